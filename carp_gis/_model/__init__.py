@@ -1,0 +1,1 @@
+"""The routing problem as plain arrays: graph, distances, instance and solution."""

@@ -1,0 +1,144 @@
+"""Shortest drives between the graph nodes where trucks stop (rows) and start again (columns).
+
+A district gets a full matrix. A city gets exact figures from each row to the columns near it, and
+to and from the anchors (depots). Any other figure is the drive by way of a hub near the row: a
+real route, a little longer than the shortest, for a jump that good plans seldom make.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.graph import NO_WAY, TICK, Graph, Search, new_search, restart, settle, settle_all
+from carp_gis._model.jit import Array, inline, kernel
+from carp_gis._progress import stage
+
+FULL_MATRIX_ROWS = 6000
+NEAR_COLUMNS = 1200
+ROWS_PER_HUB = 40
+
+
+class Distances(NamedTuple):
+    exact: Array  # [row, column], or in a city [row, slot]
+    from_hub: Array  # [hub, column]: a weight, or ~slot where the hub's rows have an exact one
+    hub: Array  # [row, (its hub, the weight of the drive there)]
+    full: bool
+
+
+@inline
+def drive(d: Distances, row: int, column: int) -> int:
+    if d.full:
+        return d.exact[row, column] + 0
+    onward = d.from_hub[d.hub[row, 0], column]
+    if onward < 0:
+        return d.exact[row, ~onward] + 0
+    # U-turns are left in the length here, so that the time of this drive is never too low.
+    return min((d.hub[row, 1] + onward) // TICK * TICK, NO_WAY)
+
+
+@kernel
+def look_up(d: Distances, rows: Array, columns: Array, out: Array) -> None:
+    for i in range(len(rows)):
+        out[i] = drive(d, rows[i], columns[i])
+
+
+@kernel
+def _fill(graph: Graph, search: Search, sources: Array, slot: Array, out: Array) -> None:
+    """Lower out[i, slot[node]] to the drive from sources[i], for every node with a slot."""
+    wanted = 0
+    for node in range(len(slot)):
+        wanted += slot[node] >= 0
+    for i in range(len(sources)):
+        restart(search, sources[i])
+        found = others = 0
+        # Slot -2 marks the other columns. After many of those, what is missing is not near.
+        while found < wanted and others < 2 * wanted:
+            node = settle(graph, search)
+            if node < 0:
+                break
+            if slot[node] >= 0:
+                out[i, slot[node]] = search.reach[node]
+                found += 1
+            others += slot[node] == -2
+
+
+def measure(
+    graph: Graph, rows: Array, columns: Array, anchors: tuple[Array, Array], threads: int
+) -> Distances:
+    """`rows` and `columns` are graph nodes; `anchors` are indices into each."""
+    with stage("matrix") as report, ThreadPoolExecutor(threads) as pool:
+        if len(rows) > FULL_MATRIX_ROWS:
+            return _city(graph, rows, columns, anchors, pool, report)
+        unused = np.zeros((0, 2), np.int32)
+        return Distances(_matrix(graph, rows, columns, pool, report), unused, unused, True)
+
+
+def _matrix(
+    graph: Graph,
+    rows: Array,
+    columns: Array,
+    pool: ThreadPoolExecutor,
+    report: Callable[[float], None],
+) -> Array:
+    slot = np.full(graph.size, -1, np.int32)
+    slot[columns] = np.arange(len(columns))
+    out = np.full((len(rows), len(columns)), NO_WAY, np.int32)
+
+    def fill(at: int) -> int:
+        _fill(graph, new_search(graph), rows[at : at + 32], slot, out[at : at + 32])
+        return at
+
+    for at in pool.map(fill, range(0, len(rows), 32)):
+        report(at / len(rows))
+    return out
+
+
+def _city(
+    graph: Graph,
+    rows: Array,
+    columns: Array,
+    anchors: tuple[Array, Array],
+    pool: ThreadPoolExecutor,
+    report: Callable[[float], None],
+) -> Distances:
+    anchor_rows, anchor_columns = anchors
+    sample = np.random.default_rng(0).permutation(len(rows))[: len(rows) // ROWS_PER_HUB]
+    hubs = rows[np.union1d(sample, anchor_rows).astype(np.int64)]
+    from_hub = _matrix(graph, hubs, columns, pool, lambda share: report(0.2 * share))
+    back = graph.reversed()
+    hub = _nearest_hub(back, hubs, rows)
+    to_anchor = _matrix(back, columns[anchor_columns], rows, pool, lambda _: None).T
+    near = min(NEAR_COLUMNS, len(columns) - len(anchor_columns))
+    exact = np.empty((len(rows), near + len(anchor_columns)), np.int32)
+    exact[:, near:] = to_anchor
+    others = np.setdiff1d(np.arange(len(columns)), anchor_columns)
+
+    def fill(index: int) -> int:
+        members = np.flatnonzero(hub[:, 0] == index)
+        chosen = others[np.argsort(from_hub[index, others], kind="stable")[:near]]
+        by_hub = hub[members, 1:].astype(np.int64) + from_hub[index, chosen]
+        block = np.minimum(by_hub // TICK * TICK, NO_WAY).astype(np.int32)
+        slot = np.full(graph.size, -1, np.int32)
+        slot[columns] = -2
+        slot[columns[chosen]] = np.arange(near)
+        _fill(graph, new_search(graph), rows[members], slot, block)
+        exact[members, :near] = block
+        from_hub[index, np.concatenate([chosen, anchor_columns])] = ~np.arange(exact.shape[1])
+        return index
+
+    for index in pool.map(fill, range(len(hubs))):
+        report(0.2 + 0.8 * index / len(hubs))
+    return Distances(exact, from_hub, hub, False)
+
+
+def _nearest_hub(back: Graph, hubs: Array, rows: Array) -> Array:
+    search = new_search(back)
+    settle_all(back, search, hubs)
+    root = np.where(search.parent < 0, np.arange(back.size), search.parent)
+    while not np.array_equal(root, root[root]):
+        root = root[root]
+    index = np.zeros(back.size, np.int32)
+    index[hubs] = np.arange(len(hubs))
+    return np.column_stack([index[root[rows]], search.reach[rows]]).astype(np.int32)

@@ -1,0 +1,155 @@
+"""The capacitated arc routing problem, and a solution of it.
+
+A *task* is served once. It has arc `2 * task`, and arc `2 * task + 1` too if it may be served in
+the other direction. A *station* is a place to take water; the first stations are the depots.
+A *stop* is an arc, or `2 * tasks + station`.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.distances import Distances, look_up, measure
+from carp_gis._model.graph import NO_WAY, TICK, Graph
+from carp_gis._model.jit import Array
+
+MAX_ARCS = 60_000
+MOST_ANCHORS = 24
+
+
+def refuse_too_many(arcs: int) -> None:
+    if arcs > MAX_ARCS:
+        raise InputError(
+            f"There are {arcs:,} arcs to serve, and the limit is {MAX_ARCS:,}. "
+            "Plan the area in parts, or choose fewer streets."
+        )
+
+
+@dataclass(frozen=True)
+class Truck:
+    id: str
+    tank_l: float
+    depot: int = 0
+    shift_s: float | None = None
+
+    @property
+    def tank_ml(self) -> int:
+        return round(self.tank_l * 1000)
+
+
+@dataclass(frozen=True)
+class Pace:
+    spray_m_s: float = 12 / 3.6
+    dry_m_s: float = 25 / 3.6
+    fill_s: float = 900
+
+    def seconds(self, spray_m: float, dry_m: float, fills: int = 0) -> float:
+        return spray_m / self.spray_m_s + dry_m / self.dry_m_s + fills * self.fill_s
+
+
+class Trip(NamedTuple):
+    start: int  # station
+    arcs: tuple[int, ...]
+    end: int
+
+
+Solution = list[list[Trip]]  # each truck's trips, in driving order
+
+
+class Lookup(NamedTuple):
+    distances: Distances
+    row: Array  # by stop; -1 for a direction that is not allowed
+    column: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Costs are whole numbers of `unit_m` metres."""
+
+    graph: Graph
+    enter: Array  # by stop: the graph node where it begins, or -1
+    leave: Array  # and where it ends
+    demand_ml: Array  # by task
+    service: Array  # by task: the cost of serving it
+    trucks: tuple[Truck, ...]
+    depots: int = 1
+    unit_m: float = 1.0
+    u_turn: int = 0
+    trip_cost: int = 0
+    pace: Pace = field(default_factory=Pace)
+    balance: float | None = None  # a share, such as 0.15
+    threads: int = 1
+    _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
+
+    @property
+    def tasks(self) -> int:
+        return len(self.demand_ml)
+
+    @property
+    def stations(self) -> int:
+        return len(self.enter) - 2 * self.tasks
+
+    @property
+    def has_shift(self) -> bool:
+        return any(truck.shift_s is not None for truck in self.trucks)
+
+    @property
+    def shares_work(self) -> bool:
+        return self.balance is not None and len(self.trucks) > 1 and not self.has_shift
+
+    @property
+    def lookup(self) -> Lookup:
+        if not self._lookup:
+            rows, row = _numbered(self.leave)
+            columns, column = _numbered(self.enter)
+            count = self.stations if self.stations <= MOST_ANCHORS else self.depots
+            anchors = slice(2 * self.tasks, 2 * self.tasks + count)
+            chosen = np.unique(row[anchors]), np.unique(column[anchors])
+            distances = measure(self.graph, rows, columns, chosen, self.threads)
+            self._lookup.append(Lookup(distances, row, column))
+        return self._lookup[0]
+
+    def weights(self, origins: Array, targets: Array) -> Array:
+        """The graph weights of the drives between stops; the two arrays are broadcast."""
+        distances, row, column = self.lookup
+        rows, columns = np.broadcast_arrays(row[origins], column[targets])
+        out = np.empty(rows.size, np.int64)
+        look_up(distances, rows.flatten(), columns.flatten(), out)
+        return out.reshape(rows.shape)
+
+    def stops(self, trip: Trip) -> Array:
+        return np.array([2 * self.tasks + trip.start, *trip.arcs, 2 * self.tasks + trip.end])
+
+    def figures(self, trip: Trip) -> "Figures":
+        stops = self.stops(trip)
+        weights, tasks = self.weights(stops[:-1], stops[1:]), stops[1:-1] // 2
+        driving, turns = int((weights // TICK).sum()), int((weights % TICK).sum())
+        service = int(self.service[tasks].sum())
+        dry_m = (driving - turns * self.u_turn) * self.unit_m
+        return Figures(
+            driving + service + self.trip_cost,
+            int(self.demand_ml[tasks].sum()),
+            self.pace.seconds(service * self.unit_m, dry_m, fills=1),
+            bool((weights < NO_WAY).all()),
+        )
+
+    def cost(self, solution: Solution) -> int:
+        return sum(self.figures(trip).cost for day in solution for trip in day)
+
+    def days_s(self, solution: Solution) -> list[float]:
+        return [sum(self.figures(trip).seconds for trip in day) for day in solution]
+
+
+class Figures(NamedTuple):
+    cost: int
+    water_ml: int
+    seconds: float
+    drivable: bool
+
+
+def _numbered(nodes: Array) -> tuple[Array, Array]:
+    """The distinct nodes, and the place of each entry among them."""
+    distinct = np.unique(nodes[nodes >= 0]).astype(np.int32)
+    return distinct, np.where(nodes >= 0, np.searchsorted(distinct, nodes), -1).astype(np.int32)

@@ -1,0 +1,1 @@
+"""From trips back to streets: legs, times and directions."""

@@ -1,0 +1,1 @@
+"""An instance in, trips out. Nothing here knows of geography."""

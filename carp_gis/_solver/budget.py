@@ -1,0 +1,56 @@
+"""How long a search may go on, and what it returns."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from carp_gis._model.instance import Solution
+
+
+@dataclass
+class Budget:
+    seconds: float | None = None
+    iterations: int | None = None
+    seed: int = 0
+    interrupted: bool = False
+    _began: float = 0.0
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.perf_counter() - self._began
+
+    def spent(self, iterations: float) -> float:
+        """The share that is used up, by whichever limit is nearer."""
+        by_time = self.elapsed_s / self.seconds if self.seconds else 0.0
+        by_count = iterations / self.iterations if self.iterations else 0.0
+        return 1.0 if self.interrupted else min(1.0, max(by_time, by_count))
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Start the clock. The first Ctrl-C uses up the budget; a second one stops the program."""
+
+        def interrupt(*_: object) -> None:
+            if self.interrupted:
+                raise KeyboardInterrupt
+            self.interrupted = True
+
+        self._began = time.perf_counter()
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        before = signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, before or signal.SIG_DFL)
+
+
+@dataclass
+class Result:
+    solution: Solution
+    cost: int  # as the search counted it; the checker counts again
+    history: list[tuple[float, int]] = field(default_factory=list)  # seconds, best cost
+    seconds: float = 0.0

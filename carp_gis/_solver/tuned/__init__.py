@@ -1,0 +1,1 @@
+"""The tuned HEGA engine: aimed operators under annealing."""

@@ -1,0 +1,119 @@
+"""The problem as the compiled search reads it.
+
+Costs are graph weights. Times are in the same unit: the weight of a dry drive that takes as long.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.distances import Distances, drive
+from carp_gis._model.graph import NO_WAY, TICK
+from carp_gis._model.instance import Problem
+from carp_gis._model.jit import Array, inline, kernel, records
+
+NEIGHBOURS = 24
+NEAR_STATIONS = 6
+AFTER, BEFORE = 0, 1
+ENDLESS = 2**60
+
+
+class Data(NamedTuple):
+    distances: Distances
+    stop: Array
+    near: Array  # [AFTER or BEFORE, arc, rank]: the arcs that best follow or precede it
+    water: Array  # the same for stations
+    rules: Array  # one record
+
+
+@inline
+def link(data: Data, origin: int, target: int) -> int:
+    return drive(data.distances, data.stop[origin].row, data.stop[target].column)
+
+
+@inline
+def driving_time(data: Data, weight: int) -> int:
+    turns = weight & (TICK - 1)
+    return weight - turns * data.rules[0].u_turn
+
+
+@inline
+def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
+    """The station that is least out of the way between two arcs, and the drive by way of it."""
+    best, least = -1, ENDLESS
+    for side in range(1 if data.rules[0].stations <= NEAR_STATIONS else 2):
+        for station in data.water[side, target if side else origin]:
+            weight = link(data, origin, station) + link(data, station, target)
+            if weight < least:
+                best, least = station, weight
+    return best, least
+
+
+@kernel
+def _nearest(data: Data, side: int, arcs: Array, among: Array, out: Array, gaps: Array) -> None:
+    last = out.shape[1] - 1
+    for arc in arcs:
+        for rank in range(last + 1):
+            out[arc, rank], gaps[arc, rank] = among[0], ENDLESS
+        for other in among:
+            gap = link(data, other, arc) if side else link(data, arc, other)
+            if gap < gaps[arc, last] and other >> 1 != arc >> 1:
+                rank = last
+                while rank and gaps[arc, rank - 1] > gap:
+                    out[arc, rank], gaps[arc, rank] = out[arc, rank - 1], gaps[arc, rank - 1]
+                    rank -= 1
+                out[arc, rank], gaps[arc, rank] = other, gap
+
+
+def ticks(problem: Problem, seconds: float) -> float:
+    return seconds * problem.pace.dry_m_s / problem.unit_m * TICK
+
+
+def prepare(problem: Problem) -> Data:
+    distances, row, column = problem.lookup
+    count, pace = 2 * problem.tasks, problem.pace
+    stop = records(len(row), row="i4", column="i4", demand="i8", time="i8")
+    stop["row"], stop["column"] = row, column
+    stop["demand"][:count] = np.repeat(problem.demand_ml, 2)
+    stop["time"][:count] = np.repeat(
+        np.ceil(problem.service * (TICK * pace.dry_m_s / pace.spray_m_s)), 2
+    )
+    rules = records(
+        1, tasks="i8", stations="i8", u_turn="i8", fill="i8", trip_cost="i8", scale="f8",
+        reversible="?", symmetric="?", timed="?",
+    )  # fmt: skip
+    rules["tasks"], rules["stations"] = problem.tasks, problem.stations
+    rules["u_turn"], rules["trip_cost"] = problem.u_turn * TICK + 1, problem.trip_cost * TICK
+    rules["fill"] = max(1, np.ceil(ticks(problem, pace.fill_s)))
+    rules["reversible"] = (row[1:count:2] >= 0).any()
+    rules["symmetric"] = _symmetric(problem)
+    rules["timed"] = problem.has_shift or problem.shares_work
+
+    arcs = np.flatnonzero(row[:count] >= 0).astype(np.int32)
+    stations = np.arange(count, len(row), dtype=np.int32)
+    near = np.zeros((2, count, max(1, min(NEIGHBOURS, len(arcs) - 2))), np.int32)
+    water = np.zeros((2, count, min(NEAR_STATIONS, len(stations))), np.int32)
+    data = Data(distances, stop, near, water, rules)
+
+    def fill(side: int) -> Array:
+        _nearest(data, side, arcs, stations, water[side], np.zeros(water.shape[1:], np.int64))
+        gaps = np.zeros(near.shape[1:], np.int64)
+        _nearest(data, side, arcs, arcs, near[side], gaps)
+        return gaps[arcs]
+
+    with ThreadPoolExecutor(min(2, problem.threads)) as pool:
+        gaps, _ = pool.map(fill, (AFTER, BEFORE))
+    # The size of a typical detour, which sets the temperatures.
+    rules["scale"] = max(TICK, gaps[gaps < NO_WAY].mean() if (gaps < NO_WAY).any() else 0)
+    return data
+
+
+def _symmetric(problem: Problem) -> bool:
+    """Whether every run of arcs costs the same when it is driven backwards."""
+    count, graph = 2 * problem.tasks, problem.graph
+    if not np.array_equal(problem.enter[:count], problem.leave[np.arange(count) ^ 1]):
+        return False
+    there = np.unique(np.column_stack([graph.tail, graph.head, graph.weight]), axis=0)
+    back = np.unique(there[:, [1, 0, 2]], axis=0)
+    return bool((problem.enter >= 0).all() and np.array_equal(there, back))

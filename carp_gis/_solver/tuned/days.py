@@ -1,0 +1,283 @@
+"""Moves of whole stretches of a day, for problems with more than one station.
+
+Here a day is one line of arcs. Two stretches change places, and then the refills of the changed
+days are placed anew, as well as is possible for that order of arcs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.chance import below, bits, uniform
+from carp_gis._model.jit import Array, inline, inner, kernel, records
+from carp_gis._solver.tuned.data import AFTER, BEFORE, Data, best_refill, driving_time, link
+from carp_gis._solver.tuned.exchange import Run
+from carp_gis._solver.tuned.state import State, add_trip, lateness, overfill, release_trip
+
+
+class Days(NamedTuple):
+    """Lines 0 to trucks - 1 are the trucks' days; two more are drafts. A line has its depot at
+    both ends, and `water[line, i]` is the station after its stop i, or -1."""
+
+    line: Array
+    water: Array
+    about: Array  # by line: size, trips, value (cost with penalties), changed
+    spot: Array  # by task: truck, position
+    memo: Array  # by arc: the best refill before the arc that last followed it
+    label: Array  # by position, while refills are placed
+
+
+def new_days(data: Data, trucks: int) -> Days:
+    tasks, stations = data.rules["tasks"][0], data.rules["stations"][0]
+    shape = (trucks + 2, tasks + 2 if stations > 1 else 0)
+    memo = records(2 * tasks, target="i4", station="i4", weight="i8")
+    memo["target"] = -1
+    return Days(
+        np.zeros(shape, np.int32),
+        np.zeros(shape, np.int32),
+        records(trucks + 2, size="i8", trips="i8", value="f8", changed="?"),
+        records(tasks, truck="i4", position="i4"),
+        memo,
+        records(tasks + 2, value="f8", load="i8", previous="i8"),
+    )
+
+
+@inline
+def _refill(data: Data, days: Days, origin: int, target: int) -> Array:
+    memo = days.memo[origin]
+    if memo.target != target:
+        memo.target = target
+        memo.station, memo.weight = best_refill(data, origin, target)
+    return memo
+
+
+@inner
+def _appraise(data: Data, state: State, days: Days, line: int, truck: int) -> None:
+    stops, water, about, rules = days.line[line], days.water[line], days.about[line], data.rules[0]
+    value, load, time, trips = 0.0, 0, state.truck[truck].elsewhere, 0
+    for i in range(about.size + 1 if about.size else 0):
+        origin = stops[i]
+        load += data.stop[origin].demand
+        time += data.stop[origin].time
+        if water[i] >= 0:
+            weight = link(data, origin, water[i])
+            value, time, origin = value + weight, time + driving_time(data, weight), water[i]
+        if water[i] >= 0 or i == about.size:
+            value += overfill(state, load, state.truck[truck].tank) + rules.trip_cost
+            load, time, trips = 0, time + rules.fill, trips + 1
+        weight = link(data, origin, stops[i + 1])
+        value, time = value + weight, time + driving_time(data, weight)
+    about.value, about.trips = value + lateness(state, truck, time), trips
+
+
+@inner
+def _place_refills(data: Data, state: State, days: Days, line: int, truck: int) -> None:
+    """Choose where each trip ends, by dynamic programming over the gaps of the day."""
+    stops, size, label = days.line[line], days.about[line].size, days.label
+    tank, rules, total = state.truck[truck].tank, data.rules[0], state.total[0]
+    # Half of the time the quickest refills are tried in place of the nearest ones.
+    haste = total.time_weight if rules.timed and bits(state.rng) & 1 else 0.0
+    label[0].value, label[0].load = 0.0, 0
+    # `fits` is the earliest start of a trip that fits the tank, and `best` the cheapest from there.
+    fits = best = 0
+    for i in range(1, size + 1):
+        here = label[i]
+        here.load = label[i - 1].load + data.stop[stops[i]].demand
+        earliest = max(0, i - state.cell.shape[1] + 3)
+        while fits < i - 1 and (fits < earliest or here.load - label[fits].load > tank):
+            fits += 1
+        for j in range(fits if best < fits else i - 1, i):
+            if best < fits or label[j].value <= label[best].value:
+                best = j
+        here.previous = best
+        here.value = label[best].value + overfill(state, here.load - label[best].load, tank)
+        for j in range(fits - 1, earliest - 1, -1):
+            penalty = overfill(state, here.load - label[j].load, tank)
+            if here.load - label[j].load > 1.2 * tank:
+                break
+            if label[j].value + penalty < here.value:
+                here.value, here.previous = label[j].value + penalty, j
+        if i < size:
+            detour = _refill(data, days, stops[i], stops[i + 1]).weight
+            detour -= link(data, stops[i], stops[i + 1])
+            here.value += detour + haste * (detour + rules.fill) + rules.trip_cost + 0.5
+    for i in range(size + 1):
+        days.water[line, i] = -1
+    i = label[size].previous if size else 0
+    while i:
+        days.water[line, i] = _refill(data, days, stops[i], stops[i + 1]).station
+        i = label[i].previous
+
+
+@inner
+def _spread_out(data: Data, state: State, days: Days, truck: int) -> None:
+    stops, size = days.line[truck], 0
+    stops[0], days.water[truck, 0] = state.truck[truck].home, -1
+    for index in state.day[truck, : state.truck[truck].trips]:
+        cells = state.cell[index]
+        if size:
+            days.water[truck, size] = cells[0].stop
+        for i in range(1, state.trip[index].size + 1):
+            size += 1
+            stops[size], days.water[truck, size] = cells[i].stop, -1
+            spot = days.spot[cells[i].stop >> 1]
+            spot.truck, spot.position = truck, size
+    stops[size + 1] = stops[0]
+    days.about[truck].size, days.about[truck].changed = size, False
+    _appraise(data, state, days, truck, truck)
+
+
+@inner
+def _gather(data: Data, state: State, days: Days) -> None:
+    """Write the changed days back as trips."""
+    for truck in range(len(state.truck)):
+        while days.about[truck].changed and state.truck[truck].trips:
+            release_trip(state, np.int64(state.day[truck, state.truck[truck].trips - 1]))
+    for truck in range(len(state.truck)):
+        stops, size = days.line[truck], days.about[truck].size
+        start, first = np.int64(stops[0]), 1
+        for i in range(1, size + 1 if days.about[truck].changed else 0):
+            end = np.int64(stops[0] if i == size else days.water[truck, i])
+            if end >= 0:
+                add_trip(data, state, truck, start, end, stops[first : i + 1])
+                start, first = end, i + 1
+
+
+@inline
+def _append(days: Days, draft: int, line: int, start: int, end: int) -> None:
+    about = days.about[draft]
+    for i in range(start + 1, end + 1):
+        about.size += 1
+        days.line[draft, about.size] = days.line[line, i]
+
+
+@inner
+def _draft(data: Data, state: State, days: Days, draft: int, hole: Run, run: Run) -> None:
+    """Draft the hole's day with the run in its place. Here a run's `trip` is a truck."""
+    truck = hole.trip
+    days.about[draft].size = 0
+    _append(days, draft, truck, 0, hole.start)
+    _append(days, draft, run.trip, run.start, run.end)
+    if run.trip == truck and run != hole:
+        _append(days, draft, truck, hole.end, run.start)
+        _append(days, draft, truck, hole.start, hole.end)
+        hole = run
+    _append(days, draft, truck, hole.end, days.about[truck].size)
+    home = state.truck[truck].home
+    days.line[draft, 0] = days.line[draft, days.about[draft].size + 1] = home
+    _place_refills(data, state, days, draft, truck)
+    _appraise(data, state, days, draft, truck)
+
+
+@inner
+def _adopt(days: Days, draft: int, truck: int) -> None:
+    new, about = days.about[draft], days.about[truck]
+    about.size, about.trips, about.value, about.changed = new.size, new.trips, new.value, True
+    for i in range(new.size + 2):
+        days.line[truck, i], days.water[truck, i] = days.line[draft, i], days.water[draft, i]
+        if 0 < i <= new.size:
+            spot = days.spot[days.line[draft, i] >> 1]
+            spot.truck, spot.position = truck, i
+
+
+@inner
+def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int:
+    """A guess at the drive from cut i of one line to cut j of another."""
+    origin, target = days.line[left, i], days.line[right, j + 1]
+    if days.water[left, i] >= 0 and j < days.about[right].size:
+        return best_refill(data, origin, target)[1]
+    return link(data, origin, target)
+
+
+@inline
+def _guess(data: Data, days: Days, run: Run, hole: Run) -> int:
+    """A guess at what the hole's day gains in cost with the run in it."""
+    day = hole.trip
+    old = _joint(data, days, day, hole.start, day, hole.start)
+    if hole.end > hole.start:
+        old += _joint(data, days, day, hole.end, day, hole.end)
+    if run.end == run.start:
+        return _joint(data, days, day, hole.start, day, hole.end) - old
+    new = _joint(data, days, day, hole.start, run.trip, run.start)
+    return new + _joint(data, days, run.trip, run.end, day, hole.end) - old
+
+
+@inline
+def _trip_end(days: Days, truck: int, cut: int) -> int:
+    while 0 < cut < days.about[truck].size and days.water[truck, cut] < 0:
+        cut += 1
+    return cut
+
+
+@inline
+def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tuple[int, int]:
+    """The truck and position of an arc near this one, or -1."""
+    if arc < 2 * data.rules[0].tasks:
+        rank = below(state.rng, below(state.rng, data.near.shape[2]) + 1)
+        task = data.near[side, arc, rank] >> 1
+        if state.place[task].trip >= 0:
+            return np.int64(days.spot[task].truck), np.int64(days.spot[task].position)
+    return -1, 0
+
+
+@inner
+def _choose(data: Data, state: State, days: Days) -> tuple[Run, Run]:
+    rng, kind = state.rng, below(state.rng, 8)
+    spot = days.spot[state.active[below(rng, state.total[0].active)]]
+    a, i = np.int64(spot.truck), np.int64(spot.position)
+    size_a, nothing = days.about[a].size, Run(-1, 0, 0)
+    if kind < 2:  # whole trips
+        b = below(rng, len(state.truck))
+        i = _trip_end(days, a, i * (below(rng, 4) > 0))
+        j = _trip_end(days, b, below(rng, days.about[b].size + 1) * (below(rng, 4) > 0))
+        size_b = days.about[b].size
+        end_a = _trip_end(days, a, min(size_a, i + 1) if kind else i + below(rng, size_a - i + 1))
+        end_b = _trip_end(days, b, min(size_b, j + below(rng, 2 if kind else size_b - j + 1)))
+        return Run(a, i, end_a), Run(b, j, end_b) if state.truck[b].open else nothing
+    b, j = _neighbour(data, state, days, AFTER, days.line[a, i])
+    if b < 0:
+        return nothing, nothing
+    size_b = days.about[b].size
+    if kind < 4 and a != b:  # the rest of the day
+        return Run(a, i, size_a), Run(b, j - 1, size_b)
+    if kind < 6:  # a shift
+        truck, last = _neighbour(data, state, days, BEFORE, days.line[a, i + 1])
+        return Run(a, i, i), Run(b, j - 1, last) if truck == b and last >= j else nothing
+    last = j + below(rng, size_b - j + 1)
+    truck, ahead = _neighbour(data, state, days, AFTER, days.line[b, last])
+    return Run(a, i, ahead - 1) if truck == a and ahead > i else nothing, Run(b, j - 1, last)
+
+
+@kernel
+def rework_days(data: Data, state: State, days: Days, temperature: float, effort: int) -> None:
+    trucks, total = len(state.truck), state.total[0]
+    for truck in range(trucks):
+        _spread_out(data, state, days, truck)
+    trips, turn = total.trips, 0
+    while total.active and (effort > 0 or turn < trucks):
+        limit = -temperature * np.log(uniform(state.rng))
+        effort -= 4
+        turn += 1
+        if turn <= trucks:  # first, the same days with their refills placed anew
+            a = b = Run(turn - 1, 0, 0)
+        else:
+            a, b = _choose(data, state, days)
+            if a.trip == b.trip and a.start > b.start:
+                a, b = b, a
+            if min(a.trip, b.trip) < 0 or (a.trip == b.trip and a.end >= b.start):
+                continue
+            promising = _guess(data, days, a, b) + _guess(data, days, b, a) < limit
+            if not promising and below(state.rng, 16 + total.active):
+                continue
+        count, price, more = 1 + (a.trip != b.trip), 0.0, 0
+        for i in range(count):
+            hole, run = (b, a) if i else (a, b)
+            _draft(data, state, days, trucks + i, hole, run)
+            price += days.about[trucks + i].value - days.about[hole.trip].value
+            more += days.about[trucks + i].trips - days.about[hole.trip].trips
+            effort -= days.about[trucks + i].size // 2
+        if price < limit and trips + more <= max(trips, total.most_trips):
+            trips += more
+            for i in range(count):
+                _adopt(days, trucks + i, b.trip if i else a.trip)
+    _gather(data, state, days)

@@ -1,0 +1,281 @@
+"""The population: one solution, whose chromosomes are its trips, with running totals.
+
+A trip's row of `cell` holds its first station, its arcs and its last station. Cut `i` of a trip
+lies after cell `i`. One empty trip is always at hand, so that the number of trips can grow.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.chance import generator
+from carp_gis._model.distances import drive
+from carp_gis._model.instance import Problem
+from carp_gis._model.jit import Array, inline, inner, kernel, records
+from carp_gis._solver.tuned.data import ENDLESS, Data, driving_time, link, ticks
+
+
+class Layout(NamedTuple):
+    """A solution, or a part of one, packed for copying."""
+
+    trips: Array  # rows of (truck, first stop, last stop, number of arcs), day by day
+    arcs: Array
+
+
+class State(NamedTuple):
+    cell: Array  # [trip, position]; load, time, back* and fixed are sums up to that position
+    trip: Array
+    truck: Array
+    day: Array  # [truck, rank]: its trips in order
+    place: Array  # by task: its trip (-1 if another thread has it) and position
+    active: Array  # the tasks that this thread has
+    free: Array  # unused trips; the last is the empty chromosome
+    scratch: Array  # [2, position]
+    total: Array  # one record
+    rng: Array
+
+
+def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
+    tasks, trucks = problem.tasks, len(problem.trucks)
+    tanks = np.array([truck.tank_ml for truck in problem.trucks])
+    width = 3 + int(np.searchsorted(np.sort(problem.demand_ml).cumsum(), 2 * tanks.max(), "right"))
+    slots = 1 + min(tasks, 3 * first_trips + 2 * trucks + 32)
+    truck = records(
+        trucks, tank="i8", home="i8", trips="i8", time="i8", elsewhere="i8", limit="i8", open="?"
+    )
+    truck["tank"], truck["open"] = tanks, True
+    truck["home"] = [2 * tasks + t.depot for t in problem.trucks]
+    truck["limit"] = [
+        ENDLESS if t.shift_s is None else ticks(problem, t.shift_s) for t in problem.trucks
+    ]
+    total = records(
+        1, cost="i8", overfull="i8", trips="i8", most_trips="i8", active="i8", free="i8",
+        idle="i8", load_weight="f8", load_step="f8", time_weight="f8", price="f8",
+    )  # fmt: skip
+    total["most_trips"] = slots - 1
+    cell = records(
+        (slots, width), stop="i4", row="i4", column="i4", gap="i4", load="i8", time="i8",
+        back="i8", back_time="i8", fixed="i4",
+    )  # fmt: skip
+    return State(
+        cell,
+        records(slots, size="i4", truck="i4", rank="i4", cost="i8", load="i8", time="i8", tank="i8"),
+        truck,
+        np.zeros((trucks, slots), np.int32),
+        records(tasks, trip="i4", position="i4"),
+        np.zeros(tasks, np.int32),
+        np.zeros(slots, np.int32),
+        np.zeros((2, max(width, tasks + 2)), np.int32),
+        total,
+        generator(*seeds),
+    )
+
+
+@inline
+def overfill(state: State, load: int, tank: int) -> float:
+    """The penalty of a trip's load."""
+    total = state.total[0]
+    return total.load_weight * (load - tank + total.load_step) if load > tank else 0.0
+
+
+@inline
+def lateness(state: State, truck: int, time: int) -> float:
+    """The penalty of a truck's day: for passing its limit, or for idling when all must work."""
+    total = state.total[0]
+    excess = max(0, time - state.truck[truck].limit) if time else total.idle
+    return total.time_weight * excess
+
+
+@inline
+def _book(state: State, index: int, sign: int) -> None:
+    """Add a trip to the running totals, or take it out."""
+    trip, total = state.trip[index], state.total[0]
+    total.cost += sign * trip.cost
+    total.overfull += sign * (trip.load > trip.tank)
+    state.truck[trip.truck].time += sign * trip.time
+
+
+@inner
+def refresh(data: Data, state: State, index: int, start: int, size: int) -> None:
+    """Recount a trip whose stops have changed after cut `start`."""
+    cells, trip, rules = state.cell[index], state.trip[index], data.rules[0]
+    _book(state, index, -1)
+    for position in range(start, size + 1):
+        here, ahead = cells[position], cells[position + 1]
+        stop = data.stop[ahead.stop]
+        ahead.row, ahead.column = stop.row, stop.column
+        here.gap = drive(data.distances, here.row, stop.column)
+        ahead.load = here.load + stop.demand
+        ahead.time = here.time + driving_time(data, here.gap) + stop.time
+        if position < size:
+            place = state.place[ahead.stop >> 1]
+            place.trip, place.position = index, position + 1
+            if rules.reversible and not rules.symmetric:
+                _count_backwards(data, here, ahead, position)
+    cost = 0
+    for position in range(size + 1):
+        cost += cells[position].gap
+    trip.size, trip.load = size, cells[size].load
+    trip.cost = cost + rules.trip_cost * (size > 0)
+    trip.time = cells[size + 1].time + rules.fill * (size > 0)
+    _book(state, index, 1)
+
+
+@inline
+def _count_backwards(data: Data, here: Array, ahead: Array, position: int) -> None:
+    """Sum what the links would cost more if the arcs were served the other way round."""
+    one_way = data.stop[ahead.stop ^ 1].row < 0
+    ahead.fixed, ahead.back, ahead.back_time = here.fixed + one_way, here.back, here.back_time
+    if position and not one_way and data.stop[here.stop ^ 1].row >= 0:
+        back = link(data, ahead.stop ^ 1, here.stop ^ 1)
+        ahead.back += back - here.gap
+        ahead.back_time += driving_time(data, back) - driving_time(data, here.gap)
+
+
+@inline
+def set_start(data: Data, state: State, index: int, station: int) -> None:
+    first = state.cell[index, 0]
+    first.stop, first.row = station, data.stop[station].row
+
+
+@inner
+def spare_trip(data: Data, state: State, truck: int) -> int:
+    """Make the empty chromosome a round trip from this truck's depot, and return it."""
+    index, home = state.free[state.total[0].free - 1], state.truck[truck].home
+    trip, cells = state.trip[index], state.cell[index]
+    trip.size = trip.cost = trip.load = trip.time = 0
+    trip.truck, trip.tank = truck, state.truck[truck].tank
+    set_start(data, state, index, home)
+    cells[1].stop, cells[1].column = home, data.stop[home].column
+    cells[0].gap = cells[1].time = 0
+    return index
+
+
+@inline
+def _join_day(state: State, index: int) -> None:
+    trip = state.trip[index]
+    truck = state.truck[trip.truck]
+    state.day[trip.truck, truck.trips], trip.rank = index, truck.trips
+    truck.trips += 1
+
+
+@inner
+def _leave_day(state: State, index: int) -> None:
+    trip = state.trip[index]
+    truck, day = state.truck[trip.truck], state.day[trip.truck]
+    truck.trips -= 1
+    for rank in range(trip.rank, truck.trips):
+        day[rank] = day[rank + 1]
+        state.trip[day[rank]].rank = rank
+
+
+@inner
+def open_trip(state: State) -> None:
+    """Put the spare trip at the end of its truck's day."""
+    total = state.total[0]
+    total.free -= 1
+    total.trips += 1
+    _join_day(state, state.free[total.free])
+
+
+@inner
+def release_trip(state: State, index: int) -> None:
+    total = state.total[0]
+    _book(state, index, -1)
+    _leave_day(state, index)
+    state.free[total.free] = index
+    total.free += 1
+    total.trips -= 1
+
+
+@inner
+def close_trip(data: Data, state: State, index: int) -> None:
+    """Drop a trip that has become empty, and join its neighbours in the day."""
+    trip, start, end = state.trip[index], state.cell[index, 0].stop, state.cell[index, 1].stop
+    release_trip(state, index)
+    trips, day = state.truck[trip.truck].trips, state.day[trip.truck]
+    if start == end or not trips:
+        return
+    other = np.int64(day[min(trip.rank, trips - 1)])
+    size = np.int64(state.trip[other].size)
+    if trip.rank < trips:
+        set_start(data, state, other, start)
+    else:
+        state.cell[other, size + 1].stop = end
+    refresh(data, state, other, np.int64(0), size)
+
+
+@inner
+def hand_over(state: State, index: int, truck: int) -> None:
+    """Give a round trip to another truck of the same depot."""
+    _book(state, index, -1)
+    _leave_day(state, index)
+    state.trip[index].truck, state.trip[index].tank = truck, state.truck[truck].tank
+    _join_day(state, index)
+    _book(state, index, 1)
+
+
+@inner
+def add_trip(data: Data, state: State, truck: int, start: int, end: int, arcs: Array) -> None:
+    index = np.int64(spare_trip(data, state, truck))
+    open_trip(state)
+    set_start(data, state, index, start)
+    for i in range(len(arcs)):
+        state.cell[index, i + 1].stop = arcs[i]
+    state.cell[index, len(arcs) + 1].stop = end
+    refresh(data, state, index, np.int64(0), len(arcs))
+
+
+@kernel
+def load(data: Data, state: State, layout: Layout) -> None:
+    total = state.total[0]
+    total.cost = total.overfull = total.trips = total.active = 0
+    total.free = len(state.free)
+    for index in range(total.free):
+        state.free[index] = total.free - 1 - index
+    for truck in state.truck:
+        truck.trips, truck.time = 0, truck.elsewhere
+    for place in state.place:
+        place.trip = -1
+    at = 0
+    for row in layout.trips:
+        truck, start, end = np.int64(row[0]), np.int64(row[1]), np.int64(row[2])
+        add_trip(data, state, truck, start, end, layout.arcs[at : at + row[3]])
+        at += row[3]
+    for task in range(len(state.place)):
+        if state.place[task].trip >= 0:
+            state.active[total.active] = task
+            total.active += 1
+
+
+@kernel
+def pack(state: State, out: Layout) -> None:
+    row = at = 0
+    for truck in range(len(state.truck)):
+        for index in state.day[truck, : state.truck[truck].trips]:
+            cells, size = state.cell[index], state.trip[index].size
+            out.trips[row, 0], out.trips[row, 3] = truck, size
+            out.trips[row, 1], out.trips[row, 2] = cells[0].stop, cells[size + 1].stop
+            for i in range(size):
+                out.arcs[at + i] = cells[i + 1].stop
+            row, at = row + 1, at + size
+
+
+def blank_layout(trips: int, arcs: int) -> Layout:
+    return Layout(np.zeros((trips, 4), np.int32), np.zeros(arcs, np.int32))
+
+
+def layout_of(state: State) -> Layout:
+    out = blank_layout(state.total["trips"][0], state.total["active"][0])
+    pack(state, out)
+    return out
+
+
+def objective(state: State) -> float:
+    """The cost with its penalties: what a move's price is a change of."""
+    total, truck = state.total[0], state.truck
+    used = np.concatenate([day[:n] for day, n in zip(state.day, truck["trips"], strict=True)])
+    excess = state.trip["load"][used] - state.trip["tank"][used]
+    over = (excess[excess > 0] + total["load_step"]).sum()
+    late = np.where(truck["time"], np.maximum(0, truck["time"] - truck["limit"]), total["idle"])
+    return float(total["cost"] + total["load_weight"] * over + total["time_weight"] * late.sum())

@@ -1,0 +1,61 @@
+"""Sharing one solution among threads: each gets a set of trips that lie near each other."""
+
+import numpy as np
+
+from carp_gis._model.instance import Problem
+from carp_gis._solver.tuned.data import Data
+from carp_gis._solver.tuned.state import Layout, State, layout_of, load
+
+LEAST_TRIPS = 10
+LEAST_TASKS = 300
+
+
+def count_parts(problem: Problem, trips: int) -> int:
+    """With several stations a truck's trips depend on each other, so its day stays together."""
+    pieces = trips // LEAST_TRIPS if problem.stations == 1 else len(problem.trucks) // 4
+    return max(1, min(problem.threads, pieces, problem.tasks // LEAST_TASKS))
+
+
+def share_out(
+    problem: Problem, data: Data, states: list[State], parts: int, rng: np.random.Generator
+) -> None:
+    """Deal the solution of the first state to all: thread t gets part t % parts."""
+    whole = states[0]
+    layout, trucks = layout_of(whole), len(problem.trucks)
+    owner, sizes = layout.trips[:, 0], layout.trips[:, 3]
+    used = np.concatenate([d[:n] for d, n in zip(whole.day, whole.truck["trips"], strict=True)])
+    times = whole.trip["time"][used]
+    middles = layout.arcs[sizes.cumsum() - sizes // 2 - 1]
+    here, there = rng.choice(middles, 2)
+    leaning = (problem.weights(here, middles) - problem.weights(there, middles)).astype(float)
+    if problem.stations == 1:
+        part = _slices(leaning, sizes, parts)
+        part_of_truck = None
+    else:
+        arcs = np.bincount(owner, sizes, trucks)
+        mean = np.bincount(owner, leaning * sizes, trucks) / np.maximum(arcs, 1)
+        part_of_truck = _slices(mean, arcs, parts)
+        part = part_of_truck[owner]
+    spare = whole.total["most_trips"][0] - len(sizes)
+    limits = whole.truck["limit"].copy()
+    for thread, state in enumerate(states):
+        mine = part == thread % parts
+        state.truck["limit"] = limits
+        state.truck["elsewhere"] = np.bincount(owner[~mine], times[~mine], trucks)
+        state.truck["open"] = True if part_of_truck is None else part_of_truck == thread % parts
+        state.total["most_trips"] = mine.sum() + spare // parts
+        load(data, state, Layout(layout.trips[mine], layout.arcs[np.repeat(mine, sizes)]))
+
+
+def _slices(key: np.ndarray, sizes: np.ndarray, parts: int) -> np.ndarray:
+    order = np.argsort(key, kind="stable")
+    part = np.empty(len(key), np.int64)
+    part[order] = (sizes[order].cumsum() - sizes[order] / 2) * parts // (sizes.sum() + 1)
+    return part
+
+
+def join(layouts: list[Layout]) -> Layout:
+    return Layout(
+        np.concatenate([layout.trips for layout in layouts]),
+        np.concatenate([layout.arcs for layout in layouts]),
+    )

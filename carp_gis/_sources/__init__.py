@@ -1,0 +1,1 @@
+"""Readers: OSM services and files, GIS layers, tables and instance files."""

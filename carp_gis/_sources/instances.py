@@ -1,0 +1,114 @@
+"""Problems with no map: an edge list, and the two text formats of the CARP benchmarks."""
+
+import re
+from dataclasses import dataclass, field
+
+from carp_gis._errors import InputError
+from carp_gis._settings import Settings
+from carp_gis._sources.tables import label, read_table
+from carp_gis._sources.text import decode, read_bytes
+
+_COLUMNS = {
+    "from": ("起点",),
+    "to": ("终点",),
+    "length_m": ("length", "长度"),
+    "demand_l": ("demand", "需水量", "用水量"),
+}
+_COUNTS = {
+    "LISTA_ARISTAS_REQ": "ARISTAS_REQ",
+    "LISTA_ARISTAS_NOREQ": "ARISTAS_NOREQ",
+    "LIST_REQ_EDGES": "REQ_EDGES",
+    "LIST_NOREQ_EDGES": "NOREQ_EDGES",
+    "LIST_REQ_ARCS": "REQ_ARCS",
+    "LIST_NOREQ_ARCS": "NOREQ_ARCS",
+}
+
+
+@dataclass(frozen=True)
+class Street:
+    row: int
+    tail: str
+    head: str
+    cost: float
+    service_cost: float
+    demand: float
+    required: bool
+    two_way: bool = True
+
+
+@dataclass(frozen=True)
+class EdgeList:
+    source: str
+    streets: list[Street] = field(default_factory=list)
+    benchmark: bool = False  # then an edge is served once, and costs have no unit
+    capacity: float | None = None
+    depot: str | None = None
+    trip_cost: float = 0
+
+
+def read_instance(source: object, settings: Settings) -> EdgeList:
+    if isinstance(source, str) and not (data := read_bytes(source)).startswith((b"PK", b"\xd0\xcf")):
+        if re.search(rb"LISTA?_\w+\s*:", data.replace(b"\0", b""), re.I):
+            return _benchmark(source, decode(data, source, settings.encoding))
+    rows = read_table(source, _COLUMNS, list(_COLUMNS), settings.encoding)
+    streets = []
+    for row in rows:
+        for column, unit in (("length_m", ("m", "米")), ("demand_l", ("l", "升"))):
+            if row.units[column] not in ("", *unit):
+                raise InputError(f"{row.source}: {column} must be in {unit[0]}. Convert the column.")
+            if row.number(column) < 0:
+                raise row.error(f"{column} is negative ({row.cells[column]})")
+        length, demand = row.number("length_m"), row.number("demand_l")
+        ends = row.need("from", label), row.need("to", label)
+        streets.append(Street(row.line, *ends, length, length, demand, demand > 0))
+    return EdgeList(rows[0].source, streets)
+
+
+def _benchmark(source: str, text: str) -> EdgeList:
+    header: dict[str, str] = {}
+    sections: dict[str, list[Street]] = {name: [] for name in _COUNTS}
+    section = ""
+    for row, line in enumerate(text.split("\n"), 1):
+        if edge := re.fullmatch(r"\s*\(\s*(\d+)\s*,\s*(\d+)\s*\)(.*)", line):
+            try:
+                sections[section].append(_street(row, edge, section))
+            except (KeyError, ValueError):
+                raise InputError(
+                    f"{source}, row {row}: a cost or demand is missing, negative or not a number."
+                ) from None
+        elif entry := re.fullmatch(r"\s*([A-Za-z_ ]+?)\s*:\s*(.*?)\s*", line):
+            header[entry[1].upper()] = entry[2]
+            section = entry[1].upper() if entry[1].upper() in _COUNTS else section
+        elif line.strip() and not line.lstrip().startswith("#"):
+            raise InputError(f"{source}, row {row}: {line.strip()[:40]!r} is not an edge or a key.")
+
+    def figure(*keys: str, default: float | None = None) -> float:
+        value = next((header[key] for key in keys if key in header), default)
+        if not re.fullmatch(r"\d+(\.\d*)?", str(value)):
+            raise InputError(f"{source} has no number for {' or '.join(keys)}. Is it cut off?")
+        return float(str(value))
+
+    for name, key in _COUNTS.items():
+        if (count := len(sections[name])) != figure(key, default=count):
+            raise InputError(f"{source} lists {count} of its {header[key]} {key}. Is it cut off?")
+    return EdgeList(
+        source,
+        [street for streets in sections.values() for street in streets],
+        benchmark=True,
+        capacity=figure("CAPACIDAD", "CAPACITY"),
+        depot=label(figure("DEPOSITO", "DEPOT")),
+        trip_cost=figure("DUMPING_COST", default=0),
+    )
+
+
+def _street(row: int, edge: re.Match[str], section: str) -> Street:
+    words = edge[3].lower().split()
+    values = dict(zip(words[::2], map(float, words[1::2]), strict=True))
+    if not all(0 <= value < float("inf") for value in values.values()):
+        raise ValueError
+    required = "NOREQ" not in section
+    cost = values[next((key for key in ("coste", "trav_cost") if key in values), "cost")]
+    demand = values["demanda" if "demanda" in values else "demand"] if required else 0
+    ends = str(int(edge[1])), str(int(edge[2]))
+    two_way = not section.endswith("ARCS")
+    return Street(row, *ends, cost, values.get("serv_cost", cost), demand, required, two_way)

@@ -1,0 +1,108 @@
+"""The one place where users' files are opened and their bytes become text."""
+
+import codecs
+import re
+import zipfile
+from pathlib import Path
+
+from carp_gis._errors import InputError
+from carp_gis._progress import say
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: str | Path, limit: int = -1) -> bytes:
+    try:
+        with Path(path).expanduser().open("rb") as file:
+            data = file.read(limit)
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}. Check its name and folder.") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"{path} cannot be read as a file ({cause}).") from None
+    if not data.strip():
+        raise InputError(f"{path} is empty.")
+    return data
+
+
+def is_file(value: object) -> bool:
+    try:
+        return isinstance(value, str) and bool(value) and Path(value).expanduser().exists()
+    except (OSError, ValueError, RuntimeError):  # text that no file system takes as a name
+        return False
+
+
+def looks_like_file(value: object) -> bool:
+    ending = r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb)$"
+    return is_file(value) or (isinstance(value, str) and bool(re.search(ending, value, re.I)))
+
+
+def zipped_names(path: str) -> list[str]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return archive.namelist()
+    except (zipfile.BadZipFile, OSError):
+        raise InputError(f"{path} is not a whole zip file. Copy or save it again.") from None
+
+
+def encoding_of(data: bytes, source: object, given: str | None = None) -> str:
+    """What the bytes mark or prove comes first, then --encoding, then a guess that is announced."""
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    head = data[:2000]
+    if head.count(0) > len(head) / 8:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if _fits(data, "utf-8"):
+        return "utf-8"
+    if given:
+        return given
+    guess = _legacy(data)
+    if not guess:
+        raise InputError(
+            f"The encoding of {source} is not clear. Save it as UTF-8, or name the encoding "
+            "with --encoding, such as big5, shift_jis or cp1251."
+        )
+    say(f"Reading {source} as {guess}. If names look wrong, use --encoding.")
+    return guess
+
+
+def _fits(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeError:
+        return False
+    return True
+
+
+def _legacy(data: bytes) -> str | None:
+    if _fits(data, "gb18030"):
+        wide = [c for c in data.decode("gb18030") if not c.isascii()]
+        common = sum(bool(c.encode("gb2312", "ignore")) for c in wide)
+        if common >= 0.7 * len(wide):
+            return "gb18030"
+    if _fits(data, "cp1252") and not re.search(rb"[\x80-\xff]{3}", data):
+        return "cp1252"  # accents, which stand alone among plain letters
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data).best()
+    return best.encoding if best and best.coherence > 0.3 else None
+
+
+def decode(data: bytes, source: object, encoding: str | None = None) -> str:
+    name = encoding_of(data, source, encoding)
+    try:
+        text = data.decode(name)
+    except UnicodeError:
+        raise InputError(f"{source} is not {name} text. Save it as UTF-8.") from None
+    return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
+
+
+def read_text(path: str | Path, encoding: str | None = None) -> str:
+    return decode(read_bytes(path), path, encoding)
