@@ -1,0 +1,125 @@
+"""Spray arcs: the sides to spray, cut where a tank needs it and joined where little is lost."""
+
+import math
+import os
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from carp_gis._errors import InputError
+from carp_gis._model.instance import refuse_too_many
+from carp_gis._network.roads import UNIT_M, RoadNetwork
+from carp_gis._network.turns import Turns
+
+# Sides are joined across minor side streets up to the first of these lengths that leaves no more
+# than ENOUGH_ARCS. Fewer arcs are searched better; more of them allow finer routes.
+JOINED_LENGTHS_M = (0, 100, 200, 300, 450, 600) if "J" not in os.environ else (float(os.environ["J"]),)
+ENOUGH_ARCS = 1000
+SHORTEST_CUT_M = 5
+
+
+class Task(NamedTuple):
+    links: tuple[int, ...]  # in driving order
+    either: bool  # it may be served against that order too
+
+
+def backwards(links: Sequence[int]) -> tuple[int, ...]:
+    return tuple(link ^ 1 for link in reversed(links))
+
+
+def water_l(network: RoadNetwork, link: int) -> float:
+    road = network.road(link)
+    return network.edges[link >> 1].length * UNIT_M * road.rate if road else 0.0
+
+
+def largest_arc_l(tanks: Sequence[float]) -> float:
+    """Small enough to pack tanks well, without letting one tiny truck shred every street."""
+    return max(min(tanks) / 4, min(0.8 * min(tanks), max(tanks) / 16))
+
+
+def cut_long_edges(network: RoadNetwork, limit_l: float) -> None:
+    pieces = {}
+    for link in filter(network.wanted, range(2 * len(network.edges))):
+        count = math.ceil(water_l(network, link) / limit_l)
+        if count > 1 and network.edges[link >> 1].length * UNIT_M / count < SHORTEST_CUT_M / 2:
+            raise InputError(
+                "A tankful would spray only a few metres. Check the tanks' units in --fleet, "
+                "and --litres-per-metre."
+            )
+        pieces[link] = count
+    refuse_too_many(sum(pieces.values()))
+    cuts = {link >> 1: [i / n for i in range(1, n)] for link, n in pieces.items() if n > 1}
+    network.split(cuts, snap_m=0.5)
+
+
+def make_tasks(
+    turns: Turns, sides: Collection[int], stops: Collection[int], limit_l: float, passes: int
+) -> list[Task]:
+    """`sides` are the links to serve, and no arc runs through a vertex in `stops`."""
+    chains = list(_chains(turns, sides, stops))
+    network = turns.network
+    for length_m in JOINED_LENGTHS_M:
+        tasks = []
+        for chain in chains:
+            for links in _join(turns, chain, length_m, limit_l):
+                road, back = network.road(links[0]), links[0] ^ 1 in sides
+                assert road
+                if back and road.either:
+                    tasks.append(Task(links, True))
+                elif back:
+                    tasks += [Task(links, False), Task(backwards(links), False)]
+                else:
+                    tasks += [Task(links, False)] * (passes if road.oneway else 1)
+        if len(tasks) <= ENOUGH_ARCS:
+            break
+    return tasks
+
+
+def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Iterator[list[int]]:
+    """Runs of links that meet no other sprayed street. A two-way run is given in one direction."""
+    network = turns.network
+
+    def manner(link: int) -> list[tuple[float, bool, bool] | None]:
+        roads = [network.road(x) if x in sides else None for x in (link, link ^ 1)]
+        return [road and (road.rate, road.either, road.oneway) for road in roads]
+
+    def beyond(link: int) -> int | None:
+        vertex = network.head(link)
+        others = [x for x in turns.out[vertex] if x != link ^ 1 and (x in sides or x ^ 1 in sides)]
+        if len(others) != 1 or vertex in stops or manner(link) != manner(others[0]):
+            return None
+        for a, b in ((link, others[0]), (others[0] ^ 1, link ^ 1)):
+            if a in sides and (a in turns.deeper or b in turns.deeper or (b, 0) not in turns.onward(a)):
+                return None
+        return others[0]
+
+    seen: set[int] = set()
+
+    def follow(link: int) -> list[int]:
+        run: list[int] = []
+        while (ahead := beyond(run[-1] if run else link)) is not None and ahead >> 1 not in seen:
+            seen.add(ahead >> 1)
+            run.append(ahead)
+        return run
+
+    for link in sorted(sides):
+        if link >> 1 not in seen:
+            seen.add(link >> 1)
+            yield [*backwards(follow(link ^ 1)), link, *follow(link)]
+
+
+def _join(turns: Turns, chain: list[int], length_m: float, limit_l: float) -> list[tuple[int, ...]]:
+    """Join neighbours, the shortest pair first. Where no road branches off, length is no bar."""
+    network = turns.network
+    parts = [((x,), network.edges[x >> 1].length * UNIT_M, water_l(network, x)) for x in chain]
+    while True:
+        options = [
+            (junction, a[1] + b[1], i)
+            for i, (a, b) in enumerate(zip(parts, parts[1:], strict=False))
+            if a[2] + b[2] <= limit_l
+            and not ((junction := len(turns.out[network.head(a[0][-1])]) > 2) and a[1] + b[1] > length_m)
+        ]
+        if not options:
+            return [links for links, _, _ in parts]
+        at = min(options)[2]
+        a, b = parts[at : at + 2]
+        parts[at : at + 2] = [(a[0] + b[0], a[1] + b[1], a[2] + b[2])]

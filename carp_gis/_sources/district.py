@@ -1,0 +1,184 @@
+"""All the input of a plan, gathered: the area, its roads, the fleet and where it finds water."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from carp_gis import _values as v
+from carp_gis._errors import InputError
+from carp_gis._settings import Settings
+from carp_gis._sources import download
+from carp_gis._sources.fleet import Vehicle, read_fleet
+from carp_gis._sources.layers import is_layer, read_points, read_polygon
+from carp_gis._sources.mapdata import SCALE, Flat, MapData
+from carp_gis._sources.osm_file import OsmFile
+from carp_gis._sources.places import Place, choose
+from carp_gis._sources.street_lists import Changes, read_changes
+from carp_gis._sources.text import is_file, looks_like_file
+
+DOWNLOAD_MARGIN_M = 1500
+FILE_MARGIN_M = 3000
+FARTHEST_DEPOT_M = 50_000
+
+
+@dataclass(frozen=True)
+class District:
+    name: str
+    area: Any
+    region: Any  # where trucks may drive
+    data: MapData
+    fleet: list[Vehicle]  # a truck with no depot gets the default one
+    depots: list[v.Point]
+    refills: list[v.Point]
+    hydrants: bool
+    changes: Changes
+    notes: list[str]
+
+
+def gather(settings: Settings) -> District:
+    if settings.osm and settings.network is not None:
+        raise InputError("--osm and --network both give the roads. Use one of them.")
+    if not (settings.place or settings.osm) and settings.area is None and settings.network is None:
+        raise InputError("Name a district, or give --area, --osm or --network.")
+    notes: list[str] = []
+    fleet, changes = read_fleet(settings), read_changes(settings)
+    file = OsmFile(settings.osm) if settings.osm else None
+    place = _named_area(settings, file)
+
+    def locate(where: Any) -> v.Point:
+        near = place and place.shape
+        if isinstance(where, v.Point):
+            return where
+        if not isinstance(where, str) or v.figures(where) or not where.strip():
+            raise InputError(f"{where!r} is neither LAT,LON nor an address.")
+        return file.locate(where, near) if file else download.locate(settings, where, near)
+
+    given = [locate(depot) for depot in settings.depot]
+    fleet = _assign_depots(fleet, given)
+    depots = list(dict.fromkeys([*(truck.depot for truck in fleet if truck.depot), *given]))
+    hydrants = any(_is_hydrants(item) for item in settings.refill)
+    refills = []
+    for item in (item for item in settings.refill if not _is_hydrants(item)):
+        listed = looks_like_file(item) or is_layer(item) or hasattr(item, "columns")
+        refills += read_points(item, settings.encoding) if listed else [locate(item)]
+
+    if settings.area is not None:
+        own = _own_area(settings, depots)
+        shape = own.shape.intersection(place.shape) if place else own.shape
+        if not shape.area:
+            raise InputError("--area lies outside the named district. Give only one of them.")
+        place = Place(place.name if place else own.name, shape)
+    data = _local_roads(settings, file, notes)
+    if place is None:
+        assert data is not None
+        place = _whole(data, settings.osm or settings.network)
+    margin = DOWNLOAD_MARGIN_M if data is None else FILE_MARGIN_M
+    region = _region(place.shape, depots, refills, margin)
+    if data is None:
+        data = download.download_roads(settings, region, hydrants)
+    return District(
+        place.name, place.shape, region, data, fleet, depots, refills, hydrants, changes, notes
+    )
+
+
+def _is_hydrants(item: Any) -> bool:
+    return isinstance(item, str) and v.tidy(item) in ("hydrants", "hydrant", "消防栓", "消火栓")
+
+
+def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
+    places = []
+    for name in settings.place:
+        if not name.strip():
+            raise InputError("The district's name is empty.")
+        if name.lower().endswith((".pbf", ".osm", ".osm.gz", ".osm.bz2")) or is_layer(name):
+            raise InputError(f"{name} is a file, not a name. Use --osm, --area or --network.")
+        found = file.places(name) if file else download.find_places(settings, name)
+        several = len(settings.place) > 1 and len(found) == 1
+        places.append(choose(name, found, 1 if several else settings.pick))
+    if len(places) < 2:
+        return places[0] if places else None
+    name = " + ".join(place.name.split(",")[0] for place in places)
+    return Place(name, shapely.union_all([place.shape for place in places]))
+
+
+def _assign_depots(fleet: list[Vehicle], depots: list[v.Point]) -> list[Vehicle]:
+    """Trucks with no depot of their own are dealt to the given ones in turn."""
+    own = list(dict.fromkeys(truck.depot for truck in fleet if truck.depot))
+    homeless = [index for index, truck in enumerate(fleet) if not truck.depot]
+    if homeless and len(own) > 1 and not depots:
+        raise InputError(
+            f"Truck {fleet[homeless[0]].name} has no lat and lon, and the others have several "
+            "depots. Fill them in, or give its depot with --depot."
+        )
+    fleet, choices = list(fleet), depots or own
+    for turn, index in enumerate(homeless if choices else ()):
+        fleet[index] = replace(fleet[index], depot=choices[turn % len(choices)])
+    return fleet
+
+
+def _own_area(settings: Settings, depots: list[v.Point]) -> Place:
+    area = settings.area
+    if is_layer(area) or looks_like_file(area):
+        name = Path(area.partition("|")[0]).stem if isinstance(area, str) else "Area"
+        return Place(name, read_polygon(area, settings.encoding))
+    try:
+        if len(box := v.figures(area) or ()) == 4:
+            (south, west), (north, east) = v.point(*box[:2]), v.point(*box[2:])
+            if south == north or west == east:
+                raise ValueError("the box is empty")
+            return Place("Area", shapely.box(west, south, east, north))
+        v.split_unit(area, v.LENGTH_UNITS)
+        if not 10 <= (radius := v.metres(area)) <= 100_000:
+            raise ValueError("a radius is 10 m to 100 km")
+    except ValueError as error:
+        raise InputError(
+            f"--area: {error}. Give a polygon file, SOUTH,WEST,NORTH,EAST or a radius such as 2km."
+        ) from None
+    if not depots:
+        raise InputError("A radius is measured from the depot. Give --depot too.")
+    flat = Flat(depots[0].lat)
+    centres = flat.metres(shapely.MultiPoint([(depot.lon, depot.lat) for depot in depots]))
+    return Place(f"{radius / 1000:g} km round the depot", flat.degrees(centres.buffer(radius)))
+
+
+def _local_roads(settings: Settings, file: OsmFile | None, notes: list[str]) -> MapData | None:
+    if settings.network is None:
+        return file.roads() if file else None
+    from carp_gis._sources.own_network import read_network
+
+    return read_network(settings, notes)
+
+
+def _whole(data: MapData, source: Any) -> Place:
+    used = {node for way in data.ways.values() for node in way.nodes} & data.nodes.keys()
+    if not used:
+        raise InputError(
+            f"{source if is_file(source) else 'The network'} holds no roads. "
+            "It may be cut off, or filtered to other things."
+        )
+    hull = shapely.LineString(np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE).convex_hull
+    name = Path(source).name.split(".")[0] if isinstance(source, str) else "Network"
+    return Place(name, Flat(hull.centroid.y).buffer(hull, 20))
+
+
+def _region(area: Any, depots: list[v.Point], refills: list[v.Point], margin_m: float) -> Any:
+    flat = Flat(area.centroid.y)
+    outline = flat.metres(area.convex_hull)
+
+    def away(lat: float, lon: float) -> float:
+        return float(outline.distance(flat.metres(shapely.Point(lon, lat))))
+
+    for depot in depots:
+        if (distance := away(*depot)) > FARTHEST_DEPOT_M:
+            swapped = away(depot.lon, depot.lat) <= FARTHEST_DEPOT_M
+            hint = f"Latitude and longitude seem to be swapped: try {depot.lon},{depot.lat}."
+            raise InputError(
+                f"The depot {depot} is {distance / 1000:,.0f} km from the district and far from "
+                f"any of its roads. {hint if swapped else 'Give it as LAT,LON, with any minus sign.'}"
+            )
+    outside = [p for p in (*depots, *refills) if 0 < away(*p) <= FARTHEST_DEPOT_M]
+    points = shapely.MultiPoint([(p.lon, p.lat) for p in outside])
+    return flat.buffer(shapely.union(area.convex_hull, points).convex_hull, margin_m)

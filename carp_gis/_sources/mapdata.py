@@ -1,0 +1,94 @@
+"""Raw map data, in the same shape whatever its source."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+Tags = dict[str, str]
+XY = tuple[int, int]  # longitude and latitude in ten-millionths of a degree, as OSM stores them
+SCALE = 1e7
+METRES_PER_UNIT = 6_371_009 * np.pi / 180 / SCALE
+
+DRIVABLE = frozenset(
+    [c + s for c in ("motorway", "trunk", "primary", "secondary", "tertiary") for s in ("", "_link")]
+    + ["unclassified", "residential", "living_street", "service", "road"]
+)
+
+
+class Way(NamedTuple):
+    nodes: list[int]
+    tags: Tags
+
+
+class Relation(NamedTuple):
+    members: list[tuple[str, int, str]]  # kind (n, w or r), id, role
+    tags: Tags
+
+
+@dataclass
+class MapData:
+    nodes: dict[int, XY] = field(default_factory=dict)
+    node_tags: dict[int, Tags] = field(default_factory=dict)
+    ways: dict[int, Way] = field(default_factory=dict)
+    restrictions: dict[int, Relation] = field(default_factory=dict)
+    from_osm: bool = True
+
+    def hydrants(self) -> list[XY]:
+        found = (n for n, tags in self.node_tags.items() if tags.get("emergency") == "fire_hydrant")
+        return sorted(self.nodes[node] for node in found)
+
+    def add_line(self, points: list[XY], tags: Tags) -> None:
+        """Add a way whose nodes have no ids: the same position is the same node."""
+        ids = [(x << 32) + y for x, y in points]
+        self.nodes.update(zip(ids, points, strict=True))
+        self.ways[len(self.ways) + 1] = Way(ids, tags)
+
+    def add_overpass(self, elements: list[dict[str, Any]]) -> None:
+        for element in elements:
+            kind, ident, tags = element["type"], element["id"], element.get("tags", {})
+            if kind == "node" and "lon" in element:
+                self.nodes[ident] = xy(element["lon"], element["lat"])
+                if tags:
+                    self.node_tags[ident] = tags
+            elif kind == "way" and tags.get("highway") in DRIVABLE:
+                self.ways[ident] = Way(element["nodes"], tags)
+            elif kind == "relation" and is_restriction(tags):
+                members = [(m["type"][0], m["ref"], m["role"]) for m in element["members"]]
+                self.restrictions[ident] = Relation(members, tags)
+
+
+def is_restriction(tags: Any) -> bool:
+    return bool(tags.get("type", "").startswith("restriction"))
+
+
+def xy(lon: float, lat: float) -> XY:
+    return round(lon * SCALE), round(lat * SCALE)
+
+
+def steps_m(points: Any) -> np.ndarray:
+    """The length of each segment of a line of XY points, on the sphere."""
+    points = np.asarray(points, float)
+    delta = points[1:] - points[:-1]
+    squeeze = np.cos(np.radians((points[1:, 1] + points[:-1, 1]) / (2 * SCALE)))
+    return np.hypot(delta[:, 0] * squeeze, delta[:, 1]) * METRES_PER_UNIT
+
+
+class Flat:
+    """A plane in metres round one place: good enough for margins and for what is nearest."""
+
+    def __init__(self, lat: float) -> None:
+        self.per_degree = np.array([np.cos(np.radians(lat)), 1]) * METRES_PER_UNIT * SCALE
+
+    def metres(self, geometry: Any) -> Any:
+        return shapely.transform(geometry, lambda points: points * self.per_degree)
+
+    def degrees(self, geometry: Any) -> Any:
+        return shapely.transform(geometry, lambda points: points / self.per_degree)
+
+    def of_xy(self, points: Any) -> np.ndarray:
+        return np.asarray(points, float) / SCALE * self.per_degree
+
+    def buffer(self, geometry: Any, margin_m: float) -> Any:
+        return self.degrees(self.metres(geometry).buffer(margin_m, quad_segs=4))
