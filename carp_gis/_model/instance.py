@@ -81,6 +81,7 @@ class Problem:
     pace: Pace = field(default_factory=Pace)
     balance: float | None = None  # a share, such as 0.15
     threads: int = 1
+    opposite: Array = None  # by task: the task for the other side of its street, or -1
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
 
     @property
@@ -98,6 +99,10 @@ class Problem:
     @property
     def shares_work(self) -> bool:
         return self.balance is not None and len(self.trucks) > 1 and not self.has_shift
+
+    def most_arcs(self, water_ml: int) -> int:
+        """How many tasks this much water can serve."""
+        return int(np.searchsorted(np.sort(self.demand_ml).cumsum(), water_ml, "right"))
 
     @property
     def lookup(self) -> Lookup:
@@ -140,6 +145,15 @@ class Problem:
 
     def days_s(self, solution: Solution) -> list[float]:
         return [sum(self.figures(trip).seconds for trip in day) for day in solution]
+
+    def overtime_s(self, solution: Solution) -> float:
+        """How far the worst day is over its shift."""
+        days = zip(self.trucks, self.days_s(solution), strict=True)
+        return max([0.0, *(day - t.shift_s - 1e-6 for t, day in days if t.shift_s is not None)])
+
+    def is_uneven(self, solution: Solution) -> bool:
+        days = self.days_s(solution)
+        return self.shares_work and max(days) > (1 + (self.balance or 0)) * np.mean(days) + 1e-6
 
 
 class Figures(NamedTuple):

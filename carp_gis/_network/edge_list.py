@@ -56,6 +56,7 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
         trucks_of(fleet, [index % len(depots) for index in range(len(fleet))]),
         depots=len(depots),
         unit_m=unit,
+        opposite=None if once else np.arange(len(tasks)) ^ 1,
         trip_cost=round(edges.trip_cost / unit),
         **working_rules(settings),
     )

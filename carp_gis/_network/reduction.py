@@ -107,6 +107,7 @@ def _reduce(
         replace(truck, shift_s=truck.shift_s and truck.shift_s - SHIFT_MARGIN_S)
         for truck in trucks_of(district.fleet, homes)
     )
+    number = {task.links: index for index, task in enumerate(tasks)}
     problem = Problem(
         graph_of(len(builder.link), *np.array(builder.edges()).T),
         np.array(builder.enter),
@@ -117,6 +118,7 @@ def _reduce(
         depots=len(depots),
         unit_m=UNIT_M,
         u_turn=turns.u_turn,
+        opposite=np.array([number.get(backwards(task.links), -1) for task in tasks]),
         **working_rules(settings),
     )
     unserved = _reasons(turns, [link for link in wanted if link not in sides], sides, yards)

@@ -9,6 +9,8 @@ import gzip
 import re
 import zlib
 from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from xml.parsers import expat
@@ -16,7 +18,7 @@ from xml.parsers import expat
 import numpy as np
 import osmium
 import shapely
-from osmium.filter import IdFilter, KeyFilter, TagFilter
+from osmium.filter import EntityFilter, IdFilter, KeyFilter, TagFilter
 
 from carp_gis._errors import InputError
 from carp_gis._progress import say, stage
@@ -111,15 +113,31 @@ class OsmFile:
         except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
             raise self._damaged(error) from None
 
-    def _by_id(self, kind: str, ids: Collection[int]) -> Iterator[Any]:
-        if ids and min(ids) > 0 and max(ids) < 2**36:
-            yield from self._each(kind, IdFilter(ids))
-        elif ids:
-            yield from (item for item in self._each(kind) if item.id in ids)
+    def _ways(self, ids: Collection[int]) -> Iterator[Any]:
+        if ids and min(ids) > 0 and max(ids) < 2**32:  # what the fast filter can hold
+            return self._each("w", IdFilter(ids))
+        return (way for way in self._each("w") if way.id in ids)
+
+    @cached_property
+    def _index(self) -> Any:
+        """Where each node with a positive id is. The first way makes pyosmium sort it."""
+        index = osmium.index.create_map("flex_mem")
+        handler = osmium.NodeLocationsForWays(index)
+        handler.ignore_errors()
+        for kind in "nw":
+            for _ in self._each(kind, handler, EntityFilter(osmium.osm.NOTHING)):
+                pass
+        return index
 
     def _positions(self, ids: Collection[int]) -> dict[int, XY]:
-        located = ((node.id, node.location) for node in self._by_id("n", ids))
-        return {ident: (at.x, at.y) for ident, at in located if at.valid()}
+        found = {}
+        for ident in ids:
+            if ident > 0 and ("n", ident) not in self._deleted:
+                with suppress(KeyError):
+                    found[ident] = self._index.get(ident)
+        if min(ids, default=1) <= 0:
+            found |= {n.id: n.location for n in self._each("n") if n.id <= 0 and n.id in ids}
+        return {ident: (at.x, at.y) for ident, at in found.items() if at.valid()}
 
     def roads(self) -> MapData:
         data = MapData()
@@ -166,7 +184,7 @@ class OsmFile:
 
     def _outline(self, query: str, named: list[tuple[str, Tags, list[int]]]) -> list[Place]:
         wanted = {way for _, _, ways in named for way in ways}
-        lines = {way.id: [n.ref for n in way.nodes] for way in self._by_id("w", wanted)}
+        lines = {way.id: [n.ref for n in way.nodes] for way in self._ways(wanted)}
         nodes = self._positions({node for line in lines.values() for node in line})
         ranked = []
         for ident, tags, ways in named:

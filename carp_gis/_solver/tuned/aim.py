@@ -4,7 +4,7 @@ import numpy as np
 
 from carp_gis._model.chance import below, bits
 from carp_gis._model.jit import inline, inner
-from carp_gis._solver.tuned.data import Data
+from carp_gis._solver.data import Data
 from carp_gis._solver.tuned.exchange import Run, late_change, try_exchange, try_reverse
 from carp_gis._solver.tuned.state import State, hand_over, overfill, spare_trip
 import os
@@ -136,7 +136,7 @@ def _far_move(data: Data, state: State, trip: int, position: int, step: int) -> 
         truck = below(state.rng, len(state.truck))
         if total.trips >= total.most_trips or not state.truck[truck].open:
             return Run(-1, 0, 0), run
-        return Run(np.int64(spare_trip(data, state, truck)), 0, 0), run
+        return Run(np.int64(spare_trip(data, state, truck, state.trip[trip].weight)), 0, 0), run
     place = state.place[state.active[below(state.rng, total.active)]]
     other, inwards = np.int64(place.trip), 1 - 2 * ((draw >> 12) & 1)
     edge = 0 if inwards > 0 else np.int64(state.trip[other].size)
@@ -154,12 +154,12 @@ def try_other_truck(data: Data, state: State, limit: float) -> bool:
     if mine == theirs:
         return False
     trip, truck = state.trip[a], state.truck[theirs]
-    price = overfill(state, trip.load, truck.tank) - overfill(state, trip.load, trip.tank)
+    price = overfill(state, trip.weight, trip.load - truck.tank) - overfill(state, trip.weight, trip.load - trip.tank)
     time, rank, b = trip.time, below(state.rng, truck.trips + 1), -1
     if rank < truck.trips:
         b = np.int64(state.day[theirs, rank])
         back = state.trip[b]
-        price += overfill(state, back.load, trip.tank) - overfill(state, back.load, back.tank)
+        price += overfill(state, back.weight, back.load - trip.tank) - overfill(state, back.weight, back.load - back.tank)
         time -= back.time
     price += late_change(state, mine, -time, theirs, time)
     if price >= limit:

@@ -7,7 +7,7 @@ import numpy as np
 from carp_gis._model.chance import bits
 from carp_gis._model.jit import Array, inline, inner, kernel, records
 from carp_gis._solver.tuned.aim import try_move, try_other_truck
-from carp_gis._solver.tuned.data import ENDLESS, Data
+from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.state import Layout, State, blank_layout, pack
 
 TRIES_PER_TASK = 8
@@ -22,7 +22,7 @@ class Control(NamedTuple):
 def new_control(state: State) -> Control:
     dial = records(
         1, temperature="f8", overfull_share="f8", late_share="f8", pace="f8", least_weight="f8",
-        most_weight="f8", balance="f8", gentle="?", whole="?", cursor="i8", best_trips="i8",
+        most_weight="f8", balance="f8", gentle="?", whole="?", cursor="i8", local="f8", countdown="i8", best_trips="i8",
         best_cost="i8", best_fault="i8", best_score="f8",
     )  # fmt: skip
     dial["best_fault"], dial["best_score"], dial["whole"] = ENDLESS, np.inf, True
@@ -65,10 +65,13 @@ def remember(state: State, control: Control) -> bool:
 def _steer(data: Data, state: State, dial: Array) -> None:
     """Move each penalty towards its share of broken limits, within bounds."""
     total = state.total[0]
-    wanted = dial.overfull_share * total.trips
-    push = (total.overfull - wanted) / (total.overfull + wanted + 1e-9)
-    weight = total.load_weight * (1 + dial.pace * push)
-    total.load_weight = min(max(weight, dial.least_weight), dial.most_weight)
+    for truck in range(len(state.truck)):
+        for index in state.day[truck, : state.truck[truck].trips]:
+            trip = state.trip[index]
+            over = dial.local * (trip.load > trip.tank) + (1 - dial.local) * total.overfull / total.trips
+            push = (over - dial.overfull_share) / (total.overfull / total.trips + dial.overfull_share)
+            weight = trip.weight * (1 + min(0.5, dial.pace * push))
+            trip.weight = min(max(weight, dial.least_weight), dial.most_weight)
     if data.rules[0].timed and not dial.gentle:
         if dial.balance and dial.whole:
             # The limit follows the mean day slowly, and no move is priced for its effect on the
@@ -94,7 +97,9 @@ def anneal(data: Data, state: State, control: Control, moves: int) -> None:
         limit = dial.temperature * _LUCK[draw & 4095]
         if move % TRIES_PER_TASK == 0:
             dial.cursor = dial.cursor + 1 if dial.cursor + 1 < total.active else 0
-        if move & 1023 == 1023:
+        dial.countdown -= 1
+        if dial.countdown < 0:
+            dial.countdown = 256 + total.active
             _steer(data, state, dial)
         if trade and (draw >> 12) & 63 == 0:
             made = try_other_truck(data, state, limit)

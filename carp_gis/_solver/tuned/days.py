@@ -10,9 +10,9 @@ import numpy as np
 
 from carp_gis._model.chance import below, bits, uniform
 from carp_gis._model.jit import Array, inline, inner, kernel, records
-from carp_gis._solver.tuned.data import AFTER, BEFORE, Data, best_refill, driving_time, link
+from carp_gis._solver.data import AFTER, BEFORE, Data, best_refill, driving_time, link
 from carp_gis._solver.tuned.exchange import Run
-from carp_gis._solver.tuned.state import State, add_trip, lateness, overfill, release_trip
+from carp_gis._solver.tuned.state import State, add_trip, lateness, note_weights, overfill, release_trip
 
 
 class Days(NamedTuple):
@@ -51,10 +51,16 @@ def _refill(data: Data, days: Days, origin: int, target: int) -> Array:
     return memo
 
 
+@inline
+def _overfill(state: State, last_arc: int, excess: int) -> float:
+    return overfill(state, state.weight[last_arc >> 1], excess)
+
+
 @inner
 def _appraise(data: Data, state: State, days: Days, line: int, truck: int) -> None:
     stops, water, about, rules = days.line[line], days.water[line], days.about[line], data.rules[0]
     value, load, time, trips = 0.0, 0, state.truck[truck].elsewhere, 0
+    tank = state.truck[truck].tank
     for i in range(about.size + 1 if about.size else 0):
         origin = stops[i]
         load += data.stop[origin].demand
@@ -63,7 +69,7 @@ def _appraise(data: Data, state: State, days: Days, line: int, truck: int) -> No
             weight = link(data, origin, water[i])
             value, time, origin = value + weight, time + driving_time(data, weight), water[i]
         if water[i] >= 0 or i == about.size:
-            value += overfill(state, load, state.truck[truck].tank) + rules.trip_cost
+            value += _overfill(state, stops[i], load - tank) + rules.trip_cost
             load, time, trips = 0, time + rules.fill, trips + 1
         weight = link(data, origin, stops[i + 1])
         value, time = value + weight, time + driving_time(data, weight)
@@ -90,9 +96,9 @@ def _place_refills(data: Data, state: State, days: Days, line: int, truck: int) 
             if best < fits or label[j].value <= label[best].value:
                 best = j
         here.previous = best
-        here.value = label[best].value + overfill(state, here.load - label[best].load, tank)
+        here.value = label[best].value + _overfill(state, stops[i], here.load - label[best].load - tank)
         for j in range(fits - 1, earliest - 1, -1):
-            penalty = overfill(state, here.load - label[j].load, tank)
+            penalty = _overfill(state, stops[i], here.load - label[j].load - tank)
             if here.load - label[j].load > 1.2 * tank:
                 break
             if label[j].value + penalty < here.value:
@@ -115,6 +121,7 @@ def _spread_out(data: Data, state: State, days: Days, truck: int) -> None:
     stops[0], days.water[truck, 0] = state.truck[truck].home, -1
     for index in state.day[truck, : state.truck[truck].trips]:
         cells = state.cell[index]
+        note_weights(state, np.int64(index))
         if size:
             days.water[truck, size] = cells[0].stop
         for i in range(1, state.trip[index].size + 1):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from carp_gis._model.distances import drive
 from carp_gis._model.jit import Array, inline, inner
-from carp_gis._solver.tuned.data import Data, driving_time
+from carp_gis._solver.data import Data, driving_time
 from carp_gis._solver.tuned.state import (
     State,
     close_trip,
@@ -94,10 +94,10 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
         cells_a, cells_b = state.cell[a.trip], state.cell[b.trip]
         water = cells_b[b.end].load - cells_b[b.start].load
         water -= cells_a[a.end].load - cells_a[a.start].load
-        price += overfill(state, trip_a.load + water, trip_a.tank)
-        price += overfill(state, trip_b.load - water, trip_b.tank)
-        price -= overfill(state, trip_a.load, trip_a.tank)
-        price -= overfill(state, trip_b.load, trip_b.tank)
+        price += overfill(state, trip_a.weight, trip_a.load + water - trip_a.tank)
+        price += overfill(state, trip_b.weight, trip_b.load - water - trip_b.tank)
+        price -= overfill(state, trip_a.weight, trip_a.load - trip_a.tank)
+        price -= overfill(state, trip_b.weight, trip_b.load - trip_b.tank)
         arcs = (b.end - b.start) - (a.end - a.start)
         if max(trip_a.size + arcs, trip_b.size - arcs) + 2 > state.cell.shape[1]:
             return False

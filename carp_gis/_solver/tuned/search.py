@@ -10,7 +10,7 @@ from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.tuned.anneal import anneal, new_control, remember
-from carp_gis._solver.tuned.data import ENDLESS, Data, prepare
+from carp_gis._solver.data import ENDLESS, Data, prepare
 from carp_gis._solver.tuned.days import new_days, rework_days
 from carp_gis._solver.tuned.start import first_layout
 from carp_gis._solver.tuned.state import Layout, layout_of, load, new_state, objective
@@ -35,8 +35,9 @@ class Worker:
         demand = max(1.0, problem.demand_ml.mean())
         weight = data.rules["scale"][0] / demand
         self.dial["least_weight"], self.dial["most_weight"] = weight / 100, weight * 10_000
-        self.total["load_weight"], self.total["time_weight"] = weight * _P("W0", 3), 1.0
-        self.total["load_step"] = demand * _P("STEP", 0.0)
+        self.state.weight[:], self.total["time_weight"] = weight * _P("W0", 1), 1.0
+        self.total["curve"] = _P("CURVE", 1) / demand
+        self.dial["local"] = _P("LOCAL", 1)
         self.most_trips = int(self.total["most_trips"][0])
         load(data, self.state, first)
         if problem.shares_work:
@@ -107,7 +108,7 @@ class Team:
             worker.dial["temperature"] = scale * hot * (cold / hot) ** phase
             worker.dial["overfull_share"] = share * min(1, _P("LAST", 0.5) / trips / share) ** ending
             worker.dial["late_share"] = 0.7 - 0.4 * ending
-            worker.dial["pace"] = min(0.2, max(_P("PACE", 0.002), 300_000 / moves))
+            worker.dial["pace"] = min(0.1, _P("PACE", 150) * (256 + self.problem.tasks) / moves)
 
     def round(self, moves: int, apart: bool) -> None:
         workers = self.workers
@@ -120,13 +121,15 @@ class Team:
         else:
             list(self.pool.map(lambda worker: worker.work(moves), workers))
         if apart:
-            for weight in ("load_weight", "time_weight"):
-                mean = np.exp(np.mean([np.log(w.total[weight]) for w in workers]))
-                for worker in workers:
-                    worker.total[weight] = mean
+            mean = np.exp(np.mean([np.log(w.total["time_weight"]) for w in workers]))
+            for worker in workers:
+                worker.total["time_weight"] = mean
             teams = [[w.state for w in workers[part :: self.parts]] for part in range(self.parts)]
             best = [min(team, key=objective) if len(team) > 1 else team[0] for team in teams]
-            workers[0].take(join([layout_of(state) for state in best]))
+            layouts = [layout_of(state) for state in best]
+            for state, layout in zip(best, layouts, strict=True):
+                workers[0].state.weight[layout.arcs >> 1] = state.weight[layout.arcs >> 1]
+            workers[0].take(join(layouts))
             workers[0].work(2048 * self.problem.shares_work)  # lets the limit follow the mean day
 
     def cool(self, budget: Budget, span: tuple[float, float], moves: float, log: "Log") -> None:
@@ -142,6 +145,8 @@ class Team:
             self.round(size, apart)
             self._settle_limit(phase)
             log.note(size, self.leader)
+            if _P("TRACE",0) and int(phase*20)!=getattr(self,'_p',-1):
+                self._p=int(phase*20); w=self.workers[0]; layout_of(w.state); print(round(phase,2),w.total['cost'][0]//16+log.service,w.total['trips'][0],w.total['overfull'][0],np.round(np.percentile(w.state.weight,[10,50,90])/w.dial['least_weight'][0]/100,2),log.history[-1][1],w.total['time_weight'],w.rank[0])
 
     def _settle_limit(self, phase: float) -> None:
         """With little work the limit of a day is fixed early, so that scores can be compared."""
@@ -160,6 +165,7 @@ class Team:
 
     def all_take(self, layout: Layout) -> None:
         for worker in self.workers:
+            worker.state.weight[:] = self.workers[0].state.weight
             worker.take(layout)
 
     def mend(self, budget: Budget) -> None:
@@ -207,7 +213,7 @@ def search(problem: Problem, budget: Budget) -> Result:
             team.mend(budget)
             log.note(0, team.leader)
     solution = _solution(problem, team.leader.best)
-    search.info = (log.iterations / 1e4, team.workers[0].total["load_weight"][0]/team.workers[0].dial["least_weight"][0]/100, team.data.rules["scale"][0]/16)
+    search.info = (log.iterations / 1e4, np.median(team.workers[0].state.weight)/team.workers[0].dial["least_weight"][0]/100, team.data.rules["scale"][0]/16)
     turns = sum(_turns(problem, trip) for day in solution for trip in day)
     cost = log.service + (int(team.leader.dial["best_cost"][0]) - turns) // TICK
     return Result(solution, cost, log.history, budget.elapsed_s)

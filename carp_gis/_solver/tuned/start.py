@@ -6,7 +6,7 @@ from carp_gis._errors import InputError
 from carp_gis._model.graph import NO_WAY
 from carp_gis._model.instance import Problem
 from carp_gis._model.jit import Array, kernel
-from carp_gis._solver.tuned.data import AFTER, Data, link
+from carp_gis._solver.data import AFTER, Data, link
 from carp_gis._solver.tuned.state import Layout
 
 

@@ -12,7 +12,7 @@ from carp_gis._model.chance import generator
 from carp_gis._model.distances import drive
 from carp_gis._model.instance import Problem
 from carp_gis._model.jit import Array, inline, inner, kernel, records
-from carp_gis._solver.tuned.data import ENDLESS, Data, driving_time, link, ticks
+from carp_gis._solver.data import ENDLESS, Data, driving_time, link, ticks
 
 
 class Layout(NamedTuple):
@@ -28,6 +28,7 @@ class State(NamedTuple):
     truck: Array
     day: Array  # [truck, rank]: its trips in order
     place: Array  # by task: its trip (-1 if another thread has it) and position
+    weight: Array  # by task: the penalty weight of its trip, kept for when trips are made anew
     active: Array  # the tasks that this thread has
     free: Array  # unused trips; the last is the empty chromosome
     scratch: Array  # [2, position]
@@ -38,7 +39,7 @@ class State(NamedTuple):
 def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     tasks, trucks = problem.tasks, len(problem.trucks)
     tanks = np.array([truck.tank_ml for truck in problem.trucks])
-    width = 3 + int(np.searchsorted(np.sort(problem.demand_ml).cumsum(), 2 * tanks.max(), "right"))
+    width = 3 + problem.most_arcs(2 * tanks.max())
     slots = 1 + min(tasks, 3 * first_trips + 2 * trucks + 32)
     truck = records(
         trucks, tank="i8", home="i8", trips="i8", time="i8", elsewhere="i8", limit="i8", open="?"
@@ -50,7 +51,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     ]
     total = records(
         1, cost="i8", overfull="i8", trips="i8", most_trips="i8", active="i8", free="i8",
-        idle="i8", load_weight="f8", load_step="f8", time_weight="f8", price="f8",
+        idle="i8", curve="f8", time_weight="f8", price="f8",
     )  # fmt: skip
     total["most_trips"] = slots - 1
     cell = records(
@@ -59,10 +60,11 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     )  # fmt: skip
     return State(
         cell,
-        records(slots, size="i4", truck="i4", rank="i4", cost="i8", load="i8", time="i8", tank="i8"),
+        records(slots, size="i4", truck="i4", rank="i4", cost="i8", load="i8", time="i8", tank="i8", weight="f8"),
         truck,
         np.zeros((trucks, slots), np.int32),
         records(tasks, trip="i4", position="i4"),
+        np.zeros(tasks),
         np.zeros(tasks, np.int32),
         np.zeros(slots, np.int32),
         np.zeros((2, max(width, tasks + 2)), np.int32),
@@ -72,10 +74,16 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
 
 
 @inline
-def overfill(state: State, load: int, tank: int) -> float:
-    """The penalty of a trip's load."""
-    total = state.total[0]
-    return total.load_weight * (load - tank + total.load_step) if load > tank else 0.0
+def overfill(state: State, weight: float, excess: int) -> float:
+    """The penalty of a load. Each trip has its own weight, as water is worth more far away."""
+    excess = max(0, excess)
+    return weight * excess * (1 + excess * state.total[0].curve)
+
+
+@inner
+def note_weights(state: State, index: int) -> None:
+    for position in range(1, state.trip[index].size + 1):
+        state.weight[state.cell[index, position].stop >> 1] = state.trip[index].weight
 
 
 @inline
@@ -139,12 +147,12 @@ def set_start(data: Data, state: State, index: int, station: int) -> None:
 
 
 @inner
-def spare_trip(data: Data, state: State, truck: int) -> int:
+def spare_trip(data: Data, state: State, truck: int, weight: float) -> int:
     """Make the empty chromosome a round trip from this truck's depot, and return it."""
     index, home = state.free[state.total[0].free - 1], state.truck[truck].home
     trip, cells = state.trip[index], state.cell[index]
     trip.size = trip.cost = trip.load = trip.time = 0
-    trip.truck, trip.tank = truck, state.truck[truck].tank
+    trip.truck, trip.tank, trip.weight = truck, state.truck[truck].tank, weight
     set_start(data, state, index, home)
     cells[1].stop, cells[1].column = home, data.stop[home].column
     cells[0].gap = cells[1].time = 0
@@ -217,7 +225,7 @@ def hand_over(state: State, index: int, truck: int) -> None:
 
 @inner
 def add_trip(data: Data, state: State, truck: int, start: int, end: int, arcs: Array) -> None:
-    index = np.int64(spare_trip(data, state, truck))
+    index = np.int64(spare_trip(data, state, truck, state.weight[arcs[len(arcs) // 2] >> 1]))
     open_trip(state)
     set_start(data, state, index, start)
     for i in range(len(arcs)):
@@ -259,6 +267,7 @@ def pack(state: State, out: Layout) -> None:
             for i in range(size):
                 out.arcs[at + i] = cells[i + 1].stop
             row, at = row + 1, at + size
+            note_weights(state, np.int64(index))
 
 
 def blank_layout(trips: int, arcs: int) -> Layout:
@@ -276,6 +285,7 @@ def objective(state: State) -> float:
     total, truck = state.total[0], state.truck
     used = np.concatenate([day[:n] for day, n in zip(state.day, truck["trips"], strict=True)])
     excess = state.trip["load"][used] - state.trip["tank"][used]
-    over = (excess[excess > 0] + total["load_step"]).sum()
+    excess = np.maximum(excess, 0)
+    over = (state.trip["weight"][used] * excess * (1 + excess * total["curve"])).sum()
     late = np.where(truck["time"], np.maximum(0, truck["time"] - truck["limit"]), total["idle"])
-    return float(total["cost"] + total["load_weight"] * over + total["time_weight"] * late.sum())
+    return float(total["cost"] + over + total["time_weight"] * late.sum())

@@ -3,7 +3,7 @@
 import numpy as np
 
 from carp_gis._model.instance import Problem
-from carp_gis._solver.tuned.data import Data
+from carp_gis._solver.data import Data
 from carp_gis._solver.tuned.state import Layout, State, layout_of, load
 
 LEAST_TRIPS = 10
@@ -40,7 +40,7 @@ def share_out(
     limits = whole.truck["limit"].copy()
     for thread, state in enumerate(states):
         mine = part == thread % parts
-        state.truck["limit"] = limits
+        state.truck["limit"], state.weight[:] = limits, whole.weight
         state.truck["elsewhere"] = np.bincount(owner[~mine], times[~mine], trucks)
         state.truck["open"] = True if part_of_truck is None else part_of_truck == thread % parts
         state.total["most_trips"] = mine.sum() + spare // parts

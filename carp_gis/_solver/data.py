@@ -70,7 +70,7 @@ def ticks(problem: Problem, seconds: float) -> float:
     return seconds * problem.pace.dry_m_s / problem.unit_m * TICK
 
 
-def prepare(problem: Problem) -> Data:
+def prepare(problem: Problem, neighbours: bool = True) -> Data:
     distances, row, column = problem.lookup
     count, pace = 2 * problem.tasks, problem.pace
     stop = records(len(row), row="i4", column="i4", demand="i8", time="i8")
@@ -95,6 +95,8 @@ def prepare(problem: Problem) -> Data:
     near = np.zeros((2, count, max(1, min(NEIGHBOURS, len(arcs) - 2))), np.int32)
     water = np.zeros((2, count, min(NEAR_STATIONS, len(stations))), np.int32)
     data = Data(distances, stop, near, water, rules)
+    if not neighbours:
+        return data
 
     def fill(side: int) -> Array:
         _nearest(data, side, arcs, stations, water[side], np.zeros(water.shape[1:], np.int64))

@@ -1,0 +1,78 @@
+"""Writing a plan folder, and reading one back."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from carp_gis._errors import InputError
+from carp_gis._outputs.folder import listed_files, locked, replace_plan
+from carp_gis._outputs.schema import check_document, check_layers
+from carp_gis._progress import stage
+from carp_gis._routes.record import FORMAT, Feature, Record
+from carp_gis._sources.text import read_text
+
+_LAYERS = {
+    "legs": "routes.geojson",
+    "area": "area.geojson",
+    "unserved": "unserved.geojson",
+    "background": "roads.geojson",
+}
+
+
+def _collection(features: list[Feature]) -> str:
+    lines = (json.dumps(f, ensure_ascii=False, separators=(",", ":")) for f in features)
+    return '{"type":"FeatureCollection","features":[\n' + ",\n".join(lines) + "\n]}\n"
+
+
+def save(record: Record, folder: Path) -> None:
+    def write(draft: Path) -> None:
+        files: dict[str, Any] = dict(record.attachments)
+        if record.has_map:
+            from carp_gis._outputs.gpx import gpx_files
+            from carp_gis._outputs.sheets import sheet_files
+            from carp_gis._outputs.tables import trips_csv, write_geopackage
+            from carp_gis._outputs.webmap import map_page
+
+            files |= {name: _collection(getattr(record, key)) for key, name in _LAYERS.items()}
+            files |= {"map.html": map_page(record), "trips.csv": trips_csv(record)}
+            report(0.3)
+            files |= gpx_files(record) | sheet_files(record)
+            report(0.8)
+            write_geopackage(record, draft / "plan.gpkg")
+        names = sorted([*files, "plan.json", *["plan.gpkg"] * record.has_map])
+        files["plan.json"] = json.dumps(record.document | {"files": names}, ensure_ascii=False, indent=1)
+        for name, content in files.items():
+            (draft / name).parent.mkdir(exist_ok=True)
+            data = content if isinstance(content, bytes) else content.encode("utf-8", "replace")
+            (draft / name).write_bytes(data)
+
+    with stage("writing") as report:
+        replace_plan(folder, write)
+
+
+def load(folder: Path) -> Record:
+    name = "plan.json"
+    try:
+        with locked(folder):
+            if not (folder / name).is_file():
+                raise InputError(f"{folder} is not a plan folder: it has no plan.json.")
+            plan = json.loads(read_text(folder / name))
+            if plan["format"] > FORMAT:
+                raise InputError(
+                    f"{folder} has the newer format {plan['format']}, and this carp-gis reads "
+                    f"format {FORMAT}. Upgrade carp-gis."
+                )
+            check_document(plan)
+            record = Record({key: value for key, value in plan.items() if key != "files"})
+            for key, name in _LAYERS.items() if record.has_map else ():
+                setattr(record, key, json.loads((folder / name).read_bytes())["features"])
+                check_layers(record, key)
+            for name in listed_files(folder) & {"instance.vrp", "instance.sol"}:
+                if (folder / name).is_file():
+                    record.attachments[name] = (folder / name).read_bytes()
+    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
+        cause = f"it has no {error}" if isinstance(error, KeyError) else getattr(error, "strerror", error)
+        raise InputError(
+            f"{folder} is damaged: {name} cannot be used ({cause}). Restore it, or plan again."
+        ) from None
+    return record

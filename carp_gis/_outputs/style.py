@@ -1,0 +1,16 @@
+"""How trucks are told apart."""
+
+# From Okabe and Ito's and Paul Tol's schemes for colour-blind readers, without the pale ones.
+COLOURS = (
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#332288",
+    "#d55e00", "#56b4e9", "#882255", "#999933", "#333333",
+)  # fmt: skip
+PATTERNS = 3  # solid, with a white core, with white beads
+
+
+def colour(truck: int) -> str:
+    return COLOURS[truck % len(COLOURS)]
+
+
+def pattern(truck: int) -> int:
+    return truck // len(COLOURS) % PATTERNS

@@ -1,0 +1,154 @@
+"""Everything that the map and the sheets say, in English and Simplified Chinese."""
+
+import math
+from typing import Any
+
+from carp_gis._network import rules
+from carp_gis._routes.directions import Step
+from carp_gis._routes.record import Record, TripView
+
+# fmt: off
+_WORDS = {
+    "html_lang": ("en", "zh-Hans"),
+    "title": ("Sprinkler routes", "洒水车路线"),
+    "all": ("All trucks", "全部车辆"),
+    "truck": ("Truck", "车辆"),
+    "trucks": ("Trucks", "车辆"),
+    "trip": ("Trip", "车次"),
+    "trips": ("Trips", "车次"),
+    "trip_n": ("Trip {n}", "第 {n} 趟"),
+    "idle": ("Not needed today", "今日无任务"),
+    "distance": ("Distance", "里程"),
+    "driven": ("Driven", "总里程"),
+    "sprayed": ("Sprayed", "洒水里程"),
+    "water": ("Water", "用水"),
+    "tank": ("Tank", "水箱"),
+    "time": ("Time", "时间"),
+    "longest": ("Longest day", "最长工时"),
+    "dry_share": ("Dry", "空驶"),
+    "spraying": ("Spraying", "洒水"),
+    "dry": ("Driving dry", "空驶"),
+    "unserved": ("Not served", "未作业"),
+    "depot": ("Depot", "车场"),
+    "refill": ("Refill point", "加水点"),
+    "filling": ("Filling", "加水"),
+    "boundary": ("District", "作业区"),
+    "legend": ("Legend", "图例"),
+    "tiles": ("Background tiles", "在线底图"),
+    "search": ("Find a street", "搜索道路"),
+    "no_match": ("No street of that name", "没有找到该道路"),
+    "not_sprayed": ("Not sprayed in this plan", "本方案不洒水"),
+    "unnamed": ("unnamed road", "无名道路"),
+    "play": ("Play", "播放"),
+    "pause": ("Pause", "暂停"),
+    "position": ("Position along the trip", "行程位置"),
+    "previous": ("Previous trip", "上一趟"),
+    "next": ("Next trip", "下一趟"),
+    "back_to_list": ("Back to the list", "返回列表"),
+    "directions": ("Directions", "行驶指引"),
+    "timeline": ("The day", "全天时间表"),
+    "sheet": ("Driver's sheet", "司机路单"),
+    "so_far": ("At km", "累计公里"),
+    "length": ("For", "距离"),
+    "whole_trip": ("Whole trip", "全程"),
+    "close_up": ("Where to spray", "洒水路段"),
+    "credit": ("Map data © OpenStreetMap contributors", "地图数据 © OpenStreetMap 贡献者"),
+    "spray_on": ("Spray on", "开始洒水"),
+    "spray_off": ("Spray off", "停止洒水"),
+    "fill_depot": ("Fill the tank at the depot", "在车场加水"),
+    "fill_point": ("Refill at the water point", "在加水点加水"),
+    "end_depot": ("Arrive at the depot", "到达车场"),
+    "end_point": ("Arrive at the water point", "到达加水点"),
+    "onto": ("{turn} onto {street}", "{turn}，进入{street}"),
+    "along": ("{turn} along {street}", "沿{street}{turn}"),
+    "turn_": ("Continue", "直行"),
+    "turn_left": ("Turn left", "左转"),
+    "turn_right": ("Turn right", "右转"),
+    "turn_slight_left": ("Bear left", "向左前方行驶"),
+    "turn_slight_right": ("Bear right", "向右前方行驶"),
+    "turn_sharp_left": ("Turn sharp left", "向左后方转弯"),
+    "turn_sharp_right": ("Turn sharp right", "向右后方转弯"),
+    "turn_keep_left": ("Keep left", "靠左行驶"),
+    "turn_keep_right": ("Keep right", "靠右行驶"),
+    "turn_back": ("Turn back", "掉头"),
+    "turn_roundabout": ("Enter the roundabout", "进入环岛"),
+    "turn_roundabout_n": ("At the roundabout take exit {n}", "进入环岛，从第 {n} 个出口驶出"),
+    "turn_exit": ("Leave the roundabout", "驶出环岛"),
+    "turn_head_north": ("Head north", "向北出发"),
+    "turn_head_northeast": ("Head north-east", "向东北出发"),
+    "turn_head_east": ("Head east", "向东出发"),
+    "turn_head_southeast": ("Head south-east", "向东南出发"),
+    "turn_head_south": ("Head south", "向南出发"),
+    "turn_head_southwest": ("Head south-west", "向西南出发"),
+    "turn_head_west": ("Head west", "向西出发"),
+    "turn_head_northwest": ("Head north-west", "向西北出发"),
+    "optimal": ("This plan is optimal: it is proved that no plan costs less.", "本方案已证明为最优：不存在成本更低的方案。"),
+    "gap": ("It is proved that no plan can be more than {gap}% shorter, U-turn penalties counted.", "已证明：任何方案最多只能比本方案短 {gap}%（含掉头惩罚）。"),
+    "uneven": ("The longest day is {over}% above the mean, not within {balance}%.", "最长工时比平均值高 {over}%，超过了 {balance}%。"),
+    "uneven_few": ("There is too little work to share evenly: it is as even as whole trips allow.", "工作量太少，只能按整趟尽量均分。"),
+    "uneven_method": ("This method does not balance the days.", "该算法不均衡工时。"),
+    "uneven_search": ("No more even plan was found in the time given.", "在给定时间内未找到更均衡的方案。"),
+}
+_REASONS = {
+    rules.NO_ACCESS: "禁止货车通行",
+    rules.REVERSIBLE: "通行方向随时段变化",
+    rules.TOO_LOW: "限高低于车高",
+    rules.TOO_HEAVY: "车重超过限重",
+    rules.CLOSED: "今日封闭",
+    rules.UNREACHABLE: "无法从车场合法往返",
+    rules.BEHIND_LOW: "必经道路限高低于车高",
+    rules.BEHIND_HEAVY: "必经道路限重低于车重",
+    rules.BEHIND_CLOSED: "必经道路今日封闭",
+}
+_ARROWS = {
+    "left": "←", "right": "→", "slight_left": "↖", "slight_right": "↗", "keep_left": "↖",
+    "keep_right": "↗", "sharp_left": "↙", "sharp_right": "↘", "back": "↶", "roundabout": "↻",
+}
+# fmt: on
+TURNS = {key.removeprefix("turn_") for key in _WORDS if key.startswith("turn_")}
+
+
+class Words(dict[str, str]):
+    def __init__(self, record: Record) -> None:
+        self.plan, settings = record.document, record.document["settings"]
+        self.chinese = settings.get("lang") == "zh"
+        super().__init__({key: pair[self.chinese] for key, pair in _WORDS.items()})
+        hours, minutes = map(int, settings.get("start_time", "06:00").split(":"))
+        self.start_s = 3600 * hours + 60 * minutes
+        side = settings.get("driving_side", "auto")
+        self.keeps_left = (self.plan.get("traffic_keeps") if side == "auto" else side) == "left"
+
+    def clock(self, seconds: float) -> str:
+        days, minutes = divmod(int((self.start_s + seconds) / 60 + 0.5), 24 * 60)
+        return "{:02}:{:02}".format(*divmod(minutes, 60)) + f"+{days}" * (days > 0)
+
+    def reason(self, reason: str) -> str:
+        return _REASONS.get(reason, reason) if self.chinese else reason
+
+    def arrow(self, step: Step) -> str:
+        arrow = _ARROWS.get(step.turn, "↑")
+        return {"↶": "↷"}.get(arrow, arrow) if self.keeps_left else {"↻": "↺"}.get(arrow, arrow)
+
+    def instruction(self, step: Step) -> str:
+        turn = self[f"turn_{step.turn}" + "_n" * bool(step.exit)].format(n=step.exit)
+        along = not step.turn or step.turn.startswith("head_")
+        return self["along" if along else "onto"].format(turn=turn, street=step.street) if step.street else turn
+
+    def ends(self, view: TripView) -> tuple[str, str]:
+        """What the driver does before the trip, and where it ends."""
+        start, end = ("depot" if view.trip[k] in self.plan["depots"] else "point" for k in ("start", "end"))
+        return self[f"fill_{start}"], self[f"end_{end}"]
+
+    def remarks(self) -> list[str]:
+        """What the plan proves, and where it falls short of the balance."""
+        totals: dict[str, Any] = self.plan["totals"]
+        remarks = []
+        if "lower_bound" in totals:
+            gap = math.ceil(1000 * (1 - totals["lower_bound"] / max(totals["cost"], 1e-9))) / 10
+            remarks.append(self["optimal"] if totals["optimal"] else self["gap"].format(gap=max(gap, 0.1)))
+        if why := self.plan.get("uneven"):
+            days = [truck["duration_s"] for truck in self.plan["trucks"]]
+            over = f"{100 * (max(days) * len(days) / sum(days) - 1):.1f}"
+            text = self["uneven"].format(over=over, balance=f"{self.plan['settings']['balance']:g}")
+            remarks.append(f"{text} {self[f'uneven_{why}']}")
+        return remarks

@@ -1,0 +1,53 @@
+"""A solution of an edge list, as steps from vertex to vertex."""
+
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from carp_gis._model.graph import TICK, Search, new_search, shortest_path
+from carp_gis._model.instance import Solution, Trip
+from carp_gis._network.edge_list import Abstract
+from carp_gis._routes.record import Record
+from carp_gis._routes.totals import document, trip_figures
+
+
+def _names(vertices: list[str]) -> list[Any]:
+    """Numbers stay numbers in plan.json, if all the names are."""
+    plain = all(name.isascii() and name.isdigit() and str(int(name)) == name for name in vertices)
+    return [int(name) if plain else name for name in vertices]
+
+
+def _trip(abstract: Abstract, search: Search, names: list[Any], trip: Trip) -> dict[str, Any]:
+    problem, steps, dry = abstract.problem, [], 0
+    for origin, target in pairwise(problem.stops(trip).tolist()):
+        path = shortest_path(problem.graph, search, problem.leave[origin], problem.enter[target])
+        dry += int(search.reach[path[-1]]) // TICK
+        steps += [[names[a], names[b], False] for a, b in pairwise(path)]
+        if target < 2 * problem.tasks:
+            steps.append([names[path[-1]], names[problem.leave[target]], True])
+    tasks = [arc >> 1 for arc in trip.arcs]
+    spray, water = int(problem.service[tasks].sum()), int(problem.demand_ml[tasks].sum()) / 1000
+    return trip_figures(problem, spray, dry, water, 0) | {"steps": steps}
+
+
+def on_edges(abstract: Abstract, solution: Solution) -> Record:
+    problem, names = abstract.problem, _names(abstract.vertices)
+    search = new_search(problem.graph)
+    days = [[_trip(abstract, search, names, trip) for trip in day] for day in solution]
+    stations = [names[node] for node in problem.enter[2 * problem.tasks :]]
+    shifts = [truck.shift_s for truck in problem.trucks]
+    plan = document(Path(abstract.edges.source).stem, problem, days, stations, shifts)
+    return Record(
+        plan
+        | {
+            "geographic": False,
+            "in_metres": not abstract.edges.benchmark,
+            "depots": stations[: problem.depots],
+            "refills": stations if problem.depots > 1 else stations[1:],
+        }
+    )
+
+
+def notation(steps: list[list[Any]]) -> str:
+    """The paper's way to write a trip: 1-6=5=1, where = is sprayed and - is dry."""
+    return str(steps[0][0]) + "".join(f"{'=' if served else '-'}{to}" for _, to, served in steps)

@@ -1,0 +1,147 @@
+"""A solution driven over the map: its legs, with the files' other layers."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from carp_gis._errors import CarpGisError
+from carp_gis._model.graph import Search, new_search, shortest_path
+from carp_gis._model.instance import Solution, Trip
+from carp_gis._network.arcs import water_l
+from carp_gis._network.reduction import Reduction
+from carp_gis._network.roads import UNIT_M, RoadNetwork
+from carp_gis._progress import stage
+from carp_gis._routes.driving_side import driving_side
+from carp_gis._routes.junctions import manoeuvres
+from carp_gis._routes.record import Feature, Record, degrees, feature
+from carp_gis._routes.totals import document, trip_figures
+from carp_gis._routes.verify import verify_drive
+from carp_gis._settings import LINKED_ROADS
+
+Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
+
+
+def _drive(reduction: Reduction, search: Search, trip: Trip) -> Drive:
+    problem, drive = reduction.problem, []
+    for origin, target in pairwise(problem.stops(trip).tolist()):
+        path = shortest_path(problem.graph, search, problem.leave[origin], problem.enter[target])
+        drive += [(link, False) for link in reduction.link[path[1:]].tolist() if link >= 0]
+        if target < 2 * problem.tasks:
+            drive += [(link, True) for link in reduction.links(target)]
+    return drive
+
+
+def _legs(reduction: Reduction, drive: Drive, clock_s: float) -> Iterator[Feature]:
+    """A new leg begins where the street, the spray or the direction changes."""
+    network, pace = reduction.network, reduction.problem.pace
+    links = [link for link, _ in drive]
+    moves = manoeuvres(reduction.turns, links)
+    roads = [network.road(link) or network.edges[link >> 1].road for link in links]
+    kinds = [(road.name, spray) for road, (_, spray) in zip(roads, drive, strict=True)]
+    starts = [i for i in range(len(drive)) if moves[i][0] or kinds[i] != kinds[i - 1]]
+    for start, end in pairwise([*starts, len(drive)]):
+        (street, spray), run = kinds[start], links[start:end]
+        length = sum(network.edges[link >> 1].length for link in run) * UNIT_M
+        points = [network.points(run[0])[0], *(p for x in run for p in network.points(x)[1:])]
+        duration = pace.seconds(length * spray, length * (not spray))
+        yield feature(
+            "LineString",
+            degrees(points),
+            spray=spray,
+            street=street,
+            length_m=round(length, 1),
+            water_l=round(sum(water_l(network, link) for link in run), 3) if spray else 0.0,
+            start_s=round(clock_s, 1),
+            duration_s=round(duration, 1),
+            turn=moves[start][0],
+            exit=moves[start][1],
+        )
+        clock_s += duration
+
+
+def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> Record:
+    problem, network, district = reduction.problem, reduction.network, reduction.district
+    search, stations = new_search(problem.graph), degrees(reduction.stations)
+    legs: list[Feature] = []
+    days, drives = [], []
+    with stage("routes") as report:
+        for truck, trips in zip(problem.trucks, solution, strict=True):
+            figures: list[dict[str, Any]] = []
+            for number, trip in enumerate(trips, 1):
+                drives.append(drive := _drive(reduction, search, trip))
+                clock = sum(done["duration_s"] for done in figures) + problem.pace.fill_s
+                for leg in _legs(reduction, drive, clock):
+                    place = {"truck": truck.id, "trip": number, "seq": len(legs) + 1}
+                    legs.append(leg | {"properties": place | leg["properties"]})
+                ends = {"start": stations[trip.start], "end": stations[trip.end]}
+                figures.append(_figures(reduction, drive) | ends)
+            days.append(figures)
+            report(len(days) / len(solution))
+        verify_drive(reduction, drives)
+        shifts = [vehicle.shift_s for vehicle in district.fleet]
+        plan = document(district.name, problem, days, stations, shifts)
+        # In a city the search may overrate a far drive, but it never underrates one.
+        gap = claimed_cost * UNIT_M - plan["totals"]["cost"]
+        if gap < -0.05 or (gap > 0.05 and problem.lookup.distances.full):
+            raise CarpGisError("The routes do not add up to the search's cost. Please report this bug.")
+        unserved = list(_unserved(reduction))
+        plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
+        water = stations if problem.depots > 1 else stations[1:]
+        plan |= {
+            "geographic": True,
+            "from_osm": district.data.from_osm,
+            "traffic_keeps": driving_side(network),
+            "depots": stations[: problem.depots],
+            "refills": [list(point) for point in dict.fromkeys(map(tuple, water))],
+        }
+        outline = shapely.orient_polygons(shapely.transform(district.area, lambda p: p.round(7)))
+        parts = [part for part in shapely.get_parts(outline) if part.area]
+        shape = shapely.geometry.mapping(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts))
+        area = [feature(shape["type"], shape["coordinates"], name=district.name)]
+        return Record(plan, legs, area, unserved, _background(network))
+
+
+def _figures(reduction: Reduction, drive: Drive) -> dict[str, Any]:
+    network = reduction.network
+    dry, spray = (
+        sum(network.edges[link >> 1].length for link, sprayed in drive if sprayed == wet)
+        for wet in (False, True)
+    )
+    water = sum(water_l(network, link) for link, sprayed in drive if sprayed)
+    u_turns = sum(b == a ^ 1 for (a, _), (b, _) in pairwise(drive))
+    return trip_figures(reduction.problem, spray, dry, water, u_turns)
+
+
+def _unserved(reduction: Reduction) -> Iterator[Feature]:
+    network = reduction.network
+    for link, reason in reduction.unserved:
+        edge = network.edges[link >> 1]
+        yield feature(
+            "LineString",
+            degrees(network.points(link)),
+            street=edge.road.name,
+            reason=reason,
+            length_m=round(edge.length * UNIT_M, 1),
+        )
+
+
+def _background(network: RoadNetwork) -> list[Feature]:
+    """The roads to draw behind the routes: one feature for each name and rank."""
+    lines = defaultdict(list)
+    for edge in network.edges:
+        road = edge.road
+        rank = 0 if road.kind.startswith(LINKED_ROADS) or road.spray else 1 + (road.kind == "service")
+        lines[rank, road.name].append(np.array(edge.points, float))
+    features = []
+    for (rank, name), parts in sorted(lines.items()):
+        merged = shapely.line_merge(shapely.MultiLineString(parts)).simplify(100, False)
+        points, owner = shapely.get_coordinates(shapely.get_parts(merged), return_index=True)
+        rows = zip(owner.tolist(), np.round(points / 1e7, 6).tolist(), strict=True)
+        coordinates = [[point for _, point in part] for _, part in groupby(rows, lambda row: row[0])]
+        if coordinates:
+            features.append(feature("MultiLineString", coordinates, street=name, rank=rank))
+    return features

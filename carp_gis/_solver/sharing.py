@@ -1,0 +1,94 @@
+"""Giving finished trips to trucks. Nothing here changes a route or the cost."""
+
+import math
+from typing import NamedTuple
+
+from carp_gis._model.instance import Problem, Solution, Trip
+
+
+class _Loop(NamedTuple):
+    """Trips from a depot back to it, which any truck of that depot may take over."""
+
+    seconds: float
+    water_ml: int
+    trips: list[Trip]
+
+
+def _loops(problem: Problem, solution: Solution) -> list[_Loop]:
+    loops = []
+    for day in solution:
+        start = 0
+        for end, trip in enumerate(day, 1):
+            if trip.end == day[0].start:
+                figures = [problem.figures(one) for one in day[start:end]]
+                seconds, water = sum(f.seconds for f in figures), max(f.water_ml for f in figures)
+                loops.append(_Loop(seconds, water, day[start:end]))
+                start = end
+    return loops
+
+
+def _deal(problem: Problem, loops: list[_Loop], pack: bool) -> Solution | None:
+    """The hardest to place first: to the truck with the least work, or with `pack` the most."""
+    trucks = problem.trucks
+    days: Solution = [[] for _ in trucks]
+    busy = [0.0] * len(trucks)
+    for loop in sorted(loops, key=lambda x: (sum(t.tank_ml >= x.water_ml for t in trucks), -x.seconds)):
+        able = [
+            k
+            for k, truck in enumerate(trucks)
+            if truck.depot == loop.trips[0].start
+            and truck.tank_ml >= loop.water_ml
+            and busy[k] + loop.seconds <= (truck.shift_s or math.inf)
+        ]
+        if not able:
+            return None
+        if pack:
+            chosen = max(able, key=lambda k: (busy[k], trucks[k].tank_l))
+        else:
+            chosen = min(able, key=lambda k: (busy[k], trucks[k].tank_l))
+        days[chosen] += loop.trips
+        busy[chosen] += loop.seconds
+    return days
+
+
+def deal_trips(problem: Problem, trips: list[Trip]) -> Solution:
+    """Share round trips from the one depot as evenly as their tanks allow."""
+    days = _deal(problem, _loops(problem, [trips]), pack=False)
+    assert days is not None
+    return days
+
+
+def _merge_needless(problem: Problem, day: list[Trip], tank_ml: int) -> list[Trip]:
+    merged: list[Trip] = []
+    for trip in day:
+        if merged:
+            both = Trip(merged[-1].start, merged[-1].arcs + trip.arcs, trip.end)
+            one, two, new = (problem.figures(t) for t in (merged[-1], trip, both))
+            same_cost = new.cost == one.cost + two.cost
+            if same_cost and new.water_ml <= tank_ml and new.seconds <= one.seconds + two.seconds:
+                merged[-1] = both
+                continue
+        merged.append(trip)
+    return merged
+
+
+def settle_days(problem: Problem, solution: Solution) -> Solution:
+    """Among plans of equal cost: no refill that is not needed, as few trucks as a shift allows,
+    and otherwise the shortest longest day."""
+    merged = [
+        _merge_needless(problem, day, truck.tank_ml)
+        for truck, day in zip(problem.trucks, solution, strict=True)
+    ]
+    if not problem.is_uneven(merged) or problem.is_uneven(solution):
+        solution = merged
+    other = _deal(problem, _loops(problem, solution), pack=problem.has_shift)
+    if other is None:
+        return solution
+
+    def drawback(days: Solution) -> tuple[float, ...]:
+        working = sum(map(bool, days))
+        if problem.has_shift:
+            return problem.overtime_s(days), working
+        return -working * problem.shares_work, max(problem.days_s(days))
+
+    return min(solution, other, key=drawback)
