@@ -137,6 +137,7 @@ class Problem:
             driving + service + self.trip_cost,
             int(self.demand_ml[tasks].sum()),
             self.pace.seconds(service * self.unit_m, dry_m, fills=1),
+            service * self.unit_m + dry_m,
             bool((weights < NO_WAY).all()),
         )
 
@@ -151,15 +152,16 @@ class Problem:
         days = zip(self.trucks, self.days_s(solution), strict=True)
         return max([0.0, *(day - t.shift_s - 1e-6 for t, day in days if t.shift_s is not None)])
 
-    def is_uneven(self, solution: Solution) -> bool:
-        days = self.days_s(solution)
-        return self.shares_work and max(days) > (1 + (self.balance or 0)) * np.mean(days) + 1e-6
+    def is_uneven(self, days_s: list[float]) -> bool:
+        limit = (1 + (self.balance or 0)) * sum(days_s) / len(days_s)
+        return self.shares_work and max(days_s) > limit + 1e-6
 
 
 class Figures(NamedTuple):
     cost: int
     water_ml: int
     seconds: float
+    distance_m: float
     drivable: bool
 
 

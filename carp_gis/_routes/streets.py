@@ -1,7 +1,7 @@
 """A solution driven over the map: its legs, with the files' other layers."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -46,11 +46,10 @@ def _legs(reduction: Reduction, drive: Drive, clock_s: float) -> Iterator[Featur
     for start, end in pairwise([*starts, len(drive)]):
         (street, spray), run = kinds[start], links[start:end]
         length = sum(network.edges[link >> 1].length for link in run) * UNIT_M
-        points = [network.points(run[0])[0], *(p for x in run for p in network.points(x)[1:])]
         duration = pace.seconds(length * spray, length * (not spray))
         yield feature(
             "LineString",
-            degrees(points),
+            _line(network, run),
             spray=spray,
             street=street,
             length_m=round(length, 1),
@@ -145,3 +144,27 @@ def _background(network: RoadNetwork) -> list[Feature]:
         if coordinates:
             features.append(feature("MultiLineString", coordinates, street=name, rank=rank))
     return features
+
+
+def arc_layer(reduction: Reduction) -> Any:
+    """The spray arcs as a GeoDataFrame, numbered from 1."""
+    import geopandas
+
+    network, problem = reduction.network, reduction.problem
+    features = [
+        feature(
+            "LineString",
+            _line(network, task.links),
+            street=network.edges[task.links[0] >> 1].road.name,
+            length_m=length * UNIT_M,
+            demand_l=demand / 1000,
+            either=task.either,
+        )
+        for task, length, demand in zip(reduction.tasks, problem.service, problem.demand_ml, strict=True)
+    ]
+    return geopandas.GeoDataFrame.from_features(features, 4326).set_axis(range(1, len(features) + 1))
+
+
+def _line(network: RoadNetwork, links: Sequence[int]) -> Any:
+    rest = (point for link in links for point in network.points(link)[1:])
+    return degrees([network.points(links[0])[0], *rest])

@@ -43,7 +43,8 @@ def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
     """The station that is least out of the way between two arcs, and the drive by way of it."""
     best, least = -1, ENDLESS
     for side in range(1 if data.rules[0].stations <= NEAR_STATIONS else 2):
-        for station in data.water[side, target if side else origin]:
+        for near in data.water[side, target if side else origin]:
+            station = near.arc
             weight = link(data, origin, station) + link(data, station, target)
             if weight < least:
                 best, least = station, weight
@@ -51,19 +52,20 @@ def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
 
 
 @kernel
-def _nearest(data: Data, side: int, arcs: Array, among: Array, out: Array, gaps: Array) -> None:
+def _nearest(data: Data, side: int, arcs: Array, among: Array, out: Array) -> None:
     last = out.shape[1] - 1
     for arc in arcs:
+        best = out[arc]
         for rank in range(last + 1):
-            out[arc, rank], gaps[arc, rank] = among[0], ENDLESS
+            best[rank].arc, best[rank].gap = among[0], NO_WAY + 1
         for other in among:
             gap = link(data, other, arc) if side else link(data, arc, other)
-            if gap < gaps[arc, last] and other >> 1 != arc >> 1:
+            if gap < best[last].gap and other >> 1 != arc >> 1:
                 rank = last
-                while rank and gaps[arc, rank - 1] > gap:
-                    out[arc, rank], gaps[arc, rank] = out[arc, rank - 1], gaps[arc, rank - 1]
+                while rank and best[rank - 1].gap > gap:
+                    best[rank] = best[rank - 1]
                     rank -= 1
-                out[arc, rank], gaps[arc, rank] = other, gap
+                best[rank].arc, best[rank].gap = other, gap
 
 
 def ticks(problem: Problem, seconds: float) -> float:
@@ -92,17 +94,16 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
 
     arcs = np.flatnonzero(row[:count] >= 0).astype(np.int32)
     stations = np.arange(count, len(row), dtype=np.int32)
-    near = np.zeros((2, count, max(1, min(NEIGHBOURS, len(arcs) - 2))), np.int32)
-    water = np.zeros((2, count, min(NEAR_STATIONS, len(stations))), np.int32)
+    near = records((2, count, min(NEIGHBOURS, len(arcs))), arc="i4", gap="i4")
+    water = records((2, count, min(NEAR_STATIONS, len(stations))), arc="i4", gap="i4")
     data = Data(distances, stop, near, water, rules)
     if not neighbours:
         return data
 
     def fill(side: int) -> Array:
-        _nearest(data, side, arcs, stations, water[side], np.zeros(water.shape[1:], np.int64))
-        gaps = np.zeros(near.shape[1:], np.int64)
-        _nearest(data, side, arcs, arcs, near[side], gaps)
-        return gaps[arcs]
+        _nearest(data, side, arcs, stations, water[side])
+        _nearest(data, side, arcs, arcs, near[side])
+        return near["gap"][side, arcs]
 
     with ThreadPoolExecutor(min(2, problem.threads)) as pool:
         gaps, _ = pool.map(fill, (AFTER, BEFORE))

@@ -79,7 +79,7 @@ def settle_days(problem: Problem, solution: Solution) -> Solution:
         _merge_needless(problem, day, truck.tank_ml)
         for truck, day in zip(problem.trucks, solution, strict=True)
     ]
-    if not problem.is_uneven(merged) or problem.is_uneven(solution):
+    if not problem.is_uneven(problem.days_s(merged)) or problem.is_uneven(problem.days_s(solution)):
         solution = merged
     other = _deal(problem, _loops(problem, solution), pack=problem.has_shift)
     if other is None:

@@ -6,20 +6,21 @@ from carp_gis._model.chance import below, bits
 from carp_gis._model.jit import inline, inner
 from carp_gis._solver.data import Data
 from carp_gis._solver.tuned.exchange import Run, late_change, try_exchange, try_reverse
-from carp_gis._solver.tuned.state import State, hand_over, overfill, spare_trip
+from carp_gis._solver.tuned.state import State, hand_over, lateness, overfill, spare_trip
 import os
 _P = lambda k, d: int(os.environ.get(k, d))
 
 # Each kind of move has the draws, out of 256, from the kind before it up to its own number.
-CROSSOVER = _P("K1", 24)
+CROSSOVER = _P("K1", 60)
 SHORT_SHIFT = CROSSOVER + _P("K2", 48)
 AIMED_SHIFT = SHORT_SHIFT + _P("K3", 40)
 SHORT_SWAP = AIMED_SHIFT + _P("K4", 40)
 EVEN_SWAP = SHORT_SWAP + _P("K5", 40)
 AIMED_SWAP = 256
-FAR = _P("FAR", 24)
+FAR = _P("FAR", 48)
 SCAN = _P("SCAN", 6)
-SKEW = _P("SKEW", 2)
+SLACK = _P("SLACK", 10) / 10
+RELIEF = _P("RELIEF", 5) / 10
 
 
 @inline
@@ -47,7 +48,7 @@ def _seek(data: Data, state: State, side: int, arc: int, beyond: Run, step: int)
     count = data.near.shape[2]
     first = max(0, below(state.rng, 2 * count) - count - SCAN)
     for rank in range(first, min(first + SCAN, count)):
-        place = state.place[data.near[side, arc, rank] >> 1]
+        place = state.place[data.near[side, arc, rank].arc >> 1]
         if place.trip == beyond.trip and beyond.start < place.position <= beyond.end:
             return place.position - beyond.start if step > 0 else beyond.end - place.position + 1
     return 0
@@ -63,66 +64,85 @@ def _as_heavy(state: State, trip: int, cut: int, step: int, water: int) -> int:
 
 
 @inline
-def try_move(data: Data, state: State, task: int, limit: float) -> bool:
-    draw = bits(state.rng)
+def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> tuple[bool, int]:
+    """Try to give an arc another neighbour on one side. Return whether a move was made, and how
+    many were tried.
+
+    A move that gains anything has some new link that is shorter than the one it replaces, and
+    every link gets its turn. So only such neighbours are tried; most arcs have one or two.
+    """
     place = state.place[task]
-    a, position = np.int64(place.trip), np.int64(place.position)
-    side, kind = draw & 1, (draw >> 1) & 255
-    step = 1 - 2 * side
-    if (draw >> 9) & 255 < FAR:
-        first, second = _far_move(data, state, a, position, step)
-    else:
-        rank = ((draw >> 17) & 255) * (((draw >> 25) & 255) if SKEW == 2 else 255) * data.near.shape[2] >> 16
-        arc = data.near[side, state.cell[a, position].stop, rank]
-        other = state.place[arc >> 1]
-        if other.trip < 0:
-            return False
-        b = np.int64(other.trip)
-        turned = state.cell[b, other.position].stop != arc
-        step_b = -step if turned else step
-        cut_a, cut_b = position - side, other.position - (step_b > 0)
-        if a == b and turned and (kind & 1 or other.position == position + step):
-            run = Run(a, min(cut_a, cut_b), max(cut_a, cut_b))
-            return run.end > run.start and try_reverse(data, state, run, limit)
-        if a == b and cut_a == cut_b:
-            return False
-        room_a, room_b = _room(state, a, cut_a, step), _room(state, b, cut_b, step_b)
-        if a == b:  # neither run may reach the other
-            apart = abs(cut_a - cut_b) - 1
-            room_a = apart if (cut_b - cut_a) * step > 0 else room_a
-            room_b = apart if (cut_a - cut_b) * step_b > 0 else room_b
-            if not room_b:
-                return False
-        take_a, take_b = 0, min(room_b, _short(draw >> 33))
-        if kind < CROSSOVER:
-            take_a, take_b = room_a if a != b else 0, room_b
-        elif kind < SHORT_SHIFT:
-            pass
-        elif kind < AIMED_SHIFT:
-            beyond = _run(b, cut_b, step_b, room_b)
-            if (draw >> 39) & 1:  # so that the run's far end fits where it goes
-                ahead = state.cell[a, position + step].stop
-                take_b = _seek(data, state, 1 - side, ahead, beyond, step_b)
-            else:  # so that the hole it leaves closes well
-                behind = state.cell[b, other.position - step_b].stop
-                take_b = _seek(data, state, np.int64(step_b < 0), behind, beyond, step_b) - 1
-            if take_b < 1:
-                return False
-        elif kind < SHORT_SWAP:
-            take_a = min(room_a, _short(draw >> 39))
+    index, position = np.int64(place.trip), np.int64(place.position)
+    trip, cells = state.trip[index], state.cell[index]
+    worth = cells[position - side].gap + limit * SLACK
+    worth += overfill(state, trip.weight, trip.load - trip.tank) * RELIEF
+    if data.rules[0].timed:
+        worth += min(data.rules[0].scale, lateness(state, trip.truck, state.truck[trip.truck].time))
+    arc, present, tried = cells[position].stop, cells[position + 1 - 2 * side].stop, 0
+    for rank in range(-1 if bits(state.rng) & 255 < FAR else 0, data.near.shape[2]):
+        if rank < 0:
+            one, two = _far_move(data, state, index, position, 1 - 2 * side)
         else:
-            if (draw >> 39) & 1:
-                take_b = 1 + (((draw >> 40) & 0xFFFF) * room_b >> 16)
-            if kind < EVEN_SWAP:
-                cells = state.cell[b]
-                water = abs(cells[cut_b + step_b * take_b].load - cells[cut_b].load)
-                take_a = min(room_a, _as_heavy(state, a, cut_a, step, water) + ((draw >> 56) & 1))
-            else:
-                end = state.cell[b, other.position + step_b * (take_b - 1)].stop ^ turned
-                found = _seek(data, state, side, end, _run(a, cut_a, step, room_a), step)
-                take_a = found - 1 if found else room_a
-        first, second = _run(a, cut_a, step, take_a), _run(b, cut_b, step_b, take_b)
-    return first.trip >= 0 and try_exchange(data, state, first, second, limit)
+            near = data.near[side, arc, rank]
+            if near.gap > worth:
+                break
+            if near.arc == present or state.place[near.arc >> 1].trip < 0:
+                continue
+            one, two = _near_move(data, state, index, position, side, near.arc)
+        tried += 1
+        if one.trip < 0:
+            continue
+        if try_exchange(data, state, one, two, limit) if two.trip >= 0 else try_reverse(data, state, one, limit):
+            return True, tried
+    if data.rules[0].reversible and not side:
+        return try_reverse(data, state, Run(index, position - 1, position), limit), tried
+    return False, tried
+
+
+@inline
+def _near_move(data: Data, state: State, a: int, position: int, side: int, arc: int) -> tuple[Run, Run]:
+    """Two runs whose exchange puts `arc` beside the arc at this position, or one to reverse."""
+    draw, step, nothing = bits(state.rng), 1 - 2 * side, Run(-1, 0, 0)
+    kind, other = draw & 255, state.place[arc >> 1]
+    b = np.int64(other.trip)
+    turned = state.cell[b, other.position].stop != arc
+    step_b = -step if turned else step  # the way in which the neighbour's run reaches out
+    cut_a, cut_b = position - side, other.position - (step_b > 0)
+    if a == b and turned and kind & 1:
+        return Run(a, min(cut_a, cut_b), max(cut_a, cut_b)) if cut_a != cut_b else nothing, nothing
+    room_a, room_b = _room(state, a, cut_a, step), _room(state, b, cut_b, step_b)
+    if a == b:  # neither run may reach the other
+        apart = abs(cut_a - cut_b) - 1
+        room_a = apart if (cut_b - cut_a) * step > 0 else room_a
+        room_b = apart if (cut_a - cut_b) * step_b > 0 else room_b
+        if apart < 0 or not room_b:
+            return nothing, nothing
+    take_a, take_b, coin = 0, min(room_b, _short(draw >> 8)), (draw >> 14) & 1
+    if kind < CROSSOVER:
+        take_a, take_b = room_a if a != b else 0, room_b
+    elif SHORT_SHIFT <= kind < AIMED_SHIFT:
+        beyond = _run(b, cut_b, step_b, room_b)
+        if coin:  # so that the run's far end fits where it goes
+            take_b = _seek(data, state, 1 - side, state.cell[a, position + step].stop, beyond, step_b)
+        else:  # so that the hole that it leaves closes well
+            behind = state.cell[b, other.position - step_b].stop
+            take_b = _seek(data, state, np.int64(step_b < 0), behind, beyond, step_b) - 1
+    elif AIMED_SHIFT <= kind < SHORT_SWAP:
+        take_a = min(room_a, _short(draw >> 15))
+    elif kind >= SHORT_SWAP:
+        if coin:
+            take_b = 1 + (((draw >> 15) & 0xFFFF) * room_b >> 16)
+        if kind < EVEN_SWAP:
+            cells = state.cell[b]
+            water = abs(cells[cut_b + step_b * take_b].load - cells[cut_b].load)
+            take_a = min(room_a, _as_heavy(state, a, cut_a, step, water) + ((draw >> 31) & 1))
+        else:
+            end = state.cell[b, other.position + step_b * (take_b - 1)].stop ^ turned
+            found = _seek(data, state, side, end, _run(a, cut_a, step, room_a), step)
+            take_a = found - 1 if found else room_a
+    if take_b < 1:
+        return nothing, nothing
+    return _run(a, cut_a, step, take_a), _run(b, cut_b, step_b, take_b)
 
 
 @inline

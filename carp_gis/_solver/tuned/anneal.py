@@ -6,11 +6,10 @@ import numpy as np
 
 from carp_gis._model.chance import bits
 from carp_gis._model.jit import Array, inline, inner, kernel, records
-from carp_gis._solver.tuned.aim import try_move, try_other_truck
+from carp_gis._solver.tuned.aim import try_moves, try_other_truck
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.state import Layout, State, blank_layout, pack
 
-TRIES_PER_TASK = 8
 _LUCK = -np.log((np.arange(4096) + 0.5) / 4096)  # exponential draws, ready made
 
 
@@ -91,21 +90,21 @@ def anneal(data: Data, state: State, control: Control, moves: int) -> None:
     dial, total = control.dial[0], state.total[0]
     trade = data.rules[0].stations == 1 and len(state.truck) > 1
     pause = max(0, total.active - 300)  # copying a large solution at every gain would be too slow
-    due = 0
-    for move in range(moves if total.active else 0):
+    done = due = 0
+    while done < moves and total.active:
         draw = bits(state.rng)
         limit = dial.temperature * _LUCK[draw & 4095]
-        if move % TRIES_PER_TASK == 0:
-            dial.cursor = dial.cursor + 1 if dial.cursor + 1 < total.active else 0
-        dial.countdown -= 1
+        if trade and (draw >> 12) & 63 == 0:
+            made, tried = try_other_truck(data, state, limit), 1
+        else:
+            dial.cursor = dial.cursor + 1 if dial.cursor + 1 < 2 * total.active else 0
+            made, tried = try_moves(data, state, state.active[dial.cursor >> 1], dial.cursor & 1, limit)
+        done += 1 + tried
+        dial.countdown -= 1 + tried
+        hopeful = total.cost < dial.best_score or dial.best_fault > 0
+        if made and hopeful and not total.overfull and done >= due and remember(state, control):
+            due = done + pause
         if dial.countdown < 0:
             dial.countdown = 256 + total.active
             _steer(data, state, dial)
-        if trade and (draw >> 12) & 63 == 0:
-            made = try_other_truck(data, state, limit)
-        else:
-            made = try_move(data, state, state.active[dial.cursor], limit)
-        hopeful = total.cost < dial.best_score or dial.best_fault > 0
-        if made and hopeful and not total.overfull and move >= due and remember(state, control):
-            due = move + pause
     remember(state, control)

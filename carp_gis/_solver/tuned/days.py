@@ -221,7 +221,7 @@ def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tup
     """The truck and position of an arc near this one, or -1."""
     if arc < 2 * data.rules[0].tasks:
         rank = below(state.rng, below(state.rng, data.near.shape[2]) + 1)
-        task = data.near[side, arc, rank] >> 1
+        task = data.near[side, arc, rank].arc >> 1
         if state.place[task].trip >= 0:
             return np.int64(days.spot[task].truck), np.int64(days.spot[task].position)
     return -1, 0

@@ -133,18 +133,25 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
 
 
 @inline
-def _copy(state: State, run: Run, backwards: bool, out: Array, at: int) -> int:
+def _copy(data: Data, state: State, run: Run, backwards: bool, out: Array, at: int) -> int:
+    """The links within the run come along: looking them up again is what would take the time."""
     cells, count = state.cell[run.trip], run.end - run.start
     for i in range(count):
-        out[at + i] = cells[run.end - i].stop ^ 1 if backwards else cells[run.start + 1 + i].stop
+        new = out[at + i]
+        if backwards:
+            new.stop = cells[run.end - i].stop ^ 1
+            new.gap = cells[run.end - i].gap if i and data.rules[0].symmetric else -1
+        else:
+            new.stop, new.gap = cells[run.start + 1 + i].stop, cells[run.start + i].gap if i else -1
     return at + count
 
 
 @inner
 def _write(data: Data, state: State, hole: Run, stops: Array, count: int) -> None:
     """Replace all that follows the hole's start, the last station included."""
+    cells = state.cell[hole.trip]
     for i in range(count):
-        state.cell[hole.trip, hole.start + 1 + i].stop = stops[i]
+        cells[hole.start + i].gap, cells[hole.start + 1 + i].stop = stops[i].gap, stops[i].stop
     refresh(data, state, hole.trip, hole.start, hole.start + count - 1)
 
 
@@ -158,16 +165,16 @@ def _exchange(data: Data, state: State, a: Run, b: Run, turn_a: bool, turn_b: bo
     if a.trip == b.trip and a.start > b.start:
         a, b, turn_a, turn_b = b, a, turn_b, turn_a
     one, two = state.scratch[0], state.scratch[1]
-    count = _copy(state, b, turn_b, one, 0)
+    count = _copy(data, state, b, turn_b, one, 0)
     if a.trip == b.trip:
-        count = _copy(state, Run(a.trip, a.end, b.start), False, one, count)
-        count = _copy(state, a, turn_a, one, count)
-        _write(data, state, a, one, _copy(state, _rest(state, b), False, one, count))
+        count = _copy(data, state, Run(a.trip, a.end, b.start), False, one, count)
+        count = _copy(data, state, a, turn_a, one, count)
+        _write(data, state, a, one, _copy(data, state, _rest(state, b), False, one, count))
         return
     if not state.trip[a.trip].size:
         open_trip(state)
-    count = _copy(state, _rest(state, a), False, one, count)
-    other = _copy(state, _rest(state, b), False, two, _copy(state, a, turn_a, two, 0))
+    count = _copy(data, state, _rest(state, a), False, one, count)
+    other = _copy(data, state, _rest(state, b), False, two, _copy(data, state, a, turn_a, two, 0))
     _write(data, state, a, one, count)
     _write(data, state, b, two, other)
     for index in (a.trip, b.trip):
@@ -193,6 +200,6 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
         return False
     state.total[0].price = price
     stops = state.scratch[0]
-    count = _copy(state, _rest(state, run), False, stops, _copy(state, run, True, stops, 0))
+    count = _copy(data, state, _rest(state, run), False, stops, _copy(data, state, run, True, stops, 0))
     _write(data, state, run, stops, count)
     return True

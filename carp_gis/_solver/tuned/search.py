@@ -36,7 +36,7 @@ class Worker:
         weight = data.rules["scale"][0] / demand
         self.dial["least_weight"], self.dial["most_weight"] = weight / 100, weight * 10_000
         self.state.weight[:], self.total["time_weight"] = weight * _P("W0", 1), 1.0
-        self.total["curve"] = _P("CURVE", 1) / demand
+        self.total["curve"] = _P("CURVE", 4) / demand
         self.dial["local"] = _P("LOCAL", 1)
         self.most_trips = int(self.total["most_trips"][0])
         load(data, self.state, first)
@@ -100,11 +100,11 @@ class Team:
     def set_phase(self, phase: float, moves: float) -> None:
         """`phase` goes from 0 to 1 in one cooling of about this many moves."""
         scale = self.data.rules["scale"][0]
-        hot, cold = _P("HOT", 0.5), _P("COLD", 0.02)
+        hot, cold = _P("HOT", 0.6), _P("COLD", 0.02)
         ending = min(1.0, max(0.0, (phase - _P("END", 0.7)) / (0.95 - _P("END", 0.7))))
         for worker in self.workers:
             trips = max(1, worker.total["trips"][0])
-            share = _P("SHARE", 0.2)
+            share = _P("SHARE", 0.35)
             worker.dial["temperature"] = scale * hot * (cold / hot) ** phase
             worker.dial["overfull_share"] = share * min(1, _P("LAST", 0.5) / trips / share) ** ending
             worker.dial["late_share"] = 0.7 - 0.4 * ending

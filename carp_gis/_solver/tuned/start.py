@@ -18,7 +18,7 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
         best, least = -1, NO_WAY
         for everywhere in range(0 if size else 1, 2):
             for i in range(2 * len(served) if everywhere else data.near.shape[2]):
-                arc = i if everywhere else data.near[AFTER, here, i]
+                arc = i if everywhere else data.near[AFTER, here, i].arc
                 stop = data.stop[arc]
                 if served[arc >> 1] or stop.row < 0 or stop.demand > tank:
                     continue

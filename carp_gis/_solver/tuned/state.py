@@ -31,7 +31,7 @@ class State(NamedTuple):
     weight: Array  # by task: the penalty weight of its trip, kept for when trips are made anew
     active: Array  # the tasks that this thread has
     free: Array  # unused trips; the last is the empty chromosome
-    scratch: Array  # [2, position]
+    scratch: Array  # [2, position]: stops, each with the weight of the link into it if known
     total: Array  # one record
     rng: Array
 
@@ -67,7 +67,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
         np.zeros(tasks),
         np.zeros(tasks, np.int32),
         np.zeros(slots, np.int32),
-        np.zeros((2, max(width, tasks + 2)), np.int32),
+        records((2, width), stop="i4", gap="i4"),
         total,
         generator(*seeds),
     )
@@ -105,14 +105,15 @@ def _book(state: State, index: int, sign: int) -> None:
 
 @inner
 def refresh(data: Data, state: State, index: int, start: int, size: int) -> None:
-    """Recount a trip whose stops have changed after cut `start`."""
+    """Recount a trip whose stops have changed after cut `start`. New links have a gap of -1."""
     cells, trip, rules = state.cell[index], state.trip[index], data.rules[0]
     _book(state, index, -1)
     for position in range(start, size + 1):
         here, ahead = cells[position], cells[position + 1]
         stop = data.stop[ahead.stop]
         ahead.row, ahead.column = stop.row, stop.column
-        here.gap = drive(data.distances, here.row, stop.column)
+        if here.gap < 0:
+            here.gap = drive(data.distances, here.row, stop.column)
         ahead.load = here.load + stop.demand
         ahead.time = here.time + driving_time(data, here.gap) + stop.time
         if position < size:
@@ -143,7 +144,7 @@ def _count_backwards(data: Data, here: Array, ahead: Array, position: int) -> No
 @inline
 def set_start(data: Data, state: State, index: int, station: int) -> None:
     first = state.cell[index, 0]
-    first.stop, first.row = station, data.stop[station].row
+    first.stop, first.row, first.gap = station, data.stop[station].row, -1
 
 
 @inner
@@ -209,7 +210,7 @@ def close_trip(data: Data, state: State, index: int) -> None:
     if trip.rank < trips:
         set_start(data, state, other, start)
     else:
-        state.cell[other, size + 1].stop = end
+        state.cell[other, size + 1].stop, state.cell[other, size].gap = end, -1
     refresh(data, state, other, np.int64(0), size)
 
 
@@ -229,7 +230,7 @@ def add_trip(data: Data, state: State, truck: int, start: int, end: int, arcs: A
     open_trip(state)
     set_start(data, state, index, start)
     for i in range(len(arcs)):
-        state.cell[index, i + 1].stop = arcs[i]
+        state.cell[index, i + 1].stop, state.cell[index, i + 1].gap = arcs[i], -1
     state.cell[index, len(arcs) + 1].stop = end
     refresh(data, state, index, np.int64(0), len(arcs))
 

@@ -1,0 +1,3 @@
+from carp_gis._cli import main
+
+main()

@@ -1,0 +1,141 @@
+"""The carp-gis command: arguments in, summary out."""
+
+import io
+import os
+import re
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+import carp_gis
+from carp_gis._errors import CarpGisError, InputError
+from carp_gis._settings import flag, options_of
+from carp_gis._values import hours_text
+
+_PROJECT = click.option("--project", metavar="FILE", help="A TOML file of options.")
+
+
+def _options(command: str) -> Callable[[Any], Any]:
+    def add(function: Any) -> Any:
+        for name, option in reversed(options_of(command).items()):
+            about, default = option.metadata, option.default
+            text, names = about["help"], flag(name)
+            if isinstance(default, bool):
+                names += f"/--no-{names[2:]}"
+            elif default and isinstance(default, str | float | int) and command != "render":
+                text += f" [default: {default:g}]" if isinstance(default, float) else f" [default: {default}]"
+            if about.get("env"):
+                text += f" [env: CARP_GIS_{name.upper()}]"
+            if name != "place":
+                function = click.option(
+                    names, name, default=None, metavar=about["metavar"] or None, help=text,
+                    multiple=default == (),
+                )(function)  # fmt: skip
+        return function
+
+    return add
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def _place(names: tuple[str, ...]) -> Any:
+    return names[0] if len(names) == 1 else list(names) or None
+
+
+def _report(plan: "carp_gis.Plan", has_map: bool = True) -> None:
+    print(plan.summary())
+    if plan.folder:
+        folder = plan.folder.resolve()
+        print(f"Map: {folder / 'map.html'}" if has_map else f"Plan: {folder / 'plan.json'}")
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="carp-gis", prog_name="carp-gis")
+def cli() -> None:
+    """Plan sprinkler-truck routes from OpenStreetMap, and draw them on a map."""
+
+
+@cli.command()
+@click.argument("place", nargs=-1)
+@_PROJECT
+@_options("plan")
+def plan(place: tuple[str, ...], **options: Any) -> None:
+    """Plan a district. PLACE is its name in quotes, several names, or a TOML project file.
+
+    \b
+    carp-gis plan "Huangpu District, Shanghai" --fleet 2x5t,3x8t --depot 31.218,121.48
+    carp-gis plan Vaduz --osm liechtenstein.osm.pbf
+    """
+    _report(carp_gis.plan(_place(place), **_given(options)))
+
+
+@cli.command()
+@click.argument("file")
+@_options("solve")
+def solve(file: str, **options: Any) -> None:
+    """Solve an edge list (from,to,length_m,demand_l) or a CARP benchmark file."""
+    _report(carp_gis.solve(file, **_given(options)), has_map=False)
+
+
+@cli.command()
+@click.argument("place", nargs=-1)
+@click.option("--sizes", metavar="N,N-N", help="The fleet sizes to try, such as 4-8 or 5,10,15.")
+@_PROJECT
+@_options("fleet")
+def fleet(place: tuple[str, ...], sizes: str | None, **options: Any) -> None:
+    """Show the longest day and the distance for fleets of several sizes."""
+    from carp_gis._outputs.summary import table
+
+    rows = carp_gis.fleet(_place(place), sizes=_sizes(sizes), **_given(options))
+    shift = rows[0]["fits_shift"] is not None
+    lines = [["Trucks", "Longest day", "Driven km", "Trips", *["Fits the shift"] * shift]]
+    for row in rows:
+        cells = [row["trucks"], hours_text(row["longest_day_s"]), f"{row['distance_m'] / 1000:,.1f}"]
+        lines.append([*map(str, [*cells, row["trips"]]), *["yes" if row["fits_shift"] else "no"] * shift])
+    print("\n".join(table(lines)))
+
+
+def _sizes(text: str | None) -> list[int]:
+    sizes: list[int] = []
+    for part in text.split(",") if text else ():
+        match = re.fullmatch(r"\s*(\d{1,4})(?:-(\d{1,4}))?\s*", part)
+        if not match or int(match[2] or match[1]) < int(match[1]):
+            raise InputError(f"--sizes {text!r} is not a list of sizes, such as 4-8 or 5,10,15.")
+        sizes += range(int(match[1]), int(match[2] or match[1]) + 1)
+    return sizes
+
+
+@cli.command()
+@click.argument("folder")
+@click.option("--out", metavar="DIR", help="Write to another folder. [default: the same]")
+@_options("render")
+def render(folder: str, **options: Any) -> None:
+    """Make a saved plan's map, sheets, GPX and tables again, with no search and no network."""
+    _report(carp_gis.render(folder, **_given(options)))
+
+
+@cli.command("qgis-plugin")
+@click.option("--out", default="carp_gis_qgis.zip", metavar="FILE", show_default=True)
+def qgis_plugin(out: str) -> None:
+    """Build the zip that QGIS's plugin manager installs."""
+    from carp_gis._outputs.plugin_zip import build_plugin
+
+    print(build_plugin(out))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console may lack the street names' script
+    try:
+        cli(prog_name="carp-gis", windows_expand_args=False)
+    except Exception as error:
+        if os.environ.get("CARP_GIS_DEBUG"):
+            raise
+        unexpected = f"Unexpected {error!r}. Set CARP_GIS_DEBUG=1 for details, and please report it."
+        print(f"Error: {error if isinstance(error, CarpGisError) else unexpected}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

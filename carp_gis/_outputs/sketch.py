@@ -1,0 +1,163 @@
+"""The small maps of a driver's sheet, as SVG."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+from markupsafe import Markup
+
+from carp_gis._outputs.style import colour
+from carp_gis._outputs.words import Words
+from carp_gis._routes.directions import Step
+from carp_gis._routes.record import Record, TripView, line_of
+from carp_gis._sources.mapdata import Flat
+
+WIDTH, HEIGHT, MARGIN = 700, 330, 22
+MOST_ROADS = 900
+
+
+class _Frame:
+    """One picture: it turns metres into pixels, and keeps labels from covering each other."""
+
+    def __init__(self, focus: np.ndarray, width: int) -> None:
+        self.size = np.array([width, HEIGHT])
+        low, high = focus.min(axis=0), focus.max(axis=0)
+        self.scale = float(((self.size - 2 * MARGIN) / np.maximum(high - low, 150)).min())
+        self.middle = (low + high) / 2
+        half = self.size / 2 / self.scale
+        self.box = shapely.box(*(self.middle - half), *(self.middle + half))
+        self.taken: list[tuple[float, float, float, float]] = []
+
+    def pixels(self, points: np.ndarray) -> np.ndarray:
+        return np.asarray((points - self.middle) * (self.scale, -self.scale) + self.size / 2)
+
+    def claim(self, x: float, y: float, width: float, height: float) -> bool:
+        inside = width / 2 < x < self.size[0] - width / 2 and height / 2 < y < HEIGHT - height / 2
+        if not inside or any(
+            abs(x - a) < (width + w) / 2 and abs(y - b) < (height + h) / 2 for a, b, w, h in self.taken
+        ):
+            return False
+        self.taken.append((x, y, width, height))
+        return True
+
+
+def _path(lines: list[np.ndarray], style: str, digits: int = 1) -> str:
+    data = "".join("M" + " ".join(map("{:g}".format, p.round(digits).ravel().tolist())) for p in lines)
+    return f'<path d="{data}" {style}/>'
+
+
+def _beside(line: np.ndarray, offset: float) -> np.ndarray:
+    heading = np.gradient(line, axis=0)
+    heading /= np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
+    return np.asarray(line + offset * heading[:, ::-1] * (-1, 1))
+
+
+def _along(line: np.ndarray, share: float) -> tuple[float, float, float, float]:
+    """The point at a share of the line, the line's angle there, and its length."""
+    steps = np.diff(line, axis=0)
+    lengths = np.hypot(*steps.T)
+    ends = lengths.cumsum()
+    at = min(int(np.searchsorted(ends, share * ends[-1])), len(steps) - 1)
+    x, y = line[at + 1] - steps[at] * (ends[at] - share * ends[-1]) / max(lengths[at], 1e-9)
+    return x, y, math.degrees(math.atan2(steps[at, 1], steps[at, 0])), ends[-1]
+
+
+class Sketcher:
+    def __init__(self, record: Record, words: Words) -> None:
+        self.words, self.flat = words, Flat(record.document["depots"][0][1])
+        roads = [(r["properties"]["rank"], line) for r in record.background for line in line_of(r)]
+        self.rank = np.array([rank for rank, _ in roads])
+        self.roads = np.array([shapely.LineString(self._metres(line)) for _, line in roads])
+        self.tree = shapely.STRtree(self.roads)
+
+    def _metres(self, points: object) -> np.ndarray:
+        return np.asarray(np.array(points) * self.flat.per_degree)
+
+    def maps(self, view: TripView, steps: list[Step]) -> list[tuple[str, Markup, int]]:
+        """The whole trip, and a close-up too where the spraying is a small part of it."""
+        lines = [self._metres(line_of(leg)) for leg in view.legs]
+        wet = np.concatenate([p for p, leg in zip(lines, view.legs, strict=True) if leg["properties"]["spray"]])
+        whole = np.concatenate(lines)
+        frames = {"whole_trip": _Frame(whole, WIDTH)}
+        if _Frame(wet, WIDTH * 3 // 5).scale > 1.4 * frames["whole_trip"].scale:
+            frames = {"whole_trip": _Frame(whole, WIDTH * 2 // 5), "close_up": _Frame(wet, WIDTH * 3 // 5)}
+        return [
+            (
+                caption,
+                Markup(f'<svg viewBox="0 0 {frame.size[0]} {HEIGHT}" role="img">')
+                + Markup("".join(self._draw(frame, view, steps, lines)) + "</svg>"),
+                frame.size[0],
+            )
+            for caption, frame in frames.items()
+        ]
+
+    def _draw(self, frame: _Frame, view: TripView, steps: list[Step], lines: list[np.ndarray]) -> Iterator[str]:
+        near = np.sort(self.tree.query(frame.box))
+        for rank in (2, 1):
+            near = near[self.rank[near] < rank] if len(near) > MOST_ROADS else near
+        parts = shapely.get_parts(shapely.clip_by_rect(self.roads[near], *frame.box.bounds))
+        points, owner = shapely.get_coordinates(shapely.simplify(parts, 1 / frame.scale, False), return_index=True)
+        roads = np.split(frame.pixels(points), np.flatnonzero(np.diff(owner)) + 1)
+        yield _path([road for road in roads if len(road)], 'stroke="#d4d4d4"', 0)
+
+        side, ink = -1 if self.words.keeps_left else 1, colour(view.truck_index)
+        centres = [frame.pixels(line) for line in lines]
+        sides = [_beside(line, 2.2 * side) for line in centres]
+        sprays = [leg["properties"]["spray"] for leg in view.legs]
+        styles = ('stroke="#444" stroke-width="1.2" stroke-dasharray="4 3"', f'stroke="{ink}" stroke-width="3.2"')
+        for wet, style in enumerate(styles):
+            yield _path([line for line, spray in zip(sides, sprays, strict=True) if spray == wet], style)
+        for line, spray in zip(sides, sprays, strict=True):
+            x, y, angle, length = _along(line, 0.55)
+            if length > 22:
+                yield (
+                    f'<polygon points="5,0 -4,4 -4,-4" fill="{ink if spray else "#444"}" stroke="#fff" '
+                    f'stroke-width=".7" transform="translate({x:.0f} {y:.0f})rotate({angle:.0f})"/>'
+                )
+        yield from self._stations(frame, view)
+        yield from _numbers(frame, steps, centres, side)
+        yield from _street_names(frame, view, centres)
+        yield _scale_bar(frame)
+
+    def _stations(self, frame: _Frame, view: TripView) -> Iterator[str]:
+        for point in dict.fromkeys(tuple(view.trip[end]) for end in ("start", "end")):
+            (x, y), depot = frame.pixels(self._metres(point)), list(point) in self.words.plan["depots"]
+            name = self.words["depot" if depot else "refill"]
+            yield f'<circle cx="{x:.0f}" cy="{y:.0f}" r="5" fill="{"#111" if depot else "#00a3e0"}" stroke="#fff"/>'
+            frame.claim(x, y - 6, 40, 22)
+            yield f'<text x="{x:.0f}" y="{y - 12:.0f}" stroke="#fff" stroke-width="3" paint-order="stroke">{name}</text>'
+
+
+def _numbers(frame: _Frame, steps: list[Step], lines: list[np.ndarray], side: int) -> Iterator[str]:
+    for number, step in sorted(enumerate(steps, 1), key=lambda n: (-n[1].switch, -n[1].length_m)):
+        line = _beside(lines[step.leg], 11 * side)
+        x, y, _, _ = _along(line, min(0.5, 10 / max(_along(line, 0)[3], 1e-9)))
+        if frame.claim(x, y, 14, 14):
+            fill, ink = ("#111", "#fff") if step.spray else ("#fff", "#111")
+            yield (
+                f'<circle cx="{x:.0f}" cy="{y:.0f}" r="6.8" fill="{fill}" stroke="#111" stroke-width=".7"/>'
+                f'<text x="{x:.0f}" y="{y:.0f}" fill="{ink}">{number}</text>'
+            )
+
+
+def _street_names(frame: _Frame, view: TripView, lines: list[np.ndarray]) -> Iterator[str]:
+    named = {""}
+    for leg, line in sorted(zip(view.legs, lines, strict=True), key=lambda x: -x[0]["properties"]["length_m"]):
+        street = leg["properties"]["street"]
+        x, y, angle, length = _along(line, 0.5)
+        width, angle = sum(4.8 if c.isascii() else 9 for c in street), (angle + 90) % 180 - 90
+        sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
+        x, y = x + 11 * sin, y - 11 * cos
+        if street not in named and length > 0.7 * width and frame.claim(x, y, width * cos + 4, width * abs(sin) + 4):
+            named.add(street)
+            yield Markup('<text class="street" transform="translate({:.0f} {:.0f})rotate({:.0f})">{}</text>').format(x, y, angle, street)
+
+
+def _scale_bar(frame: _Frame) -> str:
+    metres = max(n * 10**e for e in range(7) for n in (1, 2, 5) if n * 10**e * frame.scale <= 80)
+    length, label = metres * frame.scale, f"{metres} m" if metres < 1000 else f"{metres // 1000} km"
+    return (
+        f'<path d="M8 {HEIGHT - 12}v4h{length:.0f}v-4" stroke="#111"/>'
+        f'<text class="street" x="{8 + length / 2:.0f}" y="{HEIGHT - 15}">{label}</text>'
+    )

@@ -1,0 +1,139 @@
+"""The public face of a finished plan, and of a problem."""
+
+import html
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.instance import Problem
+from carp_gis._outputs import store
+from carp_gis._outputs.summary import summary
+from carp_gis._routes.record import Record
+from carp_gis._settings import parse_options
+
+
+class Plan:
+    """What `plan`, `solve` and `Plan.load` return. Do not make one yourself."""
+
+    def __init__(self, record: Record, folder: Path | None = None) -> None:
+        self._record = record
+        self.folder = folder
+        """Where the plan was last saved or loaded, or None."""
+
+    @classmethod
+    def load(cls, folder: str | os.PathLike[str]) -> "Plan":
+        """Read a plan folder."""
+        path = Path(folder).expanduser()
+        return cls(store.load(path), path)
+
+    def save(self, folder: str | os.PathLike[str]) -> None:
+        """Write the plan folder, replacing an earlier plan in it."""
+        path = Path(folder).expanduser()
+        store.save(self._record, path)
+        self.folder = path
+
+    @property
+    def place(self) -> str:
+        return str(self._record.document["place"])
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        """`totals` of plan.json."""
+        return dict(self._record.document["totals"])
+
+    @property
+    def trucks(self) -> list[dict[str, Any]]:
+        """`trucks` of plan.json, each with its `trips`."""
+        return list(self._record.document["trucks"])
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return dict(self._record.document["settings"])
+
+    @property
+    def notes(self) -> list[str]:
+        """What was skipped or did not match."""
+        return list(self._record.document["notes"])
+
+    @property
+    def legs(self) -> Any:
+        """A GeoDataFrame with a row for each leg, as in routes.geojson."""
+        return self._layer("legs")
+
+    @property
+    def trips(self) -> Any:
+        """A GeoDataFrame with a row for each trip."""
+        return self._layer("trips")
+
+    @property
+    def unserved(self) -> Any:
+        """A GeoDataFrame of the sides that cannot be sprayed, each with its `reason`."""
+        return self._layer("unserved")
+
+    @property
+    def depots(self) -> Any:
+        """A GeoDataFrame of the depots and refill points."""
+        return self._layer("depots")
+
+    @property
+    def area(self) -> Any:
+        """The district, as a GeoDataFrame."""
+        return self._layer("area")
+
+    def summary(self) -> str:
+        """What the command prints."""
+        return summary(self._record)
+
+    def _layer(self, name: str) -> Any:
+        from carp_gis._outputs.tables import layer
+
+        return layer(self._mapped(), name)
+
+    def _mapped(self) -> Record:
+        if not self._record.has_map:
+            raise InputError("This plan is of an edge list, so it has no map and no geometry.")
+        return self._record
+
+    def _redrawn(self, options: dict[str, Any]) -> "Plan":
+        record = self._mapped()
+        settings = self.settings | parse_options("render", options)
+        return Plan(replace(record, document=record.document | {"settings": settings}))
+
+    def __repr__(self) -> str:
+        return f"<Plan of {self.place}: {self.totals['trips']} trips, cost {self.totals['cost']:,.0f}>"
+
+    def _repr_html_(self) -> str:
+        if not self._record.has_map:
+            return f"<pre>{html.escape(self.summary())}</pre>"
+        from carp_gis._outputs.webmap import map_page
+
+        page = html.escape(map_page(self._record))
+        return f'<iframe srcdoc="{page}" style="width:100%;height:680px;border:0"></iframe>'
+
+
+class Instance:
+    """A district as a directed CARP instance, from `instance`. Do not make one yourself."""
+
+    def __init__(self, problem: Problem, arcs: Any) -> None:
+        self._problem = problem
+        self.arcs = arcs
+        """A GeoDataFrame of the spray arcs, numbered from 1: `street`, `length_m`, `demand_l`,
+        and `either` for one that may be served against its geometry too."""
+
+    @property
+    def tanks_l(self) -> list[float]:
+        return [truck.tank_l for truck in self._problem.trucks]
+
+    def cost_matrix(self) -> np.ndarray:
+        """Whole metres; index 0 is the first depot and the others are the rows of `arcs`.
+
+        Entry i, j is the drive from the end of i to the start of j, with U-turn penalties, plus
+        the length of j.
+        """
+        from carp_gis._outputs.vrplib import cost_matrix
+
+        return cost_matrix(self._problem)
