@@ -1,5 +1,7 @@
 """Whether traffic keeps left, as the shape of the roads tells it."""
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 
@@ -17,9 +19,7 @@ def driving_side(network: RoadNetwork) -> str:
     ]
     if not links:
         return "right"
-    segments = [
-        (a, b, link) for link in links for a, b in zip(p := network.points(link), p[1:], strict=False)
-    ]
+    segments = [(a, b, link) for link in links for a, b in pairwise(network.points(link))]
     start, end = (network.flat.of_xy([segment[i] for segment in segments]) for i in (0, 1))
     roads = [network.edges[link >> 1].road for _, _, link in segments]
     _, name = np.unique([road.name for road in roads], return_inverse=True)

@@ -46,7 +46,7 @@ class Record:
         ]
 
 
-def feature(kind: str, coordinates: Any, **properties: Any) -> Feature:
+def feature(kind: str, coordinates: Any, /, **properties: Any) -> Feature:
     geometry = {"type": kind, "coordinates": coordinates}
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 

@@ -11,11 +11,11 @@ import os
 _P = lambda k, d: int(os.environ.get(k, d))
 
 # Each kind of move has the draws, out of 256, from the kind before it up to its own number.
-CROSSOVER = _P("K1", 60)
-SHORT_SHIFT = CROSSOVER + _P("K2", 48)
+CROSSOVER = _P("K1", 72)
+SHORT_SHIFT = CROSSOVER + _P("K2", 40)
 AIMED_SHIFT = SHORT_SHIFT + _P("K3", 40)
-SHORT_SWAP = AIMED_SHIFT + _P("K4", 40)
-EVEN_SWAP = SHORT_SWAP + _P("K5", 40)
+SHORT_SWAP = AIMED_SHIFT + _P("K4", 32)
+EVEN_SWAP = SHORT_SWAP + _P("K5", 32)
 AIMED_SWAP = 256
 FAR = _P("FAR", 48)
 SCAN = _P("SCAN", 6)

@@ -6,6 +6,7 @@ trips, a crossover. A move is priced in constant time, and made only if the pric
 
 from typing import NamedTuple
 
+from carp_gis._model.chance import below
 from carp_gis._model.distances import drive
 from carp_gis._model.jit import Array, inline, inner
 from carp_gis._solver.data import Data, driving_time
@@ -17,6 +18,9 @@ from carp_gis._solver.tuned.state import (
     overfill,
     refresh,
 )
+
+import os
+EVEN_MOVES = int(os.environ.get("ZERO", 24))
 
 
 class Run(NamedTuple):
@@ -120,6 +124,9 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     in_b = _fit(data, state, a, b)
     price += in_b.cost
     if price - relief >= limit:
+        return False
+    # Moves that change nothing in cost are many, and in long trips they are slow to make.
+    if price == 0 and not relief and below(state.rng, trip_a.size + trip_b.size) > EVEN_MOVES:
         return False
     if rules.timed:
         more_a = _time_change(data, state, b, a, in_a) + opened_a * rules.fill

@@ -101,14 +101,14 @@ class Team:
         """`phase` goes from 0 to 1 in one cooling of about this many moves."""
         scale = self.data.rules["scale"][0]
         hot, cold = _P("HOT", 0.6), _P("COLD", 0.02)
-        ending = min(1.0, max(0.0, (phase - _P("END", 0.7)) / (0.95 - _P("END", 0.7))))
+        ending = min(1.0, max(0.0, (phase - _P("END", 0.5)) / (0.95 - _P("END", 0.5))))
         for worker in self.workers:
             trips = max(1, worker.total["trips"][0])
-            share = _P("SHARE", 0.35)
+            share = _P("SHARE", 0.45) if phase > _P("EARLY", 0.3) else _P("S0", 0.1)
             worker.dial["temperature"] = scale * hot * (cold / hot) ** phase
             worker.dial["overfull_share"] = share * min(1, _P("LAST", 0.5) / trips / share) ** ending
             worker.dial["late_share"] = 0.7 - 0.4 * ending
-            worker.dial["pace"] = min(0.1, _P("PACE", 150) * (256 + self.problem.tasks) / moves)
+            worker.dial["pace"] = min(0.1, _P("PACE", 300) * (256 + self.problem.tasks) / moves)
 
     def round(self, moves: int, apart: bool) -> None:
         workers = self.workers
