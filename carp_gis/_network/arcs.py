@@ -1,7 +1,6 @@
 """Spray arcs: the sides to spray, cut where a tank needs it and joined where little is lost."""
 
 import math
-import os
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,8 +11,8 @@ from carp_gis._network.turns import Turns
 
 # Sides are joined across minor side streets up to the first of these lengths that leaves no more
 # than ENOUGH_ARCS. Fewer arcs are searched better; more of them allow finer routes.
-JOINED_LENGTHS_M = (0, 100, 200, 300, 450, 600) if "J" not in os.environ else (float(os.environ["J"]),)
-ENOUGH_ARCS = 1000
+JOINED_LENGTHS_M = (0, 150, 300, 600)
+ENOUGH_ARCS = 400
 SHORTEST_CUT_M = 5
 
 

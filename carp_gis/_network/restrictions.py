@@ -1,19 +1,21 @@
 """Turn restriction relations as bans: runs of links that no truck may drive in a row."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from itertools import groupby, product
 
 from carp_gis._network.rules import turn_rule
 from carp_gis._sources.mapdata import MapData, Relation
 
 Ban = tuple[int, ...]
+ELSEWHERE = -1  # in place of a link, where a relation leads off the roads that trucks drive
 Step = tuple[int, int]  # from a vertex to the next
 Line = list[int | None]  # a way's vertices; None where the map lacks the node
 
 
 def read_bans(
     data: MapData,
-    lines: dict[int, Line],
+    driven: Collection[int],
     vertex_of: dict[int, int],
     link_of: dict[Step, tuple[int, int]],
 ) -> tuple[list[Ban], int]:
@@ -27,17 +29,22 @@ def read_bans(
     for relation in data.restrictions.values():
         rule = turn_rule(relation.tags)
         ways = [ref for kind, ref, _ in relation.members if kind == "w"]
-        if rule is None or not any(way in lines for way in ways):
+        if rule is None or not any(way in driven for way in ways):
             continue
+        # Ways that no truck drives count too: an only_* turn into a car park bans all the others.
+        lines = {
+            way: [vertex_of.get(n, n) if n in data.nodes else None for n in data.ways[way].nodes]
+            for way in ways
+            if way in data.ways
+        }
         paths = _paths(relation, rule, lines, vertex_of, link_of)
         if not paths or not rule.startswith(("no_", "only_")):
-            # One that leads onto a road which is left out here is sound, and changes nothing.
-            skipped += all(way in lines or way not in data.ways for way in ways)
+            skipped += 1
         elif rule.startswith("no_"):
-            bans.update(paths)
+            bans.update(path for path in paths if ELSEWHERE not in path)
         else:
             allowed = {path[:size] for path in paths for size in range(2, len(path) + 1)}
-            for start in {path[:-1] for path in allowed}:
+            for start in {path[:-1] for path in allowed if ELSEWHERE not in path[:-1]}:
                 turns = ((*start, link) for link in onward[ending[start[-1]]])
                 bans.update(turn for turn in turns if turn not in allowed)
     return sorted(bans), skipped
@@ -57,7 +64,7 @@ def _paths(
         if kind == "w" and role in ("from", "via", "to"):
             ways[role].append([vertex for vertex, _ in groupby(lines.get(ref, []))])
         elif kind == "n" and role == "via":
-            via_nodes.append(vertex_of.get(ref))
+            via_nodes.append(vertex_of.get(ref, ref))
     if (len(ways["from"]) > 1 and rule != "no_entry") or (len(ways["to"]) > 1 and rule != "no_exit"):
         return []
     middles = [via_nodes] if len(via_nodes) == 1 and not ways["via"] else []
@@ -68,7 +75,7 @@ def _paths(
         for before, after in product(_beside(source, middle[0]), _beside(target, middle[-1])):
             if None not in (run := [before, *middle, after]):
                 paths.append(_links([vertex for vertex in run if vertex is not None], link_of))
-    return [path for path in paths if path]
+    return paths
 
 
 def _beside(line: Line, vertex: int | None) -> Line:
@@ -94,11 +101,11 @@ def _chains(vias: list[Line]) -> list[Line]:
 
 def _links(run: list[int], link_of: dict[Step, tuple[int, int]]) -> Ban:
     if (run[1], run[0]) not in link_of:
-        return ()
+        return (ELSEWHERE,)
     links, at = [link_of[run[1], run[0]][0] ^ 1], 1
     while at < len(run) - 1:
         if (run[at], run[at + 1]) not in link_of:
-            return ()
+            return (*links, ELSEWHERE)
         link, steps = link_of[run[at], run[at + 1]]
         links.append(link)
         at += steps

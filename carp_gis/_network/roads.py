@@ -49,6 +49,7 @@ class RoadNetwork:
     clipped: set[int]  # vertices where the road goes on beyond the margin
     flat: Flat
     skipped_restrictions: int
+    cut_points: set[XY] = field(default_factory=set)  # points that are no nodes of the map
     _new_vertices: Iterator[int] = field(default_factory=lambda: count(2**63))
 
     def road(self, link: int) -> Road | None:
@@ -90,6 +91,7 @@ class RoadNetwork:
         for index, shares in cuts.items():
             edge = self.edges[index]
             points, at = _with_cuts(edge.points, shares, snap_m)
+            self.cut_points |= set(points) - set(edge.points)
             stops = sorted({0, len(points) - 1, *at})
             names = [edge.start, *(next(self._new_vertices) for _ in stops[2:]), edge.end]
             vertex = dict(zip(stops, names, strict=True))
@@ -158,8 +160,7 @@ def build_network(district: District, settings: Settings) -> RoadNetwork:
         if node in vertex_of and (reason := rules.node_block(tags, vertex_of[node] in main, settings))
     }
     edges, link_of = _edges(runs, sides, barriers, data.nodes)
-    lines = {ident: [vertex_of.get(node) for node in ways[ident].nodes] for ident in sides}
-    bans, skipped = read_bans(data, lines, vertex_of, link_of)
+    bans, skipped = read_bans(data, sides, vertex_of, link_of)
     clipped = {vertex_of[n] for way in beyond for n in way.nodes if n in vertex_of}
     network = RoadNetwork(edges, bans, barriers, clipped, Flat(district.area.centroid.y), skipped)
     _close_areas(network, district.changes.closed_areas)

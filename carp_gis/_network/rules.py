@@ -70,8 +70,11 @@ def is_tunnel(tags: Tags) -> bool:
 
 def _permitted(tags: Tags, side: str = "", modes: tuple[str, ...] = MODES) -> bool | None:
     for mode in modes:
-        if (value := tags.get(f"{mode}:{side}") or tags.get(mode)) is not None:
-            return any(word.strip() in _OPEN for word in value.split(";"))
+        # A tag for one direction may close it, but does not open a road that is otherwise closed.
+        if values := [tags[key] for key in (mode, f"{mode}:{side}") if key in tags]:
+            opens = all(any(word.strip() in _OPEN for word in v.split(";")) for v in values)
+            if mode in tags or not opens:
+                return opens
     return None
 
 

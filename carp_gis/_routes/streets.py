@@ -21,6 +21,7 @@ from carp_gis._routes.record import Feature, Record, degrees, feature
 from carp_gis._routes.totals import document, trip_figures
 from carp_gis._routes.verify import verify_drive
 from carp_gis._settings import LINKED_ROADS
+from carp_gis._sources.mapdata import XY
 
 Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
 
@@ -49,7 +50,7 @@ def _legs(reduction: Reduction, drive: Drive, clock_s: float) -> Iterator[Featur
         duration = pace.seconds(length * spray, length * (not spray))
         yield feature(
             "LineString",
-            _line(network, run),
+            degrees(_points(network, run)),
             spray=spray,
             street=street,
             length_m=round(length, 1),
@@ -66,18 +67,21 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
     problem, network, district = reduction.problem, reduction.network, reduction.district
     search, stations = new_search(problem.graph), degrees(reduction.stations)
     legs: list[Feature] = []
-    days, drives = [], []
+    days, drives = [], list[Drive]()
     with stage("routes") as report:
         for truck, trips in zip(problem.trucks, solution, strict=True):
             figures: list[dict[str, Any]] = []
             for number, trip in enumerate(trips, 1):
-                drives.append(drive := _drive(reduction, search, trip))
+                # At a roadside refill the truck still faces the way it came.
+                came = drives[-1][-1:] if trip.start >= problem.depots else []
+                drive = _drive(reduction, search, trip)
+                drives.append([(link, False) for link, _ in came] + drive)
                 clock = sum(done["duration_s"] for done in figures) + problem.pace.fill_s
                 for leg in _legs(reduction, drive, clock):
                     place = {"truck": truck.id, "trip": number, "seq": len(legs) + 1}
                     legs.append(leg | {"properties": place | leg["properties"]})
                 ends = {"start": stations[trip.start], "end": stations[trip.end]}
-                figures.append(_figures(reduction, drive) | ends)
+                figures.append(_figures(reduction, drive, came) | ends)
             days.append(figures)
             report(len(days) / len(solution))
         verify_drive(reduction, drives)
@@ -104,27 +108,38 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
         return Record(plan, legs, area, unserved, _background(network))
 
 
-def _figures(reduction: Reduction, drive: Drive) -> dict[str, Any]:
+def _figures(reduction: Reduction, drive: Drive, came: Drive) -> dict[str, Any]:
     network = reduction.network
     dry, spray = (
         sum(network.edges[link >> 1].length for link, sprayed in drive if sprayed == wet)
         for wet in (False, True)
     )
     water = sum(water_l(network, link) for link, sprayed in drive if sprayed)
-    u_turns = sum(b == a ^ 1 for (a, _), (b, _) in pairwise(drive))
+    u_turns = sum(b == a ^ 1 for (a, _), (b, _) in pairwise(came + drive))
     return trip_figures(reduction.problem, spray, dry, water, u_turns)
 
 
 def _unserved(reduction: Reduction) -> Iterator[Feature]:
-    network = reduction.network
-    for link, reason in reduction.unserved:
-        edge = network.edges[link >> 1]
+    """A side that was cut for some other purpose is whole again here."""
+    network, reasons = reduction.network, dict(reduction.unserved)
+    onward = {
+        link: ahead
+        for link in reasons
+        if network.points(link)[-1] in network.cut_points
+        for ahead in reduction.turns.out[network.head(link)]
+        if ahead != link ^ 1 and reasons.get(ahead) == reasons[link]
+    }
+    for first in sorted(reasons.keys() - onward.values()):
+        links = [first]
+        while links[-1] in onward:
+            links.append(onward[links[-1]])
+        start, *middle, end = _points(network, links)
         yield feature(
             "LineString",
-            degrees(network.points(link)),
-            street=edge.road.name,
-            reason=reason,
-            length_m=round(edge.length * UNIT_M, 1),
+            degrees([start, *(point for point in middle if point not in network.cut_points), end]),
+            street=network.edges[first >> 1].road.name,
+            reason=reasons[first],
+            length_m=round(sum(network.edges[link >> 1].length for link in links) * UNIT_M, 1),
         )
 
 
@@ -154,7 +169,7 @@ def arc_layer(reduction: Reduction) -> Any:
     features = [
         feature(
             "LineString",
-            _line(network, task.links),
+            degrees(_points(network, task.links)),
             street=network.edges[task.links[0] >> 1].road.name,
             length_m=length * UNIT_M,
             demand_l=demand / 1000,
@@ -165,6 +180,6 @@ def arc_layer(reduction: Reduction) -> Any:
     return geopandas.GeoDataFrame.from_features(features, 4326).set_axis(range(1, len(features) + 1))
 
 
-def _line(network: RoadNetwork, links: Sequence[int]) -> Any:
+def _points(network: RoadNetwork, links: Sequence[int]) -> list[XY]:
     rest = (point for link in links for point in network.points(link)[1:])
-    return degrees([network.points(links[0])[0], *rest])
+    return [network.points(links[0])[0], *rest]

@@ -47,7 +47,9 @@ def run_search(problem: Problem, settings: Settings, budget: Budget) -> Result:
         from carp_gis._solver.tuned.search import search
 
         result = search(problem, budget)
+        check(problem, result.solution, result.cost)
         result.solution = settle_days(problem, result.solution)
+        result.cost = min(result.cost, problem.cost(result.solution))
     check(problem, result.solution, result.cost)
     return result
 

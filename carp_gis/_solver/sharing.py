@@ -1,9 +1,9 @@
-"""Giving finished trips to trucks. Nothing here changes a route or the cost."""
+"""Giving finished trips to trucks. Nothing here adds to the cost."""
 
 import math
 from typing import NamedTuple
 
-from carp_gis._model.instance import Problem, Solution, Trip
+from carp_gis._model.instance import Figures, Problem, Solution, Trip
 
 
 class _Loop(NamedTuple):
@@ -58,25 +58,29 @@ def deal_trips(problem: Problem, trips: list[Trip]) -> Solution:
     return days
 
 
-def _merge_needless(problem: Problem, day: list[Trip], tank_ml: int) -> list[Trip]:
-    merged: list[Trip] = []
+def _without_needless_refills(problem: Problem, day: list[Trip], tank_ml: int) -> list[Trip]:
+    """Join two trips wherever one tankful does for both, at no more cost or time."""
+    merged: list[tuple[Trip, Figures]] = []
     for trip in day:
-        if merged:
-            both = Trip(merged[-1].start, merged[-1].arcs + trip.arcs, trip.end)
-            one, two, new = (problem.figures(t) for t in (merged[-1], trip, both))
-            same_cost = new.cost == one.cost + two.cost
-            if same_cost and new.water_ml <= tank_ml and new.seconds <= one.seconds + two.seconds:
-                merged[-1] = both
-                continue
-        merged.append(trip)
-    return merged
+        two = problem.figures(trip)
+        first = 0 if problem.stations == 1 else max(0, len(merged) - 1)
+        for at, (earlier, one) in enumerate(merged[first:], first):
+            if one.water_ml + two.water_ml <= tank_ml:
+                both = Trip(earlier.start, earlier.arcs + trip.arcs, trip.end)
+                new = problem.figures(both)
+                if new.cost <= one.cost + two.cost and new.seconds <= one.seconds + two.seconds:
+                    merged[at] = both, new
+                    break
+        else:
+            merged.append((trip, two))
+    return [trip for trip, _ in merged]
 
 
 def settle_days(problem: Problem, solution: Solution) -> Solution:
-    """Among plans of equal cost: no refill that is not needed, as few trucks as a shift allows,
-    and otherwise the shortest longest day."""
+    """At no more cost: no refill that is not needed, as few trucks as a shift allows, and
+    otherwise the shortest longest day."""
     merged = [
-        _merge_needless(problem, day, truck.tank_ml)
+        _without_needless_refills(problem, day, truck.tank_ml)
         for truck, day in zip(problem.trucks, solution, strict=True)
     ]
     if not problem.is_uneven(problem.days_s(merged)) or problem.is_uneven(problem.days_s(solution)):

@@ -1,11 +1,11 @@
 // Everything on the map is drawn on one canvas, anew for each view.
 
-const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#aab0b6", WARNING = "#c1121f";
+const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#bcc1c6", WARNING = "#c1121f";
 const tiles = plan.tiles && L.tileLayer(plan.tiles, { maxZoom: 20, maxNativeZoom: 18, opacity: 0.65 });
 
 function currentView() {
   const zoom = map.getZoom(), scale = 2 ** zoom, { x, y } = map.getPixelOrigin();
-  const width = Math.max(1.6, Math.min(5, (zoom - 10.5) * 0.8)), bold = Math.max(4, width + 1.5);
+  const width = Math.max(1.6, Math.min(5, (zoom - 10.5) * 0.8)), bold = width + 1.4;
   const { min, max } = map.getPixelBounds().pad(0.15);
   const box = [min.x / scale, min.y / scale, max.x / scale, max.y / scale];
   return { zoom, scale, x, y, width, bold, box };
@@ -84,7 +84,7 @@ function drawRoutes(pen, view, visible) {
   const width = picked.truck ? view.bold : view.width;
   if (picked.truck) stroke(pen, sides(sprayed.filter((leg) => !isPicked(leg.trip))), FADED, view.width * 0.7);
   const lost = sides(unserved);
-  stroke(pen, lost, WARNING, view.width + 1, [2, 2]);
+  stroke(pen, lost, picked.truck ? "#e3a9ad" : WARNING, view.width + 1, [2, 2]);
   const groups = (picked.truck ? [picked.truck] : trucks).map((truck) => {
     const own = truck.trips.filter(isPicked).flatMap((trip) => trip.legs);
     const dry = picked.truck || picked.dry ? sides(own.filter((leg) => !leg.spray)) : [];

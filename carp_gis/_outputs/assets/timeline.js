@@ -20,7 +20,7 @@ function timelineRow(truck) {
 function timeAxis() {
   const most = innerWidth > 700 ? 12 : 5, marks = [];
   const step = 900 * ([1, 2, 4, 8, 16, 24, 48, 96].find((n) => dayLength / (900 * n) <= most) ?? 96 * Math.ceil(dayLength / 86400 / most));
-  for (let time = (step - (plan.start_s % step)) % step; time < dayLength * 0.96; time += step) {
+  for (let time = (step - (plan.start_s % step)) % step; time < dayLength * (1 - 0.5 / most); time += step) {
     marks.push(el("span", { style: { left: across(time) } }, clock(time)));
   }
   return el(".row.axis", el("span.name", say.timeline), el(".track", marks));

@@ -10,8 +10,6 @@ from scipy.sparse.csgraph import connected_components
 from carp_gis._model.jit import Array
 from carp_gis._solver.bound.flow import Cut, FlowProgram
 from carp_gis._solver.bound.regions import LEAST_VIOLATION, grown_regions, level_regions, support_of
-import os
-_P = lambda k, d: float(os.environ.get(k, d))
 
 
 def capacity_cut(program: FlowProgram, inside: Array) -> Cut | None:
@@ -53,8 +51,8 @@ def violated_cuts(program: FlowProgram, driven: Array, prices: Array, rng: np.ra
     size = program.problem.graph.size
     support = support_of(program, driven)
     regions = chain(
-        level_regions(support, program.tank, program.water_price(prices), _P("GROWTH", 1.1)),
-        grown_regions(support, program.tank, rng) if _P("GROW", 1) else (),
+        level_regions(support, program.tank, program.water_price(prices)),
+        grown_regions(support, program.tank, rng),
     )
     trials = ((capacity_cut, region) for region in regions)
     # Parity matters only where a street may be served either way between the same two nodes.

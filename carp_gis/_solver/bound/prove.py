@@ -15,7 +15,6 @@ from carp_gis._solver.bound.cuts import violated_cuts
 from carp_gis._solver.bound.flow import FlowProgram, add_rows
 from carp_gis._solver.bound.pruning import pruned
 from carp_gis._solver.budget import Budget
-import os
 
 SMALL_COLUMNS = 6000  # more levels of water are tried while the program stays this small
 SMALL_GRAPH = 1500  # nodes; up to here the simplex method and whole numbers pay
@@ -89,7 +88,6 @@ def _cut_rounds(program: FlowProgram, highs: highspy.Highs, budget: Budget, goal
         if len(prices) != len(program.need):
             break
         proved = program.proved_by(prices)
-        if os.environ.get("TRACE"): print(round(budget.elapsed_s,1), len(prices)-program.equalities, program.matrix.nnz, highs.getModelStatus(), (goal-proved)/(goal+program.problem.service.sum()), (goal-highs.getObjectiveValue()*program.scale)/(goal+program.problem.service.sum()))
         fruitless, best = (fruitless + 1) * (proved < best + 1e-6 * goal), max(best, proved)
         if small and budget.spent(0) > 0.5:
             break

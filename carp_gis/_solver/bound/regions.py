@@ -11,6 +11,7 @@ from carp_gis._model.jit import Array, inline, kernel, records
 from carp_gis._solver.bound.flow import FlowProgram
 
 LEAST_VIOLATION = 0.02
+GROWTH = 1.03  # an island is tested again when it has grown by this
 
 
 class Support(NamedTuple):
@@ -112,7 +113,7 @@ def grown_regions(support: Support, tank: int, rng: np.random.Generator) -> Iter
             yield support.members[:size].copy()
 
 
-def level_regions(support: Support, tank: int, height: Array, growth: float) -> Iterator[Array]:
+def level_regions(support: Support, tank: int, height: Array) -> Iterator[Array]:
     """The islands that stand out as a flood over `height` falls. With the price of water as the
     height, these are the regions that full trucks enter and empty ones leave."""
     first, other, flow = support.first.tolist(), support.other.tolist(), support.flow.tolist()
@@ -133,7 +134,7 @@ def level_regions(support: Support, tank: int, height: Array, growth: float) -> 
                     island.update(dict.fromkeys(small.nodes, here))
                 here.boundary -= 2 * flow[at]
         violation = -(-here.demand // tank) - here.boundary / 2
-        if violation > 0.15 and len(here.nodes) >= here.tested * growth + 3:
+        if violation > 0.15 and len(here.nodes) >= here.tested * GROWTH + 3:
             here.tested = len(here.nodes)
             yield np.array(here.nodes)
 

@@ -7,20 +7,11 @@ from carp_gis._model.jit import inline, inner
 from carp_gis._solver.data import Data
 from carp_gis._solver.tuned.exchange import Run, late_change, try_exchange, try_reverse
 from carp_gis._solver.tuned.state import State, hand_over, lateness, overfill, spare_trip
-import os
-_P = lambda k, d: int(os.environ.get(k, d))
 
-# Each kind of move has the draws, out of 256, from the kind before it up to its own number.
-CROSSOVER = _P("K1", 72)
-SHORT_SHIFT = CROSSOVER + _P("K2", 40)
-AIMED_SHIFT = SHORT_SHIFT + _P("K3", 40)
-SHORT_SWAP = AIMED_SHIFT + _P("K4", 32)
-EVEN_SWAP = SHORT_SWAP + _P("K5", 32)
-AIMED_SWAP = 256
-FAR = _P("FAR", 48)
-SCAN = _P("SCAN", 6)
-SLACK = _P("SLACK", 10) / 10
-RELIEF = _P("RELIEF", 5) / 10
+# Out of 256 draws, each kind of move has those from the number before up to its own.
+CROSSOVER, SHORT_SHIFT, AIMED_SHIFT, SHORT_SWAP, EVEN_SWAP = 72, 112, 152, 184, 216  # then aimed swaps
+FAR = 48  # out of 256 turns of an arc, those that begin with a move to the end of a trip
+SCAN = 6  # neighbours looked at to aim a second cut
 
 
 @inline
@@ -74,8 +65,8 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     place = state.place[task]
     index, position = np.int64(place.trip), np.int64(place.position)
     trip, cells = state.trip[index], state.cell[index]
-    worth = cells[position - side].gap + limit * SLACK
-    worth += overfill(state, trip.weight, trip.load - trip.tank) * RELIEF
+    worth = cells[position - side].gap + limit
+    worth += overfill(state, trip.weight, trip.load - trip.tank) / 2
     if data.rules[0].timed:
         worth += min(data.rules[0].scale, lateness(state, trip.truck, state.truck[trip.truck].time))
     arc, present, tried = cells[position].stop, cells[position + 1 - 2 * side].stop, 0

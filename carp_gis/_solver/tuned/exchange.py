@@ -19,8 +19,7 @@ from carp_gis._solver.tuned.state import (
     refresh,
 )
 
-import os
-EVEN_MOVES = int(os.environ.get("ZERO", 24))
+EVEN_MOVES = 24  # a move of no cost is made with this chance, over the arcs of its two trips
 
 
 class Run(NamedTuple):
