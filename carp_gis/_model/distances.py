@@ -117,7 +117,9 @@ def _city(
 
     def fill(index: int) -> int:
         members = np.flatnonzero(hub[:, 0] == index)
-        chosen = others[np.argsort(from_hub[index, others], kind="stable")[:near]]
+        # Near to any of the rows, not just to the hub, which may lie far down a one-way road.
+        nearness = graph.reached_from(rows[members])[columns[others]]
+        chosen = others[np.argsort(nearness, kind="stable")[:near]]
         by_hub = hub[members, 1:].astype(np.int64) + from_hub[index, chosen]
         block = np.minimum(by_hub // TICK * TICK, NO_WAY).astype(np.int32)
         slot = np.full(graph.size, -1, np.int32)

@@ -15,6 +15,7 @@ class Budget:
     seconds: float | None = None
     iterations: int | None = None
     seed: int = 0
+    target: int | None = None  # the tuned search stops at this cost, such as a known optimum
     interrupted: bool = False
     _began: float = 0.0
 

@@ -44,13 +44,16 @@ def split(colony: Colony, tour: Array) -> int:
     for i in range(len(tour) + 1):
         label[i].cost = ENDLESS if i else 0
     for start in range(len(tour)):
-        load, cost, here = 0, label[start].cost + data.rules[0].trip_cost, depot
+        load, here = 0, depot
+        cost = label[start].cost + data.rules[0].trip_cost
         for end in range(start, len(tour)):
             load += data.stop[tour[end]].demand
             if load > colony.tank:
                 break
-            cost, here = cost + link(data, here, tour[end]) // TICK * TICK, tour[end]
-            if (total := cost + link(data, here, depot) // TICK * TICK) < label[end + 1].cost:
+            cost += link(data, here, tour[end]) // TICK * TICK
+            here = np.int64(tour[end])
+            total = cost + link(data, here, depot) // TICK * TICK
+            if total < label[end + 1].cost:
                 label[end + 1].cost, label[end + 1].start = total, start
     return label[len(tour)].cost
 
@@ -179,16 +182,16 @@ def renew(colony: Colony, count: int) -> None:
 
 
 @inline
-def _tournament(colony: Colony) -> Array:
-    rank = min(below(colony.rng, POPULATION), below(colony.rng, POPULATION))
-    return colony.tours[colony.order[rank]]
+def _tournament(colony: Colony) -> int:
+    return colony.order[min(below(colony.rng, POPULATION), below(colony.rng, POPULATION))]
 
 
 @kernel
 def breed(colony: Colony, children: int, mutation: float) -> None:
     child, rng = colony.tours[POPULATION], colony.rng
     for _ in range(children):
-        _order_crossover(colony, _tournament(colony), _tournament(colony), child)
+        a, b = _tournament(colony), _tournament(colony)
+        _order_crossover(colony, colony.tours[a], colony.tours[b], child)
         if uniform(rng) < mutation:
             _local_search(colony, child)
         _replace(colony, POPULATION // 2 + below(rng, POPULATION // 2), split(colony, child))

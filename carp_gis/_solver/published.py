@@ -69,16 +69,22 @@ def crossover(a: Array, b: Array, i: int, j: int, one: Array, two: Array) -> tup
 
 
 @inline
+def _run_length(rng: Array, most: int) -> int:
+    """Short runs are drawn more often, since long ones seldom fit the tank."""
+    return 1 + below(rng, 1 + below(rng, most))
+
+
+@inline
 def _breed(world: World, a: Array, b: Array) -> tuple[int, int]:
     """Apply one operator, each with equal chance, at random places."""
     rng, one, two = world.rng, world.children[0, 1:], world.children[1, 1:]
     operator = below(rng, 3)
     if operator == 0 and len(a) and len(b):
-        n = 1 + below(rng, min(len(a), len(b)))
+        n = _run_length(rng, min(len(a), len(b)))
         return swap(a, b, below(rng, len(a) - n + 1), below(rng, len(b) - n + 1), n, one, two)
     if operator == 1 and len(a):
         i = below(rng, len(a))
-        return shift(a, b, i, below(rng, len(b) + 1), 1 + below(rng, len(a) - i), one, two)
+        return shift(a, b, i, below(rng, len(b) + 1), _run_length(rng, len(a) - i), one, two)
     if operator == 2:
         return crossover(a, b, below(rng, len(a) + 1), below(rng, len(b) + 1), one, two)
     return -1, -1  # the operator needs genes, and drew the empty chromosome
@@ -157,10 +163,8 @@ def _water(world: World, arcs: Array) -> int:
 
 
 @inner
-def _close(world: World, genes: Array, size: int) -> Array:
-    """The trip itself, with the depot put at both ends."""
-    genes[0] = genes[size + 1] = 2 * len(world.service)
-    return genes[: size + 2]
+def _put_depot(world: World, trip: Array) -> None:
+    trip[0] = trip[-1] = 2 * len(world.service)
 
 
 @inner
@@ -218,7 +222,9 @@ def deal(world: World, population: Population, arcs: Array) -> None:
         population.genes[population.count[0] - 1, about.size] = arc
     for index in range(population.count[0]):
         about = population.about[index]
-        about.distance = _distance(world, _close(world, population.genes[index], about.size))
+        trip = population.genes[index, : about.size + 2]
+        _put_depot(world, trip)
+        about.distance = _distance(world, trip)
     _keep_one_empty(world, population)
 
 
@@ -231,7 +237,9 @@ def _generation(world: World, population: Population) -> bool:
     size_a, size_b = _breed(world, genes[first, 1 : a.size + 1], genes[second, 1 : b.size + 1])
     if size_a < 0:
         return False
-    one, two = _close(world, world.children[0], size_a), _close(world, world.children[1], size_b)
+    one, two = world.children[0, : size_a + 2], world.children[1, : size_b + 2]
+    _put_depot(world, one)
+    _put_depot(world, two)
     if _water(world, one) > a.tank or _water(world, two) > b.tank:
         return False
     _local_search(world, one)

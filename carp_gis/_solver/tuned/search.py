@@ -15,11 +15,10 @@ from carp_gis._solver.tuned.start import first_layout
 from carp_gis._solver.tuned.state import Layout, layout_of, objective
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
 from carp_gis._solver.tuned.worker import Worker
-import os
 
 MOVES_PER_ITERATION = 100
 MOVES_PER_SECOND = 8e6  # a rough figure, only to choose the number of coolings
-MOVES_PER_TASK = float(os.environ.get("CYC", 150_000))  # in one cooling; with more than this, a restart pays better
+MOVES_PER_TASK = 150_000  # in one cooling; with more than this, a restart pays better
 HOT, COLD = 0.6, 0.02  # temperatures, as shares of a typical detour
 FINISHING_ROUNDS = 40
 
@@ -142,10 +141,11 @@ def search(problem: Problem, budget: Budget) -> Result:
             if not history or cost != history[-1][1]:
                 history.append((budget.elapsed_s, cost))
             report(spent := budget.spent(team.moves / MOVES_PER_ITERATION))
-            return spent * coolings - done
+            reached = budget.target is not None and cost <= budget.target
+            return math.inf if reached or spent >= 1 else spent * coolings - done
 
         with stage("search") as report, budget.running():
-            while done < coolings and not budget.interrupted:
+            while done < coolings and progress() < math.inf:
                 team.cool(progress, moves / coolings)
                 done += 1
             team.finish()

@@ -1,0 +1,82 @@
+"""The paper's two tables again, for the published method, its baseline and the tuned engine."""
+
+from typing import Any
+
+import numpy as np
+
+from bench.common import ROOT, arguments, plot_histories, side_by_side, table
+from carp_gis._network.edge_list import reduce_edges
+from carp_gis._progress import quietly
+from carp_gis._settings import settings_for
+from carp_gis._solver.run import budget_for, run_search
+from carp_gis._sources.instances import read_instance
+
+MIXED = {1: "1x5t,1x8t", 2: "1x5t,1x8t,1x10t", 3: "2x5t,2x8t,2x10t", 4: "2x5t,3x8t,3x10t"}
+# (file, fleet): the paper's HEGA and MA, and the best that PyVRP 0.14.1 is known to have reached
+PAPER = {
+    (1, "mixed"): (20216, None, None), (1, "1x8t"): (20216, 20216, 20216), (1, "1x10t"): (19152, 18702, 18702),
+    (2, "mixed"): (32712, None, None), (2, "1x8t"): (33330, 32540, 32540), (2, "1x10t"): (30408, 30408, 29684),
+    (3, "mixed"): (51310, None, None), (3, "1x8t"): (51016, 52258, 50694), (3, "1x10t"): (45073, 45830, 43396),
+    (4, "mixed"): (73325, None, None), (4, "1x8t"): (73129, 75365, 70184), (4, "1x10t"): (64350, 65270, 62332),
+}  # fmt: skip
+RUNS = {
+    "published": {"method": "published"},
+    "fitness": {"method": "published", "acceptance": "fitness"},
+    "ma": {"method": "ma"},
+    "tuned": {"time_limit": 2},
+    "balanced": {"time_limit": 5, "balance": 15},
+}
+
+
+def run(data: int, fleet: str, kind: str, seed: int) -> tuple[Any, list[float]]:
+    options = {"fleet": MIXED[data] if fleet == "mixed" else fleet, "balance": "off", "threads": 1}
+    settings = settings_for("solve", options | RUNS[kind] | {"seed": seed})
+    edges = read_instance(str(ROOT / "data" / "chongqing" / f"data{data}.csv"), settings)
+    problem = reduce_edges(edges, settings).problem
+    with quietly():
+        result = run_search(problem, settings, budget_for(problem, settings))
+    return result, problem.days_s(result.solution)
+
+
+def main() -> None:
+    args = arguments(__doc__, seeds=5).parse_args()
+    seeds = range(args.seeds)
+    for kind in ("published", "ma", "tuned"):
+        run(1, "1x8t", kind, 0)  # compiles
+    cases = [(*case, kind) for case in PAPER for kind in list(RUNS)[:4] if (case[1], kind) != ("mixed", "ma")]
+    cases.append((4, "mixed", "balanced"))
+    runs = side_by_side(run, [(*case, seed) for case in cases for seed in seeds], args.jobs)
+
+    def mean(*case: Any, of: str = "cost") -> float:
+        return np.mean([getattr(runs[*case, seed][0], of) for seed in seeds])
+
+    def beside(figure: int | None, *case: Any) -> list[str]:
+        return [f"{figure:,}", f"{mean(*case):,.0f} ({mean(*case) / figure - 1:+.1%})"] if figure else ["", ""]
+
+    rows, times = [], []
+    for case, (hega, ma, reached) in PAPER.items():
+        name, worst = [f"data{case[0]}", case[1]], max(runs[*case, "tuned", s][0].cost for s in seeds)
+        rows.append([
+            *name, *beside(hega, *case, "published"), beside(hega, *case, "fitness")[1], *beside(ma, *case, "ma"),
+            f"{reached:,}" if reached else "", f"{mean(*case, 'tuned'):,.0f}", f"{worst:,}",
+        ])  # fmt: skip
+        if ma:
+            ours, base = (mean(*case, kind, of="seconds") for kind in ("published", "ma"))
+            times.append([*name, f"{ours:.2f}", f"{base:.2f}", f"{base / ours:.1f}"])
+    table(["Data", "Fleet", "Paper: HEGA", "published", "by fitness", "Paper: MA", "ma", "PyVRP", "tuned", "tuned, worst"], rows)
+    table(["Data", "Fleet", "published, s", "ma, s", "ma ÷ published"], times)
+    for seed in seeds:
+        result, days = runs[4, "mixed", "balanced", seed]
+        print(f"data4, balanced: {result.cost:,} m, {np.count_nonzero(days)} trucks, longest day {max(days) / np.mean(days) - 1:+.1%}")
+    panels = {
+        f"data4, {fleet}": {
+            kind: [[*(r := runs[4, fleet, kind, seed][0]).history, (r.seconds, r.cost)] for seed in seeds]
+            for kind in ("tuned", "published", "ma")
+        }
+        for fleet in ("1x8t", "1x10t")
+    }
+    plot_histories(args.plots / "convergence.png", panels, "m")
+
+
+if __name__ == "__main__":
+    main()

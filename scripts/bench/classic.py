@@ -1,0 +1,97 @@
+"""The public CARP benchmark sets: gaps to the best known costs, or with --bound, lower bounds."""
+
+import csv
+import re
+from collections import Counter, defaultdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bench.common import arguments, side_by_side, table, tuned
+from carp_gis._network.edge_list import reduce_edges
+from carp_gis._progress import quietly
+from carp_gis._routes.steps import on_edges
+from carp_gis._settings import settings_for
+from carp_gis._solver.bound.prove import prove
+from carp_gis._sources.instances import read_instance
+
+# set: seconds, threads
+SETS = {"gdb": (2, 1), **dict.fromkeys(("val", "egl", "mval", "lpr"), (10, 1))}
+SETS |= dict.fromkeys(("egl-g", "hefei", "beijing"), (60, 2))
+
+
+def checked_cost(path: Path, trips: list[dict[str, Any]]) -> float:
+    """Walk the plan's steps over the file, which is read here by other code than the product's."""
+    text, cheapest, wanted, arcs = path.read_text("latin-1"), {}, defaultdict(list), False
+    for line in text.splitlines():
+        arcs = "_ARCS" in line if "LIST" in line else arcs
+        if line.strip().startswith("("):
+            u, v, *values = map(int, re.findall(r"\d+", line))
+            for pair in [(u, v)] if arcs else [(u, v), (v, u)]:
+                cheapest[pair] = min(cheapest.get(pair, np.inf), values[-2 if values[1:] else 0])
+            if values[1:]:
+                wanted[(u, v) if arcs else frozenset((u, v))].append((values[0], values[-1]))
+    capacity, depot = (int(re.search(rf"{k}\w*\s*:\s*(\d+)", text)[1]) for k in ("CAPACI", "DEPO"))
+    dumping = re.search(r"DUMPING_COST\s*:\s*(\d+)", text)
+    cost = sum(price for edges in wanted.values() for price, _ in edges)
+    served, water = Counter(), 0
+    for trip in trips:
+        here, least, cost = depot, 0, cost + int(dumping[1] if dumping else 0)
+        for u, v, serving in trip["steps"]:
+            assert u == here and (u, v) in cheapest
+            key, here = (u, v) if (u, v) in wanted else frozenset((u, v)), v
+            served[key] += serving
+            cost += 0 if serving else cheapest[u, v]
+            least += min(demand for _, demand in wanted[key]) if serving else 0
+        # Steps do not say which of two parallel edges is served, so the stated loads count too.
+        assert here == depot and least <= trip["water_l"] <= capacity
+        water += trip["water_l"]
+    assert +served == {key: len(edges) for key, edges in wanted.items()}
+    assert water == sum(demand for edges in wanted.values() for _, demand in edges)
+    return cost
+
+
+def main() -> None:
+    parser = arguments(__doc__, "the folder with best_known.csv")
+    parser.add_argument("--sets", nargs="+", default=list(SETS), choices=list(SETS))
+    parser.add_argument("--seconds", type=float, help="in place of each set's own time")
+    parser.add_argument("--bound", action="store_true")
+    args = parser.parse_args()
+    with (args.folder / "best_known.csv").open() as file:
+        known = {row["instance"]: row for row in csv.DictReader(file) if row["best_known"]}
+
+    def run(name: str, seed: int) -> float:
+        row, best = known[name], int(known[name]["best_known"])
+        seconds, threads = SETS[row["set"]]
+        settings, path = settings_for("solve", {"threads": threads}), args.folder / row["file"]
+        abstract = reduce_edges(read_instance(str(path), settings), settings)
+        if args.bound:  # told of a dearer plan only, so that nothing holds the bound below `best`
+            with quietly():
+                bound = prove(abstract.problem, 2 * best, args.seconds or 2)
+            assert bound <= best, f"{name}: the bound {bound} is above the best known, {best}"
+            return 100 * (1 - bound / best)
+        optimum = best if row["lower_bound"] == row["best_known"] else None  # nothing to gain beyond
+        result = tuned(abstract.problem, args.seconds or seconds, seed, optimum)
+        trips = on_edges(abstract, result.solution).document["trucks"][0]["trips"]
+        assert checked_cost(path, trips) == result.cost
+        return 100 * (result.cost / best - 1)
+
+    run(next(iter(known)), 0)  # compiles
+    rows = []
+    for group in args.sets:
+        names = [name for name, row in known.items() if row["set"] == group]
+        seconds, threads = (2, 1) if args.bound else SETS[group]
+        jobs = [(name, seed) for name in names for seed in range(1 if args.bound else args.seeds)]
+        gaps = side_by_side(run, jobs, max(1, args.jobs // threads))
+        worst, met = max(gaps, key=gaps.get), sum(gap <= 0 for gap in gaps.values())
+        rows.append([
+            group, len(names), f"{args.seconds or seconds:g} s × {threads}",
+            f"{np.mean(list(gaps.values())):.2f}%", f"{gaps[worst]:.2f}% ({worst[0]})", f"{met} of {len(gaps)}",
+        ])  # fmt: skip
+        print(rows[-1], {job: round(gap, 2) for job, gap in gaps.items() if gap}, flush=True)
+    table(["Set", "Instances", "Time × threads", "Mean gap", "Worst run", "Runs at the best known or below"], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,161 @@
+import math
+import os
+import signal
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from tiny import VARIANTS, optimum, random_problem
+
+from carp_gis._errors import CarpGisError
+from carp_gis._model import distances
+from carp_gis._model.graph import TICK
+from carp_gis._model.instance import Trip
+from carp_gis._settings import Settings
+from carp_gis._solver.budget import Budget
+from carp_gis._solver.check import check, find_faults
+from carp_gis._solver.run import run_search
+from carp_gis._solver.tuned import search as tuned
+from carp_gis._solver.tuned.anneal import anneal
+from carp_gis._solver.tuned.state import layout_of, objective
+
+
+def solve(problem, iterations=3000, seed=0):
+    return run_search(problem, Settings(), Budget(None, iterations, seed))
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_equals_brute_force(variant):
+    feasible = 0
+    for seed in range(12):
+        problem = random_problem(seed, **VARIANTS[variant])
+        best, result = optimum(problem), solve(problem)
+        if best == math.inf:
+            assert problem.overtime_s(result.solution) > 0
+        else:
+            feasible += 1
+            assert (result.cost, problem.overtime_s(result.solution)) == (best, 0), seed
+    assert feasible >= 6
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_every_price_is_the_change_of_the_recounted_cost(variant):
+    problem = random_problem(1, tasks=30, **VARIANTS[variant])
+    if problem.has_shift:  # so tight that the time penalty is always in play
+        problem = replace(problem, trucks=tuple(replace(t, shift_s=300) for t in problem.trucks))
+    team = tuned.Team(problem, 0, None)
+    team.set_phase(0, 1e6)
+    worker, made = team.workers[0], 0
+    worker.dial["countdown"] = 10**9  # the penalties stay as they are
+    for _ in range(4000):
+        before, trips = objective(worker.state), set(np.flatnonzero(worker.state.trip["size"]))
+        worker.total["price"] = np.nan
+        anneal(worker.data, worker.state, worker.control, 1)
+        change, price = objective(worker.state) - before, worker.total["price"][0]
+        if np.isnan(price):
+            assert change == 0
+        elif problem.stations > 1 and trips - set(np.flatnonzero(worker.state.trip["size"])):
+            assert change <= price + TICK  # a station that is left out may save more
+        else:
+            made += 1
+            assert change == pytest.approx(price, abs=1e-3)
+    assert made > 500
+    solution = tuned._solution(problem, layout_of(worker.state))
+    ticks = sum(problem.weights((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d)
+    assert worker.total["cost"][0] == ticks + problem.trip_cost * TICK * sum(map(len, solution))
+    seconds = worker.state.truck["time"] / TICK / problem.pace.dry_m_s
+    assert seconds == pytest.approx(problem.days_s(solution))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("refills", [0, 3])
+def test_same_seed_and_iterations_give_the_same_plan(threads, refills):
+    problem = random_problem(2, 700, (20, 30) * 4, refills=refills, balance=0.15, threads=threads)
+    first, second, other = (solve(problem, 4000, seed) for seed in (5, 5, 6))
+    assert first.solution == second.solution != other.solution
+    assert not problem.is_uneven(problem.days_s(first.solution))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_work_is_shared_with_no_needless_trip(seed):
+    problem = random_problem(seed, 90, (7, 7, 12, 16), balance=0.1)
+    solution = solve(problem, 6000).solution
+    days = problem.days_s(solution)
+    assert min(days) > 0 and max(days) <= 1.1 * np.mean(days)
+    for truck, day in zip(problem.trucks, solution, strict=True):
+        loads = sorted(problem.figures(trip).water_ml for trip in day)
+        assert len(loads) < 2 or loads[0] + loads[1] > truck.tank_ml
+
+
+def test_little_work_is_not_split_to_even_the_days():
+    problem = random_problem(3, 8, (100,) * 5, balance=0.15)
+    result = solve(problem)
+    assert sum(map(len, result.solution)) == 1
+    assert result.cost == solve(replace(problem, balance=None)).cost
+
+
+def test_trucks_that_a_shift_does_not_need_stay_idle():
+    problem = random_problem(3, 20, (10,) * 6, shift=6.0)
+    assert sum(map(bool, solve(problem).solution)) == 1
+
+
+@pytest.mark.parametrize("tasks", [1, 2])
+def test_the_smallest_problems(tasks):
+    for variant in ("plain", "either", "refills", "depots"):
+        problem = random_problem(0, tasks, **VARIANTS[variant])
+        assert solve(problem, 200).cost == optimum(problem)
+
+
+def test_ctrl_c_returns_a_good_plan(monkeypatch):
+    problem, rounds, real = random_problem(0, 400, (40,)), [], tuned.Team._round
+
+    def interrupting(team, moves):
+        rounds.append(moves)
+        if len(rounds) == 3:
+            os.kill(os.getpid(), signal.SIGINT)
+        real(team, moves)
+
+    monkeypatch.setattr(tuned.Team, "_round", interrupting)
+    budget, handler = Budget(None, 10**9), signal.getsignal(signal.SIGINT)
+    result = run_search(problem, Settings(), budget)
+    assert budget.interrupted and signal.getsignal(signal.SIGINT) is handler
+    assert result.cost < 0.95 * result.history[0][1]
+
+
+def test_city_distances_are_exact_nearby_and_never_too_low(monkeypatch):
+    full = random_problem(4, 500, (30,), refills=2)
+    stops = np.flatnonzero(full.enter >= 0)
+    exact = full.weights(stops[:, None], stops) // TICK
+    monkeypatch.setattr(distances, "FULL_MATRIX_ROWS", 10)
+    monkeypatch.setattr(distances, "NEAR_COLUMNS", 150)
+    city = random_problem(4, 500, (30,), refills=2)
+    rough = city.weights(stops[:, None], stops) // TICK
+    assert not city.lookup.distances.full
+    assert (rough >= exact).all() and (rough > exact).any()
+    assert (rough[-3:] == exact[-3:]).all() and (rough[:, -3:] == exact[:, -3:]).all()
+    nearest = exact.argsort(axis=1)[:, :3]
+    assert (np.take_along_axis(rough == exact, nearest, 1)).mean() > 0.95
+    result = solve(city)
+    assert not find_faults(full, result.solution, full.cost(result.solution))
+
+
+def test_the_checker_finds_each_kind_of_fault():
+    problem = random_problem(0, 8, refills=1)
+    result = solve(problem)
+    (day,), cost = result.solution, result.cost
+    first, *rest = day
+    everything = Trip(0, tuple(arc for trip in day for arc in trip.arcs), 0)
+    broken = {
+        "served 0 times": rest,
+        "served 2 times": [*day, Trip(0, first.arcs, 0)],
+        "overdraws": [everything],
+        "starts where": [first._replace(start=1), *rest],
+        "ends away": [*day[:-1], day[-1]._replace(end=1)],
+        "does not exist": [first._replace(arcs=(first.arcs[0] + 1,)), *rest],
+        "serves nothing": [*day, Trip(0, (), 0)],
+    }
+    assert not find_faults(problem, [day], cost)
+    for fault, trips in broken.items():
+        assert fault in " ".join(find_faults(problem, [trips], cost))
+    with pytest.raises(CarpGisError, match="the cost is"):
+        check(problem, [day], cost - 1)
