@@ -25,7 +25,11 @@ def _options(command: str) -> Callable[[Any], Any]:
             if isinstance(default, bool):
                 names += f"/--no-{names[2:]}"
             elif default and isinstance(default, str | float | int) and command != "render":
-                text += f" [default: {default:g}]" if isinstance(default, float) else f" [default: {default}]"
+                text += (
+                    f" [default: {default:g}]"
+                    if isinstance(default, float)
+                    else f" [default: {default}]"
+                )
             if about.get("env"):
                 text += f" [env: CARP_GIS_{name.upper()}]"
             if name != "place":
@@ -94,8 +98,14 @@ def fleet(place: tuple[str, ...], sizes: str | None, **options: Any) -> None:
     shift = rows[0]["fits_shift"] is not None
     lines = [["Trucks", "Longest day", "Driven km", "Trips", *["Fits the shift"] * shift]]
     for row in rows:
-        cells = [row["trucks"], hours_text(row["longest_day_s"]), f"{row['distance_m'] / 1000:,.1f}"]
-        lines.append([*map(str, [*cells, row["trips"]]), *["yes" if row["fits_shift"] else "no"] * shift])
+        cells = [
+            row["trucks"],
+            hours_text(row["longest_day_s"]),
+            f"{row['distance_m'] / 1000:,.1f}",
+        ]
+        lines.append(
+            [*map(str, [*cells, row["trips"]]), *["yes" if row["fits_shift"] else "no"] * shift]
+        )
     print("\n".join(table(lines)))
 
 
@@ -136,6 +146,8 @@ def main() -> None:
     except Exception as error:
         if os.environ.get("CARP_GIS_DEBUG"):
             raise
-        unexpected = f"Unexpected {error!r}. Set CARP_GIS_DEBUG=1 for details, and please report it."
+        unexpected = (
+            f"Unexpected {error!r}. Set CARP_GIS_DEBUG=1 for details, and please report it."
+        )
         print(f"Error: {error if isinstance(error, CarpGisError) else unexpected}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -104,7 +104,9 @@ class Plan:
         return Plan(replace(record, document=record.document | {"settings": settings}))
 
     def __repr__(self) -> str:
-        return f"<Plan of {self.place}: {self.totals['trips']} trips, cost {self.totals['cost']:,.0f}>"
+        return (
+            f"<Plan of {self.place}: {self.totals['trips']} trips, cost {self.totals['cost']:,.0f}>"
+        )
 
     def _repr_html_(self) -> str:
         if not self._record.has_map:

@@ -91,7 +91,9 @@ def render(folder: PathLike, *, out: PathLike | None = None, **options: Any) -> 
         return redrawn
 
 
-def _settings(command: str, place: Any, project: PathLike | None, options: dict[str, Any]) -> Settings:
+def _settings(
+    command: str, place: Any, project: PathLike | None, options: dict[str, Any]
+) -> Settings:
     if isinstance(place, str | os.PathLike) and os.fspath(place).lower().endswith(".toml"):
         place, project = None, place
     key = "place"
@@ -128,7 +130,11 @@ def _finish(
     if budget.interrupted:
         notes = [*notes, "The search was interrupted: this is the best plan so far."]
     stated = settings.as_json(command) | {"time_limit": budget.seconds}
-    record.document |= {"settings": stated, "notes": notes, "uneven": _why_uneven(problem, record, settings)}
+    record.document |= {
+        "settings": stated,
+        "notes": notes,
+        "uneven": _why_uneven(problem, record, settings),
+    }
     if settings.bound and not budget.interrupted:
         from carp_gis._solver.bound.prove import prove
 

@@ -8,7 +8,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 TANK_UNITS = {
-    **dict.fromkeys(("t", "ton", "tons", "tonne", "tonnes", "吨", "m3", "方", "立方", "立方米"), 1000.0),
+    **dict.fromkeys(
+        ("t", "ton", "tons", "tonne", "tonnes", "吨", "m3", "方", "立方", "立方米"), 1000.0
+    ),
     **dict.fromkeys(("l", "litre", "litres", "liter", "liters", "升"), 1.0),
 }
 LENGTH_UNITS = {"m": 1.0, "米": 1.0, "km": 1000.0, "公里": 1000.0, "千米": 1000.0}

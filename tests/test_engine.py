@@ -61,7 +61,9 @@ def test_every_price_is_the_change_of_the_recounted_cost(variant):
             assert change == pytest.approx(price, abs=1e-3)
     assert made > 500
     solution = tuned._solution(problem, layout_of(worker.state))
-    ticks = sum(problem.weights((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d)
+    ticks = sum(
+        problem.weights((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d
+    )
     assert worker.total["cost"][0] == ticks + problem.trip_cost * TICK * sum(map(len, solution))
     seconds = worker.state.truck["time"] / TICK / problem.pace.dry_m_s
     assert seconds == pytest.approx(problem.days_s(solution))

@@ -31,7 +31,9 @@ def random_problem(
     pairs += [tuple(rng.choice(nodes, 2, replace=False)) for _ in range(nodes)]
     streets = [(a, b, int(rng.integers(1, 40)), rng.random() >= one_way) for a, b in pairs]
     # Some one-way streets hold a U-turn, which costs 5 and takes no time.
-    edges = [(a, b, c * TICK + (not two and c % 3 == 0) * (5 * TICK + 1)) for a, b, c, two in streets]
+    edges = [
+        (a, b, c * TICK + (not two and c % 3 == 0) * (5 * TICK + 1)) for a, b, c, two in streets
+    ]
     edges += [(b, a, c * TICK) for a, b, c, two in streets if two]
     chosen = [streets[i] for i in rng.choice(len(streets), tasks, replace=False)]
     both = [two and rng.random() < either for *_, two in chosen]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from carp_gis._model.jit import Array, inline
+from carp_gis._model.jit import Array, inline, wide
 
 
 def generator(*seeds: int) -> Array:
@@ -16,8 +16,7 @@ def bits(rng: Array) -> int:
     z = rng[0]
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    result: Array = np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(1))
-    return result
+    return wide((z ^ (z >> np.uint64(31))) >> np.uint64(1))
 
 
 @inline

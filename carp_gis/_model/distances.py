@@ -11,7 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.graph import NO_WAY, TICK, Graph, Search, new_search, restart, settle, settle_all
+from carp_gis._model.graph import (
+    NO_WAY,
+    TICK,
+    Graph,
+    Search,
+    new_search,
+    restart,
+    settle,
+    settle_all,
+)
 from carp_gis._model.jit import Array, inline, kernel
 from carp_gis._progress import stage
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.jit import Array, inline, inner, kernel
+from carp_gis._model.jit import Array, inline, inner, kernel, wide
 
 TICK = 16
 NO_WAY = 2**30  # the weight of a drive that does not exist
@@ -73,7 +73,7 @@ def offer(search: Search, node: int, weight: int, parent: int) -> None:
         search.seen[search.count[1]] = node
         search.count[1] += 1
     search.reach[node], search.parent[node] = weight, parent
-    heap, entry, at = search.heap, (np.int64(weight) << 32) | node, search.count[0]
+    heap, entry, at = search.heap, (wide(weight) << 32) | node, search.count[0]
     search.count[0] += 1
     while at > 0 and heap[(at - 1) >> 1] > entry:
         heap[at] = heap[(at - 1) >> 1]

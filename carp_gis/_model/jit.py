@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -16,6 +16,8 @@ from carp_gis._progress import say
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = Any  # a NumPy array or record; inside compiled code their fields are attributes
+# Makes an index 64 bits wide, so that a function is compiled for one type and not for several.
+wide: Callable[[Any], int] = cast(Any, np.int64)
 
 # Without Numba's runtime there is no reference counting, which otherwise takes most of the time
 # in small functions over tuples of arrays. Such functions cannot allocate.
@@ -74,7 +76,9 @@ class _Notice(event.Listener):
     def on_start(self, _: Any) -> None:
         if not _Notice.said:
             _Notice.said = True
-            say("Compiling the search for this computer. This happens once and takes up to a minute.")
+            say(
+                "Compiling the search for this computer. This happens once and takes up to a minute."
+            )
 
     def on_end(self, _: Any) -> None:
         pass

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from carp_gis._errors import InputError
@@ -79,7 +80,7 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
 
     def manner(link: int) -> list[tuple[float, bool, bool] | None]:
         roads = [network.road(x) if x in sides else None for x in (link, link ^ 1)]
-        return [road and (road.rate, road.either, road.oneway) for road in roads]
+        return [(road.rate, road.either, road.oneway) if road else None for road in roads]
 
     def beyond(link: int) -> int | None:
         vertex = network.head(link)
@@ -87,7 +88,9 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
         if len(others) != 1 or vertex in stops or manner(link) != manner(others[0]):
             return None
         for a, b in ((link, others[0]), (others[0] ^ 1, link ^ 1)):
-            if a in sides and (a in turns.deeper or b in turns.deeper or (b, 0) not in turns.onward(a)):
+            if a in sides and (
+                a in turns.deeper or b in turns.deeper or (b, 0) not in turns.onward(a)
+            ):
                 return None
         return others[0]
 
@@ -109,13 +112,17 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
 def _join(turns: Turns, chain: list[int], length_m: float, limit_l: float) -> list[tuple[int, ...]]:
     """Join neighbours, the shortest pair first. Where no road branches off, length is no bar."""
     network = turns.network
-    parts = [((x,), network.edges[x >> 1].length * UNIT_M, water_l(network, x)) for x in chain]
+    parts: list[tuple[tuple[int, ...], float, float]] = [
+        ((x,), network.edges[x >> 1].length * UNIT_M, water_l(network, x)) for x in chain
+    ]
     while True:
         options = [
             (junction, a[1] + b[1], i)
-            for i, (a, b) in enumerate(zip(parts, parts[1:], strict=False))
+            for i, (a, b) in enumerate(pairwise(parts))
             if a[2] + b[2] <= limit_l
-            and not ((junction := len(turns.out[network.head(a[0][-1])]) > 2) and a[1] + b[1] > length_m)
+            and not (
+                (junction := len(turns.out[network.head(a[0][-1])]) > 2) and a[1] + b[1] > length_m
+            )
         ]
         if not options:
             return [links for links, _, _ in parts]

@@ -14,7 +14,9 @@ def mark_inside(network: RoadNetwork, area: Any) -> None:
     exact = network.flat.metres(area)
     loose = exact.buffer(ON_BOUNDARY_M, quad_segs=2)
     shapely.prepare([exact, loose])
-    edges = np.array([i for i, e in enumerate(network.edges) if any(r and r.spray for r in e.roads)])
+    edges = np.array(
+        [i for i, e in enumerate(network.edges) if any(r and r.spray for r in e.roads)]
+    )
     if not len(edges):
         return
     lines = network.lines(edges.tolist())

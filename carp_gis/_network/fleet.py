@@ -17,7 +17,9 @@ def trucks_of(fleet: Sequence[Vehicle], depots: Sequence[int]) -> tuple[Truck, .
 
 def working_rules(settings: Settings) -> dict[str, Any]:
     return {
-        "pace": Pace(settings.spray_speed / 3.6, settings.dry_speed / 3.6, settings.refill_time * 60),
+        "pace": Pace(
+            settings.spray_speed / 3.6, settings.dry_speed / 3.6, settings.refill_time * 60
+        ),
         "balance": None if settings.balance is None else settings.balance / 100,
         "threads": settings.cores,
     }

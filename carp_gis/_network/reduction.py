@@ -74,7 +74,9 @@ def reduce_district(district: District, settings: Settings) -> Reduction:
         limit_l = largest_arc_l([truck.tank_l for truck in district.fleet])
         cut_long_edges(network, limit_l)
         report(0.7)
-        return _reduce(district, Turns(network, settings.u_turn_penalty), stations, limit_l, settings)
+        return _reduce(
+            district, Turns(network, settings.u_turn_penalty), stations, limit_l, settings
+        )
 
 
 def _reduce(
@@ -139,7 +141,9 @@ class _GraphBuilder:
         self.link: list[int] = turns.link[states].tolist()
         self.into: dict[int, list[tuple[int, int]]] = defaultdict(list)  # state: (node, weight)
         keep = usable[turns.tail] & usable[turns.head]
-        for tail, head, penalty in np.column_stack([turns.tail, turns.head, turns.penalty])[keep].tolist():
+        for tail, head, penalty in np.column_stack([turns.tail, turns.head, turns.penalty])[
+            keep
+        ].tolist():
             self.into[head].append((self.node[tail], penalty))
         self.enter: list[int] = []
         self.leave: list[int] = []
@@ -165,7 +169,9 @@ class _GraphBuilder:
     def add_yard(self, vertex: int) -> None:
         """A truck may leave a depot in any direction, but not turn there in passing."""
         arrive, depart = self._new_node(), self._new_node()
-        self._extra += [(self.node[s], arrive, 0) for s in self.turns.arriving(vertex) if self.usable[s]]
+        self._extra += [
+            (self.node[s], arrive, 0) for s in self.turns.arriving(vertex) if self.usable[s]
+        ]
         self._extra.append((depart, arrive, 0))
         for link in self.turns.leaving(vertex):
             self.into[link].append((depart, 0))
@@ -191,10 +197,18 @@ class _GraphBuilder:
 
 def _z_order(points: np.ndarray) -> np.ndarray:
     cells = (points - points.min(axis=0)) * 65535 // max(1, np.ptp(points, axis=0).max())
-    return sum(((cells[:, axis] >> bit) & 1) << (2 * bit + axis) for bit in range(16) for axis in (0, 1))
+    return np.asarray(
+        sum(
+            ((cells[:, axis] >> bit) & 1) << (2 * bit + axis)
+            for bit in range(16)
+            for axis in (0, 1)
+        )
+    )
 
 
-def _reasons(turns: Turns, lost: list[int], sides: set[int], yards: list[int]) -> list[tuple[int, str]]:
+def _reasons(
+    turns: Turns, lost: list[int], sides: set[int], yards: list[int]
+) -> list[tuple[int, str]]:
     network = turns.network
     reasons = {}
     for link in lost:

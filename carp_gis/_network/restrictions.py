@@ -59,13 +59,15 @@ def _paths(
 ) -> list[Ban]:
     """The links from the end of a `from` way to the start of a `to` way."""
     ways: dict[str, list[Line]] = defaultdict(list)
-    via_nodes = []
+    via_nodes: Line = []
     for kind, ref, role in relation.members:
         if kind == "w" and role in ("from", "via", "to"):
             ways[role].append([vertex for vertex, _ in groupby(lines.get(ref, []))])
         elif kind == "n" and role == "via":
             via_nodes.append(vertex_of.get(ref, ref))
-    if (len(ways["from"]) > 1 and rule != "no_entry") or (len(ways["to"]) > 1 and rule != "no_exit"):
+    if (len(ways["from"]) > 1 and rule != "no_entry") or (
+        len(ways["to"]) > 1 and rule != "no_exit"
+    ):
         return []
     middles = [via_nodes] if len(via_nodes) == 1 and not ways["via"] else []
     if ways["via"] and not via_nodes:

@@ -87,7 +87,8 @@ class RoadNetwork:
 
         The first piece of an edge keeps its number. A cut near a node of the map is made there.
         """
-        vertices, pieces = {}, {}
+        vertices: dict[tuple[int, float], int] = {}
+        pieces = {}
         for index, shares in cuts.items():
             edge = self.edges[index]
             points, at = _with_cuts(edge.points, shares, snap_m)
@@ -116,7 +117,9 @@ class RoadNetwork:
         return vertices
 
 
-def _with_cuts(points: list[XY], shares: Sequence[float], snap_m: float) -> tuple[list[XY], list[int]]:
+def _with_cuts(
+    points: list[XY], shares: Sequence[float], snap_m: float
+) -> tuple[list[XY], list[int]]:
     """The line with a point added for each cut, and the index of each cut's point."""
     points, along = list(points), [0.0, *steps_m(points).cumsum().tolist()]
     chosen = []
@@ -153,11 +156,14 @@ def build_network(district: District, settings: Settings) -> RoadNetwork:
         for present, nodes in groupby(ways[ident].nodes, data.nodes.__contains__)
         if present and len(run := [v for v, _ in groupby(vertex_of[n] for n in nodes)]) > 1
     ]
-    main = {v for ident, run in runs if ways[ident].tags["highway"].startswith(MAIN_ROADS) for v in run}
+    main = {
+        v for ident, run in runs if ways[ident].tags["highway"].startswith(MAIN_ROADS) for v in run
+    }
     barriers = {
         vertex_of[node]: reason
         for node, tags in data.node_tags.items()
-        if node in vertex_of and (reason := rules.node_block(tags, vertex_of[node] in main, settings))
+        if node in vertex_of
+        and (reason := rules.node_block(tags, vertex_of[node] in main, settings))
     }
     edges, link_of = _edges(runs, sides, barriers, data.nodes)
     bans, skipped = read_bans(data, sides, vertex_of, link_of)
@@ -176,7 +182,9 @@ def _clip(data: MapData, region: Any) -> tuple[dict[int, Way], list[Way]]:
     shapely.prepare(region)
     near = shapely.intersects(region, shapely.linestrings(points / SCALE, indices=owner))
     kept = {ident: data.ways[ident] for ident, keep in zip(idents, near, strict=True) if keep}
-    return kept, [w for i, w in data.ways.items() if i not in kept and rules.is_through_road(w.tags)]
+    return kept, [
+        w for i, w in data.ways.items() if i not in kept and rules.is_through_road(w.tags)
+    ]
 
 
 def _merge_twins(data: MapData, ways: dict[int, Way]) -> dict[int, int]:

@@ -47,7 +47,9 @@ def directions(tags: Tags) -> tuple[bool, bool]:
     """Whether traffic goes along the way, and against it."""
     oneway = tags.get("oneway")
     if oneway is None or oneway == "no":
-        oneway = next((tags[k] for k in ("oneway:hgv", "oneway:motor_vehicle") if k in tags), oneway)
+        oneway = next(
+            (tags[k] for k in ("oneway:hgv", "oneway:motor_vehicle") if k in tags), oneway
+        )
     if oneway is None:
         implied = is_roundabout(tags) or tags["highway"] in ("motorway", "motorway_link")
         return True, not implied
@@ -94,7 +96,9 @@ def node_block(tags: Tags, on_main_road: bool, settings: Settings) -> str | None
         closed = barrier != "no" and _permitted(tags) is False
     elif barrier in _GATES:  # one that says nothing more stands open only on a main road
         permitted = _permitted(tags)
-        closed = tags.get("locked") == "yes" or not (on_main_road if permitted is None else permitted)
+        closed = tags.get("locked") == "yes" or not (
+            on_main_road if permitted is None else permitted
+        )
     else:  # on a bollard, access=yes is meant for those who can pass it
         closed = not _permitted(tags, modes=MODES[:3])
     return NO_ACCESS if closed else size_block(tags, "", settings)
@@ -126,7 +130,9 @@ def weight_t(value: str) -> float | None:
 
 def _quantity(value: str, units: dict[str, float]) -> float | None:
     match = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*([a-z]*)", value)
-    return float(match[1].replace(",", ".")) * units[match[2]] if match and match[2] in units else None
+    return (
+        float(match[1].replace(",", ".")) * units[match[2]] if match and match[2] in units else None
+    )
 
 
 def turn_rule(tags: Tags) -> str | None:

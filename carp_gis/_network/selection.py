@@ -29,7 +29,9 @@ def classify(
             listed |= dict.fromkeys(found, rule)
         for rule in changes.closed:
             if not (found := finder.find(rule)):
-                raise InputError(finder.no_match(rule) + " Correct it, so that no truck drives there.")
+                raise InputError(
+                    finder.no_match(rule) + " Correct it, so that no truck drives there."
+                )
             closed.update(found)
     return {
         ident: _sides(ident, way.tags, listed.get(ident), ident in closed, settings)
@@ -38,7 +40,9 @@ def classify(
     }
 
 
-def _sides(way: int, tags: Tags, rule: StreetRule | None, closed: bool, settings: Settings) -> Sides:
+def _sides(
+    way: int, tags: Tags, rule: StreetRule | None, closed: bool, settings: Settings
+) -> Sides:
     rate = float(tags.get(RATE_TAG, settings.litres_per_metre))
     spray = tags[SPRAY_TAG] == "yes" if SPRAY_TAG in tags else tags["highway"] in settings.roads
     tunnel, sides = rules.is_tunnel(tags), settings.sides

@@ -40,7 +40,9 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District) -> St
     parts = {link: {turns.component[s] for s in turns.states(link)} for link in links}
     work: Counter[int] = Counter()
     for link in filter(network.wanted, links):
-        work.update({part: network.edges[link >> 1].length for part in parts[link] if size[part] > 1})
+        work.update(
+            {part: network.edges[link >> 1].length for part in parts[link] if size[part] > 1}
+        )
     if not work:
         raise InputError(
             "No street to spray lies on a legal round trip: all are closed, or one-way with no way "
@@ -71,7 +73,11 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District) -> St
 
 
 def _hydrants(finder: "_Finder", district: District) -> list[tuple[int, float]]:
-    mapped = [p for p in district.data.hydrants() if district.region.contains(shapely.Point(np.array(p) / SCALE))]
+    mapped = [
+        p
+        for p in district.data.hydrants()
+        if district.region.contains(shapely.Point(np.array(p) / SCALE))
+    ]
     spots = [spot for p in mapped if (spot := finder.nearest(p, HYDRANT_REACH_M, level=True))]
     if not spots:
         raise InputError(
@@ -128,12 +134,16 @@ def _central_junction(turns: Turns, part: int) -> int:
     def drawbacks(link: int) -> tuple[bool, bool, bool]:
         vertex = network.head(link)
         roads = [network.edges[out >> 1].road for out in turns.out[vertex]]
-        awkward = any(not r.level or r.roundabout or r.kind.startswith(("trunk", "motorway")) for r in roads)
+        awkward = any(
+            not r.level or r.roundabout or r.kind.startswith(("trunk", "motorway")) for r in roads
+        )
         return vertex in network.barriers, len(roads) < 3, awkward
 
     away = np.hypot(*(points - middle).T)
     best = min(range(len(links)), key=lambda i: (drawbacks(links[i]), away[i]))
     lon, lat = np.array(network.points(links[best])[-1]) / SCALE
     street = network.edges[links[best] >> 1].road.name
-    say(f"Depot: {Point(lat, lon)}, a central junction{f' on {street}' * bool(street)}. Set your own with --depot.")
+    say(
+        f"Depot: {Point(lat, lon)}, a central junction{f' on {street}' * bool(street)}. Set your own with --depot."
+    )
     return network.head(links[best])

@@ -73,7 +73,9 @@ class Turns:
         return [link for link in self.out[vertex] if self.open[link]]
 
     def arriving(self, vertex: int) -> list[int]:
-        return [s for link in self.out[vertex] if self.open[link ^ 1] for s in self.states(link ^ 1)]
+        return [
+            s for link in self.out[vertex] if self.open[link ^ 1] for s in self.states(link ^ 1)
+        ]
 
     def _components(self, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
         size = len(self.memory) + 1

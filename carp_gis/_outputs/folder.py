@@ -153,7 +153,12 @@ def _drop_clone(clone: Path, folder: Path) -> None:
         with suppress(OSError):
             if path.is_dir() and not path.is_symlink():
                 path.rmdir()
-            elif name in ours or name.startswith((DRAFT, READY)) or path.is_symlink() or path.stat().st_nlink > 1:
+            elif (
+                name in ours
+                or name.startswith((DRAFT, READY))
+                or path.is_symlink()
+                or path.stat().st_nlink > 1
+            ):
                 path.unlink()
     with suppress(OSError):
         clone.rmdir()

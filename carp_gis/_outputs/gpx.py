@@ -25,7 +25,9 @@ def _trip(view: TripView, words: Words) -> str:
 
     def mark(point: list[float], name: str, symbol: str, street: str = "") -> None:
         about = printable(street) or None
-        gpx.waypoints.append(GPXWaypoint(point[1], point[0], name=name, symbol=symbol, description=about))
+        gpx.waypoints.append(
+            GPXWaypoint(point[1], point[0], name=name, symbol=symbol, description=about)
+        )
 
     def switch(point: list[float], on: bool, street: str) -> None:
         name = f"{words['spray_on' if on else 'spray_off']} {(len(gpx.waypoints) + 1) // 2}"

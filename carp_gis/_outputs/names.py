@@ -10,7 +10,10 @@ _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
 
 def file_name(text: str, fallback: str) -> str:
     """Letters and digits of any script, joined by hyphens: a name that every system takes."""
-    kept = (c if unicodedata.category(c)[0] in "LNM" else " " for c in unicodedata.normalize("NFKC", text))
+    kept = (
+        c if unicodedata.category(c)[0] in "LNM" else " "
+        for c in unicodedata.normalize("NFKC", text)
+    )
     name = "-".join("".join(kept).split())[:50].strip("-") or fallback
     return f"{name}-{fallback}" if _DEVICES.fullmatch(name) else name
 

@@ -9,7 +9,9 @@ import shapely
 from carp_gis._outputs.words import TURNS
 from carp_gis._routes.record import Record, line_of
 
-_FIGURES = dict.fromkeys(("distance_m", "spray_m", "water_l", "duration_s", "u_turns", "cost"), float)
+_FIGURES = dict.fromkeys(
+    ("distance_m", "spray_m", "water_l", "duration_s", "u_turns", "cost"), float
+)
 _PLAN = {
     "format": int,
     "place": str,
@@ -31,7 +33,15 @@ _MAP_PLAN = {
     "trucks": [{"depot": _POINT, "trips": [{"start": _POINT, "end": _POINT}]}],
 }
 _PROPERTIES = {
-    "legs": {"truck": str, "trip": int, "seq": int, "spray": bool, "street": str, "turn": str, "exit": int}
+    "legs": {
+        "truck": str,
+        "trip": int,
+        "seq": int,
+        "spray": bool,
+        "street": str,
+        "turn": str,
+        "exit": int,
+    }
     | dict.fromkeys(("length_m", "water_l", "start_s", "duration_s"), float),
     "unserved": {"street": str, "reason": str, "length_m": float},
     "background": {"street": str, "rank": int},
@@ -40,8 +50,10 @@ _PROPERTIES = {
 
 
 def _check(value: Any, shape: Any, name: str) -> None:
-    kind = type(shape) if isinstance(shape, dict | list) else shape
-    if not isinstance(value, int | float if kind is float else kind) or (kind is float and not math.isfinite(value)):
+    kind: Any = type(shape) if isinstance(shape, dict | list) else shape
+    if not isinstance(value, int | float if kind is float else kind) or (
+        kind is float and not math.isfinite(value)
+    ):
         raise TypeError(f"{name} has the wrong type")
     if isinstance(shape, dict):
         for key, inner in shape.items():
@@ -53,7 +65,11 @@ def _check(value: Any, shape: Any, name: str) -> None:
 
 def check_document(plan: dict[str, Any]) -> None:
     _check(plan, _PLAN, "the plan")
-    _check(plan, _MAP_PLAN if plan["geographic"] else {"trucks": [{"trips": [{"steps": [list]}]}]}, "the plan")
+    _check(
+        plan,
+        _MAP_PLAN if plan["geographic"] else {"trucks": [{"trips": [{"steps": [list]}]}]},
+        "the plan",
+    )
     if "lower_bound" in plan["totals"]:
         _check(plan["totals"], {"lower_bound": float, "optimal": bool}, "totals")
     if plan["format"] < 1 or not any(truck["trips"] for truck in plan["trucks"]):
@@ -70,13 +86,21 @@ def check_layers(record: Record, key: str) -> None:
             lines = line_of(item) if key == "background" else [line_of(item)]
         for line in lines:
             points = np.array(line, float)
-            if points.ndim != 2 or points.shape[1] != 2 or len(points) < 2 or not (abs(points) <= 180).all():
+            if (
+                points.ndim != 2
+                or points.shape[1] != 2
+                or len(points) < 2
+                or not (abs(points) <= 180).all()
+            ):
                 raise ValueError("a line has bad coordinates")
     if key == "legs":
         if not {leg["properties"]["turn"] for leg in features} <= TURNS:
             raise ValueError("a leg has an unknown turn")
         for truck, _, number, trip, legs in record.trips:
-            if not legs or abs(sum(x["properties"]["length_m"] for x in legs) - trip["distance_m"]) > 1:
+            if (
+                not legs
+                or abs(sum(x["properties"]["length_m"] for x in legs) - trip["distance_m"]) > 1
+            ):
                 raise ValueError(f"{truck['id']} trip {number} does not match plan.json")
         if sum(len(view.legs) for view in record.trips) != len(features):
             raise ValueError("it has legs that plan.json does not know")

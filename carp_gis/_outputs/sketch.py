@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -14,7 +15,8 @@ from carp_gis._routes.record import Record, TripView, line_of
 from carp_gis._sources.mapdata import Flat
 
 WIDTH, HEIGHT, MARGIN = 700, 330, 22
-MOST_ROADS = 900
+MOST_ROADS = 600
+Line = list[tuple[float, float]]  # in pixels
 
 
 class _Frame:
@@ -32,35 +34,58 @@ class _Frame:
     def pixels(self, points: np.ndarray) -> np.ndarray:
         return np.asarray((points - self.middle) * (self.scale, -self.scale) + self.size / 2)
 
+    def lines(self, shapes: np.ndarray) -> list[Line]:
+        """Shapely lines in pixels, without the points that would not show."""
+        plain = shapely.simplify(shapes, 0.5 / self.scale, False)
+        points, owner = shapely.get_coordinates(
+            np.where(shapely.is_empty(plain), shapes, plain), return_index=True
+        )
+        lines: list[Line] = [[] for _ in shapes]
+        for index, (x, y) in zip(owner.tolist(), self.pixels(points).tolist(), strict=True):
+            lines[index].append((x, y))
+        return lines
+
     def claim(self, x: float, y: float, width: float, height: float) -> bool:
         inside = width / 2 < x < self.size[0] - width / 2 and height / 2 < y < HEIGHT - height / 2
         if not inside or any(
-            abs(x - a) < (width + w) / 2 and abs(y - b) < (height + h) / 2 for a, b, w, h in self.taken
+            abs(x - a) < (width + w) / 2 and abs(y - b) < (height + h) / 2
+            for a, b, w, h in self.taken
         ):
             return False
         self.taken.append((x, y, width, height))
         return True
 
 
-def _path(lines: list[np.ndarray], style: str, digits: int = 1) -> str:
-    data = "".join("M" + " ".join(map("{:g}".format, p.round(digits).ravel().tolist())) for p in lines)
+def _path(lines: list[Line], style: str) -> str:
+    data = "".join("M" + " ".join([f"{x:.1f} {y:.1f}" for x, y in line]) for line in lines)
     return f'<path d="{data}" {style}/>'
 
 
-def _beside(line: np.ndarray, offset: float) -> np.ndarray:
-    heading = np.gradient(line, axis=0)
-    heading /= np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
-    return np.asarray(line + offset * heading[:, ::-1] * (-1, 1))
+def _beside(line: Line, offset: float) -> Line:
+    moved = []
+    for i, (x, y) in enumerate(line):
+        (x0, y0), (x1, y1) = line[max(i - 1, 0)], line[min(i + 1, len(line) - 1)]
+        scale = offset / (math.hypot(x1 - x0, y1 - y0) or 1)
+        moved.append((x - (y1 - y0) * scale, y + (x1 - x0) * scale))
+    return moved
 
 
-def _along(line: np.ndarray, share: float) -> tuple[float, float, float, float]:
-    """The point at a share of the line, the line's angle there, and its length."""
-    steps = np.diff(line, axis=0)
-    lengths = np.hypot(*steps.T)
-    ends = lengths.cumsum()
-    at = min(int(np.searchsorted(ends, share * ends[-1])), len(steps) - 1)
-    x, y = line[at + 1] - steps[at] * (ends[at] - share * ends[-1]) / max(lengths[at], 1e-9)
-    return x, y, math.degrees(math.atan2(steps[at, 1], steps[at, 0])), ends[-1]
+def _length(line: Line) -> float:
+    return sum(map(math.dist, line, line[1:]))
+
+
+def _along(line: Line, distance: float) -> tuple[float, float, float]:
+    """The point at a distance along the line, and the line's angle there."""
+    for (x0, y0), (x1, y1) in pairwise(line):
+        length = math.hypot(x1 - x0, y1 - y0) or 1e-9
+        if (share := distance / length) <= 1:
+            break
+        distance -= length
+    return (
+        x0 + share * (x1 - x0),
+        y0 + share * (y1 - y0),
+        math.degrees(math.atan2(y1 - y0, x1 - x0)),
+    )
 
 
 class Sketcher:
@@ -77,11 +102,16 @@ class Sketcher:
     def maps(self, view: TripView, steps: list[Step]) -> list[tuple[str, Markup, int]]:
         """The whole trip, and a close-up too where the spraying is a small part of it."""
         lines = [self._metres(line_of(leg)) for leg in view.legs]
-        wet = np.concatenate([p for p, leg in zip(lines, view.legs, strict=True) if leg["properties"]["spray"]])
+        wet = np.concatenate(
+            [p for p, leg in zip(lines, view.legs, strict=True) if leg["properties"]["spray"]]
+        )
         whole = np.concatenate(lines)
         frames = {"whole_trip": _Frame(whole, WIDTH)}
         if _Frame(wet, WIDTH * 3 // 5).scale > 1.4 * frames["whole_trip"].scale:
-            frames = {"whole_trip": _Frame(whole, WIDTH * 2 // 5), "close_up": _Frame(wet, WIDTH * 3 // 5)}
+            frames = {
+                "whole_trip": _Frame(whole, WIDTH * 2 // 5),
+                "close_up": _Frame(wet, WIDTH * 3 // 5),
+            }
         return [
             (
                 caption,
@@ -92,25 +122,31 @@ class Sketcher:
             for caption, frame in frames.items()
         ]
 
-    def _draw(self, frame: _Frame, view: TripView, steps: list[Step], lines: list[np.ndarray]) -> Iterator[str]:
+    def _draw(
+        self, frame: _Frame, view: TripView, steps: list[Step], lines: list[np.ndarray]
+    ) -> Iterator[str]:
         near = np.sort(self.tree.query(frame.box))
         for rank in (2, 1):
             near = near[self.rank[near] < rank] if len(near) > MOST_ROADS else near
+        near = near[shapely.length(self.roads[near]) * frame.scale > 3]
         parts = shapely.get_parts(shapely.clip_by_rect(self.roads[near], *frame.box.bounds))
-        points, owner = shapely.get_coordinates(shapely.simplify(parts, 1 / frame.scale, False), return_index=True)
-        roads = np.split(frame.pixels(points), np.flatnonzero(np.diff(owner)) + 1)
-        yield _path([road for road in roads if len(road)], 'stroke="#d4d4d4"', 0)
+        yield _path(frame.lines(parts), 'stroke="#d4d4d4"')
 
         side, ink = -1 if self.words.keeps_left else 1, colour(view.truck_index)
-        centres = [frame.pixels(line) for line in lines]
+        centres = frame.lines(np.array([shapely.LineString(line) for line in lines]))
         sides = [_beside(line, 2.2 * side) for line in centres]
         sprays = [leg["properties"]["spray"] for leg in view.legs]
-        styles = ('stroke="#444" stroke-width="1.2" stroke-dasharray="4 3"', f'stroke="{ink}" stroke-width="3.2"')
+        styles = (
+            'stroke="#444" stroke-width="1.2" stroke-dasharray="4 3"',
+            f'stroke="{ink}" stroke-width="3.2"',
+        )
         for wet, style in enumerate(styles):
-            yield _path([line for line, spray in zip(sides, sprays, strict=True) if spray == wet], style)
+            yield _path(
+                [line for line, spray in zip(sides, sprays, strict=True) if spray == wet], style
+            )
         for line, spray in zip(sides, sprays, strict=True):
-            x, y, angle, length = _along(line, 0.55)
-            if length > 22:
+            if (length := _length(line)) > 22:
+                x, y, angle = _along(line, 0.55 * length)
                 yield (
                     f'<polygon points="5,0 -4,4 -4,-4" fill="{ink if spray else "#444"}" stroke="#fff" '
                     f'stroke-width=".7" transform="translate({x:.0f} {y:.0f})rotate({angle:.0f})"/>'
@@ -122,17 +158,20 @@ class Sketcher:
 
     def _stations(self, frame: _Frame, view: TripView) -> Iterator[str]:
         for point in dict.fromkeys(tuple(view.trip[end]) for end in ("start", "end")):
-            (x, y), depot = frame.pixels(self._metres(point)), list(point) in self.words.plan["depots"]
+            (x, y), depot = (
+                frame.pixels(self._metres(point)),
+                list(point) in self.words.plan["depots"],
+            )
             name = self.words["depot" if depot else "refill"]
             yield f'<circle cx="{x:.0f}" cy="{y:.0f}" r="5" fill="{"#111" if depot else "#00a3e0"}" stroke="#fff"/>'
             frame.claim(x, y - 6, 40, 22)
             yield f'<text x="{x:.0f}" y="{y - 12:.0f}" stroke="#fff" stroke-width="3" paint-order="stroke">{name}</text>'
 
 
-def _numbers(frame: _Frame, steps: list[Step], lines: list[np.ndarray], side: int) -> Iterator[str]:
+def _numbers(frame: _Frame, steps: list[Step], lines: list[Line], side: int) -> Iterator[str]:
     for number, step in sorted(enumerate(steps, 1), key=lambda n: (-n[1].switch, -n[1].length_m)):
         line = _beside(lines[step.leg], 11 * side)
-        x, y, _, _ = _along(line, min(0.5, 10 / max(_along(line, 0)[3], 1e-9)))
+        x, y, _ = _along(line, min(10, _length(line) / 2))
         if frame.claim(x, y, 14, 14):
             fill, ink = ("#111", "#fff") if step.spray else ("#fff", "#111")
             yield (
@@ -141,17 +180,26 @@ def _numbers(frame: _Frame, steps: list[Step], lines: list[np.ndarray], side: in
             )
 
 
-def _street_names(frame: _Frame, view: TripView, lines: list[np.ndarray]) -> Iterator[str]:
+def _street_names(frame: _Frame, view: TripView, lines: list[Line]) -> Iterator[str]:
     named = {""}
-    for leg, line in sorted(zip(view.legs, lines, strict=True), key=lambda x: -x[0]["properties"]["length_m"]):
+    for leg, line in sorted(
+        zip(view.legs, lines, strict=True), key=lambda x: -x[0]["properties"]["length_m"]
+    ):
         street = leg["properties"]["street"]
-        x, y, angle, length = _along(line, 0.5)
+        length = _length(line)
+        x, y, angle = _along(line, length / 2)
         width, angle = sum(4.8 if c.isascii() else 9 for c in street), (angle + 90) % 180 - 90
         sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
         x, y = x + 11 * sin, y - 11 * cos
-        if street not in named and length > 0.7 * width and frame.claim(x, y, width * cos + 4, width * abs(sin) + 4):
+        if (
+            street not in named
+            and length > 0.7 * width
+            and frame.claim(x, y, width * cos + 4, width * abs(sin) + 4)
+        ):
             named.add(street)
-            yield Markup('<text class="street" transform="translate({:.0f} {:.0f})rotate({:.0f})">{}</text>').format(x, y, angle, street)
+            yield Markup(
+                '<text class="street" transform="translate({:.0f} {:.0f})rotate({:.0f})">{}</text>'
+            ).format(x, y, angle, street)
 
 
 def _scale_bar(frame: _Frame) -> str:

@@ -40,7 +40,9 @@ def save(record: Record, folder: Path) -> None:
             report(0.8)
             write_geopackage(record, draft / "plan.gpkg")
         names = sorted([*files, "plan.json", *["plan.gpkg"] * record.has_map])
-        files["plan.json"] = json.dumps(record.document | {"files": names}, ensure_ascii=False, indent=1)
+        files["plan.json"] = json.dumps(
+            record.document | {"files": names}, ensure_ascii=False, indent=1
+        )
         for name, content in files.items():
             (draft / name).parent.mkdir(exist_ok=True)
             data = content if isinstance(content, bytes) else content.encode("utf-8", "replace")
@@ -71,7 +73,11 @@ def load(folder: Path) -> Record:
                 if (folder / name).is_file():
                     record.attachments[name] = (folder / name).read_bytes()
     except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
-        cause = f"it has no {error}" if isinstance(error, KeyError) else getattr(error, "strerror", error)
+        cause = (
+            f"it has no {error}"
+            if isinstance(error, KeyError)
+            else getattr(error, "strerror", error)
+        )
         raise InputError(
             f"{folder} is damaged: {name} cannot be used ({cause}). Restore it, or plan again."
         ) from None

@@ -22,7 +22,10 @@ def table(rows: Sequence[Sequence[str]]) -> list[str]:
     lines = []
     for row in rows:
         pads = [" " * (size - width(cell)) for cell, size in zip(row, widths, strict=True)]
-        cells = [row[0] + pads[0], *(pad + cell for pad, cell in zip(pads[1:], row[1:], strict=True))]
+        cells = [
+            row[0] + pads[0],
+            *(pad + cell for pad, cell in zip(pads[1:], row[1:], strict=True)),
+        ]
         lines.append("  ".join(cells))
     return lines
 
@@ -65,5 +68,7 @@ def summary(record: Record) -> str:
     unserved: Counter[str] = Counter()
     for side in record.unserved:
         unserved[side["properties"]["reason"]] += side["properties"]["length_m"]
-    lines += [f"Unserved: {length:,.0f} m of sides: {why}." for why, length in unserved.most_common()]
+    lines += [
+        f"Unserved: {length:,.0f} m of sides: {why}." for why, length in unserved.most_common()
+    ]
     return "\n".join(map(printable, lines + plan["notes"]))

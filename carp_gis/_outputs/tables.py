@@ -52,7 +52,9 @@ def _as_text(cell: Any) -> Any:
     if not isinstance(cell, str):
         return cell
     starts = tuple('=+-@＝＋－＠"')
-    return ";".join("'" * part.lstrip().startswith(starts) + part for part in printable(cell).split(";"))
+    return ";".join(
+        "'" * part.lstrip().startswith(starts) + part for part in printable(cell).split(";")
+    )
 
 
 def layer(record: Record, name: str) -> Any:
@@ -63,18 +65,28 @@ def layer(record: Record, name: str) -> Any:
     if name == "legs":
         colours = {truck["id"]: colour(index) for index, truck in enumerate(plan["trucks"])}
         features = [
-            leg | {"properties": leg["properties"] | {"colour": colours[leg["properties"]["truck"]]}}
+            leg
+            | {"properties": leg["properties"] | {"colour": colours[leg["properties"]["truck"]]}}
             for leg in record.legs
         ]
     elif name == "trips":
         features = [
-            feature("LineString", [line_of(legs[0])[0], *(p for x in legs for p in line_of(x)[1:])], **row)
+            feature(
+                "LineString",
+                [line_of(legs[0])[0], *(p for x in legs for p in line_of(x)[1:])],
+                **row,
+            )
             for row, (*_, legs) in zip(trip_rows(record), record.trips, strict=True)
         ]
     elif name == "depots":
         used = [view.trip["start"] for view in record.trips]
         features = [
-            feature("Point", point, kind="depot" if point in plan["depots"] else "refill", fills=used.count(point))
+            feature(
+                "Point",
+                point,
+                kind="depot" if point in plan["depots"] else "refill",
+                fills=used.count(point),
+            )
             for point in map(list, dict.fromkeys(map(tuple, plan["depots"] + plan["refills"])))
         ]
     else:

@@ -41,12 +41,14 @@ class _Verbatim(Element):
 
 
 class _Application(MacroElement):
-    def render(self, **_: Any) -> None:
+    def render(self, **_: Any) -> Any:
         page: Any = self.get_root()
         parent: Any = self._parent
         code = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
         page.header.add_child(_Verbatim(f"<style>{asset('map.css')}</style>"))
-        page.script.add_child(_Verbatim(f'(map => {{"use strict";\n{code}\n}})({parent.get_name()});'))
+        page.script.add_child(
+            _Verbatim(f'(map => {{"use strict";\n{code}\n}})({parent.get_name()});')
+        )
 
 
 def map_page(record: Record) -> str:
@@ -84,12 +86,27 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
 
     def trip(view: TripView) -> dict[str, Any]:
         legs = [
-            [text(p["street"]), int(p["spray"]), p["length_m"], round(p["water_l"], 1), p["start_s"], p["duration_s"], _packed(line_of(leg))]
+            [
+                text(p["street"]),
+                int(p["spray"]),
+                p["length_m"],
+                round(p["water_l"], 1),
+                p["start_s"],
+                p["duration_s"],
+                _packed(line_of(leg)),
+            ]
             for leg in view.legs
             for p in [leg["properties"]]
         ]
         steps = [
-            [s.leg, text(words.instruction(s)), words.arrow(s), int(s.switch), round(s.start_m), round(s.length_m)]
+            [
+                s.leg,
+                text(words.instruction(s)),
+                words.arrow(s),
+                int(s.switch),
+                round(s.start_m),
+                round(s.length_m),
+            ]
             for s in directions(view.legs)
         ]
         return view.trip | {"legs": legs, "steps": steps, "ends": [*map(text, words.ends(view))]}
@@ -112,7 +129,11 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
         "trucks": trucks,
         "area": [_packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))],
         "roads": [
-            [text(road["properties"]["street"]), road["properties"]["rank"], *map(_packed, line_of(road))]
+            [
+                text(road["properties"]["street"]),
+                road["properties"]["rank"],
+                *map(_packed, line_of(road)),
+            ]
             for road in record.background
         ],
         "unserved": [

@@ -132,11 +132,17 @@ class Words(dict[str, str]):
     def instruction(self, step: Step) -> str:
         turn = self[f"turn_{step.turn}" + "_n" * bool(step.exit)].format(n=step.exit)
         along = not step.turn or step.turn.startswith("head_")
-        return self["along" if along else "onto"].format(turn=turn, street=step.street) if step.street else turn
+        return (
+            self["along" if along else "onto"].format(turn=turn, street=step.street)
+            if step.street
+            else turn
+        )
 
     def ends(self, view: TripView) -> tuple[str, str]:
         """What the driver does before the trip, and where it ends."""
-        start, end = ("depot" if view.trip[k] in self.plan["depots"] else "point" for k in ("start", "end"))
+        start, end = (
+            "depot" if view.trip[k] in self.plan["depots"] else "point" for k in ("start", "end")
+        )
         return self[f"fill_{start}"], self[f"end_{end}"]
 
     def remarks(self) -> list[str]:
@@ -145,7 +151,9 @@ class Words(dict[str, str]):
         remarks = []
         if "lower_bound" in totals:
             gap = math.ceil(1000 * (1 - totals["lower_bound"] / max(totals["cost"], 1e-9))) / 10
-            remarks.append(self["optimal"] if totals["optimal"] else self["gap"].format(gap=max(gap, 0.1)))
+            remarks.append(
+                self["optimal"] if totals["optimal"] else self["gap"].format(gap=max(gap, 0.1))
+            )
         if why := self.plan.get("uneven"):
             days = [truck["duration_s"] for truck in self.plan["trucks"]]
             over = f"{100 * (max(days) * len(days) / sum(days) - 1):.1f}"

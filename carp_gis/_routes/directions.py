@@ -29,7 +29,9 @@ def directions(legs: list[Feature]) -> list[Step]:
             circle.street = street  # the line that enters a roundabout names the way out
         nothing_new = last and (circle or street in ("", last.street)) and turn in ("", "exit")
         if switch or not nothing_new:
-            step = Step(index, turn, leg["exit"], street, leg["spray"], switch, driven, leg["start_s"])
+            step = Step(
+                index, turn, leg["exit"], street, leg["spray"], switch, driven, leg["start_s"]
+            )
             steps.append(step)
         if turn:
             circle = steps[-1] if turn == "roundabout" else None

@@ -90,7 +90,9 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
         # In a city the search may overrate a far drive, but it never underrates one.
         gap = claimed_cost * UNIT_M - plan["totals"]["cost"]
         if gap < -0.05 or (gap > 0.05 and problem.lookup.distances.full):
-            raise CarpGisError("The routes do not add up to the search's cost. Please report this bug.")
+            raise CarpGisError(
+                "The routes do not add up to the search's cost. Please report this bug."
+            )
         unserved = list(_unserved(reduction))
         plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
         water = stations if problem.depots > 1 else stations[1:]
@@ -103,7 +105,9 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
         }
         outline = shapely.orient_polygons(shapely.transform(district.area, lambda p: p.round(7)))
         parts = [part for part in shapely.get_parts(outline) if part.area]
-        shape = shapely.geometry.mapping(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts))
+        shape = shapely.geometry.mapping(
+            parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+        )
         area = [feature(shape["type"], shape["coordinates"], name=district.name)]
         return Record(plan, legs, area, unserved, _background(network))
 
@@ -148,14 +152,18 @@ def _background(network: RoadNetwork) -> list[Feature]:
     lines = defaultdict(list)
     for edge in network.edges:
         road = edge.road
-        rank = 0 if road.kind.startswith(LINKED_ROADS) or road.spray else 1 + (road.kind == "service")
+        rank = (
+            0 if road.kind.startswith(LINKED_ROADS) or road.spray else 1 + (road.kind == "service")
+        )
         lines[rank, road.name].append(np.array(edge.points, float))
     features = []
     for (rank, name), parts in sorted(lines.items()):
         merged = shapely.line_merge(shapely.MultiLineString(parts)).simplify(100, False)
         points, owner = shapely.get_coordinates(shapely.get_parts(merged), return_index=True)
         rows = zip(owner.tolist(), np.round(points / 1e7, 6).tolist(), strict=True)
-        coordinates = [[point for _, point in part] for _, part in groupby(rows, lambda row: row[0])]
+        coordinates = [
+            [point for _, point in part] for _, part in groupby(rows, lambda row: row[0])
+        ]
         if coordinates:
             features.append(feature("MultiLineString", coordinates, street=name, rank=rank))
     return features
@@ -175,9 +183,13 @@ def arc_layer(reduction: Reduction) -> Any:
             demand_l=demand / 1000,
             either=task.either,
         )
-        for task, length, demand in zip(reduction.tasks, problem.service, problem.demand_ml, strict=True)
+        for task, length, demand in zip(
+            reduction.tasks, problem.service, problem.demand_ml, strict=True
+        )
     ]
-    return geopandas.GeoDataFrame.from_features(features, 4326).set_axis(range(1, len(features) + 1))
+    return geopandas.GeoDataFrame.from_features(features, 4326).set_axis(
+        range(1, len(features) + 1)
+    )
 
 
 def _points(network: RoadNetwork, links: Sequence[int]) -> list[XY]:

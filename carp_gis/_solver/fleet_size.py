@@ -26,10 +26,14 @@ def _fleet_of(problem: Problem, size: int) -> tuple[Truck, ...]:
     return tuple(islice(cycle(order), size))
 
 
-def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -> list[dict[str, Any]]:
+def compare_fleets(
+    problem: Problem, settings: Settings, sizes: Sequence[int]
+) -> list[dict[str, Any]]:
     least, given = len({truck.depot for truck in problem.trucks}), len(problem.trucks)
     if not all(least <= size <= MOST_TRUCKS for size in sizes):
-        raise InputError(f"--sizes: a fleet has {least} (one for each depot) to {MOST_TRUCKS} trucks.")
+        raise InputError(
+            f"--sizes: a fleet has {least} (one for each depot) to {MOST_TRUCKS} trucks."
+        )
     budget = budget_for(problem, settings)
     if budget.seconds and not settings.time_limit:
         budget.seconds = min(budget.seconds, LONGEST_DEFAULT_S)
@@ -59,7 +63,9 @@ def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -
         shifts = [truck.shift_s for truck in problem.trucks if truck.shift_s]
         needed = given * rows[given]["longest_day_s"] / np.mean(shifts) if shifts else given
         top = min(MOST_TRUCKS, max(given, round(needed)) + 2)
-        near = range(max(least, round(needed) - 2), min(top, round(needed) + 2) + 1) if shifts else ()
+        near = (
+            range(max(least, round(needed) - 2), min(top, round(needed) + 2) + 1) if shifts else ()
+        )
         spread = np.linspace(least, top, MOST_ROWS - len(near)).round().astype(int).tolist()
         for size in sorted({*near, *spread}):
             add(size)

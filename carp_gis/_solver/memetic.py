@@ -10,7 +10,7 @@ import numpy as np
 from carp_gis._model.chance import below, generator, shuffle, uniform
 from carp_gis._model.graph import TICK
 from carp_gis._model.instance import Problem, Trip
-from carp_gis._model.jit import Array, inline, inner, kernel, records
+from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.data import ENDLESS, Data, link, prepare
@@ -51,7 +51,7 @@ def split(colony: Colony, tour: Array) -> int:
             if load > colony.tank:
                 break
             cost += link(data, here, tour[end]) // TICK * TICK
-            here = np.int64(tour[end])
+            here = wide(tour[end])
             total = cost + link(data, here, depot) // TICK * TICK
             if total < label[end + 1].cost:
                 label[end + 1].cost, label[end + 1].start = total, start
@@ -178,7 +178,7 @@ def renew(colony: Colony, count: int) -> None:
     for _ in range(20 * count):
         if colony.costs[colony.order[POPULATION - 1]] == ENDLESS:
             shuffle(colony.rng, child)
-            _replace(colony, np.int64(POPULATION - 1), split(colony, child))
+            _replace(colony, wide(POPULATION - 1), split(colony, child))
 
 
 @inline

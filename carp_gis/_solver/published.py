@@ -11,7 +11,7 @@ import numpy as np
 from carp_gis._model.chance import below, generator, shuffle, uniform
 from carp_gis._model.graph import TICK
 from carp_gis._model.instance import Problem, Trip
-from carp_gis._model.jit import Array, inline, inner, kernel, records
+from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._progress import stage
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result
@@ -205,7 +205,7 @@ def _keep_one_empty(world: World, population: Population) -> None:
             population.about[kept] = about
             kept += 1
     population.count[0] = kept
-    _new_chromosome(world, population, np.int64(0))
+    _new_chromosome(world, population, wide(0))
 
 
 @kernel
@@ -260,7 +260,9 @@ def _generation(world: World, population: Population) -> bool:
 
 
 @kernel
-def evolve(world: World, population: Population, most: int, idle: int, maxnon: int) -> tuple[int, int]:
+def evolve(
+    world: World, population: Population, most: int, idle: int, maxnon: int
+) -> tuple[int, int]:
     """Return the generations made, and how many in a row have now brought no gain."""
     for done in range(most):
         if idle >= maxnon:

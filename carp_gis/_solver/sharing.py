@@ -32,7 +32,9 @@ def _deal(problem: Problem, loops: list[_Loop], pack: bool) -> Solution | None:
     trucks = problem.trucks
     days: Solution = [[] for _ in trucks]
     busy = [0.0] * len(trucks)
-    for loop in sorted(loops, key=lambda x: (sum(t.tank_ml >= x.water_ml for t in trucks), -x.seconds)):
+    for loop in sorted(
+        loops, key=lambda x: (sum(t.tank_ml >= x.water_ml for t in trucks), -x.seconds)
+    ):
         able = [
             k
             for k, truck in enumerate(trucks)

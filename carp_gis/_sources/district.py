@@ -159,7 +159,9 @@ def _whole(data: MapData, source: Any) -> Place:
             f"{source if is_file(source) else 'The network'} holds no roads. "
             "It may be cut off, or filtered to other things."
         )
-    hull = shapely.LineString(np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE).convex_hull
+    hull = shapely.LineString(
+        np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE
+    ).convex_hull
     name = Path(source).name.split(".")[0] if isinstance(source, str) else "Network"
     return Place(name, Flat(hull.centroid.y).buffer(hull, 20))
 

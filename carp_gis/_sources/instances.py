@@ -47,15 +47,18 @@ class EdgeList:
 
 
 def read_instance(source: object, settings: Settings) -> EdgeList:
-    if isinstance(source, str) and not (data := read_bytes(source)).startswith((b"PK", b"\xd0\xcf")):
-        if re.search(rb"LISTA?_\w+\s*:", data.replace(b"\0", b""), re.I):
+    if isinstance(source, str):
+        data = read_bytes(source)
+        if re.search(rb"LISTA?_[A-Z_]+\s*:", data.replace(b"\0", b""), re.I):
             return _benchmark(source, decode(data, source, settings.encoding))
     rows = read_table(source, _COLUMNS, list(_COLUMNS), settings.encoding)
     streets = []
     for row in rows:
         for column, unit in (("length_m", ("m", "米")), ("demand_l", ("l", "升"))):
             if row.units[column] not in ("", *unit):
-                raise InputError(f"{row.source}: {column} must be in {unit[0]}. Convert the column.")
+                raise InputError(
+                    f"{row.source}: {column} must be in {unit[0]}. Convert the column."
+                )
             if row.number(column) < 0:
                 raise row.error(f"{column} is negative ({row.cells[column]})")
         length, demand = row.number("length_m"), row.number("demand_l")

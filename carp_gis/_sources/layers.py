@@ -39,7 +39,9 @@ def read_layer(source: Any, dimension: int, encoding: str | None = None) -> Any:
         series = isinstance(source, geopandas.GeoSeries)
         frames = {"": geopandas.GeoDataFrame(geometry=source) if series else source}
     else:
-        raise InputError(f"A {type(source).__name__} is not a layer. Give a file or a GeoDataFrame.")
+        raise InputError(
+            f"A {type(source).__name__} is not a layer. Give a file or a GeoDataFrame."
+        )
     chosen, found = {}, set()
     for layer, frame in frames.items():
         frame = frame.set_axis(range(1, len(frame) + 1))

@@ -12,7 +12,11 @@ SCALE = 1e7
 METRES_PER_UNIT = 6_371_009 * np.pi / 180 / SCALE
 
 DRIVABLE = frozenset(
-    [c + s for c in ("motorway", "trunk", "primary", "secondary", "tertiary") for s in ("", "_link")]
+    [
+        c + s
+        for c in ("motorway", "trunk", "primary", "secondary", "tertiary")
+        for s in ("", "_link")
+    ]
     + ["unclassified", "residential", "living_street", "service", "road"]
 )
 

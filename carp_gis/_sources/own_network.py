@@ -34,7 +34,9 @@ def read_network(settings: Settings, notes: list[str]) -> MapData:
     def column(option: str, usual: Sequence[str], parse: Callable[[Any], str]) -> list[str] | None:
         asked = getattr(settings, f"{option}_column")
         titles = {heading(title)[0]: title for title in frame.columns}
-        found = [titles[key] for n in ([asked] if asked else usual) if (key := heading(n)[0]) in titles]
+        found = [
+            titles[key] for n in ([asked] if asked else usual) if (key := heading(n)[0]) in titles
+        ]
         if asked and not found:
             raise InputError(
                 f"--{option}-column: {source} has no column {asked!r}. "
@@ -116,12 +118,17 @@ def _report_pieces(data: MapData, tolerance_m: float, notes: list[str]) -> None:
         length = steps_m([data.nodes[node] for node in way.nodes])
         graph.add_weighted_edges_from(zip(way.nodes, way.nodes[1:], length, strict=False))
     pieces = sorted(
-        ((graph.subgraph(nodes).size("weight"), min(nodes)) for nodes in nx.connected_components(graph)),
+        (
+            (graph.subgraph(nodes).size("weight"), min(nodes))
+            for nodes in nx.connected_components(graph)
+        ),
         reverse=True,
     )
     if len(pieces) > 1:
         spots = [(length, np.array(data.nodes[node]) / SCALE) for length, node in pieces[1:6]]
-        listed = "; ".join(f"{length:,.0f} m at {v.Point(lat, lon)}" for length, (lon, lat) in spots)
+        listed = "; ".join(
+            f"{length:,.0f} m at {v.Point(lat, lon)}" for length, (lon, lat) in spots
+        )
         notes.append(
             f"The network is in {len(pieces)} pieces that stay apart at --snap {tolerance_m:g} m. "
             f"Beside the largest: {listed}{'; …' * (len(pieces) > 6)}."
@@ -138,7 +145,9 @@ def _first(value: Any) -> str:
 def _from_graph(graph: Any) -> MapData:
     import osmnx
 
-    if not (graph.is_directed() and graph.is_multigraph() and graph.graph.get("crs") and graph.edges):
+    if not (
+        graph.is_directed() and graph.is_multigraph() and graph.graph.get("crs") and graph.edges
+    ):
         raise InputError("The graph must be an osmnx MultiDiGraph, with edges and a CRS.")
     edges = osmnx.convert.graph_to_gdfs(graph, nodes=False).to_crs(4326)
     data = MapData(from_osm=False)
@@ -146,7 +155,9 @@ def _from_graph(graph: Any) -> MapData:
     for record in edges.to_dict("records"):
         line = tuple(xy(*point[:2]) for point in record.pop("geometry").coords)
         tags = {key: text for key, value in record.items() if (text := _first(value))}
-        implied = tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+        implied = (
+            tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
+        )
         if line[::-1] in lines and tags.get("oneway") != "True":
             lines[line[::-1]]["oneway"] = "yes" if implied else "no"
         elif tags.get("highway") in DRIVABLE:

@@ -87,11 +87,15 @@ def _ask(settings: Settings, service: str, url: str, request: Callable[[Any], An
         except (requests.ConnectionError, requests.Timeout):
             raise ServiceError(f"{name} cannot be reached. Check the network. {_OFFLINE}") from None
         except (requests.RequestException, ValueError):
-            raise ServiceError(f"{name} sent a reply that is cut off or not JSON. {remedy}") from None
+            raise ServiceError(
+                f"{name} sent a reply that is cut off or not JSON. {remedy}"
+            ) from None
     raise ServiceError(f"{name} is still busy after {TRIES} tries. {remedy}")
 
 
-def _cached(settings: Settings, key: str, fetch: Callable[[], Any], keep: Callable[[Any], Any]) -> Any:
+def _cached(
+    settings: Settings, key: str, fetch: Callable[[], Any], keep: Callable[[Any], Any]
+) -> Any:
     folder = Path(settings.cache_dir or platformdirs.user_cache_dir("carp-gis", False)).expanduser()
     path = folder / "replies" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
     if not settings.refresh:
@@ -114,7 +118,9 @@ def nominatim(settings: Settings, query: str) -> list[dict[str, Any]]:
         return osmnx._nominatim._download_nominatim_element(query, limit=40)
 
     url = settings.nominatim_url
-    return _cached(settings, f"{url} {query}", lambda: _ask(settings, "Nominatim", url, request), bool)
+    return _cached(
+        settings, f"{url} {query}", lambda: _ask(settings, "Nominatim", url, request), bool
+    )
 
 
 def overpass(settings: Settings, statement: str) -> list[dict[str, Any]]:

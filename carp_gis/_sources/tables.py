@@ -17,7 +17,18 @@ Grid = list[list[Any]]
 
 LATITUDE = ("latitude", "y", "纬度", "depot lat")
 LONGITUDE = ("longitude", "lng", "long", "x", "经度", "depot lon")
-STREET_NAME = ("name", "street", "street name", "road", "road name", "名称", "道路", "道路名称", "路名", "街道")
+STREET_NAME = (
+    "name",
+    "street",
+    "street name",
+    "road",
+    "road name",
+    "名称",
+    "道路",
+    "道路名称",
+    "路名",
+    "街道",
+)
 RATE = ("rate", "litres per metre", "liters per meter", "洒水量", "用水量")
 SPRAY = ("spray", "sprayed", "action", "洒水", "是否洒水", "作业")
 
@@ -133,9 +144,7 @@ def _old_cell(cell: Any) -> Any:
     return f"{cell.value * 24}h" if cell.ctype == 3 else cell.value
 
 
-def _rows(
-    name: str, grid: Grid, at: int, keys: list[str | None], decimal: str | None
-) -> list[Row]:
+def _rows(name: str, grid: Grid, at: int, keys: list[str | None], decimal: str | None) -> list[Row]:
     header = grid[at]
     for key in keys:
         if key and keys.count(key) > 1:
@@ -151,7 +160,9 @@ def _rows(
         if not filled or cells == header or re.fullmatch(r"# .*|(total|sum|合计|总计):?", first):
             continue
         if not all(map(is_blank, cells[len(header) :])):
-            raise row.error("it has more cells than the header; put quotes round a cell with a comma")
+            raise row.error(
+                "it has more cells than the header; put quotes round a cell with a comma"
+            )
         rows.append(row)
     if not rows:
         raise InputError(f"{name} has a header but no rows.")

@@ -28,7 +28,12 @@ def main() -> None:
     runs = side_by_side(run, maps + files, args.jobs)
     gaps = {case: 1 - totals["lower_bound"] / totals["cost"] for case, totals in runs.items()}
     rows = [
-        [*case, f"{t['cost']:,.0f}", f"{t['lower_bound']:,.0f}", "optimal" if t["optimal"] else f"{gaps[case]:.1%}"]
+        [
+            *case,
+            f"{t['cost']:,.0f}",
+            f"{t['lower_bound']:,.0f}",
+            "optimal" if t["optimal"] else f"{gaps[case]:.1%}",
+        ]
         for case, t in sorted(runs.items())
     ]
     table(["Case", "Fleet", "Cost, m", "Bound, m", "Proved gap"], rows)

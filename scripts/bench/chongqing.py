@@ -43,7 +43,12 @@ def main() -> None:
     seeds = range(args.seeds)
     for kind in ("published", "ma", "tuned"):
         run(1, "1x8t", kind, 0)  # compiles
-    cases = [(*case, kind) for case in PAPER for kind in list(RUNS)[:4] if (case[1], kind) != ("mixed", "ma")]
+    cases = [
+        (*case, kind)
+        for case in PAPER
+        for kind in list(RUNS)[:4]
+        if (case[1], kind) != ("mixed", "ma")
+    ]
     cases.append((4, "mixed", "balanced"))
     runs = side_by_side(run, [(*case, seed) for case in cases for seed in seeds], args.jobs)
 
@@ -51,11 +56,18 @@ def main() -> None:
         return np.mean([getattr(runs[*case, seed][0], of) for seed in seeds])
 
     def beside(figure: int | None, *case: Any) -> list[str]:
-        return [f"{figure:,}", f"{mean(*case):,.0f} ({mean(*case) / figure - 1:+.1%})"] if figure else ["", ""]
+        return (
+            [f"{figure:,}", f"{mean(*case):,.0f} ({mean(*case) / figure - 1:+.1%})"]
+            if figure
+            else ["", ""]
+        )
 
     rows, times = [], []
     for case, (hega, ma, reached) in PAPER.items():
-        name, worst = [f"data{case[0]}", case[1]], max(runs[*case, "tuned", s][0].cost for s in seeds)
+        name, worst = (
+            [f"data{case[0]}", case[1]],
+            max(runs[*case, "tuned", s][0].cost for s in seeds),
+        )
         rows.append([
             *name, *beside(hega, *case, "published"), beside(hega, *case, "fitness")[1], *beside(ma, *case, "ma"),
             f"{reached:,}" if reached else "", f"{mean(*case, 'tuned'):,.0f}", f"{worst:,}",
@@ -63,14 +75,33 @@ def main() -> None:
         if ma:
             ours, base = (mean(*case, kind, of="seconds") for kind in ("published", "ma"))
             times.append([*name, f"{ours:.2f}", f"{base:.2f}", f"{base / ours:.1f}"])
-    table(["Data", "Fleet", "Paper: HEGA", "published", "by fitness", "Paper: MA", "ma", "PyVRP", "tuned", "tuned, worst"], rows)
+    table(
+        [
+            "Data",
+            "Fleet",
+            "Paper: HEGA",
+            "published",
+            "by fitness",
+            "Paper: MA",
+            "ma",
+            "PyVRP",
+            "tuned",
+            "tuned, worst",
+        ],
+        rows,
+    )
     table(["Data", "Fleet", "published, s", "ma, s", "ma ÷ published"], times)
     for seed in seeds:
         result, days = runs[4, "mixed", "balanced", seed]
-        print(f"data4, balanced: {result.cost:,} m, {np.count_nonzero(days)} trucks, longest day {max(days) / np.mean(days) - 1:+.1%}")
+        print(
+            f"data4, balanced: {result.cost:,} m, {np.count_nonzero(days)} trucks, longest day {max(days) / np.mean(days) - 1:+.1%}"
+        )
     panels = {
         f"data4, {fleet}": {
-            kind: [[*(r := runs[4, fleet, kind, seed][0]).history, (r.seconds, r.cost)] for seed in seeds]
+            kind: [
+                [*(r := runs[4, fleet, kind, seed][0]).history, (r.seconds, r.cost)]
+                for seed in seeds
+            ]
             for kind in ("tuned", "published", "ma")
         }
         for fleet in ("1x8t", "1x10t")

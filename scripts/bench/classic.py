@@ -71,7 +71,9 @@ def main() -> None:
                 bound = prove(abstract.problem, 2 * best, args.seconds or 2)
             assert bound <= best, f"{name}: the bound {bound} is above the best known, {best}"
             return 100 * (1 - bound / best)
-        optimum = best if row["lower_bound"] == row["best_known"] else None  # nothing to gain beyond
+        optimum = (
+            best if row["lower_bound"] == row["best_known"] else None
+        )  # nothing to gain beyond
         result = tuned(abstract.problem, args.seconds or seconds, seed, optimum)
         trips = on_edges(abstract, result.solution).document["trucks"][0]["trips"]
         assert checked_cost(path, trips) == result.cost
@@ -90,7 +92,17 @@ def main() -> None:
             f"{np.mean(list(gaps.values())):.2f}%", f"{gaps[worst]:.2f}% ({worst[0]})", f"{met} of {len(gaps)}",
         ])  # fmt: skip
         print(rows[-1], {job: round(gap, 2) for job, gap in gaps.items() if gap}, flush=True)
-    table(["Set", "Instances", "Time × threads", "Mean gap", "Worst run", "Runs at the best known or below"], rows)
+    table(
+        [
+            "Set",
+            "Instances",
+            "Time × threads",
+            "Mean gap",
+            "Worst run",
+            "Runs at the best known or below",
+        ],
+        rows,
+    )
 
 
 if __name__ == "__main__":

@@ -20,7 +20,9 @@ ROOT = Path(__file__).resolve().parents[2]
 ONE_TANK = {"fleet": "1x10t", "balance": "off"}
 
 
-def arguments(description: str | None, folder: str | None = None, seeds: int = 3) -> argparse.ArgumentParser:
+def arguments(
+    description: str | None, folder: str | None = None, seeds: int = 3
+) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
     if folder:
         parser.add_argument("folder", type=Path, help=folder)
@@ -50,7 +52,9 @@ def _call(job: tuple[Any, ...]) -> Any:
     return _work[-1](*job)
 
 
-def side_by_side(work: Callable[..., Any], jobs: Iterable[tuple[Any, ...]], cores: int) -> dict[Any, Any]:
+def side_by_side(
+    work: Callable[..., Any], jobs: Iterable[tuple[Any, ...]], cores: int
+) -> dict[Any, Any]:
     """Each job's result. The workers are forked, so they share what is already loaded."""
     jobs = list(jobs)
     if cores == 1:
@@ -63,7 +67,9 @@ def side_by_side(work: Callable[..., Any], jobs: Iterable[tuple[Any, ...]], core
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     print()
     for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(f"{c:,.1f}" if isinstance(c, float) else str(c) for c in row) + " |")
+        print(
+            "| " + " | ".join(f"{c:,.1f}" if isinstance(c, float) else str(c) for c in row) + " |"
+        )
     print(flush=True)
 
 
@@ -71,12 +77,22 @@ def plot_histories(path: Path, panels: dict[str, dict[str, list[Any]]], unit: st
     """A panel for each case; in it, for each solver, its runs as lists of (seconds, cost)."""
     import matplotlib.pyplot as plt
 
-    figure, axes = plt.subplots(1, len(panels), figsize=(max(7, 3.3 * len(panels)), 3.3), squeeze=False, layout="constrained")
+    figure, axes = plt.subplots(
+        1,
+        len(panels),
+        figsize=(max(7, 3.3 * len(panels)), 3.3),
+        squeeze=False,
+        layout="constrained",
+    )
     for axis, (title, solvers) in zip(axes[0], panels.items(), strict=True):
-        for colour, (name, runs) in zip(("#0072b2", "#d55e00", "#009e73"), solvers.items(), strict=False):
+        for colour, (name, runs) in zip(
+            ("#0072b2", "#d55e00", "#009e73"), solvers.items(), strict=False
+        ):
             for number, run in enumerate(runs):
                 seconds, costs = zip(*run, strict=True)
-                axis.step(seconds, costs, colour, where="post", lw=1, label=None if number else name)
+                axis.step(
+                    seconds, costs, colour, where="post", lw=1, label=None if number else name
+                )
         best = min(run[-1][1] for runs in solvers.values() for run in runs)
         axis.set(title=title, xscale="log", xlabel="seconds", ylim=(0.99 * best, 1.3 * best))
     axes[0, 0].set_ylabel(f"best cost so far, {unit}")

@@ -52,12 +52,16 @@ def pyvrp_data(problem: Problem) -> Any:
     )
 
 
-def run_pyvrp(problem: Problem, data: Any, seconds: float, seed: int) -> tuple[Solution | None, list[Any]]:
+def run_pyvrp(
+    problem: Problem, data: Any, seconds: float, seed: int
+) -> tuple[Solution | None, list[Any]]:
     """Its best solution (None if it found no feasible one), and its cost against time."""
     with warnings.catch_warnings(action="ignore"):
         result = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, display=False)
     times = np.cumsum(result.stats.runtimes)
-    history = [(t, d.best_cost) for t, d in zip(times, result.stats.data, strict=True) if d.best_feas]
+    history = [
+        (t, d.best_cost) for t, d in zip(times, result.stats.data, strict=True) if d.best_feas
+    ]
     history = [point for i, point in enumerate(history) if not i or point[1] < history[i - 1][1]]
     if not result.is_feasible():
         return None, history
@@ -76,7 +80,9 @@ def run_pyvrp(problem: Problem, data: Any, seconds: float, seed: int) -> tuple[S
 
 def checked_cost(problem: Problem, matrix: np.ndarray, solution: Solution) -> int:
     """In metres, from the matrix alone, after checking arcs and tanks in whole litres."""
-    trips = [(truck, trip) for truck, day in zip(problem.trucks, solution, strict=True) for trip in day]
+    trips = [
+        (truck, trip) for truck, day in zip(problem.trucks, solution, strict=True) for trip in day
+    ]
     assert sorted(arc // 2 for _, trip in trips for arc in trip.arcs) == list(range(problem.tasks))
     cost = 0
     for truck, trip in trips:

@@ -17,15 +17,21 @@ REFILLS = {
 
 def savings(args: Any, name: str) -> list[list[Any]]:
     options = {"depot only": None} | REFILLS[name]
-    problems = {key: problem_of(args.folder, name, refill=at, threads=1) for key, at in options.items()}
+    problems = {
+        key: problem_of(args.folder, name, refill=at, threads=1) for key, at in options.items()
+    }
 
     def run(key: str, seed: int) -> tuple[float, float]:
         problem = problems[key]
         result = tuned(problem, 10, seed)
         driven = sum(problem.figures(trip).distance_m for day in result.solution for trip in day)
-        return result.cost * problem.unit_m / 1000, (driven - problem.service.sum() * problem.unit_m) / 1000
+        return result.cost * problem.unit_m / 1000, (
+            driven - problem.service.sum() * problem.unit_m
+        ) / 1000
 
-    runs = side_by_side(run, [(key, seed) for key in options for seed in range(args.seeds)], args.jobs)
+    runs = side_by_side(
+        run, [(key, seed) for key in options for seed in range(args.seeds)], args.jobs
+    )
     figures = {key: np.array([runs[key, seed] for seed in range(args.seeds)]).T for key in options}
     base = figures["depot only"][1].mean()
     return [
@@ -40,13 +46,17 @@ def beside_pyvrp(args: Any) -> None:
     tuned(problem, 0.01, 0)
 
     def run(peer: bool, seed: int) -> float:
-        solution = run_pyvrp(problem, data, 60, seed)[0] if peer else tuned(problem, 10, seed).solution
+        solution = (
+            run_pyvrp(problem, data, 60, seed)[0] if peer else tuned(problem, 10, seed).solution
+        )
         if solution is None:
             return np.inf
         assert problem.overtime_s(solution) <= 10 * peer  # PyVRP's times are rounded
         return checked_cost(problem, matrix, solution) / 1000
 
-    runs = side_by_side(run, [(peer, seed) for peer in (True, False) for seed in range(args.seeds)], args.jobs)
+    runs = side_by_side(
+        run, [(peer, seed) for peer in (True, False) for seed in range(args.seeds)], args.jobs
+    )
     peer, ours = (np.mean([runs[p, seed] for seed in range(args.seeds)]) for p in (True, False))
     table(["PyVRP 60 s, km", "carp-gis 10 s, km", "Ratio"], [[peer, ours, f"{ours / peer:.3f}"]])
 
@@ -55,7 +65,10 @@ def main() -> None:
     args = arguments(__doc__, "the folder of maps").parse_args()
     beside_pyvrp(args)
     rows = [row for name in REFILLS for row in savings(args, name)]
-    table(["Map", "Water", "Cost, km", "Spread of seeds, km", "Dry, km", "Dry against depot only"], rows)
+    table(
+        ["Map", "Water", "Cost, km", "Spread of seeds, km", "Dry, km", "Dry against depot only"],
+        rows,
+    )
 
 
 if __name__ == "__main__":

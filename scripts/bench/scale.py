@@ -43,10 +43,19 @@ def write_grid(path: Path, size: int) -> None:
     with path.open("w") as file:
         file.write('<osm version="0.6">\n')
         for n in range(size * size):
-            file.write(f'<node id="{n + 1}" lat="{n // size * 0.0009:.7f}" lon="{n % size * 0.0009:.7f}"/>\n')
+            file.write(
+                f'<node id="{n + 1}" lat="{n // size * 0.0009:.7f}" lon="{n % size * 0.0009:.7f}"/>\n'
+            )
         for line in range(2 * size):
-            nodes = range(line * size, (line + 1) * size) if line < size else range(line - size, size * size, size)
-            refs, kind = "".join(f'<nd ref="{n + 1}"/>' for n in nodes), "residential" if line % size % 4 else "secondary"
+            nodes = (
+                range(line * size, (line + 1) * size)
+                if line < size
+                else range(line - size, size * size, size)
+            )
+            refs, kind = (
+                "".join(f'<nd ref="{n + 1}"/>' for n in nodes),
+                "residential" if line % size % 4 else "secondary",
+            )
             file.write(f'<way id="{line + 1}">{refs}<tag k="highway" v="{kind}"/></way>\n')
         file.write("</osm>\n")
 
@@ -55,18 +64,37 @@ def start_up(options: dict[str, Any]) -> None:
     times = []
     for _ in range(5):
         began = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "carp_gis", "plan", "--help"], capture_output=True, check=True)
+        subprocess.run(
+            [sys.executable, "-m", "carp_gis", "plan", "--help"], capture_output=True, check=True
+        )
         times.append(time.perf_counter() - began)
     with tempfile.TemporaryDirectory() as empty:
-        cold, warm = (measure(options | {"time_limit": 0.1}, NUMBA_CACHE_DIR=empty) for _ in range(2))
+        cold, warm = (
+            measure(options | {"time_limit": 0.1}, NUMBA_CACHE_DIR=empty) for _ in range(2)
+        )
     assert "Compiling" in cold["said"] and "Compiling" not in warm["said"]
-    print(f"--help: {sorted(times)[2]:.2f} s; compiling on the first run: {cold['seconds'] - warm['seconds']:.0f} s")
+    print(
+        f"--help: {sorted(times)[2]:.2f} s; compiling on the first run: {cold['seconds'] - warm['seconds']:.0f} s"
+    )
 
 
 def main() -> None:
     parser = arguments(__doc__, "the folder of maps")
     parser.add_argument("--out", type=Path, default=Path(tempfile.gettempdir(), "carp-gis-scale"))
-    parser.add_argument("--cases", nargs="+", default=["start", "huangpu", "aachen", "portland", "porto-alegre", "milan", "grid", "milan-long"])
+    parser.add_argument(
+        "--cases",
+        nargs="+",
+        default=[
+            "start",
+            "huangpu",
+            "aachen",
+            "portland",
+            "porto-alegre",
+            "milan",
+            "grid",
+            "milan-long",
+        ],
+    )
     args = parser.parse_args()
     args.out.mkdir(parents=True, exist_ok=True)
     rows = []
@@ -86,9 +114,30 @@ def main() -> None:
         stages = run["stages"]
         reading = stages.get("reading", 0) + stages.get("download", 0)
         figures = [reading, *(stages[key] for key in STAGES), run["seconds"] - stages["search"]]
-        rows.append([case, f"{run['spray_m'] / 1000:,.0f}", f"{run['arcs']:,}", *figures, f"{run['gb']:.2f}", run["cost"] / 1000])
+        rows.append(
+            [
+                case,
+                f"{run['spray_m'] / 1000:,.0f}",
+                f"{run['arcs']:,}",
+                *figures,
+                f"{run['gb']:.2f}",
+                run["cost"] / 1000,
+            ]
+        )
         print(rows[-1], flush=True)
-    table(["Map", "Spray, km", "Arcs", "Reading", *map(str.title, STAGES), "All but search", "Peak GB", "Cost, km"], rows)
+    table(
+        [
+            "Map",
+            "Spray, km",
+            "Arcs",
+            "Reading",
+            *map(str.title, STAGES),
+            "All but search",
+            "Peak GB",
+            "Cost, km",
+        ],
+        rows,
+    )
 
 
 if __name__ == "__main__":

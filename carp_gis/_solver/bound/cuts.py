@@ -17,7 +17,10 @@ def capacity_cut(program: FlowProgram, inside: Array) -> Cut | None:
     points but no depot is entered at least once."""
     touching = inside[program.tail[program.serving]] | inside[program.head[program.serving]]
     elsewhere = np.bincount(program.arcs[~touching] >> 1, minlength=program.problem.tasks)
-    demand, water = int(program.problem.demand_ml[elsewhere == 0].sum()), program.water[inside].max()
+    demand, water = (
+        int(program.problem.demand_ml[elsewhere == 0].sum()),
+        program.water[inside].max(),
+    )
     if water == 2 or not demand:
         return None
     entering = np.flatnonzero(~inside[program.tail] & inside[program.head])
@@ -39,14 +42,18 @@ def parity_cut(program: FlowProgram, inside: Array) -> Cut | None:
 def _parity_regions(program: FlowProgram, driven: Array) -> Iterator[Array]:
     """The pieces that dry driving ties together, at several strengths."""
     size, edges = program.problem.graph.size, slice(0, program.edges)
-    dry = sparse.csr_array((driven[edges], (program.tail[edges], program.head[edges])), shape=(size, size))
+    dry = sparse.csr_array(
+        (driven[edges], (program.tail[edges], program.head[edges])), shape=(size, size)
+    )
     for strength in (1e-6, 0.3, 0.6, np.inf):
         _, piece = connected_components(dry + dry.T > strength, directed=False)
         order = np.argsort(piece, kind="stable")
         yield from np.split(order, np.flatnonzero(np.diff(piece[order])) + 1)
 
 
-def violated_cuts(program: FlowProgram, driven: Array, prices: Array, rng: np.random.Generator) -> Iterator[Cut | None]:
+def violated_cuts(
+    program: FlowProgram, driven: Array, prices: Array, rng: np.random.Generator
+) -> Iterator[Cut | None]:
     """Yields None for a region that gave nothing, so that the caller can watch the clock."""
     size = program.problem.graph.size
     support = support_of(program, driven)
@@ -58,13 +65,19 @@ def violated_cuts(program: FlowProgram, driven: Array, prices: Array, rng: np.ra
     # Parity matters only where a street may be served either way between the same two nodes.
     both = np.intersect1d(program.tail[program.serving], program.head[program.serving]).size
     if both and len(program.arcs) > program.problem.tasks:
-        trials = chain(trials, ((parity_cut, region) for region in _parity_regions(program, driven)))
+        trials = chain(
+            trials, ((parity_cut, region) for region in _parity_regions(program, driven))
+        )
     seen = set()
     for make, region in trials:
         inside = np.zeros(size, bool)
         inside[region] = True
         cut = make(program, inside)
-        new = cut and driven[cut.links].sum() < cut.times - LEAST_VIOLATION and cut.links.tobytes() not in seen
+        new = (
+            cut
+            and driven[cut.links].sum() < cut.times - LEAST_VIOLATION
+            and cut.links.tobytes() not in seen
+        )
         if cut and new:
             seen.add(cut.links.tobytes())
         yield cut if new else None

@@ -47,16 +47,26 @@ class FlowProgram:
         self.levels, self.scale = levels, max(1.0, cost.mean())
         self.link, before, after = self._columns()
         self.cost, count = cost[self.link], len(self.link)
-        self.use = sparse.csr_array((np.ones(count), (self.link, np.arange(count))), shape=(self.links, count))
+        self.use = sparse.csr_array(
+            (np.ones(count), (self.link, np.arange(count))), shape=(self.links, count)
+        )
 
-        served = sparse.csr_array((np.ones(len(arcs)), (arcs >> 1, self.edges + np.arange(len(arcs)))), shape=(tasks, self.links))
+        served = sparse.csr_array(
+            (np.ones(len(arcs)), (arcs >> 1, self.edges + np.arange(len(arcs)))),
+            shape=(tasks, self.links),
+        )
         homes = self.filling[sorted({truck.depot for truck in problem.trucks})]
         balance = self._presence(self.head, after) - self._presence(self.tail, before)
         self.matrix = sparse.vstack([balance, served @ self.use], "csr")
         self.need = np.concatenate([np.zeros(balance.shape[0]), np.ones(tasks)])
         self.equalities = len(self.need)
         self.cuts: list[Cut] = []
-        self._append([Cut(self.filling, max(1, -(-int(problem.demand_ml.sum()) // self.tank))), Cut(homes, 1)])
+        self._append(
+            [
+                Cut(self.filling, max(1, -(-int(problem.demand_ml.sum()) // self.tank))),
+                Cut(homes, 1),
+            ]
+        )
         self.matrix.eliminate_zeros()
 
     def _columns(self) -> tuple[Array, Array, Array]:
@@ -71,7 +81,11 @@ class FlowProgram:
         before = np.hstack([np.broadcast_to(grid, (len(water), self.levels)), grid + water])
         after = np.hstack([grid - water, np.broadcast_to(grid, (len(water), self.levels))])
         possible = (after >= 0) & (before <= top)
-        link = [np.arange(self.edges).repeat(self.levels), self.edges + np.nonzero(possible)[0], self.filling.repeat(self.levels)]
+        link = [
+            np.arange(self.edges).repeat(self.levels),
+            self.edges + np.nonzero(possible)[0],
+            self.filling.repeat(self.levels),
+        ]
         return (
             np.concatenate(link),
             np.concatenate([dry, before[possible], 0 * stations]),
@@ -84,14 +98,19 @@ class FlowProgram:
         below = np.minimum(water.astype(np.int64), self.levels - 2)
         rows, share = below * nodes + ends[self.link], water - below
         return sparse.csr_array(
-            (np.append(1 - share, share), (np.append(rows, rows + nodes), np.tile(np.arange(count), 2))),
+            (
+                np.append(1 - share, share),
+                (np.append(rows, rows + nodes), np.tile(np.arange(count), 2)),
+            ),
             shape=(self.levels * nodes, count),
         )
 
     def _append(self, cuts: Sequence[Cut]) -> tuple[sparse.csr_array, Array]:
         rows = np.repeat(np.arange(len(cuts)), [len(cut.links) for cut in cuts])
         links = np.concatenate([cut.links for cut in cuts])
-        by_link = sparse.csr_array((np.ones(len(links)), (rows, links)), shape=(len(cuts), self.links))
+        by_link = sparse.csr_array(
+            (np.ones(len(links)), (rows, links)), shape=(len(cuts), self.links)
+        )
         matrix, need = by_link @ self.use, np.array([float(cut.times) for cut in cuts])
         self.matrix = sparse.vstack([self.matrix, matrix], "csr")
         self.need = np.concatenate([self.need, need])
@@ -115,7 +134,9 @@ class FlowProgram:
         idle = (np.arange(len(prices)) >= self.equalities + 2) & (prices < 1e-5)
         highs.deleteRows(int(idle.sum()), np.flatnonzero(idle))
         self.matrix, self.need = self.matrix[~idle], self.need[~idle]
-        self.cuts = [cut for cut, out in zip(self.cuts, idle[self.equalities :], strict=True) if not out]
+        self.cuts = [
+            cut for cut, out in zip(self.cuts, idle[self.equalities :], strict=True) if not out
+        ]
 
     def driven(self, highs: highspy.Highs) -> Array:
         """How often the solver's answer drives each link."""
@@ -137,4 +158,6 @@ class FlowProgram:
 
 
 def add_rows(highs: highspy.Highs, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
-    highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    highs.addRows(
+        len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+    )

@@ -54,10 +54,14 @@ def _out_and_back(problem: Problem) -> float:
     there = graph.reached_from(problem.leave[count:])[problem.enter[:count]].astype(float)
     back = graph.reversed().reached_from(problem.enter[count:])[problem.leave[:count]]
     drives = np.where(problem.enter[:count] >= 0, there + back, np.inf).reshape(-1, 2).min(axis=1)
-    return float((problem.demand_ml / tank * (drives + problem.service + problem.trip_cost)).sum()) * (1 - 1e-12)
+    return float(
+        (problem.demand_ml / tank * (drives + problem.service + problem.trip_cost)).sum()
+    ) * (1 - 1e-12)
 
 
-def _stop_on_interrupt(highs: highspy.Highs, budget: Budget, report: Callable[[float], None]) -> None:
+def _stop_on_interrupt(
+    highs: highspy.Highs, budget: Budget, report: Callable[[float], None]
+) -> None:
     def check(event: Any) -> None:
         report(budget.spent(0))
         if budget.spent(0) >= 1:
@@ -82,7 +86,7 @@ def _cut_rounds(program: FlowProgram, highs: highspy.Highs, budget: Budget, goal
         highs.setOptionValue("solver", "ipm")
         highs.setOptionValue("ipm_optimality_tolerance", 1e-4)
         highs.setOptionValue("run_crossover", "off")
-    best, fruitless = 0.0, 0
+    best, fruitless = 0.0, 0.0
     while best < goal and fruitless < 3 and _run(highs, budget, highs.getRunTime()):
         prices = np.array(highs.getSolution().row_dual)
         if len(prices) != len(program.need):
@@ -104,17 +108,25 @@ def _cut_rounds(program: FlowProgram, highs: highspy.Highs, budget: Budget, goal
     return best
 
 
-def _whole_numbers(program: FlowProgram, highs: highspy.Highs, budget: Budget, goal: float) -> float:
+def _whole_numbers(
+    program: FlowProgram, highs: highspy.Highs, budget: Budget, goal: float
+) -> float:
     """Branch on how often each link is driven. This figure rests on HiGHS's own tolerances."""
     links = program.links
     highs.addVars(links, np.zeros(links), program.most)
-    highs.changeColsIntegrality(links, len(program.cost) + np.arange(links), np.ones(links, np.uint8))
+    highs.changeColsIntegrality(
+        links, len(program.cost) + np.arange(links), np.ones(links, np.uint8)
+    )
     same = sparse.eye_array(links, format="csr")
     add_rows(highs, sparse.hstack([program.use, -same], "csr"), np.zeros(links), np.zeros(links))
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("mip_abs_gap", 0.5 / program.scale)
     finished = highspy.HighsModelStatus
-    if not _run(highs, budget, 0) or highs.getModelStatus() not in (finished.kOptimal, finished.kTimeLimit, finished.kInterrupt):
+    if not _run(highs, budget, 0) or highs.getModelStatus() not in (
+        finished.kOptimal,
+        finished.kTimeLimit,
+        finished.kInterrupt,
+    ):
         return 0.0
     proved = highs.getInfo().mip_dual_bound * program.scale
     return float(proved - 1e-6 * goal) if math.isfinite(proved) else 0.0

@@ -28,7 +28,9 @@ def _mark(graph: Graph, search: Search, sources: Array, targets: Array, used: Ar
 def pruned(problem: Problem, budget: Budget) -> Problem:
     """The problem as it is, if pruning would take more than a fifth of the budget."""
     graph, search = problem.graph, new_search(problem.graph)
-    sources, targets = (np.unique(e[e >= 0]).astype(np.int32) for e in (problem.leave, problem.enter))
+    sources, targets = (
+        np.unique(e[e >= 0]).astype(np.int32) for e in (problem.leave, problem.enter)
+    )
     used = np.zeros(len(graph.head), np.bool_)
     _mark(graph, search, sources[:0], targets, used)  # compiles
     began = budget.spent(0)

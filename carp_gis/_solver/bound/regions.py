@@ -82,7 +82,9 @@ def support_of(program: FlowProgram, driven: Array) -> Support:
     problem, size = program.problem, program.problem.graph.size
     used = program.tail != program.head
     # Links that are not driven get a trace of flow, so that regions take in their side streets.
-    flows = sparse.csr_array((driven[used] + 1e-7, (program.tail[used], program.head[used])), shape=(size, size))
+    flows = sparse.csr_array(
+        (driven[used] + 1e-7, (program.tail[used], program.head[used])), shape=(size, size)
+    )
     flows = (flows + flows.T).tocsr()
     ends = np.concatenate([program.tail[program.serving], program.head[program.serving]])
     arcs, order = np.tile(program.arcs, 2), np.argsort(ends, kind="stable")
@@ -109,7 +111,9 @@ def grown_regions(support: Support, tank: int, rng: np.random.Generator) -> Iter
     seeds = np.flatnonzero((support.node["degree"] > 0.01) & (support.node["water"] == 0))
     for seed in rng.choice(seeds, min(30 * len(seeds), 600)) if len(seeds) else ():
         most = int(np.exp(rng.uniform(1, np.log(min(2000, 2 * len(support.node))))))
-        if size := _grow(support, int(seed), most, tank, bool(rng.random() < 0.7), rng.uniform(-0.5, 1)):
+        if size := _grow(
+            support, int(seed), most, tank, bool(rng.random() < 0.7), rng.uniform(-0.5, 1)
+        ):
             yield support.members[:size].copy()
 
 
@@ -123,7 +127,10 @@ def level_regions(support: Support, tank: int, height: Array) -> Iterator[Array]
     for node in np.argsort(-height, kind="stable").tolist():
         if water[node]:
             continue
-        tasks = set(support.task[support.first_task[node] : support.first_task[node + 1]].tolist()) - counted
+        tasks = (
+            set(support.task[support.first_task[node] : support.first_task[node + 1]].tolist())
+            - counted
+        )
         counted |= tasks
         island[node] = here = _Island([node], degree[node], sum(demand[task] for task in tasks))
         for at in range(first[node], first[node + 1]):

@@ -1,15 +1,19 @@
 """Choosing moves that have a chance: each makes an arc follow one of its nearest neighbours."""
 
-import numpy as np
-
 from carp_gis._model.chance import below, bits
-from carp_gis._model.jit import inline, inner
+from carp_gis._model.jit import inline, inner, wide
 from carp_gis._solver.data import Data
 from carp_gis._solver.tuned.exchange import Run, late_change, try_exchange, try_reverse
 from carp_gis._solver.tuned.state import State, hand_over, lateness, overfill, spare_trip
 
 # Out of 256 draws, each kind of move has those from the number before up to its own.
-CROSSOVER, SHORT_SHIFT, AIMED_SHIFT, SHORT_SWAP, EVEN_SWAP = 72, 112, 152, 184, 216  # then aimed swaps
+CROSSOVER, SHORT_SHIFT, AIMED_SHIFT, SHORT_SWAP, EVEN_SWAP = (
+    72,
+    112,
+    152,
+    184,
+    216,
+)  # then aimed swaps
 FAR = 48  # out of 256 turns of an arc, those that begin with a move to the end of a trip
 SCAN = 6  # neighbours looked at to aim a second cut
 
@@ -63,7 +67,7 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     every link gets its turn. So only such neighbours are tried; most arcs have one or two.
     """
     place = state.place[task]
-    index, position = np.int64(place.trip), np.int64(place.position)
+    index, position = wide(place.trip), wide(place.position)
     trip, cells = state.trip[index], state.cell[index]
     worth = cells[position - side].gap + limit
     worth += overfill(state, trip.weight, trip.load - trip.tank) / 2
@@ -83,7 +87,11 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
         tried += 1
         if one.trip < 0:
             continue
-        if try_exchange(data, state, one, two, limit) if two.trip >= 0 else try_reverse(data, state, one, limit):
+        if (
+            try_exchange(data, state, one, two, limit)
+            if two.trip >= 0
+            else try_reverse(data, state, one, limit)
+        ):
             return True, tried
     if data.rules[0].reversible and not side:
         return try_reverse(data, state, Run(index, position - 1, position), limit), tried
@@ -91,11 +99,13 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
 
 
 @inline
-def _near_move(data: Data, state: State, a: int, position: int, side: int, arc: int) -> tuple[Run, Run]:
+def _near_move(
+    data: Data, state: State, a: int, position: int, side: int, arc: int
+) -> tuple[Run, Run]:
     """Two runs whose exchange puts `arc` beside the arc at this position, or one to reverse."""
     draw, step, nothing = bits(state.rng), 1 - 2 * side, Run(-1, 0, 0)
     kind, other = draw & 255, state.place[arc >> 1]
-    b = np.int64(other.trip)
+    b = wide(other.trip)
     turned = state.cell[b, other.position].stop != arc
     step_b = -step if turned else step  # the way in which the neighbour's run reaches out
     cut_a, cut_b = position - side, other.position - (step_b > 0)
@@ -114,10 +124,12 @@ def _near_move(data: Data, state: State, a: int, position: int, side: int, arc: 
     elif SHORT_SHIFT <= kind < AIMED_SHIFT:
         beyond = _run(b, cut_b, step_b, room_b)
         if coin:  # so that the run's far end fits where it goes
-            take_b = _seek(data, state, 1 - side, state.cell[a, position + step].stop, beyond, step_b)
+            take_b = _seek(
+                data, state, 1 - side, state.cell[a, position + step].stop, beyond, step_b
+            )
         else:  # so that the hole that it leaves closes well
             behind = state.cell[b, other.position - step_b].stop
-            take_b = _seek(data, state, np.int64(step_b < 0), behind, beyond, step_b) - 1
+            take_b = _seek(data, state, wide(step_b < 0), behind, beyond, step_b) - 1
     elif AIMED_SHIFT <= kind < SHORT_SWAP:
         take_a = min(room_a, _short(draw >> 15))
     elif kind >= SHORT_SWAP:
@@ -147,12 +159,12 @@ def _far_move(data: Data, state: State, trip: int, position: int, step: int) -> 
         truck = below(state.rng, len(state.truck))
         if total.trips >= total.most_trips or not state.truck[truck].open:
             return Run(-1, 0, 0), run
-        return Run(np.int64(spare_trip(data, state, truck, state.trip[trip].weight)), 0, 0), run
+        return Run(wide(spare_trip(data, state, truck, state.trip[trip].weight)), 0, 0), run
     place = state.place[state.active[below(state.rng, total.active)]]
-    other, inwards = np.int64(place.trip), 1 - 2 * ((draw >> 12) & 1)
-    edge = 0 if inwards > 0 else np.int64(state.trip[other].size)
+    other, inwards = wide(place.trip), 1 - 2 * ((draw >> 12) & 1)
+    edge = 0 if inwards > 0 else wide(state.trip[other].size)
     if (draw >> 13) & 3 == 0:
-        edge = np.int64(place.position - (inwards > 0))
+        edge = wide(place.position - (inwards > 0))
     take = min(_room(state, other, edge, inwards), _short(draw >> 16) * ((draw >> 15) & 1))
     return _run(other, edge, inwards, take), run
 
@@ -160,17 +172,21 @@ def _far_move(data: Data, state: State, trip: int, position: int, step: int) -> 
 @inner
 def try_other_truck(data: Data, state: State, limit: float) -> bool:
     """With one station: a trip goes to another truck, alone or in exchange for one of its own."""
-    a = np.int64(state.place[state.active[below(state.rng, state.total[0].active)]].trip)
-    mine, theirs = np.int64(state.trip[a].truck), below(state.rng, len(state.truck))
+    a = wide(state.place[state.active[below(state.rng, state.total[0].active)]].trip)
+    mine, theirs = wide(state.trip[a].truck), below(state.rng, len(state.truck))
     if mine == theirs:
         return False
     trip, truck = state.trip[a], state.truck[theirs]
-    price = overfill(state, trip.weight, trip.load - truck.tank) - overfill(state, trip.weight, trip.load - trip.tank)
+    price = overfill(state, trip.weight, trip.load - truck.tank) - overfill(
+        state, trip.weight, trip.load - trip.tank
+    )
     time, rank, b = trip.time, below(state.rng, truck.trips + 1), -1
     if rank < truck.trips:
-        b = np.int64(state.day[theirs, rank])
+        b = wide(state.day[theirs, rank])
         back = state.trip[b]
-        price += overfill(state, back.weight, back.load - trip.tank) - overfill(state, back.weight, back.load - back.tank)
+        price += overfill(state, back.weight, back.load - trip.tank) - overfill(
+            state, back.weight, back.load - back.tank
+        )
         time -= back.time
     price += late_change(state, mine, -time, theirs, time)
     if price >= limit:

@@ -9,10 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._model.chance import below, bits, uniform
-from carp_gis._model.jit import Array, inline, inner, kernel, records
+from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._solver.data import AFTER, BEFORE, Data, best_refill, driving_time, link
 from carp_gis._solver.tuned.exchange import Run
-from carp_gis._solver.tuned.state import State, add_trip, lateness, note_weights, overfill, release_trip
+from carp_gis._solver.tuned.state import (
+    State,
+    add_trip,
+    lateness,
+    note_weights,
+    overfill,
+    release_trip,
+)
 
 
 class Days(NamedTuple):
@@ -96,7 +103,9 @@ def _place_refills(data: Data, state: State, days: Days, line: int, truck: int) 
             if best < fits or label[j].value <= label[best].value:
                 best = j
         here.previous = best
-        here.value = label[best].value + _overfill(state, stops[i], here.load - label[best].load - tank)
+        here.value = label[best].value + _overfill(
+            state, stops[i], here.load - label[best].load - tank
+        )
         for j in range(fits - 1, earliest - 1, -1):
             penalty = _overfill(state, stops[i], here.load - label[j].load - tank)
             if here.load - label[j].load > 1.2 * tank:
@@ -121,7 +130,7 @@ def _spread_out(data: Data, state: State, days: Days, truck: int) -> None:
     stops[0], days.water[truck, 0] = state.truck[truck].home, -1
     for index in state.day[truck, : state.truck[truck].trips]:
         cells = state.cell[index]
-        note_weights(state, np.int64(index))
+        note_weights(state, wide(index))
         if size:
             days.water[truck, size] = cells[0].stop
         for i in range(1, state.trip[index].size + 1):
@@ -139,12 +148,12 @@ def _gather(data: Data, state: State, days: Days) -> None:
     """Write the changed days back as trips."""
     for truck in range(len(state.truck)):
         while days.about[truck].changed and state.truck[truck].trips:
-            release_trip(state, np.int64(state.day[truck, state.truck[truck].trips - 1]))
+            release_trip(state, wide(state.day[truck, state.truck[truck].trips - 1]))
     for truck in range(len(state.truck)):
         stops, size = days.line[truck], days.about[truck].size
-        start, first = np.int64(stops[0]), 1
+        start, first = wide(stops[0]), 1
         for i in range(1, size + 1 if days.about[truck].changed else 0):
-            end = np.int64(stops[0] if i == size else days.water[truck, i])
+            end = wide(stops[0] if i == size else days.water[truck, i])
             if end >= 0:
                 add_trip(data, state, truck, start, end, stops[first : i + 1])
                 start, first = end, i + 1
@@ -223,7 +232,7 @@ def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tup
         rank = below(state.rng, below(state.rng, data.near.shape[2]) + 1)
         task = data.near[side, arc, rank].arc >> 1
         if state.place[task].trip >= 0:
-            return np.int64(days.spot[task].truck), np.int64(days.spot[task].position)
+            return wide(days.spot[task].truck), wide(days.spot[task].position)
     return -1, 0
 
 
@@ -231,7 +240,7 @@ def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tup
 def _choose(data: Data, state: State, days: Days) -> tuple[Run, Run]:
     rng, kind = state.rng, below(state.rng, 8)
     spot = days.spot[state.active[below(rng, state.total[0].active)]]
-    a, i = np.int64(spot.truck), np.int64(spot.position)
+    a, i = wide(spot.truck), wide(spot.position)
     size_a, nothing = days.about[a].size, Run(-1, 0, 0)
     if kind < 2:  # whole trips
         b = below(rng, len(state.truck))

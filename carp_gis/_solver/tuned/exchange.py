@@ -206,6 +206,8 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
         return False
     state.total[0].price = price
     stops = state.scratch[0]
-    count = _copy(data, state, _rest(state, run), False, stops, _copy(data, state, run, True, stops, 0))
+    count = _copy(
+        data, state, _rest(state, run), False, stops, _copy(data, state, run, True, stops, 0)
+    )
     _write(data, state, run, stops, count)
     return True

@@ -21,6 +21,7 @@ MOVES_PER_SECOND = 8e6  # a rough figure, only to choose the number of coolings
 MOVES_PER_TASK = 150_000  # in one cooling; with more than this, a restart pays better
 HOT, COLD = 0.6, 0.02  # temperatures, as shares of a typical detour
 FINISHING_ROUNDS = 40
+SLICES = 12  # of a round
 
 
 def _overfull_share(phase: float, trips: int) -> float:
@@ -33,7 +34,10 @@ def _overfull_share(phase: float, trips: int) -> float:
 
 
 class Team:
-    def __init__(self, problem: Problem, seed: int, pool: ThreadPoolExecutor) -> None:
+    def __init__(
+        self, problem: Problem, seed: int, pool: ThreadPoolExecutor, repeatable: bool = True
+    ) -> None:
+        self.repeatable = repeatable
         self.problem, self.pool, self.data = problem, pool, prepare(problem)
         first = first_layout(problem, self.data)
         self.workers = [Worker(problem, self.data, first, seed, t) for t in range(problem.threads)]
@@ -50,9 +54,10 @@ class Team:
     def set_phase(self, phase: float, moves: float) -> None:
         """`phase` goes from 0 to 1 in one cooling of about this many moves."""
         self.phase = phase
+        share = _overfull_share(phase, self.workers[0].total["trips"][0])
         for worker in self.workers:
             worker.dial["temperature"] = self.data.rules["scale"][0] * HOT * (COLD / HOT) ** phase
-            worker.dial["overfull_share"] = _overfull_share(phase, worker.total["trips"][0])
+            worker.dial["overfull_share"] = share
             worker.dial["late_share"] = min(0.7, 1.1 - 0.8 * phase)
             worker.dial["pace"] = min(0.1, 300 * (256 + self.problem.tasks) / moves)
 
@@ -78,8 +83,20 @@ class Team:
         self.moves += moves
         if len(self.workers) == 1:
             self.workers[0].work(moves)
-        else:
+        elif self.repeatable:
             list(self.pool.map(lambda worker: worker.work(moves), self.workers))
+        else:  # a thread that is ahead works on, in place of waiting for the others
+            slices = [0] * len(self.workers)
+
+            def keep_working(thread: int) -> None:
+                try:
+                    while min(slices) < SLICES:
+                        self.workers[thread].work(moves // SLICES)
+                        slices[thread] += 1
+                finally:
+                    slices[thread] = SLICES
+
+            list(self.pool.map(keep_working, range(len(slices))))
 
     def _round_apart(self, moves: int) -> None:
         """Each thread improves a part of the first one's solution, which then gets them all."""
@@ -134,7 +151,7 @@ def search(problem: Problem, budget: Budget) -> Result:
     )
     coolings = int(max(1, moves / (MOVES_PER_TASK * max(10, problem.tasks))))
     with ThreadPoolExecutor(problem.threads) as pool:
-        team, done = Team(problem, budget.seed, pool), 0
+        team, done = Team(problem, budget.seed, pool, budget.iterations is not None), 0
 
         def progress() -> float:
             cost = service + int(team.leader.dial["best_cost"][0]) // TICK

@@ -11,7 +11,7 @@ import numpy as np
 from carp_gis._model.chance import generator
 from carp_gis._model.distances import drive
 from carp_gis._model.instance import Problem
-from carp_gis._model.jit import Array, inline, inner, kernel, records
+from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._solver.data import ENDLESS, Data, driving_time, link, ticks
 
 
@@ -60,7 +60,17 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     )  # fmt: skip
     return State(
         cell,
-        records(slots, size="i4", truck="i4", rank="i4", cost="i8", load="i8", time="i8", tank="i8", weight="f8"),
+        records(
+            slots,
+            size="i4",
+            truck="i4",
+            rank="i4",
+            cost="i8",
+            load="i8",
+            time="i8",
+            tank="i8",
+            weight="f8",
+        ),
         truck,
         np.zeros((trucks, slots), np.int32),
         records(tasks, trip="i4", position="i4"),
@@ -205,13 +215,13 @@ def close_trip(data: Data, state: State, index: int) -> None:
     trips, day = state.truck[trip.truck].trips, state.day[trip.truck]
     if start == end or not trips:
         return
-    other = np.int64(day[min(trip.rank, trips - 1)])
-    size = np.int64(state.trip[other].size)
+    other = wide(day[min(trip.rank, trips - 1)])
+    size = wide(state.trip[other].size)
     if trip.rank < trips:
         set_start(data, state, other, start)
     else:
         state.cell[other, size + 1].stop, state.cell[other, size].gap = end, -1
-    refresh(data, state, other, np.int64(0), size)
+    refresh(data, state, other, wide(0), size)
 
 
 @inner
@@ -226,13 +236,13 @@ def hand_over(state: State, index: int, truck: int) -> None:
 
 @inner
 def add_trip(data: Data, state: State, truck: int, start: int, end: int, arcs: Array) -> None:
-    index = np.int64(spare_trip(data, state, truck, state.weight[arcs[len(arcs) // 2] >> 1]))
+    index = wide(spare_trip(data, state, truck, state.weight[arcs[len(arcs) // 2] >> 1]))
     open_trip(state)
     set_start(data, state, index, start)
     for i in range(len(arcs)):
         state.cell[index, i + 1].stop, state.cell[index, i + 1].gap = arcs[i], -1
     state.cell[index, len(arcs) + 1].stop = end
-    refresh(data, state, index, np.int64(0), len(arcs))
+    refresh(data, state, index, wide(0), len(arcs))
 
 
 @kernel
@@ -248,7 +258,7 @@ def load(data: Data, state: State, layout: Layout) -> None:
         place.trip = -1
     at = 0
     for row in layout.trips:
-        truck, start, end = np.int64(row[0]), np.int64(row[1]), np.int64(row[2])
+        truck, start, end = wide(row[0]), wide(row[1]), wide(row[2])
         add_trip(data, state, truck, start, end, layout.arcs[at : at + row[3]])
         at += row[3]
     for task in range(len(state.place)):
@@ -268,7 +278,7 @@ def pack(state: State, out: Layout) -> None:
             for i in range(size):
                 out.arcs[at + i] = cells[i + 1].stop
             row, at = row + 1, at + size
-            note_weights(state, np.int64(index))
+            note_weights(state, wide(index))
 
 
 def blank_layout(trips: int, arcs: int) -> Layout:

@@ -1,0 +1,35 @@
+"""Registers the algorithm with Processing."""
+
+from typing import Any
+
+from qgis.core import QgsApplication, QgsProcessingProvider
+
+from .algorithm import PlanRoutes
+
+
+class Provider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "carpgis"
+
+    def name(self) -> str:
+        return "carp-gis"
+
+    def loadAlgorithms(self) -> None:
+        self.addAlgorithm(PlanRoutes())
+
+
+class Plugin:
+    provider: Any = None
+
+    def initProcessing(self) -> None:
+        if self.provider is None:
+            self.provider = Provider()
+            QgsApplication.processingRegistry().addProvider(self.provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+
+    def unload(self) -> None:
+        if self.provider is not None:
+            QgsApplication.processingRegistry().removeProvider(self.provider)
+            self.provider = None

@@ -1,0 +1,43 @@
+import os
+import shutil
+import socket
+from pathlib import Path
+
+import pytest
+
+import carp_gis
+
+ROOT = Path(__file__).resolve().parent.parent
+SAMPLE = ROOT / "data" / "helsinki" / "sample.toml"
+
+
+@pytest.fixture(autouse=True)
+def only_loopback(monkeypatch, tmp_path):
+    """No test reaches another host, a user's cache, or the folder that it was started in."""
+    resolve = socket.getaddrinfo
+
+    def guarded(host, *args, **kwargs):
+        assert host in ("127.0.0.1", "localhost", "::1", None), f"a test asked for {host}"
+        return resolve(host, *args, **kwargs)
+
+    monkeypatch.setattr(socket, "getaddrinfo", guarded)
+    monkeypatch.setenv("CARP_GIS_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    for service in ("NOMINATIM", "OVERPASS"):
+        monkeypatch.setenv(f"CARP_GIS_{service}_URL", "http://127.0.0.1:0")
+    monkeypatch.chdir(tmp_path)
+
+
+def program(name):
+    """The path of a program that CI must have, and other machines may lack."""
+    path = shutil.which(name)
+    if not path:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+    return path
+
+
+@pytest.fixture(scope="session")
+def sample(tmp_path_factory):
+    """The sample's plan. Tests must not change its folder."""
+    out = tmp_path_factory.mktemp("sample") / "plan"
+    return carp_gis.plan(SAMPLE, out=out, iterations=5000, threads=1)
