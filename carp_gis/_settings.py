@@ -138,7 +138,7 @@ class Settings:
     litres_per_metre: float = _option(2.0, v.within(0.001, 100), MAPS, "X", "Water for one metre of one side.")
     oneway_passes: int = _option(1, v.whole(1, 2), MAPS, "N", "Passes along a one-way street, 1 or 2.")
     sides: str = _option("both", v.one_of("both", "either"), ALL, "both|either", "Spray a two-way street once each way, or once in either direction.")
-    u_turn_penalty: float = _option(300.0, v.within(0, 100_000), MAPS, "M", "Metres of detour worth driving to avoid a U-turn.")
+    u_turn_penalty: float = _option(300.0, v.within(0, 50_000), MAPS, "M", "Metres of detour worth driving to avoid a U-turn.")
     roads: tuple[str, ...] = _option(_roads("main"), _roads, MAPS, "CLASSES", "Road classes to spray, such as primary,secondary; also main, all or none. [default: main]")
     streets: Any = _option(None, _source, MAPS, "TABLE", "Streets to add or leave out, with their own rates and sides.", path=True)
     closed: tuple[Any, ...] = _option((), _several(_source), MAPS, "WHAT", "What nobody may drive: a street name, a way id, a table of them, or a polygon file. Repeatable.", path=True)

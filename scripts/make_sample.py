@@ -11,7 +11,15 @@ import osmium
 from carp_gis._sources.mapdata import DRIVABLE, is_restriction
 
 TARGET = Path(__file__).resolve().parent.parent / "data" / "helsinki" / "helsinki.osm.pbf"
-CORNERS = [(24.9352, 60.1641), (24.9534, 60.1641), (24.9534, 60.1792), (24.9352, 60.1792)]
+CORNERS = [
+    (24.9378, 60.1649),
+    (24.9527, 60.1649),
+    (24.9527, 60.1779),
+    (24.9445, 60.1790),
+    (24.9420, 60.1765),
+    (24.9420, 60.1718),
+    (24.9378, 60.1708),
+]
 
 
 def cut(source: Path) -> None:
@@ -37,7 +45,11 @@ def cut(source: Path) -> None:
         for number, corner in enumerate(CORNERS, 1):
             writer.add(osmium.osm.mutable.Node(id=-number, location=corner))
         tags = {"name": "Central Helsinki", "place": "quarter", "note": "drawn for the sample"}
-        writer.add(osmium.osm.mutable.Way(id=-1, nodes=[-1, -2, -3, -4, -1], tags=tags))
+        writer.add(
+            osmium.osm.mutable.Way(
+                id=-1, nodes=[*range(-len(CORNERS), 0), -len(CORNERS)], tags=tags
+            )
+        )
 
 
 def main() -> None:

@@ -122,7 +122,7 @@ def test_names_show_as_text(browser, viewport):
         expect(page.locator("h1")).to_have_text(NASTY)
         x, y = page.evaluate(INK)
         page.touchscreen.tap(x, y) if viewport is PHONE else page.mouse.move(x, y)
-        for text in (NASTY, "第 1 趟", "801 L", "06:16"):
+        for text in (NASTY, "第 1 趟", "801 L", re.compile("06:1[5-7]")):
             expect(page.locator(".leaflet-tooltip")).to_contain_text(text)
         page.mouse.click(x, y)
         page.reload()

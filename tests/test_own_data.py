@@ -34,7 +34,9 @@ def test_an_area_in_any_form(name):
             for part in Path().glob("part.*"):
                 archive.write(part, f"folder/{part.name}")
     elif "." in name:
-        area.to_crs(4326 if name.endswith("kml") else UTM).to_file(name)
+        area.to_crs(4326 if name.endswith("kml") else UTM).to_file(
+            name, "KML" if name.endswith("kml") else None
+        )
     box = "{},{},{},{}".format(*town.at("a0,-9,-9"), *town.at("b3,50,9"))
     plan = town.plan(area={"frame": area.to_crs(UTM), "box": box}.get(name, name))
     assert plan.totals["spray_m"] == pytest.approx(2 * (6 * BLOCK + 4 * (BLOCK + 50)), abs=2)
@@ -108,7 +110,9 @@ def test_an_export_of_the_sample_sprays_the_same_length(sample):
         if way.is_way()
         and len(points := [(n.lon, n.lat) for n in way.nodes if n.location.valid()]) > 1
     ]
-    plan = carp_gis.plan(geopandas.GeoDataFrame(rows, crs=4326).to_crs(3067), **FAST)
+    plan = carp_gis.plan(
+        geopandas.GeoDataFrame(rows, crs=4326).to_crs(3067), area=sample.area, roads="all", **FAST
+    )
     wanted = [p.totals["spray_m"] + p.totals["unserved_m"] for p in (plan, sample)]
     assert wanted[0] == pytest.approx(wanted[1], rel=0.01)
 

@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import zipfile
@@ -26,7 +27,8 @@ FORM = {
 @pytest.fixture
 def qgis(tmp_path):
     """Runs a program with a new QGIS profile that has the plugin from its zip."""
-    process = program("qgis_process")
+    # Debian 12's wrapper script passes an option that its own qgis_process refuses.
+    process = shutil.which("qgis_process.bin") or program("qgis_process")
     plugins = tmp_path / ".local/share/QGIS/QGIS3/profiles/default/python/plugins"
     with zipfile.ZipFile(command("qgis-plugin").stdout.strip()) as archive:
         archive.extractall(plugins)

@@ -9,7 +9,7 @@ from xml.sax.saxutils import quoteattr
 import carp_gis
 
 STEP = 0.0009  # degrees: 100.08 m at the equator
-BLOCK = 100.08
+BLOCK = 100.0756
 FAST = {"iterations": 400, "threads": 1, "fleet": "1x10t", "out": False}
 
 
@@ -24,7 +24,7 @@ class Town:
         x, y = ord(square[0]) - ord("a") + east, int(square[1:]) + north
         return round(self.origin[0] + y * STEP, 7), round(self.origin[1] + x * STEP, 7)
 
-    def node(self, name, **tags):
+    def node(self, name, /, **tags):
         self.nodes.setdefault(name, {}).update(tags)
         return list(self.nodes).index(name) + 1
 

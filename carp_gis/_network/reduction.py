@@ -92,6 +92,8 @@ def _reduce(
     usable = np.any([turns.round_trip(vertex) for vertex in yards], axis=0)
     wanted = list(filter(network.wanted, range(2 * len(network.edges))))
     sides = {link for link in wanted if usable[turns.states(link)].any()}
+    if not sides:
+        raise InputError("No street to spray lies on a legal round trip from the depot. Move it.")
     tasks = make_tasks(turns, sides, {*depots, *stations.refills}, limit_l, settings.oneway_passes)
     refuse_too_many(len(tasks))
 

@@ -21,7 +21,7 @@ from carp_gis._settings import MAIN_ROADS, Settings
 from carp_gis._sources.district import District
 from carp_gis._sources.mapdata import SCALE, XY, Flat, MapData, Way, steps_m
 
-UNIT_M = 0.1
+UNIT_M = 0.01
 NEAR_NODE_M = 1.0
 
 

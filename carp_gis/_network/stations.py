@@ -33,26 +33,40 @@ def position(turns: Turns, vertex: int) -> XY:
     return turns.network.points(turns.out[vertex][0])[0]
 
 
-def place_stations(network: RoadNetwork, turns: Turns, district: District) -> Stations:
-    # The work that can be reached from each edge and back, by the turn graph's components.
-    size = np.bincount(turns.component)
-    links = [link for link in range(2 * len(network.edges)) if turns.open[link]]
-    parts = {link: {turns.component[s] for s in turns.states(link)} for link in links}
+def _work_by_component(turns: Turns) -> Counter[int]:
+    """The length to spray in each part of the turn graph that a truck can go round in."""
+    network, part = turns.network, turns.component
+    cycles = set(part[turns.tail][part[turns.tail] == part[turns.head]].tolist())
     work: Counter[int] = Counter()
-    for link in filter(network.wanted, links):
-        work.update(
-            {part: network.edges[link >> 1].length for part in parts[link] if size[part] > 1}
+    for link in filter(network.wanted, range(2 * len(network.edges))):
+        parts = cycles.intersection(part[turns.states(link)].tolist())
+        work.update(dict.fromkeys(parts, network.edges[link >> 1].length))
+    return work
+
+
+def place_stations(network: RoadNetwork, turns: Turns, district: District) -> Stations:
+    work = _work_by_component(turns)
+    reach = np.zeros(len(network.edges))  # by edge: the work on round trips through it
+    np.maximum.at(reach, turns.link >> 1, [work[part] for part in turns.component.tolist()])
+    # A yard lets trucks turn, so one at a vertex may have round trips where its road has none.
+    vertices = {position(turns, vertex): vertex for vertex in turns.out}
+    for depot in district.depots:
+        away = np.hypot(
+            *(network.flat.of_xy(list(vertices)) - network.flat.of_xy(xy(depot.lon, depot.lat))).T
         )
-    if not work:
+        if away.min() <= SNAP_M:
+            links = set(
+                turns.link[turns.round_trip(list(vertices.values())[away.argmin()])].tolist()
+            )
+            edges = [link >> 1 for link in links]
+            length = sum(network.edges[link >> 1].length for link in links if network.wanted(link))
+            reach[edges] = np.maximum(reach[edges], length)
+    if not reach.any():
         raise InputError(
             "No street to spray lies on a legal round trip: all are closed, or one-way with no way "
             "back. Check the closures and the truck's size, or use a map with a wider margin."
         )
-    reach = np.zeros(len(network.edges))
-    for link in links:
-        reach[link >> 1] = max(reach[link >> 1], *(work[part] for part in parts[link]))
     finder = _Finder(network, reach)
-
     depots = [finder.depot(point) for point in district.depots]
     default = [] if depots else [_central_junction(turns, max(work, key=work.__getitem__))]
     refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p in district.refills]
@@ -131,13 +145,14 @@ def _central_junction(turns: Turns, part: int) -> int:
     points = network.flat.of_xy([network.points(link)[-1] for link in links])
     middle = np.average(points, axis=0, weights=[network.edges[x >> 1].length for x in links])
 
-    def drawbacks(link: int) -> tuple[bool, bool, bool]:
+    def drawbacks(link: int) -> tuple[bool, ...]:
         vertex = network.head(link)
         roads = [network.edges[out >> 1].road for out in turns.out[vertex]]
         awkward = any(
             not r.level or r.roundabout or r.kind.startswith(("trunk", "motorway")) for r in roads
         )
-        return vertex in network.barriers, len(roads) < 3, awkward
+        narrow = min(len(turns.leaving(vertex)), len(turns.arriving(vertex))) < 2
+        return vertex in network.barriers, len(roads) < 3, awkward, narrow
 
     away = np.hypot(*(points - middle).T)
     best = min(range(len(links)), key=lambda i: (drawbacks(links[i]), away[i]))

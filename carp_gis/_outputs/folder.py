@@ -148,7 +148,8 @@ def _drop_clone(clone: Path, folder: Path) -> None:
     if clone.is_symlink() or not clone.is_dir():
         return
     ours = listed_files(clone) | listed_files(folder)
-    for path in sorted(clone.rglob("*"), reverse=True):
+    # The deepest first, and last of all the list of what is ours.
+    for path in sorted(clone.rglob("*"), key=lambda p: (p.name == "plan.json", -len(p.parts))):
         name = path.relative_to(clone).as_posix()
         with suppress(OSError):
             if path.is_dir() and not path.is_symlink():

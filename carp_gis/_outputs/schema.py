@@ -8,6 +8,7 @@ import shapely
 
 from carp_gis._outputs.words import TURNS
 from carp_gis._routes.record import Record, line_of
+from carp_gis._settings import options_of
 
 _FIGURES = dict.fromkeys(
     ("distance_m", "spray_m", "water_l", "duration_s", "u_turns", "cost"), float
@@ -55,10 +56,10 @@ def _check(value: Any, shape: Any, name: str) -> None:
         kind is float and not math.isfinite(value)
     ):
         raise TypeError(f"{name} has the wrong type")
-    if isinstance(shape, dict):
+    if isinstance(shape, dict) and isinstance(value, dict):
         for key, inner in shape.items():
             _check(value[key], inner, key)
-    elif isinstance(shape, list):
+    elif isinstance(shape, list) and isinstance(value, list):
         for item in value:
             _check(item, shape[0], name)
 
@@ -70,6 +71,12 @@ def check_document(plan: dict[str, Any]) -> None:
         _MAP_PLAN if plan["geographic"] else {"trucks": [{"trips": [{"steps": [list]}]}]},
         "the plan",
     )
+    drawn = {key: plan["settings"][key] for key in options_of("render") if key in plan["settings"]}
+    for key, value in drawn.items():
+        if options_of("render")[key].metadata["parse"](value) != value:
+            raise ValueError(f"its setting {key} is not in its usual form")
+    if plan.get("uneven") not in (None, "few", "method", "search"):
+        raise ValueError("its reason for uneven days is unknown")
     if "lower_bound" in plan["totals"]:
         _check(plan["totals"], {"lower_bound": float, "optimal": bool}, "totals")
     if plan["format"] < 1 or not any(truck["trips"] for truck in plan["trucks"]):
@@ -81,6 +88,8 @@ def check_layers(record: Record, key: str) -> None:
     _check(features, [{"properties": _PROPERTIES[key], "geometry": dict}], "features")
     for item in features:
         if key == "area":
+            if item["geometry"]["type"] not in ("Polygon", "MultiPolygon"):
+                raise ValueError("the area is not a polygon")
             lines = [shapely.get_coordinates(shapely.geometry.shape(item["geometry"]))]
         else:
             lines = line_of(item) if key == "background" else [line_of(item)]

@@ -14,7 +14,7 @@ from carp_gis._routes.directions import Step
 from carp_gis._routes.record import Record, TripView, line_of
 from carp_gis._sources.mapdata import Flat
 
-WIDTH, HEIGHT, MARGIN = 700, 330, 22
+WIDTH, HEIGHT, MARGIN = 700, 430, 22
 MOST_ROADS = 600
 Line = list[tuple[float, float]]  # in pixels
 
@@ -36,7 +36,7 @@ class _Frame:
 
     def lines(self, shapes: np.ndarray) -> list[Line]:
         """Shapely lines in pixels, without the points that would not show."""
-        plain = shapely.simplify(shapes, 0.5 / self.scale, False)
+        plain = shapely.simplify(shapes, 0.5 / self.scale, preserve_topology=False)
         points, owner = shapely.get_coordinates(
             np.where(shapely.is_empty(plain), shapes, plain), return_index=True
         )
@@ -146,7 +146,7 @@ class Sketcher:
             )
         for line, spray in zip(sides, sprays, strict=True):
             if (length := _length(line)) > 22:
-                x, y, angle = _along(line, 0.55 * length)
+                x, y, angle = _along(line, 0.7 * length)
                 yield (
                     f'<polygon points="5,0 -4,4 -4,-4" fill="{ink if spray else "#444"}" stroke="#fff" '
                     f'stroke-width=".7" transform="translate({x:.0f} {y:.0f})rotate({angle:.0f})"/>'

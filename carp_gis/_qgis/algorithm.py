@@ -77,7 +77,7 @@ class PlanRoutes(core.QgsProcessingAlgorithm):
             source("CLOSED", "Closed areas", polygon, optional=True),
             text("RATE", "Litres per metre", optional=True),
             text("TIME_LIMIT", "Seconds of search", optional=True),
-            file("COMMAND", "Path of the carp-gis program", optional=True),
+            text("COMMAND", "Path of the carp-gis program", optional=True),
         ):
             parameter.setFlags(
                 parameter.flags() | core.QgsProcessingParameterDefinition.FlagAdvanced
@@ -91,7 +91,7 @@ class PlanRoutes(core.QgsProcessingAlgorithm):
     def processAlgorithm(
         self, parameters: dict[str, Any], context: Any, feedback: Any
     ) -> dict[str, str]:
-        command = find_command(self.parameterAsFile(parameters, "COMMAND", context))
+        command = find_command(self.parameterAsString(parameters, "COMMAND", context).strip())
         folder = Path(self.parameterAsString(parameters, "OUTPUT", context)).absolute()
         with tempfile.TemporaryDirectory() as scratch:
             options = self._options(parameters, context, Path(scratch))

@@ -53,7 +53,7 @@ def _legs(reduction: Reduction, drive: Drive, clock_s: float) -> Iterator[Featur
             degrees(_points(network, run)),
             spray=spray,
             street=street,
-            length_m=round(length, 1),
+            length_m=round(length, 2),
             water_l=round(sum(water_l(network, link) for link in run), 3) if spray else 0.0,
             start_s=round(clock_s, 1),
             duration_s=round(duration, 1),
@@ -89,7 +89,7 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
         plan = document(district.name, problem, days, stations, shifts)
         # In a city the search may overrate a far drive, but it never underrates one.
         gap = claimed_cost * UNIT_M - plan["totals"]["cost"]
-        if gap < -0.05 or (gap > 0.05 and problem.lookup.distances.full):
+        if gap < -UNIT_M / 2 or (gap > UNIT_M / 2 and problem.lookup.distances.full):
             raise CarpGisError(
                 "The routes do not add up to the search's cost. Please report this bug."
             )
@@ -158,7 +158,9 @@ def _background(network: RoadNetwork) -> list[Feature]:
         lines[rank, road.name].append(np.array(edge.points, float))
     features = []
     for (rank, name), parts in sorted(lines.items()):
-        merged = shapely.line_merge(shapely.MultiLineString(parts)).simplify(100, False)
+        merged = shapely.line_merge(shapely.MultiLineString(parts)).simplify(
+            100, preserve_topology=False
+        )
         points, owner = shapely.get_coordinates(shapely.get_parts(merged), return_index=True)
         rows = zip(owner.tolist(), np.round(points / 1e7, 6).tolist(), strict=True)
         coordinates = [

@@ -44,10 +44,7 @@ def _deal(problem: Problem, loops: list[_Loop], pack: bool) -> Solution | None:
         ]
         if not able:
             return None
-        if pack:
-            chosen = max(able, key=lambda k: (busy[k], trucks[k].tank_l))
-        else:
-            chosen = min(able, key=lambda k: (busy[k], trucks[k].tank_l))
+        chosen = (max if pack else min)(able, key=lambda k: (busy[k], trucks[k].tank_l))
         days[chosen] += loop.trips
         busy[chosen] += loop.seconds
     return days

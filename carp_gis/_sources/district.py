@@ -1,5 +1,6 @@
 """All the input of a plan, gathered: the area, its roads, the fleet and where it finds water."""
 
+import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,11 @@ def gather(settings: Settings) -> District:
     fleet, changes = read_fleet(settings), read_changes(settings)
     file = OsmFile(settings.osm) if settings.osm else None
     place = _named_area(settings, file)
+    is_radius = isinstance(settings.area, str) and bool(
+        re.fullmatch(r"[\d., ]+(k?m|米|公里|千米)", v.tidy(settings.area))
+    )
+    if settings.area is not None and not is_radius:
+        place = _within(place, _own_area(settings))
 
     def locate(where: Any) -> v.Point:
         near = place and place.shape
@@ -65,12 +71,8 @@ def gather(settings: Settings) -> District:
         listed = looks_like_file(item) or is_layer(item) or hasattr(item, "columns")
         refills += read_points(item, settings.encoding) if listed else [locate(item)]
 
-    if settings.area is not None:
-        own = _own_area(settings, depots)
-        shape = own.shape.intersection(place.shape) if place else own.shape
-        if not shape.area:
-            raise InputError("--area lies outside the named district. Give only one of them.")
-        place = Place(place.name if place else own.name, shape)
+    if is_radius:
+        place = _within(place, _circles(settings.area, depots))
     data = _local_roads(settings, file, notes)
     if place is None:
         assert data is not None
@@ -119,24 +121,37 @@ def _assign_depots(fleet: list[Vehicle], depots: list[v.Point]) -> list[Vehicle]
     return fleet
 
 
-def _own_area(settings: Settings, depots: list[v.Point]) -> Place:
+def _within(named: Place | None, own: Place) -> Place:
+    if named is None:
+        return own
+    if not (shape := own.shape.intersection(named.shape)).area:
+        raise InputError("--area lies outside the named district. Give only one of them.")
+    return Place(named.name, shape)
+
+
+def _own_area(settings: Settings) -> Place:
     area = settings.area
     if is_layer(area) or looks_like_file(area):
         name = Path(area.partition("|")[0]).stem if isinstance(area, str) else "Area"
         return Place(name, read_polygon(area, settings.encoding))
     try:
-        if len(box := v.figures(area) or ()) == 4:
-            (south, west), (north, east) = v.point(*box[:2]), v.point(*box[2:])
-            if south == north or west == east:
-                raise ValueError("the box is empty")
-            return Place("Area", shapely.box(west, south, east, north))
-        v.split_unit(area, v.LENGTH_UNITS)
-        if not 10 <= (radius := v.metres(area)) <= 100_000:
-            raise ValueError("a radius is 10 m to 100 km")
+        if len(box := v.figures(area) or []) != 4:
+            raise ValueError(f"{area!r} is not understood")
+        (south, west), (north, east) = v.point(*box[:2]), v.point(*box[2:])
+        if south == north or west == east:
+            raise ValueError("the box is empty")
     except ValueError as error:
         raise InputError(
             f"--area: {error}. Give a polygon file, SOUTH,WEST,NORTH,EAST or a radius such as 2km."
         ) from None
+    return Place("Area", shapely.box(west, south, east, north))
+
+
+def _circles(text: str, depots: list[v.Point]) -> Place:
+    try:
+        radius = v.within(10, 100_000)(v.metres(text))
+    except ValueError:
+        raise InputError(f"--area {text}: a radius is 10m to 100km.") from None
     if not depots:
         raise InputError("A radius is measured from the depot. Give --depot too.")
     flat = Flat(depots[0].lat)

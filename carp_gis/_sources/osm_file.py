@@ -104,7 +104,7 @@ class OsmFile:
 
     def _each(self, kind: str, *filters: Any) -> Iterator[Any]:
         try:
-            objects = osmium.FileProcessor(self._source, _KINDS[kind])
+            objects: Any = osmium.FileProcessor(self._source, _KINDS[kind])
             for one in filters:
                 objects.with_filter(one)
             for item in objects:

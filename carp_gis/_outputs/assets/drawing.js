@@ -37,7 +37,7 @@ function drawArrows(pen, lines, colour, size, spacing) {
   for (const p of lines) {
     const length = lengthOf(p), number = length < spacing / 3 ? 0 : Math.max(1, Math.floor(length / spacing));
     for (let i = 0; i < number; i++) {
-      const [x, y, angle] = along(p, ((i + 0.5) * length) / number);
+      const [x, y, angle] = along(p, ((i + 0.7) * length) / number);
       pen.beginPath();
       for (const turn of [0, 2.4, -2.4]) pen.lineTo(x + size * Math.cos(angle + turn), y + size * Math.sin(angle + turn));
       pen.closePath();
@@ -120,7 +120,7 @@ function drawStations(pen, view, label) {
   plan.depots.forEach((point, i) => {
     const name = plan.depots.length > 1 ? `${say.depot} ${i + 1}` : say.depot, [x, y] = at(point);
     dot(x, y, 5, "#111");
-    badge(pen, label, x, y - 16, name, "#111", "#fff", "#fff", 3);
+    badge(pen, label, x, y - (picked.trip ? 28 : 16), name, "#111", "#fff", "#fff", 3);
   });
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -61,7 +62,7 @@ def violated_cuts(
         level_regions(support, program.tank, program.water_price(prices)),
         grown_regions(support, program.tank, rng),
     )
-    trials = ((capacity_cut, region) for region in regions)
+    trials: Iterator[Any] = ((capacity_cut, region) for region in regions)
     # Parity matters only where a street may be served either way between the same two nodes.
     both = np.intersect1d(program.tail[program.serving], program.head[program.serving]).size
     if both and len(program.arcs) > program.problem.tasks:

@@ -122,7 +122,7 @@ def level_regions(support: Support, tank: int, height: Array) -> Iterator[Array]
     height, these are the regions that full trucks enter and empty ones leave."""
     first, other, flow = support.first.tolist(), support.other.tolist(), support.flow.tolist()
     degree, water = support.node["degree"].tolist(), support.node["water"].tolist()
-    demand, counted = support.tasks["demand"].tolist(), set()
+    demand, counted = support.tasks["demand"].tolist(), set[int]()
     island: dict[int, _Island] = {}
     for node in np.argsort(-height, kind="stable").tolist():
         if water[node]:
