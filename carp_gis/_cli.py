@@ -1,5 +1,6 @@
 """The carp-gis command: arguments in, summary out."""
 
+import gc
 import io
 import os
 import re
@@ -138,6 +139,7 @@ def qgis_plugin(out: str) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # a map is millions of small lists, and none of them is garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console may lack the street names' script

@@ -89,6 +89,19 @@ def test_work_is_shared_with_no_needless_trip(seed):
         assert len(loads) < 2 or loads[0] + loads[1] > truck.tank_ml
 
 
+def test_recombining_finds_what_no_single_plan_had():
+    problem = random_problem(5, 60)
+    team = tuned.Team(problem, 0, None)
+    team.set_phase(0.5, 1e5)
+    for _ in range(200):
+        team.workers[0].work(300)
+        team.seen.collect(team.workers[0].state)
+    before = team.leader.rank
+    team.recombine(None)
+    solution = tuned._solution(problem, team.leader.best)
+    assert team.leader.rank < before and not find_faults(problem, solution, problem.cost(solution))
+
+
 def test_little_work_is_not_split_to_even_the_days():
     problem = random_problem(3, 8, (100,) * 5, balance=0.15)
     result = solve(problem)

@@ -42,6 +42,17 @@ def test_an_area_in_any_form(name):
     assert plan.totals["spray_m"] == pytest.approx(2 * (6 * BLOCK + 4 * (BLOCK + 50)), abs=2)
 
 
+def test_a_plans_own_area_file_is_an_area():
+    town = grid()
+    spray_m = town.plan(area="250m", out="plan").totals["spray_m"]
+    assert town.plan(area="plan/area.geojson").totals["spray_m"] == pytest.approx(spray_m, abs=0.5)
+
+
+def test_a_box_with_longitude_first():
+    with pytest.raises(InputError, match="seem to be swapped"):
+        grid().plan(area="10,0,10.002,0.002", depot=None)
+
+
 def test_a_radius():
     assert grid().plan(area="0.05km").totals["spray_m"] == pytest.approx(200, abs=1)
     with pytest.raises(InputError, match="--depot"):

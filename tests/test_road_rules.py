@@ -213,7 +213,7 @@ def test_malformed_restrictions_are_counted():
     town.restriction("no_left_turn", source, "b0", 999)
     town.restriction("nonsense", source, "b0", left)
     plan = town.plan()
-    assert "a0 b0 b1" in town.driven(plan) and "Skipped 3 turn restrictions" in plan.notes[0]
+    assert "a0 b0 b1" in town.driven(plan) and plan.notes[0].endswith("map: 3.")
 
 
 @pytest.mark.parametrize("highway", ["residential", "primary"])

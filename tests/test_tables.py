@@ -48,6 +48,11 @@ def test_a_fleet_however_it_was_saved(content):
     assert fleet(content) == EXPECTED
 
 
+def test_the_tables_shifts_win_and_that_is_said(capsys):
+    assert [truck.shift_s for truck in fleet(CLEAN.encode(), shift="1h")] == [27000, 3600, 3600]
+    assert "own shifts hold" in capsys.readouterr().err
+
+
 def test_excel():
     book = openpyxl.Workbook()
     book.active.append(["Notes"])
@@ -67,6 +72,9 @@ def test_excel():
 
 
 def test_other_code_pages():
+    with pytest.raises(InputError, match="stray byte in line 3"):
+        fleet("name,tank\n洒水车一,8t\n".encode() + b"Zo\xeb,5t\n")
+    assert [truck.name for truck in fleet(b"name,tank\n12.0,8t\nA\0,5t\n")] == ["12", "A"]
     assert fleet("name,tank\nMüller,8t\n".encode("cp1252"))[0].name == "Müller"
     assert fleet("name,tank\n灑水車,8t\n".encode("big5"), encoding="big5")[0].name == "灑水車"
 

@@ -104,6 +104,14 @@ def test_depots_on_two_islands():
     assert town.driven(plan) == "a0 b0 a0 | a9 b9 a9" and plan.unserved.empty
 
 
+def test_days_that_cannot_be_even_are_not_padded():
+    town = grid(5)
+    town.way("a9 b9 c9 c8 b8 b9")
+    options = {"depot": "a0 a9", "fleet": "2x2.5t", "iterations": 5000}
+    plan, free = town.plan(**options), town.plan(balance="off", **options)
+    assert plan.trucks[1]["cost"] == free.trucks[1]["cost"] and "not within 15%" in plan.summary()
+
+
 def test_too_little_work_is_said():
     plan = grid(3).plan(fleet="4x10t")
     assert plan.totals["trips"] == 1 and "too little work" in plan.summary()

@@ -76,9 +76,7 @@ class _Notice(event.Listener):
     def on_start(self, _: Any) -> None:
         if not _Notice.said:
             _Notice.said = True
-            say(
-                "Compiling the search for this computer. This happens once and takes up to a minute."
-            )
+            say("Compiling for this computer, which takes up to a minute. The result is kept.")
 
     def on_end(self, _: Any) -> None:
         pass

@@ -66,8 +66,8 @@ def reduce_district(district: District, settings: Settings) -> Reduction:
         refuse_too_many(wanted)
         if network.skipped_restrictions:
             district.notes.append(
-                f"Skipped {network.skipped_restrictions} turn restrictions that are malformed or "
-                "cut off by the edge of the map."
+                "Turn restrictions skipped as malformed or cut off by the edge of the map: "
+                f"{network.skipped_restrictions}."
             )
         report(0.4)
         stations = place_stations(network, Turns(network, settings.u_turn_penalty), district)

@@ -144,7 +144,7 @@ def _stand_in(folder: Path) -> Iterator[Path]:
 
 
 def _drop_clone(clone: Path, folder: Path) -> None:
-    """Remove the plan's own files and second links. Anything else may be a user's only copy."""
+    """Remove the plan's own files and second links. Anything else is a user's only copy."""
     if clone.is_symlink() or not clone.is_dir():
         return
     ours = listed_files(clone) | listed_files(folder)
@@ -161,5 +161,7 @@ def _drop_clone(clone: Path, folder: Path) -> None:
                 or path.stat().st_nlink > 1
             ):
                 path.unlink()
+            elif not os.path.lexists(folder / name):  # made while the two had changed places
+                path.rename(folder / name)
     with suppress(OSError):
         clone.rmdir()

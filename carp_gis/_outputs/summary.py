@@ -59,7 +59,7 @@ def summary(record: Record) -> str:
                 hours_text(part["duration_s"]) if part["trips"] else "idle",
             ])  # fmt: skip
         lines += [*table(rows), ""]
-    turns = f", with {totals['u_turns']} U-turns at their penalty" if record.has_map else ""
+    turns = f" (the distance, and U-turn penalties: {totals['u_turns']})" if record.has_map else ""
     lines.append(f"Cost: {_figure(totals['cost'])}{' m' * metric}{turns}.")
     if "lower_bound" in totals:
         lines.append(f"Lower bound: {_figure(totals['lower_bound'])}{' m' * metric}.")

@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
@@ -9,7 +11,7 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import CarpGisError
-from carp_gis._model.graph import Search, new_search, shortest_path
+from carp_gis._model.graph import new_search, shortest_path
 from carp_gis._model.instance import Solution, Trip
 from carp_gis._network.arcs import water_l
 from carp_gis._network.reduction import Reduction
@@ -26,8 +28,9 @@ from carp_gis._sources.mapdata import XY
 Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
 
 
-def _drive(reduction: Reduction, search: Search, trip: Trip) -> Drive:
+def _drive(reduction: Reduction, trip: Trip) -> Drive:
     problem, drive = reduction.problem, []
+    search = new_search(problem.graph)
     for origin, target in pairwise(problem.stops(trip).tolist()):
         path = shortest_path(problem.graph, search, problem.leave[origin], problem.enter[target])
         drive += [(link, False) for link in reduction.link[path[1:]].tolist() if link >= 0]
@@ -65,16 +68,17 @@ def _legs(reduction: Reduction, drive: Drive, clock_s: float) -> Iterator[Featur
 
 def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> Record:
     problem, network, district = reduction.problem, reduction.network, reduction.district
-    search, stations = new_search(problem.graph), degrees(reduction.stations)
+    stations = degrees(reduction.stations)
     legs: list[Feature] = []
     days, drives = [], list[Drive]()
-    with stage("routes") as report:
+    with stage("routes") as report, ThreadPoolExecutor(problem.threads) as pool:
+        driven = pool.map(partial(_drive, reduction), [trip for day in solution for trip in day])
         for truck, trips in zip(problem.trucks, solution, strict=True):
             figures: list[dict[str, Any]] = []
             for number, trip in enumerate(trips, 1):
                 # At a roadside refill the truck still faces the way it came.
                 came = drives[-1][-1:] if trip.start >= problem.depots else []
-                drive = _drive(reduction, search, trip)
+                drive = next(driven)
                 drives.append([(link, False) for link, _ in came] + drive)
                 clock = sum(done["duration_s"] for done in figures) + problem.pace.fill_s
                 for leg in _legs(reduction, drive, clock):

@@ -77,6 +77,8 @@ def gather(settings: Settings) -> District:
     if place is None:
         assert data is not None
         place = _whole(data, settings.osm or settings.network)
+    elif data is not None:
+        _check_overlap(place, data)
     margin = DOWNLOAD_MARGIN_M if data is None else FILE_MARGIN_M
     region = _region(place.shape, depots, refills, margin)
     if data is None:
@@ -179,6 +181,18 @@ def _whole(data: MapData, source: Any) -> Place:
     ).convex_hull
     name = Path(source).name.split(".")[0] if isinstance(source, str) else "Network"
     return Place(name, Flat(hull.centroid.y).buffer(hull, 20))
+
+
+def _check_overlap(place: Place, data: MapData) -> None:
+    points = np.array(list(data.nodes.values())).reshape(-1, 2) / SCALE
+    if len(points) and not place.shape.intersects(shapely.box(*points.min(0), *points.max(0))):
+        (west, south), (east, north) = points.min(0), points.max(0)
+        swapped = place.shape.intersects(shapely.box(south, west, north, east))
+        hint = "Latitude and longitude seem to be swapped: a box is SOUTH,WEST,NORTH,EAST."
+        raise InputError(
+            f"The area lies outside the map, which covers {south:.4f},{west:.4f},{north:.4f},"
+            f"{east:.4f}. {hint if swapped else 'Check the area and its CRS.'}"
+        )
 
 
 def _region(area: Any, depots: list[v.Point], refills: list[v.Point], margin_m: float) -> Any:

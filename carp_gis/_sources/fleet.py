@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
+from carp_gis._progress import say
 from carp_gis._settings import DEFAULT_FLEET, Settings
 from carp_gis._sources.tables import LATITUDE, LONGITUDE, Row, label, read_table
 from carp_gis._sources.text import looks_like_file
@@ -42,6 +43,8 @@ def read_fleet(settings: Settings) -> list[Vehicle]:
         fleet = [Vehicle(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
     else:
         fleet = _from_rows(read_table(source, _COLUMNS, ["tank|tank_l|tank_t"], settings.encoding))
+    if settings.shift and any(truck.shift_s not in (None, settings.shift) for truck in fleet):
+        say("The fleet table's own shifts hold; --shift is only for trucks that have none there.")
     return [replace(truck, shift_s=truck.shift_s or settings.shift) for truck in fleet]
 
 
@@ -53,7 +56,7 @@ def _from_rows(rows: list[Row]) -> list[Vehicle]:
         depot = row.point() if row.cells.keys() & {"lat", "lon"} else None
         count = row.get("count", v.whole(0, v.MOST_TRUCKS))
         for number in range(1, 2 if count is None else count + 1):
-            name = " ".join((row.get("name", label) or "").split())
+            name = row.get("name", label) or ""
             if name and count not in (None, 1):
                 name += f"-{number}"
             name = name or f"T{len(fleet) + 1}"

@@ -100,9 +100,9 @@ def _frames(source: str, encoding: str | None) -> dict[str, Any]:
     try:
         with warnings.catch_warnings(action="ignore"):
             for target, codec in targets:
-                for layer, kind in pyogrio.list_layers(target):
+                for index, (layer, kind) in enumerate(pyogrio.list_layers(target)):
                     if kind and only in ("", layer):
-                        frames[layer] = pyogrio.read_dataframe(target, layer, encoding=codec)
+                        frames[layer] = pyogrio.read_dataframe(target, index, encoding=codec)
     except (RuntimeError, ValueError, OSError, shapely.errors.ShapelyError) as error:
         cause = str(error).split(";")[0].split("' ")[-1][:150]
         raise InputError(

@@ -221,7 +221,8 @@ class OsmFile:
         points = np.array(list(self._positions(set(nodes)).values())).reshape(-1, 2) / SCALE
         if not len(points):
             raise InputError(
-                f"{self.path} has no address or named place {address!r}. Give it as LAT,LON."
+                f"{self.path} has no address or named place {address!r}. "
+                "Try the street's name alone, or give LAT,LON."
             )
         middle = points.mean(axis=0) if near is None else near.centroid.coords[0]
         lon, lat = points[np.hypot(*(points - middle).T).argmin()]

@@ -16,7 +16,7 @@ _ALWAYS_PATHS = ("osm", "network", "streets", "out", "cache_dir")
 
 def read_project(path: str | Path) -> dict[str, Any]:
     try:
-        stated = tomllib.loads(read_text(path))
+        stated = tomllib.loads(read_text(path).replace("\xa0", " "))
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path} is not valid TOML: {error}. Text needs straight quotes, "

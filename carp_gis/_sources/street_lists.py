@@ -60,7 +60,9 @@ def read_changes(settings: Settings) -> Changes:
 
 
 def _way_or_none(value: Any) -> int | None:
-    match = re.fullmatch(r"(?:w|way[ /]?)?(-?\d+)(?:\.0+)?", re.sub(r"[, ']", "", v.tidy(value)))
+    match = re.fullmatch(
+        r"(?:w|way[ /]?)?(-?\d+)(?:\.0+)?", re.sub(r"[, ']|\.(?=\d{3}\b)", "", v.tidy(value))
+    )
     return int(match[1]) if match else None
 
 

@@ -65,7 +65,9 @@ class Row:
 
 def label(value: Any) -> str:
     """A cell as a name: a spreadsheet's 12.0 is 12."""
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+    text = " ".join(re.sub(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff]", "", str(value)).split())
+    whole = re.fullmatch(r"(-?\d+)(?:[.,]0)?", v.tidy(text))
+    return whole[1] if whole else text
 
 
 def is_blank(value: Any) -> bool:

@@ -63,6 +63,13 @@ def encoding_of(data: bytes, source: object, given: str | None = None) -> str:
         return "utf-8"
     if given:
         return given
+    text = data.decode("utf-8", "replace")
+    if 3 * text.count("\ufffd") < sum(not c.isascii() for c in text) - 1:
+        line = text[: text.index("\ufffd")].count("\n") + 1
+        raise InputError(
+            f"{source} is UTF-8 but for a stray byte in line {line}. Type that line again, "
+            "or name another encoding with --encoding."
+        )
     guess = _legacy(data)
     if not guess:
         raise InputError(

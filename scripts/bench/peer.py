@@ -1,6 +1,5 @@
 """The tuned engine beside PyVRP on real maps: one 10 t truck, no balance."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,16 +9,16 @@ from bench.pyvrp_peer import checked_cost, metres_matrix, pyvrp_data, run_pyvrp
 
 
 def compare(args: Any, name: str) -> tuple[list[Any], dict[str, list[Any]]]:
-    problem = problem_of(args.folder, name, **ONE_TANK)
+    problem = problem_of(args.folder, name, threads=1, **ONE_TANK)
     data, (matrix, _) = pyvrp_data(problem), metres_matrix(problem)
     tuned(problem, 0.01, 0)
 
-    def run(solver: str, seconds: float, seed: int, threads: int = 1) -> tuple[float, list[Any]]:
+    def run(solver: str, seconds: float, seed: int) -> tuple[float, list[Any]]:
         if solver == "PyVRP":
             solution, history = run_pyvrp(problem, data, seconds, seed)
             assert solution, "PyVRP found no feasible solution"
         else:
-            result = tuned(replace(problem, threads=threads), seconds, seed)
+            result = tuned(problem, seconds, seed)
             solution, history = (
                 result.solution,
                 [(t, c * problem.unit_m) for t, c in result.history],
@@ -38,7 +37,6 @@ def compare(args: Any, name: str) -> tuple[list[Any], dict[str, list[Any]]]:
         float(np.mean([cost for job, (cost, _) in runs.items() if job[:2] == case]))
         for case in cases
     )
-    two = float(np.mean([run("carp-gis", 10, seed, threads=2)[0] for seed in range(args.seeds)]))
     row = [
         name,
         problem.tasks,
@@ -46,7 +44,6 @@ def compare(args: Any, name: str) -> tuple[list[Any], dict[str, list[Any]]]:
         peer,
         five,
         ten,
-        two,
         ours,
         f"{ten / early:.3f}",
         f"{five / peer:.3f}",
@@ -68,12 +65,11 @@ def main() -> None:
     args = parser.parse_args()
     rows, panels = zip(*(compare(args, name) for name in args.maps), strict=True)
     long = f"{args.long:g} s"
-    header = ["Map", "Arcs", "PyVRP 10 s", f"PyVRP {long}", "5 s", "10 s", "10 s, 2 threads", long]
+    header = ["Map", "Arcs", "PyVRP 10 s", f"PyVRP {long}", "5 s", "10 s", long]
     table([*header, "10 s ÷ PyVRP 10 s", f"5 s ÷ PyVRP {long}"], rows)
     for label, a, b in (
         ("10 s against PyVRP's", 5, 2),
-        (f"{long} against 10 s", 7, 5),
-        ("two threads against one", 6, 5),
+        (f"{long} against 10 s", 6, 5),
     ):
         print(f"{label}: {np.mean([row[a] / row[b] - 1 for row in rows]):+.2%}")
     plot_histories(args.plots / "peer.png", dict(zip(args.maps, panels, strict=True)), "km")

@@ -1,5 +1,6 @@
 """Time and memory of whole runs, stage by stage, from a district to a city; and start-up."""
 
+import gc
 import json
 import os
 import resource
@@ -18,6 +19,7 @@ STAGES = ("roads", "matrix", "search", "routes", "writing")
 
 def child(options: dict[str, Any]) -> None:
     """One run in a process of its own, so that its peak memory is its own."""
+    gc.set_threshold(100_000)  # as the command does
     import carp_gis
     from carp_gis._progress import timings
     from carp_gis._solver import run

@@ -6,7 +6,7 @@ const tiles = plan.tiles && L.tileLayer(plan.tiles, { maxZoom: 20, maxNativeZoom
 function currentView() {
   const zoom = map.getZoom(), scale = 2 ** zoom, { x, y } = map.getPixelOrigin();
   const width = Math.max(1.6, Math.min(5, (zoom - 10.5) * 0.8)), bold = width + 1.4;
-  const { min, max } = map.getPixelBounds().pad(0.15);
+  const { min, max } = map.getPixelBounds().pad(0.06);
   const box = [min.x / scale, min.y / scale, max.x / scale, max.y / scale];
   return { zoom, scale, x, y, width, bold, box };
 }
@@ -171,7 +171,7 @@ function drawAll(pen) {
   const visible = (lines) => lines.filter((line) => overlaps(line.box, view.box));
   const plain = (lines) => visible(lines).map((line) => onScreen(line, view));
   pen.lineJoin = "round";
-  const streets = visible(roads).filter((road) => view.zoom >= [0, 11.5, 14.5][road.rank])
+  const streets = visible(roads).filter((road) => view.zoom >= [0, roads.length > 5000 ? 13.25 : 11.5, 14.5][road.rank])
     .map((road) => ({ rank: road.rank, street: road.street, p: onScreen(road, view) }));
   if (!(tiles && map.hasLayer(tiles) && tiles.arrived)) {
     for (const rank of [2, 1, 0]) {
@@ -188,5 +188,5 @@ function drawAll(pen) {
 }
 
 // Leaflet's canvas keeps itself in place while the map moves; only its drawing is replaced.
-const canvas = new (L.Canvas.extend({ _draw() { drawAll(this._ctx); } }))({ padding: 0.15 });
+const canvas = new (L.Canvas.extend({ _draw() { drawAll(this._ctx); } }))({ padding: 0.05 });
 const redraw = () => canvas._redraw();

@@ -10,6 +10,7 @@ from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.aim import try_moves, try_other_truck
 from carp_gis._solver.tuned.state import Layout, State, blank_layout, pack
 
+GENTLE_WEIGHT = 2.0  # where days cannot be even: the driving worth its own time off a long day
 _LUCK = -np.log((np.arange(4096) + 0.5) / 4096)  # exponential draws, ready made
 
 
@@ -45,8 +46,9 @@ def _mean_day(data: Data, state: State) -> float:
 
 
 @inner
-def _fault(data: Data, state: State, balance: float) -> tuple[int, int]:
-    """How far the worst day is over its shift or its share, and all the lateness there is."""
+def _fault(data: Data, state: State, balance: float) -> tuple[int, int, int]:
+    """How far the worst day is over its shift or its share; all the lateness there is; and the
+    longest day, with the penalty of idle trucks."""
     worst = late = idle = longest = 0
     for truck in state.truck:
         worst = max(worst, truck.time - truck.limit)
@@ -55,7 +57,7 @@ def _fault(data: Data, state: State, balance: float) -> tuple[int, int]:
         longest = max(longest, truck.time)
     if balance:
         worst = max(0, longest - int(0.9999 * balance * _mean_day(data, state)))
-    return worst + idle, late
+    return worst + idle, late, longest + idle
 
 
 @kernel
@@ -64,10 +66,13 @@ def remember(data: Data, state: State, control: Control) -> bool:
     dial, total = control.dial[0], state.total[0]
     if total.overfull or not dial.whole:
         return False
-    fault, late = _fault(data, state, dial.balance)
+    fault, late, longest = _fault(data, state, dial.balance)
     score = float(total.cost)
     if dial.gentle:
         fault, score = 0, score + total.time_weight * late
+    elif dial.balance and fault:
+        # Among uneven plans, the least uneven would be one whose short days are padded.
+        fault, score = 1, score + GENTLE_WEIGHT * longest
     if fault > dial.best_fault or (fault == dial.best_fault and score >= dial.best_score):
         return False
     dial.best_fault, dial.best_score = fault, score

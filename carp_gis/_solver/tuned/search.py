@@ -11,6 +11,7 @@ from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.data import prepare
+from carp_gis._solver.tuned.recombine import TripPool, can_recombine
 from carp_gis._solver.tuned.start import first_layout
 from carp_gis._solver.tuned.state import Layout, layout_of, objective
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
@@ -21,6 +22,7 @@ MOVES_PER_SECOND = 8e6  # a rough figure, only to choose the number of coolings
 MOVES_PER_TASK = 150_000  # in one cooling; with more than this, a restart pays better
 HOT, COLD = 0.6, 0.02  # temperatures, as shares of a typical detour
 FINISHING_ROUNDS = 40
+RECOMBINING = 0.15  # the share of the time kept for it
 SLICES = 12  # of a round
 
 
@@ -44,6 +46,7 @@ class Team:
         self.parts = count_parts(problem, len(first.trips))
         self.rng = np.random.default_rng(seed)
         self.phase, self.moves = 0.0, 0
+        self.seen = TripPool(problem) if can_recombine(problem) else None
         self._limit_is_fixed = not self.workers[0].dial["gentle"][0]
         self.workers[0].work(0)  # compiles, before the clock starts
 
@@ -74,6 +77,9 @@ class Team:
                 self._round_apart(size)
             else:
                 self._round(size)
+            if self.seen and phase > 0.3:
+                for worker in self.workers:
+                    self.seen.collect(worker.state)
             if phase > 0.25 and not self._limit_is_fixed:
                 self._fix_limit()
         if apart:
@@ -130,6 +136,15 @@ class Team:
             worker.state.weight[:] = self.workers[0].state.weight
             worker.take(layout)
 
+    def recombine(self, seconds: float | None) -> None:
+        assert self.seen
+        leader = self.leader
+        leader.take(leader.best)
+        self.seen.collect(leader.state)
+        cover = self.seen.best_cover(leader.rank[1], seconds)
+        if cover and len(cover.trips) <= leader.total["most_trips"][0]:
+            leader.take(cover)
+
     def finish(self) -> None:
         """Cool quickly if the search stopped early, or its good solutions still break a limit."""
         moves, start = max(20_000, 30 * self.problem.tasks), min(self.phase, 0.9)
@@ -152,6 +167,7 @@ def search(problem: Problem, budget: Budget) -> Result:
     coolings = int(max(1, moves / (MOVES_PER_TASK * max(10, problem.tasks))))
     with ThreadPoolExecutor(problem.threads) as pool:
         team, done = Team(problem, budget.seed, pool, budget.iterations is not None), 0
+        share = 1 - RECOMBINING * bool(team.seen and budget.seconds)
 
         def progress() -> float:
             cost = service + int(team.leader.dial["best_cost"][0]) // TICK
@@ -159,13 +175,15 @@ def search(problem: Problem, budget: Budget) -> Result:
                 history.append((budget.elapsed_s, cost))
             report(spent := budget.spent(team.moves / MOVES_PER_ITERATION))
             reached = budget.target is not None and cost <= budget.target
-            return math.inf if reached or spent >= 1 else spent * coolings - done
+            return math.inf if reached or spent >= share else spent / share * coolings - done
 
         with stage("search") as report, budget.running():
             while done < coolings and progress() < math.inf:
                 team.cool(progress, moves / coolings)
                 done += 1
             team.finish()
+            if team.seen and not budget.interrupted and history[-1][1] != budget.target:
+                team.recombine(budget.seconds and budget.seconds - budget.elapsed_s)
             progress()
     solution = _solution(problem, team.leader.best)
     trips = (problem.stops(trip) for day in solution for trip in day)

@@ -291,10 +291,15 @@ def layout_of(state: State) -> Layout:
     return out
 
 
+def used_trips(state: State) -> Array:
+    """The trips in use, day by day."""
+    return np.concatenate([day[:n] for day, n in zip(state.day, state.truck["trips"], strict=True)])
+
+
 def objective(state: State) -> float:
     """The cost with its penalties: what a move's price is a change of."""
     total, truck = state.total[0], state.truck
-    used = np.concatenate([day[:n] for day, n in zip(state.day, truck["trips"], strict=True)])
+    used = used_trips(state)
     excess = state.trip["load"][used] - state.trip["tank"][used]
     excess = np.maximum(excess, 0)
     over = (state.trip["weight"][used] * excess * (1 + excess * total["curve"])).sum()

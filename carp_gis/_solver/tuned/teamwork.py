@@ -4,7 +4,7 @@ import numpy as np
 
 from carp_gis._model.instance import Problem
 from carp_gis._solver.data import Data
-from carp_gis._solver.tuned.state import Layout, State, layout_of, load
+from carp_gis._solver.tuned.state import Layout, State, layout_of, load, used_trips
 
 LEAST_TRIPS = 10
 LEAST_TASKS = 300
@@ -23,8 +23,7 @@ def share_out(
     whole = states[0]
     layout, trucks = layout_of(whole), len(problem.trucks)
     owner, sizes = layout.trips[:, 0], layout.trips[:, 3]
-    used = np.concatenate([d[:n] for d, n in zip(whole.day, whole.truck["trips"], strict=True)])
-    times = whole.trip["time"][used]
+    times = whole.trip["time"][used_trips(whole)]
     middles = layout.arcs[sizes.cumsum() - sizes // 2 - 1]
     here, there = rng.choice(middles, 2)
     leaning = (problem.weights(here, middles) - problem.weights(there, middles)).astype(float)

@@ -2,14 +2,13 @@
 
 from carp_gis._model.instance import Problem
 from carp_gis._solver.data import Data
-from carp_gis._solver.tuned.anneal import anneal, new_control, remember
+from carp_gis._solver.tuned.anneal import GENTLE_WEIGHT, anneal, new_control, remember
 from carp_gis._solver.tuned.days import new_days, rework_days
 from carp_gis._solver.tuned.state import Layout, load, new_state
 
 # The tank penalty doubles its rate at a quarter of a mean arc's water. Were it linear, a few trips
 # would take on all the excess, and the late repair of those would undo the search's work.
 CURVE = 4.0
-GENTLE_WEIGHT = 2.0  # with little work: metres of driving worth a metre's time off a long day
 CITY_MARGIN = 0.005  # in a city, far drives take a little less time than the search thinks
 
 

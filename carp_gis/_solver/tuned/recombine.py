@@ -1,0 +1,80 @@
+"""The best plan that can be put together from trips seen at any time, on any thread."""
+
+import time
+
+import numpy as np
+from scipy import optimize, sparse
+
+from carp_gis._model.instance import Problem
+from carp_gis._solver.tuned.state import Layout, State, used_trips
+
+MOST_TASKS = 400  # beyond this, trips of different plans hardly ever fit together
+MOST_CANDIDATES = 400
+MOST_NODES = 200
+
+
+def can_recombine(problem: Problem) -> bool:
+    """Trips must not depend on each other, as they do by refill points, shifts or a balance."""
+    free = problem.stations == 1 and not (problem.has_shift or problem.shares_work)
+    return free and problem.tasks <= MOST_TASKS
+
+
+class TripPool:
+    def __init__(self, problem: Problem) -> None:
+        self.tasks = problem.tasks
+        self.truck = max(range(len(problem.trucks)), key=lambda k: problem.trucks[k].tank_l)
+        self.tank = problem.trucks[self.truck].tank_ml
+        self.trips: dict[frozenset[int], tuple[int, list[int]]] = {}  # tasks: cost, arcs
+
+    def collect(self, state: State) -> None:
+        used = used_trips(state)
+        figures = zip(
+            *(state.trip[key][used].tolist() for key in ("size", "load", "cost")), strict=True
+        )
+        for stops, (size, load, cost) in zip(
+            state.cell["stop"][used].tolist(), figures, strict=True
+        ):
+            if load <= self.tank:
+                key = frozenset(arc >> 1 for arc in stops[1 : size + 1])
+                if key not in self.trips or cost < self.trips[key][0]:
+                    self.trips[key] = cost, stops[1 : size + 1]
+
+    def best_cover(self, below: float, seconds: float | None) -> Layout | None:
+        """Trips that serve each task once for less than `below`, if HiGHS finds such."""
+        began, trips = time.perf_counter(), list(self.trips.values())
+        cost = np.array([cost for cost, _ in trips], float)
+        rows = [arc >> 1 for _, arcs in trips for arc in arcs]
+        starts = np.cumsum([0, *(len(arcs) for _, arcs in trips)])
+        serves = sparse.csc_array(
+            (np.ones(len(rows)), rows, starts), shape=(self.tasks, len(trips))
+        )
+
+        def limit() -> dict[str, float]:
+            return (
+                {}
+                if seconds is None
+                else {"time_limit": max(0.01, seconds - time.perf_counter() + began)}
+            )
+
+        relaxed = optimize.linprog(cost, A_eq=serves, b_eq=np.ones(self.tasks), options=limit())
+        if not relaxed.success:
+            return None
+        # A trip whose reduced cost is above the gap is in no better plan.
+        reduced = relaxed.lower.marginals
+        chosen = np.argsort(reduced, kind="stable")[
+            : min(MOST_CANDIDATES, (reduced < below - relaxed.fun).sum())
+        ]
+        if not len(chosen):
+            return None
+        found = optimize.milp(
+            cost[chosen],
+            constraints=optimize.LinearConstraint(serves[:, chosen], 1, 1),
+            integrality=1,
+            bounds=(0, 1),
+            options=limit() | {"node_limit": MOST_NODES},
+        )
+        if found.x is None or found.fun >= below:
+            return None
+        cover, home = [trips[index][1] for index in chosen[found.x > 0.5]], 2 * self.tasks
+        layout = [(self.truck, home, home, len(arcs)) for arcs in cover]
+        return Layout(np.array(layout, np.int32), np.concatenate(cover).astype(np.int32))
