@@ -66,6 +66,7 @@ function labeller(pen) {
 
 function badge(pen, label, x, y, text, fill, ink, rim, radius = 9) {
   pen.font = "bold 11px system-ui, sans-serif";
+  if ([...text].length > 12) text = `${[...text].slice(0, 11).join("")}…`;
   const width = Math.max(18, pen.measureText(text).width + 8);
   return label(x, y, width, 18, () => {
     Object.assign(pen, { fillStyle: fill, strokeStyle: rim, lineWidth: 1.5 });
