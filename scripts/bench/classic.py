@@ -79,7 +79,7 @@ def main() -> None:
         assert checked_cost(path, trips) == result.cost
         return 100 * (result.cost / best - 1)
 
-    run(next(iter(known)), 0)  # compiles
+    side_by_side(run, [(next(iter(known)), 0)], args.jobs)  # compiles
     rows = []
     for group in args.sets:
         names = [name for name, row in known.items() if row["set"] == group]

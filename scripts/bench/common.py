@@ -55,7 +55,10 @@ def _call(job: tuple[Any, ...]) -> Any:
 def side_by_side(
     work: Callable[..., Any], jobs: Iterable[tuple[Any, ...]], cores: int
 ) -> dict[Any, Any]:
-    """Each job's result. The workers are forked, so they share what is already loaded."""
+    """Each job's result. The workers are forked, so they share what is already loaded.
+
+    HiGHS hangs in a fork of a process that has used it, so warm it up through here too.
+    """
     jobs = list(jobs)
     if cores == 1:
         return {job: work(*job) for job in jobs}
@@ -95,7 +98,8 @@ def plot_histories(path: Path, panels: dict[str, dict[str, list[Any]]], unit: st
                 )
         best = min(run[-1][1] for runs in solvers.values() for run in runs)
         axis.set(title=title, xscale="log", xlabel="seconds", ylim=(0.99 * best, 1.3 * best))
+        axis.set_xlim(left=0.005)
     axes[0, 0].set_ylabel(f"best cost so far, {unit}")
-    axes[0, 0].legend()
+    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper center", ncols=3)
     path.parent.mkdir(parents=True, exist_ok=True)
     figure.savefig(path, dpi=90)
