@@ -81,7 +81,7 @@ def test_styled_layers_progress_and_cancelling(qgis, tmp_path):
     )
     python = Path(program("qgis_process")).with_name("python3")
     done = qgis(
-        ROOT / "tests" / "qgis_session.py", qgis.plugins, form, "layers.png", executable=python
+        ROOT / "tests" / "qgis_desktop.py", qgis.plugins, form, "layers.png", executable=python
     )
     assert done.stdout.strip(), done.stderr
     seen = json.loads(done.stdout.splitlines()[-1])
