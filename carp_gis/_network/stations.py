@@ -50,10 +50,9 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District) -> St
     np.maximum.at(reach, turns.link >> 1, [work[part] for part in turns.component.tolist()])
     # A yard lets trucks turn, so one at a vertex may have round trips where its road has none.
     vertices = {position(turns, vertex): vertex for vertex in turns.out}
+    spots = network.flat.of_xy(list(vertices))
     for depot in district.depots:
-        away = np.hypot(
-            *(network.flat.of_xy(list(vertices)) - network.flat.of_xy(xy(depot.lon, depot.lat))).T
-        )
+        away = np.hypot(*(spots - network.flat.of_xy(xy(depot.lon, depot.lat))).T)
         if away.min() <= SNAP_M:
             links = set(
                 turns.link[turns.round_trip(list(vertices.values())[away.argmin()])].tolist()

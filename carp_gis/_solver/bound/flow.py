@@ -60,7 +60,6 @@ class FlowProgram:
         self.matrix = sparse.vstack([balance, served @ self.use], "csr")
         self.need = np.concatenate([np.zeros(balance.shape[0]), np.ones(tasks)])
         self.equalities = len(self.need)
-        self.cuts: list[Cut] = []
         self._append(
             [
                 Cut(self.filling, max(1, -(-int(problem.demand_ml.sum()) // self.tank))),
@@ -114,7 +113,6 @@ class FlowProgram:
         matrix, need = by_link @ self.use, np.array([float(cut.times) for cut in cuts])
         self.matrix = sparse.vstack([self.matrix, matrix], "csr")
         self.need = np.concatenate([self.need, need])
-        self.cuts += cuts
         return matrix, need
 
     def solver(self) -> highspy.Highs:
@@ -134,9 +132,6 @@ class FlowProgram:
         idle = (np.arange(len(prices)) >= self.equalities + 2) & (prices < 1e-5)
         highs.deleteRows(int(idle.sum()), np.flatnonzero(idle))
         self.matrix, self.need = self.matrix[~idle], self.need[~idle]
-        self.cuts = [
-            cut for cut, out in zip(self.cuts, idle[self.equalities :], strict=True) if not out
-        ]
 
     def driven(self, highs: highspy.Highs) -> Array:
         """How often the solver's answer drives each link."""
