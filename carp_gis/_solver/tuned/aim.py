@@ -7,13 +7,8 @@ from carp_gis._solver.tuned.exchange import Run, late_change, try_exchange, try_
 from carp_gis._solver.tuned.state import State, hand_over, lateness, overfill, spare_trip
 
 # Out of 256 draws, each kind of move has those from the number before up to its own.
-CROSSOVER, SHORT_SHIFT, AIMED_SHIFT, SHORT_SWAP, EVEN_SWAP = (
-    72,
-    112,
-    152,
-    184,
-    216,
-)  # then aimed swaps
+# The rest are aimed swaps.
+CROSSOVER, SHORT_SHIFT, AIMED_SHIFT, SHORT_SWAP, EVEN_SWAP = 72, 112, 152, 184, 216
 FAR = 48  # out of 256 turns of an arc, those that begin with a move to the end of a trip
 SCAN = 6  # neighbours looked at to aim a second cut
 
@@ -70,7 +65,7 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     index, position = wide(place.trip), wide(place.position)
     trip, cells = state.trip[index], state.cell[index]
     worth = cells[position - side].gap + limit
-    worth += overfill(state, trip.weight, trip.load - trip.tank) / 2
+    worth += 0.8 * overfill(state, trip.weight, trip.load - trip.tank)
     if data.rules[0].timed:
         worth += min(data.rules[0].scale, lateness(state, trip.truck, state.truck[trip.truck].time))
     arc, present, tried = cells[position].stop, cells[position + 1 - 2 * side].stop, 0

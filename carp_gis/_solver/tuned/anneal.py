@@ -21,9 +21,9 @@ class Control(NamedTuple):
 
 def new_control(state: State) -> Control:
     dial = records(
-        1, temperature="f8", overfull_share="f8", late_share="f8", pace="f8", least_weight="f8",
-        most_weight="f8", balance="f8", gentle="?", whole="?", cursor="i8", countdown="i8",
-        best_trips="i8", best_cost="i8", best_fault="i8", best_score="f8",
+        1, temperature="f8", overfull_share="f8", late_share="f8", tank_pace="f8", time_pace="f8",
+        least_weight="f8", most_weight="f8", balance="f8", gentle="?", whole="?", cursor="i8",
+        countdown="i8", best_trips="i8", best_cost="i8", best_fault="i8", best_score="f8",
     )  # fmt: skip
     dial["best_fault"], dial["best_score"], dial["whole"] = ENDLESS, np.inf, True
     return Control(dial, blank_layout(len(state.trip), len(state.place)))
@@ -82,10 +82,10 @@ def remember(data: Data, state: State, control: Control) -> bool:
 
 
 @inner
-def _steer(data: Data, state: State, dial: Array) -> None:
-    """Move each penalty towards its share of broken limits, within bounds."""
+def _steer(data: Data, state: State, dial: Array, moves: int) -> None:
+    """Move each penalty towards its share of broken limits, by the pace of that many moves."""
     total = state.total[0]
-    pace = dial.pace / (total.overfull / total.trips + dial.overfull_share)
+    pace = min(0.1, dial.tank_pace * moves) / (total.overfull / total.trips + dial.overfull_share)
     for truck in range(len(state.truck)):
         for index in state.day[truck, : state.truck[truck].trips]:
             trip = state.trip[index]
@@ -98,7 +98,8 @@ def _steer(data: Data, state: State, dial: Array) -> None:
             target = 0.998 * dial.balance * _mean_day(data, state)
             for truck in state.truck:
                 truck.limit += int(0.1 * (target - truck.limit))
-        change = dial.pace * ((_fault(data, state, dial.balance)[0] > 0) - dial.late_share)
+        pace = min(0.1, dial.time_pace * moves)
+        change = pace * ((_fault(data, state, dial.balance)[0] > 0) - dial.late_share)
         total.time_weight = min(max(total.time_weight * (1 + change), 0.01), 100.0)
 
 
@@ -125,5 +126,5 @@ def anneal(data: Data, state: State, control: Control, moves: int) -> None:
             due = done + pause
         if dial.countdown < 0:
             dial.countdown = 256 + total.active
-            _steer(data, state, dial)
+            _steer(data, state, dial, dial.countdown)
     remember(data, state, control)

@@ -19,7 +19,7 @@ from carp_gis._solver.tuned.state import (
     refresh,
 )
 
-EVEN_MOVES = 24  # a move of no cost is made with this chance, over the arcs of its two trips
+EVEN_MOVES = 64  # a move of no cost is made with this chance, over the arcs of its two trips
 
 
 class Run(NamedTuple):

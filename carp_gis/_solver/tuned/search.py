@@ -11,28 +11,20 @@ from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.data import prepare
+from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
+from carp_gis._solver.tuned.schedule import SETTLED, set_dial
 from carp_gis._solver.tuned.start import first_layout
 from carp_gis._solver.tuned.state import Layout, layout_of, objective
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
 from carp_gis._solver.tuned.worker import Worker
 
 MOVES_PER_ITERATION = 100
-MOVES_PER_SECOND = 8e6  # a rough figure, only to choose the number of coolings
+MOVES_PER_SECOND = 8e6  # a rough figure, to choose the number of coolings
 MOVES_PER_TASK = 150_000  # in one cooling; with more than this, a restart pays better
-HOT, COLD = 0.6, 0.02  # temperatures, as shares of a typical detour
 FINISHING_ROUNDS = 40
 RECOMBINING = 0.15  # the share of the time kept for it
 SLICES = 12  # of a round
-
-
-def _overfull_share(phase: float, trips: int) -> float:
-    """How much of the time a trip should be overfull. Seldom at first, while the number of trips
-    settles; often in the middle, so that arcs can move; at the end, less than one trip in all."""
-    if phase < 0.3:
-        return 0.1
-    ending = min(1.0, max(0.0, (phase - 0.5) / 0.45))
-    return float(0.45 * min(1, 1.1 / max(1, trips)) ** ending)
 
 
 class Team:
@@ -57,27 +49,30 @@ class Team:
     def set_phase(self, phase: float, moves: float) -> None:
         """`phase` goes from 0 to 1 in one cooling of about this many moves."""
         self.phase = phase
-        share = _overfull_share(phase, self.workers[0].total["trips"][0])
+        detour, trips = self.data.rules["scale"][0], self.workers[0].total["trips"][0]
         for worker in self.workers:
-            worker.dial["temperature"] = self.data.rules["scale"][0] * HOT * (COLD / HOT) ** phase
-            worker.dial["overfull_share"] = share
-            worker.dial["late_share"] = min(0.7, 1.1 - 0.8 * phase)
-            worker.dial["pace"] = min(0.1, 300 * (256 + self.problem.tasks) / moves)
+            set_dial(worker.dial, phase, moves, detour, trips)
 
     def cool(self, progress: Callable[[], float], moves: float) -> None:
-        """Anneal from hot to cold while `progress` goes from 0 to 1."""
+        """Anneal from hot to cold while `progress` goes from 0 to 1. `moves` is a first guess."""
         size = int(max(100, min(max(200_000, 100 * self.problem.tasks), moves / 200)))
-        apart = self.parts > 1
+        apart, began, next_cut = self.parts > 1, self.moves, 0.0
         while (phase := progress()) < 1:
             if apart and phase > 0.95:  # only a whole solution can be recorded as the best
                 apart = False
                 self._all_take(layout_of(self.workers[0].state))
+            if phase > 0.02 and self.moves > began:  # the speed of this machine is known by now
+                moves = (self.moves - began) / phase
             self.set_phase(max(0.0, phase), moves)
             if apart:
                 self._round_apart(size)
             else:
                 self._round(size)
-            if self.seen and phase > 0.3:
+            if next_cut <= phase < jam.LAST_PHASE:
+                owners = self.workers[:1] if apart else self.workers
+                if sum(jam.ease_jam(self.problem, worker) for worker in owners):
+                    next_cut = phase + jam.PAUSE
+            if self.seen and phase > SETTLED:
                 for worker in self.workers:
                     self.seen.collect(worker.state)
             if phase > 0.25 and not self._limit_is_fixed:

@@ -1,0 +1,47 @@
+"""Freeing a search whose tanks are all so full that no arc can move.
+
+That happens when the water just fits a whole number of tanks. One more trip would end the jam, but
+no single move opens it: the first arc pays for the whole drive, the more so from a remote depot.
+So a trip is cut in two by force. The search closes it again if the rest can take its arcs.
+"""
+
+import numpy as np
+
+from carp_gis._model.instance import Problem
+from carp_gis._solver.tuned.state import Layout, layout_of, used_trips
+from carp_gis._solver.tuned.worker import Worker
+
+# A mean arc's water, at the median trip's penalty weight, in temperatures. It is 5 to 10 in a
+# search that moves freely, and over 100 in a full jam.
+JAMMED, FREE = 25, 10
+LAST_PHASE = 0.35  # later, a new trip would not find its place
+PAUSE = 0.03  # the phase that a cut is given to take effect
+
+
+def ease_jam(problem: Problem, worker: Worker) -> bool:
+    """Return whether a trip was cut. With several stations, placing the refills adds trips."""
+    state, total = worker.state, worker.total[0]
+    if problem.stations > 1 or total["trips"] >= min(total["most_trips"], problem.tasks):
+        return False
+    weight = np.median(state.trip["weight"][used_trips(state)])
+    pressure = weight * problem.demand_ml.mean() / worker.dial["temperature"][0]
+    if pressure <= JAMMED:
+        return False
+    layout = _cut_a_trip(problem, layout_of(state))
+    state.weight[:] *= FREE / pressure
+    worker.take(layout)
+    return True
+
+
+def _cut_a_trip(problem: Problem, layout: Layout) -> Layout:
+    """Halve the trip whose middle is least out of the way from the depot."""
+    depot, sizes = 2 * problem.tasks, layout.trips[:, 3]
+    choice = np.flatnonzero(sizes > 1)
+    cuts = (sizes.cumsum() - sizes // 2)[choice]
+    before, after = layout.arcs[cuts - 1], layout.arcs[cuts]
+    detour = problem.weights(before, depot) + problem.weights(depot, after)
+    index = choice[(detour - problem.weights(before, after)).argmin()]
+    trips = np.insert(layout.trips, index, layout.trips[index], axis=0)
+    trips[index + 1, 3] //= 2
+    trips[index, 3] -= trips[index + 1, 3]
+    return Layout(trips, layout.arcs)

@@ -1,0 +1,27 @@
+"""The settings of the search in the course of one cooling, whose `phase` goes from 0 to 1.
+
+Tanks go through three stages. They are seldom overfull while the number of trips settles; often
+overfull in the middle, so that arcs can move; and then tightened, until less than one trip is.
+"""
+
+from carp_gis._model.jit import Array
+
+HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
+SETTLED, TIGHTENING, TIGHT = 0.3, 0.5, 0.93
+# A pace is how far a penalty weight could travel in a whole cooling, in powers of e. The tanks'
+# pace falls with the temperature: a cold search cannot mend what a swinging weight has broken.
+SETTLING_PACE, LOOSE_PACE, TIGHTENING_PACE, TIME_PACE = 300, 60, 40, 300
+
+
+def set_dial(dial: Array, phase: float, moves: float, detour: float, trips: int) -> None:
+    """`moves` is the length of the cooling on one thread."""
+    if phase < SETTLED:
+        share, pace = 0.13, SETTLING_PACE
+    elif phase < TIGHTENING:
+        share, pace = 0.38, LOOSE_PACE
+    else:
+        tightness = min(1.0, (phase - TIGHTENING) / (TIGHT - TIGHTENING))
+        share, pace = 0.38 * min(1, 1.1 / max(1, trips)) ** tightness, TIGHTENING_PACE
+    dial["temperature"] = detour * HOT * (COLD / HOT) ** phase
+    dial["overfull_share"], dial["tank_pace"] = share, pace / moves
+    dial["late_share"], dial["time_pace"] = min(0.7, 1.1 - 0.8 * phase), TIME_PACE / moves
