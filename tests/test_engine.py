@@ -15,6 +15,7 @@ from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.check import check, find_faults
 from carp_gis._solver.run import run_search
+from carp_gis._solver.tuned import jam, schedule
 from carp_gis._solver.tuned import search as tuned
 from carp_gis._solver.tuned.anneal import anneal
 from carp_gis._solver.tuned.state import layout_of, objective
@@ -100,6 +101,32 @@ def test_recombining_finds_what_no_single_plan_had():
     team.recombine(None)
     solution = tuned._solution(problem, team.leader.best)
     assert team.leader.rank < before and not find_faults(problem, solution, problem.cost(solution))
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_water_that_just_fits_the_tanks_does_not_jam_the_search(seed, monkeypatch):
+    remote = random_problem(seed, 400, trip_cost=100)
+    demand = np.random.default_rng(seed).integers(10, 700, remote.tasks)
+    truck = replace(remote.trucks[0], tank_l=demand.sum() / 1000 / 15.92)
+    problem = replace(remote, demand_ml=demand, trucks=(truck,))
+    freed = solve(problem, 8000).cost
+    monkeypatch.setattr(jam, "JAMMED", math.inf)
+    assert freed < 0.97 * solve(problem, 8000).cost
+
+
+def test_a_jam_is_not_eased_when_no_trip_can_be_cut():
+    problem = replace(random_problem(0, 5), demand_ml=np.full(5, 9000))
+    team = tuned.Team(problem, 0, None)
+    team.set_phase(0.1, 1e6)
+    team.workers[0].state.trip["weight"] = 1e9
+    assert not jam.ease_jam(problem, team.workers[0])
+
+
+@pytest.mark.parametrize("guess", [1e5, 1e8])
+def test_penalties_keep_their_pace_on_a_machine_of_any_speed(guess):
+    team, moves = tuned.Team(random_problem(0, 60), 0, None), 4e6
+    team.cool(lambda: team.moves / moves, guess)
+    assert team.workers[0].dial["tank_pace"][0] == pytest.approx(schedule.TIGHTENING_PACE / moves)
 
 
 def test_little_work_is_not_split_to_even_the_days():

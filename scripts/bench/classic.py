@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,12 @@ SETS = {"gdb": (2, 1), **dict.fromkeys(("val", "egl", "mval", "lpr"), (10, 1))}
 SETS |= dict.fromkeys(("egl-g", "hefei", "beijing"), (60, 2))
 
 
-def checked_cost(path: Path, trips: list[dict[str, Any]]) -> float:
-    """Walk the plan's steps over the file, which is read here by other code than the product's."""
+def checked_cost(path: Path, trips: list[dict[str, Any]], demands: Iterable[float] = ()) -> float:
+    """Walk the plan's steps over the file, which is read here by other code than the product's.
+
+    A step does not say which of two parallel edges it serves, so for such files `demands` gives
+    that of each served step in turn.
+    """
     text, cheapest, wanted, arcs = path.read_text("latin-1"), {}, defaultdict(list), False
     for line in text.splitlines():
         arcs = "_ARCS" in line if "LIST" in line else arcs
@@ -35,20 +40,23 @@ def checked_cost(path: Path, trips: list[dict[str, Any]]) -> float:
     capacity, depot = (int(re.search(rf"{k}\w*\s*:\s*(\d+)", text)[1]) for k in ("CAPACI", "DEPO"))
     dumping = re.search(r"DUMPING_COST\s*:\s*(\d+)", text)
     cost = sum(price for edges in wanted.values() for price, _ in edges)
-    served, water = Counter(), 0
+    left = {key: [demand for _, demand in edges] for key, edges in wanted.items()}
+    claimed = iter(demands)
     for trip in trips:
-        here, least, cost = depot, 0, cost + int(dumping[1] if dumping else 0)
+        here, load, cost = depot, 0, cost + int(dumping[1] if dumping else 0)
         for u, v, serving in trip["steps"]:
             assert u == here and (u, v) in cheapest
             key, here = (u, v) if (u, v) in wanted else frozenset((u, v)), v
-            served[key] += serving
-            cost += 0 if serving else cheapest[u, v]
-            least += min(demand for _, demand in wanted[key]) if serving else 0
-        # Steps do not say which of two parallel edges is served, so the stated loads count too.
-        assert here == depot and least <= trip["water_l"] <= capacity
-        water += trip["water_l"]
-    assert +served == {key: len(edges) for key, edges in wanted.items()}
-    assert water == sum(demand for edges in wanted.values() for _, demand in edges)
+            if serving:
+                assert left.get(key), f"{u}-{v} is served too often"
+                demand = next(claimed, left[key][0])
+                assert demand in left[key]
+                left[key].remove(demand)
+                load += demand
+            else:
+                cost += cheapest[u, v]
+        assert here == depot and load == trip["water_l"] <= capacity
+    assert not any(left.values())
     return cost
 
 
@@ -71,12 +79,11 @@ def main() -> None:
                 bound = prove(abstract.problem, 2 * best, args.seconds or 2)
             assert bound <= best, f"{name}: the bound {bound} is above the best known, {best}"
             return 100 * (1 - bound / best)
-        optimum = (
-            best if row["lower_bound"] == row["best_known"] else None
-        )  # nothing to gain beyond
+        optimum = best if row["lower_bound"] == row["best_known"] else None
         result = tuned(abstract.problem, args.seconds or seconds, seed, optimum)
         trips = on_edges(abstract, result.solution).document["trucks"][0]["trips"]
-        assert checked_cost(path, trips) == result.cost
+        tasks = [arc // 2 for trip in result.solution[0] for arc in trip.arcs]
+        assert checked_cost(path, trips, abstract.problem.demand_ml[tasks] / 1000) == result.cost
         return 100 * (result.cost / best - 1)
 
     side_by_side(run, [(next(iter(known)), 0)], args.jobs)  # compiles

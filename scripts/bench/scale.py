@@ -1,4 +1,7 @@
-"""Time and memory of whole runs, stage by stage, from a district to a city; and start-up."""
+"""Time and memory of whole runs, stage by stage, from a district to a city; and start-up.
+
+Milan is run with each seed: its row has the times of the slowest run, and the mean cost.
+"""
 
 import gc
 import json
@@ -112,7 +115,10 @@ def main() -> None:
             if case == "start":
                 start_up(options)
                 continue
-            run = measure(options)
+            seeds = range(args.seeds if case == "milan" else 1)
+            runs = [measure(options | {"seed": s, "out": f"{options['out']}-{s}"}) for s in seeds]
+        print(case, [(round(run["cost"]), round(run["seconds"], 1)) for run in runs])
+        run = max(runs, key=lambda run: run["seconds"])
         stages = run["stages"]
         reading = stages.get("reading", 0) + stages.get("download", 0)
         figures = [reading, *(stages[key] for key in STAGES), run["seconds"] - stages["search"]]
@@ -123,7 +129,7 @@ def main() -> None:
                 f"{run['arcs']:,}",
                 *figures,
                 f"{run['gb']:.2f}",
-                run["cost"] / 1000,
+                sum(run["cost"] for run in runs) / len(runs) / 1000,
             ]
         )
         print(rows[-1], flush=True)

@@ -8,28 +8,33 @@ import numpy as np
 from bench.common import ONE_TANK, arguments, problem_of, side_by_side, table, tuned
 
 
-def compare(args: Any, name: str) -> tuple[float, float]:
+def compare(args: Any, name: str) -> list[Any]:
+    """The cost of each seed on one thread, and on two."""
     problem = problem_of(args.folder, name, **ONE_TANK)
     tuned(problem, 0.01, 0)
 
     def run(threads: int, seed: int) -> float:
         return tuned(replace(problem, threads=threads), 10, seed).cost * problem.unit_m / 1000
 
-    one, two = (
-        np.mean(list(side_by_side(run, [(threads, s) for s in range(args.seeds)], cores).values()))
+    return [
+        np.array(list(side_by_side(run, [(threads, s) for s in range(args.seeds)], cores).values()))
         for threads, cores in ((1, args.jobs), (2, 1))
-    )
-    return one, two
+    ]
 
 
 def main() -> None:
-    args = arguments(__doc__, "the folder of maps").parse_args()
-    costs = {
-        name: compare(args, name) for name in ("huangpu", "aachen", "portland", "porto-alegre")
-    }
-    rows = [[name, one, two, f"{two / one - 1:+.2%}"] for name, (one, two) in costs.items()]
-    table(["Map", "One thread, km", "Two threads, km", "Change"], rows)
-    print(f"Mean: {np.mean([two / one - 1 for one, two in costs.values()]):+.2%}")
+    args = arguments(__doc__, "the folder of maps", seeds=6).parse_args()
+    rows, changes, errors = [], [], []
+    for name in ("huangpu", "aachen", "portland", "porto-alegre"):
+        one, two = compare(args, name)
+        print(name, one.round(1), two.round(1), flush=True)
+        changes.append(two.mean() / one.mean() - 1)
+        errors.append(np.sqrt((one.var(ddof=1) + two.var(ddof=1)) / args.seeds) / one.mean())
+        rows.append([name, one.mean(), two.mean(), f"{changes[-1]:+.2%}", f"{errors[-1]:.2%}"])
+    rows.append(
+        ["mean", "", "", f"{np.mean(changes):+.2%}", f"{np.linalg.norm(errors) / len(errors):.2%}"]
+    )
+    table(["Map", "One thread, km", "Two threads, km", "Change", "Standard error"], rows)
 
 
 if __name__ == "__main__":
