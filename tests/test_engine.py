@@ -124,7 +124,7 @@ def test_a_jam_is_not_eased_when_no_trip_can_be_cut():
 
 @pytest.mark.parametrize("guess", [1e5, 1e8])
 def test_penalties_keep_their_pace_on_a_machine_of_any_speed(guess):
-    team, moves = tuned.Team(random_problem(0, 60), 0, None), 4e6
+    team, moves = tuned.Team(random_problem(0, 400), 0, None), 4e6
     team.cool(lambda: team.moves / moves, guess)
     assert team.workers[0].dial["tank_pace"][0] == pytest.approx(schedule.TIGHTENING_PACE / moves)
 

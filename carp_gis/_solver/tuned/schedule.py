@@ -4,17 +4,21 @@ Tanks go through three stages. They are seldom overfull while the number of trip
 overfull in the middle, so that arcs can move; and then tightened, until less than one trip is.
 """
 
-from carp_gis._model.jit import Array
+import numpy as np
 
 HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
 SETTLED, TIGHTENING, TIGHT = 0.3, 0.5, 0.93
 # A pace is how far a penalty weight could travel in a whole cooling, in powers of e. The tanks'
 # pace falls with the temperature: a cold search cannot mend what a swinging weight has broken.
 SETTLING_PACE, LOOSE_PACE, TIGHTENING_PACE, TIME_PACE = 300, 60, 40, 300
+# A long cooling has the time to mend it, and then the swings lead to better plans.
+MOST_MOVES_PER_E = 500  # for each task
 
 
-def set_dial(dial: Array, phase: float, moves: float, detour: float, trips: int) -> None:
-    """`moves` is the length of the cooling on one thread."""
+def set_dial(
+    dial: np.ndarray, phase: float, moves: float, tasks: float, trips: int, detour: float
+) -> None:
+    """One thread makes `moves` in the whole cooling, on so many `tasks` at a time."""
     if phase < SETTLED:
         share, pace = 0.13, SETTLING_PACE
     elif phase < TIGHTENING:
@@ -22,6 +26,7 @@ def set_dial(dial: Array, phase: float, moves: float, detour: float, trips: int)
     else:
         tightness = min(1.0, (phase - TIGHTENING) / (TIGHT - TIGHTENING))
         share, pace = 0.38 * min(1, 1.1 / max(1, trips)) ** tightness, TIGHTENING_PACE
+    pace = max(pace, moves / max(1, tasks) / MOST_MOVES_PER_E)
     dial["temperature"] = detour * HOT * (COLD / HOT) ** phase
     dial["overfull_share"], dial["tank_pace"] = share, pace / moves
     dial["late_share"], dial["time_pace"] = min(0.7, 1.1 - 0.8 * phase), TIME_PACE / moves

@@ -51,7 +51,7 @@ class Team:
         self.phase = phase
         detour, trips = self.data.rules["scale"][0], self.workers[0].total["trips"][0]
         for worker in self.workers:
-            set_dial(worker.dial, phase, moves, detour, trips)
+            set_dial(worker.dial, phase, moves, self.problem.tasks / self.parts, trips, detour)
 
     def cool(self, progress: Callable[[], float], moves: float) -> None:
         """Anneal from hot to cold while `progress` goes from 0 to 1. `moves` is a first guess."""
