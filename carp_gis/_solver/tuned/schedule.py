@@ -10,7 +10,7 @@ HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
 SETTLED, TIGHTENING, TIGHT = 0.3, 0.5, 0.93
 # A pace is how far a penalty weight could travel in a whole cooling, in powers of e. The tanks'
 # pace falls with the temperature: a cold search cannot mend what a swinging weight has broken.
-SETTLING_PACE, LOOSE_PACE, TIGHTENING_PACE, TIME_PACE = 300, 60, 40, 300
+SETTLING_PACE, LOOSE_PACE, TIGHTENING_PACE, TIME_PACE = 300.0, 60.0, 40.0, 300.0
 # A long cooling has the time to mend it, and then the swings lead to better plans.
 MOST_MOVES_PER_E = 500  # for each task
 
