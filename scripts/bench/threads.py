@@ -5,21 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import ONE_TANK, arguments, problem_of, side_by_side, table, tuned
+from bench.common import ONE_TANK, arguments, problem_of, table, tuned
 
 
-def compare(args: Any, name: str) -> list[Any]:
-    """The cost of each seed on one thread, and on two."""
+def compare(args: Any, name: str) -> np.ndarray:
+    """Each seed's cost on one thread, and on two. They take turns, as a machine's speed drifts."""
     problem = problem_of(args.folder, name, **ONE_TANK)
     tuned(problem, 0.01, 0)
 
     def run(threads: int, seed: int) -> float:
         return tuned(replace(problem, threads=threads), 10, seed).cost * problem.unit_m / 1000
 
-    return [
-        np.array(list(side_by_side(run, [(threads, s) for s in range(args.seeds)], cores).values()))
-        for threads, cores in ((1, args.jobs), (2, 1))
-    ]
+    return np.array([[run(threads, seed) for threads in (1, 2)] for seed in range(args.seeds)]).T
 
 
 def main() -> None:
