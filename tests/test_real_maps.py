@@ -103,17 +103,3 @@ def test_public_benchmarks(file, best):
     plan = carp_gis.solve(path, iterations=20_000, threads=1, bound=True, bound_time=2)
     assert plan.totals["lower_bound"] <= plan.totals["cost"] == best
     assert checked_cost(path, plan.trucks[0]["trips"]) == best
-
-
-def test_the_benchmark_check_tells_parallel_edges_apart(tmp_path):
-    path = tmp_path / "twins.dat"
-    path.write_text(
-        "CAPACIDAD : 10\nLISTA_ARISTAS_REQ :\n"
-        + "".join(f"( 1, 2) coste {cost} demanda {cost}\n" for cost in (2, 3, 7, 8))
-        + "DEPOSITO : 1\n"
-    )
-    trips = [{"steps": [[1, 2, True], [2, 1, True]], "water_l": 10}] * 2
-    assert checked_cost(path, trips, [2, 8, 3, 7]) == 20
-    for wrong in ([2, 3, 7, 8], [2, 8, 2, 8]):
-        with pytest.raises(AssertionError):
-            checked_cost(path, trips, wrong)

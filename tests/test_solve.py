@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from bench.classic import checked_cost
 from conftest import ROOT
 from tiny import optimum, random_problem
 from town import command
@@ -189,3 +190,17 @@ def test_benchmark_formats(text, cost):
     Path("tiny.dat").write_text(text[: text.rindex("(")])
     with pytest.raises(InputError, match="cut off"):
         carp_gis.solve("tiny.dat")
+
+
+def test_the_benchmark_check_tells_parallel_edges_apart(tmp_path):
+    path = tmp_path / "twins.dat"
+    path.write_text(
+        "CAPACIDAD : 10\nLISTA_ARISTAS_REQ :\n"
+        + "".join(f"( 1, 2) coste {cost} demanda {cost}\n" for cost in (2, 3, 7, 8))
+        + "DEPOSITO : 1\n"
+    )
+    trips = [{"steps": [[1, 2, True], [2, 1, True]], "water_l": 10}] * 2
+    assert checked_cost(path, trips, [2, 8, 3, 7]) == 20
+    for wrong in ([2, 3, 7, 8], [2, 8, 2, 8]):
+        with pytest.raises(AssertionError):
+            checked_cost(path, trips, wrong)

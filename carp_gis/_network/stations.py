@@ -1,6 +1,7 @@
 """Putting depots and refill points on the road."""
 
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,22 +45,35 @@ def _work_by_component(turns: Turns) -> Counter[int]:
     return work
 
 
-def place_stations(network: RoadNetwork, turns: Turns, district: District) -> Stations:
-    work = _work_by_component(turns)
-    reach = np.zeros(len(network.edges))  # by edge: the work on round trips through it
+def _reach(turns: Turns, work: Counter[int], depots: Sequence[Point]) -> np.ndarray:
+    """By edge: the length to spray on round trips through it."""
+    network = turns.network
+    reach = np.zeros(len(network.edges))
     np.maximum.at(reach, turns.link >> 1, [work[part] for part in turns.component.tolist()])
     # A yard lets trucks turn, so one at a vertex may have round trips where its road has none.
-    vertices = {position(turns, vertex): vertex for vertex in turns.out}
-    spots = network.flat.of_xy(list(vertices))
-    for depot in district.depots:
-        away = np.hypot(*(spots - network.flat.of_xy(xy(depot.lon, depot.lat))).T)
+    for vertex in _vertices_at(turns, depots):
+        links = set(turns.link[turns.round_trip(vertex)].tolist())
+        edges = [link >> 1 for link in links]
+        length = sum(network.edges[link >> 1].length for link in links if network.wanted(link))
+        reach[edges] = np.maximum(reach[edges], length)
+    return reach
+
+
+def _vertices_at(turns: Turns, points: Sequence[Point]) -> Iterator[int]:
+    """The vertex that each point snaps to, if any."""
+    if not points:
+        return
+    flat, vertices = turns.network.flat, {position(turns, vertex): vertex for vertex in turns.out}
+    spots = flat.of_xy(list(vertices))
+    for point in points:
+        away = np.hypot(*(spots - flat.of_xy(xy(point.lon, point.lat))).T)
         if away.min() <= SNAP_M:
-            links = set(
-                turns.link[turns.round_trip(list(vertices.values())[away.argmin()])].tolist()
-            )
-            edges = [link >> 1 for link in links]
-            length = sum(network.edges[link >> 1].length for link in links if network.wanted(link))
-            reach[edges] = np.maximum(reach[edges], length)
+            yield list(vertices.values())[away.argmin()]
+
+
+def place_stations(network: RoadNetwork, turns: Turns, district: District) -> Stations:
+    work = _work_by_component(turns)
+    reach = _reach(turns, work, district.depots)
     if not reach.any():
         raise InputError(
             "No street to spray lies on a legal round trip: all are closed, or one-way with no way "

@@ -71,9 +71,9 @@ def check_document(plan: dict[str, Any]) -> None:
         _MAP_PLAN if plan["geographic"] else {"trucks": [{"trips": [{"steps": [list]}]}]},
         "the plan",
     )
-    drawn = {key: plan["settings"][key] for key in options_of("render") if key in plan["settings"]}
-    for key, value in drawn.items():
-        if options_of("render")[key].metadata["parse"](value) != value:
+    settings = plan["settings"]
+    for key, option in options_of("render").items():
+        if key in settings and option.metadata["parse"](settings[key]) != settings[key]:
             raise ValueError(f"its setting {key} is not in its usual form")
     if plan.get("uneven") not in (None, "few", "method", "search"):
         raise ValueError("its reason for uneven days is unknown")

@@ -49,7 +49,7 @@ def gather(settings: Settings) -> District:
     file = OsmFile(settings.osm) if settings.osm else None
     place = _named_area(settings, file)
     is_radius = isinstance(settings.area, str) and bool(
-        re.fullmatch(r"[\d., ]+(k?m|米|公里|千米)", v.tidy(settings.area))
+        re.fullmatch(rf"[\d., ]+({'|'.join(v.LENGTH_UNITS)})", v.tidy(settings.area))
     )
     if settings.area is not None and not is_radius:
         place = _within(place, _own_area(settings))

@@ -28,10 +28,7 @@ def compare(args: Any, name: str) -> tuple[list[Any], dict[str, list[Any]]]:
 
     long = args.long
     cases = [("PyVRP", long), ("carp-gis", long), ("PyVRP", 10), ("carp-gis", 10), ("carp-gis", 5)]
-    counts = [args.long_seeds or args.seeds] * 2 + [args.seeds] * 3
-    jobs = [
-        (*case, seed) for case, count in zip(cases, counts, strict=True) for seed in range(count)
-    ]
+    jobs = [(*case, seed) for case in cases for seed in range(args.seeds)]
     runs = side_by_side(run, jobs, args.jobs)
     peer, ours, early, ten, five = (
         float(np.mean([cost for job, (cost, _) in runs.items() if job[:2] == case]))
@@ -61,7 +58,6 @@ def main() -> None:
         "--maps", nargs="+", default=["huangpu", "aachen", "portland", "porto-alegre"]
     )
     parser.add_argument("--long", type=float, default=100)
-    parser.add_argument("--long-seeds", type=int, help="seeds of the long runs, if fewer")
     args = parser.parse_args()
     rows, panels = zip(*(compare(args, name) for name in args.maps), strict=True)
     long = f"{args.long:g} s"

@@ -19,6 +19,10 @@ def can_recombine(problem: Problem) -> bool:
     return free and problem.tasks <= MOST_TASKS
 
 
+def _time_limit(deadline: float | None) -> dict[str, float]:
+    return {} if deadline is None else {"time_limit": max(0.01, deadline - time.perf_counter())}
+
+
 class TripPool:
     def __init__(self, problem: Problem) -> None:
         self.tasks = problem.tasks
@@ -41,22 +45,17 @@ class TripPool:
 
     def best_cover(self, below: float, seconds: float | None) -> Layout | None:
         """Trips that serve each task once for less than `below`, if HiGHS finds such."""
-        began, trips = time.perf_counter(), list(self.trips.values())
+        deadline = None if seconds is None else time.perf_counter() + seconds
+        trips = list(self.trips.values())
         cost = np.array([cost for cost, _ in trips], float)
         rows = [arc >> 1 for _, arcs in trips for arc in arcs]
         starts = np.cumsum([0, *(len(arcs) for _, arcs in trips)])
         serves = sparse.csc_array(
             (np.ones(len(rows)), rows, starts), shape=(self.tasks, len(trips))
         )
-
-        def limit() -> dict[str, float]:
-            return (
-                {}
-                if seconds is None
-                else {"time_limit": max(0.01, seconds - time.perf_counter() + began)}
-            )
-
-        relaxed = optimize.linprog(cost, A_eq=serves, b_eq=np.ones(self.tasks), options=limit())
+        relaxed = optimize.linprog(
+            cost, A_eq=serves, b_eq=np.ones(self.tasks), options=_time_limit(deadline)
+        )
         if not relaxed.success:
             return None
         # A trip whose reduced cost is above the gap is in no better plan.
@@ -71,7 +70,7 @@ class TripPool:
             constraints=optimize.LinearConstraint(serves[:, chosen], 1, 1),
             integrality=1,
             bounds=(0, 1),
-            options=limit() | {"node_limit": MOST_NODES},
+            options=_time_limit(deadline) | {"node_limit": MOST_NODES},
         )
         if found.x is None or found.fun >= below:
             return None

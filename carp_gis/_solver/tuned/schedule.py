@@ -8,6 +8,7 @@ import numpy as np
 
 HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
 SETTLED, TIGHTENING, TIGHT = 0.3, 0.5, 0.93
+SETTLING_SHARE, LOOSE_SHARE = 0.13, 0.38  # of the time that a trip is overfull
 # A pace is how far a penalty weight could travel in a whole cooling, in powers of e. The tanks'
 # pace falls with the temperature: a cold search cannot mend what a swinging weight has broken.
 SETTLING_PACE, LOOSE_PACE, TIGHTENING_PACE, TIME_PACE = 300.0, 60.0, 40.0, 300.0
@@ -20,12 +21,12 @@ def set_dial(
 ) -> None:
     """One thread makes `moves` in the whole cooling, on so many `tasks` at a time."""
     if phase < SETTLED:
-        share, pace = 0.13, SETTLING_PACE
+        share, pace = SETTLING_SHARE, SETTLING_PACE
     elif phase < TIGHTENING:
-        share, pace = 0.38, LOOSE_PACE
+        share, pace = LOOSE_SHARE, LOOSE_PACE
     else:
         tightness = min(1.0, (phase - TIGHTENING) / (TIGHT - TIGHTENING))
-        share, pace = 0.38 * min(1, 1.1 / max(1, trips)) ** tightness, TIGHTENING_PACE
+        share, pace = LOOSE_SHARE * min(1, 1.1 / max(1, trips)) ** tightness, TIGHTENING_PACE
     pace = max(pace, moves / max(1, tasks) / MOST_MOVES_PER_E)
     dial["temperature"] = detour * HOT * (COLD / HOT) ** phase
     dial["overfull_share"], dial["tank_pace"] = share, pace / moves

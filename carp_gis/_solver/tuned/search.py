@@ -20,7 +20,7 @@ from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
 from carp_gis._solver.tuned.worker import Worker
 
 MOVES_PER_ITERATION = 100
-MOVES_PER_SECOND = 8e6  # a rough figure, to choose the number of coolings
+MOVES_PER_SECOND = 8e6  # a rough figure, for the number of coolings and their first pace
 MOVES_PER_TASK = 150_000  # in one cooling; with more than this, a restart pays better
 FINISHING_ROUNDS = 40
 RECOMBINING = 0.15  # the share of the time kept for it
