@@ -98,7 +98,7 @@ def test_recombining_finds_what_no_single_plan_had():
         team.workers[0].work(300)
         team.seen.collect(team.workers[0].state)
     before = team.leader.rank
-    team.recombine(None)
+    team.recombine(Budget())
     solution = tuned._solution(problem, team.leader.best)
     assert team.leader.rank < before and not find_faults(problem, solution, problem.cost(solution))
 

@@ -23,6 +23,11 @@ class Budget:
     def elapsed_s(self) -> float:
         return time.perf_counter() - self._began
 
+    @property
+    def left_s(self) -> float:
+        """Zero when the time is up, and also when there is no time limit."""
+        return max(0.0, (self.seconds or 0) - self.elapsed_s)
+
     def spent(self, iterations: float) -> float:
         """The share that is used up, by whichever limit is nearer."""
         by_time = self.elapsed_s / self.seconds if self.seconds else 0.0

@@ -75,7 +75,7 @@ def _run(highs: highspy.Highs, budget: Budget, clock_s: float) -> bool:
     """HiGHS counts its limit from `clock_s` before now."""
     if budget.spent(0) >= 1:
         return False
-    highs.setOptionValue("time_limit", clock_s + max(0.0, (budget.seconds or 0) - budget.elapsed_s))
+    highs.setOptionValue("time_limit", clock_s + budget.left_s)
     highs.run()
     return True
 

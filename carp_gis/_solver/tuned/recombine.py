@@ -1,11 +1,10 @@
 """The best plan that can be put together from trips seen at any time, on any thread."""
 
-import time
-
 import numpy as np
 from scipy import optimize, sparse
 
 from carp_gis._model.instance import Problem
+from carp_gis._solver.budget import Budget
 from carp_gis._solver.tuned.state import Layout, State, used_trips
 
 MOST_TASKS = 400  # beyond this, trips of different plans hardly ever fit together
@@ -19,8 +18,8 @@ def can_recombine(problem: Problem) -> bool:
     return free and problem.tasks <= MOST_TASKS
 
 
-def _time_limit(deadline: float | None) -> dict[str, float]:
-    return {} if deadline is None else {"time_limit": max(0.01, deadline - time.perf_counter())}
+def _time_limit(budget: Budget) -> dict[str, float]:
+    return {} if budget.seconds is None else {"time_limit": max(0.01, budget.left_s)}
 
 
 class TripPool:
@@ -43,9 +42,8 @@ class TripPool:
                 if key not in self.trips or cost < self.trips[key][0]:
                     self.trips[key] = cost, stops[1 : size + 1]
 
-    def best_cover(self, below: float, seconds: float | None) -> Layout | None:
+    def best_cover(self, below: float, budget: Budget) -> Layout | None:
         """Trips that serve each task once for less than `below`, if HiGHS finds such."""
-        deadline = None if seconds is None else time.perf_counter() + seconds
         trips = list(self.trips.values())
         cost = np.array([cost for cost, _ in trips], float)
         rows = [arc >> 1 for _, arcs in trips for arc in arcs]
@@ -54,7 +52,7 @@ class TripPool:
             (np.ones(len(rows)), rows, starts), shape=(self.tasks, len(trips))
         )
         relaxed = optimize.linprog(
-            cost, A_eq=serves, b_eq=np.ones(self.tasks), options=_time_limit(deadline)
+            cost, A_eq=serves, b_eq=np.ones(self.tasks), options=_time_limit(budget)
         )
         if not relaxed.success:
             return None
@@ -70,7 +68,7 @@ class TripPool:
             constraints=optimize.LinearConstraint(serves[:, chosen], 1, 1),
             integrality=1,
             bounds=(0, 1),
-            options=_time_limit(deadline) | {"node_limit": MOST_NODES},
+            options=_time_limit(budget) | {"node_limit": MOST_NODES},
         )
         if found.x is None or found.fun >= below:
             return None

@@ -131,12 +131,12 @@ class Team:
             worker.state.weight[:] = self.workers[0].state.weight
             worker.take(layout)
 
-    def recombine(self, seconds: float | None) -> None:
+    def recombine(self, budget: Budget) -> None:
         assert self.seen
         leader = self.leader
         leader.take(leader.best)
         self.seen.collect(leader.state)
-        cover = self.seen.best_cover(leader.rank[1], seconds)
+        cover = self.seen.best_cover(leader.rank[1], budget)
         if cover and len(cover.trips) <= leader.total["most_trips"][0]:
             leader.take(cover)
 
@@ -178,7 +178,7 @@ def search(problem: Problem, budget: Budget) -> Result:
                 done += 1
             team.finish()
             if team.seen and not budget.interrupted and history[-1][1] != budget.target:
-                team.recombine(budget.seconds and budget.seconds - budget.elapsed_s)
+                team.recombine(budget)
             progress()
     solution = _solution(problem, team.leader.best)
     trips = (problem.stops(trip) for day in solution for trip in day)
