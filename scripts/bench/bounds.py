@@ -10,7 +10,7 @@ from bench.maps import map_options
 
 
 def main() -> None:
-    parser = arguments(__doc__, "the folder of maps")
+    parser = arguments(__doc__, "the folder of maps", jobs=True)
     parser.add_argument("--chongqing-seconds", type=float, default=60)
     args = parser.parse_args()
     common = {"bound": True, "out": False, "quiet": True, "threads": 1}

@@ -39,7 +39,7 @@ def run(data: int, fleet: str, kind: str, seed: int) -> tuple[Any, list[float]]:
 
 
 def main() -> None:
-    args = arguments(__doc__, seeds=5).parse_args()
+    args = arguments(__doc__, seeds=5, jobs=True, plots=True).parse_args()
     seeds = range(args.seeds)
     side_by_side(run, [(1, "1x8t", kind, 0) for kind in RUNS], args.jobs)  # compiles
     cases = [

@@ -61,7 +61,7 @@ def checked_cost(path: Path, trips: list[dict[str, Any]], demands: Iterable[floa
 
 
 def main() -> None:
-    parser = arguments(__doc__, "the folder with best_known.csv")
+    parser = arguments(__doc__, "the folder with best_known.csv", seeds=3, jobs=True)
     parser.add_argument("--sets", nargs="+", default=list(SETS), choices=list(SETS))
     parser.add_argument("--seconds", type=float, help="in place of each set's own time")
     parser.add_argument("--bound", action="store_true")

@@ -21,14 +21,23 @@ ONE_TANK = {"fleet": "1x10t", "balance": "off"}
 
 
 def arguments(
-    description: str | None, folder: str | None = None, seeds: int = 3
+    description: str | None,
+    folder: str | None = None,
+    *,
+    seeds: int | None = None,
+    jobs: bool = False,
+    plots: bool = False,
 ) -> argparse.ArgumentParser:
+    """A parser with only those shared flags that the benchmark obeys."""
     parser = argparse.ArgumentParser(description=description)
     if folder:
         parser.add_argument("folder", type=Path, help=folder)
-    parser.add_argument("--seeds", type=int, default=seeds)
-    parser.add_argument("--jobs", type=int, default=1, help="one-core runs to make side by side")
-    parser.add_argument("--plots", type=Path, default=ROOT / "docs" / "images")
+    if seeds:
+        parser.add_argument("--seeds", type=int, default=seeds)
+    if jobs:
+        parser.add_argument("--jobs", type=int, default=1, help="one-core runs side by side")
+    if plots:
+        parser.add_argument("--plots", type=Path, default=ROOT / "docs" / "images")
     return parser
 
 

@@ -53,7 +53,7 @@ def compare(args: Any, name: str) -> tuple[list[Any], dict[str, list[Any]]]:
 
 
 def main() -> None:
-    parser = arguments(__doc__, "the folder of maps")
+    parser = arguments(__doc__, "the folder of maps", seeds=3, jobs=True, plots=True)
     parser.add_argument(
         "--maps", nargs="+", default=["huangpu", "aachen", "portland", "porto-alegre"]
     )

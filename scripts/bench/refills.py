@@ -62,7 +62,7 @@ def beside_pyvrp(args: Any) -> None:
 
 
 def main() -> None:
-    args = arguments(__doc__, "the folder of maps").parse_args()
+    args = arguments(__doc__, "the folder of maps", seeds=3, jobs=True).parse_args()
     beside_pyvrp(args)
     rows = [row for name in REFILLS for row in savings(args, name)]
     table(

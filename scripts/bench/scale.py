@@ -84,7 +84,7 @@ def start_up(options: dict[str, Any]) -> None:
 
 
 def main() -> None:
-    parser = arguments(__doc__, "the folder of maps")
+    parser = arguments(__doc__, "the folder of maps", seeds=3)
     parser.add_argument("--out", type=Path, default=Path(tempfile.gettempdir(), "carp-gis-scale"))
     parser.add_argument(
         "--cases",
