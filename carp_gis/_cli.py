@@ -6,16 +6,34 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any
 
 import click
 
 import carp_gis
 from carp_gis._errors import CarpGisError, InputError
-from carp_gis._settings import flag, options_of
+from carp_gis._settings import TOPICS, flag, options_of
 from carp_gis._values import hours_text
 
 _PROJECT = click.option("--project", metavar="FILE", help="A TOML file of options.")
+
+
+class _ByTopic(click.Command):
+    """A command whose --help lists the options under their topics."""
+
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        options = [p for p in self.get_params(ctx) if isinstance(p, click.Option)]
+        rows = {p.name: row for p in options if (row := p.get_help_record(ctx))}
+        topics = {
+            str(topic.__doc__): [rows.pop(f.name) for f in fields(topic) if f.name in rows]
+            for topic in TOPICS
+        }
+        next(iter(topics.values())).extend(rows.values())
+        for title, listed in topics.items():
+            if listed:
+                with formatter.section(title):
+                    formatter.write_dl(listed)
 
 
 def _options(command: str) -> Callable[[Any], Any]:
@@ -64,7 +82,7 @@ def cli() -> None:
     """Plan sprinkler-truck routes from OpenStreetMap, and draw them on a map."""
 
 
-@cli.command()
+@cli.command(cls=_ByTopic)
 @click.argument("place", nargs=-1)
 @_PROJECT
 @_options("plan")
@@ -78,7 +96,7 @@ def plan(place: tuple[str, ...], **options: Any) -> None:
     _report(carp_gis.plan(_place(place), **_given(options)))
 
 
-@cli.command()
+@cli.command(cls=_ByTopic)
 @click.argument("file")
 @_options("solve")
 def solve(file: str, **options: Any) -> None:
@@ -86,7 +104,7 @@ def solve(file: str, **options: Any) -> None:
     _report(carp_gis.solve(file, **_given(options)), has_map=False)
 
 
-@cli.command()
+@cli.command(cls=_ByTopic)
 @click.argument("place", nargs=-1)
 @click.option("--sizes", metavar="N,N-N", help="The fleet sizes to try, such as 4-8 or 5,10,15.")
 @_PROJECT
@@ -120,7 +138,7 @@ def _sizes(text: str | None) -> list[int]:
     return sizes
 
 
-@cli.command()
+@cli.command(cls=_ByTopic)
 @click.argument("folder")
 @click.option("--out", metavar="DIR", help="Write to another folder. [default: the same]")
 @_options("render")

@@ -13,10 +13,11 @@ from carp_gis._errors import InputError
 from carp_gis._settings import Settings
 from carp_gis._sources import download
 from carp_gis._sources.fleet import Vehicle, read_fleet
-from carp_gis._sources.layers import is_layer, read_points, read_polygon
+from carp_gis._sources.layers import is_layer, read_polygon
 from carp_gis._sources.mapdata import SCALE, Flat, MapData
 from carp_gis._sources.osm_file import OsmFile
 from carp_gis._sources.places import Place, choose
+from carp_gis._sources.points import read_points
 from carp_gis._sources.street_lists import Changes, read_changes
 from carp_gis._sources.text import is_file, looks_like_file
 
@@ -69,7 +70,7 @@ def gather(settings: Settings) -> District:
     refills = []
     for item in (item for item in settings.refill if not _is_hydrants(item)):
         listed = looks_like_file(item) or is_layer(item) or hasattr(item, "columns")
-        refills += read_points(item, settings.encoding) if listed else [locate(item)]
+        refills += read_points(item, settings) if listed else [locate(item)]
 
     if is_radius:
         place = _within(place, _circles(settings.area, depots))

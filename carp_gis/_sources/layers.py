@@ -6,14 +6,10 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
-from carp_gis._progress import say
-from carp_gis._sources.tables import LATITUDE, LONGITUDE, read_table
 from carp_gis._sources.text import encoding_of, is_file, read_bytes, read_text, zipped_names
-from carp_gis._values import Point
 
 POINTS, LINES, POLYGONS = 0, 1, 2
 _WORDS = ("points", "lines", "polygons")
@@ -140,14 +136,3 @@ def read_polygon(source: Any, encoding: str | None) -> Any:
     if shape.is_empty:
         raise InputError(f"The polygons of {source} enclose nothing. Draw them again.")
     return shape
-
-
-def read_points(source: Any, encoding: str | None) -> list[Point]:
-    if is_layer(source):
-        coordinates = shapely.get_coordinates(read_layer(source, POINTS, encoding).geometry.values)
-        points = [Point(lat, lon) for lon, lat in np.asarray(coordinates).tolist()]
-    else:
-        rows = read_table(source, {"lat": LATITUDE, "lon": LONGITUDE}, ["lat", "lon"], encoding)
-        points = [row.point() for row in rows]
-    say(f"Read {len(points)} refill points.")
-    return points

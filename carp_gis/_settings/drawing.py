@@ -1,0 +1,44 @@
+"""The map and the sheets."""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from carp_gis import _values as v
+from carp_gis._settings.option import (
+    DRAWN,
+    option,
+    text,
+    url,
+)
+
+
+def _tiles(value: Any) -> str:
+    if v.tidy(value) in ("none", "off", ""):
+        return ""
+    names = set(re.findall(r"\{(.*?)\}", address := url(value)))
+    if not {"x", "z"} <= names <= {"x", "y", "-y", "z", "s", "r"} or not names & {"y", "-y"}:
+        raise ValueError("a tile address has {z}, {x} and {y}, and no other field but {s} or {r}")
+    return address
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """The map and the sheets"""
+
+    lang: str = option(
+        "en",
+        v.one_of("en", "zh", zh_cn="zh", zh_hans="zh", cn="zh"),
+        DRAWN,
+        "en|zh",
+        "Language of the map and the sheets.",
+    )
+    tiles: str = option(
+        "", _tiles, DRAWN, "URL", "Background tiles, as https://host/{z}/{x}/{y}.png, or 'none'."
+    )
+    tiles_credit: str = option(
+        "", text, DRAWN, "TEXT", "The credit that the tile provider asks for."
+    )
+    gcj02: bool = option(
+        False, v.yes_no, DRAWN, "", "The tiles are in GCJ-02, as those of Chinese providers are."
+    )

@@ -1,0 +1,40 @@
+"""An office's own road layer."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from carp_gis._settings.option import (
+    MAPS,
+    measure,
+    option,
+    source,
+    text,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Layers:
+    """Your own road layer"""
+
+    network: Any = option(
+        None, source, MAPS, "FILE", "Your own line layer in place of OSM.", path=True
+    )
+    spray_column: str | None = option(
+        None, text, MAPS, "NAME", "The network's column that says what to spray."
+    )
+    oneway_column: str | None = option(
+        None, text, MAPS, "NAME", "The network's column of one-way streets."
+    )
+    name_column: str | None = option(
+        None, text, MAPS, "NAME", "The network's column of street names."
+    )
+    rate_column: str | None = option(
+        None, text, MAPS, "NAME", "The network's column of litres per metre."
+    )
+    snap: float = option(
+        1.0,
+        measure({"m": 1, "cm": 0.01}, "m", 0, 50),
+        MAPS,
+        "M",
+        "Join the network's line ends that are this near.",
+    )

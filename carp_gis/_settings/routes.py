@@ -1,0 +1,32 @@
+"""What makes one plan better than another."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from carp_gis import _values as v
+from carp_gis._settings.option import ALL, DRAWN, MAPS, option
+
+
+def _balance(value: Any) -> float | None:
+    if value is False or v.tidy(value) in ("off", "none"):
+        return None
+    return v.within(0, 999)(v.tidy(value).removesuffix("%"))
+
+
+@dataclass(frozen=True, eq=False)
+class Routes:
+    """What makes a good route"""
+
+    balance: float | None = option(
+        15.0, _balance, ALL, "PERCENT", "How far the longest day may be above the mean, or 'off'."
+    )
+    u_turn_penalty: float = option(
+        300.0, v.within(0, 50_000), MAPS, "M", "Metres of detour worth driving to avoid a U-turn."
+    )
+    driving_side: str = option(
+        "auto",
+        v.one_of("auto", "left", "right"),
+        DRAWN,
+        "auto|left|right",
+        "The side on which traffic drives.",
+    )

@@ -1,0 +1,63 @@
+"""The trucks and their working day."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from carp_gis import _values as v
+from carp_gis._settings.option import ALL, DRAWN, MAPS, location, measure, option, several
+
+LEAST_HEIGHT_M, LEAST_WIDTH_M = 2.2, 2.0  # no sprinkler truck is smaller
+OFF = 0.0  # the size of a truck that passes every limit
+_METRES = {"m": 1, "米": 1}
+
+
+def _size(units: dict[str, Any], unit: str, low: float, high: float) -> Any:
+    parse = measure(units, unit, low, high)
+    return lambda value: OFF if value is False or v.tidy(value) == "off" else parse(value)
+
+
+def _minutes(value: Any) -> float:
+    return v.within(0, 600)(v.seconds(value, "min") / 60)
+
+
+@dataclass(frozen=True, eq=False)
+class Trucks:
+    """The trucks and their day"""
+
+    refill: tuple[Any, ...] = option(
+        (),
+        several(location),
+        ALL,
+        "WHERE",
+        "Other places to refill: LAT,LON, a file of points, or 'hydrants'; for solve, a vertex. Repeatable.",
+        path=True,
+    )
+    truck_weight: float | None = option(
+        None,
+        _size({"t": 1, "吨": 1, "kg": 0.001}, "t", 0.5, 200),
+        MAPS,
+        "T",
+        "The loaded weight, against weight limits, or 'off'. [default: the water of the largest tank]",
+    )
+    truck_height: float | None = option(
+        None,
+        _size(_METRES, "m", 1, 10),
+        MAPS,
+        "M",
+        f"Against height limits, or 'off'. [default: {LEAST_HEIGHT_M}]",
+    )
+    truck_width: float | None = option(
+        None,
+        _size(_METRES, "m", 1, 5),
+        MAPS,
+        "M",
+        f"Against width limits and narrow roads, or 'off'. [default: {LEAST_WIDTH_M}]",
+    )
+    spray_speed: float = option(12.0, v.within(0.5, 130), ALL, "KM/H", "Speed while spraying.")
+    dry_speed: float = option(25.0, v.within(0.5, 130), ALL, "KM/H", "Speed while driving dry.")
+    refill_time: float = option(
+        15.0, _minutes, ALL, "MIN", "Minutes to fill the tank, for each trip."
+    )
+    start_time: str = option(
+        "06:00", v.clock_time, DRAWN, "HH:MM", "When the first filling begins."
+    )
