@@ -39,8 +39,25 @@ def test_equals_brute_force(variant):
     assert feasible >= 6
 
 
+@pytest.fixture(params=["matrix", "hubs"])
+def any_distances(request, monkeypatch):
+    """A district's full matrix, or a city's figures by way of hubs, which are not symmetric."""
+    if request.param == "hubs":
+        monkeypatch.setattr(distances, "FULL_MATRIX_ROWS", 3)
+        monkeypatch.setattr(distances, "NEAR_COLUMNS", 6)
+        monkeypatch.setattr(distances, "ROWS_PER_HUB", 5)
+
+
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_every_price_is_the_change_of_the_recounted_cost(variant):
+def test_plans_pass_the_checker(variant, any_distances):
+    for seed in range(3):
+        problem = random_problem(seed, tasks=60, **VARIANTS[variant])
+        result = solve(problem, 500)
+        assert not find_faults(problem, result.solution, result.cost)
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances):
     problem = random_problem(1, tasks=30, **VARIANTS[variant])
     if problem.has_shift:  # so tight that the time penalty is always in play
         problem = replace(problem, trucks=tuple(replace(t, shift_s=300) for t in problem.trucks))
@@ -56,7 +73,10 @@ def test_every_price_is_the_change_of_the_recounted_cost(variant):
         if np.isnan(price):
             assert change == 0
         elif problem.stations > 1 and trips - set(np.flatnonzero(worker.state.trip["size"])):
-            assert change <= price + TICK  # a station that is left out may save more
+            shortest = problem.lookup.distances.full
+            assert (
+                change <= price + TICK or not shortest
+            )  # a station that is left out may save more
         else:
             made += 1
             assert change == pytest.approx(price, abs=1e-3)

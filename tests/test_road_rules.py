@@ -1,8 +1,10 @@
+from pathlib import Path
+
 import pytest
 from town import BLOCK, Town, grid
 
 from carp_gis import InputError
-from carp_gis._network import rules
+from carp_gis._network import reasons
 
 
 def ring():
@@ -22,6 +24,7 @@ def ring():
         ({"oneway": "-1"}, ["b0a0"]),
         ({"oneway": "alternating"}, ["a0b0", "b0a0"]),
         ({"oneway__hgv": "yes"}, ["a0b0"]),
+        ({"oneway__vehicle": "-1"}, ["b0a0"]),
         ({"junction": "roundabout"}, ["a0b0"]),
         ({"junction": "circular"}, ["a0b0"]),
         ({"junction": "circular", "oneway": "no"}, ["a0b0", "b0a0"]),
@@ -78,7 +81,26 @@ def detour(node=None, highway="residential", **tags):
         ({"highway": "service", "service": "parking_aisle"}, False),
         ({"highway": "service", "service": "driveway"}, False),
         ({"access": "private"}, False),
-        ({"access": "destination"}, True),
+        ({"access": "destination"}, False),
+        ({"hgv": "delivery"}, False),
+        ({"hgv__conditional": "no @ (Mo-Fr 07:00-09:00; Sa 10:00-12:00)"}, False),
+        ({"access__conditional": "no @ (Nov-Mar)"}, False),
+        ({"access__conditional": "no @ (Nov-Mar)", "hgv": "yes"}, True),
+        ({"hgv__conditional": "no @ (weight>7.5)"}, False),
+        ({"hgv__conditional": "no @ (weight>12)"}, True),
+        ({"hgv__conditional": "no @ (weight>12 AND 22:00-06:00)"}, True),
+        ({"hgv__conditional": "no @ (length>12); no @ hazmat"}, True),
+        ({"hgv": "no", "hgv__conditional": "yes @ (weight<12)"}, True),
+        ({"maxweight__conditional": "7.5 @ (22:00-06:00)"}, False),
+        ({"maxweight": "7.5"}, False),
+        ({"maxheight": "2.1"}, False),
+        ({"maxheight": "below_default"}, True),
+        ({"maxwidth": "1.8"}, False),
+        ({"width": "1.5 m"}, False),
+        ({"node": {"barrier": "kerb", "kerb": "lowered"}}, True),
+        ({"node": {"barrier": "kerb", "highway": "crossing"}}, True),
+        ({"node": {"barrier": "kerb", "kerb": "raised"}}, False),
+        ({"node": {"barrier": "gate", "access": "destination"}}, False),
         ({"access": "no", "vehicle": "yes"}, True),
         ({"vehicle": "yes", "motor_vehicle": "no"}, False),
         ({"motor_vehicle": "no", "motorcar": "yes"}, True),
@@ -122,12 +144,43 @@ def test_a_motorway_is_one_way():
         ({"maxweight": "36000 lbs"}, True),
         ({"maxweight": "7500 kg"}, False),
         ({"maxweightrating__hgv": "7.5"}, False),
+        ({"maxheight": "below_default"}, False),
+        ({"maxwidth": "7'6\""}, False),
+        ({"width": "2.5"}, True),
     ],
 )
 def test_truck_size(tags, is_open):
     town = detour(**tags)
-    assert "c0" in town.driven(town.plan())
-    assert ("c0" in town.driven(town.plan(truck_height=3.5, truck_weight=16))) == is_open
+    assert "c0" in town.driven(town.plan(truck_height="off", truck_weight="off", truck_width="off"))
+    big = {"truck_height": 3.5, "truck_weight": 16, "truck_width": 2.5}
+    assert ("c0" in town.driven(town.plan(**big))) == is_open
+
+
+@pytest.mark.parametrize(
+    ("tags", "condition"),
+    [
+        ({"motor_vehicle": "destination"}, "destination traffic only"),
+        ({"maxweight": "3.5", "maxweight__destination": "none"}, "destination traffic only"),
+        ({"hgv__conditional": "no @ (22:00-06:00)"}, "closed at times: 22:00-06:00"),
+        ({"oneway__conditional": "yes @ (Sa)"}, "closed at times: Sa"),
+    ],
+)
+def test_a_road_with_a_condition_is_driven_only_to_reach_work_and_is_named(tags, condition):
+    town = Town()
+    town.way("a0 b0")
+    town.way("b0 c0", "residential", name="Lane", **tags)
+    town.way("c0 d0")
+    plan = town.plan(out="plan")
+    assert plan.unserved.empty and f"Lane: {condition}" in plan.summary()
+    assert condition in Path("plan/sheets/T1.html").read_text("utf-8")
+    town.way("b0 b9 c9 c0", "residential")
+    assert "condition" not in town.plan().summary()
+
+
+def test_the_size_that_is_assumed_is_said(capsys):
+    ring_road = grid(2)
+    ring_road.plan(fleet="1x5t,1x8t", truck_height=3)
+    assert "8 t (the water alone), 2 m wide" in capsys.readouterr().err
 
 
 def test_unserved_sides_have_reasons():
@@ -140,14 +193,14 @@ def test_unserved_sides_have_reasons():
     town.way("a5 z5", name="Island")
     plan = town.plan(truck_height=4, fleet="1x2t")
     assert dict(zip(plan.unserved.street, plan.unserved.reason, strict=True)) == {
-        "Low": rules.TOO_LOW,
-        "Beyond": rules.BEHIND_LOW,
-        "Banned": rules.NO_ACCESS,
-        "Trap": rules.UNREACHABLE,
-        "Island": rules.UNREACHABLE,
+        "Low": reasons.TOO_LOW,
+        "Beyond": reasons.BEHIND_LOW,
+        "Banned": reasons.NO_ACCESS,
+        "Trap": reasons.UNREACHABLE,
+        "Island": reasons.UNREACHABLE,
     }
     assert "a5 z5" in [" ".join(town.names(line)) for line in plan.unserved.geometry]  # not cut
-    assert rules.NO_ACCESS in plan.summary()
+    assert reasons.NO_ACCESS in plan.summary()
 
 
 def test_the_depot_decides_which_part_is_planned():
@@ -178,6 +231,11 @@ def corner():
         ("no_left_turn", {"except_": "psv;hgv"}, False),
         (None, {"restriction__hgv": "no_left_turn"}, True),
         ("no_left_turn", {"type": "restriction:hgv"}, True),
+        ("no_left_turn", {"except_": "motorcar"}, True),
+        ("no_left_turn_on_red", {}, False),
+        (None, {"restriction__motor_vehicle__conditional": "no_left_turn @ (Mo-Fr)"}, True),
+        (None, {"restriction__conditional": "no_left_turn @ (weight>7.5)"}, True),
+        (None, {"restriction__conditional": "no_left_turn @ (weight>20)"}, False),
         (None, {"restriction__bicycle": "no_left_turn"}, False),
         (None, {"restriction__conditional": "no_left_turn @ (07:00-09:00)"}, True),
     ],

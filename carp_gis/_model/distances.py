@@ -2,7 +2,8 @@
 
 A district gets a full matrix. A city gets exact figures from each row to the columns near it, and
 to and from the anchors (depots). Any other figure is the drive by way of a hub near the row: a
-real route, a little longer than the shortest, for a jump that good plans seldom make.
+real route, a little longer than the shortest, for a jump that good plans seldom make. It counts
+with all the parts of its weight, so that neither its cost nor its time is ever too low.
 """
 
 from collections.abc import Callable
@@ -13,9 +14,11 @@ import numpy as np
 
 from carp_gis._model.graph import (
     NO_WAY,
+    PREFERRED,
     TICK,
     Graph,
     Search,
+    add_up,
     new_search,
     restart,
     settle,
@@ -30,32 +33,55 @@ ROWS_PER_HUB = 40
 
 
 class Distances(NamedTuple):
-    exact: Array  # [row, column], or in a city [row, slot]
+    price: Array  # [row, column], or in a city [row, slot]
+    plain: Array  # the same; the very same array if nothing is preferred
     from_hub: Array  # [hub, column]: a weight, or ~slot where the hub's rows have an exact one
     hub: Array  # [row, (its hub, the weight of the drive there)]
     full: bool
 
 
+class _Block(NamedTuple):
+    price: Array
+    plain: Array
+
+    def rows(self, chosen: slice) -> "_Block":
+        return _Block(self.price[chosen], self.plain[chosen])
+
+
+def _block(graph: Graph, values: Array) -> _Block:
+    return _Block(values, values.copy() if graph.has(PREFERRED) else values)
+
+
 @inline
-def drive(d: Distances, row: int, column: int) -> int:
+def _entry(d: Distances, exact: Array, row: int, column: int) -> int:
     if d.full:
-        return d.exact[row, column] + 0
+        return exact[row, column] + 0
     onward = d.from_hub[d.hub[row, 0], column]
     if onward < 0:
-        return d.exact[row, ~onward] + 0
-    # U-turns are left in the length here, so that the time of this drive is never too low.
+        return exact[row, ~onward] + 0
     return min((d.hub[row, 1] + onward) // TICK * TICK, NO_WAY)
 
 
+@inline
+def drive(d: Distances, row: int, column: int) -> int:
+    """Its price."""
+    return _entry(d, d.price, row, column)
+
+
+@inline
+def plain_drive(d: Distances, row: int, column: int) -> int:
+    return _entry(d, d.plain, row, column)
+
+
 @kernel
-def look_up(d: Distances, rows: Array, columns: Array, out: Array) -> None:
+def look_up(d: Distances, exact: Array, rows: Array, columns: Array, out: Array) -> None:
     for i in range(len(rows)):
-        out[i] = drive(d, rows[i], columns[i])
+        out[i] = _entry(d, exact, rows[i], columns[i])
 
 
 @kernel
-def _fill(graph: Graph, search: Search, sources: Array, slot: Array, out: Array) -> None:
-    """Lower out[i, slot[node]] to the drive from sources[i], for every node with a slot."""
+def _fill(graph: Graph, search: Search, sources: Array, slot: Array, out: _Block) -> None:
+    """Set out[i, slot[node]] to the drive from sources[i], for every node with a slot."""
     wanted = 0
     for node in range(len(slot)):
         wanted += slot[node] >= 0
@@ -67,8 +93,10 @@ def _fill(graph: Graph, search: Search, sources: Array, slot: Array, out: Array)
             node = settle(graph, search)
             if node < 0:
                 break
+            plain, preferred = add_up(graph, search, node)
             if slot[node] >= 0:
-                out[i, slot[node]] = search.reach[node]
+                out.plain[i, slot[node]] = plain
+                out.price[i, slot[node]] = plain + preferred
                 found += 1
             others += slot[node] == -2
 
@@ -81,7 +109,7 @@ def measure(
         if len(rows) > FULL_MATRIX_ROWS:
             return _city(graph, rows, columns, anchors, pool, report)
         unused = np.zeros((0, 2), np.int32)
-        return Distances(_matrix(graph, rows, columns, pool, report), unused, unused, True)
+        return Distances(*_matrix(graph, rows, columns, pool, report), unused, unused, True)
 
 
 def _matrix(
@@ -90,13 +118,14 @@ def _matrix(
     columns: Array,
     pool: ThreadPoolExecutor,
     report: Callable[[float], None],
-) -> Array:
+) -> _Block:
     slot = np.full(graph.size, -1, np.int32)
     slot[columns] = np.arange(len(columns))
-    out = np.full((len(rows), len(columns)), NO_WAY, np.int32)
+    out = _block(graph, np.full((len(rows), len(columns)), NO_WAY, np.int32))
 
     def fill(at: int) -> int:
-        _fill(graph, new_search(graph), rows[at : at + 32], slot, out[at : at + 32])
+        some = slice(at, at + 32)
+        _fill(graph, new_search(graph), rows[some], slot, out.rows(some))
         return at
 
     for at in pool.map(fill, range(0, len(rows), 32)):
@@ -115,13 +144,14 @@ def _city(
     anchor_rows, anchor_columns = anchors
     sample = np.random.default_rng(0).permutation(len(rows))[: len(rows) // ROWS_PER_HUB]
     hubs = rows[np.union1d(sample, anchor_rows).astype(np.int64)]
-    from_hub = _matrix(graph, hubs, columns, pool, lambda share: report(0.2 * share))
+    whole_weights = graph._replace(parts=graph.parts[:0])
+    from_hub = _matrix(whole_weights, hubs, columns, pool, lambda share: report(0.2 * share)).price
     back = graph.reversed()
     hub = _nearest_hub(back, hubs, rows)
-    to_anchor = _matrix(back, columns[anchor_columns], rows, pool, lambda _: None).T
+    to_anchor = _matrix(back, columns[anchor_columns], rows, pool, lambda _: None)
     near = min(NEAR_COLUMNS, len(columns) - len(anchor_columns))
-    exact = np.empty((len(rows), near + len(anchor_columns)), np.int32)
-    exact[:, near:] = to_anchor
+    exact = _block(graph, np.empty((len(rows), near + len(anchor_columns)), np.int32))
+    exact.price[:, near:], exact.plain[:, near:] = to_anchor.price.T, to_anchor.plain.T
     others = np.setdiff1d(np.arange(len(columns)), anchor_columns)
 
     def fill(index: int) -> int:
@@ -130,18 +160,19 @@ def _city(
         nearness = graph.reached_from(rows[members])[columns[others]]
         chosen = others[np.argsort(nearness, kind="stable")[:near]]
         by_hub = hub[members, 1:].astype(np.int64) + from_hub[index, chosen]
-        block = np.minimum(by_hub // TICK * TICK, NO_WAY).astype(np.int32)
+        block = _block(graph, np.minimum(by_hub // TICK * TICK, NO_WAY).astype(np.int32))
         slot = np.full(graph.size, -1, np.int32)
         slot[columns] = -2
         slot[columns[chosen]] = np.arange(near)
         _fill(graph, new_search(graph), rows[members], slot, block)
-        exact[members, :near] = block
-        from_hub[index, np.concatenate([chosen, anchor_columns])] = ~np.arange(exact.shape[1])
+        exact.price[members, :near], exact.plain[members, :near] = block
+        slots = np.arange(exact.price.shape[1])
+        from_hub[index, np.concatenate([chosen, anchor_columns])] = ~slots
         return index
 
     for index in pool.map(fill, range(len(hubs))):
         report(0.2 + 0.8 * index / len(hubs))
-    return Distances(exact, from_hub, hub, False)
+    return Distances(*exact, from_hub, hub, False)
 
 
 def _nearest_hub(back: Graph, hubs: Array, rows: Array) -> Array:

@@ -1,7 +1,12 @@
 """A directed graph as arrays, and Dijkstra's search over it.
 
-A weight is `cost * TICK + U-turns`. The low bits let one matrix give both the cost of a drive
-and, with its U-turn penalties taken out again, its length.
+A *plain* weight is `cost * TICK + U-turns`. The low bits let one figure give both the cost of a
+drive and, with its U-turn penalties taken out again, its length. An edge may weigh more than that:
+
+- its *preferred* part is what a tidy route would rather not drive, and the search pays it too;
+- its *avoided* part only steers the path, away from roads that are a last resort.
+
+Neither is cost or time. A drive's *price* is its plain weight and its preferred part.
 """
 
 from typing import NamedTuple
@@ -12,12 +17,14 @@ from carp_gis._model.jit import Array, inline, inner, kernel, wide
 
 TICK = 16
 NO_WAY = 2**30  # the weight of a drive that does not exist
+PLAIN, PREFERRED, AVOIDED, PARTS = 0, 1, 2, 3
 
 
 class Graph(NamedTuple):
     first: Array  # the edges out of node v are first[v]:first[v + 1]
     head: Array
-    weight: Array
+    weight: Array  # all its parts together
+    parts: Array  # [edge, part]; empty if all weights are plain
 
     @property
     def size(self) -> int:
@@ -28,7 +35,18 @@ class Graph(NamedTuple):
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.first))
 
     def reversed(self) -> "Graph":
-        return graph_of(self.size, self.head, self.tail, self.weight)
+        return graph_of_parts(self.size, self.head, self.tail, self.all_parts())
+
+    def all_parts(self) -> Array:
+        return self.parts.copy() if len(self.parts) else _only_plain(self.weight)
+
+    def has(self, part: int) -> bool:
+        return bool(self.parts[:, part].any())
+
+    def without(self, *dropped: int) -> "Graph":
+        parts = self.all_parts()
+        parts[:, dropped] = 0
+        return graph_of_parts(self.size, self.tail, self.head, parts)
 
     def reached_from(self, sources: Array) -> Array:
         """For each node, the weight of the shortest way from any source, or NO_WAY."""
@@ -37,12 +55,24 @@ class Graph(NamedTuple):
         return search.reach
 
 
+def _only_plain(weight: Array) -> Array:
+    parts = np.zeros((len(weight), PARTS), np.int64)
+    parts[:, PLAIN] = weight
+    return parts
+
+
 def graph_of(size: int, tail: Array, head: Array, weight: Array) -> Graph:
+    return graph_of_parts(size, tail, head, _only_plain(weight))
+
+
+def graph_of_parts(size: int, tail: Array, head: Array, parts: Array) -> Graph:
     tail = np.asarray(tail, np.int64)
     order = np.argsort(tail, kind="stable")
     first = np.searchsorted(tail[order], np.arange(size + 1)).astype(np.int32)
-    weight = np.minimum(np.asarray(weight, np.int64), NO_WAY)
-    return Graph(first, np.asarray(head, np.int32)[order], weight.astype(np.int32)[order])
+    parts = np.minimum(parts, NO_WAY).astype(np.int32)[order]
+    weight = np.minimum(parts.sum(axis=1, dtype=np.int64), NO_WAY).astype(np.int32)
+    mixed = parts[:, PREFERRED:].any()
+    return Graph(first, np.asarray(head, np.int32)[order], weight, parts if mixed else parts[:0])
 
 
 class Search(NamedTuple):
@@ -50,6 +80,8 @@ class Search(NamedTuple):
 
     reach: Array
     parent: Array
+    edge: Array  # by node: the edge from its parent
+    sums: Array  # [node, PLAIN or PREFERRED], for the nodes that `add_up` was given
     heap: Array  # weight << 32 | node
     seen: Array
     count: Array  # entries in `heap`, and in `seen`
@@ -59,6 +91,8 @@ def new_search(graph: Graph) -> Search:
     return Search(
         np.full(graph.size, NO_WAY, np.int32),
         np.full(graph.size, -1, np.int32),
+        np.zeros(graph.size, np.int32),
+        np.zeros((graph.size, 2), np.int32),
         np.zeros(len(graph.head) + graph.size + 2, np.int64),
         np.zeros(graph.size, np.int32),
         np.zeros(2, np.int64),
@@ -66,13 +100,13 @@ def new_search(graph: Graph) -> Search:
 
 
 @inline
-def offer(search: Search, node: int, weight: int, parent: int) -> None:
+def offer(search: Search, node: int, weight: int, parent: int, edge: int) -> None:
     if weight >= search.reach[node]:
         return
     if search.reach[node] == NO_WAY:
         search.seen[search.count[1]] = node
         search.count[1] += 1
-    search.reach[node], search.parent[node] = weight, parent
+    search.reach[node], search.parent[node], search.edge[node] = weight, parent, edge
     heap, entry, at = search.heap, (wide(weight) << 32) | node, search.count[0]
     search.count[0] += 1
     while at > 0 and heap[(at - 1) >> 1] > entry:
@@ -103,7 +137,7 @@ def restart(search: Search, source: int) -> None:
     for i in range(search.count[1]):
         search.reach[search.seen[i]] = NO_WAY
     search.count[0] = search.count[1] = 0
-    offer(search, source, 0, -1)
+    offer(search, source, 0, -1, -1)
 
 
 @inline
@@ -114,15 +148,29 @@ def settle(graph: Graph, search: Search) -> int:
         node, weight = entry & 0xFFFFFFFF, entry >> 32
         if weight == search.reach[node]:
             for edge in range(graph.first[node], graph.first[node + 1]):
-                offer(search, graph.head[edge], weight + graph.weight[edge], node)
+                offer(search, graph.head[edge], weight + graph.weight[edge], node, edge)
             return node
     return -1
+
+
+@inline
+def add_up(graph: Graph, search: Search, node: int) -> tuple[int, int]:
+    """The plain weight and the preferred part of the way to a node that was just settled."""
+    if not len(graph.parts):
+        return wide(search.reach[node]), 0
+    plain = preferred = 0
+    parent, edge = search.parent[node], search.edge[node]
+    if parent >= 0:
+        plain = search.sums[parent, PLAIN] + graph.parts[edge, PLAIN]
+        preferred = search.sums[parent, PREFERRED] + graph.parts[edge, PREFERRED]
+    search.sums[node, PLAIN], search.sums[node, PREFERRED] = plain, preferred
+    return plain, preferred
 
 
 @kernel
 def settle_all(graph: Graph, search: Search, sources: Array) -> None:
     for source in sources:
-        offer(search, source, 0, -1)
+        offer(search, source, 0, -1, -1)
     while settle(graph, search) >= 0:
         pass
 

@@ -5,7 +5,7 @@ the other direction. A *station* is a place to take water; the first stations ar
 A *stop* is an arc, or `2 * tasks + station`.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -117,12 +117,25 @@ class Problem:
         return self._lookup[0]
 
     def weights(self, origins: Array, targets: Array) -> Array:
-        """The graph weights of the drives between stops; the two arrays are broadcast."""
+        """The plain weights of the drives between stops; the two arrays are broadcast."""
+        return self._entries(self.lookup.distances.plain, origins, targets)
+
+    def prices(self, origins: Array, targets: Array) -> Array:
+        """As `weights`, with what the search would rather avoid."""
+        return self._entries(self.lookup.distances.price, origins, targets)
+
+    def _entries(self, exact: Array, origins: Array, targets: Array) -> Array:
         distances, row, column = self.lookup
         rows, columns = np.broadcast_arrays(row[origins], column[targets])
         out = np.empty(rows.size, np.int64)
-        look_up(distances, rows.flatten(), columns.flatten(), out)
+        look_up(distances, exact, rows.flatten(), columns.flatten(), out)
         return out.reshape(rows.shape)
+
+    def without(self, *parts: int) -> "Problem":
+        """The same problem with these parts left out of its graph's weights."""
+        if not any(map(self.graph.has, parts)):
+            return self
+        return replace(self, graph=self.graph.without(*parts), _lookup=[])
 
     def stops(self, trip: Trip) -> Array:
         return np.array([2 * self.tasks + trip.start, *trip.arcs, 2 * self.tasks + trip.end])

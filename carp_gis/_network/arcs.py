@@ -38,7 +38,7 @@ def largest_arc_l(tanks: Sequence[float]) -> float:
 
 def cut_long_edges(network: RoadNetwork, limit_l: float) -> None:
     pieces = {}
-    for link in filter(network.wanted, range(2 * len(network.edges))):
+    for link in network.wanted_links():
         count = math.ceil(water_l(network, link) / limit_l)
         if count > 1 and network.edges[link >> 1].length * UNIT_M / count < SHORTEST_CUT_M / 2:
             raise InputError(
@@ -89,7 +89,7 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
             return None
         for a, b in ((link, others[0]), (others[0] ^ 1, link ^ 1)):
             if a in sides and (
-                a in turns.deeper or b in turns.deeper or (b, 0) not in turns.onward(a)
+                a in turns.deeper or b in turns.deeper or (a, b) not in turns.straight_through
             ):
                 return None
         return others[0]

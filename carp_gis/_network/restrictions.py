@@ -5,6 +5,7 @@ from collections.abc import Collection
 from itertools import groupby, product
 
 from carp_gis._network.rules import turn_rule
+from carp_gis._network.size import Size
 from carp_gis._sources.mapdata import MapData, Relation
 
 Ban = tuple[int, ...]
@@ -15,6 +16,7 @@ Line = list[int | None]  # a way's vertices; None where the map lacks the node
 
 def read_bans(
     data: MapData,
+    truck: Size,
     driven: Collection[int],
     vertex_of: dict[int, int],
     link_of: dict[Step, tuple[int, int]],
@@ -27,7 +29,7 @@ def read_bans(
     bans: set[Ban] = set()
     skipped = 0
     for relation in data.restrictions.values():
-        rule = turn_rule(relation.tags)
+        rule = turn_rule(relation.tags, truck)
         ways = [ref for kind, ref, _ in relation.members if kind == "w"]
         if rule is None or not any(way in driven for way in ways):
             continue

@@ -5,7 +5,7 @@ An *edge* is such a stretch. Link `2 * edge` drives along it and link `2 * edge 
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, groupby, pairwise
 from typing import Any
@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 import shapely
 
-from carp_gis._network import rules
+from carp_gis._network import reasons, rules
 from carp_gis._network.restrictions import Ban, Step, read_bans
-from carp_gis._network.rules import Road
-from carp_gis._network.selection import Sides, classify
+from carp_gis._network.selection import Road, Sides, classify
+from carp_gis._network.size import Size
 from carp_gis._settings import MAIN_ROADS, Settings
 from carp_gis._sources.district import District
 from carp_gis._sources.mapdata import SCALE, XY, Flat, MapData, Way, steps_m
@@ -46,6 +46,7 @@ class RoadNetwork:
     edges: list[Edge]
     bans: list[Ban]
     barriers: dict[int, str]  # vertex: why no truck may pass
+    cautions: dict[int, str]  # vertex: the condition on which a truck passes or turns there
     clipped: set[int]  # vertices where the road goes on beyond the margin
     flat: Flat
     skipped_restrictions: int
@@ -73,6 +74,10 @@ class RoadNetwork:
         """Whether this side should be sprayed."""
         road = self.road(link)
         return road is not None and road.spray and self.edges[link >> 1].inside
+
+    def wanted_links(self) -> list[int]:
+        inside = (index for index, edge in enumerate(self.edges) if edge.inside)
+        return [link for i in inside for link in (2 * i, 2 * i + 1) if self.wanted(link)]
 
     def lines(self, edges: Sequence[int]) -> Any:
         """These edges as Shapely lines, in metres."""
@@ -145,10 +150,10 @@ def _measure(edges: list[Edge]) -> None:
             edge.length = max(1, round(length / UNIT_M))
 
 
-def build_network(district: District, settings: Settings) -> RoadNetwork:
+def build_network(district: District, settings: Settings, size: Size) -> RoadNetwork:
     data = district.data
     ways, beyond = _clip(data, district.region)
-    sides = classify(ways, district.changes, settings, district.notes)
+    sides = classify(ways, district.changes, settings, size, district.notes)
     vertex_of = _merge_twins(data, {ident: ways[ident] for ident in sides})
     runs = [
         (ident, run)
@@ -159,16 +164,21 @@ def build_network(district: District, settings: Settings) -> RoadNetwork:
     main = {
         v for ident, run in runs if ways[ident].tags["highway"].startswith(MAIN_ROADS) for v in run
     }
-    barriers = {
-        vertex_of[node]: reason
+    verdicts = {
+        vertex_of[node]: verdict
         for node, tags in data.node_tags.items()
         if node in vertex_of
-        and (reason := rules.node_block(tags, vertex_of[node] in main, settings))
+        and (verdict := rules.node_verdict(tags, vertex_of[node] in main, size)) != rules.FREE
     }
-    edges, link_of = _edges(runs, sides, barriers, data.nodes)
-    bans, skipped = read_bans(data, sides, vertex_of, link_of)
+    barriers = {vertex: v.blocked for vertex, v in verdicts.items() if v.blocked}
+    cautions = {vertex: v.condition for vertex, v in verdicts.items() if not v.blocked}
+    edges, link_of = _edges(runs, sides, verdicts, data.nodes)
+    cut_off = _cut_off_ends(data, [ways[ident] for ident in sides], vertex_of, edges)
+    cautions |= dict.fromkeys(cut_off, reasons.MAP_ENDS)
+    bans, skipped = read_bans(data, size, sides, vertex_of, link_of)
     clipped = {vertex_of[n] for way in beyond for n in way.nodes if n in vertex_of}
-    network = RoadNetwork(edges, bans, barriers, clipped, Flat(district.area.centroid.y), skipped)
+    flat = Flat(district.area.centroid.y)
+    network = RoadNetwork(edges, bans, barriers, cautions, clipped, flat, skipped)
     _close_areas(network, district.changes.closed_areas)
     return network
 
@@ -185,6 +195,21 @@ def _clip(data: MapData, region: Any) -> tuple[dict[int, Way], list[Way]]:
     return kept, [
         w for i, w in data.ways.items() if i not in kept and rules.is_through_road(w.tags)
     ]
+
+
+def _cut_off_ends(
+    data: MapData, ways: list[Way], vertex_of: dict[int, int], edges: list[Edge]
+) -> list[int]:
+    """The dead ends that are none on the ground: the way goes on, but the map lacks its nodes."""
+    last_known = {
+        vertex_of[a if a in data.nodes else b]
+        for way in ways
+        if not all(map(data.nodes.__contains__, way.nodes))
+        for a, b in pairwise(way.nodes)
+        if (a in data.nodes) != (b in data.nodes)
+    }
+    ends = Counter(v for edge in edges for v in (edge.start, edge.end) if v in last_known)
+    return [vertex for vertex, roads in ends.items() if roads == 1]
 
 
 def _merge_twins(data: MapData, ways: dict[int, Way]) -> dict[int, int]:
@@ -206,7 +231,7 @@ def _merge_twins(data: MapData, ways: dict[int, Way]) -> dict[int, int]:
 def _edges(
     runs: list[tuple[int, list[int]]],
     sides: dict[int, Sides],
-    barriers: dict[int, str],
+    obstacles: Collection[int],
     nodes: dict[int, XY],
 ) -> tuple[list[Edge], dict[Step, tuple[int, int]]]:
     """The edges, and for the first step of each link: the link, and its number of steps."""
@@ -214,7 +239,7 @@ def _edges(
     edges: list[Edge] = []
     link_of: dict[Step, tuple[int, int]] = {}
     for ident, run in runs:
-        breaks = [i for i in range(1, len(run) - 1) if uses[run[i]] > 1 or run[i] in barriers]
+        breaks = [i for i in range(1, len(run) - 1) if uses[run[i]] > 1 or run[i] in obstacles]
         for a, b in pairwise([0, *breaks, len(run) - 1]):
             if (step := (run[a], run[a + 1])) in link_of:  # two ways drawn over each other
                 link = link_of[step][0]
@@ -231,7 +256,11 @@ def _edges(
 def _better(old: Road | None, new: Road | None) -> Road | None:
     if not (old and new):
         return old or new
-    return max(old, new, key=lambda r: (r.blocked == rules.CLOSED, not r.blocked, r.spray))
+    return max(
+        old,
+        new,
+        key=lambda r: (r.blocked == reasons.CLOSED, not r.blocked, r.spray, not r.condition),
+    )
 
 
 def _close_areas(network: RoadNetwork, areas: list[Any]) -> None:
@@ -240,7 +269,7 @@ def _close_areas(network: RoadNetwork, areas: list[Any]) -> None:
         tree = shapely.STRtree(network.lines(range(len(network.edges))))
         for index in tree.query(shape, "intersects"):
             edge = network.edges[index]
-            along, against = (road and replace(road, blocked=rules.CLOSED) for road in edge.roads)
+            along, against = (road and road._replace(blocked=reasons.CLOSED) for road in edge.roads)
             edge.roads = along, against
 
 

@@ -1,59 +1,48 @@
 """What OSM's tags mean for a lorry. The same rules serve every source of roads."""
 
-import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
-from carp_gis._settings import Settings
+from carp_gis._network import reasons
+from carp_gis._network.conditions import LOCAL, Clause, clauses
+from carp_gis._network.size import Size, figure_of
 from carp_gis._sources.mapdata import Tags
 
-# Why a side is not served. The outputs translate these.
-NO_ACCESS = "closed to lorries"
-REVERSIBLE = "its direction changes with the time of day"
-TOO_LOW = "too low for the truck (maxheight)"
-TOO_HEAVY = "the truck is too heavy (maxweight)"
-CLOSED = "closed today"
-UNREACHABLE = "no legal round trip from the depot"
-BEHIND_LOW = "reached only by roads too low for the truck (maxheight)"
-BEHIND_HEAVY = "reached only by roads for which the truck is too heavy (maxweight)"
-BEHIND_CLOSED = "reached only by roads that are closed today"
-
 MODES = ("hgv", "motorcar", "motor_vehicle", "vehicle", "access")  # the most specific first
-_OPEN = {"yes", "designated", "permissive", "destination", "delivery", "public", "official", "unknown", "discouraged"}  # fmt: skip
+_EXEMPTING = {"hgv", "motor_vehicle", "vehicle"}  # in `except`, motorcar means cars alone
+_OPEN = {"yes", "designated", "permissive", "public", "official", "unknown", "discouraged"}
 _NO_THROUGH_ROAD = {"parking_aisle", "parking", "driveway", "drive-through", "emergency_access"}
 _PASSABLE = {"no", "toll_booth", "border_control", "cattle_grid", "entrance", "height_restrictor", "arch", "sally_port"}  # fmt: skip
 _GATES = {"gate", "lift_gate", "swing_gate", "sliding_gate", "chain", "yes"}
-_FEET = re.compile(r"(\d+(?:\.\d+)?)\s*(?:'|′|ft|feet)\s*(?:(\d+(?:\.\d+)?)\s*(?:\"|″|''|in)?)?")
-_METRES = {"": 1.0, "m": 1.0, "cm": 0.01}
-_TONNES = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469, "lbs": 0.00045359237, "lb": 0.00045359237}  # fmt: skip
+_LOW_KERBS = {"flush", "lowered", "rolled", "no"}
+_ALONG, _AGAINST = ("yes", "true", "1"), ("-1", "reverse")
+_TWO_WAY = ("no", "false", "0", "alternating")
+_LIMITS = (
+    ("height", ("maxheight", "maxheight:physical"), reasons.TOO_LOW),
+    ("weight", ("maxweight", "maxweightrating"), reasons.TOO_HEAVY),
+    ("width", ("maxwidth", "maxwidth:physical", "width"), reasons.TOO_NARROW),
+)
+# A way with no key that starts so is open to all, which spares most ways a closer look.
+_RESTRICTING = (*MODES, "max", "width", "oneway")
 
 
-@dataclass(frozen=True)
-class Road:
-    """One direction of a way."""
+class Verdict(NamedTuple):
+    blocked: str | None = None  # why no truck may pass
+    condition: str = ""  # if it has one, trucks pass only where the work leaves no choice
 
-    way: int
-    name: str
-    kind: str  # its highway tag
-    oneway: bool
-    roundabout: bool
-    level: bool  # at ground level: no bridge and no tunnel
-    blocked: str | None  # why no truck may drive it
-    spray: bool
-    rate: float
-    either: bool
+
+FREE, BARRED = Verdict(), Verdict(reasons.NO_ACCESS)
+LOCAL_ONLY = Verdict(None, reasons.DESTINATION)
 
 
 def directions(tags: Tags) -> tuple[bool, bool]:
     """Whether traffic goes along the way, and against it."""
     oneway = tags.get("oneway")
     if oneway is None or oneway == "no":
-        oneway = next(
-            (tags[k] for k in ("oneway:hgv", "oneway:motor_vehicle") if k in tags), oneway
-        )
+        oneway = next((tags[k] for mode in MODES if (k := f"oneway:{mode}") in tags), oneway)
     if oneway is None:
         implied = is_roundabout(tags) or tags["highway"] in ("motorway", "motorway_link")
         return True, not implied
-    return oneway not in ("-1", "reverse"), oneway not in ("yes", "true", "1")
+    return oneway not in _AGAINST, oneway not in _ALONG
 
 
 def is_roundabout(tags: Tags) -> bool:
@@ -70,82 +59,128 @@ def is_tunnel(tags: Tags) -> bool:
     return tags.get("tunnel", "no") != "no"
 
 
-def _permitted(tags: Tags, side: str = "", modes: tuple[str, ...] = MODES) -> bool | None:
-    for mode in modes:
-        # A tag for one direction may close it, but does not open a road that is otherwise closed.
-        if values := [tags[key] for key in (mode, f"{mode}:{side}") if key in tags]:
-            opens = all(any(word.strip() in _OPEN for word in v.split(";")) for v in values)
-            if mode in tags or not opens:
-                return opens
-    return None
+def way_verdict(tags: Tags, side: str, size: Size) -> Verdict:
+    """Whether a lorry may drive this way, `forward` or `backward`."""
+    if not any(key.startswith(_RESTRICTING) for key in tags):
+        return FREE
+    access = _access(tags, side, size) or FREE
+    return _strictest(access, _changing_direction(tags, side, size), _limits(tags, side, size))
 
 
-def way_block(tags: Tags, side: str, settings: Settings) -> str | None:
-    """Why a lorry may not drive this way, `forward` or `backward`; None if it may."""
-    if _permitted(tags, side) is False:
-        return NO_ACCESS
-    known = ("yes", "true", "1", "-1", "reverse", "no", "false", "0", "alternating")
-    if tags.get("oneway", "no") not in known:
-        return REVERSIBLE
-    return size_block(tags, side, settings)
-
-
-def node_block(tags: Tags, on_main_road: bool, settings: Settings) -> str | None:
+def node_verdict(tags: Tags, on_main_road: bool, size: Size) -> Verdict:
     barrier = tags.get("barrier", "no")
-    if barrier in _PASSABLE:
-        closed = barrier != "no" and _permitted(tags) is False
+    if barrier == "no":
+        access = FREE
+    elif barrier in _PASSABLE or (barrier == "kerb" and _is_low_kerb(tags, on_main_road)):
+        access = _access(tags, "", size) or FREE
     elif barrier in _GATES:  # one that says nothing more stands open only on a main road
-        permitted = _permitted(tags)
-        closed = tags.get("locked") == "yes" or not (
-            on_main_road if permitted is None else permitted
-        )
+        unsigned = FREE if on_main_road else BARRED
+        access = BARRED if tags.get("locked") == "yes" else _access(tags, "", size) or unsigned
     else:  # on a bollard, access=yes is meant for those who can pass it
-        closed = not _permitted(tags, modes=MODES[:3])
-    return NO_ACCESS if closed else size_block(tags, "", settings)
+        access = _access(tags, "", size, MODES[:3]) or BARRED
+    return _strictest(access, _limits(tags, "", size))
 
 
-def size_block(tags: Tags, side: str, settings: Settings) -> str | None:
-    for size, keys, parse, reason in (
-        (settings.truck_height, ("maxheight", "maxheight:physical"), height_m, TOO_LOW),
-        (settings.truck_weight, ("maxweight", "maxweightrating"), weight_t, TOO_HEAVY),
-    ):
-        for key in keys if size else ():
-            value = next((tags[k] for k in (f"{key}:hgv", f"{key}:{side}", key) if k in tags), "")
-            limits = [parse(part.strip().lower()) for part in value.split(";")]
-            if size and any(limit is not None and limit < size - 1e-9 for limit in limits):
-                return reason
-    return None
+def _is_low_kerb(tags: Tags, on_main_road: bool) -> bool:
+    """A kerb on a crossing or a main road is the footway's, put on the wrong node."""
+    return on_main_road or tags.get("highway") == "crossing" or tags.get("kerb") in _LOW_KERBS
 
 
-def height_m(value: str) -> float | None:
-    if feet := _FEET.fullmatch(value):
-        return float(feet[1]) * 0.3048 + float(feet[2] or 0) * 0.0254
-    # below_default says that a lorry of full height does not fit, but not what does.
-    return 0.0 if value == "below_default" else _quantity(value, _METRES)
+def _strictest(*verdicts: Verdict) -> Verdict:
+    return max(verdicts, key=lambda verdict: (bool(verdict.blocked), bool(verdict.condition)))
 
 
-def weight_t(value: str) -> float | None:
-    return _quantity(re.sub(r",(?=\d{3}\s*(lb|kg))", "", value), _TONNES)
+def _closed_at(clause: Clause) -> Verdict:
+    return Verdict(None, f"{reasons.CLOSED_AT}: {clause.times}")
 
 
-def _quantity(value: str, units: dict[str, float]) -> float | None:
-    match = re.fullmatch(r"(\d+(?:[.,]\d+)?)\s*([a-z]*)", value)
-    return (
-        float(match[1].replace(",", ".")) * units[match[2]] if match and match[2] in units else None
-    )
+def _conditional(tags: Tags, size: Size, *keys: str) -> list[Clause]:
+    texts = (tags.get(f"{key}:conditional") for key in keys)
+    return [clause for text in texts if text for clause in clauses(text, size)]
 
 
-def turn_rule(tags: Tags) -> str | None:
-    """The restriction's value if it binds a lorry: '' if it has none, None if it is for others."""
-    if {word.strip() for word in tags.get("except", "").split(";")} & set(MODES[:4]):
+def _meaning(value: str) -> Verdict:
+    words = {word.strip() for word in value.split(";")}
+    return FREE if words & _OPEN else LOCAL_ONLY if words & LOCAL else BARRED
+
+
+def _access(tags: Tags, side: str, size: Size, modes: tuple[str, ...] = MODES) -> Verdict | None:
+    """From the most general tag to the most specific, each overruling those before."""
+    verdict = None
+    for mode in reversed(modes):
+        if mode in tags:
+            verdict = _meaning(tags[mode])
+        # A tag for one direction may close it, but does not open a road that is otherwise closed.
+        if (key := f"{mode}:{side}") in tags:
+            verdict = _strictest(verdict or FREE, _meaning(tags[key]))
+        for clause in _conditional(tags, size, mode, key):
+            verdict = _access_under(clause, verdict)
+    return verdict
+
+
+def _access_under(clause: Clause, usual: Verdict | None) -> Verdict | None:
+    stated = _meaning(clause.value)
+    if clause.certain:
+        return stated
+    if usual == BARRED:  # one that opens only for some hours stays closed: a plan has no date
+        return BARRED if clause.times or stated == BARRED else LOCAL_ONLY
+    if stated == FREE or clause.local:
+        return usual
+    return _closed_at(clause) if stated == BARRED else LOCAL_ONLY
+
+
+def _changing_direction(tags: Tags, side: str, size: Size) -> Verdict:
+    if tags.get("oneway", "no") not in (*_ALONG, *_AGAINST, *_TWO_WAY):
+        return Verdict(reasons.REVERSIBLE)
+    opposing = _AGAINST if side == "forward" else _ALONG
+    for clause in _conditional(tags, size, "oneway", *(f"oneway:{mode}" for mode in MODES)):
+        if clause.value in opposing and not clause.local:
+            return BARRED if clause.certain else _closed_at(clause)
+    return FREE
+
+
+def _limits(tags: Tags, side: str, size: Size) -> Verdict:
+    verdicts = [
+        _limit(tags, (key, f"{key}:{side}", f"{key}:hgv"), dimension, size, reason)
+        for dimension, keys, reason in _LIMITS
+        for key in keys
+        if any(name.startswith(key) for name in tags)
+    ]
+    return _strictest(FREE, *verdicts)
+
+
+def _limit(tags: Tags, keys: tuple[str, ...], dimension: str, size: Size, reason: str) -> Verdict:
+    """`keys` state one limit, the most specific last."""
+
+    def exceeded(value: str) -> bool:
+        limits = (figure_of(dimension, part) for part in value.split(";"))
+        return any(limit and limit < getattr(size, dimension) - 1e-9 for limit in limits)
+
+    usual = next((tags[key] for key in reversed(keys) if key in tags), "")
+    verdict = Verdict(reason) if exceeded(usual) else FREE
+    exceptions = [Clause(tags[k], True, "") for w in LOCAL if (k := f"{keys[0]}:{w}") in tags]
+    for clause in exceptions + _conditional(tags, size, *keys):
+        if clause.certain:
+            verdict = Verdict(reason) if exceeded(clause.value) else FREE
+        elif exceeded(clause.value):
+            verdict = _strictest(verdict, _closed_at(clause)) if clause.times else verdict
+        elif verdict.blocked:
+            at_times = Verdict(None, f"{reasons.OPEN_AT}: {clause.times}")
+            verdict = at_times if clause.times else LOCAL_ONLY
+    return verdict
+
+
+def turn_rule(tags: Tags, size: Size) -> str | None:
+    """The restriction's value if it binds the truck: '' if it has none, None if it is for others."""
+    if {word.strip() for word in tags.get("except", "").split(";")} & _EXEMPTING:
         return tags.get("restriction:hgv")
     if tags["type"].partition(":")[2] not in ("", *MODES):
         return None
-    for key in (*(f"restriction:{mode}" for mode in MODES), "restriction"):
-        if key in tags:
-            return tags[key]
-    # A plan has no date, so a ban that holds at some hours is kept at all hours.
-    timed = tags.get("restriction:hgv:conditional") or tags.get("restriction:conditional") or ""
-    if timed.startswith(("no_", "only_")):
-        return timed.split("@")[0].strip()
-    return None if any(key.startswith("restriction:") for key in tags) else ""
+    rule = None if any(key.startswith("restriction:") for key in tags) else ""
+    for key in ("restriction", *(f"restriction:{mode}" for mode in reversed(MODES))):
+        rule = tags.get(key, rule)
+        for clause in _conditional(tags, size, key):
+            # A plan has no date, so a ban that holds at some hours is kept at all hours.
+            if clause.certain or clause.value.startswith(("no_", "only_")):
+                rule = clause.value
+    return None if rule and (rule == "none" or rule.endswith("_on_red")) else rule

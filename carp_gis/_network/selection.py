@@ -1,10 +1,11 @@
 """Each way's two directions, as the road rules and the office's own lists decide them."""
 
 import difflib
+from typing import NamedTuple
 
 from carp_gis._errors import InputError
-from carp_gis._network import rules
-from carp_gis._network.rules import Road
+from carp_gis._network import reasons, rules
+from carp_gis._network.size import Size
 from carp_gis._settings import Settings
 from carp_gis._sources.mapdata import Tags, Way
 from carp_gis._sources.osm_file import names_in
@@ -12,11 +13,28 @@ from carp_gis._sources.own_network import RATE_TAG, SPRAY_TAG
 from carp_gis._sources.street_lists import Changes, StreetRule
 from carp_gis._values import tidy
 
+
+class Road(NamedTuple):
+    """One direction of a way."""
+
+    way: int
+    name: str
+    kind: str  # its highway tag
+    oneway: bool
+    roundabout: bool
+    level: bool  # at ground level: no bridge and no tunnel
+    blocked: str | None  # why no truck may drive it
+    condition: str  # why a truck drives it only if it must
+    spray: bool
+    rate: float
+    either: bool
+
+
 Sides = tuple[Road | None, Road | None]  # along the way and against it
 
 
 def classify(
-    ways: dict[int, Way], changes: Changes, settings: Settings, notes: list[str]
+    ways: dict[int, Way], changes: Changes, settings: Settings, size: Size, notes: list[str]
 ) -> dict[int, Sides]:
     listed: dict[int, StreetRule] = {}
     closed: set[int] = set()
@@ -34,14 +52,14 @@ def classify(
                 )
             closed.update(found)
     return {
-        ident: _sides(ident, way.tags, listed.get(ident), ident in closed, settings)
+        ident: _sides(ident, way.tags, listed.get(ident), ident in closed, settings, size)
         for ident, way in ways.items()
         if rules.is_through_road(way.tags) or ident in listed
     }
 
 
 def _sides(
-    way: int, tags: Tags, rule: StreetRule | None, closed: bool, settings: Settings
+    way: int, tags: Tags, rule: StreetRule | None, closed: bool, settings: Settings, size: Size
 ) -> Sides:
     rate = float(tags.get(RATE_TAG, settings.litres_per_metre))
     spray = tags[SPRAY_TAG] == "yes" if SPRAY_TAG in tags else tags["highway"] in settings.roads
@@ -52,6 +70,7 @@ def _sides(
     allowed = rules.directions(tags)
 
     def road(side: str) -> Road:
+        verdict = rules.way_verdict(tags, side, size)
         return Road(
             way=way,
             name=tags.get("name") or tags.get("ref", ""),
@@ -59,7 +78,8 @@ def _sides(
             oneway=not all(allowed),
             roundabout=rules.is_roundabout(tags),
             level=not tunnel and tags.get("bridge", "no") == "no",
-            blocked=rules.CLOSED if closed else rules.way_block(tags, side, settings),
+            blocked=reasons.CLOSED if closed else verdict.blocked,
+            condition=verdict.condition,
             spray=spray,
             rate=rate,
             either=sides == "either",

@@ -39,7 +39,7 @@ def _work_by_component(turns: Turns) -> Counter[int]:
     network, part = turns.network, turns.component
     cycles = set(part[turns.tail][part[turns.tail] == part[turns.head]].tolist())
     work: Counter[int] = Counter()
-    for link in filter(network.wanted, range(2 * len(network.edges))):
+    for link in network.wanted_links():
         parts = cycles.intersection(part[turns.states(link)].tolist())
         work.update(dict.fromkeys(parts, network.edges[link >> 1].length))
     return work
@@ -52,23 +52,21 @@ def _reach(turns: Turns, work: Counter[int], depots: Sequence[Point]) -> np.ndar
     np.maximum.at(reach, turns.link >> 1, [work[part] for part in turns.component.tolist()])
     # A yard lets trucks turn, so one at a vertex may have round trips where its road has none.
     for vertex in _vertices_at(turns, depots):
-        links = set(turns.link[turns.round_trip(vertex)].tolist())
-        edges = [link >> 1 for link in links]
-        length = sum(network.edges[link >> 1].length for link in links if network.wanted(link))
+        usable = turns.links_among(turns.round_trips([vertex]))
+        edges = np.flatnonzero(usable) >> 1
+        length = turns.links.length[usable & turns.links.wanted].sum()
         reach[edges] = np.maximum(reach[edges], length)
     return reach
 
 
 def _vertices_at(turns: Turns, points: Sequence[Point]) -> Iterator[int]:
     """The vertex that each point snaps to, if any."""
-    if not points:
-        return
-    flat, vertices = turns.network.flat, {position(turns, vertex): vertex for vertex in turns.out}
-    spots = flat.of_xy(list(vertices))
+    flat, links = turns.network.flat, turns.links
+    spots = flat.of_xy(links.start)
     for point in points:
         away = np.hypot(*(spots - flat.of_xy(xy(point.lon, point.lat))).T)
         if away.min() <= SNAP_M:
-            yield list(vertices.values())[away.argmin()]
+            yield links.vertices[links.tail[away.argmin()]]
 
 
 def place_stations(network: RoadNetwork, turns: Turns, district: District) -> Stations:
@@ -165,7 +163,8 @@ def _central_junction(turns: Turns, part: int) -> int:
             not r.level or r.roundabout or r.kind.startswith(("trunk", "motorway")) for r in roads
         )
         narrow = min(len(turns.leaving(vertex)), len(turns.arriving(vertex))) < 2
-        return vertex in network.barriers, len(roads) < 3, awkward, narrow
+        barred = vertex in network.barriers or any(road.condition for road in roads)
+        return barred, len(roads) < 3, awkward, narrow
 
     away = np.hypot(*(points - middle).T)
     best = min(range(len(links)), key=lambda i: (drawbacks(links[i]), away[i]))

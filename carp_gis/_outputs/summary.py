@@ -11,6 +11,8 @@ from carp_gis._routes.record import Record
 from carp_gis._routes.steps import notation
 from carp_gis._values import hours_text
 
+MOST_LISTED = 10
+
 
 def table(rows: Sequence[Sequence[str]]) -> list[str]:
     """The first column to the left, the others to the right. Chinese characters are two wide."""
@@ -71,4 +73,9 @@ def summary(record: Record) -> str:
     lines += [
         f"Unserved: {length:,.0f} m of sides: {why}." for why, length in unserved.most_common()
     ]
+    if roads := record.conditional_roads:
+        lines.append("Driven on a condition, as the work leaves no other way:")
+        lines += [f"  {street or 'Unnamed road'}: {why}" for street, why in roads[:MOST_LISTED]]
+        if len(roads) > MOST_LISTED:
+            lines.append(f"  and {len(roads) - MOST_LISTED} more, which the sheets name.")
     return "\n".join(map(printable, lines + plan["notes"]))

@@ -1,11 +1,13 @@
 """Everything that the map and the sheets say, in English and Simplified Chinese."""
 
 import math
+import re
 from typing import Any
 
-from carp_gis._network import rules
+from carp_gis._network import reasons
 from carp_gis._routes.directions import Step
 from carp_gis._routes.record import Record, TripView
+from carp_gis._values import hours_text
 
 # fmt: off
 _WORDS = {
@@ -84,22 +86,35 @@ _WORDS = {
     "turn_head_northwest": ("Head north-west", "向西北出发"),
     "optimal": ("This plan is optimal: it is proved that no plan costs less.", "本方案已证明为最优：不存在成本更低的方案。"),
     "gap": ("It is proved that no plan can be more than {gap}% shorter, U-turn penalties counted.", "已证明：任何方案最多只能比本方案短 {gap}%（含掉头惩罚）。"),
+    "long_day": ("The longest day is {hours}, more than one driver can work. Add trucks or refill points, or set a shift.", "最长工时为 {hours}，超出一名司机一天的工作量。请增加车辆或加水点，或设定班次。"),
     "uneven": ("The longest day is {over}% above the mean, not within {balance}%.", "最长工时比平均值高 {over}%，超过了 {balance}%。"),
     "uneven_few": ("There is too little work to share evenly: it is as even as whole trips allow.", "工作量太少，只能按整趟尽量均分。"),
     "uneven_method": ("This method does not balance the days.", "该算法不均衡工时。"),
     "uneven_search": ("No more even plan was found in the time given.", "在给定时间内未找到更均衡的方案。"),
 }
+# By the part before any colon or semicolon, which is all that plans have had in common.
 _REASONS = {
-    rules.NO_ACCESS: "禁止货车通行",
-    rules.REVERSIBLE: "通行方向随时段变化",
-    rules.TOO_LOW: "限高低于车高",
-    rules.TOO_HEAVY: "车重超过限重",
-    rules.CLOSED: "今日封闭",
-    rules.UNREACHABLE: "无法从车场合法往返",
-    rules.BEHIND_LOW: "必经道路限高低于车高",
-    rules.BEHIND_HEAVY: "必经道路限重低于车重",
-    rules.BEHIND_CLOSED: "必经道路今日封闭",
+    re.split("[:;]", english)[0]: chinese
+    for english, chinese in {
+        reasons.NO_ACCESS: "禁止货车通行",
+        reasons.REVERSIBLE: "通行方向随时段变化",
+        reasons.TOO_LOW: "限高低于车高",
+        reasons.TOO_HEAVY: "车重超过限重",
+        reasons.TOO_NARROW: "限宽或路宽小于车宽",
+        reasons.CLOSED: "今日封闭",
+        reasons.UNREACHABLE: "无法从车场合法往返",
+        reasons.BEHIND_LOW: "必经道路限高低于车高",
+        reasons.BEHIND_HEAVY: "必经道路限重低于车重",
+        reasons.BEHIND_NARROW: "必经道路限宽或路宽小于车宽",
+        reasons.BEHIND_CLOSED: "必经道路今日封闭",
+        reasons.BEHIND_NO_ACCESS: "必经道路禁止货车通行",
+        reasons.DESTINATION: "禁止过境，仅限有事车辆进入",
+        reasons.CLOSED_AT: "部分时段禁行",
+        reasons.OPEN_AT: "本车仅部分时段可通行",
+        reasons.MAP_ENDS: "地图到此为止，请在允许处掉头",
+    }.items()
 }
+LONG_DAY_S = 12 * 3600
 _ARROWS = {
     "left": "←", "right": "→", "slight_left": "↖", "slight_right": "↗", "keep_left": "↖",
     "keep_right": "↗", "sharp_left": "↙", "sharp_right": "↘", "back": "↶", "roundabout": "↻",
@@ -123,7 +138,11 @@ class Words(dict[str, str]):
         return "{:02}:{:02}".format(*divmod(minutes, 60)) + f"+{days}" * (days > 0)
 
     def reason(self, reason: str) -> str:
-        return _REASONS.get(reason, reason) if self.chinese else reason
+        if not self.chinese:
+            return reason
+        head = re.split("[:;]", reason)[0]
+        rest = reason[len(head) :].replace("; see ", "；见 ").replace(": ", "：", 1)
+        return _REASONS.get(head, head) + rest
 
     def arrow(self, step: Step) -> str:
         arrow = _ARROWS.get(step.turn, "↑")
@@ -132,11 +151,9 @@ class Words(dict[str, str]):
     def instruction(self, step: Step) -> str:
         turn = self[f"turn_{step.turn}" + "_n" * bool(step.exit)].format(n=step.exit)
         along = not step.turn or step.turn.startswith("head_")
-        return (
-            self["along" if along else "onto"].format(turn=turn, street=step.street)
-            if step.street
-            else turn
-        )
+        if step.street:
+            turn = self["along" if along else "onto"].format(turn=turn, street=step.street)
+        return turn + "".join(f" ⚠ {self.reason(text)}" for text in step.conditions)
 
     def ends(self, view: TripView) -> tuple[str, str]:
         """What the driver does before the trip, and where it ends."""
@@ -146,7 +163,7 @@ class Words(dict[str, str]):
         return self[f"fill_{start}"], self[f"end_{end}"]
 
     def remarks(self) -> list[str]:
-        """What the plan proves, and where it falls short of the balance."""
+        """What the plan proves, and where its days are uneven or too long."""
         totals: dict[str, Any] = self.plan["totals"]
         remarks = []
         if "lower_bound" in totals:
@@ -159,4 +176,7 @@ class Words(dict[str, str]):
             over = f"{100 * (max(days) * len(days) / sum(days) - 1):.1f}"
             text = self["uneven"].format(over=over, balance=f"{self.plan['settings']['balance']:g}")
             remarks.append(f"{text} {self[f'uneven_{why}']}")
+        longest = max(truck["duration_s"] for truck in self.plan["trucks"])
+        if longest > LONG_DAY_S and self.plan.get("in_metres", True):
+            remarks.append(self["long_day"].format(hours=hours_text(longest)))
         return remarks

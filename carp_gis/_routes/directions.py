@@ -1,6 +1,6 @@
 """A trip's legs as lines for the driver. Going straight along one street is one line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from carp_gis._routes.record import Feature
 
@@ -16,6 +16,7 @@ class Step:
     start_m: float
     start_s: float
     length_m: float = 0
+    conditions: list[str] = field(default_factory=list)
 
 
 def directions(legs: list[Feature]) -> list[Step]:
@@ -36,5 +37,7 @@ def directions(legs: list[Feature]) -> list[Step]:
         if turn:
             circle = steps[-1] if turn == "roundabout" else None
         steps[-1].length_m += leg["length_m"]
+        if leg.get("condition") and leg["condition"] not in steps[-1].conditions:
+            steps[-1].conditions.append(leg["condition"])
         driven += leg["length_m"]
     return steps

@@ -1,71 +1,80 @@
 """What a driver does between one link and the next."""
 
-import math
 from collections.abc import Sequence
 
-from carp_gis._network.roads import RoadNetwork
-from carp_gis._network.turns import Turns
-from carp_gis._sources.mapdata import METRES_PER_UNIT, SCALE
+import numpy as np
 
-SIGHT_M = 15  # a direction is taken over this much road, so that a kink does not count
-STRAIGHT, SLIGHT, SHARP, BACK = 30, 55, 135, 160  # degrees
+from carp_gis._network.turns import BACK, SHARP, Turns, is_u_turn
+
+STRAIGHT, SLIGHT = 30, 55  # degrees
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 
 
-def bearing(network: RoadNetwork, link: int) -> float:
-    """Clockwise from north, as the link sets out."""
-    (x0, y0), *rest = network.points(link)
-    squeeze = math.cos(math.radians(y0 / SCALE))
-    for x, y in rest:
-        east, north = (x - x0) * squeeze, y - y0
-        if math.hypot(east, north) * METRES_PER_UNIT >= SIGHT_M:
-            break
-    return math.degrees(math.atan2(east, north))
+def setting_out(bearing: float) -> str:
+    return f"head_{_COMPASS[round(bearing / 45) % 8]}"
 
 
-def _angle(network: RoadNetwork, link: int, onto: int) -> float:
-    """Positive to the right."""
-    return (bearing(network, onto) - bearing(network, link ^ 1)) % 360 - 180
-
-
-def turn_between(turns: Turns, link: int, onto: int) -> str:
-    """The turn's name, or '' where there is nothing to say."""
-    network = turns.network
-    if onto == link ^ 1:
-        return "back"
-    others = [x for x in turns.out[network.head(link)] if x not in (onto, link ^ 1)]
-    if not others:
-        return ""
-    angle = _angle(network, link, onto)
+def turn_by_angle(angle: float) -> str:
+    """The angle is positive to the right. Straight on is ''."""
     side = "right" if angle > 0 else "left"
-    if abs(angle) >= BACK:
-        return "back"
-    if abs(angle) >= SLIGHT:
-        return f"sharp_{side}" if abs(angle) >= SHARP else side
-    here, ahead = network.edges[link >> 1].road, network.edges[onto >> 1].road
-    for other in filter(turns.open.__getitem__, others):
-        rival, branch = _angle(network, link, other), network.edges[other >> 1].road
-        plain = (ahead.name, ahead.kind) == (here.name, here.kind) != (branch.name, branch.kind)
-        if abs(rival) < SLIGHT and not (plain and abs(angle) <= abs(rival)):
-            return "keep_left" if angle < rival else "keep_right"
-    return f"slight_{side}" if abs(angle) >= STRAIGHT else ""
+    names = {BACK: "back", SHARP: f"sharp_{side}", SLIGHT: side, STRAIGHT: f"slight_{side}"}
+    return next((name for least, name in names.items() if abs(angle) >= least), "")
 
 
-def manoeuvres(turns: Turns, links: Sequence[int]) -> list[tuple[str, int]]:
-    """For each link of a trip: the turn into it, and for a roundabout the number of the exit."""
-    network = turns.network
-    circling = [network.edges[link >> 1].road.roundabout for link in links]
-    result = [(f"head_{_COMPASS[round(bearing(network, links[0]) / 45) % 8]}", 0)]
-    for i in range(1, len(links)):
-        if circling[i] and not circling[i - 1]:
-            exits, at = 0, i
-            while at < len(links) and circling[at]:
-                leaving = turns.leaving(network.head(links[at]))
-                exits += any(not network.edges[x >> 1].road.roundabout for x in leaving)
-                at += 1
-            result.append(("roundabout", exits if at < len(links) else 0))
-        elif circling[i - 1]:
-            result.append(("" if circling[i] else "exit", 0))
-        else:
-            result.append((turn_between(turns, links[i - 1], links[i]), 0))
-    return result
+class Junctions:
+    def __init__(self, turns: Turns) -> None:
+        self._turns, links = turns, turns.links
+        self._bearing, self._circling = links.bearing.tolist(), links.roundabout.tolist()
+        link, onto = links.pairs()
+        back = is_u_turn(links, link, onto)
+        self.u_turns = set(zip(link[back].tolist(), onto[back].tolist(), strict=True))
+        self._is_junction = (links.degree[links.head] > 2).tolist()
+        self._open, self._named = np.asarray(turns.open).tolist(), dict[tuple[int, int], str]()
+
+    def manoeuvres(self, links: Sequence[int]) -> list[tuple[str, int]]:
+        """For each link of a trip: the turn into it, and for a roundabout the number of the exit."""
+        circling = self._circling
+        result = [(setting_out(self._bearing[links[0]]), 0)]
+        for i in range(1, len(links)):
+            move = links[i - 1], links[i]
+            if circling[move[0]]:
+                result.append(("" if circling[move[1]] else "exit", 0))
+            elif circling[move[1]]:
+                result.append(("roundabout", self._exit_number(links, i)))
+            else:
+                if move not in self._named:
+                    self._named[move] = self._turn(*move)
+                result.append((self._named[move], 0))
+        return result
+
+    def _exit_number(self, links: Sequence[int], entry: int) -> int:
+        """A driver counts every road that leads out, also those that lorries may not take."""
+        network, exits = self._turns.network, 0
+        for link in links[entry:]:
+            if not self._circling[link]:
+                return exits
+            ways_out = self._turns.out[network.head(link)]
+            exits += any(network.road(x) and not self._circling[x] for x in ways_out)
+        return 0
+
+    def _angle(self, link: int, onto: int) -> float:
+        return float((self._bearing[onto] - self._bearing[link ^ 1]) % 360 - 180)
+
+    def _turn(self, link: int, onto: int) -> str:
+        """The turn's name, or '' where there is nothing to say."""
+        if (link, onto) in self.u_turns:
+            return "back"
+        if not self._is_junction[link]:
+            return ""
+        angle, network = self._angle(link, onto), self._turns.network
+        if abs(angle) < SLIGHT:
+            here, ahead = network.edges[link >> 1].road, network.edges[onto >> 1].road
+            for other in self._turns.out[network.head(link)]:
+                if other in (onto, link ^ 1) or not self._open[other]:
+                    continue
+                rival, branch = self._angle(link, other), network.edges[other >> 1].road
+                same_road = (ahead.name, ahead.kind) == (here.name, here.kind)
+                obvious = same_road and (branch.name, branch.kind) != (here.name, here.kind)
+                if abs(rival) < SLIGHT and not (obvious and abs(angle) <= abs(rival)):
+                    return "keep_left" if angle < rival else "keep_right"
+        return turn_by_angle(angle)

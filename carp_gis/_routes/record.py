@@ -31,6 +31,14 @@ class Record:
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
 
     @property
+    def conditional_roads(self) -> list[tuple[str, str]]:
+        """The streets that are driven on some condition, each with it."""
+        legs = (leg["properties"] for leg in self.legs)
+        return list(
+            dict.fromkeys((p["street"], p["condition"]) for p in legs if p.get("condition"))
+        )
+
+    @property
     def has_map(self) -> bool:
         return bool(self.document["geographic"])
 

@@ -1,7 +1,7 @@
 """A solution driven over the map: its legs, with the files' other layers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import groupby, pairwise
@@ -18,14 +18,11 @@ from carp_gis._network.reduction import Reduction
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 from carp_gis._progress import stage
 from carp_gis._routes.driving_side import driving_side
-from carp_gis._routes.junctions import manoeuvres
+from carp_gis._routes.legs import Drive, LegMaker, points_of
 from carp_gis._routes.record import Feature, Record, degrees, feature
 from carp_gis._routes.totals import document, trip_figures
 from carp_gis._routes.verify import verify_drive
 from carp_gis._settings import LINKED_ROADS
-from carp_gis._sources.mapdata import XY
-
-Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
 
 
 def _drive(reduction: Reduction, trip: Trip) -> Drive:
@@ -39,38 +36,11 @@ def _drive(reduction: Reduction, trip: Trip) -> Drive:
     return drive
 
 
-def _legs(reduction: Reduction, drive: Drive, clock_s: float) -> Iterator[Feature]:
-    """A new leg begins where the street, the spray or the direction changes."""
-    network, pace = reduction.network, reduction.problem.pace
-    links = [link for link, _ in drive]
-    moves = manoeuvres(reduction.turns, links)
-    roads = [network.road(link) or network.edges[link >> 1].road for link in links]
-    kinds = [(road.name, spray) for road, (_, spray) in zip(roads, drive, strict=True)]
-    starts = [i for i in range(len(drive)) if moves[i][0] or kinds[i] != kinds[i - 1]]
-    for start, end in pairwise([*starts, len(drive)]):
-        (street, spray), run = kinds[start], links[start:end]
-        length = sum(network.edges[link >> 1].length for link in run) * UNIT_M
-        duration = pace.seconds(length * spray, length * (not spray))
-        yield feature(
-            "LineString",
-            degrees(_points(network, run)),
-            spray=spray,
-            street=street,
-            length_m=round(length, 2),
-            water_l=round(sum(water_l(network, link) for link in run), 3) if spray else 0.0,
-            start_s=round(clock_s, 1),
-            duration_s=round(duration, 1),
-            turn=moves[start][0],
-            exit=moves[start][1],
-        )
-        clock_s += duration
-
-
 def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> Record:
     problem, network, district = reduction.problem, reduction.network, reduction.district
     stations = degrees(reduction.stations)
     legs: list[Feature] = []
-    days, drives = [], list[Drive]()
+    days, drives, maker = [], list[Drive](), LegMaker(reduction.turns, problem.pace)
     with stage("routes") as report, ThreadPoolExecutor(problem.threads) as pool:
         driven = pool.map(partial(_drive, reduction), [trip for day in solution for trip in day])
         for truck, trips in zip(problem.trucks, solution, strict=True):
@@ -81,11 +51,11 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
                 drive = next(driven)
                 drives.append([(link, False) for link, _ in came] + drive)
                 clock = sum(done["duration_s"] for done in figures) + problem.pace.fill_s
-                for leg in _legs(reduction, drive, clock):
+                for leg in maker.legs(drive, clock):
                     place = {"truck": truck.id, "trip": number, "seq": len(legs) + 1}
                     legs.append(leg | {"properties": place | leg["properties"]})
                 ends = {"start": stations[trip.start], "end": stations[trip.end]}
-                figures.append(_figures(reduction, drive, came) | ends)
+                figures.append(_figures(reduction, drive, maker.u_turns(came + drive)) | ends)
             days.append(figures)
             report(len(days) / len(solution))
         verify_drive(reduction, drives)
@@ -116,14 +86,13 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
         return Record(plan, legs, area, unserved, _background(network))
 
 
-def _figures(reduction: Reduction, drive: Drive, came: Drive) -> dict[str, Any]:
+def _figures(reduction: Reduction, drive: Drive, u_turns: int) -> dict[str, Any]:
     network = reduction.network
     dry, spray = (
         sum(network.edges[link >> 1].length for link, sprayed in drive if sprayed == wet)
         for wet in (False, True)
     )
     water = sum(water_l(network, link) for link, sprayed in drive if sprayed)
-    u_turns = sum(b == a ^ 1 for (a, _), (b, _) in pairwise(came + drive))
     return trip_figures(reduction.problem, spray, dry, water, u_turns)
 
 
@@ -141,7 +110,7 @@ def _unserved(reduction: Reduction) -> Iterator[Feature]:
         links = [first]
         while links[-1] in onward:
             links.append(onward[links[-1]])
-        start, *middle, end = _points(network, links)
+        start, *middle, end = points_of(network, links)
         yield feature(
             "LineString",
             degrees([start, *(point for point in middle if point not in network.cut_points), end]),
@@ -183,7 +152,7 @@ def arc_layer(reduction: Reduction) -> Any:
     features = [
         feature(
             "LineString",
-            degrees(_points(network, task.links)),
+            degrees(points_of(network, task.links)),
             street=network.edges[task.links[0] >> 1].road.name,
             length_m=length * UNIT_M,
             demand_l=demand / 1000,
@@ -196,8 +165,3 @@ def arc_layer(reduction: Reduction) -> Any:
     return geopandas.GeoDataFrame.from_features(features, 4326).set_axis(
         range(1, len(features) + 1)
     )
-
-
-def _points(network: RoadNetwork, links: Sequence[int]) -> list[XY]:
-    rest = (point for link in links for point in network.points(link)[1:])
-    return [network.points(links[0])[0], *rest]

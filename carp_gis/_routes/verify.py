@@ -23,7 +23,7 @@ def verify_drive(reduction: Reduction, drives: list[list[tuple[int, bool]]]) -> 
         if any(tuple(links[i : i + n]) in bans for n in sizes for i in range(len(links) - n + 1)):
             faults.add("a banned turn")
     excused = {link for link, _ in reduction.unserved}
-    for link in filter(network.wanted, range(2 * len(network.edges))):
+    for link in network.wanted_links():
         sides = {link, link ^ 1} if network.edges[link >> 1].road.either else {link}
         if not any(sprayed[side] or side in excused for side in sides):
             faults.add("a side that is neither sprayed nor reported")

@@ -115,8 +115,10 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
 def _symmetric(problem: Problem) -> bool:
     """Whether every run of arcs costs the same when it is driven backwards."""
     count, graph = 2 * problem.tasks, problem.graph
+    if not problem.lookup.distances.full:  # there and back lead by different hubs
+        return False
     if not np.array_equal(problem.enter[:count], problem.leave[np.arange(count) ^ 1]):
         return False
-    there = np.unique(np.column_stack([graph.tail, graph.head, graph.weight]), axis=0)
-    back = np.unique(there[:, [1, 0, 2]], axis=0)
+    there = np.unique(np.column_stack([graph.tail, graph.head, graph.all_parts()]), axis=0)
+    back = np.unique(there[:, [1, 0, *range(2, there.shape[1])]], axis=0)
     return bool((problem.enter >= 0).all() and np.array_equal(there, back))

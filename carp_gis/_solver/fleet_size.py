@@ -1,5 +1,6 @@
 """How the longest day and the distance depend on the number of trucks."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._model.instance import Problem, Truck
+from carp_gis._model.instance import Problem, Solution, Truck
 from carp_gis._progress import say
 from carp_gis._settings import Settings
+from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for, evened, run_search
 from carp_gis._values import MOST_TRUCKS
 
@@ -24,6 +26,26 @@ def _fleet_of(problem: Problem, size: int) -> tuple[Truck, ...]:
     firsts = list({truck.depot: truck for truck in reversed(trucks)}.values())[::-1]
     order = firsts + [truck for truck in trucks if truck not in firsts]
     return tuple(islice(cycle(order), size))
+
+
+def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solution:
+    """Forcing the days to be even finds how short the longest can be, but pays for that with
+    detours. So the routes are those that a shift of that length gives."""
+    solution = run_search(evened(fleet, fleet.trucks), settings, budget).solution
+    longest = max(fleet.days_s(solution))
+    if fleet.overtime_s(solution):
+        within = run_search(fleet, settings, budget).solution
+        if not fleet.overtime_s(within):
+            return within
+        limits = [longest + 1] * len(fleet.trucks)
+    else:
+        limits = [min(longest + 1, truck.shift_s or math.inf) for truck in fleet.trucks]
+    trucks = (replace(t, shift_s=s) for t, s in zip(fleet.trucks, limits, strict=True))
+    limited = replace(fleet, trucks=tuple(trucks))
+    if budget.interrupted or len(fleet.trucks) == 1:
+        return solution
+    shorter = run_search(limited, settings, budget).solution
+    return min(solution, shorter, key=lambda s: (limited.overtime_s(s) > 0, limited.cost(s)))
 
 
 def compare_fleets(
@@ -44,10 +66,7 @@ def compare_fleets(
             return
         say(f"Planning for {size} truck{'s' * (size > 1)}")
         fleet = replace(problem, trucks=_fleet_of(problem, size))
-        solution = run_search(evened(problem, fleet.trucks), settings, budget).solution
-        if fleet.overtime_s(solution) and not budget.interrupted:
-            other = run_search(fleet, settings, budget).solution
-            solution = solution if fleet.overtime_s(other) else other
+        solution = _shortest_day(fleet, settings, budget)
         figures = [fleet.figures(trip) for day in solution for trip in day]
         rows[size] = {
             "trucks": size,

@@ -13,6 +13,7 @@ from carp_gis._solver.sharing import settle_days
 from carp_gis._values import MOST_TRUCKS, hours_text
 
 EVEN = 0.01  # the balance that stands for "the shortest longest day"
+MOST_TRIALS = 12  # of larger fleets
 
 
 def budget_for(problem: Problem, settings: Settings) -> Budget:
@@ -80,18 +81,22 @@ def evened(problem: Problem, trucks: tuple[Truck, ...]) -> Problem:
 
 
 def _more_trucks(problem: Problem, settings: Settings, budget: Budget, work_s: float) -> int:
-    """A number of further trucks with which a plan was found, or 0."""
+    """The least number of further trucks with which a plan was found, or 0."""
     shifts = [truck.shift_s or math.inf for truck in problem.trucks]
     largest = max(problem.trucks, key=lambda truck: (truck.tank_l, truck.shift_s or 0))
-    more = max(1, math.ceil(max(0, 0.9 * work_s - sum(shifts)) / max(shifts)))
-    for _ in range(6):
-        if budget.interrupted or len(shifts) + more > MOST_TRUCKS:
+    more = max(1, math.ceil(max(0, work_s - sum(shifts)) / max(shifts)))
+    too_few, enough = 0, 0
+    for _ in range(MOST_TRIALS):
+        if budget.interrupted or len(shifts) + more > MOST_TRUCKS or more == too_few:
             break
         larger = replace(problem, trucks=problem.trucks + (largest,) * more)
         solution = run_search(larger, settings, budget).solution
         if not larger.overtime_s(solution):
-            return more
-        if not all(solution):  # trucks stand idle, so the far streets are the trouble
+            idle = sum(not day for day in solution[len(shifts) :])
+            enough = max(too_few + 1, more - idle)
+        elif enough or all(solution):
+            too_few = more
+        else:  # trucks stand idle, so the far streets are the trouble
             break
-        more += 1 + more // 4
-    return 0
+        more = (too_few + enough) // 2 if enough else more + 1 + more // 4
+    return enough

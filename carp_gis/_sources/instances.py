@@ -1,4 +1,4 @@
-"""Problems with no map: an edge list, and the two text formats of the CARP benchmarks."""
+"""Problems with no map: an edge list, and the text formats of the CARP benchmarks."""
 
 import re
 from dataclasses import dataclass, field
@@ -17,6 +17,8 @@ _COLUMNS = {
 _COUNTS = {
     "LISTA_ARISTAS_REQ": "ARISTAS_REQ",
     "LISTA_ARISTAS_NOREQ": "ARISTAS_NOREQ",
+    "EDGE_REQ_LIST": "EDGES_REQ",
+    "EDGE_NOREQ_LIST": "EDGES_NOREQ",
     "LIST_REQ_EDGES": "REQ_EDGES",
     "LIST_NOREQ_EDGES": "NOREQ_EDGES",
     "LIST_REQ_ARCS": "REQ_ARCS",
@@ -49,7 +51,7 @@ class EdgeList:
 def read_instance(source: object, settings: Settings) -> EdgeList:
     if isinstance(source, str):
         data = read_bytes(source)
-        if re.search(rb"LISTA?_[A-Z_]+\s*:", data.replace(b"\0", b""), re.I):
+        if re.search(rb"(LISTA?_[A-Z_]+|REQ_LIST)\s*:", data.replace(b"\0", b""), re.I):
             return _benchmark(source, decode(data, source, settings.encoding))
     rows = read_table(source, _COLUMNS, list(_COLUMNS), settings.encoding)
     streets = []
@@ -82,7 +84,7 @@ def _benchmark(source: str, text: str) -> EdgeList:
         elif entry := re.fullmatch(r"\s*([A-Za-z_ ]+?)\s*:\s*(.*?)\s*", line):
             header[entry[1].upper()] = entry[2]
             section = entry[1].upper() if entry[1].upper() in _COUNTS else section
-        elif line.strip() and not line.lstrip().startswith("#"):
+        elif line.strip("- \t") and not line.lstrip().startswith("#"):
             raise InputError(f"{source}, row {row}: {line.strip()[:40]!r} is not an edge or a key.")
 
     def figure(*keys: str, default: float | None = None) -> float:

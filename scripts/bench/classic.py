@@ -19,7 +19,7 @@ from carp_gis._sources.instances import read_instance
 
 # set: seconds, threads
 SETS = {"gdb": (2, 1), **dict.fromkeys(("val", "egl", "mval", "lpr"), (10, 1))}
-SETS |= dict.fromkeys(("egl-g", "hefei", "beijing"), (60, 2))
+SETS |= dict.fromkeys(("egl-g", "hefei", "beijing", "kw"), (60, 2))
 
 
 def checked_cost(path: Path, trips: list[dict[str, Any]], demands: Iterable[float] = ()) -> float:
@@ -66,8 +66,10 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, help="in place of each set's own time")
     parser.add_argument("--bound", action="store_true")
     args = parser.parse_args()
-    with (args.folder / "best_known.csv").open() as file:
-        known = {row["instance"]: row for row in csv.DictReader(file) if row["best_known"]}
+    known = {}
+    for listing in sorted(args.folder.glob("**/best_known.csv")):
+        with listing.open() as file:
+            known |= {row["instance"]: row for row in csv.DictReader(file) if row["best_known"]}
 
     def run(name: str, seed: int) -> float:
         row, best = known[name], int(known[name]["best_known"])

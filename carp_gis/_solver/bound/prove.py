@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from carp_gis._model.graph import TICK, graph_of
+from carp_gis._model.graph import AVOIDED, PREFERRED, TICK, graph_of
 from carp_gis._model.instance import Problem
 from carp_gis._progress import stage
 from carp_gis._solver.bound.cuts import violated_cuts
@@ -22,6 +22,7 @@ SMALL_GRAPH = 1500  # nodes; up to here the simplex method and whole numbers pay
 
 def prove(problem: Problem, known_cost: int, seconds: float) -> int:
     """A cost that no plan is below. `known_cost` is that of a real plan."""
+    problem = problem.without(PREFERRED, AVOIDED)
     service, budget = int(problem.service.sum()), Budget(seconds)
     with stage("bound") as report, budget.running():
         dry = _out_and_back(problem) - service

@@ -1,0 +1,37 @@
+"""What a move from one link to the next weighs: its cost, and what makes a route shun it."""
+
+import numpy as np
+
+from carp_gis._model.graph import AVOIDED, PARTS, PLAIN, TICK
+from carp_gis._network.roads import UNIT_M
+from carp_gis._network.turns import Turns
+from carp_gis._settings import Settings
+
+# A road with a condition is a last resort: entering one weighs more than any way round it.
+ENTRY_M = 30_000
+WITHIN = 3  # and once inside, each metre weighs this many more, so that no more of it is driven
+
+
+class MoveWeights:
+    """The weights of graph edges, each as a row of its parts."""
+
+    def __init__(self, turns: Turns, settings: Settings) -> None:
+        links = turns.links
+        self.u_turn = round(settings.u_turn_penalty / UNIT_M)
+        self.along = np.zeros((len(links.length), PARTS), np.int64)  # by link: driving it dry
+        self.along[:, PLAIN] = links.length * TICK
+        self.along[:, AVOIDED] = links.conditional * links.length * TICK * WITHIN
+
+        link, onto = turns.link[turns.tail], turns.link[turns.head]
+        self.turning = np.zeros((len(link), PARTS), np.int64)  # by move
+        self.turning[:, PLAIN] = turns.u_turn * (self.u_turn * TICK + 1)
+        enters = links.conditional[onto] & ~links.conditional[link]
+        enters |= turns.at(turns.network.cautions)[link]
+        self.turning[:, AVOIDED] = enters * _ticks(ENTRY_M)
+
+        self.setting_out = np.zeros_like(self.along)  # by link: turning into it from a depot
+        self.setting_out[:, AVOIDED] = links.conditional * _ticks(ENTRY_M)
+
+
+def _ticks(metres: float) -> int:
+    return round(metres / UNIT_M) * TICK

@@ -1,0 +1,65 @@
+"""A trip's links as legs: stretches of one street with no turn, all sprayed or all dry."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from carp_gis._model.instance import Pace
+from carp_gis._network.roads import UNIT_M, RoadNetwork
+from carp_gis._network.turns import Turns
+from carp_gis._routes.junctions import Junctions
+from carp_gis._routes.record import Feature, feature
+from carp_gis._sources.mapdata import SCALE, XY
+
+Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
+
+
+def points_of(network: RoadNetwork, links: Sequence[int]) -> list[XY]:
+    points = network.points(links[0])
+    for link in links[1:]:
+        points += network.points(link)[1:]
+    return points
+
+
+class LegMaker:
+    def __init__(self, turns: Turns, pace: Pace) -> None:
+        self.network, self.pace, self.junctions = turns.network, pace, Junctions(turns)
+        self._roads, self._length = turns.links.roads, turns.links.length.tolist()
+        cautions = self.network.cautions
+        self._caution = {x: cautions[v] for v in cautions for x in turns.out.get(v, ())}
+
+    def legs(self, drive: Drive, clock_s: float) -> Iterator[Feature]:
+        links = [link for link, _ in drive]
+        moves = self.junctions.manoeuvres(links)
+        roads = [self._roads[link] or self.network.edges[link >> 1].road for link in links]
+        cautions = ["", *(self._caution.get(link, "") for link in links[1:])]
+        kinds = [
+            (road.name, spray, caution or road.condition)
+            for road, (_, spray), caution in zip(roads, drive, cautions, strict=True)
+        ]
+        starts = [i for i in range(len(drive)) if moves[i][0] or kinds[i] != kinds[i - 1]]
+        for start, end in pairwise([*starts, len(drive)]):
+            street, spray, condition = kinds[start]
+            lengths = [self._length[link] * UNIT_M for link in links[start:end]]
+            length, water = sum(lengths), 0.0
+            if spray:
+                water = sum(
+                    m * road.rate for m, road in zip(lengths, roads[start:end], strict=True)
+                )
+            duration = self.pace.seconds(length, 0) if spray else self.pace.seconds(0, length)
+            yield feature(
+                "LineString",
+                [[x / SCALE, y / SCALE] for x, y in points_of(self.network, links[start:end])],
+                spray=spray,
+                street=street,
+                length_m=round(length, 2),
+                water_l=round(water, 3),
+                start_s=round(clock_s, 1),
+                duration_s=round(duration, 1),
+                turn=moves[start][0],
+                exit=moves[start][1],
+                condition=condition,
+            )
+            clock_s += duration
+
+    def u_turns(self, drive: Drive) -> int:
+        return sum((a, b) in self.junctions.u_turns for (a, _), (b, _) in pairwise(drive))
