@@ -15,10 +15,12 @@ from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.check import check, find_faults
 from carp_gis._solver.run import run_search
-from carp_gis._solver.tuned import jam, schedule
+from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned import search as tuned
 from carp_gis._solver.tuned.anneal import anneal
-from carp_gis._solver.tuned.state import layout_of, objective
+from carp_gis._solver.tuned.objective import objective
+from carp_gis._solver.tuned.state import layout_of
+from carp_gis._solver.tuned.terms import tanks
 
 
 def solve(problem, iterations=3000, seed=0):
@@ -64,7 +66,7 @@ def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances)
     team = tuned.Team(problem, 0, None)
     team.set_phase(0, 1e6)
     worker, made = team.workers[0], 0
-    worker.dial["countdown"] = 10**9  # the penalties stay as they are
+    worker.steering["countdown"] = 10**9  # the penalties stay as they are
     for _ in range(4000):
         before, trips = objective(worker.state), set(np.flatnonzero(worker.state.trip["size"]))
         worker.total["price"] = np.nan
@@ -146,7 +148,7 @@ def test_a_jam_is_not_eased_when_no_trip_can_be_cut():
 def test_penalties_keep_their_pace_on_a_machine_of_any_speed(guess):
     team, moves = tuned.Team(random_problem(0, 400), 0, None), 4e6
     team.cool(lambda: team.moves / moves, guess)
-    assert team.workers[0].dial["tank_pace"][0] == pytest.approx(schedule.TIGHTENING_PACE / moves)
+    assert team.workers[0].steering["tank_pace"][0] == pytest.approx(tanks.TIGHTENING_PACE / moves)
 
 
 def test_little_work_is_not_split_to_even_the_days():

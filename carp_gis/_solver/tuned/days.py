@@ -11,15 +11,25 @@ import numpy as np
 from carp_gis._model.chance import below, bits, uniform
 from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._solver.data import AFTER, BEFORE, Data, best_refill, driving_time, link
-from carp_gis._solver.tuned.exchange import Run
 from carp_gis._solver.tuned.state import (
     State,
     add_trip,
-    lateness,
     note_weights,
-    overfill,
     release_trip,
 )
+from carp_gis._solver.tuned.terms.hours import lateness
+from carp_gis._solver.tuned.terms.tanks import overfill
+
+# Each kind of move has the draws from the number before up to its own. The rest are swaps.
+MANY_TRIPS, ONE_TRIP, CROSSOVER, SHIFT, KINDS = 1, 2, 4, 6, 8
+
+
+class Stretch(NamedTuple):
+    """The arcs of a truck's day between two cuts."""
+
+    truck: int
+    start: int
+    end: int
 
 
 class Days(NamedTuple):
@@ -168,13 +178,13 @@ def _append(days: Days, draft: int, line: int, start: int, end: int) -> None:
 
 
 @inner
-def _draft(data: Data, state: State, days: Days, draft: int, hole: Run, run: Run) -> None:
-    """Draft the hole's day with the run in its place. Here a run's `trip` is a truck."""
-    truck = hole.trip
+def _draft(data: Data, state: State, days: Days, draft: int, hole: Stretch, run: Stretch) -> None:
+    """Draft the hole's day with the run in its place."""
+    truck = hole.truck
     days.about[draft].size = 0
     _append(days, draft, truck, 0, hole.start)
-    _append(days, draft, run.trip, run.start, run.end)
-    if run.trip == truck and run != hole:
+    _append(days, draft, run.truck, run.start, run.end)
+    if run.truck == truck and run != hole:
         _append(days, draft, truck, hole.end, run.start)
         _append(days, draft, truck, hole.start, hole.end)
         hole = run
@@ -206,16 +216,16 @@ def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int
 
 
 @inline
-def _guess(data: Data, days: Days, run: Run, hole: Run) -> int:
+def _guess(data: Data, days: Days, run: Stretch, hole: Stretch) -> int:
     """A guess at what the hole's day gains in cost with the run in it."""
-    day = hole.trip
+    day = hole.truck
     old = _joint(data, days, day, hole.start, day, hole.start)
     if hole.end > hole.start:
         old += _joint(data, days, day, hole.end, day, hole.end)
     if run.end == run.start:
         return _joint(data, days, day, hole.start, day, hole.end) - old
-    new = _joint(data, days, day, hole.start, run.trip, run.start)
-    return new + _joint(data, days, run.trip, run.end, day, hole.end) - old
+    new = _joint(data, days, day, hole.start, run.truck, run.start)
+    return new + _joint(data, days, run.truck, run.end, day, hole.end) - old
 
 
 @inline
@@ -236,32 +246,64 @@ def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tup
     return -1, 0
 
 
+@inline
+def _nothing() -> Stretch:
+    return Stretch(-1, 0, 0)
+
+
+@inline
+def _trade_trips(state: State, days: Days, a: int, i: int, single: bool) -> tuple[Stretch, Stretch]:
+    """Whole trips from about position i of a's day go to any truck, for some of its own."""
+    rng, b = state.rng, below(state.rng, len(state.truck))
+    size_a, size_b = days.about[a].size, days.about[b].size
+    i = _trip_end(days, a, i * (below(rng, 4) > 0))
+    j = _trip_end(days, b, below(rng, size_b + 1) * (below(rng, 4) > 0))
+    end_a = _trip_end(days, a, min(size_a, i + 1) if single else i + below(rng, size_a - i + 1))
+    end_b = _trip_end(days, b, min(size_b, j + below(rng, 2 if single else size_b - j + 1)))
+    return Stretch(a, i, end_a), Stretch(b, j, end_b) if state.truck[b].open else _nothing()
+
+
+# In the next three, the arc at position j of b's day comes to follow that at position i of a's.
+
+
+@inline
+def _cross_days(days: Days, a: int, i: int, b: int, j: int) -> tuple[Stretch, Stretch]:
+    return Stretch(a, i, days.about[a].size), Stretch(b, j - 1, days.about[b].size)
+
+
+@inline
+def _shift(
+    data: Data, state: State, days: Days, a: int, i: int, b: int, j: int
+) -> tuple[Stretch, Stretch]:
+    truck, last = _neighbour(data, state, days, BEFORE, days.line[a, i + 1])
+    return Stretch(a, i, i), Stretch(b, j - 1, last) if truck == b and last >= j else _nothing()
+
+
+@inline
+def _swap(
+    data: Data, state: State, days: Days, a: int, i: int, b: int, j: int
+) -> tuple[Stretch, Stretch]:
+    last = j + below(state.rng, days.about[b].size - j + 1)
+    truck, ahead = _neighbour(data, state, days, AFTER, days.line[b, last])
+    given = Stretch(a, i, ahead - 1) if truck == a and ahead > i else _nothing()
+    return given, Stretch(b, j - 1, last)
+
+
 @inner
-def _choose(data: Data, state: State, days: Days) -> tuple[Run, Run]:
-    rng, kind = state.rng, below(state.rng, 8)
-    spot = days.spot[state.active[below(rng, state.total[0].active)]]
+def _choose(data: Data, state: State, days: Days) -> tuple[Stretch, Stretch]:
+    kind = below(state.rng, KINDS)
+    spot = days.spot[state.active[below(state.rng, state.total[0].active)]]
     a, i = wide(spot.truck), wide(spot.position)
-    size_a, nothing = days.about[a].size, Run(-1, 0, 0)
-    if kind < 2:  # whole trips
-        b = below(rng, len(state.truck))
-        i = _trip_end(days, a, i * (below(rng, 4) > 0))
-        j = _trip_end(days, b, below(rng, days.about[b].size + 1) * (below(rng, 4) > 0))
-        size_b = days.about[b].size
-        end_a = _trip_end(days, a, min(size_a, i + 1) if kind else i + below(rng, size_a - i + 1))
-        end_b = _trip_end(days, b, min(size_b, j + below(rng, 2 if kind else size_b - j + 1)))
-        return Run(a, i, end_a), Run(b, j, end_b) if state.truck[b].open else nothing
+    if kind < ONE_TRIP:
+        return _trade_trips(state, days, a, i, kind >= MANY_TRIPS)
     b, j = _neighbour(data, state, days, AFTER, days.line[a, i])
     if b < 0:
-        return nothing, nothing
-    size_b = days.about[b].size
-    if kind < 4 and a != b:  # the rest of the day
-        return Run(a, i, size_a), Run(b, j - 1, size_b)
-    if kind < 6:  # a shift
-        truck, last = _neighbour(data, state, days, BEFORE, days.line[a, i + 1])
-        return Run(a, i, i), Run(b, j - 1, last) if truck == b and last >= j else nothing
-    last = j + below(rng, size_b - j + 1)
-    truck, ahead = _neighbour(data, state, days, AFTER, days.line[b, last])
-    return Run(a, i, ahead - 1) if truck == a and ahead > i else nothing, Run(b, j - 1, last)
+        return _nothing(), _nothing()
+    if kind < CROSSOVER and a != b:
+        return _cross_days(days, a, i, b, j)
+    if kind < SHIFT:
+        return _shift(data, state, days, a, i, b, j)
+    return _swap(data, state, days, a, i, b, j)
 
 
 @kernel
@@ -275,25 +317,25 @@ def rework_days(data: Data, state: State, days: Days, temperature: float, effort
         effort -= 4
         turn += 1
         if turn <= trucks:  # first, the same days with their refills placed anew
-            a = b = Run(turn - 1, 0, 0)
+            a = b = Stretch(turn - 1, 0, 0)
         else:
             a, b = _choose(data, state, days)
-            if a.trip == b.trip and a.start > b.start:
+            if a.truck == b.truck and a.start > b.start:
                 a, b = b, a
-            if min(a.trip, b.trip) < 0 or (a.trip == b.trip and a.end >= b.start):
+            if min(a.truck, b.truck) < 0 or (a.truck == b.truck and a.end >= b.start):
                 continue
             promising = _guess(data, days, a, b) + _guess(data, days, b, a) < limit
             if not promising and below(state.rng, 16 + total.active):
                 continue
-        count, price, more = 1 + (a.trip != b.trip), 0.0, 0
+        count, price, more = 1 + (a.truck != b.truck), 0.0, 0
         for i in range(count):
             hole, run = (b, a) if i else (a, b)
             _draft(data, state, days, trucks + i, hole, run)
-            price += days.about[trucks + i].value - days.about[hole.trip].value
-            more += days.about[trucks + i].trips - days.about[hole.trip].trips
+            price += days.about[trucks + i].value - days.about[hole.truck].value
+            more += days.about[trucks + i].trips - days.about[hole.truck].trips
             effort -= days.about[trucks + i].size // 2
         if price < limit and trips + more <= max(trips, total.most_trips):
             trips += more
             for i in range(count):
-                _adopt(days, trucks + i, b.trip if i else a.trip)
+                _adopt(days, trucks + i, b.truck if i else a.truck)
     _gather(data, state, days)

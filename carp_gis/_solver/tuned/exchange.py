@@ -10,24 +10,11 @@ from carp_gis._model.chance import below
 from carp_gis._model.distances import drive
 from carp_gis._model.jit import Array, inline, inner
 from carp_gis._solver.data import Data, driving_time
-from carp_gis._solver.tuned.state import (
-    State,
-    close_trip,
-    lateness,
-    open_trip,
-    overfill,
-    refresh,
-)
+from carp_gis._solver.tuned.state import Run, State, close_trip, open_trip, refresh
+from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
+from carp_gis._solver.tuned.terms.tanks import water_change
 
 EVEN_MOVES = 64  # a move of no cost is made with this chance, over the arcs of its two trips
-
-
-class Run(NamedTuple):
-    """The arcs of a trip between two cuts."""
-
-    trip: int
-    start: int
-    end: int
 
 
 class Fit(NamedTuple):
@@ -79,16 +66,6 @@ def _time_change(data: Data, state: State, run: Run, hole: Run, fit: Fit) -> int
 
 
 @inline
-def late_change(state: State, a: int, more_a: int, b: int, more_b: int) -> float:
-    """The change of penalty when the days of trucks a and b grow by these times."""
-    time_a, time_b = state.truck[a].time, state.truck[b].time
-    if a == b:
-        return lateness(state, a, time_a + more_a + more_b) - lateness(state, a, time_a)
-    before = lateness(state, a, time_a) + lateness(state, b, time_b)
-    return lateness(state, a, time_a + more_a) + lateness(state, b, time_b + more_b) - before
-
-
-@inline
 def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool:
     """Runs of one trip must have an arc between them."""
     trip_a, trip_b, rules = state.trip[a.trip], state.trip[b.trip], data.rules[0]
@@ -97,10 +74,7 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
         cells_a, cells_b = state.cell[a.trip], state.cell[b.trip]
         water = cells_b[b.end].load - cells_b[b.start].load
         water -= cells_a[a.end].load - cells_a[a.start].load
-        price += overfill(state, trip_a.weight, trip_a.load + water - trip_a.tank)
-        price += overfill(state, trip_b.weight, trip_b.load - water - trip_b.tank)
-        price -= overfill(state, trip_a.weight, trip_a.load - trip_a.tank)
-        price -= overfill(state, trip_b.weight, trip_b.load - trip_b.tank)
+        price += water_change(state, trip_a, trip_b, water)
         arcs = (b.end - b.start) - (a.end - a.start)
         if max(trip_a.size + arcs, trip_b.size - arcs) + 2 > state.cell.shape[1]:
             return False
@@ -112,8 +86,7 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     price -= _links(state, a) + _links(state, b)
     relief = 0.0
     if rules.timed:
-        relief = lateness(state, trip_a.truck, state.truck[trip_a.truck].time)
-        relief += lateness(state, trip_b.truck, state.truck[trip_b.truck].time)
+        relief = present_lateness(state, trip_a.truck) + present_lateness(state, trip_b.truck)
     if price - relief >= limit:
         return False
     in_a = _fit(data, state, b, a)

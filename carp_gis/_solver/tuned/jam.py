@@ -24,7 +24,7 @@ def ease_jam(problem: Problem, worker: Worker) -> bool:
     if problem.stations > 1 or total["trips"] >= min(total["most_trips"], problem.tasks):
         return False
     weight = np.median(state.trip["weight"][used_trips(state)])
-    pressure = weight * problem.demand_ml.mean() / worker.dial["temperature"][0]
+    pressure = weight * problem.demand_ml.mean() / worker.steering["temperature"][0]
     if pressure <= JAMMED:
         return False
     layout = _cut_a_trip(problem, layout_of(state))

@@ -12,11 +12,12 @@ from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.data import prepare
 from carp_gis._solver.tuned import jam
+from carp_gis._solver.tuned.objective import objective, set_phase
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
-from carp_gis._solver.tuned.schedule import SETTLED, set_dial
 from carp_gis._solver.tuned.start import first_layout
-from carp_gis._solver.tuned.state import Layout, layout_of, objective
+from carp_gis._solver.tuned.state import Layout, layout_of
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
+from carp_gis._solver.tuned.terms.tanks import SETTLED
 from carp_gis._solver.tuned.worker import Worker
 
 MOVES_PER_ITERATION = 100
@@ -39,7 +40,7 @@ class Team:
         self.rng = np.random.default_rng(seed)
         self.phase, self.moves = 0.0, 0
         self.seen = TripPool(problem) if can_recombine(problem) else None
-        self._limit_is_fixed = not self.workers[0].dial["gentle"][0]
+        self._limit_is_fixed = not self.workers[0].steering["little_work"][0]
         self.workers[0].work(0)  # compiles, before the clock starts
 
     @property
@@ -51,7 +52,7 @@ class Team:
         self.phase = phase
         detour, trips = self.data.rules["scale"][0], self.workers[0].total["trips"][0]
         for worker in self.workers:
-            set_dial(worker.dial, phase, moves, self.problem.tasks / self.parts, trips, detour)
+            set_phase(worker.steering, phase, moves, self.problem.tasks / self.parts, trips, detour)
 
     def cool(self, progress: Callable[[], float], moves: float) -> None:
         """Anneal from hot to cold while `progress` goes from 0 to 1. `moves` is a first guess."""
@@ -104,7 +105,7 @@ class Team:
         workers, first = self.workers, self.workers[0]
         share_out(self.problem, self.data, [w.state for w in workers], self.parts, self.rng)
         for worker in workers:
-            worker.dial["whole"] = False
+            worker.steering["whole"] = False
         self._round(moves)
         time_weight = np.exp(np.mean([np.log(w.total["time_weight"]) for w in workers]))
         layouts = []
@@ -120,9 +121,12 @@ class Team:
     def _fix_limit(self) -> None:
         """With little work the limit of a day is set once, so that scores can be compared."""
         self._limit_is_fixed, first = True, self.workers[0]
-        limit, present = 0.98 * first.dial["balance"][0] * first.mean_day, layout_of(first.state)
+        limit, present = (
+            0.98 * first.steering["balance"][0] * first.mean_day,
+            layout_of(first.state),
+        )
         for worker in self.workers:
-            worker.state.truck["limit"], worker.dial["best_score"] = limit, np.inf
+            worker.state.truck["limit"], worker.steering["best_score"] = limit, np.inf
             worker.take(worker.best)
         self._all_take(present)
 
@@ -144,9 +148,13 @@ class Team:
         """Cool quickly if the search stopped early, or its good solutions still break a limit."""
         moves, start = max(20_000, 30 * self.problem.tasks), min(self.phase, 0.9)
         for step in range(1, FINISHING_ROUNDS + 1):
-            fault, score = self.leader.rank
+            breach, score = self.leader.rank
             near = score <= 1.005 * min(worker.total["cost"][0] for worker in self.workers)
-            if not fault and self.phase > 0.9 and (near or self.workers[0].dial["gentle"][0]):
+            if (
+                not breach
+                and self.phase > 0.9
+                and (near or self.workers[0].steering["little_work"][0])
+            ):
                 return
             self.set_phase(min(1.0, start + (1 - start) * 2 * step / FINISHING_ROUNDS), moves)
             self._round(moves)
@@ -165,7 +173,7 @@ def search(problem: Problem, budget: Budget) -> Result:
         share = 1 - RECOMBINING * bool(team.seen and budget.seconds)
 
         def progress() -> float:
-            cost = service + int(team.leader.dial["best_cost"][0]) // TICK
+            cost = service + int(team.leader.steering["best_cost"][0]) // TICK
             if not history or cost != history[-1][1]:
                 history.append((budget.elapsed_s, cost))
             report(spent := budget.spent(team.moves / MOVES_PER_ITERATION))
@@ -183,7 +191,7 @@ def search(problem: Problem, budget: Budget) -> Result:
     solution = _solution(problem, team.leader.best)
     trips = (problem.stops(trip) for day in solution for trip in day)
     u_turns = sum(int((problem.weights(s[:-1], s[1:]) % TICK).sum()) for s in trips)
-    cost = service + (int(team.leader.dial["best_cost"][0]) - u_turns) // TICK
+    cost = service + (int(team.leader.steering["best_cost"][0]) - u_turns) // TICK
     return Result(solution, cost, history, budget.elapsed_s)
 
 

@@ -22,6 +22,14 @@ class Layout(NamedTuple):
     arcs: Array
 
 
+class Run(NamedTuple):
+    """The arcs of a trip between two cuts."""
+
+    trip: int
+    start: int
+    end: int
+
+
 class State(NamedTuple):
     cell: Array  # [trip, position]; load, time, back* and fixed are sums up to that position
     trip: Array
@@ -83,25 +91,10 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     )
 
 
-@inline
-def overfill(state: State, weight: float, excess: int) -> float:
-    """The penalty of a load. Each trip has its own weight, as water is worth more far away."""
-    excess = max(0, excess)
-    return weight * excess * (1 + excess * state.total[0].curve)
-
-
 @inner
 def note_weights(state: State, index: int) -> None:
     for position in range(1, state.trip[index].size + 1):
         state.weight[state.cell[index, position].stop >> 1] = state.trip[index].weight
-
-
-@inline
-def lateness(state: State, truck: int, time: int) -> float:
-    """The penalty of a truck's day: for passing its limit, or for idling when all must work."""
-    total = state.total[0]
-    excess = max(0, time - state.truck[truck].limit) if time else total.idle
-    return total.time_weight * excess
 
 
 @inline
@@ -294,14 +287,3 @@ def layout_of(state: State) -> Layout:
 def used_trips(state: State) -> Array:
     """The trips in use, day by day."""
     return np.concatenate([day[:n] for day, n in zip(state.day, state.truck["trips"], strict=True)])
-
-
-def objective(state: State) -> float:
-    """The cost with its penalties: what a move's price is a change of."""
-    total, truck = state.total[0], state.truck
-    used = used_trips(state)
-    excess = state.trip["load"][used] - state.trip["tank"][used]
-    excess = np.maximum(excess, 0)
-    over = (state.trip["weight"][used] * excess * (1 + excess * total["curve"])).sum()
-    late = np.where(truck["time"], np.maximum(0, truck["time"] - truck["limit"]), total["idle"])
-    return float(total["cost"] + over + total["time_weight"] * late.sum())

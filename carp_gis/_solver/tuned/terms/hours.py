@@ -1,0 +1,108 @@
+"""Hours: a day may be over its shift, or over what the balance allows, at a penalty."""
+
+import numpy as np
+
+from carp_gis._model.instance import Problem
+from carp_gis._model.jit import Array, inline, inner
+from carp_gis._solver.data import ENDLESS, Data
+from carp_gis._solver.tuned.state import State
+
+PACE = 300.0  # how far the weight could travel in a whole cooling, in powers of e
+FIXED_WEIGHT = 2.0  # where days cannot be even: the driving worth its own time off a long day
+CITY_MARGIN = 0.005  # in a city, far drives take a little less time than the search thinks
+
+
+@inline
+def lateness(state: State, truck: int, time: int) -> float:
+    """The penalty of a truck's day: for passing its limit, or for idling when all must work."""
+    total = state.total[0]
+    excess = max(0, time - state.truck[truck].limit) if time else total.idle
+    return total.time_weight * excess
+
+
+@inline
+def present_lateness(state: State, truck: int) -> float:
+    return lateness(state, truck, state.truck[truck].time)
+
+
+@inline
+def late_change(state: State, a: int, more_a: int, b: int, more_b: int) -> float:
+    """The change of penalty when the days of trucks a and b grow by these times."""
+    time_a, time_b = state.truck[a].time, state.truck[b].time
+    if a == b:
+        return lateness(state, a, time_a + more_a + more_b) - lateness(state, a, time_a)
+    before = lateness(state, a, time_a) + lateness(state, b, time_b)
+    return lateness(state, a, time_a + more_a) + lateness(state, b, time_b + more_b) - before
+
+
+def total(state: State) -> float:
+    totals, truck = state.total[0], state.truck
+    late = np.where(truck["time"], np.maximum(0, truck["time"] - truck["limit"]), totals["idle"])
+    return float(totals["time_weight"] * late.sum())
+
+
+def begin(problem: Problem, data: Data, state: State, steering: Array) -> None:
+    """`state` holds the first solution."""
+    state.total["time_weight"] = 1.0
+    if not problem.shares_work:
+        return
+    margin, mean_day = 0 if data.distances.full else CITY_MARGIN, state.truck["time"].mean()
+    steering["balance"] = 1 + max(0.0, (problem.balance or 0.0) - margin)
+    state.truck["limit"] = steering["balance"][0] * mean_day
+    if state.total["trips"][0] >= 2 * len(problem.trucks):
+        state.total["idle"] = mean_day / 4
+    else:  # too little work for the rule: days are evened out at a fixed price, with no new trips
+        steering["little_work"], state.total["time_weight"] = True, FIXED_WEIGHT
+        state.total["most_trips"] = state.total["trips"]
+
+
+def set_phase(steering: Array, phase: float, moves: float) -> None:
+    steering["late_share"], steering["time_pace"] = min(0.7, 1.1 - 0.8 * phase), PACE / moves
+
+
+@inner
+def _mean_day(data: Data, state: State) -> float:
+    """Refills that could be left out do not count, so that it never pays to pad a short day."""
+    time = 0
+    for index in range(len(state.truck)):
+        truck, open_load = state.truck[index], ENDLESS
+        time += truck.time
+        for trip in state.day[index, : truck.trips]:
+            load = state.trip[trip].load
+            if open_load + load <= truck.tank:
+                time, open_load = time - data.rules[0].fill, open_load + load
+            else:  # with one station any two trips can become one; with more, only neighbours
+                open_load = min(open_load, load) if data.rules[0].stations == 1 else load
+    return time / len(state.truck)
+
+
+@inner
+def breach_of_hours(data: Data, state: State, balance: float) -> tuple[int, int, int]:
+    """How far the worst day is over its shift or its share; all the lateness there is; and the
+    longest day, with the penalty of idle trucks."""
+    worst = late = idle = longest = 0
+    for truck in state.truck:
+        worst = max(worst, truck.time - truck.limit)
+        late += max(0, truck.time - truck.limit)
+        idle += state.total[0].idle * (truck.time == 0)
+        longest = max(longest, truck.time)
+    if balance:
+        worst = max(0, longest - int(0.9999 * balance * _mean_day(data, state)))
+    return worst + idle, late, longest + idle
+
+
+@inner
+def steer_hours(data: Data, state: State, steering: Array, moves: int) -> None:
+    """Move the weight towards the share of late time, by the pace of that many moves."""
+    if not data.rules[0].timed or steering.little_work:
+        return
+    if steering.balance:
+        # The limit follows the mean day slowly, and no move is priced for its effect on the
+        # mean: otherwise it would pay to lengthen the short days.
+        target = 0.998 * steering.balance * _mean_day(data, state)
+        for truck in state.truck:
+            truck.limit += int(0.1 * (target - truck.limit))
+    late = breach_of_hours(data, state, steering.balance)[0] > 0
+    change = min(0.1, steering.time_pace * moves) * (late - steering.late_share)
+    total = state.total[0]
+    total.time_weight = min(max(total.time_weight * (1 + change), 0.01), 100.0)
