@@ -83,7 +83,7 @@ def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances)
             made += 1
             assert change == pytest.approx(price, abs=1e-3)
     assert made > 500
-    solution = tuned._solution(problem, layout_of(worker.state))
+    solution = layout_of(worker.state).solution(problem)
     ticks = sum(
         problem.weights((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d
     )
@@ -121,7 +121,7 @@ def test_recombining_finds_what_no_single_plan_had():
         team.seen.collect(team.workers[0].state)
     before = team.leader.rank
     team.recombine(Budget())
-    solution = tuned._solution(problem, team.leader.best)
+    solution = team.leader.best.solution(problem)
     assert team.leader.rank < before and not find_faults(problem, solution, problem.cost(solution))
 
 

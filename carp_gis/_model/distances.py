@@ -112,6 +112,24 @@ def measure(
         return Distances(*_matrix(graph, rows, columns, pool, report), unused, unused, True)
 
 
+@kernel
+def _add_switches(d: Distances, u_turn: int, price: int, short: int, short_price: int) -> None:
+    for row in range(d.price.shape[0]):
+        for slot in range(d.price.shape[1]):
+            weight = d.plain[row, slot]
+            length = weight // TICK - weight % TICK * u_turn
+            if length > 0:
+                extra = (price + short_price if length < short else price) * TICK
+                d.price[row, slot] = min(d.price[row, slot] + extra, NO_WAY)
+
+
+def with_switching(d: Distances, u_turn: int, *switching: int) -> Distances:
+    """Each drive that has any length pays for the spray going off and on."""
+    d = d._replace(price=d.price.copy()) if d.price is d.plain else d
+    _add_switches(d, u_turn, *switching)
+    return d
+
+
 def _matrix(
     graph: Graph,
     rows: Array,

@@ -5,14 +5,18 @@ the other direction. A *station* is a place to take water; the first stations ar
 A *stop* is an arc, or `2 * tasks + station`.
 """
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._model.distances import Distances, look_up, measure
-from carp_gis._model.graph import NO_WAY, TICK, Graph
+from carp_gis._model.claims import Claims
+from carp_gis._model.distances import Distances, look_up, measure, with_switching
+from carp_gis._model.graph import NO_WAY, PREFERRED, TICK, Graph
 from carp_gis._model.jit import Array
 
 MAX_ARCS = 60_000
@@ -33,6 +37,7 @@ class Truck:
     tank_l: float
     depot: int = 0
     shift_s: float | None = None
+    slot: int = 0  # in a week there is one of these for each period that a truck may work
 
     @property
     def tank_ml(self) -> int:
@@ -47,6 +52,14 @@ class Pace:
 
     def seconds(self, spray_m: float, dry_m: float, fills: int = 0) -> float:
         return spray_m / self.spray_m_s + dry_m / self.dry_m_s + fills * self.fill_s
+
+
+class Switching(NamedTuple):
+    """The price of switching the spray off for a drive, in the problem's units."""
+
+    price: int
+    short: int  # a drive below this length
+    short_price: int  # pays this on top
 
 
 class Trip(NamedTuple):
@@ -82,6 +95,10 @@ class Problem:
     balance: float | None = None  # a share, such as 0.15
     threads: int = 1
     opposite: Array = None  # by task: the task for the other side of its street, or -1
+    claims: Claims | None = None
+    fees: Array = None  # [task, crew]: what the search pays for that, as a graph weight
+    spots: Array = None  # [task, 4, (x, y)]: metres on a plane. With them, trucks get territories
+    switching: Switching | None = None
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
 
     @property
@@ -100,6 +117,38 @@ class Problem:
     def shares_work(self) -> bool:
         return self.balance is not None and len(self.trucks) > 1 and not self.has_shift
 
+    @cached_property
+    def crew(self) -> Array:
+        """By entry of `trucks`: a number that the periods of one truck share."""
+        ids = list(dict.fromkeys(truck.id for truck in self.trucks))
+        return np.array([ids.index(truck.id) for truck in self.trucks])
+
+    @property
+    def crews(self) -> int:
+        return int(self.crew.max()) + 1
+
+    @cached_property
+    def allowed(self) -> Array:
+        """[task, crew]."""
+        if self.claims is None:
+            return np.ones((self.tasks, self.crews), bool)
+        tanks = {truck.id: truck.tank_l for truck in self.trucks}
+        return self.claims.allow(list(tanks), list(tanks.values()))
+
+    @property
+    def has_fees(self) -> bool:
+        """Whether it matters which truck serves a task, tanks and hours aside."""
+        wishes = self.claims is not None or self.fees is not None or self.spots is not None
+        return wishes and len(self.trucks) > 1
+
+    def with_trucks(self, trucks: Sequence[Truck]) -> "Problem":
+        """For a fleet in which trucks may stand several times. Each copy is a truck of its own."""
+        named, seen = [], Counter[str]()
+        for truck in trucks:
+            named.append(replace(truck, id=truck.id + "\n" * seen[truck.id]))
+            seen[truck.id] += 1
+        return replace(self, trucks=tuple(named), fees=None)
+
     def most_arcs(self, water_ml: int) -> int:
         """How many tasks this much water can serve."""
         return int(np.searchsorted(np.sort(self.demand_ml).cumsum(), water_ml, "right"))
@@ -113,6 +162,8 @@ class Problem:
             anchors = slice(2 * self.tasks, 2 * self.tasks + count)
             chosen = np.unique(row[anchors]), np.unique(column[anchors])
             distances = measure(self.graph, rows, columns, chosen, self.threads)
+            if self.switching:
+                distances = with_switching(distances, self.u_turn, *self.switching)
             self._lookup.append(Lookup(distances, row, column))
         return self._lookup[0]
 
@@ -133,9 +184,10 @@ class Problem:
 
     def without(self, *parts: int) -> "Problem":
         """The same problem with these parts left out of its graph's weights."""
-        if not any(map(self.graph.has, parts)):
+        switching = None if PREFERRED in parts else self.switching
+        if switching == self.switching and not any(map(self.graph.has, parts)):
             return self
-        return replace(self, graph=self.graph.without(*parts), _lookup=[])
+        return replace(self, graph=self.graph.without(*parts), switching=switching, _lookup=[])
 
     def stops(self, trip: Trip) -> Array:
         return np.array([2 * self.tasks + trip.start, *trip.arcs, 2 * self.tasks + trip.end])
@@ -156,6 +208,11 @@ class Problem:
 
     def cost(self, solution: Solution) -> int:
         return sum(self.figures(trip).cost for day in solution for trip in day)
+
+    def price(self, trip: Trip) -> int:
+        """Of its drives, as the search counts it."""
+        stops = self.stops(trip)
+        return int(self.prices(stops[:-1], stops[1:]).sum()) + self.trip_cost * TICK
 
     def days_s(self, solution: Solution) -> list[float]:
         return [sum(self.figures(trip).seconds for trip in day) for day in solution]

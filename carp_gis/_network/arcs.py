@@ -5,6 +5,9 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
+import shapely
+
 from carp_gis._errors import InputError
 from carp_gis._model.instance import refuse_too_many
 from carp_gis._network.roads import UNIT_M, RoadNetwork
@@ -72,6 +75,22 @@ def make_tasks(
         if len(tasks) <= ENOUGH_ARCS:
             break
     return tasks
+
+
+def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
+    """As Shapely lines, in metres."""
+    lines = [network.points_along(task.links) for task in tasks]
+    points = network.flat.of_xy([point for line in lines for point in line])
+    return np.asarray(
+        shapely.linestrings(points, indices=np.repeat(range(len(lines)), list(map(len, lines))))
+    )
+
+
+def spots_along(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
+    """[task, 4, (x, y)]: the middle of each quarter, in metres."""
+    lines, shares = task_lines(network, tasks)[:, None], np.arange(1, 8, 2) / 8
+    spots = shapely.line_interpolate_point(lines, shares, normalized=True)
+    return np.asarray(shapely.get_coordinates(spots).reshape(-1, len(shares), 2))
 
 
 def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Iterator[list[int]]:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from carp_gis._model.graph import AVOIDED, PARTS, PLAIN, TICK
+from carp_gis._model.graph import AVOIDED, PARTS, PLAIN, PREFERRED, TICK
+from carp_gis._model.instance import Switching
+from carp_gis._network import preferences
 from carp_gis._network.roads import UNIT_M
 from carp_gis._network.turns import Turns
 from carp_gis._settings import Settings
@@ -15,7 +17,7 @@ WITHIN = 3  # and once inside, each metre weighs this many more, so that no more
 class MoveWeights:
     """The weights of graph edges, each as a row of its parts."""
 
-    def __init__(self, turns: Turns, settings: Settings) -> None:
+    def __init__(self, turns: Turns, settings: Settings, keeps_left: bool) -> None:
         links = turns.links
         self.u_turn = round(settings.u_turn_penalty / UNIT_M)
         self.along = np.zeros((len(links.length), PARTS), np.int64)  # by link: driving it dry
@@ -31,6 +33,17 @@ class MoveWeights:
 
         self.setting_out = np.zeros_like(self.along)  # by link: turning into it from a depot
         self.setting_out[:, AVOIDED] = links.conditional * _ticks(ENTRY_M)
+
+        self.switching = None
+        if settings.is_tidy:
+            alleys = preferences.alley_shares(links) * links.length
+            self.along[:, PREFERRED] = np.rint(alleys) * TICK
+            turning = preferences.turn_shares(links, link, onto, keeps_left)
+            self.turning[:, PREFERRED] = (
+                np.rint(turning * settings.cross_turn_penalty / UNIT_M) * TICK
+            )
+            metres = preferences.SWITCH_M, preferences.SHORT_GAP_M, preferences.SHORT_GAP_PRICE_M
+            self.switching = Switching(*(round(m / UNIT_M) for m in metres))
 
 
 def _ticks(metres: float) -> int:

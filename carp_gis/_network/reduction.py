@@ -13,10 +13,12 @@ from carp_gis._network.arcs import (
     cut_long_edges,
     largest_arc_l,
     make_tasks,
+    spots_along,
     water_l,
 )
 from carp_gis._network.boundary import mark_inside
 from carp_gis._network.drive_graph import GraphBuilder
+from carp_gis._network.driving_side import driving_side
 from carp_gis._network.fleet import trucks_of, working_rules
 from carp_gis._network.move_weights import MoveWeights
 from carp_gis._network.roads import UNIT_M, RoadNetwork, build_network
@@ -44,6 +46,8 @@ class Reduction:
     stations: list[XY]
     unserved: list[tuple[int, str]]  # link, reason
     size: Size
+    traffic_keeps: str  # as the roads tell it
+    keeps_left: bool  # as the settings have it
     wants_margin: bool  # roads beyond the region might lead to some of the unserved sides
 
     def links(self, arc: int) -> tuple[int, ...]:
@@ -103,7 +107,11 @@ def _reduce(
     tasks = make_tasks(turns, sides, {*depots, *stations.refills}, limit_l, settings.oneway_passes)
     refuse_too_many(len(tasks))
 
-    builder, weights = GraphBuilder(turns, usable), MoveWeights(turns, settings)
+    traffic_keeps = driving_side(network)
+    keeps_left = (
+        traffic_keeps if settings.driving_side == "auto" else settings.driving_side
+    ) == "left"
+    builder, weights = GraphBuilder(turns, usable), MoveWeights(turns, settings, keeps_left)
     for task in tasks:
         builder.add_arc(task.links)
         builder.add_arc(backwards(task.links) if task.either else ())
@@ -129,10 +137,12 @@ def _reduce(
         unit_m=UNIT_M,
         u_turn=weights.u_turn,
         opposite=np.array([number.get(backwards(task.links), -1) for task in tasks]),
+        spots=spots_along(network, tasks) if settings.is_tidy else None,
+        switching=weights.switching,
         **working_rules(settings),
     )
     return Reduction(
         problem, district, network, turns, tasks, np.array(builder.link), positions,
-        unserved.explain(turns, lost, sides, yards), size,
+        unserved.explain(turns, lost, sides, yards), size, traffic_keeps, keeps_left,
         unserved.margin_cuts_off(turns, lost, yards, district.region),
     )  # fmt: skip

@@ -70,6 +70,12 @@ class RoadNetwork:
     def points(self, link: int) -> list[XY]:
         return self.edges[link >> 1].points[:: -1 if link & 1 else 1]
 
+    def points_along(self, links: Sequence[int]) -> list[XY]:
+        points = self.points(links[0])
+        for link in links[1:]:
+            points += self.points(link)[1:]
+        return points
+
     def wanted(self, link: int) -> bool:
         """Whether this side should be sprayed."""
         road = self.road(link)

@@ -1,23 +1,16 @@
 """A trip's links as legs: stretches of one street with no turn, all sprayed or all dry."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import pairwise
 
 from carp_gis._model.instance import Pace
-from carp_gis._network.roads import UNIT_M, RoadNetwork
+from carp_gis._network.roads import UNIT_M
 from carp_gis._network.turns import Turns
 from carp_gis._routes.junctions import Junctions
 from carp_gis._routes.record import Feature, feature
-from carp_gis._sources.mapdata import SCALE, XY
+from carp_gis._sources.mapdata import SCALE
 
 Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
-
-
-def points_of(network: RoadNetwork, links: Sequence[int]) -> list[XY]:
-    points = network.points(links[0])
-    for link in links[1:]:
-        points += network.points(link)[1:]
-    return points
 
 
 class LegMaker:
@@ -48,7 +41,7 @@ class LegMaker:
             duration = self.pace.seconds(length, 0) if spray else self.pace.seconds(0, length)
             yield feature(
                 "LineString",
-                [[x / SCALE, y / SCALE] for x, y in points_of(self.network, links[start:end])],
+                [[x / SCALE, y / SCALE] for x, y in self.network.points_along(links[start:end])],
                 spray=spray,
                 street=street,
                 length_m=round(length, 2),

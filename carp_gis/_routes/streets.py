@@ -17,8 +17,7 @@ from carp_gis._network.arcs import water_l
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 from carp_gis._progress import stage
-from carp_gis._routes.driving_side import driving_side
-from carp_gis._routes.legs import Drive, LegMaker, points_of
+from carp_gis._routes.legs import Drive, LegMaker
 from carp_gis._routes.record import Feature, Record, degrees, feature
 from carp_gis._routes.totals import document, trip_figures
 from carp_gis._routes.verify import verify_drive
@@ -73,7 +72,7 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
         plan |= {
             "geographic": True,
             "from_osm": district.data.from_osm,
-            "traffic_keeps": driving_side(network),
+            "traffic_keeps": reduction.traffic_keeps,
             "depots": stations[: problem.depots],
             "refills": [list(point) for point in dict.fromkeys(map(tuple, water))],
         }
@@ -110,7 +109,7 @@ def _unserved(reduction: Reduction) -> Iterator[Feature]:
         links = [first]
         while links[-1] in onward:
             links.append(onward[links[-1]])
-        start, *middle, end = points_of(network, links)
+        start, *middle, end = network.points_along(links)
         yield feature(
             "LineString",
             degrees([start, *(point for point in middle if point not in network.cut_points), end]),
@@ -152,7 +151,7 @@ def arc_layer(reduction: Reduction) -> Any:
     features = [
         feature(
             "LineString",
-            degrees(points_of(network, task.links)),
+            degrees(network.points_along(task.links)),
             street=network.edges[task.links[0] >> 1].road.name,
             length_m=length * UNIT_M,
             demand_l=demand / 1000,

@@ -33,6 +33,11 @@ class Settings(First, Streets, Trucks, Routes, Drawing, Layers, Tables, Services
         usable = getattr(os, "sched_getaffinity", None)
         return self.threads or (len(usable(0)) if usable else os.cpu_count() or 1)
 
+    @property
+    def is_tidy(self) -> bool:
+        """The published methods know nothing but cost."""
+        return self.style == "tidy" and self.method == "tuned"
+
     def as_json(self, command: str) -> dict[str, Any]:
         """The settings in the form that the options take."""
         stated = {name: _plain(getattr(self, name)) for name in options_of(command)}

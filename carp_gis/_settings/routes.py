@@ -17,6 +17,20 @@ def _balance(value: Any) -> float | None:
 class Routes:
     """What makes a good route"""
 
+    style: str = option(
+        "tidy",
+        v.one_of("tidy", "shortest"),
+        MAPS,
+        "tidy|shortest",
+        "tidy also wants a territory for each truck, few turns, steady spraying and no short days.",
+    )
+    cross_turn_penalty: float = option(
+        100.0,
+        v.within(0, 5000),
+        MAPS,
+        "M",
+        "tidy: metres of detour worth driving to avoid a turn across traffic.",
+    )
     balance: float | None = option(
         15.0, _balance, ALL, "PERCENT", "How far the longest day may be above the mean, or 'off'."
     )
@@ -26,7 +40,7 @@ class Routes:
     driving_side: str = option(
         "auto",
         v.one_of("auto", "left", "right"),
-        DRAWN,
+        DRAWN + " fleet",
         "auto|left|right",
         "The side on which traffic drives.",
     )

@@ -54,6 +54,14 @@ class Budget:
             signal.signal(signal.SIGINT, before or signal.SIG_DFL)
 
 
+@dataclass(frozen=True)
+class Start:
+    """Trips to start from, which need not serve every task."""
+
+    trips: Solution
+    phase: float  # of the cooling, from 0 to 1: the later, the less is changed
+
+
 @dataclass
 class Result:
     solution: Solution

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.distances import Distances, drive
+from carp_gis._model.distances import Distances, drive, plain_drive
 from carp_gis._model.graph import NO_WAY, TICK
 from carp_gis._model.instance import Problem
 from carp_gis._model.jit import Array, inline, kernel, records
@@ -17,6 +17,7 @@ NEIGHBOURS = 24
 NEAR_STATIONS = 6
 AFTER, BEFORE = 0, 1
 ENDLESS = 2**60
+BARRED = 2**29  # the fee of a task that the truck may not serve
 
 
 class Data(NamedTuple):
@@ -24,6 +25,9 @@ class Data(NamedTuple):
     stop: Array
     near: Array  # [AFTER or BEFORE, arc, rank]: the arcs that best follow or precede it
     water: Array  # the same for stations
+    shift: Array  # by truck: its crew and slot
+    by_crew: Array  # [task, crew]: a fee
+    by_slot: Array  # [task, slot]: another
     rules: Array  # one record
 
 
@@ -33,9 +37,21 @@ def link(data: Data, origin: int, target: int) -> int:
 
 
 @inline
-def driving_time(data: Data, weight: int) -> int:
+def drive_time(data: Data, row: int, column: int) -> int:
+    weight = plain_drive(data.distances, row, column)
     turns = weight & (TICK - 1)
     return weight - turns * data.rules[0].u_turn
+
+
+@inline
+def link_time(data: Data, origin: int, target: int) -> int:
+    return drive_time(data, data.stop[origin].row, data.stop[target].column)
+
+
+@inline
+def fee(data: Data, arc: int, truck: int) -> int:
+    shift = data.shift[truck]
+    return data.by_crew[arc >> 1, shift.crew] + data.by_slot[arc >> 1, shift.slot]
 
 
 @inline
@@ -83,7 +99,7 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     )
     rules = records(
         1, tasks="i8", stations="i8", u_turn="i8", fill="i8", trip_cost="i8", scale="f8",
-        reversible="?", symmetric="?", timed="?",
+        reversible="?", symmetric="?", timed="?", fees="?",
     )  # fmt: skip
     rules["tasks"], rules["stations"] = problem.tasks, problem.stations
     rules["u_turn"], rules["trip_cost"] = problem.u_turn * TICK + 1, problem.trip_cost * TICK
@@ -91,12 +107,17 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     rules["reversible"] = (row[1:count:2] >= 0).any()
     rules["symmetric"] = _symmetric(problem)
     rules["timed"] = problem.has_shift or problem.shares_work
+    rules["fees"] = problem.has_fees
+    shift = records(len(problem.trucks), crew="i4", slot="i4")
+    shift["crew"], shift["slot"] = problem.crew, [truck.slot for truck in problem.trucks]
+    by_crew = np.zeros((problem.tasks, problem.crews), np.int32)
+    by_slot = np.zeros((problem.tasks, shift["slot"].max() + 1), np.int32)
 
     arcs = np.flatnonzero(row[:count] >= 0).astype(np.int32)
     stations = np.arange(count, len(row), dtype=np.int32)
     near = records((2, count, min(NEIGHBOURS, len(arcs))), arc="i4", gap="i4")
     water = records((2, count, min(NEAR_STATIONS, len(stations))), arc="i4", gap="i4")
-    data = Data(distances, stop, near, water, rules)
+    data = Data(distances, stop, near, water, shift, by_crew, by_slot, rules)
     if not neighbours:
         return data
 

@@ -65,7 +65,7 @@ def compare_fleets(
         if size in rows or budget.interrupted:
             return
         say(f"Planning for {size} truck{'s' * (size > 1)}")
-        fleet = replace(problem, trucks=_fleet_of(problem, size))
+        fleet = problem.with_trucks(_fleet_of(problem, size))
         solution = _shortest_day(fleet, settings, budget)
         figures = [fleet.figures(trip) for day in solution for trip in day]
         rows[size] = {

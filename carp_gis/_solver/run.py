@@ -7,7 +7,7 @@ from carp_gis._errors import InputError
 from carp_gis._model.instance import Problem, Truck
 from carp_gis._progress import say
 from carp_gis._settings import Settings
-from carp_gis._solver.budget import Budget, Result
+from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
 from carp_gis._solver.sharing import settle_days
 from carp_gis._values import MOST_TRUCKS, hours_text
@@ -34,7 +34,9 @@ def check_method(problem: Problem, method: str) -> None:
         raise InputError("--method ma is for one tank size. Give a fleet such as 3x8t.")
 
 
-def run_search(problem: Problem, settings: Settings, budget: Budget) -> Result:
+def run_search(
+    problem: Problem, settings: Settings, budget: Budget, start: Start | None = None
+) -> Result:
     """The checked result. It may still be over a shift."""
     if settings.method == "published":
         from carp_gis._solver import published
@@ -47,7 +49,7 @@ def run_search(problem: Problem, settings: Settings, budget: Budget) -> Result:
     else:
         from carp_gis._solver.tuned.search import search
 
-        result = search(problem, budget)
+        result = search(problem, budget, start)
         check(problem, result.solution, result.cost)
         result.solution = settle_days(problem, result.solution)
         result.cost = min(result.cost, problem.cost(result.solution))
@@ -89,7 +91,7 @@ def _more_trucks(problem: Problem, settings: Settings, budget: Budget, work_s: f
     for _ in range(MOST_TRIALS):
         if budget.interrupted or len(shifts) + more > MOST_TRUCKS or more == too_few:
             break
-        larger = replace(problem, trucks=problem.trucks + (largest,) * more)
+        larger = problem.with_trucks(problem.trucks + (largest,) * more)
         solution = run_search(larger, settings, budget).solution
         if not larger.overtime_s(solution):
             idle = sum(not day for day in solution[len(shifts) :])

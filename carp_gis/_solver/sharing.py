@@ -84,6 +84,8 @@ def settle_days(problem: Problem, solution: Solution) -> Solution:
     ]
     if not problem.is_uneven(problem.days_s(merged)) or problem.is_uneven(problem.days_s(solution)):
         solution = merged
+    if problem.has_fees:  # then it matters which truck has a trip, and the search has chosen
+        return solution
     other = _deal(problem, _loops(problem, solution), pack=problem.has_shift)
     if other is None:
         return solution

@@ -7,7 +7,9 @@ from carp_gis._solver.tuned import draws
 from carp_gis._solver.tuned.exchange import try_exchange, try_reverse
 from carp_gis._solver.tuned.moves import far_move, near_move
 from carp_gis._solver.tuned.state import Run, State, hand_over
+from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
 from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
+from carp_gis._solver.tuned.terms.shares import share_change
 from carp_gis._solver.tuned.terms.tanks import present_overfill, tank_change
 
 FAR = 48  # out of 256 turns of an arc, those that begin with a move to the end of a trip
@@ -28,6 +30,8 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     worth += 0.8 * present_overfill(state, trip)
     if data.rules[0].timed:
         worth += min(data.rules[0].scale, present_lateness(state, trip.truck))
+    if data.rules[0].fees:
+        worth += present_fee(state, Run(index, position - 1, position))
     arc, present, tried = cells[position].stop, cells[position + 1 - 2 * side].stop, 0
     for rank in range(-1 if draws.kind(bits(state.rng)) < FAR else 0, data.near.shape[2]):
         if rank < 0:
@@ -53,6 +57,11 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     return False, tried
 
 
+@inline
+def _whole(state: State, trip: int) -> Run:
+    return Run(trip, wide(0), wide(state.trip[trip].size))
+
+
 @inner
 def try_other_truck(data: Data, state: State, limit: float) -> bool:
     """With one station: a trip goes to another truck, alone or in exchange for one of its own."""
@@ -62,17 +71,23 @@ def try_other_truck(data: Data, state: State, limit: float) -> bool:
         return False
     trip, truck = state.trip[a], state.truck[theirs]
     price = tank_change(state, trip, truck.tank)
-    time, rank, b = trip.time, below(state.rng, truck.trips + 1), -1
+    water, time, rank, b = trip.load, trip.time, below(state.rng, truck.trips + 1), -1
     if rank < truck.trips:
         b = wide(state.day[theirs, rank])
         back = state.trip[b]
         price += tank_change(state, back, trip.tank)
-        time -= back.time
+        water, time = water - back.load, time - back.time
     price += late_change(state, mine, -time, theirs, time)
+    if data.rules[0].fees:
+        price += share_change(state, theirs, mine, water) - trip.fee
+        if b >= 0:
+            price -= state.trip[b].fee
+            price += fee_on(data, state, _whole(state, b), mine, limit - price)
+        price += fee_on(data, state, _whole(state, a), theirs, limit - price)
     if price >= limit:
         return False
     state.total[0].price = price
-    hand_over(state, a, theirs)
+    hand_over(data, state, a, theirs)
     if b >= 0:
-        hand_over(state, b, mine)
+        hand_over(data, state, b, mine)
     return True

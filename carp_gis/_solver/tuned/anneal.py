@@ -11,6 +11,7 @@ from carp_gis._solver.tuned import draws
 from carp_gis._solver.tuned.aim import try_moves, try_other_truck
 from carp_gis._solver.tuned.state import Layout, State, blank_layout, pack
 from carp_gis._solver.tuned.terms.hours import FIXED_WEIGHT, breach_of_hours, steer_hours
+from carp_gis._solver.tuned.terms.shares import all_off_share
 from carp_gis._solver.tuned.terms.tanks import steer_tanks
 
 _LUCK = -np.log((np.arange(4096) + 0.5) / 4096)  # exponential draws, ready made
@@ -38,7 +39,7 @@ def remember(data: Data, state: State, control: Control) -> bool:
     if total.overfull or not steering.whole:
         return False
     breach, late, longest = breach_of_hours(data, state, steering.balance)
-    score = float(total.cost)
+    score = float(total.cost + total.fee) + all_off_share(state)
     if steering.little_work:
         breach, score = 0, score + total.time_weight * late
     elif steering.balance and breach:
@@ -72,7 +73,7 @@ def anneal(data: Data, state: State, control: Control, moves: int) -> None:
         done += 1 + tried
         steering.countdown -= 1 + tried
         hopeful = not total.overfull and (
-            total.cost < steering.best_score or steering.best_breach > 0
+            total.cost + total.fee < steering.best_score or steering.best_breach > 0
         )
         if made and hopeful and done >= due:
             remember(data, state, control)

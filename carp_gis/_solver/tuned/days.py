@@ -10,7 +10,7 @@ import numpy as np
 
 from carp_gis._model.chance import below, bits, uniform
 from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
-from carp_gis._solver.data import AFTER, BEFORE, Data, best_refill, driving_time, link
+from carp_gis._solver.data import AFTER, BARRED, BEFORE, Data, best_refill, fee, link, link_time
 from carp_gis._solver.tuned.state import (
     State,
     add_trip,
@@ -18,6 +18,7 @@ from carp_gis._solver.tuned.state import (
     release_trip,
 )
 from carp_gis._solver.tuned.terms.hours import lateness
+from carp_gis._solver.tuned.terms.shares import off_share
 from carp_gis._solver.tuned.terms.tanks import overfill
 
 # Each kind of move has the draws from the number before up to its own. The rest are swaps.
@@ -77,19 +78,25 @@ def _overfill(state: State, last_arc: int, excess: int) -> float:
 def _appraise(data: Data, state: State, days: Days, line: int, truck: int) -> None:
     stops, water, about, rules = days.line[line], days.water[line], days.about[line], data.rules[0]
     value, load, time, trips = 0.0, 0, state.truck[truck].elsewhere, 0
-    tank = state.truck[truck].tank
+    tank, sprayed = state.truck[truck].tank, 0
     for i in range(about.size + 1 if about.size else 0):
         origin = stops[i]
         load += data.stop[origin].demand
         time += data.stop[origin].time
+        if i and rules.fees:
+            paid = fee(data, origin, truck)
+            value += np.inf if paid >= BARRED else paid
+            sprayed += data.stop[origin].demand
         if water[i] >= 0:
-            weight = link(data, origin, water[i])
-            value, time, origin = value + weight, time + driving_time(data, weight), water[i]
+            value += link(data, origin, water[i])
+            time += link_time(data, origin, water[i])
+            origin = water[i]
         if water[i] >= 0 or i == about.size:
             value += _overfill(state, stops[i], load - tank) + rules.trip_cost
             load, time, trips = 0, time + rules.fill, trips + 1
-        weight = link(data, origin, stops[i + 1])
-        value, time = value + weight, time + driving_time(data, weight)
+        value += link(data, origin, stops[i + 1])
+        time += link_time(data, origin, stops[i + 1])
+    value += off_share(state, truck, sprayed)
     about.value, about.trips = value + lateness(state, truck, time), trips
 
 
@@ -228,6 +235,22 @@ def _guess(data: Data, days: Days, run: Stretch, hole: Stretch) -> int:
     return new + _joint(data, days, run.truck, run.end, day, hole.end) - old
 
 
+@inner
+def _fee_change(data: Data, days: Days, run: Stretch, truck: int) -> int:
+    change = 0
+    for arc in days.line[run.truck, run.start + 1 : run.end + 1]:
+        change += fee(data, arc, truck) - fee(data, arc, run.truck)
+    return change
+
+
+@inner
+def _is_promising(data: Data, days: Days, a: Stretch, b: Stretch, limit: float) -> bool:
+    price = _guess(data, days, a, b) + _guess(data, days, b, a)
+    if price < limit and data.rules[0].fees and a.truck != b.truck:
+        price += _fee_change(data, days, a, b.truck) + _fee_change(data, days, b, a.truck)
+    return price < limit
+
+
 @inline
 def _trip_end(days: Days, truck: int, cut: int) -> int:
     while 0 < cut < days.about[truck].size and days.water[truck, cut] < 0:
@@ -324,8 +347,7 @@ def rework_days(data: Data, state: State, days: Days, temperature: float, effort
                 a, b = b, a
             if min(a.truck, b.truck) < 0 or (a.truck == b.truck and a.end >= b.start):
                 continue
-            promising = _guess(data, days, a, b) + _guess(data, days, b, a) < limit
-            if not promising and below(state.rng, 16 + total.active):
+            if not _is_promising(data, days, a, b, limit) and below(state.rng, 16 + total.active):
                 continue
         count, price, more = 1 + (a.truck != b.truck), 0.0, 0
         for i in range(count):

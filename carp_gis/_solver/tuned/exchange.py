@@ -9,9 +9,11 @@ from typing import NamedTuple
 from carp_gis._model.chance import below
 from carp_gis._model.distances import drive
 from carp_gis._model.jit import Array, inline, inner
-from carp_gis._solver.data import Data, driving_time
+from carp_gis._solver.data import Data, drive_time
 from carp_gis._solver.tuned.state import Run, State, close_trip, open_trip, refresh
+from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
 from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
+from carp_gis._solver.tuned.terms.shares import share_change
 from carp_gis._solver.tuned.terms.tanks import water_change
 
 EVEN_MOVES = 64  # a move of no cost is made with this chance, over the arcs of its two trips
@@ -20,8 +22,6 @@ EVEN_MOVES = 64  # a move of no cost is made with this chance, over the arcs of 
 class Fit(NamedTuple):
     """How a run goes into the hole that another leaves."""
 
-    into: int  # the weights of the new links
-    out: int
     backwards: bool
     cost: int
 
@@ -32,7 +32,7 @@ def _fit(data: Data, state: State, run: Run, hole: Run) -> Fit:
     row, column = state.cell[hole.trip, hole.start].row, state.cell[hole.trip, hole.end + 1].column
     if run.start == run.end:
         across = drive(d, row, column)
-        return Fit(across, 0, False, across)
+        return Fit(False, across)
     first, last = state.cell[run.trip, run.start + 1], state.cell[run.trip, run.end]
     into, out = drive(d, row, first.column), drive(d, last.row, column)
     if rules.reversible and last.fixed == state.cell[run.trip, run.start].fixed:
@@ -40,8 +40,8 @@ def _fit(data: Data, state: State, run: Run, hole: Run) -> Fit:
         back_out = drive(d, data.stop[first.stop ^ 1].row, column)
         cost = back_into + back_out + last.back - first.back
         if cost < into + out:
-            return Fit(back_into, back_out, True, cost)
-    return Fit(into, out, False, into + out)
+            return Fit(True, cost)
+    return Fit(False, into + out)
 
 
 @inline
@@ -55,14 +55,17 @@ def _links(state: State, run: Run) -> int:
 def _time_change(data: Data, state: State, run: Run, hole: Run, fit: Fit) -> int:
     """How much longer the hole's trip takes with the run in it."""
     cells, target = state.cell[run.trip], state.cell[hole.trip]
-    time = driving_time(data, fit.into) + driving_time(data, fit.out)
-    if run.end > run.start:
-        first, last = cells[run.start + 1], cells[run.end]
-        time += last.time - cells[run.start].time - driving_time(data, cells[run.start].gap)
-        if fit.backwards:
-            time += last.back_time - first.back_time
-    old = target[hole.end].time - target[hole.start].time
-    return time - old - driving_time(data, target[hole.end].gap)
+    row, column = target[hole.start].row, target[hole.end + 1].column
+    old = target[hole.end].time - target[hole.start].time + target[hole.end].dry
+    if run.start == run.end:
+        return drive_time(data, row, column) - old
+    first, last = cells[run.start + 1], cells[run.end]
+    time = last.time - cells[run.start].time - cells[run.start].dry
+    if fit.backwards:
+        time += last.back_time - first.back_time
+        time += drive_time(data, row, data.stop[last.stop ^ 1].column)
+        return time + drive_time(data, data.stop[first.stop ^ 1].row, column) - old
+    return time + drive_time(data, row, first.column) + drive_time(data, last.row, column) - old
 
 
 @inline
@@ -70,11 +73,15 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     """Runs of one trip must have an arc between them."""
     trip_a, trip_b, rules = state.trip[a.trip], state.trip[b.trip], data.rules[0]
     price, opened_a, opened_b = 0.0, 0, 0
+    changes_hands = rules.fees and trip_a.truck != trip_b.truck
     if a.trip != b.trip:
         cells_a, cells_b = state.cell[a.trip], state.cell[b.trip]
         water = cells_b[b.end].load - cells_b[b.start].load
         water -= cells_a[a.end].load - cells_a[a.start].load
         price += water_change(state, trip_a, trip_b, water)
+        if changes_hands:  # the new fees take a loop to add up, so they wait until the end
+            price += share_change(state, trip_a.truck, trip_b.truck, water)
+            price -= present_fee(state, a) + present_fee(state, b)
         arcs = (b.end - b.start) - (a.end - a.start)
         if max(trip_a.size + arcs, trip_b.size - arcs) + 2 > state.cell.shape[1]:
             return False
@@ -97,6 +104,11 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     price += in_b.cost
     if price - relief >= limit:
         return False
+    if changes_hands:
+        price += fee_on(data, state, b, trip_a.truck, limit + relief - price)
+        price += fee_on(data, state, a, trip_b.truck, limit + relief - price)
+        if price - relief >= limit:
+            return False
     # Moves that change nothing in cost are many, and in long trips they are slow to make.
     if price == 0 and not relief and below(state.rng, trip_a.size + trip_b.size) > EVEN_MOVES:
         return False
@@ -118,10 +130,11 @@ def _copy(data: Data, state: State, run: Run, backwards: bool, out: Array, at: i
     for i in range(count):
         new = out[at + i]
         if backwards:
-            new.stop = cells[run.end - i].stop ^ 1
-            new.gap = cells[run.end - i].gap if i and data.rules[0].symmetric else -1
+            new.stop, link = cells[run.end - i].stop ^ 1, cells[run.end - i]
         else:
-            new.stop, new.gap = cells[run.start + 1 + i].stop, cells[run.start + i].gap if i else -1
+            new.stop, link = cells[run.start + 1 + i].stop, cells[run.start + i]
+        known = i > 0 and (data.rules[0].symmetric or not backwards)
+        new.gap, new.dry = link.gap if known else -1, link.dry
     return at + count
 
 
@@ -130,7 +143,8 @@ def _write(data: Data, state: State, hole: Run, stops: Array, count: int) -> Non
     """Replace all that follows the hole's start, the last station included."""
     cells = state.cell[hole.trip]
     for i in range(count):
-        cells[hole.start + i].gap, cells[hole.start + 1 + i].stop = stops[i].gap, stops[i].stop
+        before, new = cells[hole.start + i], stops[i]
+        before.gap, before.dry, cells[hole.start + 1 + i].stop = new.gap, new.dry, new.stop
     refresh(data, state, hole.trip, hole.start, hole.start + count - 1)
 
 
@@ -170,7 +184,7 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
     first, last = cells[run.start + 1], cells[run.end]
     into = drive(data.distances, cells[run.start].row, data.stop[last.stop ^ 1].column)
     out = drive(data.distances, data.stop[first.stop ^ 1].row, cells[run.end + 1].column)
-    fit = Fit(into, out, True, into + out + last.back - first.back)
+    fit = Fit(True, into + out + last.back - first.back)
     price = float(fit.cost - _links(state, run))
     if data.rules[0].timed:
         truck = state.trip[run.trip].truck

@@ -2,14 +2,16 @@
 
 from carp_gis._model.jit import Array
 from carp_gis._solver.tuned.state import State
-from carp_gis._solver.tuned.terms import hours, tanks
+from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
 
 HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
 
 
 def objective(state: State) -> float:
     """What a move's price is a change of."""
-    return float(state.total["cost"][0] + sum(term.total(state) for term in (tanks, hours)))
+    return float(
+        state.total["cost"][0] + sum(term.total(state) for term in (tanks, hours, fees, shares))
+    )
 
 
 def set_phase(

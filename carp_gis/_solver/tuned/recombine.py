@@ -13,8 +13,10 @@ MOST_NODES = 200
 
 
 def can_recombine(problem: Problem) -> bool:
-    """Trips must not depend on each other, as they do by refill points, shifts or a balance."""
-    free = problem.stations == 1 and not (problem.has_shift or problem.shares_work)
+    """Trips must not depend on each other, as they do by refill points, shifts, a balance or fees."""
+    free = problem.stations == 1 and not (
+        problem.has_shift or problem.shares_work or problem.has_fees
+    )
     return free and problem.tasks <= MOST_TASKS
 
 

@@ -7,16 +7,18 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from carp_gis._model.graph import TICK
-from carp_gis._model.instance import Problem, Solution, Trip
+from carp_gis._model.instance import Problem, Solution
 from carp_gis._progress import stage
-from carp_gis._solver.budget import Budget, Result
+from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.data import prepare
 from carp_gis._solver.tuned import jam
+from carp_gis._solver.tuned.guide import Guide
 from carp_gis._solver.tuned.objective import objective, set_phase
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
 from carp_gis._solver.tuned.start import first_layout
-from carp_gis._solver.tuned.state import Layout, layout_of
+from carp_gis._solver.tuned.state import Layout, as_layout, layout_of
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
+from carp_gis._solver.tuned.terms.fees import set_truck_fees
 from carp_gis._solver.tuned.terms.tanks import SETTLED
 from carp_gis._solver.tuned.worker import Worker
 
@@ -30,11 +32,21 @@ SLICES = 12  # of a round
 
 class Team:
     def __init__(
-        self, problem: Problem, seed: int, pool: ThreadPoolExecutor, repeatable: bool = True
+        self,
+        problem: Problem,
+        seed: int,
+        pool: ThreadPoolExecutor,
+        repeatable: bool = True,
+        start: Start | None = None,
     ) -> None:
         self.repeatable = repeatable
         self.problem, self.pool, self.data = problem, pool, prepare(problem)
-        first = first_layout(problem, self.data)
+        self.warmth = start.phase if start else 0.0
+        kept = as_layout(problem, start.trips) if start else None
+        set_truck_fees(problem, self.data)
+        territorial = problem.spots is not None and problem.has_fees
+        self.guide = Guide(problem, self.data, seed, kept) if territorial else None
+        first = self.guide.first if self.guide else first_layout(problem, self.data, kept)
         self.workers = [Worker(problem, self.data, first, seed, t) for t in range(problem.threads)]
         self.parts = count_parts(problem, len(first.trips))
         self.rng = np.random.default_rng(seed)
@@ -58,12 +70,14 @@ class Team:
         """Anneal from hot to cold while `progress` goes from 0 to 1. `moves` is a first guess."""
         size = int(max(100, min(max(200_000, 100 * self.problem.tasks), moves / 200)))
         apart, began, next_cut = self.parts > 1, self.moves, 0.0
-        while (phase := progress()) < 1:
+        while (done := progress()) < 1:
+            phase = self.warmth + (1 - self.warmth) * done
             if apart and phase > 0.95:  # only a whole solution can be recorded as the best
                 apart = False
                 self._all_take(layout_of(self.workers[0].state))
-            if phase > 0.02 and self.moves > began:  # the speed of this machine is known by now
-                moves = (self.moves - began) / phase
+            if done > 0.02 and self.moves > began:  # the speed of this machine is known by now
+                moves = (self.moves - began) / done
+            self._consult_guide(phase, self.workers[:1] if apart else self.workers)
             self.set_phase(max(0.0, phase), moves)
             if apart:
                 self._round_apart(size)
@@ -80,6 +94,20 @@ class Team:
                 self._fix_limit()
         if apart:
             self._all_take(layout_of(self.workers[0].state))
+
+    def _consult_guide(self, phase: float, whole: list[Worker]) -> None:
+        """`whole` are the workers that hold a whole solution. The guide follows the first."""
+        if not (self.guide and self.guide.is_due(phase)):
+            return
+        present, *others = (layout_of(worker.state) for worker in whole)
+        present = self.guide.update(phase, present, [worker.state for worker in self.workers])
+        if self.guide.frozen:
+            for worker in self.workers:
+                worker.rescore()
+            self._all_take(present)
+        else:
+            for worker, layout in zip(whole, [present, *others], strict=True):
+                worker.take(layout)
 
     def _round(self, moves: int) -> None:
         self.moves += moves
@@ -126,8 +154,8 @@ class Team:
             layout_of(first.state),
         )
         for worker in self.workers:
-            worker.state.truck["limit"], worker.steering["best_score"] = limit, np.inf
-            worker.take(worker.best)
+            worker.state.truck["limit"] = limit
+            worker.rescore()
         self._all_take(present)
 
     def _all_take(self, layout: Layout) -> None:
@@ -147,9 +175,10 @@ class Team:
     def finish(self) -> None:
         """Cool quickly if the search stopped early, or its good solutions still break a limit."""
         moves, start = max(20_000, 30 * self.problem.tasks), min(self.phase, 0.9)
+        self._consult_guide(1.0, self.workers)
         for step in range(1, FINISHING_ROUNDS + 1):
             breach, score = self.leader.rank
-            near = score <= 1.005 * min(worker.total["cost"][0] for worker in self.workers)
+            near = score <= 1.005 * min(worker.score for worker in self.workers)
             if (
                 not breach
                 and self.phase > 0.9
@@ -160,7 +189,7 @@ class Team:
             self._round(moves)
 
 
-def search(problem: Problem, budget: Budget) -> Result:
+def search(problem: Problem, budget: Budget, start: Start | None = None) -> Result:
     service = int(problem.service.sum())
     history: list[tuple[float, int]] = []
     moves = min(
@@ -169,7 +198,7 @@ def search(problem: Problem, budget: Budget) -> Result:
     )
     coolings = int(max(1, moves / (MOVES_PER_TASK * max(10, problem.tasks))))
     with ThreadPoolExecutor(problem.threads) as pool:
-        team, done = Team(problem, budget.seed, pool, budget.iterations is not None), 0
+        team, done = Team(problem, budget.seed, pool, budget.iterations is not None, start), 0
         share = 1 - RECOMBINING * bool(team.seen and budget.seconds)
 
         def progress() -> float:
@@ -188,17 +217,15 @@ def search(problem: Problem, budget: Budget) -> Result:
             if team.seen and not budget.interrupted and history[-1][1] != budget.target:
                 team.recombine(budget)
             progress()
-    solution = _solution(problem, team.leader.best)
-    trips = (problem.stops(trip) for day in solution for trip in day)
-    u_turns = sum(int((problem.weights(s[:-1], s[1:]) % TICK).sum()) for s in trips)
-    cost = service + (int(team.leader.steering["best_cost"][0]) - u_turns) // TICK
-    return Result(solution, cost, history, budget.elapsed_s)
+    solution = team.leader.best.solution(problem)
+    price = int(team.leader.steering["best_cost"][0])
+    return Result(solution, service + _cost_in(problem, solution, price), history, budget.elapsed_s)
 
 
-def _solution(problem: Problem, layout: Layout) -> Solution:
-    solution: Solution = [[] for _ in problem.trucks]
-    arcs, at, base = layout.arcs.tolist(), 0, 2 * problem.tasks
-    for truck, start, end, size in layout.trips.tolist():
-        solution[truck].append(Trip(start - base, tuple(arcs[at : at + size]), end - base))
-        at += size
-    return solution
+def _cost_in(problem: Problem, solution: Solution, price: int) -> int:
+    """The search's own sum, without what is only preferred and without the count of U-turns."""
+    for trip in (trip for day in solution for trip in day):
+        stops = problem.stops(trip)
+        plain = problem.weights(stops[:-1], stops[1:])
+        price -= int((problem.prices(stops[:-1], stops[1:]) - plain + plain % TICK).sum())
+    return price // TICK

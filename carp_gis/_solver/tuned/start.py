@@ -4,10 +4,10 @@ import numpy as np
 
 from carp_gis._errors import InputError
 from carp_gis._model.graph import NO_WAY
-from carp_gis._model.instance import Problem
+from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._model.jit import Array, kernel
-from carp_gis._solver.data import AFTER, Data, link
-from carp_gis._solver.tuned.state import Layout
+from carp_gis._solver.data import AFTER, BARRED, Data, link, link_time, ticks
+from carp_gis._solver.tuned.state import Layout, as_layout
 
 
 @kernel
@@ -30,36 +30,52 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
             if best >= 0:
                 break
         if best < 0:
-            return size, time + link(data, here, home)
-        time += link(data, here, best) + data.stop[best].time
+            return size, time + link_time(data, here, home)
+        time += link_time(data, here, best) + data.stop[best].time
         served[best >> 1], out[size], here = True, best, best
         size, tank = size + 1, tank - data.stop[best].demand
 
 
-def first_layout(problem: Problem, data: Data) -> Layout:
-    trucks = problem.trucks
-    served, out = np.zeros(problem.tasks, np.bool_), np.zeros(problem.tasks, np.int32)
-    used = dict.fromkeys(range(len(trucks)), 0.0)
-    trips = []
-    while not served.all():
-        if not used:
-            raise InputError(
-                "Some streets can be reached only by trucks whose tanks are too small for them. "
-                "Put a larger truck at the depot near them."
-            )
-        if problem.has_shift or problem.shares_work:
-            index = min(used, key=lambda k: (used[k], -trucks[k].tank_l))
-        else:
-            index = min(used, key=lambda k: (-trucks[k].tank_l, used[k]))
-        truck = trucks[index]
-        home = 2 * problem.tasks + truck.depot
-        size, time = _fill_trip(data, home, truck.tank_ml, served, out)
+def first_layout(
+    problem: Problem, data: Data, kept: Layout | None = None, owner: Array = None
+) -> Layout:
+    """The kept trips, and new ones for the other tasks: if possible by the crews in `owner`."""
+    days = kept.solution(problem) if kept else [[] for _ in problem.trucks]
+    served = np.zeros(problem.tasks, np.bool_)
+    served[kept.arcs >> 1 if kept else []] = True
+    busy = [ticks(problem, seconds) for seconds in problem.days_s(days)]
+    if owner is not None:
+        _add_trips(problem, data, days, busy, served, owner)
+    _add_trips(problem, data, days, busy, served, None)
+    if not served.all():
+        raise InputError(
+            "Some streets can be reached only by trucks whose tanks are too small for them, or "
+            "that may not spray them. Put another truck at the depot near them."
+        )
+    return as_layout(problem, days)
+
+
+def _add_trips(
+    problem: Problem, data: Data, days: Solution, busy: list[float], served: Array, owner: Array
+) -> None:
+    trucks, out = problem.trucks, np.zeros(problem.tasks, np.int32)
+    evenly = problem.has_shift or problem.shares_work
+
+    def rank(index: int) -> tuple[float, float]:
+        used, tank = busy[index] / (trucks[index].shift_s or 86_400), -trucks[index].tank_l
+        return (used, tank) if evenly else (tank, used)
+
+    able = list(range(len(trucks)))
+    while able and not served.all():
+        index = min(able, key=rank)
+        truck, crew = trucks[index], problem.crew[index]
+        taken = served | (data.by_crew[:, crew] >= BARRED) | (data.by_slot[:, truck.slot] >= BARRED)
+        if owner is not None:
+            taken |= owner != crew
+        size, time = _fill_trip(data, 2 * problem.tasks + truck.depot, truck.tank_ml, taken, out)
         if size:
-            used[index] += time / (truck.shift_s or 86_400)
-            trips.append(((index, home, home, size), out[:size].copy()))
+            busy[index] += time
+            served[out[:size] >> 1] = True
+            days[index].append(Trip(truck.depot, tuple(out[:size].tolist()), truck.depot))
         else:
-            del used[index]
-    trips.sort(key=lambda trip: trip[0][0])
-    return Layout(
-        np.array([row for row, _ in trips], np.int32), np.concatenate([arcs for _, arcs in trips])
-    )
+            able.remove(index)

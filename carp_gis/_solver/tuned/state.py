@@ -10,9 +10,9 @@ import numpy as np
 
 from carp_gis._model.chance import generator
 from carp_gis._model.distances import drive
-from carp_gis._model.instance import Problem
+from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
-from carp_gis._solver.data import ENDLESS, Data, driving_time, link, ticks
+from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, link, link_time, ticks
 
 
 class Layout(NamedTuple):
@@ -20,6 +20,28 @@ class Layout(NamedTuple):
 
     trips: Array  # rows of (truck, first stop, last stop, number of arcs), day by day
     arcs: Array
+
+    def solution(self, problem: Problem) -> Solution:
+        solution: Solution = [[] for _ in problem.trucks]
+        arcs, at, base = self.arcs.tolist(), 0, 2 * problem.tasks
+        for truck, start, end, size in self.trips.tolist():
+            solution[truck].append(Trip(start - base, tuple(arcs[at : at + size]), end - base))
+            at += size
+        return solution
+
+
+def as_layout(problem: Problem, solution: Solution) -> Layout:
+    base, trips = 2 * problem.tasks, [(k, trip) for k, day in enumerate(solution) for trip in day]
+    rows = [(truck, base + t.start, base + t.end, len(t.arcs)) for truck, t in trips]
+    arcs = [arc for _, trip in trips for arc in trip.arcs]
+    return Layout(np.array(rows, np.int32).reshape(-1, 4), np.array(arcs, np.int32))
+
+
+def owners(layout: Layout) -> Array:
+    """By task: its truck, in a layout that serves them all."""
+    owner = np.empty(len(layout.arcs), np.int64)
+    owner[layout.arcs >> 1] = np.repeat(layout.trips[:, 0], layout.trips[:, 3])
+    return owner
 
 
 class Run(NamedTuple):
@@ -31,7 +53,8 @@ class Run(NamedTuple):
 
 
 class State(NamedTuple):
-    cell: Array  # [trip, position]; load, time, back* and fixed are sums up to that position
+    cell: Array  # [trip, position]; gap and dry are the price and time of the drive onward;
+    # load, time, fee, back* and fixed are sums up to that position
     trip: Array
     truck: Array
     day: Array  # [truck, rank]: its trips in order
@@ -39,7 +62,9 @@ class State(NamedTuple):
     weight: Array  # by task: the penalty weight of its trip, kept for when trips are made anew
     active: Array  # the tasks that this thread has
     free: Array  # unused trips; the last is the empty chromosome
-    scratch: Array  # [2, position]: stops, each with the weight of the link into it if known
+    scratch: (
+        Array  # [2, position]: stops, each with the price and time of the link into it if known
+    )
     total: Array  # one record
     rng: Array
 
@@ -50,42 +75,37 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     width = 3 + problem.most_arcs(2 * tanks.max())
     slots = 1 + min(tasks, 3 * first_trips + 2 * trucks + 32)
     truck = records(
-        trucks, tank="i8", home="i8", trips="i8", time="i8", elsewhere="i8", limit="i8", open="?"
-    )
-    truck["tank"], truck["open"] = tanks, True
+        trucks, tank="i8", home="i8", trips="i8", time="i8", elsewhere="i8", limit="i8",
+        load="i8", load_elsewhere="i8", least_load="i8", most_load="i8", open="?",
+    )  # fmt: skip
+    truck["tank"], truck["most_load"], truck["open"] = tanks, ENDLESS, True
     truck["home"] = [2 * tasks + t.depot for t in problem.trucks]
     truck["limit"] = [
         ENDLESS if t.shift_s is None else ticks(problem, t.shift_s) for t in problem.trucks
     ]
     total = records(
         1, cost="i8", overfull="i8", trips="i8", most_trips="i8", active="i8", free="i8",
-        idle="i8", curve="f8", time_weight="f8", price="f8",
+        idle="i8", curve="f8", time_weight="f8", price="f8", fee="i8", share_weight="f8",
     )  # fmt: skip
     total["most_trips"] = slots - 1
     cell = records(
         (slots, width), stop="i4", row="i4", column="i4", gap="i4", load="i8", time="i8",
-        back="i8", back_time="i8", fixed="i4",
+        fee="i8", back="i8", back_time="i8", dry="i4", fixed="i4",
+    )  # fmt: skip
+    trip = records(
+        slots, size="i4", truck="i4", rank="i4", cost="i8", fee="i8", load="i8", time="i8",
+        tank="i8", weight="f8",
     )  # fmt: skip
     return State(
         cell,
-        records(
-            slots,
-            size="i4",
-            truck="i4",
-            rank="i4",
-            cost="i8",
-            load="i8",
-            time="i8",
-            tank="i8",
-            weight="f8",
-        ),
+        trip,
         truck,
         np.zeros((trucks, slots), np.int32),
         records(tasks, trip="i4", position="i4"),
         np.zeros(tasks),
         np.zeros(tasks, np.int32),
         np.zeros(slots, np.int32),
-        records((2, width), stop="i4", gap="i4"),
+        records((2, width), stop="i4", gap="i4", dry="i4"),
         total,
         generator(*seeds),
     )
@@ -102,8 +122,10 @@ def _book(state: State, index: int, sign: int) -> None:
     """Add a trip to the running totals, or take it out."""
     trip, total = state.trip[index], state.total[0]
     total.cost += sign * trip.cost
+    total.fee += sign * trip.fee
     total.overfull += sign * (trip.load > trip.tank)
     state.truck[trip.truck].time += sign * trip.time
+    state.truck[trip.truck].load += sign * trip.load
 
 
 @inner
@@ -117,17 +139,20 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
         ahead.row, ahead.column = stop.row, stop.column
         if here.gap < 0:
             here.gap = drive(data.distances, here.row, stop.column)
+            here.dry = drive_time(data, here.row, stop.column)
         ahead.load = here.load + stop.demand
-        ahead.time = here.time + driving_time(data, here.gap) + stop.time
+        ahead.time = here.time + here.dry + stop.time
         if position < size:
             place = state.place[ahead.stop >> 1]
             place.trip, place.position = index, position + 1
+            if rules.fees:
+                ahead.fee = here.fee + fee(data, ahead.stop, trip.truck)
             if rules.reversible and not rules.symmetric:
                 _count_backwards(data, here, ahead, position)
     cost = 0
     for position in range(size + 1):
         cost += cells[position].gap
-    trip.size, trip.load = size, cells[size].load
+    trip.size, trip.load, trip.fee = size, cells[size].load, cells[size].fee
     trip.cost = cost + rules.trip_cost * (size > 0)
     trip.time = cells[size + 1].time + rules.fill * (size > 0)
     _book(state, index, 1)
@@ -139,9 +164,8 @@ def _count_backwards(data: Data, here: Array, ahead: Array, position: int) -> No
     one_way = data.stop[ahead.stop ^ 1].row < 0
     ahead.fixed, ahead.back, ahead.back_time = here.fixed + one_way, here.back, here.back_time
     if position and not one_way and data.stop[here.stop ^ 1].row >= 0:
-        back = link(data, ahead.stop ^ 1, here.stop ^ 1)
-        ahead.back += back - here.gap
-        ahead.back_time += driving_time(data, back) - driving_time(data, here.gap)
+        ahead.back += link(data, ahead.stop ^ 1, here.stop ^ 1) - here.gap
+        ahead.back_time += link_time(data, ahead.stop ^ 1, here.stop ^ 1) - here.dry
 
 
 @inline
@@ -155,11 +179,11 @@ def spare_trip(data: Data, state: State, truck: int, weight: float) -> int:
     """Make the empty chromosome a round trip from this truck's depot, and return it."""
     index, home = state.free[state.total[0].free - 1], state.truck[truck].home
     trip, cells = state.trip[index], state.cell[index]
-    trip.size = trip.cost = trip.load = trip.time = 0
+    trip.size = trip.cost = trip.fee = trip.load = trip.time = 0
     trip.truck, trip.tank, trip.weight = truck, state.truck[truck].tank, weight
     set_start(data, state, index, home)
     cells[1].stop, cells[1].column = home, data.stop[home].column
-    cells[0].gap = cells[1].time = 0
+    cells[0].gap = cells[0].dry = cells[1].time = 0
     return index
 
 
@@ -218,13 +242,15 @@ def close_trip(data: Data, state: State, index: int) -> None:
 
 
 @inner
-def hand_over(state: State, index: int, truck: int) -> None:
+def hand_over(data: Data, state: State, index: int, truck: int) -> None:
     """Give a round trip to another truck of the same depot."""
     _book(state, index, -1)
     _leave_day(state, index)
     state.trip[index].truck, state.trip[index].tank = truck, state.truck[truck].tank
     _join_day(state, index)
     _book(state, index, 1)
+    if data.rules[0].fees:
+        refresh(data, state, index, wide(0), wide(state.trip[index].size))
 
 
 @inner
@@ -241,12 +267,12 @@ def add_trip(data: Data, state: State, truck: int, start: int, end: int, arcs: A
 @kernel
 def load(data: Data, state: State, layout: Layout) -> None:
     total = state.total[0]
-    total.cost = total.overfull = total.trips = total.active = 0
+    total.cost = total.fee = total.overfull = total.trips = total.active = 0
     total.free = len(state.free)
     for index in range(total.free):
         state.free[index] = total.free - 1 - index
     for truck in state.truck:
-        truck.trips, truck.time = 0, truck.elsewhere
+        truck.trips, truck.time, truck.load = 0, truck.elsewhere, truck.load_elsewhere
     for place in state.place:
         place.trip = -1
     at = 0

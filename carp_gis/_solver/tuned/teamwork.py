@@ -23,7 +23,7 @@ def share_out(
     whole = states[0]
     layout, trucks = layout_of(whole), len(problem.trucks)
     owner, sizes = layout.trips[:, 0], layout.trips[:, 3]
-    times = whole.trip["time"][used_trips(whole)]
+    times, loads = (whole.trip[key][used_trips(whole)] for key in ("time", "load"))
     middles = layout.arcs[sizes.cumsum() - sizes // 2 - 1]
     here, there = rng.choice(middles, 2)
     leaning = (problem.weights(here, middles) - problem.weights(there, middles)).astype(float)
@@ -41,6 +41,7 @@ def share_out(
         mine = part == thread % parts
         state.truck["limit"], state.weight[:] = limits, whole.weight
         state.truck["elsewhere"] = np.bincount(owner[~mine], times[~mine], trucks)
+        state.truck["load_elsewhere"] = np.bincount(owner[~mine], loads[~mine], trucks)
         state.truck["open"] = True if part_of_truck is None else part_of_truck == thread % parts
         state.total["most_trips"] = mine.sum() + spare // parts
         load(data, state, Layout(layout.trips[mine], layout.arcs[np.repeat(mine, sizes)]))

@@ -1,11 +1,13 @@
 """One thread's copy of the solution, and the best that it has seen."""
 
+import numpy as np
+
 from carp_gis._model.instance import Problem
-from carp_gis._solver.data import Data
+from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.anneal import anneal, new_control, remember
 from carp_gis._solver.tuned.days import new_days, rework_days
 from carp_gis._solver.tuned.state import Layout, load, new_state
-from carp_gis._solver.tuned.terms import hours, tanks
+from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
 
 
 class Worker:
@@ -27,10 +29,22 @@ class Worker:
 
     def take(self, layout: Layout) -> None:
         """Go on with this whole solution."""
-        self.state.truck["elsewhere"], self.state.truck["open"] = 0, True
+        truck = self.state.truck
+        truck["elsewhere"], truck["load_elsewhere"], truck["open"] = 0, 0, True
         self.steering["whole"], self.total["most_trips"] = True, self._most_trips
         load(self.data, self.state, layout)
         remember(self.data, self.state, self.control)
+
+    def rescore(self) -> None:
+        """Count its best again, after a change of what the search pays."""
+        best = self.best
+        self.steering["best_breach"], self.steering["best_score"] = ENDLESS, np.inf
+        self.take(best)
+
+    @property
+    def score(self) -> float:
+        """Of the present solution, as its best is ranked."""
+        return float(self.total["cost"][0] + fees.total(self.state) + shares.total(self.state))
 
     def work(self, moves: int) -> None:
         if self.data.rules["stations"][0] == 1:

@@ -1,0 +1,24 @@
+"""Which trucks may serve each task."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Claims:
+    """Each array is by task."""
+
+    max_tank_l: np.ndarray
+    team: np.ndarray  # the index in `teams` of the trucks that it is assigned to, or -1
+    teams: tuple[frozenset[str], ...] = ()
+
+    def of(self, tasks: np.ndarray) -> "Claims":
+        return Claims(self.max_tank_l[tasks], self.team[tasks], self.teams)
+
+    def allow(self, ids: Sequence[str], tanks_l: Sequence[float]) -> np.ndarray:
+        """[task, truck]."""
+        members = [[name in team for name in ids] for team in self.teams] + [[True] * len(ids)]
+        small_enough = np.array(tanks_l) <= self.max_tank_l[:, None] + 1e-6
+        return np.asarray(np.array(members)[self.team] & small_enough)

@@ -1,0 +1,41 @@
+"""Fees: a price of each task on each truck.
+
+This one table says "stay in your territory", "stay with yesterday's truck" and, where the price is
+BARRED, "not this truck". In a week a second table says the same of days and periods. No move ever
+gives a task to a truck that is barred from it.
+"""
+
+import numpy as np
+
+from carp_gis._model.instance import Problem
+from carp_gis._model.jit import inline
+from carp_gis._solver.data import BARRED, ENDLESS, Data, fee
+from carp_gis._solver.tuned.state import Run, State
+
+
+@inline
+def present_fee(state: State, run: Run) -> int:
+    cells = state.cell[run.trip]
+    return cells[run.end].fee - cells[run.start].fee
+
+
+@inline
+def fee_on(data: Data, state: State, run: Run, truck: int, most: float) -> int:
+    """What this truck would pay for the run; ENDLESS as soon as that is `most` or more."""
+    cells, paid = state.cell[run.trip], 0
+    for position in range(run.start + 1, run.end + 1):
+        one = fee(data, cells[position].stop, truck)
+        paid += one
+        if one >= BARRED or paid >= most:
+            return ENDLESS
+    return paid
+
+
+def total(state: State) -> float:
+    return float(state.total["fee"][0])
+
+
+def set_truck_fees(problem: Problem, data: Data, changing: np.ndarray | float = 0.0) -> None:
+    """The problem's own fees, and on top those that change during a search."""
+    fees = changing + (0 if problem.fees is None else problem.fees)
+    data.by_crew[:] = np.where(problem.allowed, np.minimum(fees, BARRED // 4), BARRED)
