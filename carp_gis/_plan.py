@@ -80,6 +80,11 @@ class Plan:
         return self._layer("depots")
 
     @property
+    def territories(self) -> Any:
+        """A GeoDataFrame with a polygon for each `truck` that sprays."""
+        return self._layer("territories")
+
+    @property
     def area(self) -> Any:
         """The district, as a GeoDataFrame."""
         return self._layer("area")

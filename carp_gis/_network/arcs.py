@@ -12,6 +12,7 @@ from carp_gis._errors import InputError
 from carp_gis._model.instance import refuse_too_many
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 from carp_gis._network.turns import Turns
+from carp_gis._sources.geometry import lines_of
 
 # Sides are joined across minor side streets up to the first of these lengths that leaves no more
 # than ENOUGH_ARCS. Fewer arcs are searched better; more of them allow finer routes.
@@ -79,11 +80,8 @@ def make_tasks(
 
 def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
     """As Shapely lines, in metres."""
-    lines = [network.points_along(task.links) for task in tasks]
-    points = network.flat.of_xy([point for line in lines for point in line])
-    return np.asarray(
-        shapely.linestrings(points, indices=np.repeat(range(len(lines)), list(map(len, lines))))
-    )
+    lines = lines_of([network.points_along(task.links) for task in tasks])
+    return np.asarray(shapely.transform(lines, network.flat.of_xy))
 
 
 def spots_along(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:

@@ -7,7 +7,8 @@ import numpy as np
 import shapely
 
 from carp_gis._outputs.words import TURNS
-from carp_gis._routes.record import Record, line_of
+from carp_gis._routes.features import line_of
+from carp_gis._routes.record import Record
 from carp_gis._settings import options_of
 
 _FIGURES = dict.fromkeys(

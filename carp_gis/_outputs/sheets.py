@@ -7,7 +7,6 @@ from carp_gis._outputs.sketch import Sketcher
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.webmap import asset
 from carp_gis._outputs.words import Words
-from carp_gis._routes.directions import directions
 from carp_gis._routes.record import Record
 
 
@@ -17,9 +16,9 @@ def sheet_files(record: Record) -> dict[str, str]:
     environment.filters["litres"] = lambda litres: f"{litres:,.0f} L"
     environment.filters["span"] = lambda m: f"{m:.0f} m" if m < 1000 else f"{m / 1000:,.1f} km"
     template, sketcher = environment.from_string(asset("sheet.html")), Sketcher(record, words)
-    pages = {}
+    pages, trips = {}, list(zip(record.trips, record.directions, strict=True))
     for index, (truck, stem) in enumerate(zip(plan["trucks"], truck_files(record), strict=True)):
-        views = [(view, directions(view.legs)) for view in record.trips if view.truck is truck]
+        views = [pair for pair in trips if pair[0].truck is truck]
         pages[f"sheets/{stem}.html"] = template.render(
             say=dict(words),
             words=words,

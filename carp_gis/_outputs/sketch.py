@@ -11,7 +11,8 @@ from markupsafe import Markup
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions import Step
-from carp_gis._routes.record import Record, TripView, line_of
+from carp_gis._routes.features import line_of
+from carp_gis._routes.record import Record, TripView
 from carp_gis._sources.mapdata import Flat
 
 WIDTH, HEIGHT, MARGIN = 700, 430, 22

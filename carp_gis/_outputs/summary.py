@@ -63,6 +63,8 @@ def summary(record: Record) -> str:
         lines += [*table(rows), ""]
     turns = f" (the distance, and U-turn penalties: {totals['u_turns']})" if record.has_map else ""
     lines.append(f"Cost: {_figure(totals['cost'])}{' m' * metric}{turns}.")
+    if "cross_turns" in totals:
+        lines.append(f"Turns across traffic: {totals['cross_turns']:,}.")
     if "lower_bound" in totals:
         lines.append(f"Lower bound: {_figure(totals['lower_bound'])}{' m' * metric}.")
     english = replace(record, document=plan | {"settings": plan["settings"] | {"lang": "en"}})

@@ -14,8 +14,9 @@ from branca.element import Element, MacroElement
 from carp_gis._outputs.names import truck_files
 from carp_gis._outputs.style import colour, pattern
 from carp_gis._outputs.words import Words
-from carp_gis._routes.directions import directions
-from carp_gis._routes.record import Record, TripView, line_of
+from carp_gis._routes.directions import Step
+from carp_gis._routes.features import line_of
+from carp_gis._routes.record import Record, TripView
 
 _SCRIPTS = ("geometry", "model", "drawing", "panel", "timeline", "playback", "inspect", "main")
 
@@ -77,6 +78,18 @@ def _packed(points: Any) -> list[int]:
     return list(whole.ravel().tolist())
 
 
+def _territories(record: Record) -> list[dict[str, Any]]:
+    """Each with its rings, and the spot for its name: well inside its largest piece."""
+    listed = []
+    for item in record.territories:
+        if len(pieces := shapely.get_parts(shapely.geometry.shape(item["geometry"]))):
+            largest = pieces[shapely.area(pieces).argmax()]
+            spot = shapely.maximum_inscribed_circle(largest, largest.length / 500).coords[0]
+            rings = [_packed(ring.coords) for ring in shapely.get_rings(pieces)]
+            listed.append({"truck": item["properties"]["truck"], "rings": rings, "spot": spot})
+    return listed
+
+
 def _data(record: Record, words: Words) -> dict[str, Any]:
     plan, settings = record.document, record.document["settings"]
     texts: dict[str, int] = {}
@@ -84,7 +97,7 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
     def text(value: str) -> int:
         return texts.setdefault(value, len(texts))
 
-    def trip(view: TripView) -> dict[str, Any]:
+    def trip(view: TripView, directions: list[Step]) -> dict[str, Any]:
         legs = [
             [
                 text(p["street"]),
@@ -107,7 +120,7 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
                 round(s.start_m),
                 round(s.length_m),
             ]
-            for s in directions(view.legs)
+            for s in directions
         ]
         return view.trip | {"legs": legs, "steps": steps, "ends": [*map(text, words.ends(view))]}
 
@@ -115,8 +128,8 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
         truck | {"colour": colour(i), "pattern": pattern(i), "sheet": stem, "trips": []}
         for i, (truck, stem) in enumerate(zip(plan["trucks"], truck_files(record), strict=True))
     ]
-    for view in record.trips:
-        trucks[view.truck_index]["trips"].append(trip(view))
+    for view, steps in zip(record.trips, record.directions, strict=True):
+        trucks[view.truck_index]["trips"].append(trip(view, steps))
     shapes = [shapely.geometry.shape(item["geometry"]) for item in record.area]
     return {
         **{key: plan[key] for key in ("place", "totals", "depots", "refills", "from_osm")},
@@ -128,6 +141,7 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
         "keeps_left": words.keeps_left,
         "trucks": trucks,
         "area": [_packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))],
+        "territories": _territories(record) if settings.get("style") == "tidy" else [],
         "roads": [
             [
                 text(road["properties"]["street"]),

@@ -34,6 +34,7 @@ _WORDS = {
     "depot": ("Depot", "车场"),
     "refill": ("Refill point", "加水点"),
     "filling": ("Filling", "加水"),
+    "territories": ("Territories", "责任区"),
     "boundary": ("District", "作业区"),
     "legend": ("Legend", "图例"),
     "tiles": ("Background tiles", "在线底图"),
@@ -63,6 +64,8 @@ _WORDS = {
     "end_point": ("Arrive at the water point", "到达加水点"),
     "onto": ("{turn} onto {street}", "{turn}，进入{street}"),
     "along": ("{turn} along {street}", "沿{street}{turn}"),
+    "then": ("{turn}, then at once {then}", "{turn}后随即{then}"),
+    "burst": ("{turn}; spray {length} m at the junction", "{turn}；路口处洒水 {length} 米"),
     "turn_": ("Continue", "直行"),
     "turn_left": ("Turn left", "左转"),
     "turn_right": ("Turn right", "右转"),
@@ -130,8 +133,7 @@ class Words(dict[str, str]):
         super().__init__({key: pair[self.chinese] for key, pair in _WORDS.items()})
         hours, minutes = map(int, settings.get("start_time", "06:00").split(":"))
         self.start_s = 3600 * hours + 60 * minutes
-        side = settings.get("driving_side", "auto")
-        self.keeps_left = (self.plan.get("traffic_keeps") if side == "auto" else side) == "left"
+        self.keeps_left = record.keeps_left
 
     def clock(self, seconds: float) -> str:
         days, minutes = divmod(int((self.start_s + seconds) / 60 + 0.5), 24 * 60)
@@ -150,9 +152,13 @@ class Words(dict[str, str]):
 
     def instruction(self, step: Step) -> str:
         turn = self[f"turn_{step.turn}" + "_n" * bool(step.exit)].format(n=step.exit)
+        if step.then:
+            turn = self["then"].format(turn=turn, then=self[f"turn_{step.then}"].lower())
         along = not step.turn or step.turn.startswith("head_")
         if step.street:
             turn = self["along" if along else "onto"].format(turn=turn, street=step.street)
+        if step.burst_m:
+            turn = self["burst"].format(turn=turn, length=max(1, round(step.burst_m)))
         return turn + "".join(f" ⚠ {self.reason(text)}" for text in step.conditions)
 
     def ends(self, view: TripView) -> tuple[str, str]:

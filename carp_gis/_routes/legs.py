@@ -6,8 +6,8 @@ from itertools import pairwise
 from carp_gis._model.instance import Pace
 from carp_gis._network.roads import UNIT_M
 from carp_gis._network.turns import Turns
+from carp_gis._routes.features import Feature, feature
 from carp_gis._routes.junctions import Junctions
-from carp_gis._routes.record import Feature, feature
 from carp_gis._sources.mapdata import SCALE
 
 Drive = list[tuple[int, bool]]  # links in order, each sprayed or not

@@ -5,12 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from carp_gis._sources.mapdata import SCALE
+from carp_gis._routes.directions import Step, directions
+from carp_gis._routes.features import Feature
+from carp_gis._routes.territories import territories
 
 FORMAT = 1
-Feature = dict[str, Any]
 
 
 class TripView(NamedTuple):
@@ -39,6 +38,20 @@ class Record:
         )
 
     @property
+    def keeps_left(self) -> bool:
+        side = self.document["settings"].get("driving_side", "auto")
+        return bool((self.document.get("traffic_keeps") if side == "auto" else side) == "left")
+
+    @cached_property
+    def directions(self) -> list[list[Step]]:
+        """For each of `trips`."""
+        return [directions(view.legs) for view in self.trips]
+
+    @cached_property
+    def territories(self) -> list[Feature]:
+        return territories(self.legs, self.area, self.keeps_left)
+
+    @property
     def has_map(self) -> bool:
         return bool(self.document["geographic"])
 
@@ -52,17 +65,3 @@ class Record:
             for index, truck in enumerate(self.document["trucks"])
             for number, trip in enumerate(truck["trips"], 1)
         ]
-
-
-def feature(kind: str, coordinates: Any, /, **properties: Any) -> Feature:
-    geometry = {"type": kind, "coordinates": coordinates}
-    return {"type": "Feature", "properties": properties, "geometry": geometry}
-
-
-def degrees(points: Any) -> Any:
-    return (np.asarray(points) / SCALE).tolist()
-
-
-def line_of(item: Feature) -> list[list[float]]:
-    points: list[list[float]] = item["geometry"]["coordinates"]
-    return points

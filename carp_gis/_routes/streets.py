@@ -17,8 +17,10 @@ from carp_gis._network.arcs import water_l
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 from carp_gis._progress import stage
+from carp_gis._routes.directions import cross_turns
+from carp_gis._routes.features import Feature, degrees, feature
 from carp_gis._routes.legs import Drive, LegMaker
-from carp_gis._routes.record import Feature, Record, degrees, feature
+from carp_gis._routes.record import Record
 from carp_gis._routes.totals import document, trip_figures
 from carp_gis._routes.verify import verify_drive
 from carp_gis._settings import LINKED_ROADS
@@ -82,7 +84,10 @@ def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> R
             parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
         )
         area = [feature(shape["type"], shape["coordinates"], name=district.name)]
-        return Record(plan, legs, area, unserved, _background(network))
+        record = Record(plan, legs, area, unserved, _background(network))
+        steps = (step for trip in record.directions for step in trip)
+        plan["totals"]["cross_turns"] = cross_turns(steps, reduction.keeps_left)
+        return record
 
 
 def _figures(reduction: Reduction, drive: Drive, u_turns: int) -> dict[str, Any]:

@@ -103,9 +103,39 @@ function drawRoutes(pen, view, visible) {
   }
 }
 
+const shownTerritories = () => (picked.territories && !picked.trip ? territories : [])
+  .filter(({ truck }) => !picked.truck || truck === picked.truck);
+
+function drawTerritories(pen, view) {
+  for (const { truck, rings } of shownTerritories()) {
+    pen.beginPath();
+    for (const p of rings.map((ring) => onScreen(ring, view))) {
+      pen.moveTo(p[0], p[1]);
+      for (let i = 2; i < p.length; i += 2) pen.lineTo(p[i], p[i + 1]);
+      pen.closePath();
+    }
+    Object.assign(pen, { fillStyle: `${truck.colour}26`, strokeStyle: "#fff", lineWidth: 2 });
+    pen.setLineDash([]);
+    pen.fill("evenodd");
+    pen.stroke();
+  }
+}
+
+const pointOnScreen = (point, view) => project(...point).map((value, i) => value * view.scale - (i ? view.y : view.x));
+
+/** Returns the trucks whose names now stand on their territories. */
+function nameTerritories(pen, view, label) {
+  const named = shownTerritories().filter(({ truck, spot }) => {
+    const [x, y] = pointOnScreen(spot, view), place = project(...spot);
+    return overlaps([...place, ...place], view.box)
+      && [0, 20, -20].some((down) => badge(pen, label, x, y + down, truck.id, truck.colour, "#fff", "#fff", 4));
+  });
+  return named.map(({ truck }) => truck);
+}
+
 function drawStations(pen, view, label) {
   const shown = trips.filter(isPicked), used = new Set(shown.flatMap((t) => [`${t.start}`, `${t.end}`]));
-  const at = (point) => project(...point).map((value, i) => value * view.scale - (i ? view.y : view.x));
+  const at = (point) => pointOnScreen(point, view);
   const dot = (x, y, radius, fill) => {
     Object.assign(pen, { fillStyle: fill, strokeStyle: "#fff", lineWidth: 1.5 });
     pen.setLineDash([]);
@@ -136,7 +166,8 @@ function drawNumbers(pen, view, label) {
     return;
   }
   // Each truck's name at its longest stretches, so that colour is never the only clue.
-  const groups = picked.truck ? picked.truck.trips.map((trip) => [trip]) : trucks.map((truck) => truck.trips);
+  const named = picked.truck ? [] : nameTerritories(pen, view, label), others = trucks.filter((truck) => !named.includes(truck));
+  const groups = picked.truck ? picked.truck.trips.map((trip) => [trip]) : others.map((truck) => truck.trips);
   for (const group of groups) {
     const own = group.flatMap((trip) => trip.legs).filter((leg) => leg.spray && overlaps(leg.box, view.box));
     own.sort((a, b) => b.length - a.length).slice(0, 8).some((leg) => {
@@ -172,6 +203,7 @@ function drawAll(pen) {
   const visible = (lines) => lines.filter((line) => overlaps(line.box, view.box));
   const plain = (lines) => visible(lines).map((line) => onScreen(line, view));
   pen.lineJoin = "round";
+  drawTerritories(pen, view);
   const streets = visible(roads).filter((road) => view.zoom >= [0, roads.length > 5000 ? 13.25 : 11.5, 14.5][road.rank])
     .map((road) => ({ rank: road.rank, street: road.street, p: onScreen(road, view) }));
   if (!(tiles && map.hasLayer(tiles) && tiles.arrived)) {

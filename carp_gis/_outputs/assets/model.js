@@ -16,12 +16,14 @@ for (const truck of trucks) {
 }
 const sprayed = legs.filter((leg) => leg.spray);
 const outline = plan.area.map(unpack);
+const territories = plan.territories.map(({ truck, rings, spot }) => (
+  { truck: trucks.find((one) => one.id === truck), rings: rings.map(unpack), spot }));
 const roads = plan.roads.flatMap(([street, rank, ...lines]) => (
   lines.map((line) => ({ street: plan.texts[street], rank, ...unpack(line) }))));
 const unserved = plan.unserved.map(([street, reason, line]) => (
   { street: plan.texts[street], reason: plan.texts[reason], ...unpack(line) }));
 
-const picked = { truck: null, trip: null, street: null, dry: false };
+const picked = { truck: null, trip: null, street: null, dry: false, territories: true };
 const listeners = [];
 const onPick = (listener) => listeners.push(listener);
 const isPicked = (trip) => (picked.trip ? trip === picked.trip : !picked.truck || trip.truck === picked.truck);

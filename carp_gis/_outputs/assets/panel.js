@@ -81,6 +81,10 @@ function legend() {
   onPick(() => Object.assign(dry.firstChild, { disabled: !!picked.truck, checked: picked.dry || !!picked.truck }));
   const box = el("details.legend", { open: innerWidth > 700 }, el("summary", say.legend),
     row("wet", say.spraying), dry, row("lost", say.unserved), row("edge", say.boundary),
+    territories.length ? option([el("i.key.land"), say.territories], true, (event) => {
+      picked.territories = event.target.checked;
+      redraw();
+    }) : "",
     plan.refills.length ? row("water", say.refill) : "",
     tiles && option(say.tiles, true, (event) => {
       map[event.target.checked ? "addLayer" : "removeLayer"](tiles);

@@ -1,0 +1,16 @@
+"""Many lines at once."""
+
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any
+
+import numpy as np
+import shapely
+
+
+def lines_of(lines: Sequence[Sequence[Any]]) -> np.ndarray:
+    """Lists of (x, y) as Shapely lines."""
+    sizes = [len(line) for line in lines]
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(lines)), float, 2 * sum(sizes))
+    owner = np.repeat(np.arange(len(sizes)), sizes)
+    return np.asarray(shapely.linestrings(points.reshape(-1, 2), indices=owner))
