@@ -1,8 +1,8 @@
 """The pipeline: name, file or layer → road network → problem → solution → plan → files."""
 
 import os
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +13,14 @@ from carp_gis._network.edge_list import reduce_edges
 from carp_gis._network.reduction import Reduction, reduce_district
 from carp_gis._outputs.folder import check_writable
 from carp_gis._outputs.names import file_name
+from carp_gis._outputs.ownership import MAP_FILES, VRPLIB_FILES, check_spares_inputs
 from carp_gis._outputs.vrplib import check_exportable, vrplib_files
 from carp_gis._plan import Instance, Plan
 from carp_gis._progress import quietly, say
 from carp_gis._routes.record import Record
 from carp_gis._routes.steps import on_edges
 from carp_gis._routes.streets import arc_layer, on_streets
-from carp_gis._settings import Settings, settings_for
+from carp_gis._settings import Settings, flag, settings_for
 from carp_gis._solver.fleet_size import compare_fleets
 from carp_gis._solver.run import budget_for, solve_problem
 from carp_gis._sources.instances import read_instance
@@ -55,7 +56,7 @@ def solve(file: Any, **options: Any) -> Plan:
             settings = replace(settings, fleet=f"1x{edges.capacity:g}l")
         return _finish(
             "solve", Path(edges.source).stem, abstract.problem, settings, [],
-            lambda solution, _: on_edges(abstract, solution),
+            lambda solution, _: on_edges(abstract, solution), [("The file", edges.source)],
         )  # fmt: skip
 
 
@@ -87,6 +88,11 @@ def render(folder: PathLike, *, out: PathLike | None = None, **options: Any) -> 
     """Make a saved plan's map, sheets, GPX and tables again, as `carp-gis render` does."""
     with quietly(bool(options.pop("quiet", False))):
         redrawn = Plan.load(folder)._redrawn(options)
+        if (
+            out
+            and (target := Path(out).expanduser()).resolve() != Path(folder).expanduser().resolve()
+        ):
+            check_spares_inputs(target, MAP_FILES, _input_files(redrawn.settings))
         redrawn.save(out or folder)
         return redrawn
 
@@ -118,10 +124,13 @@ def _finish(
     settings: Settings,
     notes: list[str],
     lay_out: Callable[[Solution, int], Record],
+    more_inputs: Sequence[tuple[str, str]] = (),
 ) -> Plan:
     folder = Path(settings.out or file_name(name.split(",")[0], "plan")).expanduser()
     if settings.out is not False:
         check_writable(folder)
+        written = MAP_FILES * (command == "plan") + VRPLIB_FILES * settings.export_vrplib
+        check_spares_inputs(folder, written, [*_input_files(vars(settings)), *more_inputs])
     if settings.export_vrplib:
         check_exportable(problem)
     budget = budget_for(problem, settings)
@@ -148,6 +157,16 @@ def _finish(
     if settings.out is not False:
         finished.save(folder)
     return finished
+
+
+def _input_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each value that may name a file, with its option."""
+    for option in fields(Settings):
+        if option.metadata.get("path") and option.name != "out":
+            value = settings.get(option.name)
+            for item in value if isinstance(value, list | tuple) else [value]:
+                if isinstance(item, str):
+                    yield flag(option.name), item
 
 
 def _why_uneven(problem: Problem, record: Record, settings: Settings) -> str | None:

@@ -3,14 +3,14 @@
 import hashlib
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 import platformdirs
-from numba.core import event
+from numba.core import caching, event
 
 from carp_gis._progress import say
 
@@ -38,16 +38,33 @@ def _cache_folder() -> str:
 _CACHE = _cache_folder()
 
 
+class _ForgivingCache(caching.FunctionCache):
+    """The cache only saves time, so neither a damaged file nor a full disk may stop a plan."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a damaged pickle may raise anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # saving reads the index, which may be beyond mending
+            super().save_overload(sig, data)
+
+
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It is cached, and runs without the GIL."""
     config: Any = numba.config
     before, config.CACHE_DIR = config.CACHE_DIR, _CACHE
+    compiled = _compile(function, nogil=True)
     try:
-        return _compile(function, cache=True, nogil=True)
-    except RuntimeError:  # no folder can be written: compile on every run
-        return _compile(function, nogil=True)
+        with suppress(RuntimeError):  # no folder can be written: compile on every run
+            compiled._cache = _ForgivingCache(function)
     finally:
         config.CACHE_DIR = before
+    return cast(F, compiled)
 
 
 def inner(function: F) -> F:

@@ -7,57 +7,92 @@ whole plans.
 """
 
 import ctypes
+import filecmp
 import hashlib
-import json
 import os
-import re
 import shutil
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from itertools import count, islice
 from pathlib import Path
 
+import platformdirs
 from filelock import FileLock
 
 from carp_gis._errors import CarpGisError, InputError
+from carp_gis._outputs.geopackage import absorb_log
+from carp_gis._outputs.ownership import (
+    INDEX,
+    MAP_FILES,
+    SUBFOLDERS,
+    altered_files,
+    companions,
+    listed_files,
+    untouched_files,
+)
 from carp_gis._progress import say
 
-DRAFT, READY, STALE = ".carp-gis-draft", ".carp-gis-ready", "stale.json"
+DRAFT, READY = ".carp-gis-draft", ".carp-gis-ready"
 MOST_CLONED = 5000
-_OURS = re.compile(
-    r"map\.html|plan\.(json|gpkg)|(routes|area|unserved|roads)\.geojson|trips\.csv"
-    r"|instance\.(vrp|sol)|gpx/[^/\\:]+\.gpx|sheets/[^/\\:]+\.html"
-)
 
 
 def check_writable(folder: Path) -> None:
     """Before the search, so that its time is not lost."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
-    for path in (nearest, folder / "gpx", folder / "sheets"):
+    for path in (nearest, *(folder / name for name in SUBFOLDERS)):
         if os.path.lexists(path) and not path.is_dir():
             raise InputError(f"{path} is a file, but the plan needs a folder there. Change --out.")
     if not os.access(nearest, os.W_OK):
         raise InputError(f"You may not write to {nearest}. Choose another folder with --out.")
+    with _explained(folder):
+        _check_movable(folder, listed_files(folder))
+
+
+def _check_movable(folder: Path, names: set[str]) -> None:
+    """Fail now, and not halfway, if Excel or QGIS holds a file.
+
+    Windows lets others write to a file that SQLite has open, but not rename it, even to itself.
+    """
+    for name in sorted(names):
+        for path in (folder / file for file in (name, *companions(name))):
+            with suppress(FileNotFoundError):
+                path.replace(path)
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = ": ".join(str(part) for part in (error.strerror or error, error.filename) if part)
+        raise CarpGisError(
+            f"The plan cannot be written to {folder} ({cause}). "
+            "Free some space, close the programs that have its files open, or change --out."
+        ) from error
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
     """Keep other runs out of the folder, and finish what one of them left."""
     key = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:24]
-    with FileLock(Path(tempfile.gettempdir(), f"carp-gis-{key}.lock"), mode=0o666):
-        _finish(folder)
+    name = f"carp-gis-{key}.lock"
+    with ExitStack() as held:
+        try:
+            held.enter_context(FileLock(Path(tempfile.gettempdir(), name), mode=0o666))
+        except OSError:  # another account left it, and only that account may open it
+            own = platformdirs.user_cache_path("carp-gis", False) / name
+            try:
+                held.enter_context(FileLock(own))
+            except OSError as error:
+                raise CarpGisError(
+                    f"The lock file {name} cannot be opened in {tempfile.gettempdir()} or in "
+                    f"{own.parent} ({error.strerror}). Delete it, or set TMPDIR to another folder."
+                ) from error
+        with _explained(folder):
+            _recover(folder)
         yield
-
-
-def listed_files(folder: Path) -> set[str]:
-    """The files that the plan in this folder calls its own. All others are the user's."""
-    try:
-        names = json.loads((folder / "plan.json").read_bytes())["files"]
-        return {name for name in names if _OURS.fullmatch(name)}
-    except (OSError, ValueError, KeyError, TypeError):
-        return set()
 
 
 def replace_plan(folder: Path, write: Callable[[Path], None]) -> None:
@@ -65,59 +100,103 @@ def replace_plan(folder: Path, write: Callable[[Path], None]) -> None:
     check_writable(folder)
     folder = folder.resolve()
     draft = folder / DRAFT
-    try:
+    with _explained(folder):
         folder.mkdir(parents=True, exist_ok=True)
         with locked(folder):
-            shutil.rmtree(draft, ignore_errors=True)
+            _remove(draft)
             try:
                 draft.mkdir()
                 write(draft)
-                _prepare(folder, draft)
+                _flush(draft)
+                _check_movable(folder, listed_files(folder) | listed_files(draft))
                 with _stand_in(folder) as real:
                     (real / DRAFT).rename(real / READY)
-                    _finish(real)
+                    _finish(real, folder)
             finally:
                 shutil.rmtree(draft, ignore_errors=True)
-    except OSError as error:
-        raise CarpGisError(
-            f"The plan cannot be written to {folder} ({error.strerror}: {error.filename}). "
-            "Free some space, close the programs that have its files open, or change --out."
-        ) from error
 
 
-def _files(folder: Path) -> list[str]:
-    return [path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file()]
+def _remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
-def _prepare(folder: Path, draft: Path) -> None:
-    new, old = set(_files(draft)), listed_files(folder)
-    for name in sorted(new):
-        path = folder / name
-        if name in old and path.is_file():
-            path.open("r+b").close()  # fails now, and not halfway, if Excel or QGIS holds it
-        elif os.path.lexists(path):
-            spare = (path.with_stem(f"{path.stem}.kept-{n}") for n in count(1))
-            kept = path.rename(next(p for p in spare if not os.path.lexists(p)))
-            say(f"{path} is not part of a plan, so it is kept as {kept.name}.")
-    (draft / STALE).write_text(json.dumps(sorted(old - new)), "utf-8")
-    for name in [*new, STALE]:
+def _flush(draft: Path) -> None:
+    for name in listed_files(draft):
         with (draft / name).open("r+b") as file:
             os.fsync(file.fileno())
 
 
-def _finish(folder: Path) -> None:
+def _recover(folder: Path) -> None:
+    """Finish the moves of a run that was cut short, unless what it left is damaged."""
     ready = folder / READY
-    if not ready.is_dir():
+    if not os.path.lexists(ready):
         return
-    if (ready / STALE).exists():
-        # First, since on some systems an old name and a new one may differ only in letter case.
-        for name in filter(_OURS.fullmatch, json.loads((ready / STALE).read_bytes())):
-            (folder / name).unlink(missing_ok=True)
-        (ready / STALE).unlink()
-    for name in sorted(_files(ready), key=lambda name: name == "plan.json"):
+    names = set() if ready.is_symlink() else listed_files(ready)
+    # The files are moved in order, so those that have gone are the first.
+    waiting = [(ready / name).is_file() for name in _in_order(names)]
+    if INDEX in names and waiting == sorted(waiting) and not altered_files(ready):
+        _finish(folder, folder)
+    else:
+        _remove(ready)
+
+
+def _in_order(names: set[str]) -> list[str]:
+    """plan.json is last: until it is replaced, it tells which of the old files were changed."""
+    return sorted(names, key=lambda name: (name == INDEX, name))
+
+
+def _finish(folder: Path, known_as: Path) -> None:
+    """Move the ready files into place. This may be cut short anywhere, and run again."""
+    ready = folder / READY
+    new, old, untouched = listed_files(ready), listed_files(folder), untouched_files(folder)
+    waiting = {name for name in new if (ready / name).is_file()}
+    moved = {name.casefold() for name in new - waiting}
+
+    def make_way(name: str) -> None:
+        path, successor = folder / name, ready / name
+        if name in untouched:
+            if name not in new:
+                path.unlink()
+        elif os.path.lexists(path) and not (name in old and _is_same(path, successor)):
+            why = "may have been edited" if name in old else "is not part of a plan"
+            say(f"{known_as / name} {why}, so it is kept as {_keep(path).name}.")
+        for beside in companions(name):
+            (folder / beside).unlink(missing_ok=True)
+
+    # The stale ones first, since on some systems two names that differ in letter case are one.
+    for name in sorted(old - new):
+        if name.casefold() not in moved:
+            make_way(name)
+    for name in _in_order(waiting):
+        make_way(name)
         (folder / name).parent.mkdir(exist_ok=True)
         (ready / name).replace(folder / name)
     shutil.rmtree(ready)
+
+
+def _is_same(path: Path, other: Path) -> bool:
+    plain = path.is_file() and other.is_file() and not companions(path.name)
+    return plain and filecmp.cmp(path, other, shallow=False)
+
+
+def _keep(path: Path) -> Path:
+    """Rename a file to NAME.kept-N. A program that has it open goes on working with that."""
+    spare = (path.with_stem(f"{path.stem}.kept-{n}") for n in count(1))
+    kept = next(
+        free
+        for free in spare
+        if not any(os.path.lexists(free.with_name(n)) for n in (free.name, *companions(free.name)))
+    )
+    if any(path.with_name(beside).exists() for beside in companions(path.name)):
+        absorb_log(path)
+    path.rename(kept)
+    for beside, renamed in zip(companions(path.name), companions(kept.name), strict=True):
+        with suppress(FileNotFoundError):
+            path.with_name(beside).rename(path.with_name(renamed))
+    return kept
 
 
 def _exchange(a: Path, b: Path) -> bool:
@@ -148,8 +227,9 @@ def _drop_clone(clone: Path, folder: Path) -> None:
     if clone.is_symlink() or not clone.is_dir():
         return
     ours = listed_files(clone) | listed_files(folder)
+    ours |= {beside for name in MAP_FILES for beside in companions(name)}
     # The deepest first, and last of all the list of what is ours.
-    for path in sorted(clone.rglob("*"), key=lambda p: (p.name == "plan.json", -len(p.parts))):
+    for path in sorted(clone.rglob("*"), key=lambda p: (p.name == INDEX, -len(p.parts))):
         name = path.relative_to(clone).as_posix()
         with suppress(OSError):
             if path.is_dir() and not path.is_symlink():

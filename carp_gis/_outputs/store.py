@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 from carp_gis._errors import InputError
-from carp_gis._outputs.folder import listed_files, locked, replace_plan
+from carp_gis._outputs.folder import locked, replace_plan
+from carp_gis._outputs.geopackage import write_geopackage
+from carp_gis._outputs.ownership import VRPLIB_FILES, listed_files, write_index
 from carp_gis._outputs.schema import check_document, check_layers
 from carp_gis._progress import stage
 from carp_gis._routes.record import FORMAT, Feature, Record
@@ -30,7 +32,7 @@ def save(record: Record, folder: Path) -> None:
         if record.has_map:
             from carp_gis._outputs.gpx import gpx_files
             from carp_gis._outputs.sheets import sheet_files
-            from carp_gis._outputs.tables import trips_csv, write_geopackage
+            from carp_gis._outputs.tables import trips_csv
             from carp_gis._outputs.webmap import map_page
 
             files |= {name: _collection(getattr(record, key)) for key, name in _LAYERS.items()}
@@ -39,14 +41,11 @@ def save(record: Record, folder: Path) -> None:
             files |= gpx_files(record) | sheet_files(record)
             report(0.8)
             write_geopackage(record, draft / "plan.gpkg")
-        names = sorted([*files, "plan.json", *["plan.gpkg"] * record.has_map])
-        files["plan.json"] = json.dumps(
-            record.document | {"files": names}, ensure_ascii=False, indent=1
-        )
         for name, content in files.items():
             (draft / name).parent.mkdir(exist_ok=True)
             data = content if isinstance(content, bytes) else content.encode("utf-8", "replace")
             (draft / name).write_bytes(data)
+        write_index(draft, record.document, [*files, *["plan.gpkg"] * record.has_map])
 
     with stage("writing") as report:
         replace_plan(folder, write)
@@ -65,11 +64,11 @@ def load(folder: Path) -> Record:
                     f"format {FORMAT}. Upgrade carp-gis."
                 )
             check_document(plan)
-            record = Record({key: value for key, value in plan.items() if key != "files"})
+            record = Record({k: v for k, v in plan.items() if k not in ("files", "digests")})
             for key, name in _LAYERS.items() if record.has_map else ():
                 setattr(record, key, json.loads((folder / name).read_bytes())["features"])
                 check_layers(record, key)
-            for name in listed_files(folder) & {"instance.vrp", "instance.sol"}:
+            for name in listed_files(folder) & set(VRPLIB_FILES):
                 if (folder / name).is_file():
                     record.attachments[name] = (folder / name).read_bytes()
     except (OSError, ValueError, KeyError, TypeError, IndexError) as error:

@@ -1,8 +1,7 @@
-"""The plan as tables: GeoDataFrames, the GeoPackage and trips.csv."""
+"""The plan as tables: GeoDataFrames and trips.csv."""
 
 import csv
 import io
-from pathlib import Path
 from typing import Any
 
 from carp_gis._outputs.names import printable
@@ -93,17 +92,3 @@ def layer(record: Record, name: str) -> Any:
         features = getattr(record, name)
         columns = None if features else ["geometry", "street", "reason", "length_m"]
     return geopandas.GeoDataFrame.from_features(features, 4326, columns)
-
-
-def write_geopackage(record: Record, path: Path) -> None:
-    import pyogrio
-
-    for name in ("legs", "trips", "unserved", "depots"):
-        pyogrio.write_dataframe(
-            layer(record, name),
-            path,
-            layer=name,
-            driver="GPKG",
-            geometry_type="Point" if name == "depots" else "LineString",
-            dataset_options={"VERSION": "1.2"},  # what older QGIS reads with no warning
-        )
