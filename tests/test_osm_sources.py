@@ -2,15 +2,19 @@ import bz2
 import gzip
 import re
 import socket
+import tracemalloc
 from pathlib import Path
 
 import osmium
 import pytest
 from bench.stand_in import serving
+from conftest import ROOT
 from town import FAST, Town, command, grid
 
 import carp_gis
 from carp_gis import InputError, ServiceError
+from carp_gis._sources import osm_xml
+from carp_gis._sources.osm_file import OsmFile
 
 
 def result(name, box, kind="boundary"):
@@ -218,3 +222,85 @@ def test_names_in_a_file():
         and "b0c0" not in town.sprayed(both)
         and len(town.sprayed(both)) == 40
     )
+
+
+ROADS = ROOT / "tests" / "cases" / "roads"
+
+
+def test_an_overpass_export_with_geometry_in_a_relation():
+    totals = carp_gis.plan(osm=ROADS / "overpass-out-geom.osm", **FAST).totals
+    assert totals["spray_m"] == pytest.approx(2 * 1341, rel=0.01)
+
+
+@pytest.mark.parametrize("with_ids", [True, False])
+def test_an_overpass_export_with_no_nodes(with_ids):
+    town = grid(3)
+    town.district("Half", "a0 c0 c1 a1 a0")
+    expected = town.sprayed(town.plan("Half"))
+
+    def inline(match):
+        lat, lon = town.at(list(town.nodes)[int(match[1]) - 1])
+        return f'<nd {f"ref={match[1]!r}" * with_ids} lat="{lat:.7f}" lon="{lon:.7f}"/>'
+
+    xml = re.sub(r'<nd ref="(\d+)"/>', inline, re.sub(r"<node .*\n", "", town.xml()))
+    outline = re.search(r'<way id="7">(.*)</way>', xml)
+    xml = xml.replace(outline[0], "").replace('"outer"/>', f'"outer">{outline[1]}</member>')
+    Path("geom.osm").write_text(xml)
+    assert town.sprayed(carp_gis.plan("Half", osm="geom.osm", **FAST)) == expected
+
+
+def test_a_history_file_gives_its_last_versions_or_is_refused(monkeypatch):
+    monkeypatch.setattr(osm_xml, "CHUNK", 100)  # so that versions lie in different pieces
+    town = grid(2)
+    expected = town.sprayed(town.plan())
+    road = '<nd ref="1"/><nd ref="4"/><tag k="highway" v="{}"/>'
+    versions = [
+        f'<way id="8" version="1">{road.format("primary")}</way>',
+        f'<way id="8" version="2">{road.format("footway")}</way>',
+        f'<way id="9" version="1">{road.format("primary")}</way>',
+        '<way id="9" version="2" visible="false"/>',
+    ]
+    for kept in (versions[:2], versions):
+        Path("all.osh").write_text(town.xml().replace("</osm>", "".join(kept) + "</osm>"))
+        assert town.sprayed(carp_gis.plan(osm="all.osh", **FAST)) == expected
+    with osmium.SimpleWriter("all.osh.pbf") as writer:
+        osmium.apply("all.osh", writer)
+    with pytest.raises(InputError, match="is a history file"):
+        carp_gis.plan(osm="all.osh.pbf")
+
+
+@pytest.mark.parametrize("extra", ["", '<node id="99" action="delete" lat="0" lon="0"/>'])
+def test_a_large_file_is_not_held_in_memory(extra, monkeypatch):
+    monkeypatch.setattr(osm_xml, "CHUNK", 2**16)
+    filler = f'<note a="{"x" * 1000}"/>' * 20_000
+    with gzip.open("large.osm.gz", "wt", compresslevel=1) as file:
+        file.write(grid().xml().replace("</osm>", f"{extra}{filler}</osm>"))
+    tracemalloc.start()
+    ways = OsmFile("large.osm.gz").roads().ways
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(ways) == 8 and peak < len(filler) / 10
+
+
+def test_nodes_with_limits_are_kept():
+    town = grid()
+    keys = ("maxwidth", "maxwidth:physical", "maxweightrating")
+    expected = {town.node(f"a{i}", **{key: "2"}): {key: "2"} for i, key in enumerate(keys)}
+    assert OsmFile(town.save()).roads().node_tags == expected
+
+
+@pytest.mark.parametrize("area", [None, "-16.81,179.99,-16.79,-179.99", "2km"])
+def test_a_district_at_the_antimeridian(area):
+    depot = "-16.8,179.995" if area == "2km" else None
+    options = FAST | {"out": "plan", "area": area, "depot": depot}
+    plan = carp_gis.plan(osm=ROADS / "antimeridian.osm", **options)
+    assert plan.totals["spray_m"] == pytest.approx(2 * 1519, rel=0.01)
+    assert "213 m of roads at western longitudes" in plan.notes[0]
+    for drawn in (carp_gis.Plan.load("plan").area, plan.legs):
+        assert 179.9 < drawn.total_bounds[0] < drawn.total_bounds[2] <= 180
+    assert plan.unserved.empty  # the map opens on the legs and on these
+
+
+def test_the_depot_chooses_the_side_of_the_antimeridian():
+    plan = carp_gis.plan(osm=ROADS / "antimeridian.osm", depot="-16.8,-179.999", **FAST)
+    assert set(plan.legs.street) == {"East Road"}

@@ -3,10 +3,11 @@ from pathlib import Path
 
 import geopandas
 import networkx
+import numpy as np
 import pytest
 import shapely
 from conftest import SAMPLE
-from town import BLOCK, FAST, Town, command, grid
+from town import BLOCK, FAST, STEP, Town, command, grid
 
 import carp_gis
 from carp_gis import InputError
@@ -183,3 +184,36 @@ def test_a_project_file_and_the_command_line_over_it():
         Path("office/day.toml").write_text(f"{text}{line}\n")
         with pytest.raises(InputError, match=message):
             carp_gis.plan(project="office/day.toml")
+
+
+def rough_circle(vertices, roughness_m):
+    angle = np.linspace(0, 2 * np.pi, vertices, endpoint=False)
+    radius = 250 + roughness_m * np.random.default_rng(0).random(vertices)
+    points = np.c_[np.cos(angle), np.sin(angle)] * radius[:, None] / BLOCK * STEP
+    return shapely.Polygon(np.add(points, [10, 0]))
+
+
+def test_a_finely_drawn_boundary_is_planned():
+    town = grid()
+    expected = town.plan(area="250m").totals["spray_m"]
+    plan = town.plan(area=rough_circle(200_000, 0))
+    assert plan.totals["spray_m"] == pytest.approx(expected, rel=0.01)
+
+
+def test_boundaries_beyond_the_limits_are_refused():
+    nested = shapely.box(10, 0, 10.1, 0.1)
+    for _ in range(20):
+        nested = shapely.GeometryCollection([nested])
+    rings = [shapely.Point(10, 0).buffer(size / 1000).exterior for size in range(1, 81)]
+    bands = [
+        shapely.Polygon(outer, [inner])
+        for inner, outer in zip(rings[::2], rings[1::2], strict=True)
+    ]
+    for message, area in {
+        "too jagged": rough_circle(200_000, 100),
+        "limit is 250,000": rough_circle(250_001, 0),
+        "nested more than 16 deep": nested,
+        "more than 50 rings": shapely.MultiPolygon(bands),
+    }.items():
+        with pytest.raises(InputError, match=message):
+            grid().plan(area=area)

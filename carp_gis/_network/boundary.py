@@ -6,12 +6,13 @@ import numpy as np
 import shapely
 
 from carp_gis._network.roads import NEAR_NODE_M, RoadNetwork
+from carp_gis._sources.outline_limits import thinned
 
 ON_BOUNDARY_M = 2.0  # a street this near to the boundary forms it
 
 
 def mark_inside(network: RoadNetwork, area: Any) -> None:
-    exact = network.flat.metres(area)
+    exact = thinned(network.flat.metres(area))
     loose = exact.buffer(ON_BOUNDARY_M, quad_segs=2)
     shapely.prepare([exact, loose])
     edges = np.array(
@@ -42,7 +43,7 @@ def _spans(line: Any, exact: Any, loose: Any) -> list[tuple[float, float]]:
     """The stretches of a line that count as inside, in metres from its start."""
     points, spans, done = shapely.get_coordinates(line), [], 0.0
     for segment in shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)):
-        part, near = segment.intersection(exact), segment.intersection(loose)
+        part, near = _part_in(exact, segment), _part_in(loose, segment)
         if near.length > min(part.length + 10 * ON_BOUNDARY_M, segment.length - 1e-6):
             part = near  # it runs along the boundary, not across it
         for piece in shapely.get_parts(part):
@@ -56,3 +57,10 @@ def _spans(line: Any, exact: Any, loose: Any) -> list[tuple[float, float]]:
             start = merged.pop()[0]
         merged.append((start, end))
     return [(start, end) for start, end in merged if end - start > 0.4]
+
+
+def _part_in(area: Any, segment: Any) -> Any:
+    """Cutting takes time for every vertex of the area, and these two tests do not."""
+    if area.covers(segment):
+        return segment
+    return segment.intersection(area) if area.intersects(segment) else shapely.LineString()

@@ -17,7 +17,12 @@ class Layers:
     """Your own road layer"""
 
     network: Any = option(
-        None, source, MAPS, "FILE", "Your own line layer in place of OSM.", path=True
+        None,
+        source,
+        MAPS,
+        "FILE",
+        "Your own line layer, or an export of OSM, as the roads.",
+        path=True,
     )
     spray_column: str | None = option(
         None, text, MAPS, "NAME", "The network's column that says what to spray."

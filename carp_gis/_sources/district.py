@@ -12,10 +12,12 @@ from carp_gis import _values as v
 from carp_gis._errors import InputError
 from carp_gis._settings import Settings
 from carp_gis._sources import download
+from carp_gis._sources.antimeridian import WORLD, on_one_side, unwrapped
 from carp_gis._sources.fleet import Vehicle, read_fleet
 from carp_gis._sources.layers import is_layer, read_polygon
 from carp_gis._sources.mapdata import SCALE, Flat, MapData
 from carp_gis._sources.osm_file import OsmFile
+from carp_gis._sources.outline_limits import check_outline
 from carp_gis._sources.places import Place, choose
 from carp_gis._sources.points import read_points
 from carp_gis._sources.street_lists import Changes, read_changes
@@ -78,7 +80,8 @@ def gather(settings: Settings) -> District:
     if place is None:
         assert data is not None
         place = _whole(data, settings.osm or settings.network)
-    elif data is not None:
+    place = Place(place.name, on_one_side(place.shape, depots, data, notes))
+    if data is not None:
         _check_overlap(place, data)
     margin = DOWNLOAD_MARGIN_M if data is None else FILE_MARGIN_M
     region = _region(place.shape, depots, refills, margin)
@@ -103,6 +106,7 @@ def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
         found = file.places(name) if file else download.find_places(settings, name)
         several = len(settings.place) > 1 and len(found) == 1
         places.append(choose(name, found, 1 if several else settings.pick))
+        check_outline(places[-1].shape, f"The boundary of {name!r}")
     if len(places) < 2:
         return places[0] if places else None
     name = " + ".join(place.name.split(",")[0] for place in places)
@@ -177,9 +181,8 @@ def _whole(data: MapData, source: Any) -> Place:
             f"{source if is_file(source) else 'The network'} holds no roads. "
             "It may be cut off, or filtered to other things."
         )
-    hull = shapely.LineString(
-        np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE
-    ).convex_hull
+    points = np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE
+    hull = unwrapped(shapely.LineString(points)).convex_hull
     name = Path(source).name.split(".")[0] if isinstance(source, str) else "Network"
     return Place(name, Flat(hull.centroid.y).buffer(hull, 20))
 
@@ -213,4 +216,5 @@ def _region(area: Any, depots: list[v.Point], refills: list[v.Point], margin_m: 
             )
     outside = [p for p in (*depots, *refills) if 0 < away(*p) <= FARTHEST_DEPOT_M]
     points = shapely.MultiPoint([(p.lon, p.lat) for p in outside])
-    return flat.buffer(shapely.union(area.convex_hull, points).convex_hull, margin_m)
+    region = flat.buffer(shapely.union(area.convex_hull, points).convex_hull, margin_m)
+    return region if WORLD.covers(region) else region.intersection(WORLD)

@@ -1,64 +1,85 @@
 """GIS layers in any format and CRS that GDAL reads, as plain WGS 84 geometries."""
 
 import re
-import warnings
-import zipfile
-from pathlib import Path
+from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
-from carp_gis._sources.text import encoding_of, is_file, read_bytes, read_text, zipped_names
+from carp_gis._progress import say
+from carp_gis._sources.layer_files import LAYER_FILE, stored_layers
+from carp_gis._sources.outline_limits import check_outline
 
 POINTS, LINES, POLYGONS = 0, 1, 2
+DEEPEST_COLLECTION = 16
 _WORDS = ("points", "lines", "polygons")
+_DECLARED = {"Point": POINTS, "LineString": LINES, "Polygon": POLYGONS}
 
 
 def is_layer(source: Any) -> bool:
     if not isinstance(source, str):
         return hasattr(source, "crs") or isinstance(source, shapely.Geometry)
-    return bool(re.search(r"\.((geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb|gml)(\|.*)?$", source, re.I))
+    return bool(LAYER_FILE.search(source))
 
 
-def read_layer(source: Any, dimension: int, encoding: str | None = None) -> Any:
-    """A GeoDataFrame of single, flat geometries of one dimension, indexed by feature number."""
-    import geopandas
+def read_layer(
+    source: Any,
+    dimension: int,
+    encoding: str | None = None,
+    left_out: Counter[str] | None = None,
+    prefer: Callable[[Any], bool] | None = None,
+) -> Any:
+    """A GeoDataFrame of single, flat geometries of one dimension, indexed by feature number.
+
+    `left_out` counts the other features, by why. Of several layers, `prefer` may pick out one.
+    """
     import pandas
 
     name = source if isinstance(source, str) else "The layer"
-    if isinstance(source, str):
-        frames = _frames(source, encoding)
-    elif isinstance(source, shapely.Geometry):
-        frames = {"": geopandas.GeoDataFrame(geometry=[source], crs=4326)}
-    elif hasattr(source, "crs"):
-        series = isinstance(source, geopandas.GeoSeries)
-        frames = {"": geopandas.GeoDataFrame(geometry=source) if series else source}
-    else:
-        raise InputError(
-            f"A {type(source).__name__} is not a layer. Give a file or a GeoDataFrame."
-        )
-    chosen, found = {}, set()
+    frames, found = _frames(source, dimension, encoding, lenient=left_out is not None)
+    chosen, skipped = {}, {}
     for layer, frame in frames.items():
-        frame = frame.set_axis(range(1, len(frame) + 1))
-        frame = frame[~(shapely.is_missing(frame.geometry.values) | frame.geometry.is_empty)]
-        parts = frame.explode(index_parts=False).explode(index_parts=False)
+        parts = _single_parts(name, frame.set_axis(range(1, len(frame) + 1)))
         dimensions = shapely.get_dimensions(parts.geometry.values)
         found |= set(dimensions.tolist())
         if dimension in dimensions:
-            chosen[layer] = _in_degrees(name, parts[dimensions == dimension])
+            chosen[layer] = parts[dimensions == dimension]
+            others = dimensions[dimensions != dimension]
+            skipped[layer] = Counter(f"that are {_WORDS[other]}" for other in others)
+            skipped[layer]["with no usable geometry"] = len(frame) - parts.index.nunique()
     if not chosen:
         holds = " and ".join(_WORDS[d] for d in sorted(found)) or "no geometry"
         raise InputError(f"{name} holds {holds}, but {_WORDS[dimension]} are needed here.")
     if len(chosen) > 1 and not re.search(r"\.km[lz]$", name, re.I):  # KML's layers are folders
-        raise InputError(
-            f"{name} has several layers of {_WORDS[dimension]}: {', '.join(chosen)}. "
-            f'Name one, as in "{name}|layername={next(iter(chosen))}".'
-        )
-    return pandas.concat(chosen.values())
+        preferred = {layer: frame for layer, frame in chosen.items() if prefer and prefer(frame)}
+        if len(preferred) != 1:
+            raise InputError(
+                f"{name} has several layers of {_WORDS[dimension]}: {', '.join(chosen)}. "
+                f'Name one, as in "{name}|layername={next(iter(chosen))}".'
+            )
+        say(f"Reading the layer {next(iter(preferred))} of {name}.")
+        chosen = preferred
+    if left_out is not None:
+        left_out.update(sum((skipped[layer] for layer in chosen), Counter[str]()))
+    return pandas.concat(in_degrees(name, frame) for frame in chosen.values())
 
 
-def _in_degrees(name: str, frame: Any) -> Any:
+def _single_parts(name: str, frame: Any) -> Any:
+    for _ in range(DEEPEST_COLLECTION + 1):
+        frame = frame[~(shapely.is_missing(frame.geometry.values) | frame.geometry.is_empty)]
+        if np.all(shapely.get_type_id(frame.geometry.values) < shapely.GeometryType.MULTIPOINT):
+            return frame
+        frame = frame.explode(index_parts=False)
+    raise InputError(
+        f"{name} has collections nested more than {DEEPEST_COLLECTION} deep. "
+        f"Convert it to single parts in your GIS."
+    )
+
+
+def in_degrees(name: str, frame: Any) -> Any:
     if frame.crs is None or not (frame.crs.is_geographic or frame.crs.is_projected):
         raise InputError(
             f"{name} has no coordinate reference system (CRS). Set one in your GIS and save it "
@@ -74,64 +95,39 @@ def _in_degrees(name: str, frame: Any) -> Any:
     return frame
 
 
-def _frames(source: str, encoding: str | None) -> dict[str, Any]:
-    import pyogrio
+def _frames(
+    source: Any, dimension: int, encoding: str | None, lenient: bool
+) -> tuple[dict[str, Any], set[int]]:
+    """The layers that may hold this dimension, and the dimensions of those that were not read."""
+    import geopandas
 
-    path, _, only = source.partition("|layername=")
-    read_bytes(path, 100)
-    path = str(Path(path).expanduser().resolve())
-    targets: list[tuple[Any, str | None]] = [(path, None)]
-    if path.lower().endswith((".zip", ".kmz")):
-        names = [n for n in zipped_names(path) if "__MACOSX" not in n and not n.endswith(".zip")]
-        targets = [
-            (f"/vsizip/{{{path}}}/{n}", _dbf_encoding(path, n, encoding))
-            for n in names
-            if is_layer(n)
-        ]
-    elif path.lower().endswith("json"):
-        targets = [(read_text(path, encoding).strip().encode(), None)]
-    elif path.lower().endswith(".shp"):
-        targets = [(path, _dbf_encoding(None, path, encoding))]
-    frames = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            for target, codec in targets:
-                for index, (layer, kind) in enumerate(pyogrio.list_layers(target)):
-                    if kind and only in ("", layer):
-                        frames[layer] = pyogrio.read_dataframe(target, index, encoding=codec)
-    except (RuntimeError, ValueError, OSError, shapely.errors.ShapelyError) as error:
-        cause = str(error).split(";")[0].split("' ")[-1][:150]
+    if isinstance(source, shapely.Geometry):
+        return {"": geopandas.GeoDataFrame(geometry=[source], crs=4326)}, set()
+    if isinstance(source, geopandas.GeoSeries):
+        return {"": geopandas.GeoDataFrame(geometry=source)}, set()
+    if hasattr(source, "crs"):
+        return {"": source}, set()
+    if not isinstance(source, str):
         raise InputError(
-            f"{source} cannot be read as a GIS layer ({cause}). Save it again from your GIS; "
-            "a Shapefile needs its .shx, .dbf and .prj beside it."
-        ) from None
-    if not frames:
+            f"A {type(source).__name__} is not a layer. Give a file or a GeoDataFrame."
+        )
+    only = source.partition("|layername=")[2]
+    frames, unread = {}, set()
+    with stored_layers(source, encoding) as layers:
+        for layer in (layer for layer in layers if only in ("", layer.name)):
+            declared = next((d for word, d in _DECLARED.items() if word in layer.kind), dimension)
+            if declared == dimension:
+                frames[layer.name] = layer.read("ignore" if lenient else "raise")
+            else:
+                unread.add(declared)
+    if not (frames or unread):
         raise InputError(f"{source} holds no {'such ' * bool(only)}layer with geometry.")
-    return frames
-
-
-def _dbf_encoding(archive: str | None, shp: str, given: str | None) -> str | None:
-    """A Shapefile with no .cpg does not reliably say its encoding, so look at its text."""
-
-    def beside(ending: str) -> bytes:
-        for name in (shp[:-3] + ending, shp[:-3] + ending.upper()):
-            if archive and name in zipped_names(archive):
-                with zipfile.ZipFile(archive) as files:
-                    return files.read(name)
-            if not archive and is_file(name):
-                return Path(name).read_bytes()
-        return b""
-
-    if not shp.lower().endswith(".shp") or (beside("cpg") and not given):
-        return None
-    dbf = beside("dbf")
-    start = int.from_bytes(dbf[8:10], "little")
-    headings = b" ".join(dbf[at : at + 11].split(b"\0")[0] for at in range(32, start - 1, 32))
-    return encoding_of(headings + b" " + dbf[start:].replace(b"\0", b" "), shp, given)
+    return frames, unread
 
 
 def read_polygon(source: Any, encoding: str | None) -> Any:
     shapes = read_layer(source, POLYGONS, encoding).geometry.values
+    check_outline(shapes, source if isinstance(source, str) else "The layer")
     shape = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
     if shape.is_empty:
         raise InputError(f"The polygons of {source} enclose nothing. Draw them again.")

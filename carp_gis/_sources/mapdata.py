@@ -19,6 +19,11 @@ DRIVABLE = frozenset(
     ]
     + ["unclassified", "residential", "living_street", "service", "road"]
 )
+# A node with one of these may stop a truck, or give it water.
+ROAD_NODE_KEYS = (
+    "barrier", "emergency", "maxheight", "maxheight:physical", "maxweight", "maxweightrating",
+    "maxwidth", "maxwidth:physical",
+)  # fmt: skip
 
 
 class Way(NamedTuple):

@@ -3,17 +3,16 @@
 Ways are read before their nodes, in separate passes, so that ids may come in any order.
 """
 
-import bz2
 import difflib
-import gzip
 import re
-import zlib
+import shutil
+import tempfile
+import weakref
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
-from xml.parsers import expat
 
 import numpy as np
 import osmium
@@ -24,6 +23,7 @@ from carp_gis._errors import InputError
 from carp_gis._progress import say, stage
 from carp_gis._sources.mapdata import (
     DRIVABLE,
+    ROAD_NODE_KEYS,
     SCALE,
     XY,
     Flat,
@@ -33,13 +33,13 @@ from carp_gis._sources.mapdata import (
     Way,
     is_restriction,
 )
+from carp_gis._sources.osm_xml import OSMIUM_ERRORS, as_pbf, damaged, osmium_source
 from carp_gis._sources.places import ALTERNATIVES, Place
-from carp_gis._sources.text import decode, read_bytes
+from carp_gis._sources.text import read_bytes
 from carp_gis._values import Point, tidy
 
 _KINDS = {"n": osmium.osm.NODE, "w": osmium.osm.WAY, "r": osmium.osm.RELATION}
 _NAME_KEY = re.compile(r"((alt|official|short|int|loc)_)?name(:.*)?|ref")
-_ROAD_NODE_KEYS = ("barrier", "maxheight", "maxheight:physical", "maxweight")
 
 
 def names_in(tags: Any) -> set[str]:
@@ -51,67 +51,38 @@ def names_in(tags: Any) -> set[str]:
 class OsmFile:
     def __init__(self, path: str) -> None:
         self.path = path
-        self._deleted: set[tuple[str, int]] = set()
-        self._source: Any
         # The content tells the format: a download from the OSM site may have any name.
-        if b"OSMHeader" not in read_bytes(path, 64):
-            self._source = osmium.io.FileBuffer(self._xml(), "osm")
-        elif (full := str(Path(path).expanduser().resolve())).isascii():
-            self._source = osmium.io.File(full, "pbf")
-        else:  # libosmium cannot open such a path on Windows
-            self._source = osmium.io.FileBuffer(read_bytes(path), "pbf")
+        if b"OSMHeader" in read_bytes(path, 64):
+            self._source = osmium_source(Path(path).expanduser().resolve(), "pbf")
+            self._check_header()
+        else:
+            scratch = tempfile.mkdtemp(prefix="carp-gis-")
+            weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+            self._source = as_pbf(path, Path(scratch))
 
-    def _damaged(self, cause: object) -> InputError:
+    def _check_header(self) -> None:
+        try:
+            with osmium.io.Reader(self._source, osmium.osm.NOTHING) as reader:
+                is_history = reader.header().has_multiple_object_versions
+        except OSMIUM_ERRORS as error:
+            raise damaged(self.path, error) from None
+        if is_history:
+            raise self._history()
+
+    def _history(self) -> InputError:
         return InputError(
-            f"{self.path} is cut off, damaged or not an OSM file ({cause}). Download it again; "
-            "--osm takes .osm, .osm.gz, .osm.bz2 and .osm.pbf."
+            f"{self.path} is a history file: it holds old versions of its roads too. Use an "
+            'ordinary extract, or make one with "osmium time-filter FILE -o now.osm.pbf".'
         )
-
-    def _xml(self) -> bytes:
-        data = read_bytes(self.path)
-        try:
-            if data.startswith((b"\x1f\x8b", b"BZh")):
-                data = (bz2 if data.startswith(b"BZh") else gzip).decompress(data)
-        except (OSError, EOFError, ValueError, zlib.error) as error:
-            raise self._damaged(error) from None
-        if b"<osm" not in data[:4000].replace(b"\0", b""):
-            raise self._damaged("it has no <osm> element")
-        declared = re.search(rb"<\?xml[^>]*encoding=.([\w-]+)", data[:200])
-        try:
-            text = decode(data, self.path, declared[1].decode() if declared else None)
-        except LookupError as error:
-            raise self._damaged(error) from None
-        self._data = re.sub(r"^\s*<\?xml.*?\?>", "", text, count=1).encode()
-        if re.search(r"action\s*=\s*.delete|<remark>", text):
-            self._scan()
-        return self._data
-
-    def _scan(self) -> None:
-        """Find what pyosmium does not show: JOSM's deletions, and Overpass's notice of failure."""
-
-        def start(tag: str, attributes: Tags) -> None:
-            if tag == "remark":
-                raise self._damaged("it is a partial reply from Overpass")
-            if attributes.get("action") == "delete":
-                self._deleted.add((tag[0], int(attributes["id"])))
-
-        parser = expat.ParserCreate()
-        parser.StartElementHandler = start
-        try:
-            parser.Parse(self._data, True)
-        except (expat.ExpatError, KeyError, ValueError) as error:
-            raise self._damaged(error) from None
 
     def _each(self, kind: str, *filters: Any) -> Iterator[Any]:
         try:
             objects: Any = osmium.FileProcessor(self._source, _KINDS[kind])
             for one in filters:
                 objects.with_filter(one)
-            for item in objects:
-                if item.visible and (kind, item.id) not in self._deleted:
-                    yield item
-        except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
-            raise self._damaged(error) from None
+            yield from objects
+        except OSMIUM_ERRORS as error:
+            raise damaged(self.path, error) from None
 
     def _ways(self, ids: Collection[int]) -> Iterator[Any]:
         if ids and min(ids) > 0 and max(ids) < 2**32:  # what the fast filter can hold
@@ -132,7 +103,7 @@ class OsmFile:
     def _positions(self, ids: Collection[int]) -> dict[int, XY]:
         found = {}
         for ident in ids:
-            if ident > 0 and ("n", ident) not in self._deleted:
+            if ident > 0:
                 with suppress(KeyError):
                     found[ident] = self._index.get(ident)
         if min(ids, default=1) <= 0:
@@ -140,13 +111,15 @@ class OsmFile:
         return {ident: (at.x, at.y) for ident, at in found.items() if at.valid()}
 
     def roads(self) -> MapData:
-        data = MapData()
+        data, versions = MapData(), dict[int, int]()
         with stage("reading") as report:
             for way in self._each("w", TagFilter(*(("highway", kind) for kind in DRIVABLE))):
+                if way.version and versions.setdefault(way.id, way.version) != way.version:
+                    raise self._history()
                 data.ways[way.id] = Way([node.ref for node in way.nodes], dict(way.tags))
             report(0.5)
             data.nodes = self._positions({node for way in data.ways.values() for node in way.nodes})
-            for node in self._each("n", KeyFilter("emergency", *_ROAD_NODE_KEYS)):
+            for node in self._each("n", KeyFilter(*ROAD_NODE_KEYS)):
                 if node.location.valid():
                     data.nodes[node.id] = node.location.x, node.location.y
                     data.node_tags[node.id] = dict(node.tags)

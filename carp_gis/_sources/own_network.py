@@ -1,167 +1,220 @@
-"""An office's own line layer, or an osmnx graph, as map data with OSM's tags."""
+"""An office's own line layer, an export of OSM or an osmnx graph, as map data with OSM's tags."""
 
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections import Counter
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
 import shapely
 
-from carp_gis import _values as v
-from carp_gis._errors import InputError
 from carp_gis._settings import Settings
-from carp_gis._sources.layers import LINES, read_layer
-from carp_gis._sources.mapdata import DRIVABLE, SCALE, XY, Flat, MapData, Tags, steps_m, xy
-from carp_gis._sources.tables import RATE, SPRAY, STREET_NAME, heading, is_blank, label
+from carp_gis._sources import osm_layer
+from carp_gis._sources.layer_files import stored_layers
+from carp_gis._sources.layers import LINES, in_degrees, read_layer
+from carp_gis._sources.mapdata import DRIVABLE, SCALE, XY, MapData, Tags, steps_m
+from carp_gis._sources.osm_columns import (
+    RULING_KEYS,
+    Export,
+    holds_osm_roads,
+    read_export,
+)
+from carp_gis._sources.osm_layer import Line
+from carp_gis._sources.osmnx_edges import graph_layers, read_graphml
+from carp_gis._sources.own_columns import RATE_TAG, SPRAY_TAG, Columns, listed
+from carp_gis._sources.snapping import connect, report_pieces
 
-SPRAY_TAG, RATE_TAG = "carp:spray", "carp:rate"
-_ONEWAY = ("oneway", "单行", "单行道", "单向")
-_DIRECTIONS = {
-    **dict.fromkeys(("-1", "-1.0", "reverse", "backward", "tf", "反向"), "-1"),
-    **dict.fromkeys(("forward", "ft", "正向", "单向", "单行"), "yes"),
-    **dict.fromkeys(("both", "b", "双向"), "no"),
-}
+__all__ = ["RATE_TAG", "SPRAY_TAG", "read_network"]
+
+_NODE_LAYERS = {"edges": "nodes", "lines": "points"}  # as osmnx and GDAL name them
+_TWO_WAY = (
+    "The network has no one-way column, so every street is taken as two-way. "
+    "If it has one, name it with --oneway-column."
+)
 
 
 def read_network(settings: Settings, notes: list[str]) -> MapData:
-    if isinstance(settings.network, nx.Graph):
-        return _from_graph(settings.network)
-    frame = read_layer(settings.network, LINES, settings.encoding)
-    source = settings.network if isinstance(settings.network, str) else "The layer"
+    source, nodes = settings.network, None
+    name = source if isinstance(source, str) else "The layer"
+    if isinstance(source, str) and source.lower().endswith(".graphml"):
+        source = read_graphml(source)
+    if isinstance(source, nx.Graph):
+        nodes, source = graph_layers(source)
+        nodes = in_degrees(name, nodes)
+    left_out: Counter[str] = Counter()
+    frame = read_layer(_with_ids(source), LINES, settings.encoding, left_out, holds_osm_roads)
+    if holds_osm_roads(frame):
+        if isinstance(source, str):
+            nodes = _nodes_beside(source, settings.encoding)
+        data = _from_export(frame, nodes, name, settings, left_out, notes)
+    else:
+        data = _from_own_layer(frame, name, settings, left_out, notes)
+    if reasons := [f"{number:,} {why}" for why, number in left_out.most_common() if number]:
+        notes.append(f"Features of the network that were left out: {listed(reasons)}.")
+    return data
 
-    def column(option: str, usual: Sequence[str], parse: Callable[[Any], str]) -> list[str] | None:
-        asked = getattr(settings, f"{option}_column")
-        titles = {heading(title)[0]: title for title in frame.columns}
-        found = [
-            titles[key] for n in ([asked] if asked else usual) if (key := heading(n)[0]) in titles
-        ]
-        if asked and not found:
-            raise InputError(
-                f"--{option}-column: {source} has no column {asked!r}. "
-                f"It has {', '.join(map(str, frame.columns.drop(frame.geometry.name)))}."
-            )
-        values = []
-        for feature, value in frame[asked if asked in frame else found[0]].items() if found else ():
-            try:
-                values.append("" if is_blank(value) else parse(value))
-            except ValueError as error:
-                raise InputError(f"{source}, feature {feature}, {found[0]}: {error}.") from None
-        return values or None
 
-    columns = {
-        SPRAY_TAG: column("spray", SPRAY, _word),
-        "oneway": column("oneway", _ONEWAY, lambda x: _DIRECTIONS.get(v.tidy(x)) or _word(x)),
-        "name": column("name", STREET_NAME, label),
-        RATE_TAG: column("rate", RATE, lambda x: str(v.within(0, 100)(x))),
-    }
-    if columns[SPRAY_TAG] is None and "highway" not in frame:
-        columns[SPRAY_TAG] = ["yes"] * len(frame)
+def _with_ids(source: Any) -> Any:
+    """osmnx keeps the ids of its features in the index."""
+    names = list(getattr(getattr(source, "index", None), "names", ()))
+    if names in (["element", "id"], ["element_type", "osmid"]) and hasattr(source, "columns"):
+        return source.assign(osm_id=source.index.get_level_values(1))
+    return source
+
+
+def _nodes_beside(source: str, encoding: str | None) -> Any:
+    """The layer of nodes that was exported with the roads, if there is one."""
+    path = Path(source.partition("|layername=")[0]).expanduser()
+    if path.stem in _NODE_LAYERS:
+        beside = path.with_stem(_NODE_LAYERS[path.stem])
+        path = beside if beside.is_file() else path
+    if path.suffix.lower().endswith("json") and path.stem not in _NODE_LAYERS.values():
+        return None  # it has one layer
+    with stored_layers(str(path), encoding) as layers:
+        for layer in layers:
+            if layer.name in _NODE_LAYERS.values() and layer.kind == "Point":
+                points = layer.read("ignore")
+                points = points[shapely.get_num_coordinates(points.geometry.values) == 1]
+                return in_degrees(source, points) if len(points) else None
+    return None
+
+
+def _shapes(frame: Any) -> list[list[XY]]:
+    lines = frame.geometry.values
+    points = [
+        (x, y) for x, y in np.rint(shapely.get_coordinates(lines) * SCALE).astype(np.int64).tolist()
+    ]
+    ends = shapely.get_num_coordinates(lines).cumsum().tolist()
+    return [points[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def _with_length(lines: list[Line], left_out: Counter[str]) -> list[Line]:
+    kept = [line for line in lines if len(set(line.points)) > 1]
+    left_out["of no length"] += len(lines) - len(kept)
+    return kept
+
+
+def _snapped(lines: list[Line], snap_m: float, left_out: Counter[str]) -> list[Line]:
+    if lines := _with_length(lines, left_out):
+        shapes = connect([line.points for line in lines], snap_m, [line.level for line in lines])
+        for line, points in zip(lines, shapes, strict=True):
+            line.points = points
+    return _with_length(lines, left_out)
+
+
+def _from_own_layer(
+    frame: Any, name: str, settings: Settings, left_out: Counter[str], notes: list[str]
+) -> MapData:
+    lines = [Line(points, {"highway": "road", SPRAY_TAG: "no"}, []) for points in _shapes(frame)]
+    columns = Columns(frame, name, settings, [line.tags for line in lines])
+    if not columns.take_spray(is_export=False):
+        for line in lines:
+            line.tags[SPRAY_TAG] = "yes"
         notes.append("The network has no spray column, so every line is sprayed.")
-    elif columns[SPRAY_TAG] is None:  # as osmnx and QuickOSM export roads
-        columns["highway"] = [_first(value) for value in frame["highway"]]
-        columns["tunnel"] = [_first(value) for value in frame.get("tunnel", [""] * len(frame))]
-    lines = [[xy(*point) for point in line.coords] for line in frame.geometry]
+    has_oneways = columns.take_oneway()
+    columns.take_name()
+    columns.take_rate()
+    columns.take_limits()
     data = MapData(from_osm=False)
-    for index, line in enumerate(_connect(lines, settings.snap)):
-        tags = {key: values[index] for key, values in columns.items() if values and values[index]}
-        if "highway" not in columns:
-            tags = {"highway": "road", SPRAY_TAG: "no"} | tags
-        if tags.get("highway") in DRIVABLE:
-            data.add_line(line, tags)
-    _report_pieces(data, settings.snap, notes)
-    return data
-
-
-def _word(value: Any) -> str:
-    return "yes" if v.yes_no(value) else "no"
-
-
-def _connect(lines: list[list[XY]], tolerance_m: float) -> list[list[XY]]:
-    """Join ends that nearly meet, then join loose ends to a line that passes by."""
-    flat = Flat(lines[0][0][1] / SCALE)
-    tolerance_m = max(tolerance_m, 0.02)  # what rounding to seven decimals may have moved
-    meeting: dict[XY, int] = defaultdict(int)
-    for line in lines:
-        for point in line:
-            meeting[point] += 1
-    ends = sorted({line[at] for line in lines for at in (0, -1)}, key=lambda p: (-meeting[p], p))
-    spots = shapely.points(flat.of_xy(ends))
-    # The two ends of one short line are meant to be apart.
-    apart = {(line[a], line[b]) for line in lines for a, b in ((0, -1), (-1, 0))}
-    moved: dict[XY, XY] = {}
-    for a, b in sorted(shapely.STRtree(spots).query(spots, "dwithin", tolerance_m).T.tolist()):
-        if moved.setdefault(ends[a], ends[a]) == ends[a] and (ends[a], ends[b]) not in apart:
-            moved.setdefault(ends[b], ends[a])
-    lines = [[moved[line[0]], *line[1:-1], moved[line[-1]]] for line in lines]
-
-    shapes = np.array([shapely.LineString(flat.of_xy(line)) for line in lines])
-    ends = sorted(set(moved.values()))
-    spots = shapely.points(flat.of_xy(ends))
-    joined = {(p, q) for line in lines for a, b in pairwise(line) for p, q in ((a, b), (b, a))}
-    inserts = defaultdict(list)
-    for end, index in shapely.STRtree(shapes).query(spots, "dwithin", tolerance_m).T.tolist():
-        point, line = ends[end], lines[index]
-        if point not in line and not any((point, other) in joined for other in line):
-            inserts[index].append((shapes[index].project(spots[end]), point))
-    for index, extra in inserts.items():
-        along = [0, *np.hypot(*np.diff(flat.of_xy(lines[index]), axis=0).T).cumsum()]
-        merged = sorted([*zip(along, lines[index], strict=True), *extra], key=lambda p: p[0])
-        lines[index] = [point for _, point in merged]
-    return lines
-
-
-def _report_pieces(data: MapData, tolerance_m: float, notes: list[str]) -> None:
-    graph = nx.Graph()
-    for way in data.ways.values():
-        length = steps_m([data.nodes[node] for node in way.nodes])
-        graph.add_weighted_edges_from(zip(way.nodes, way.nodes[1:], length, strict=False))
-    pieces = sorted(
-        (
-            (graph.subgraph(nodes).size("weight"), min(nodes))
-            for nodes in nx.connected_components(graph)
-        ),
-        reverse=True,
+    for line in _snapped(lines, settings.snap, left_out):
+        data.add_line(line.points, line.tags)
+    report_pieces(data, settings.snap, notes)
+    unused = [str(title) for title in columns.titles if title not in columns.used]
+    notes.append(
+        f"Columns of the network: {'; '.join(columns.used.values()) or 'none is used'}."
+        + f" Not used: {listed(unused)}." * bool(unused)
     )
-    if len(pieces) > 1:
-        spots = [(length, np.array(data.nodes[node]) / SCALE) for length, node in pieces[1:6]]
-        listed = "; ".join(
-            f"{length:,.0f} m at {v.Point(lat, lon)}" for length, (lon, lat) in spots
-        )
-        notes.append(
-            f"The network is in {len(pieces)} pieces that stay apart at --snap {tolerance_m:g} m. "
-            f"Beside the largest: {listed}{'; …' * (len(pieces) > 6)}."
-        )
-
-
-def _first(value: Any) -> str:
-    """osmnx lists the values of the ways that it merged into one edge."""
-    if isinstance(value, list | tuple | np.ndarray):
-        return min(map(str, value), default="")
-    return "" if is_blank(value) else str(value)
-
-
-def _from_graph(graph: Any) -> MapData:
-    import osmnx
-
-    if not (
-        graph.is_directed() and graph.is_multigraph() and graph.graph.get("crs") and graph.edges
-    ):
-        raise InputError("The graph must be an osmnx MultiDiGraph, with edges and a CRS.")
-    edges = osmnx.convert.graph_to_gdfs(graph, nodes=False).to_crs(4326)
-    data = MapData(from_osm=False)
-    lines: dict[tuple[XY, ...], Tags] = {}
-    for record in edges.to_dict("records"):
-        line = tuple(xy(*point[:2]) for point in record.pop("geometry").coords)
-        tags = {key: text for key, value in record.items() if (text := _first(value))}
-        implied = (
-            tags.get("junction") in ("roundabout", "circular") or tags.get("highway") == "motorway"
-        )
-        if line[::-1] in lines and tags.get("oneway") != "True":
-            lines[line[::-1]]["oneway"] = "yes" if implied else "no"
-        elif tags.get("highway") in DRIVABLE:
-            lines[line] = tags | {"oneway": "yes"}
-    for line, tags in lines.items():
-        data.add_line(list(line), tags)
+    notes += columns.remarks + [_TWO_WAY] * (not has_oneways)
     return data
+
+
+def _from_export(
+    frame: Any,
+    nodes: Any,
+    name: str,
+    settings: Settings,
+    left_out: Counter[str],
+    notes: list[str],
+) -> MapData:
+    export = read_export(frame)
+    has_packed_tags = "" in export.columns.values()
+    lines = osm_layer.lines_of(export, _shapes(frame))
+    # Without these marks it may be drawn by hand, with OSM's words.
+    is_exact = has_packed_tags or "fclass" in export.columns or any(line.ways for line in lines)
+    columns = Columns(frame, name, settings, [line.tags for line in lines])
+    if columns.take_spray(is_export=True):
+        for line in lines:
+            _follow_spray_column(line.tags, is_exact)
+    has_oneways = has_packed_tags or "oneway" in export.columns.values() or "reversed" in frame
+    if settings.oneway_column or not (has_oneways or is_exact):
+        for line in lines:
+            line.tags.pop("oneway", None)
+        has_oneways = columns.take_oneway()
+    if settings.name_column or "name" not in export.columns.values():
+        columns.take_name()
+    columns.take_rate()
+
+    lines = _roads(osm_layer.without_twins(lines), left_out)
+    merged = [line for line in lines if len(line.ways) > 1]
+    if is_exact and settings.snap == Settings.snap:  # in OSM, ends that are apart are meant to be
+        data = osm_layer.as_map(osm_layer.rejoined(_with_length(lines, left_out)), nodes)
+    else:
+        data = osm_layer.as_map(osm_layer.rejoined(_snapped(lines, settings.snap, left_out)), nodes)
+        report_pieces(data, settings.snap, notes)
+    notes += [_export_note(export, columns), *columns.remarks, *[_TWO_WAY] * (not has_oneways)]
+    notes += _export_warnings(export, merged)
+    return data
+
+
+def _follow_spray_column(tags: Tags, is_exact: bool) -> None:
+    """A line that the office wants sprayed is a road, and so is one that it drew with no class."""
+    is_wanted = tags.setdefault(SPRAY_TAG, "no") == "yes"
+    if tags.get("highway") not in DRIVABLE and (is_wanted or not (is_exact or "highway" in tags)):
+        tags["highway"] = "road"
+
+
+def _roads(lines: list[Line], left_out: Counter[str]) -> list[Line]:
+    classes = Counter(line.tags.get("highway") for line in lines)
+    left_out["with no road class"] += classes.pop(None, 0)
+    others = [(kind, number) for kind, number in classes.most_common() if kind not in DRIVABLE]
+    kinds = listed([f"{kind} {number:,}" for kind, number in others])
+    left_out[f"not for lorries ({kinds})"] += sum(number for _, number in others)
+    return [line for line in lines if line.tags.get("highway") in DRIVABLE]
+
+
+def _export_note(export: Export, columns: Columns) -> str:
+    telling = ("highway", "name", "junction", "bridge", "tunnel", "service")
+    used = [
+        (title if title == key else f"{title} for {key or 'any other tag'}")
+        + (f" ({export.oneway_codes})" if key == "oneway" and export.oneway_codes else "")
+        for title, key in export.columns.items()
+        if (not key or key in telling or key in RULING_KEYS) and title not in columns.used
+    ]
+    return (
+        "The network is read as OSM's roads, with no turn restrictions. "
+        f"Columns: {', '.join([*used, *columns.used.values()])}."
+    )
+
+
+def _export_warnings(export: Export, merged: list[Line]) -> list[str]:
+    warnings = []
+    keys = set(export.columns.values())
+    missing = [key for key in ("access", "hgv", "maxweight", "maxheight") if key not in keys]
+    if missing and "" not in keys:
+        warnings.append(
+            f"The network has no column for {', '.join(missing)}, so the routes may break such "
+            "bans and limits. An OSM file, with --osm, has them all."
+        )
+    if export.cut_short:
+        warnings.append(
+            f"The tags of {export.cut_short:,} lines are cut short, as a Shapefile cuts long text, "
+            "so one-ways and limits may be missing. Export to a GeoPackage."
+        )
+    if merged:
+        length = sum(steps_m(line.points).sum() for line in merged)
+        warnings.append(
+            f"Edges that osmnx merged from several ways: {len(merged):,}, {length:,.0f} m in all. "
+            "Each has the highest class and the strictest limit and access of its parts; "
+            "simplify=False keeps them apart."
+        )
+    return warnings

@@ -1,0 +1,176 @@
+"""The layers in a GIS file, whatever it is packed in and wherever it lies."""
+
+import re
+import shutil
+import tempfile
+import warnings
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+import shapely
+
+from carp_gis._errors import InputError
+from carp_gis._sources.text import encoding_of, read_bytes, read_text, zipped_names
+
+LAYER_FILE = re.compile(r"\.((geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb|gml|gdb[/\\]?)(\|.*)?$", re.I)
+_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+_NAME_BYTES = 11  # of a field in a .dbf, whose descriptions are 32 bytes each, from byte 32
+
+
+class StoredLayer(NamedTuple):
+    name: str
+    kind: str  # of geometry, as the file declares it
+    target: Any  # what GDAL opens
+    number: int
+    encoding: str | None
+
+    def read(self, on_invalid: str = "raise") -> Any:
+        import pyogrio
+
+        return pyogrio.read_dataframe(
+            self.target, self.number, encoding=self.encoding, on_invalid=on_invalid
+        )
+
+
+@contextmanager
+def stored_layers(source: str, encoding: str | None) -> Iterator[list[StoredLayer]]:
+    """Every layer with geometry, whichever one the source names. Read them within the block."""
+    import pyogrio
+
+    path = source.partition("|layername=")[0]
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            tempfile.TemporaryDirectory(prefix="carp-gis-") as scratch,
+        ):
+            yield [
+                StoredLayer(name, kind, target, number, codec)
+                for target, codec in _targets(path, encoding, Path(scratch))
+                for number, (name, kind) in enumerate(pyogrio.list_layers(target))
+                if kind
+            ]
+    except (
+        RuntimeError,
+        ValueError,
+        OSError,
+        zipfile.BadZipFile,
+        shapely.errors.ShapelyError,
+    ) as error:
+        cause = str(error).split(";")[0].split("' ")[-1][:150]
+        raise InputError(
+            f"{source} cannot be read as a GIS layer ({cause}). Save it again from your GIS; "
+            "a Shapefile needs its .shx, .dbf and .prj beside it."
+        ) from None
+
+
+def _targets(source: str, encoding: str | None, scratch: Path) -> list[tuple[Any, str | None]]:
+    """What GDAL is to open, each with the encoding to tell it."""
+    path = Path(source).expanduser().resolve()
+    ending = path.suffix.lower()
+    if path.is_dir() and ending == ".gdb":
+        return [(_reachable(path, scratch), None)]
+    if path.is_dir() and (shapes := sorted(path.glob("*.[sS][hH][pP]"))):
+        return [_loose_shapefile(shape, encoding, scratch) for shape in shapes]
+    read_bytes(source, 100)
+    if ending in (".zip", ".kmz"):
+        return _zipped(str(path), encoding, scratch)
+    if ending.endswith("json"):
+        return [(read_text(path, encoding).strip().encode(), None)]
+    if ending == ".shp":
+        return [_loose_shapefile(path, encoding, scratch)]
+    return [(_reachable(path, scratch), None)]
+
+
+def _is_reachable(path: Path) -> bool:
+    """pyogrio takes a ! in a path for the way into an archive."""
+    return "!" not in str(path)
+
+
+def _reachable(path: Path, scratch: Path) -> str:
+    if _is_reachable(path):
+        return str(path)
+    copy = scratch / path.name.replace("!", "_")
+    if path.is_dir():
+        return str(shutil.copytree(path, copy, copy_function=shutil.copyfile))
+    for part in path.parent.iterdir():  # with its -wal, its .xsd and the like
+        if part.stem == path.stem and part.is_file():
+            shutil.copyfile(part, copy.with_suffix(part.suffix))
+    return str(copy)
+
+
+def _zipped(path: str, encoding: str | None, scratch: Path) -> list[tuple[Any, str | None]]:
+    names = [n for n in zipped_names(path) if "__MACOSX" not in n and not n.endswith(".zip")]
+    inside = f"/vsizip/{{{path}}}"
+    # A File Geodatabase is a folder, or the whole archive.
+    databases = {name.rpartition("/")[0] for name in names if name.lower().endswith(".gdbtable")}
+    targets: list[tuple[Any, str | None]] = []
+    with zipfile.ZipFile(path) as archive:
+        for number, folder in enumerate(sorted(databases)):
+            if folder.lower().endswith(".gdb"):
+                targets.append((f"{inside}/{folder}", None))
+                continue
+            (copy := scratch / f"{number}.gdb").mkdir()  # GDAL knows it only by this ending
+            for name in names:
+                if name.rpartition("/")[0] == folder and not name.endswith("/"):
+                    (copy / PurePosixPath(name).name).write_bytes(archive.read(name))
+            targets.append((str(copy), None))
+        for name in names:
+            if name.lower().endswith(".shp"):
+                parts = {
+                    other[-4:].lower(): zipfile.Path(archive, other)
+                    for other in names
+                    if other[:-4] == name[:-4]
+                }
+                targets.append(_shapefile(f"{inside}/{name}", parts, encoding, scratch))
+            elif LAYER_FILE.search(name) and not name.endswith("/"):
+                targets.append((f"{inside}/{name}", None))
+    return targets
+
+
+def _loose_shapefile(path: Path, encoding: str | None, scratch: Path) -> tuple[str, str | None]:
+    beside = (path.with_suffix(form) for e in _SHAPEFILE_PARTS for form in (e.upper(), e))
+    parts = {part.suffix.lower(): part for part in (*beside, path) if part.is_file()}
+    return _shapefile(str(path) if _is_reachable(path) else None, parts, encoding, scratch)
+
+
+def _shapefile(
+    target: str | None, parts: dict[str, Any], given: str | None, scratch: Path
+) -> tuple[str, str | None]:
+    """It is copied if GDAL cannot reach it, or if a field's name was cut in mid-character."""
+    dbf = bytearray(parts[".dbf"].read_bytes() if ".dbf" in parts else b"")
+    start = min(int.from_bytes(dbf[8:10], "little"), len(dbf))
+    names = {at: dbf[at : at + _NAME_BYTES].split(b"\0")[0] for at in range(32, start - 1, 32)}
+    stated = parts[".cpg"].read_bytes().strip().lower() if ".cpg" in parts else b""
+    records = bytes(dbf[start:].replace(b"\0", b" "))
+    codec = None
+    if given or not stated:  # with no .cpg it does not reliably say its encoding
+        uncut = [name for name in names.values() if len(name) < _NAME_BYTES - 1]
+        text = b" ".join([*uncut, records])
+        if text.isascii():
+            text = b" ".join(_whole_utf8(name) for name in names.values())
+        codec = encoding_of(text, parts[".shp"].name, given)
+    is_utf8 = codec == "utf-8" if codec else stated in (b"utf-8", b"utf8", b"65001")
+    cut = {at: _whole_utf8(name) for at, name in names.items() if is_utf8}
+    cut = {at: whole for at, whole in cut.items() if whole != names[at]}
+    if target and not cut:
+        return target, codec
+    for at, whole in cut.items():
+        dbf[at : at + _NAME_BYTES] = whole.ljust(_NAME_BYTES, b"\0")
+    copy = Path(tempfile.mkdtemp(dir=scratch), parts[".shp"].name.replace("!", "_"))
+    for ending in parts.keys() & _SHAPEFILE_PARTS:
+        content = dbf if ending == ".dbf" else parts[ending].read_bytes()
+        copy.with_suffix(ending).write_bytes(content)
+    return str(copy.with_suffix(".shp")), codec
+
+
+def _whole_utf8(name: bytearray) -> bytes:
+    """Without the first bytes of a character at its end."""
+    try:
+        name.decode()
+    except UnicodeDecodeError as error:
+        if error.reason == "unexpected end of data":
+            return bytes(name[: error.start])
+    return bytes(name)

@@ -1,0 +1,133 @@
+"""The ways of OSM, put together again from the lines of an export."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any
+
+import shapely
+
+from carp_gis._sources import oneway_codes
+from carp_gis._sources.mapdata import ROAD_NODE_KEYS, XY, MapData, Tags, Way, xy
+from carp_gis._sources.osm_columns import ID_KEYS, Export, in_osm_words, read_export, way_ids
+from carp_gis._sources.osmnx_edges import merged_tags
+
+_EDGE_KEYS = ("u", "v", "from", "to", "reversed")  # osmnx's own
+
+
+@dataclass
+class Line:
+    points: list[XY]
+    tags: Tags
+    ways: list[int]  # the OSM ways that it was made of, if the source tells
+
+    @property
+    def level(self) -> str:
+        """Empty on the ground."""
+        bridge, tunnel = (self.tags.get(key, "no") for key in ("bridge", "tunnel"))
+        if bridge == "no" and tunnel in ("no", "building_passage"):
+            return ""
+        return self.tags.get("layer", "1" if bridge != "no" else "-1")
+
+
+def lines_of(export: Export, shapes: list[list[XY]]) -> list[Line]:
+    """Each row as a line that runs as its OSM way does."""
+    _translate_oneways(export)
+    lines = []
+    for values, points in zip(export.rows, shapes, strict=True):
+        stated = {
+            key: words
+            for key, texts in values.items()
+            if key not in ID_KEYS and key not in _EDGE_KEYS
+            if (words := [word for text in texts if (word := in_osm_words(key, text))])
+        }
+        tags = merged_tags(stated)
+        is_reversed = values.get("reversed") in (["True"], ["1"]) and tags.get("oneway") != "yes"
+        lines.append(Line(points[::-1] if is_reversed else points, tags, way_ids(values)))
+    return lines
+
+
+def _translate_oneways(export: Export) -> None:
+    """Geofabrik's B and osmnx's False say only that the way has no one-way tag.
+
+    They become no tag, since a roundabout or a motorway is one-way without one.
+    """
+    keys = {title.lower() for title in export.columns}
+    cells = [values.get("oneway", [""])[0] for values in export.rows]
+    reading = oneway_codes.read_codes("oneway", cells, True, from_to="fclass" in keys)
+    if not reading.meanings.keys() <= {"", "yes", "no", "-1", "reversible", "alternating"}:
+        export.oneway_codes = reading.describe()
+    untagged = ("b", "false", "0") if "osmid" in keys else ("b", "false")
+    for values, code in zip(export.rows, reading.codes, strict=True):
+        if len(values.get("oneway", ())) != 1 or code not in reading.meanings:
+            continue
+        if reading.meanings[code] == oneway_codes.NEITHER:
+            values["access"] = ["no"]
+        if code in untagged or reading.meanings[code] == oneway_codes.NEITHER:
+            del values["oneway"]
+        else:
+            values["oneway"] = [reading.meanings[code]]
+
+
+def without_twins(lines: list[Line]) -> list[Line]:
+    """osmnx has an edge for each direction of a two-way street."""
+    kept: dict[Any, Line] = {}
+    for line in lines:
+        points = tuple(line.points)
+        if line.tags.get("oneway", "no") == "no":
+            points = min(points, points[::-1])
+        kept.setdefault((points, *sorted(line.ways)), line)
+    return list(kept.values())
+
+
+def rejoined(lines: list[Line]) -> list[Line]:
+    """The pieces of each way, joined end to end where their tags are the same."""
+    groups = defaultdict(list)
+    for number, line in enumerate(lines):
+        alike = (line.ways[0], frozenset(line.tags.items())) if len(line.ways) == 1 else number
+        groups[alike].append(line)
+    return [line for pieces in groups.values() for line in _chains(pieces)]
+
+
+def _chains(pieces: list[Line]) -> Iterator[Line]:
+    starting = defaultdict(list)
+    for piece in pieces:
+        starting[piece.points[0]].append(piece)
+    arriving = Counter(piece.points[-1] for piece in pieces)
+    for start in sorted(starting, key=lambda point: arriving[point] - len(starting[point])):
+        while starting[start]:
+            points = [start]
+            while starting[points[-1]]:
+                points += starting[points[-1]].pop().points[1:]
+            yield replace(pieces[0], points=points)
+
+
+def as_map(lines: list[Line], points: Any) -> MapData:
+    """Lines meet where they share a vertex, unless one passes over or under the other there."""
+    data = MapData()
+    ends = {line.points[at] for line in lines for at in (0, -1)}
+    nodes: dict[tuple[XY, str], int] = {}
+    uses = Counter(way for line in lines for way in line.ways)
+    spare = count(-1, -1) if uses else count(1)  # never the id of another OSM way
+    for line in lines:
+        level = line.level
+        spots = [(point, "" if point in ends else level) for point in line.points]
+        is_whole = len(line.ways) == 1 and uses[line.ways[0]] == 1
+        references = [nodes.setdefault(spot, len(nodes) + 1) for spot in spots]
+        data.ways[line.ways[0] if is_whole else next(spare)] = Way(references, line.tags)
+    data.nodes = {node: point for (point, _), node in nodes.items()}
+    if points is not None:
+        _add_node_tags(data, points)
+    return data
+
+
+def _add_node_tags(data: MapData, points: Any) -> None:
+    """Barriers, limits and hydrants, from the export's layer of points."""
+    node_at = {point: node for node, point in data.nodes.items()}
+    places = shapely.get_coordinates(points.geometry.values).tolist()
+    for values, place in zip(read_export(points).rows, places, strict=True):
+        if not values.keys().isdisjoint(ROAD_NODE_KEYS):
+            node = node_at.get(xy(*place), len(data.nodes) + 1)
+            data.nodes[node] = xy(*place)
+            data.node_tags[node] = {key: texts[0] for key, texts in values.items()}
