@@ -154,6 +154,8 @@ def test_no_one_ways_are_guessed_from_other_values(title, codes):
     assert not any(tag_of_each(data, "oneway"))
     assert "every street is taken as two-way" in notes
     assert f"column {title} was ignored" in notes or f"Not used: {title}" in notes
+    drawn, notes = read(row_of_streets(highway=["primary"] * len(codes), **{title: codes}))
+    assert not any(tag_of_each(drawn, "oneway")) and "taken as two-way" in notes
 
 
 def test_a_slip_in_a_one_way_column_is_an_error():
@@ -169,7 +171,8 @@ def test_every_line_left_out_is_counted():
     shapes += [shapely.Point(10, 0), shape(town, "b0 c0")]
     classes = ["primary", "steps", "primary", "primary", "crossing", None]
     summary = plan(layer(shapes, highway=classes)).summary()
-    for why in ("not for lorries (steps 1)", "of no length", "with no usable geometry", "that are points", "with no road class"):  # fmt: skip
+    reasons = ["not for lorries (steps 1)", "of no length", "with no usable geometry"]
+    for why in (*reasons, "that are points", "with no road class"):
         assert f"1 {why}" in summary
     assert "every street is taken as two-way" in summary
 

@@ -11,6 +11,25 @@ from carp_gis._sources.outline_limits import thinned
 ON_BOUNDARY_M = 2.0  # a street this near to the boundary forms it
 
 
+class _Cutter:
+    """Cuts segments at an area's outline. An overlay would visit all its vertices every time."""
+
+    def __init__(self, area: Any) -> None:
+        self.area = area
+        rings = shapely.get_rings(shapely.get_parts(area))
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        sides = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+        self.outline = shapely.STRtree(shapely.linestrings(sides))
+
+    def inside(self, segment: Any) -> np.ndarray:
+        """The start and end of each stretch in the area, in metres along the segment."""
+        met = self.outline.geometries[self.outline.query(segment, "intersects")]
+        cuts = shapely.points(shapely.get_coordinates(shapely.intersection(segment, met)))
+        stops = np.unique([0, *segment.project(cuts), segment.length])
+        stretches = np.column_stack([stops[:-1], stops[1:]])
+        return stretches[shapely.intersects(self.area, segment.interpolate(stretches.mean(axis=1)))]
+
+
 def mark_inside(network: RoadNetwork, area: Any) -> None:
     exact = thinned(network.flat.metres(area))
     loose = exact.buffer(ON_BOUNDARY_M, quad_segs=2)
@@ -25,8 +44,9 @@ def mark_inside(network: RoadNetwork, area: Any) -> None:
     for index in edges[covered]:
         network.edges[index].inside = True
     crossing = ~covered & shapely.intersects(loose, lines)
+    cutters = _Cutter(exact), _Cutter(loose)
     spans = {
-        int(index): _spans(line, exact, loose)
+        int(index): _spans(line, *cutters)
         for index, line in zip(edges[crossing], lines[crossing], strict=True)
     }
     for index, parts in spans.items():
@@ -39,17 +59,15 @@ def mark_inside(network: RoadNetwork, area: Any) -> None:
             network.edges[piece].inside = any(start <= middle <= end for start, end in parts)
 
 
-def _spans(line: Any, exact: Any, loose: Any) -> list[tuple[float, float]]:
+def _spans(line: Any, exact: _Cutter, loose: _Cutter) -> list[tuple[float, float]]:
     """The stretches of a line that count as inside, in metres from its start."""
     points, spans, done = shapely.get_coordinates(line), [], 0.0
     for segment in shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)):
-        part, near = _part_in(exact, segment), _part_in(loose, segment)
-        if near.length > min(part.length + 10 * ON_BOUNDARY_M, segment.length - 1e-6):
+        part, near = exact.inside(segment), loose.inside(segment)
+        part_m, near_m = np.diff(part).sum(), np.diff(near).sum()
+        if near_m > min(part_m + 10 * ON_BOUNDARY_M, segment.length - 1e-6):
             part = near  # it runs along the boundary, not across it
-        for piece in shapely.get_parts(part):
-            if piece.length:
-                ends = segment.project(shapely.points(shapely.get_coordinates(piece)))
-                spans.append((done + ends.min(), done + ends.max()))
+        spans += (done + part).tolist()
         done += segment.length
     merged: list[tuple[float, float]] = []
     for start, end in sorted(spans):
@@ -57,10 +75,3 @@ def _spans(line: Any, exact: Any, loose: Any) -> list[tuple[float, float]]:
             start = merged.pop()[0]
         merged.append((start, end))
     return [(start, end) for start, end in merged if end - start > 0.4]
-
-
-def _part_in(area: Any, segment: Any) -> Any:
-    """Cutting takes time for every vertex of the area, and these two tests do not."""
-    if area.covers(segment):
-        return segment
-    return segment.intersection(area) if area.intersects(segment) else shapely.LineString()

@@ -140,37 +140,49 @@ def _shapefile(
     target: str | None, parts: dict[str, Any], given: str | None, scratch: Path
 ) -> tuple[str, str | None]:
     """It is copied if GDAL cannot reach it, or if a field's name was cut in mid-character."""
-    dbf = bytearray(parts[".dbf"].read_bytes() if ".dbf" in parts else b"")
-    start = min(int.from_bytes(dbf[8:10], "little"), len(dbf))
-    names = {at: dbf[at : at + _NAME_BYTES].split(b"\0")[0] for at in range(32, start - 1, 32)}
+    names = _field_names(parts[".dbf"]) if ".dbf" in parts else {}
     stated = parts[".cpg"].read_bytes().strip().lower() if ".cpg" in parts else b""
-    records = bytes(dbf[start:].replace(b"\0", b" "))
-    codec = None
-    if given or not stated:  # with no .cpg it does not reliably say its encoding
-        uncut = [name for name in names.values() if len(name) < _NAME_BYTES - 1]
-        text = b" ".join([*uncut, records])
-        if text.isascii():
-            text = b" ".join(_whole_utf8(name) for name in names.values())
-        codec = encoding_of(text, parts[".shp"].name, given)
+    codec = _dbf_encoding(parts, names, given) if names and (given or not stated) else None
     is_utf8 = codec == "utf-8" if codec else stated in (b"utf-8", b"utf8", b"65001")
-    cut = {at: _whole_utf8(name) for at, name in names.items() if is_utf8}
-    cut = {at: whole for at, whole in cut.items() if whole != names[at]}
+    cut = [at for at, name in names.items() if is_utf8 and _whole_utf8(name) != name]
     if target and not cut:
         return target, codec
-    for at, whole in cut.items():
-        dbf[at : at + _NAME_BYTES] = whole.ljust(_NAME_BYTES, b"\0")
     copy = Path(tempfile.mkdtemp(dir=scratch), parts[".shp"].name.replace("!", "_"))
     for ending in parts.keys() & _SHAPEFILE_PARTS:
-        content = dbf if ending == ".dbf" else parts[ending].read_bytes()
+        content = bytearray(parts[ending].read_bytes())
+        for at in cut if ending == ".dbf" else ():
+            content[at : at + _NAME_BYTES] = _whole_utf8(names[at]).ljust(_NAME_BYTES, b"\0")
         copy.with_suffix(ending).write_bytes(content)
     return str(copy.with_suffix(".shp")), codec
 
 
-def _whole_utf8(name: bytearray) -> bytes:
+def _field_names(dbf: Any) -> dict[int, bytes]:
+    """By where each starts in the file."""
+    with dbf.open("rb") as file:
+        head = file.read(2**16)
+    end = min(_records_start(head), len(head)) - 1
+    return {at: head[at : at + _NAME_BYTES].split(b"\0")[0] for at in range(32, end, 32)}
+
+
+def _records_start(dbf: bytes) -> int:
+    return int.from_bytes(dbf[8:10], "little")
+
+
+def _dbf_encoding(parts: dict[str, Any], names: dict[int, bytes], given: str | None) -> str:
+    """A Shapefile with no .cpg does not reliably say its encoding, so look at its text."""
+    dbf = parts[".dbf"].read_bytes()
+    uncut = [name for name in names.values() if len(name) < _NAME_BYTES - 1]
+    text = b" ".join([*uncut, dbf[_records_start(dbf) :].replace(b"\0", b" ")])
+    if text.isascii():
+        text = b" ".join(map(_whole_utf8, names.values()))
+    return encoding_of(text, parts[".shp"].name, given)
+
+
+def _whole_utf8(name: bytes) -> bytes:
     """Without the first bytes of a character at its end."""
     try:
         name.decode()
     except UnicodeDecodeError as error:
         if error.reason == "unexpected end of data":
-            return bytes(name[: error.start])
-    return bytes(name)
+            return name[: error.start]
+    return name

@@ -115,6 +115,7 @@ class Export:
     rows: list[Values]
     columns: dict[str, str] = field(default_factory=dict)  # heading: key, or "" for packed tags
     cut_short: int = 0  # cells of packed tags
+    oneways_fit: bool = True  # whether most are values that a one-way column may have
     oneway_codes: str = ""  # what they were taken for, where they are not OSM's own
 
 

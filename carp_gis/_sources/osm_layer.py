@@ -56,6 +56,7 @@ def _translate_oneways(export: Export) -> None:
     keys = {title.lower() for title in export.columns}
     cells = [values.get("oneway", [""])[0] for values in export.rows]
     reading = oneway_codes.read_codes("oneway", cells, True, from_to="fclass" in keys)
+    export.oneways_fit = reading.mostly_fits or not reading.misfits
     if not reading.meanings.keys() <= {"", "yes", "no", "-1", "reversible", "alternating"}:
         export.oneway_codes = reading.describe()
     untagged = ("b", "false", "0") if "osmid" in keys else ("b", "false")
@@ -73,11 +74,11 @@ def _translate_oneways(export: Export) -> None:
 def without_twins(lines: list[Line]) -> list[Line]:
     """osmnx has an edge for each direction of a two-way street."""
     kept: dict[Any, Line] = {}
-    for line in lines:
+    for number, line in enumerate(lines):
         points = tuple(line.points)
         if line.tags.get("oneway", "no") == "no":
             points = min(points, points[::-1])
-        kept.setdefault((points, *sorted(line.ways)), line)
+        kept.setdefault((points, *sorted(line.ways)) if line.ways else number, line)
     return list(kept.values())
 
 

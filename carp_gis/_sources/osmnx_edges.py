@@ -4,14 +4,17 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 
 import networkx as nx
+import shapely
 
 from carp_gis._errors import InputError
 from carp_gis._sources.mapdata import DRIVABLE, Tags
 from carp_gis._sources.osm_columns import ACCESS_KEYS, LIMIT_KEYS, Values
 from carp_gis._sources.text import read_bytes
 
-_RANKS = (
-    "trunk", "primary", "secondary", "tertiary", "unclassified", "residential", "living_street",
+# From the highest. A motorway is not sprayed, so its slip road must not swallow a main road.
+_CLASSES = (
+    "trunk", "trunk_link", "primary", "primary_link", "secondary", "secondary_link", "tertiary",
+    "tertiary_link", "motorway", "motorway_link", "unclassified", "residential", "living_street",
     "road", "service",
 )  # fmt: skip
 # From the strictest. A value that is not listed, such as private or forestry, ranks with None.
@@ -47,19 +50,18 @@ def graph_layers(graph: Any) -> tuple[Any, Any]:
         stated = edges["oneway"].tolist() if "oneway" in edges else [None] * len(edges)
         # With settings.all_oneway each way is there once, and oneway is OSM's own tag.
         has_own_tag = "reversed" in edges and not {"True", "False"} & set(map(str, stated))
-        if not has_own_tag:
+        if not has_own_tag:  # a street is two-way only if it has an edge back
+            lines = edges.geometry.values
+            present = set(shapely.to_wkb(lines))
             edges["oneway"] = [
-                oneway if graph.has_edge(end, start) else True
-                for (start, end, _), oneway in zip(edges.index, stated, strict=True)
+                oneway if back in present else True
+                for back, oneway in zip(shapely.to_wkb(shapely.reverse(lines)), stated, strict=True)
             ]
     return nodes, edges
 
 
-def _class_rank(highway: str) -> tuple[int, bool]:
-    kind = highway.removesuffix("_link")
-    # A motorway is not sprayed, so its slip road must not swallow the main road that it joins.
-    rank = 2 * _RANKS.index(kind) if kind in _RANKS else 7 if kind == "motorway" else 99
-    return rank, kind != highway
+def _class_rank(highway: str) -> int:
+    return _CLASSES.index(highway) if highway in _CLASSES else len(_CLASSES)
 
 
 def _access_rank(value: str) -> int:

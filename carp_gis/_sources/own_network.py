@@ -146,7 +146,7 @@ def _from_export(
         for line in lines:
             _follow_spray_column(line.tags, is_exact)
     has_oneways = has_packed_tags or "oneway" in export.columns.values() or "reversed" in frame
-    if settings.oneway_column or not (has_oneways or is_exact):
+    if settings.oneway_column or not (is_exact or (has_oneways and export.oneways_fit)):
         for line in lines:
             line.tags.pop("oneway", None)
         has_oneways = columns.take_oneway()
