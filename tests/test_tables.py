@@ -83,7 +83,7 @@ def test_other_code_pages():
     ("text", "message"),
     [
         ("name,tank\nA,8t\nB,8\n", "row 3: tank: '8' has no unit"),
-        ("name,tank\nA,8 gallons\n", "row 2.*unknown unit"),
+        ("name,tank\nA,8 buckets\n", "row 2.*unknown unit"),
         ("name,tank\nA,-8t\n", "row 2.*not above 0"),
         ("name,tank\nA,\n", "row 2: tank is empty"),
         ("name,tank\nA,8t\na,5t\n", "row 3: a is also in row 2"),

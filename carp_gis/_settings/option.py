@@ -62,6 +62,7 @@ def url(value: Any) -> str:
 def measure(units: Mapping[str, float], unit: str, low: float, high: float) -> Any:
     def parse(value: Any) -> float:
         figure, size = v.split_unit(value, units, unit)
-        return v.within(low, high)(size * v.fraction(figure))
+        # In a small unit, 18,000 is in the thousands; in the option's own, it has decimals.
+        return v.within(low, high)(size * (v.thousands if size < 1 else v.fraction)(figure))
 
     return parse

@@ -1,13 +1,71 @@
 """How tables are read."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from carp_gis._settings.option import (
     ALL,
     option,
     text,
 )
+
+_PLACES = ("street", "way", "class", "from", "to", "section", "side", "direction")
+_CLOCK = ("start_time", "end_time")
+# The keys that --column takes, for each kind of table.
+TABLE_KEYS = {
+    "fleet": ("name", "tank", "count", "lat", "lon", "shift", *_CLOCK, "available"),
+    "streets": (
+        *_PLACES, "spray", "rate", "width", "sides", "max_tank", "passes", "per_week", "frequency",
+        "days", "hours", *_CLOCK, "priority",
+    ),
+    "closed": (*_PLACES, "closed"),
+    "assign": (*_PLACES, "truck"),
+    "refill": ("lat", "lon"),
+    "edges": ("from", "to", "length_m", "demand_l"),
+}  # fmt: skip
+IGNORE, UNIT = "ignore", "_unit"
+_MEASURED = ("tank", "shift", "rate", "width", "max_tank", "frequency", "length_m", "demand_l")
+
+
+class Choice(NamedTuple):
+    """One --column."""
+
+    table: str  # empty for every table that has the key
+    key: str  # a column's key, the same with _unit, or ignore
+    text: str  # the heading, or the unit
+
+    @classmethod
+    def parse(cls, stated: str) -> "Choice":
+        left, _, right = stated.replace("＝", "=").partition("=")
+        table, _, key = left.strip().lower().replace("-", "_").rpartition(".")
+        if not (key and right.strip()):
+            raise ValueError(f"{stated!r} is not KEY=HEADING, such as tank=Size")
+        if table and table not in TABLE_KEYS:
+            raise ValueError(f"{table!r} is not one of the tables {', '.join(TABLE_KEYS)}")
+        keys = [k for name, own in TABLE_KEYS.items() if table in ("", name) for k in own]
+        keys = [*dict.fromkeys(keys), *(k + UNIT for k in _MEASURED if k in keys), IGNORE]
+        if key not in keys:
+            raise ValueError(f"{key!r} is not one of the keys {', '.join(keys)}")
+        return cls(table, key, right.strip())
+
+    def __str__(self) -> str:
+        return f"{self.table}.{self.key}={self.text}".removeprefix(".")
+
+
+def _statements(value: Any, path: tuple[str, ...] = ()) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        for key, inner in value.items():
+            yield from _statements(inner, (*path, str(key)))
+    elif isinstance(value, list | tuple):
+        for item in value:
+            yield from _statements(item, path)
+    else:
+        yield f"{'.'.join(path)}={value}" if path else text(value)
+
+
+def _columns(value: Any) -> tuple[str, ...]:
+    return tuple(str(Choice.parse(stated)) for stated in _statements(value))
 
 
 def _encoding(value: Any) -> str:
@@ -22,6 +80,13 @@ def _encoding(value: Any) -> str:
 class Tables:
     """Reading tables"""
 
+    column: tuple[str, ...] = option(
+        (),
+        _columns,
+        ALL,
+        "KEY=HEADING",
+        "Name a table's column, as tank=Size or fleet.tank=Size; also tank_unit=kg and ignore=HEADING. Repeatable.",
+    )
     encoding: str | None = option(
         None, _encoding, ALL, "NAME", "The encoding of tables and Shapefiles that do not tell it."
     )

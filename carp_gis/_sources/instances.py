@@ -5,15 +5,21 @@ from dataclasses import dataclass, field
 
 from carp_gis._errors import InputError
 from carp_gis._settings import Settings
-from carp_gis._sources.tables import label, read_table
+from carp_gis._sources.tables import Column, Kind, label, read_table
 from carp_gis._sources.text import decode, read_bytes
+from carp_gis._values import LENGTH_UNITS, TANK_UNITS
 
-_COLUMNS = {
-    "from": ("起点",),
-    "to": ("终点",),
-    "length_m": ("length", "长度"),
-    "demand_l": ("demand", "需水量", "用水量"),
-}
+_EDGES = Kind(
+    "edges",
+    {
+        "from": Column(("起点",)),
+        "to": Column(("终点",)),
+        "length_m": Column(("length", "长度"), units=LENGTH_UNITS, unit="m"),
+        "demand_l": Column(("demand", "需水量", "用水量"), units=TANK_UNITS, unit="l"),
+    },
+    required=("from", "to", "length_m", "demand_l"),
+    bare_numbers=True,
+)
 _COUNTS = {
     "LISTA_ARISTAS_REQ": "ARISTAS_REQ",
     "LISTA_ARISTAS_NOREQ": "ARISTAS_NOREQ",
@@ -53,14 +59,10 @@ def read_instance(source: object, settings: Settings) -> EdgeList:
         data = read_bytes(source)
         if re.search(rb"(LISTA?_[A-Z_]+|REQ_LIST)\s*:", data.replace(b"\0", b""), re.I):
             return _benchmark(source, decode(data, source, settings.encoding))
-    rows = read_table(source, _COLUMNS, list(_COLUMNS), settings.encoding)
+    rows = read_table(source, _EDGES, settings)
     streets = []
     for row in rows:
-        for column, unit in (("length_m", ("m", "米")), ("demand_l", ("l", "升"))):
-            if row.units[column] not in ("", *unit):
-                raise InputError(
-                    f"{row.source}: {column} must be in {unit[0]}. Convert the column."
-                )
+        for column in ("length_m", "demand_l"):
             if row.number(column) < 0:
                 raise row.error(f"{column} is negative ({row.cells[column]})")
         length, demand = row.number("length_m"), row.number("demand_l")

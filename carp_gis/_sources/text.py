@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CYRILLIC_YO = "Ёё".encode("cp1251")
 
 
 def read_bytes(path: str | Path, limit: int = -1) -> bytes:
@@ -39,7 +40,7 @@ def is_file(value: object) -> bool:
 
 
 def looks_like_file(value: object) -> bool:
-    ending = r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb)$"
+    ending = r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb)(\|sheet=.*)?$"
     return is_file(value) or (isinstance(value, str) and bool(re.search(ending, value, re.I)))
 
 
@@ -92,7 +93,7 @@ def _legacy(data: bytes) -> str | None:
     if _fits(data, "gb18030"):
         wide = [c for c in data.decode("gb18030") if not c.isascii()]
         common = sum(bool(c.encode("gb2312", "ignore")) for c in wide)
-        if common >= 0.7 * len(wide):
+        if common >= 0.7 * len(wide) and not _is_alphabet(set(wide)):
             return "gb18030"
     if _fits(data, "cp1252") and not re.search(rb"[\x80-\xff]{3}", data):
         return "cp1252"  # accents, which stand alone among plain letters
@@ -100,6 +101,18 @@ def _legacy(data: bytes) -> str | None:
 
     best = from_bytes(data).best()
     return best.encoding if best and best.coherence > 0.3 else None
+
+
+def _is_alphabet(characters: set[str]) -> bool:
+    """Whether supposed Chinese characters are really pairs of Cyrillic, Greek or such letters.
+
+    Those code pages keep their letters from 0xC0 up. Most Chinese characters have a lower byte,
+    and those that start from 0xD8 are rare.
+    """
+    codes = [character.encode("gb18030") for character in characters]
+    if any(0x80 <= byte < 0xC0 and byte not in _CYRILLIC_YO for code in codes for byte in code):
+        return False
+    return len(codes) >= 8 or 2 * sum(code[0] >= 0xD8 for code in codes) >= len(codes) > 1
 
 
 def decode(data: bytes, source: object, encoding: str | None = None) -> str:

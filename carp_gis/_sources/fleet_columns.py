@@ -1,0 +1,86 @@
+"""The headings of the fleet table."""
+
+from carp_gis import _values as v
+from carp_gis._sources.tables import END_TIME, LATITUDE, LONGITUDE, START_TIME, Column, label
+from carp_gis._sources.tables.columns import has_digit
+
+STATES = {
+    **dict.fromkeys(("active", "available", "in service", "in use", "ok", "operational", "working"), True),
+    **dict.fromkeys(("正常", "在用", "可用", "使用中", "运行", "良好", "完好"), True),
+    **dict.fromkeys(("inactive", "unavailable", "out of service", "repair", "in repair", "retired", "sold", "scrapped"), False),
+    **dict.fromkeys(("维修", "维修中", "停用", "报废", "已报废", "故障", "不可用"), False),
+}  # fmt: skip
+COLUMNS = {
+    "lat": LATITUDE,
+    "lon": LONGITUDE,
+    "start_time": START_TIME,
+    "end_time": END_TIME,
+    "tank_l": Column(units=v.TANK_UNITS, unit="l", form_of="tank"),
+    "tank_t": Column(("tank_m3",), units=v.TANK_UNITS, unit="t", form_of="tank"),
+    "tank": Column(
+        (
+            "capacity", "tank size", "volume", "水箱", "水箱容量", "水箱容积", "罐容", "罐体容积",
+            "容量", "容积", "吨位", "载水量",
+        ),
+        others=(
+            "tank capacity", "water capacity", "tank volume", "water tank", "有效容积",
+            "罐体有效容积", "罐体容量", "water", "payload", "额定载质量", "核定载质量", "载质量",
+            "额定载重", "载重量", "载重",
+        ),
+        words=(
+            "tank", "capacity", "volume", "payload", "litres", "liters", "gallons", "水箱", "水罐",
+            "罐容", "容积", "容量", "载水", "装水", "载质量", "载重", "吨位",
+        ),
+        unless=(
+            "fuel", "diesel", "engine", "battery", "seat", "seating", "pump", "hopper", "total",
+            "gross", "per", "油", "电池", "发动机", "垃圾", "合计", "总容量", "总容积", "总吨位",
+        ),
+        fits=has_digit,
+        units=v.TANK_UNITS,
+    ),
+    "count": Column(
+        ("quantity", "qty", "数量", "台数", "辆数", "车辆数"),
+        others=(
+            "number of trucks", "number of vehicles", "no of trucks", "no of vehicles",
+            "truck count", "vehicle count", "车辆数量", "车辆台数",
+        ),
+    ),
+    "shift": Column(
+        ("hours", "shift_h", "班次时长", "班时", "工时", "工作时长", "工作时间", "时长"),
+        others=(
+            "shift length", "shift hours", "shift time", "working hours", "work hours",
+            "hours per day", "daily hours", "作业时长", "作业时间", "作业时段", "工作时段", "班次",
+        ),
+        words=("shift", "时长", "工时"),
+        unless=(
+            "start", "end", "no", "number", "id", "week", "month", "year", "refill", "fill", "加水",
+            "累计", "周", "月", "年",
+        ),
+        fits=has_digit,
+        units=v.TIME_UNITS | dict.fromkeys(("h/day", "hours/day", "小时/天", "小时/日"), 3600.0),
+        unit="h",
+    ),
+    "available": Column(
+        ("in service", "是否可用", "是否在用"),
+        others=("active", "status", "状态", "车辆状态", "使用状态"),
+        fits=lambda cell: v.tidy(label(cell)) in {*STATES, *v.YES, *v.NO} and not has_digit(cell),
+        yes_no=True,
+    ),
+    # A plate comes before 车辆名称, which is often the type of vehicle.
+    "name": Column(
+        others=(
+            "车牌", "车牌号", "车牌号码", "车号", "号牌号码", "号牌", "牌照", "牌照号", "name",
+            "truck", "plate", "number plate", "vehicle", "registration", "reg", "reg no", "rego",
+            "licence plate", "license plate", "truck name", "truck id", "truck no", "truck number",
+            "truck #", "vehicle id", "vehicle no", "vehicle number", "vehicle #", "fleet no",
+            "fleet number", "unit #", "unit no", "unit number", "unit id", "车辆编号", "自编号",
+            "名称", "车名", "车辆", "车辆名称", "asset id", "asset no", "unit", "id", "编号",
+        ),
+        words=("plate", "registration", "vehicle name", "call sign", "车牌", "号牌"),
+        unless=(
+            "date", "year", "expiry", "state", "colour", "color", "driver", "depot", "日期", "颜色",
+            "种类", "司机", "驾驶员",
+        ),
+        never=lambda cell: v.tidy(cell) in ("t", "l", "m3", "kg", "gal", "吨", "升", "辆", "台"),
+    ),
+}  # fmt: skip

@@ -1,0 +1,95 @@
+"""Cells, and the sheet of them that every format is read into."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from carp_gis import _values as v
+from carp_gis._errors import InputError
+
+MOST_ROWS = 100_000
+MOST_COLUMNS = 1_000
+MOST_MEGABYTES = 64  # of text, or of a workbook once it is unpacked
+
+
+@dataclass(frozen=True)
+class Unsaved:
+    """A formula whose result the workbook does not hold."""
+
+    cell: str
+
+    def __str__(self) -> str:
+        return f"={self.cell}"
+
+
+@dataclass
+class Sheet:
+    name: str = ""
+    rows: dict[int, list[Any]] = field(default_factory=dict)  # by number from 1; none is empty
+    decimal: str | None = "."  # the mark that the format suggests
+    copied: set[tuple[int, int]] = field(default_factory=set)  # row and column, below a merged cell
+    spans: dict[int, range] = field(default_factory=dict)  # a row's widest merged columns
+    widths: dict[int, int] = field(default_factory=dict)  # in text, a row's number of cells
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, source: str, line: int, cells: list[Any]) -> None:
+        cells = cells[:MOST_COLUMNS]
+        while cells and cells[-1] in (None, ""):
+            cells.pop()
+        if not all(map(is_blank, cells)):
+            self.rows[line] = cells
+            check_rows(source, len(self.rows))
+
+    def merge(self, lines: range, columns: range) -> None:
+        """Give a merged cell's value to each row that it reaches."""
+        if len(columns) > len(self.spans.get(lines[0], "-")):
+            self.spans[lines[0]] = columns
+        value, at = cell_at(self.rows.get(lines[0], []), columns[0]), columns[0]
+        for line in () if value is None else lines[1:MOST_ROWS]:
+            if cells := self.rows.get(line):
+                cells.extend([None] * (at + 1 - len(cells)))
+                cells[at] = value
+                self.copied.add((line, at))
+
+
+def check_rows(source: str, count: int) -> None:
+    if count > MOST_ROWS + 100:  # with room for a title, headings and totals
+        raise InputError(
+            f"{source} has more than {MOST_ROWS:,} rows. Save only the district's rows as a table."
+        )
+
+
+def check_size(source: str, size: int) -> None:
+    if size > MOST_MEGABYTES * 2**20:
+        raise InputError(
+            f"{source} holds more than {MOST_MEGABYTES} MB. Save only the table, with at most "
+            f"{MOST_ROWS:,} rows, as a file of its own."
+        )
+
+
+def cell_at(cells: list[Any], at: int) -> Any:
+    """The cell, or None if it is empty."""
+    return cells[at] if at < len(cells) and not is_blank(cells[at]) else None
+
+
+def label(value: Any) -> str:
+    """A cell as a name: a spreadsheet's 12.0 is 12."""
+    text = " ".join(re.sub(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff]", "", str(value)).split())
+    whole = re.fullmatch(r"(-?\d+)(?:[.,]0)?", v.tidy(text))
+    return whole[1] if whole else text
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or v.tidy(value) in ("", "nan", "<na>", "nat")
+
+
+def heading(cell: Any) -> tuple[str, str]:
+    """'Tank (t)' gives ('tank', 't')."""
+    match = re.fullmatch(r"(.*?)\s*(?:[(\[/]\s*(.*?)\s*[)\]]?)?[:*]?", v.tidy(cell))
+    assert match
+    return re.sub(r"[\s_.-]+", "", match[1]), match[2] or ""
+
+
+def some(items: list[Any], most: int = 12) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more

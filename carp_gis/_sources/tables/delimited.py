@@ -1,0 +1,60 @@
+"""Text with commas, semicolons or tabs between its cells."""
+
+import csv
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from itertools import islice
+
+from carp_gis._errors import InputError
+from carp_gis._sources.tables.cells import Sheet, check_rows
+
+_MARKS = ",;\t|，；"
+_HEAD_LINES = 60
+
+
+def read_delimited(source: str, text: str, score: Callable[[Sheet], int]) -> Sheet:
+    """Split the text at the mark that gives the best header, as `score` rates it."""
+    check_rows(source, sum(1 for _ in re.finditer(r"(?m)^[^\w\n]*\w", text)))
+    lines = [line + "\n" for line in text.rstrip().split("\n")]
+
+    def merit(mark: str) -> tuple[int, int]:
+        head = Sheet()
+        with suppress(csv.Error):
+            records = csv.reader(lines, delimiter=mark, skipinitialspace=True)
+            for line, cells in enumerate(islice(records, _HEAD_LINES), 1):
+                head.add(source, line, list(cells))
+        return score(head), sum(len(cells) > 1 for cells in head.rows.values())
+
+    return _split(source, lines, max(_MARKS, key=merit))
+
+
+def _split(source: str, lines: list[str], mark: str) -> Sheet:
+    sheet = Sheet(decimal="." if mark == "," else None)
+    records = csv.reader(lines, delimiter=mark, skipinitialspace=True)
+    row, start = 1, 0
+    try:
+        for cells in records:
+            if any("\n" in cell for cell in cells):
+                own = lines[start : records.line_num]
+                _check_quotes(own, mark)
+                if start and all(line.count(mark) >= len(cells) - 1 for line in own):
+                    sheet.notes.append(
+                        f"Row {row} has {len(own)} lines within quotes, read as one cell."
+                    )
+            sheet.add(source, row, list(cells))
+            sheet.widths[row] = len(cells)
+            row, start = row + 1, records.line_num
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {row}: a quote is opened and not closed, which would swallow the rows "
+            "below it. Close it or remove it."
+        ) from None
+    return sheet
+
+
+def _check_quotes(lines: list[str], mark: str) -> None:
+    """A cell may run over several lines only if its quotes are just as CSV wants them."""
+    padding = rf'(?<=") +(?={re.escape(mark)}|$)'
+    trimmed = [re.sub(padding, "", line) for line in lines]
+    list(csv.reader(trimmed, delimiter=mark, skipinitialspace=True, strict=True))

@@ -1,0 +1,105 @@
+"""What one heading says: which column it means, how surely, and in which unit."""
+
+import re
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+from carp_gis import _values as v
+from carp_gis._sources.tables.cells import label
+from carp_gis._sources.tables.columns import Column
+
+# How sure a match is. Between NAME and WORD lie a column's other headings, in their order.
+CHOSEN, NAME, WORD = -1, 0, 1000
+_BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]?")
+_REMARK = re.compile(
+    r"optional|required|approx|max|net|each|water|水|选填|可选|必填|hh?:mm|h:m+:s+"
+)
+_LONGEST = 120
+
+
+def compact(text: Any) -> str:
+    return re.sub(r"[\s_.,:*?'-]+", "", v.tidy(text))
+
+
+@cache
+def _ranks(key: str, column: Column) -> dict[str, int]:
+    others = {compact(name): NAME + 1 + at for at, name in enumerate(column.others)}
+    return dict.fromkeys(map(compact, (key, *column.names)), NAME) | others
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    above: str = ""  # in a header of two rows
+
+    @classmethod
+    def of(cls, cell: Any, above: Any = None) -> "Heading":
+        lower, upper = ("" if c is None else label(c)[:_LONGEST] for c in (cell, above))
+        return cls(lower, upper) if lower and lower != upper else cls(upper)
+
+    def __str__(self) -> str:
+        return f"{self.above} {self.text}".strip()
+
+    def is_called(self, name: str) -> bool:
+        forms = (str(self), self.text, self.above, _BRACKETS.sub("", v.tidy(self)))
+        return bool(compact(name)) and compact(name) in map(compact, forms)
+
+    @cached_property
+    def _words(self) -> str:
+        parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(self))
+        return " ".join(re.findall(r"[a-z]+|[^\W_a-z]+", v.tidy(parted)))
+
+    def has_any(self, words: Any) -> bool:
+        return any((f" {w} " if w.isascii() else w) in f" {self._words} " for w in words)
+
+    def rank(self, key: str, column: Column) -> int | None:
+        """How surely this means the column; the lower, the surer."""
+        ranks = _ranks(key, column)
+
+        def by_name(text: str) -> int | None:
+            name = _without_unit(text, column)[0]
+            forms = (
+                (text, name, *name.split("/")) if not column.form_of else (_BRACKETS.sub("", text),)
+            )
+            return next((ranks[form] for form in map(compact, forms) if form in ranks), None)
+
+        rank = by_name(str(self))
+        if self.has_any(column.unless) and (rank is None or "(" in v.tidy(self)):
+            return None
+        if rank is None and self.above:
+            halves = [r for r in (by_name(self.text), by_name(self.above)) if r is not None]
+            rank = (
+                halves[0] + (1 if by_name(self.text) is not None else WORD // 2) if halves else None
+            )
+        by_unit = column.known_by_unit and self.unit(column) in column.units
+        return WORD if rank is None and (by_unit or self.has_any(column.words)) else rank
+
+    def unit(self, column: Column) -> str:
+        """The unit as written, known or not."""
+        if not column.units:
+            return ""
+        if (below := v.unit_name(self.text.strip("()（）[]"))) in column.units:
+            return below
+        return _without_unit(str(self), column)[1]
+
+
+def _without_unit(text: str, column: Column) -> tuple[str, str]:
+    text = v.tidy(text)
+    remarks = [v.unit_name(re.sub(r"^(in |单位:?)", "", r)) for r in _BRACKETS.findall(text)]
+    name = v.tidy(_BRACKETS.sub(" ", text))
+    if not column.units:
+        return name, ""
+    if stated := [remark for remark in remarks if remark and not _REMARK.fullmatch(remark)]:
+        return name, next((remark for remark in stated if remark in column.units), stated[0])
+    # The longest ending that is a unit: "capacity in US gal", "tank_kg" or "容量吨".
+    plain = v.unit_name(name.replace("_", " ").strip(":*"))
+    for at in range(len(plain)):
+        in_a_word = at and re.fullmatch(r"[a-z]{2}", plain[at - 1 : at + 1])
+        if plain[at:] in column.units and not in_a_word:
+            rest = re.sub(r"( in)?[ /,]*$", "", plain[:at])
+            scaled = re.search(r"\b(10+|000s?)$|[百千万]$", rest)
+            return rest, f"{scaled[0]} {plain[at:]}" if scaled else plain[at:]
+    rest, _, after = plain.partition("/")
+    inner = [word for word in rest.split() if len(word) > 1 and word in column.units]
+    return (plain, inner[0]) if inner else (rest, after)

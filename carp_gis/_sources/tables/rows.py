@@ -1,0 +1,180 @@
+"""The rows below a header, by key."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from carp_gis import _values as v
+from carp_gis._errors import InputError
+from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, is_blank
+from carp_gis._sources.tables.columns import Kind
+from carp_gis._sources.tables.header import Header
+
+T = TypeVar("T")
+_NOTHING = {"-", "--", "–", "—", "——", "/", "n/a"}
+_DITTO = {'"', "''", "〃", "′′", "同上", "ditto", "same as above"}
+_FAILED = re.compile(r"#(ref!|value!|div/0!|name\?|num!|null!|n/a|spill!|##+)|err:\d+")
+_FOOTNOTE = re.compile(
+    r"(notes?|remarks?|source|(prepared|approved|checked) by|备注|注|说明|[填制]表[人日期单位时间]*|审核人?) ?\d? ?:"
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What all rows of a table share."""
+
+    source: str
+    kind: Kind
+    headings: Mapping[str, str]
+    units: Mapping[str, str]  # as a heading like "tank (t)" or --column gives them
+    decimal: str | None
+
+
+@dataclass(frozen=True)
+class Row:
+    layout: Layout
+    line: int
+    cells: dict[str, Any]  # empty cells are left out
+    merged: frozenset[str]  # the cells that it shares with the row above
+
+    @property
+    def source(self) -> str:
+        return self.layout.source
+
+    @property
+    def origin(self) -> str:
+        return f"{self.source}, row {self.line}"
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.origin}: {cause}.")
+
+    def unit(self, column: str) -> str:
+        """The unit of a bare number."""
+        return self.layout.units.get(column) or self.layout.kind.columns[column].unit
+
+    def get(self, column: str, parse: Callable[[Any], T]) -> T | None:
+        return self.need(column, parse) if column in self.cells else None
+
+    def need(self, column: str, parse: Callable[[Any], T]) -> T:
+        if column not in self.cells:
+            raise self.error(f"{column} is empty")
+        cell = self.cells[column]
+        if isinstance(cell, Unsaved):
+            raise self.error(
+                f"cell {cell.cell} has a formula but no result. Open the file in a spreadsheet "
+                "program and save it again"
+            )
+        if isinstance(cell, str) and _FAILED.fullmatch(cell.strip().lower()):
+            raise self.error(f"{column} is {cell}, a spreadsheet's error. Mend the formula")
+        try:
+            return parse(cell)
+        except ValueError as error:
+            raise self.error(f"{column}: {error}{self._way_out(column, str(error))}") from None
+
+    def _way_out(self, column: str, cause: str) -> str:
+        heading, kind = self.layout.headings[column], self.layout.kind
+        if re.search("no unit|unknown unit", cause) and kind.columns[column].units:
+            return f", in the cell, in the heading {heading!r} or with --column {column}_unit=UNIT"
+        if any(column in keys.split("|") for keys in kind.required):
+            return ""
+        return f'. If that column is something else, add --column "ignore={heading}"'
+
+    def number(self, column: str) -> float:
+        """The amount in the column's own unit."""
+
+        def parse(cell: Any) -> float:
+            units, figure = self.layout.kind.columns[column].units, cell
+            if isinstance(cell, str) and v.tidy(cell).endswith(tuple(units)):
+                figure, size = v.split_unit(cell, units)
+            else:
+                size = v.split_unit("1", units, self.unit(column))[1]
+            return size * v.number(figure, self.layout.decimal)
+
+        return self.need(column, parse)
+
+    def point(self) -> v.Point:
+        lat = self.need("lat", lambda cell: self._angle(cell, "lat", "ns"))
+        return self.need("lon", lambda cell: v.point(lat, self._angle(cell, "lon", "ew")))
+
+    def _angle(self, cell: Any, column: str, letters: str) -> float:
+        heading = v.tidy(self.layout.headings[column])
+        if re.search(r"gcj|bd-?09|高德|百度|腾讯|火星", heading):
+            raise ValueError(f"{heading!r} is not in WGS 84, and would be far off; convert it")
+        if v.hemisphere(cell) not in letters:
+            raise ValueError(f"{cell!r} is no {column}; latitude and longitude seem to be swapped")
+        angle = v.degrees(cell)
+        negative = re.search(r"\b(w|west|s|south)\)$|西经|南纬", heading) and not v.hemisphere(cell)
+        return -abs(angle) if negative else angle
+
+    def clock_span(self) -> tuple[tuple[int, int], ...] | None:
+        """The range that the columns start_time and end_time give together."""
+        if not self.layout.headings.keys() >= {"start_time", "end_time"}:
+            return None
+        if not self.cells.keys() & {"start_time", "end_time"}:
+            return None
+        start = self.need("start_time", _clock_text)
+        return self.need("end_time", lambda end: v.clock_ranges(f"{start}-{_clock_text(end)}"))
+
+
+def _clock_text(cell: Any) -> str:
+    if hasattr(cell, "total_seconds"):
+        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    return str(cell).removesuffix(".0")
+
+
+def body_rows(sheet: Sheet, header: Header, layout: Layout) -> tuple[list[Row], list[int]]:
+    """The rows that hold something, and the numbers of those that are comments or captions."""
+    rows: list[Row] = []
+    remarks = []
+    width = max(sheet.widths.get(line, MOST_COLUMNS) for line in header.lines)
+    repeats = [_texts(sheet.rows[line]) for line in header.lines]
+    for line, cells in sheet.rows.items():
+        if line <= header.lines[-1] or (texts := _texts(cells)) in repeats:
+            continue
+        if _is_remark(texts, sheet.spans.get(line), header, layout.kind):
+            remarks.append(line)
+            continue
+        filled = {}
+        for key, at in header.places.items():
+            text = texts.get(at)
+            if text in _DITTO and rows and key in rows[-1].cells:
+                filled[key] = rows[-1].cells[key]
+            elif text and (text not in _NOTHING or layout.kind.columns[key].yes_no):
+                filled[key] = cells[at]
+        merged = frozenset(key for key, at in header.places.items() if (line, at) in sheet.copied)
+        row = Row(layout, line, filled, merged)
+        if filled and max(texts) >= width:
+            raise row.error(
+                "it has more cells than the header; put quotes round a cell with a comma"
+            )
+        if filled:
+            rows.append(row)
+    return rows, remarks
+
+
+def _texts(cells: list[Any]) -> dict[int, str]:
+    return {at: v.tidy(cell) for at, cell in enumerate(cells) if not is_blank(cell)}
+
+
+def _is_remark(texts: dict[int, str], span: range | None, header: Header, kind: Kind) -> bool:
+    at, first = next(iter(texts.items()))
+    alone = len(texts) == 1 and header.width > 1
+    if first.startswith("# "):  # but "# 1" is a truck's or a row's number
+        return alone or kind.bare_numbers or not re.fullmatch(r"# \S*\d\S*", first)
+    is_caption = alone and span is not None and len(span) >= max(header.width, 3)
+    if _FOOTNOTE.match(first):
+        return alone or at in header.places.values() or ":" in list(texts.values())[-1]
+    return is_caption
+
+
+def decimal_mark(sheet: Sheet, header: Header) -> str | None:
+    """The mark that the table's own numbers prove, where they do."""
+    body = (cells for line, cells in sheet.rows.items() if line > header.lines[-1])
+    texts = {v.tidy(cell) for cells in body for cell in cells if isinstance(cell, str)}
+    doubtful = {text for text in texts if v.GROUPED.fullmatch(text)}
+    plain = (re.fullmatch(r"-?[\d., ']*\d([.,])\d+", text) for text in texts - doubtful)
+    marks = {match[1] for match in plain if match and match[0].count(match[1]) == 1}
+    if len(marks) == 1:
+        return marks.pop()
+    return None if any("," in text for text in doubtful) else sheet.decimal

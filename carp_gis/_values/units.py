@@ -1,0 +1,105 @@
+"""Amounts with a unit: tanks, lengths and water rates."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from carp_gis._values.numbers import fraction, number, thousands, whole
+from carp_gis._values.words import tidy
+
+US_GALLON_L, IMPERIAL_GALLON_L = 3.785411784, 4.54609
+GALLONS = ("gal", "gals", "gallon", "gallons", "加仑")  # with no country, they are US gallons
+# In litres of water. Each table's first units are the ones that an error suggests.
+TANK_UNITS = {
+    **dict.fromkeys(("t", "m3", "ton", "tons", "tonne", "tonnes", "吨", "方", "立方", "立方米"), 1000.0),
+    **dict.fromkeys(("kl", "cbm", "cu m", "m^3", "cubic metres", "cubic meters", "千升"), 1000.0),
+    **dict.fromkeys(("l", "litre", "litres", "liter", "liters", "ltr", "ltrs", "升", "公升"), 1.0),
+    **dict.fromkeys(("kg", "kgs", "kilogram", "kilograms", "千克", "公斤"), 1.0),
+    **dict.fromkeys(("lb", "lbs", "pounds"), 0.45359237),
+    **{f"{us}{name}": US_GALLON_L for us in ("", "us ") for name in GALLONS},
+    **{f"{uk} {name}": IMPERIAL_GALLON_L for uk in ("imp", "imperial", "uk") for name in GALLONS},
+}  # fmt: skip
+LENGTH_UNITS = {
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters", "米"), 1.0),
+    **dict.fromkeys(("km", "kilometres", "kilometers", "公里", "千米"), 1000.0),
+    **dict.fromkeys(("ft", "foot", "feet"), 0.3048),
+    **dict.fromkeys(("mi", "mile", "miles"), 1609.344),
+}
+_AREAS = {
+    **dict.fromkeys(("m2", "m^2", "sqm", "sq m", "square metre", "square meter", "平方米", "平米"), 1.0),
+    **dict.fromkeys(("yd2", "sq yd"), 0.83612736),
+    **dict.fromkeys(("ft2", "sq ft"), 0.09290304),
+}  # fmt: skip
+LARGEST_TANK_L = 1_000_000
+MOST_TRUCKS = 500
+_USUAL = {"t", "m3", "l", "kg", "gal", "m", "cm", "km", "ft", "h", "min", "s", "l/m"}
+
+
+def _water_per(extents: Mapping[str, float]) -> dict[str, float]:
+    waters = {"l": 1.0, **TANK_UNITS, "ml": 0.001, "毫升": 0.001}
+    return {
+        f"{water}/{extent}": litres / size
+        for water, litres in waters.items()
+        for extent, size in extents.items()
+    }
+
+
+RATE_UNITS = _water_per(LENGTH_UNITS | {"100m": 100.0, "100 m": 100.0})  # in L/m
+AREA_RATE_UNITS = _water_per(_AREAS) | {"mm": 1.0}  # in L/m²
+
+
+def unit_name(text: Any) -> str:
+    """A unit as the tables above spell it: 'Imp. gal per mile' is 'imp gal/mile'."""
+    return re.sub(r" ?/ ?| per |每", "/", tidy(tidy(text).replace("u.s.", "us ").replace(".", " ")))
+
+
+def figure_and_unit(value: Any) -> tuple[str, str]:
+    """'8 t' gives ('8', 't'), and '8' gives ('8', '')."""
+    match = re.fullmatch(r"([+-]?[\d.,' ]*\d)\s*([^\d\s.,].*?)?\.?", tidy(value))
+    if not match:
+        raise ValueError(f"{value!r} is not a number with a unit")
+    return match[1], unit_name(match[2]) if match[2] else ""
+
+
+def unit_choice(units: Mapping[str, float]) -> str:
+    short = [name for name in units if name.isascii() and len(name) < 4]
+    usual = [name for name in short if name in _USUAL]
+    return " or ".join(usual or short[:3])
+
+
+def split_unit(value: Any, units: Mapping[str, float], unit: str = "") -> tuple[str, float]:
+    """The figure, and the size of its unit. `unit` applies where the value names none."""
+    figure, own = figure_and_unit(value)
+    if (name := own or unit) not in units:
+        cause = f"has an unknown unit, {name!r}" if name else "has no unit"
+        raise ValueError(f"{value!r} {cause}; use {unit_choice(units)}")
+    return figure, units[name]
+
+
+def tank_litres(value: Any, unit: str = "") -> float:
+    figure, size = split_unit(value, TANK_UNITS, unit)
+    # No tank holds 8,000 t or 8.000 L, so the unit tells what the mark means.
+    litres = size * (thousands(figure) if size < 1000 else fraction(figure))
+    if not 0.001 <= litres <= LARGEST_TANK_L:
+        raise ValueError(f"a tank of {value} is not above 0 and at most {LARGEST_TANK_L // 1000} t")
+    return litres
+
+
+def fleet_tanks(spec: str) -> list[float]:
+    """'2x5t,8000l' gives [5000, 5000, 8000]."""
+    tanks: list[float] = []
+    for part in re.split(r"(?<!\d),|[;+、]", tidy(spec)):
+        for item in re.split(r"(?<=m3),", part):
+            if match := re.fullmatch(r"\s*(?:(\S+?)\s*[x×*]\s*)?(\S.*)", item):
+                tanks += [tank_litres(match[2])] * whole(1, MOST_TRUCKS)(match[1] or 1)
+    if not 0 < len(tanks) <= MOST_TRUCKS:
+        raise ValueError(f"a fleet has 1 to {MOST_TRUCKS} trucks")
+    return tanks
+
+
+def metres(value: Any) -> float:
+    figure, size = split_unit(value, LENGTH_UNITS, "m")
+    result = size * (number(figure) if size <= 1 else fraction(figure))
+    if result < 0:
+        raise ValueError(f"{value} is negative")
+    return result

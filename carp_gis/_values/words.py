@@ -1,0 +1,33 @@
+"""Text for comparing, and words from a fixed choice."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from typing import Any
+
+TICKS = {"√", "✓", "✔", "☑"}
+YES = {"yes", "y", "true", "t", "1", "on", "x", "是", "有", *TICKS}
+NO = {"no", "n", "false", "f", "0", "off", "否", "无", "不", "×", "✗", "✘"}
+
+
+def tidy(value: Any) -> str:
+    """Text for comparing: one letter case, one width, plain spaces and minus signs."""
+    text = unicodedata.normalize("NFKC", str(value)).replace("\u2212", "-").replace("\u2019", "'")
+    return " ".join(re.sub("[\u200b\ufeff]", "", text).split()).casefold()
+
+
+def yes_no(value: Any) -> bool:
+    word = tidy(value).removesuffix(".0")
+    if word not in YES | NO:
+        raise ValueError(f"{value!r} is neither yes nor no")
+    return word in YES
+
+
+def one_of(*words: str, **aliases: str) -> Callable[[Any], str]:
+    def parse(value: Any) -> str:
+        word = aliases.get(tidy(value).replace("-", "_"), tidy(value))
+        if word not in words:
+            raise ValueError(f"{value!r} is not one of {', '.join(words)}")
+        return word
+
+    return parse
