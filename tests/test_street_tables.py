@@ -86,7 +86,7 @@ def test_lists_as_offices_keep_them():
         ("frequency", "twice a week", {"per_week": 2}),
         ("frequency", "3次/天", {"passes": 3}),
         ("days,hours,rate", "-,any,n/a", {}),
-        ("oneway,no", "yes,1", {}),
+        ("oneway,no,备注", "yes,1,无", {}),
     ],
 )
 def test_a_row(headings, cells, expected):
@@ -98,6 +98,11 @@ def test_a_row(headings, cells, expected):
 )  # fmt: skip
 def test_the_column_of_streets(table):
     assert streets(table) == [{"street": "A"}]
+
+
+def test_a_first_row_that_resembles_headings_is_data():
+    assert len(streets("street,spray\nRoad,yes\nB,no\n")) == 2
+    assert len(streets("street,action\nStreet Name Road,spray\nB,add\n")) == 2
 
 
 def test_rows_for_a_class(capsys):
@@ -151,6 +156,7 @@ def test_closures():
         {"street": "A", "start": "B", "end": "C"}
     ]
     assert closed("street,from,to\nA,2026-03-01,5 March\n") == [{"street": "A"}]
+    assert closed("kind,street\nTotal,A\n") == [{"street": "A"}]
     for table, message in {
         "closed-quote.csv": "row 2: a quote",
         "street,open\nA,yes\n": "holds yes or no",
@@ -170,5 +176,5 @@ def test_assignments():
         ("North",),
         ("South",),
     ]
-    with pytest.raises(InputError, match="no column 'Team'.*'Crew'"):
+    with pytest.raises(InputError, match=r"no column 'Team'.*'Crew'"):
         read_assignments(path, "Team", settings)

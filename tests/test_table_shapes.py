@@ -107,6 +107,11 @@ def test_refill_points():
         "truck_id,capacity_kg\nA1,8000\nA2,5000\n",
         "Vehicle No.,TankCapacity [m³] *\nA1,8\nA2,5\n",
         "name,容量/吨,油箱容积(L)\nA1,8,200\nA2,5,100\n",
+        "name,Capacity per truck (t),Capacity (fuel),Start\nA1,8,90,06:00\nA2,5,90,\n",
+        "车号,罐体总容量(m³)\nA1,8\nA2,5\n",
+        "name,tank,count,year\n,t,pcs,AD\nA1,8,1,2019\nA2,5,1,2020\n",
+        "name,tank (t)\nA1,8\nA2,5\n2 trucks,13\nAverage,6.5\n",
+        "name,tank (t),count\nA1,8,1\nA2,5,1\n,,2\n",
         "name,tank_l,tank_t\nA1,8000,\nA2,,5\n",
         "name,Tank (imp. gal)\nA1,1759.8\nA2,1099.8\n",
         "name,tank\n,(t)\nA1,8\nA2,5\n",
@@ -141,6 +146,7 @@ def test_a_truck_as_large_as_two_others_is_a_truck(capsys):
 def test_shifts_by_the_clock():
     night = Vehicle("A", 8000, None, 8 * 3600, (22 * 3600, 30 * 3600))
     assert fleet(b"name,tank,shift\nA,8t,10pm to 6am\n") == [night]
+    assert fleet("name,tank,班次\nA,8t,夜班 22:00-6:00\n".encode()) == [night]
     rows = [["name", "tank", "Shift start", "Shift end"], ["A", "8t", datetime.time(22), "6:00"]]
     assert fleet(write_xlsx("fleet.xlsx", {"S": rows})) == [night]
     assert fleet("name,tank,Minutes per shift\nA,8t,90\nB,8t,同上\n".encode())[1].shift_s == 5400
@@ -151,6 +157,7 @@ def test_shifts_by_the_clock():
     [
         ("name,tank (barrels)\nA,8\n", "unknown unit, 'barrels'"),
         ("name,Capacity 1000 L\nA,8\n", "unknown unit, '1000 l'"),
+        ("name,Tank capacity gal/day\nA,8\n", "unknown unit, 'gal/day'"),
         ("name,tank,shift (days)\nA,8t,1\n", "unknown unit, 'days'"),
         ("name,tank,shift\nA,8t,6-8\n", "a length or a time of day"),
         ("name,tank,shift\nA,8t,06:00-10:00;14:00-18:00\n", "one range"),
@@ -198,7 +205,7 @@ def test_the_active_sheet_or_the_one_named(write):
     write("fleet.xlsx", sheets, active=1)
     assert list(tanks("fleet.xlsx")) == ["Of 2026"]
     assert list(tanks("fleet.xlsx|sheet=2025")) == ["Of 2025"]
-    with pytest.raises(InputError, match="no sheet '2024'. It has '2025', '2026'"):
+    with pytest.raises(InputError, match=r"no sheet '2024'. It has '2025', '2026'"):
         tanks("fleet.xlsx|sheet=2024")
 
 

@@ -129,7 +129,8 @@ def _length(cell: Any, unit: str) -> float:
 def _shift_range(cell: Any) -> tuple[tuple[int, int], ...]:
     if re.fullmatch(r"[1-9]\W+([1-9]|1[0-2]) ?h?", v.tidy(cell)):
         raise ValueError(f"{cell!r} may be a length or a time of day; write 8h or 06:00-14:00")
-    return v.clock_ranges(cell)
+    name = r"^(\D{1,2}班|(day|night|early|late|morning|evening)( shift)?)[ :(]*|\)$"
+    return v.clock_ranges(re.sub(name, "", v.tidy(cell)))
 
 
 def _check_shift_numbers(rows: list[Row]) -> None:

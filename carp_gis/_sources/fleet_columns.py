@@ -26,6 +26,7 @@ COLUMNS = {
             "tank capacity", "water capacity", "tank volume", "water tank", "有效容积",
             "罐体有效容积", "罐体容量", "water", "payload", "额定载质量", "核定载质量", "载质量",
             "额定载重", "载重量", "载重",
+            "罐体总容量", "罐体总容积",
         ),
         words=(
             "tank", "capacity", "volume", "payload", "litres", "liters", "gallons", "水箱", "水罐",
@@ -33,7 +34,7 @@ COLUMNS = {
         ),
         unless=(
             "fuel", "diesel", "engine", "battery", "seat", "seating", "pump", "hopper", "total",
-            "gross", "per", "油", "电池", "发动机", "垃圾", "合计", "总容量", "总容积", "总吨位",
+            "gross", "flow", "油", "电池", "发动机", "垃圾", "合计", "总容量", "总容积", "总吨位",
         ),
         fits=has_digit,
         units=v.TANK_UNITS,
@@ -42,7 +43,7 @@ COLUMNS = {
         ("quantity", "qty", "数量", "台数", "辆数", "车辆数"),
         others=(
             "number of trucks", "number of vehicles", "no of trucks", "no of vehicles",
-            "truck count", "vehicle count", "车辆数量", "车辆台数",
+            "truck count", "vehicle count", "车辆数量", "车辆台数", "count of trucks",
         ),
     ),
     "shift": Column(
@@ -53,7 +54,7 @@ COLUMNS = {
         ),
         words=("shift", "时长", "工时"),
         unless=(
-            "start", "end", "no", "number", "id", "week", "month", "year", "refill", "fill", "加水",
+            "start", "end", "no", "number", "id", "days", "week", "month", "year", "refill", "fill", "加水",
             "累计", "周", "月", "年",
         ),
         fits=has_digit,

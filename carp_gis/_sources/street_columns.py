@@ -23,7 +23,7 @@ _UNSURE_NAMES = ("name", "名称", "街道")  # beside 道路名称, 街道 is t
 _PLACES = {
     "from": Column(
         ("起点",),
-        others=("start", "begin", "start point", "cross street 1", "起", "起始", "起始点", "开始"),
+        others=("start", "begin", "start point", "cross street 1", "street (from)", "起", "起始", "起始点", "开始"),
         words=(
             "from street", "from road", "from st", "from cross street", "from junction",
             "start street", "start road", "起点", "起始路",
@@ -33,7 +33,7 @@ _PLACES = {
     ),
     "to": Column(
         ("终点",),
-        others=("end", "end point", "cross street 2", "止", "止点", "讫点", "终止", "结束"),
+        others=("end", "end point", "cross street 2", "street (to)", "止", "止点", "讫点", "终止", "结束"),
         words=(
             "to street", "to road", "to st", "to cross street", "to junction", "end street",
             "end road", "终点", "终止路",

@@ -1,6 +1,5 @@
 """Text for comparing, and words from a fixed choice."""
 
-import re
 import unicodedata
 from collections.abc import Callable
 from typing import Any
@@ -8,12 +7,15 @@ from typing import Any
 TICKS = {"√", "✓", "✔", "☑"}
 YES = {"yes", "y", "true", "t", "1", "on", "x", "是", "有", *TICKS}
 NO = {"no", "n", "false", "f", "0", "off", "否", "无", "不", "×", "✗", "✘"}
+_PLAIN = str.maketrans("\u2212\u2019", "-'", "\u200b\ufeff")
 
 
 def tidy(value: Any) -> str:
     """Text for comparing: one letter case, one width, plain spaces and minus signs."""
-    text = unicodedata.normalize("NFKC", str(value)).replace("\u2212", "-").replace("\u2019", "'")
-    return " ".join(re.sub("[\u200b\ufeff]", "", text).split()).casefold()
+    text = str(value)
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_PLAIN)
+    return " ".join(text.split()).casefold()
 
 
 def yes_no(value: Any) -> bool:

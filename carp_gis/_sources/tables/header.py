@@ -79,18 +79,24 @@ def _candidates(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Iterator
 
 def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Choice]) -> bool:
     """Whether a row holds units or further headings, and no data."""
-    filled = {at: cell for at, cell in enumerate(lower) if cell_at(lower, at) is not None}
+    cells = {at: cell_at(lower, at) for at in range(len(lower))}
+    filled = {at: cell for at, cell in cells.items() if cell not in (None, "-")}
     if any(not isinstance(c, str) or re.match(r"[+-]?\d", v.tidy(c)) for c in filled.values()):
+        return False
+    if any(
+        v.tidy(c) in kind.flags and v.tidy(c) not in {*kind.columns, "t"} for c in filled.values()
+    ):
         return False
 
     def is_heading(at: int, cell: str) -> bool:
         own, unit = Heading.of(cell), v.unit_name(cell)
+        unsure = (None, WORD) if at == upper.places.get("street") else (None,)
         return (
             upper.headings[at : at + 1] == [own]
             or bool(re.fullmatch(r"[(\[].*[)\]]", unit))
             or any(own.is_called(choice.text) for choice in choices)
             or any(
-                unit in c.units or own.rank(key, c) is not None for key, c in kind.columns.items()
+                unit in c.units or own.rank(key, c) not in unsure for key, c in kind.columns.items()
             )
         )
 
@@ -100,7 +106,10 @@ def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Ch
         if at in filled and at not in known and not fits:
             return False  # it may be a street's name
     has_gaps = any(not str(heading) for heading in upper.headings)
-    return bool(known) and (has_gaps or 2 * len(known) >= len(filled))
+    has_unit = any(
+        v.unit_name(filled.get(at)) in kind.columns[key].units for key, at in upper.places.items()
+    )
+    return has_unit or (bool(known) and (has_gaps or 2 * len(known) >= len(filled)))
 
 
 def _stacked(upper: list[Any], lower: list[Any]) -> list[Heading]:
@@ -139,6 +148,10 @@ def _match(header: Header, kind: Kind, choices: Sequence[Choice], below: list[li
             header.places[key], header.ranks[key] = at, rank
         elif rank == header.ranks[key]:
             header.rivals[key] = at
+    if len(clocks := header.places.keys() & {"start_time", "end_time"}) == 1:
+        lone = clocks.pop()  # of no use without the other
+        del header.places[lone], header.ranks[lone]
+        header.rivals.pop(lone, None)
     _fill_required(header, kind)
     return header
 

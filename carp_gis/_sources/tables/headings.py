@@ -1,6 +1,7 @@
 """What one heading says: which column it means, how surely, and in which unit."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from carp_gis._sources.tables.columns import Column
 CHOSEN, NAME, WORD = -1, 0, 1000
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]?")
 _REMARK = re.compile(
-    r"optional|required|approx|max|net|each|water|水|选填|可选|必填|hh?:mm|h:m+:s+"
+    r"optional|required|approx|max|net|each|per truck|water|水|选填|可选|必填|hh?:mm|h:m+:s+"
 )
 _LONGEST = 120
 
@@ -50,28 +51,20 @@ class Heading:
         parted = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(self))
         return " ".join(re.findall(r"[a-z]+|[^\W_a-z]+", v.tidy(parted)))
 
-    def has_any(self, words: Any) -> bool:
+    def has_any(self, words: Sequence[str]) -> bool:
         return any((f" {w} " if w.isascii() else w) in f" {self._words} " for w in words)
 
     def rank(self, key: str, column: Column) -> int | None:
         """How surely this means the column; the lower, the surer."""
-        ranks = _ranks(key, column)
-
-        def by_name(text: str) -> int | None:
-            name = _without_unit(text, column)[0]
-            forms = (
-                (text, name, *name.split("/")) if not column.form_of else (_BRACKETS.sub("", text),)
-            )
-            return next((ranks[form] for form in map(compact, forms) if form in ranks), None)
-
-        rank = by_name(str(self))
-        if self.has_any(column.unless) and (rank is None or "(" in v.tidy(self)):
+        rank = _rank_by_name(str(self), key, column)
+        # A known name is trusted, but for what its brackets add: "Capacity (fuel)".
+        doubted = self if rank is None else Heading(" ".join(_BRACKETS.findall(v.tidy(self))))
+        if doubted.has_any(column.unless):
             return None
         if rank is None and self.above:
-            halves = [r for r in (by_name(self.text), by_name(self.above)) if r is not None]
-            rank = (
-                halves[0] + (1 if by_name(self.text) is not None else WORD // 2) if halves else None
-            )
+            for half, doubt in ((self.text, 1), (self.above, WORD // 2)):
+                if (own := _rank_by_name(half, key, column)) is not None:
+                    return own + doubt
         by_unit = column.known_by_unit and self.unit(column) in column.units
         return WORD if rank is None and (by_unit or self.has_any(column.words)) else rank
 
@@ -82,6 +75,13 @@ class Heading:
         if (below := v.unit_name(self.text.strip("()（）[]"))) in column.units:
             return below
         return _without_unit(str(self), column)[1]
+
+
+def _rank_by_name(text: str, key: str, column: Column) -> int | None:
+    name, ranks = _without_unit(text, column)[0], _ranks(key, column)
+    # In a key such as tank_l, the unit is part of the name.
+    forms = [_BRACKETS.sub("", text)] if column.form_of else [text, name, *name.split("/")]
+    return next((ranks[form] for form in map(compact, forms) if form in ranks), None)
 
 
 def _without_unit(text: str, column: Column) -> tuple[str, str]:
@@ -102,4 +102,6 @@ def _without_unit(text: str, column: Column) -> tuple[str, str]:
             return rest, f"{scaled[0]} {plain[at:]}" if scaled else plain[at:]
     rest, _, after = plain.partition("/")
     inner = [word for word in rest.split() if len(word) > 1 and word in column.units]
-    return (plain, inner[0]) if inner else (rest, after)
+    if inner:
+        return plain, f"{inner[0]}/{after}" if after else inner[0]
+    return rest, after

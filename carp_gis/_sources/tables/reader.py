@@ -55,7 +55,7 @@ def _locate(
 ) -> tuple[Sheet, Header]:
     """The first sheet with the required headings, or else the nearest."""
     naming = [choice for choice in choices if not choice.key.endswith(UNIT)]
-    tried = []
+    tried: list[tuple[Sheet, Header]] = []
     for sheet in sheets_of(source, settings.encoding, lambda s: find_header(s, kind, naming).score):
         header = find_header(sheet, kind, naming)
         if not header.missing:
@@ -144,7 +144,8 @@ def _check_flags(name: str, header: Header, kind: Kind, unread: dict[int, list[A
         words = [v.tidy(label(cell)) for cell in cells]
         flags = [word for word in words if word in kind.flags]
         is_count = set(flags) <= {"0", "1"} and ("0" not in flags or len(flags) < len(words))
-        if 2 * len(flags) <= len(words) or is_count:
+        is_no_remark = set(flags) == {"无"} and heading.is_called("备注")
+        if 2 * len(flags) <= len(words) or is_count or is_no_remark:
             continue
         key = next((key for key, column in kind.columns.items() if column.yes_no), None)
         read = f'--column "{key}={heading}" to read it as {key}, or ' if key else ""

@@ -109,8 +109,6 @@ class Row:
 
     def clock_span(self) -> tuple[tuple[int, int], ...] | None:
         """The range that the columns start_time and end_time give together."""
-        if not self.layout.headings.keys() >= {"start_time", "end_time"}:
-            return None
         if not self.cells.keys() & {"start_time", "end_time"}:
             return None
         start = self.need("start_time", _clock_text)
@@ -159,6 +157,8 @@ def _texts(cells: list[Any]) -> dict[int, str]:
 
 def _is_remark(texts: dict[int, str], span: range | None, header: Header, kind: Kind) -> bool:
     at, first = next(iter(texts.items()))
+    if first == "```":  # round a table that was pasted from a page
+        return True
     alone = len(texts) == 1 and header.width > 1
     if first.startswith("# "):  # but "# 1" is a truck's or a row's number
         return alone or kind.bare_numbers or not re.fullmatch(r"# \S*\d\S*", first)

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 from carp_gis import _values as v
@@ -13,8 +14,8 @@ from carp_gis._sources.tables.rows import Row
 
 _TOTAL = r"(?:grand ?|sub[ -]?)?total(?:s|e|es)?|sum|(?:zwischen)?summe|(?:ins)?gesamt|totaal|итого|всего"
 _CHINESE = r"[合总總小共累][计計]|汇总|总数|总和"
-_ONLY_WORD = re.compile(rf"(?:{_TOTAL}|{_CHINESE})(?:\(.*\))?")
-_HAS_WORD = re.compile(rf"\b(?:{_TOTAL})\b")
+_ONLY_WORD = re.compile(rf"(?:{_TOTAL}|{_CHINESE}|average|平均值?)(?:\(.*\))?")
+_HAS_WORD = re.compile(rf"\b(?:{_TOTAL}|all trucks|\d+ ?(?:trucks|vehicles|辆|台))\b")
 _SURE_WORD = re.compile(rf"subtotal|grandtotal|(?:{_CHINESE})(?![路街道巷])|^共\d")
 _LARGEST_TRUCK_L = 40_000
 
@@ -53,18 +54,21 @@ def without_totals(rows: list[Row], sheet: Sheet, kind: Kind) -> tuple[list[Row]
 
 def _says_total(row: Row, sheet: Sheet) -> bool:
     first = next(cell for cell in sheet.rows[row.line] if not is_blank(cell))
-    names = [first, *(row.cells[key] for key in ("name", "street") if key in row.cells)]
+    names = [row.cells[key] for key in ("name", "street") if key in row.cells]
+    # Beside a name, Total may be something else, such as the kind of a closure.
+    if all(v.tidy(name)[0].isdigit() for name in names):
+        names.append(first)
     words = [compact(name) for name in names if isinstance(name, str)]
     return any(_ONLY_WORD.fullmatch(word) or _SURE_WORD.search(word) for word in words)
 
 
 def _amounts(row: Row, kind: Kind) -> tuple[float, float]:
     assert kind.summed
-    try:
+    amount, count = math.nan, None
+    with suppress(InputError):  # reported when the row is read
         count = row.get("count", lambda cell: v.number(v.figure_and_unit(cell)[0]))
-        return kind.summed(row), 1 if count is None else count
-    except InputError:  # reported when the row is read
-        return math.nan, 1
+        amount = kind.summed(row)
+    return amount, 1 if count is None else count
 
 
 def _by_sums(rows: list[Row], worded: set[int], sheet: Sheet, kind: Kind) -> set[int]:
@@ -109,9 +113,11 @@ def _is_total(
     is_largest = sums[-1].rows > 1 and amount > sums[-1].largest
     unnamed = not name and 2 * len(names) > len(others)
     first = next(cell for cell in sheet.rows[row.line] if not is_blank(cell))
-    worded = bool(_HAS_WORD.search(name) or _HAS_WORD.search(v.tidy(first)))
+    worded = bool(_HAS_WORD.search(f"{name} {v.tidy(first)}") or _SURE_WORD.search(compact(first)))
     same_as_one = sums[0].rows == 1 and math.isclose(amount, sums[0].plain)
     if (agreeing and (unnamed or worded)) or (worded and same_as_one):
+        return True
+    if row.cells.keys() == {"count"} and any(count == total.count for total in sums):
         return True
     unlike = bool(name and names) and not has_digit(name) and all(map(has_digit, names))
     counted = agreeing is not None and agreeing.rows > 1 and count == agreeing.count
