@@ -54,7 +54,7 @@ COLUMNS = {
         ),
         words=("shift", "时长", "工时"),
         unless=(
-            "start", "end", "no", "number", "id", "days", "week", "month", "year", "refill", "fill", "加水",
+            "start", "end", "no", "number", "id", "week", "month", "year", "refill", "fill", "加水",
             "累计", "周", "月", "年",
         ),
         fits=has_digit,

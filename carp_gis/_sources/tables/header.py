@@ -62,19 +62,17 @@ def _candidates(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Iterator
         below = [cells for _, cells in top[at + 1 :]]
         single = _match(Header([line], [Heading.of(c) for c in cells]), kind, choices, below)
         lower = sheet.rows.get(line + 1)
-        if lower and single.width > 1 and _continues(single, lower, kind, choices):
-            double = _match(
-                Header([line, line + 1], _stacked(cells, lower)), kind, choices, below[1:]
-            )
-            # Words above a header that is whole by itself are a title, and may mislead.
-            alone = _match(
-                Header([line + 1], list(map(Heading.of, lower))), kind, choices, below[1:]
-            )
-            if double.missing and not alone.missing and not single.places:
-                continue
-            yield double
-        else:
+        if not (lower and single.width > 1 and _continues(single, lower, kind, choices)):
             yield single
+            continue
+        rest = below[1:]
+        double = _match(Header([line, line + 1], _stacked(cells, lower)), kind, choices, rest)
+        alone = _match(Header([line + 1], list(map(Heading.of, lower))), kind, choices, rest)
+        # Words above a header that is whole by itself may be a title, and mislead.
+        has_date_or_label = any(re.search(r"\b20\d\d|: ?\w", v.tidy(cell)) for cell in cells)
+        is_title = (has_date_or_label and alone.score >= double.score) or bool(double.missing)
+        if alone.missing or not is_title:
+            yield double
 
 
 def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Choice]) -> bool:
@@ -83,9 +81,8 @@ def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Ch
     filled = {at: cell for at, cell in cells.items() if cell not in (None, "-")}
     if any(not isinstance(c, str) or re.match(r"[+-]?\d", v.tidy(c)) for c in filled.values()):
         return False
-    if any(
-        v.tidy(c) in kind.flags and v.tidy(c) not in {*kind.columns, "t"} for c in filled.values()
-    ):
+    answers = set(kind.flags) - {*kind.columns, "t"}  # t may be tonnes
+    if answers & set(map(v.tidy, filled.values())):
         return False
 
     def is_heading(at: int, cell: str) -> bool:

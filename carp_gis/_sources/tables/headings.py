@@ -14,8 +14,10 @@ from carp_gis._sources.tables.columns import Column
 CHOSEN, NAME, WORD = -1, 0, 1000
 _BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]?")
 _REMARK = re.compile(
-    r"optional|required|approx|max|net|each|per truck|water|水|选填|可选|必填|hh?:mm|h:m+:s+"
+    r"optional|required|approx|max|net|each|water|水|选填|可选|必填|hh?:mm|h:m+:s+"
 )
+_PER_ROW = re.compile(r"(?:\bper |/ ?)(?:truck|vehicle|shift(?=\))|pass|辆|台|班)")
+_OTHER_UNITS = ("days", "weeks", "yards", "barrels")  # to be refused, not passed over as words
 _LONGEST = 120
 
 
@@ -85,7 +87,7 @@ def _rank_by_name(text: str, key: str, column: Column) -> int | None:
 
 
 def _without_unit(text: str, column: Column) -> tuple[str, str]:
-    text = v.tidy(text)
+    text = _PER_ROW.sub("", v.tidy(text)) if column.units else v.tidy(text)
     remarks = [v.unit_name(re.sub(r"^(in |单位:?)", "", r)) for r in _BRACKETS.findall(text)]
     name = v.tidy(_BRACKETS.sub(" ", text))
     if not column.units:
@@ -101,7 +103,8 @@ def _without_unit(text: str, column: Column) -> tuple[str, str]:
             scaled = re.search(r"\b(10+|000s?)$|[百千万]$", rest)
             return rest, f"{scaled[0]} {plain[at:]}" if scaled else plain[at:]
     rest, _, after = plain.partition("/")
-    inner = [word for word in rest.split() if len(word) > 1 and word in column.units]
+    units = {*column.units, *_OTHER_UNITS}
+    inner = [word for word in rest.split() if len(word) > 1 and word in units]
     if inner:
-        return plain, f"{inner[0]}/{after}" if after else inner[0]
+        return plain, f"{inner[0]}/{after}" if after not in ("", "shift") else inner[0]
     return rest, after

@@ -121,11 +121,11 @@ def _is_total(
         return True
     unlike = bool(name and names) and not has_digit(name) and all(map(has_digit, names))
     counted = agreeing is not None and agreeing.rows > 1 and count == agreeing.count
-    if (
-        (agreeing and (unlike or counted or amount > _LARGEST_TRUCK_L >= agreeing.largest))
-        or (is_largest and (worded or (unnamed and at_edge)))
-        or (unnamed and (has_totals or same_as_one) and (has_totals or not at_edge))
-    ):
+    too_large = agreeing is not None and amount > _LARGEST_TRUCK_L >= agreeing.largest
+    odd_sum = agreeing and (unlike or counted or too_large)
+    stale_sum = is_largest and (worded or (unnamed and at_edge))
+    subtotal = unnamed and (has_totals or (same_as_one and not at_edge))
+    if odd_sum or stale_sum or subtotal:
         raise row.error(
             "this looks like a total of other rows. If it is, write Total in its first cell; if "
             "not, give it a name like theirs, or move it among them"
