@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from carp_gis._errors import InputError
+from carp_gis._model.graph import PREFERRED
 from carp_gis._model.instance import Problem, Solution
 from carp_gis._model.jit import announce_compiling
 from carp_gis._network.edge_list import reduce_edges
@@ -64,7 +65,7 @@ def instance(place: Any = None, *, project: PathLike | None = None, **options: A
     """The routing problem that `plan` would solve for the same arguments."""
     settings = _settings("plan", place, project, options)
     with quietly(settings.quiet):
-        reduction = _reduce(settings)
+        reduction = _reduce(replace(settings, style="shortest"))
         return Instance(reduction.problem, arc_layer(reduction))
 
 
@@ -152,7 +153,7 @@ def _finish(
         bound = prove(problem, cost, settings.bound_time)
         totals |= {"lower_bound": round(bound * problem.unit_m, 7), "optimal": bound == cost}
     if settings.export_vrplib:
-        record.attachments = vrplib_files(name, problem, result.solution)
+        record.attachments = vrplib_files(name, problem.without(PREFERRED), result.solution)
     finished = Plan(record)
     if settings.out is not False:
         finished.save(folder)

@@ -59,6 +59,7 @@ def test_gpx_and_gdal_read_the_same_lengths(sample):
         "trips",
         "unserved",
         "depots",
+        "territories",
     ]
 
 

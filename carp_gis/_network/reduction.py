@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from carp_gis._errors import InputError
+from carp_gis._errors import CarpGisError, InputError
 from carp_gis._model.instance import Problem, refuse_too_many
 from carp_gis._network import unserved
 from carp_gis._network.arcs import (
@@ -25,9 +25,9 @@ from carp_gis._network.roads import UNIT_M, RoadNetwork, build_network
 from carp_gis._network.size import Size, say_what_is_assumed, truck_size
 from carp_gis._network.stations import Stations, place_stations, position
 from carp_gis._network.turns import Turns
-from carp_gis._progress import stage
+from carp_gis._progress import quietly, say, stage
 from carp_gis._settings import Settings
-from carp_gis._sources.district import District
+from carp_gis._sources.district import District, widened
 from carp_gis._sources.mapdata import XY
 
 SHIFT_MARGIN_S = 2.0  # lengths are rounded to UNIT_M, and no day may pass its shift by that
@@ -56,6 +56,22 @@ class Reduction:
 
 
 def reduce_district(district: District, settings: Settings) -> Reduction:
+    """Where the margin is all that cuts sides off, as on a flyover with far exits, it is widened
+    once."""
+    first = _reduce_within_region(replace(district, notes=district.notes.copy()), settings)
+    if not first.wants_margin:
+        return first
+    say("Some streets lead out beyond the margin round the district, so it is widened once.")
+    try:
+        wider = widened(district, settings)
+    except CarpGisError as error:
+        first.district.notes.append(f"A wider margin might reach more streets, but: {error}")
+        return first
+    with quietly():
+        return _reduce_within_region(wider, settings)
+
+
+def _reduce_within_region(district: District, settings: Settings) -> Reduction:
     with stage("roads") as report:
         size = truck_size(settings, [truck.tank_l for truck in district.fleet])
         say_what_is_assumed(settings, size)
@@ -144,5 +160,5 @@ def _reduce(
     return Reduction(
         problem, district, network, turns, tasks, np.array(builder.link), positions,
         unserved.explain(turns, lost, sides, yards), size, traffic_keeps, keeps_left,
-        unserved.margin_cuts_off(turns, lost, yards, district.region),
+        unserved.margin_cuts_off(turns, lost, yards, district),
     )  # fmt: skip

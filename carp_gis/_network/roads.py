@@ -50,6 +50,7 @@ class RoadNetwork:
     clipped: set[int]  # vertices where the road goes on beyond the margin
     flat: Flat
     skipped_restrictions: int
+    has_all_junctions: bool = True  # a layer may leave out the lanes where traffic turns
     cut_points: set[XY] = field(default_factory=set)  # points that are no nodes of the map
     _new_vertices: Iterator[int] = field(default_factory=lambda: count(2**63))
 
@@ -184,7 +185,9 @@ def build_network(district: District, settings: Settings, size: Size) -> RoadNet
     bans, skipped = read_bans(data, size, sides, vertex_of, link_of)
     clipped = {vertex_of[n] for way in beyond for n in way.nodes if n in vertex_of}
     flat = Flat(district.area.centroid.y)
-    network = RoadNetwork(edges, bans, barriers, cautions, clipped, flat, skipped)
+    network = RoadNetwork(
+        edges, bans, barriers, cautions, clipped, flat, skipped, settings.network is None
+    )
     _close_areas(network, district.changes.closed_areas)
     return network
 

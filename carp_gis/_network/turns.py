@@ -68,6 +68,12 @@ class Turns:
         goes_on = np.bincount(link[ahead], minlength=len(self.open)) > 0
         road_ends = ~goes_on & ~self.at(self.network.clipped)
         may_turn = road_ends | (links.degree[links.head] > 2)
+        if not self.network.has_all_junctions:
+            # Traffic must turn where a two-way street meets another that only leads away.
+            is_entered = np.bincount(onto[ahead], minlength=len(self.open)) > 0
+            at_corner = np.zeros(len(self.open), bool)
+            at_corner[link[links.name[link] != links.name[onto]]] = True
+            may_turn |= at_corner & ~is_entered[np.arange(len(self.open)) ^ 1]
         allowed = ahead | (drivable & back & may_turn[link])
         return link[allowed], onto[allowed]
 

@@ -1,13 +1,13 @@
 """Why sides cannot be served."""
 
 from collections.abc import Collection
-from typing import Any
 
 import numpy as np
 import shapely
 
 from carp_gis._network import reasons
 from carp_gis._network.turns import Turns
+from carp_gis._sources.district import District
 from carp_gis._sources.mapdata import SCALE
 
 
@@ -33,12 +33,13 @@ def explain(
     return list(why.items())
 
 
-def margin_cuts_off(turns: Turns, lost: list[int], yards: list[int], region: Any) -> bool:
+def margin_cuts_off(turns: Turns, lost: list[int], yards: list[int], district: District) -> bool:
     """Whether some of the lost links could be served if the roads that leave the region met."""
     if not lost:
         return False
-    links = turns.links
-    beyond = ~shapely.contains_xy(region, *(links.start / SCALE).T)
-    outside = {links.vertices[vertex] for vertex in np.unique(links.tail[beyond]).tolist()}
-    usable = turns.links_among(turns.round_trips(yards, outside | turns.network.clipped))
+    links, outside = turns.links, turns.network.clipped
+    if district.is_download:  # which does not show where its roads go on
+        beyond = ~shapely.contains_xy(district.region, *(links.start / SCALE).T)
+        outside = outside | {links.vertices[v] for v in np.unique(links.tail[beyond]).tolist()}
+    usable = turns.links_among(turns.round_trips(yards, outside))
     return bool(usable[lost].any())

@@ -13,7 +13,13 @@ from pathlib import Path
 from carp_gis._outputs.tables import layer
 from carp_gis._routes.record import Record
 
-LAYERS = {"legs": "LineString", "trips": "LineString", "unserved": "LineString", "depots": "Point"}
+LAYERS = {
+    "legs": "LineString",
+    "trips": "LineString",
+    "unserved": "LineString",
+    "depots": "Point",
+    "territories": "MultiPolygon",
+}
 _NEARLY_FULL = 32 * 2**20  # free bytes; SQLite gives back the space of a write that failed
 _BOOKKEEPING = ("rtree_", "sqlite_", "gpkg_contents", "gpkg_ogr_contents")
 

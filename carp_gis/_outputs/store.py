@@ -10,7 +10,8 @@ from carp_gis._outputs.geopackage import write_geopackage
 from carp_gis._outputs.ownership import VRPLIB_FILES, listed_files, write_index
 from carp_gis._outputs.schema import check_document, check_layers
 from carp_gis._progress import stage
-from carp_gis._routes.record import FORMAT, Feature, Record
+from carp_gis._routes.features import Feature
+from carp_gis._routes.record import FORMAT, Record
 from carp_gis._sources.text import read_text
 
 _LAYERS = {

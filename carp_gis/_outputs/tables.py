@@ -7,7 +7,8 @@ from typing import Any
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
-from carp_gis._routes.record import Feature, Record, feature, line_of
+from carp_gis._routes.features import Feature, feature, line_of
+from carp_gis._routes.record import Record
 
 
 def trip_rows(record: Record) -> list[dict[str, Any]]:

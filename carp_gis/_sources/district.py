@@ -25,6 +25,7 @@ from carp_gis._sources.text import is_file, looks_like_file
 
 DOWNLOAD_MARGIN_M = 1500
 FILE_MARGIN_M = 3000
+WIDER_M = 3000  # added once, where the margin cuts streets off
 FARTHEST_DEPOT_M = 50_000
 
 
@@ -40,6 +41,7 @@ class District:
     hydrants: bool
     changes: Changes
     notes: list[str]
+    is_download: bool = False
 
 
 def gather(settings: Settings) -> District:
@@ -85,11 +87,19 @@ def gather(settings: Settings) -> District:
         _check_overlap(place, data)
     margin = DOWNLOAD_MARGIN_M if data is None else FILE_MARGIN_M
     region = _region(place.shape, depots, refills, margin)
-    if data is None:
-        data = download.download_roads(settings, region, hydrants)
     return District(
-        place.name, place.shape, region, data, fleet, depots, refills, hydrants, changes, notes
-    )
+        place.name, place.shape, region, data or download.download_roads(settings, region, hydrants),
+        fleet, depots, refills, hydrants, changes, notes, is_download=data is None,
+    )  # fmt: skip
+
+
+def widened(district: District, settings: Settings) -> District:
+    """With more of the roads round it."""
+    region = Flat(district.area.centroid.y).buffer(district.region, WIDER_M).intersection(WORLD)
+    data = district.data
+    if district.is_download:
+        data = download.download_roads(settings, region, district.hydrants)
+    return replace(district, region=region, data=data)
 
 
 def _is_hydrants(item: Any) -> bool:

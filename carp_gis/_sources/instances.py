@@ -56,7 +56,7 @@ class EdgeList:
 
 def read_instance(source: object, settings: Settings) -> EdgeList:
     if isinstance(source, str):
-        data = read_bytes(source)
+        data = read_bytes(source.partition("|sheet=")[0])
         if re.search(rb"(LISTA?_[A-Z_]+|REQ_LIST)\s*:", data.replace(b"\0", b""), re.I):
             return _benchmark(source, decode(data, source, settings.encoding))
     rows = read_table(source, _EDGES, settings)
