@@ -10,7 +10,7 @@ from carp_gis._errors import CarpGisError, InputError, ServiceError
 
 if _TYPE_CHECKING:
     from carp_gis._plan import Instance, Plan
-    from carp_gis._planner import fleet, instance, plan, render, solve
+    from carp_gis._planner import fleet, instance, plan, render, solve, streets
 
 __all__ = [
     "CarpGisError",
@@ -23,6 +23,7 @@ __all__ = [
     "plan",
     "render",
     "solve",
+    "streets",
 ]
 
 

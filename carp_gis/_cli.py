@@ -128,6 +128,18 @@ def fleet(place: tuple[str, ...], sizes: str | None, **options: Any) -> None:
     print("\n".join(table(lines)))
 
 
+@cli.command(cls=_ByTopic)
+@click.argument("place", nargs=-1)
+@click.option(
+    "--out", metavar="FILE", help="The CSV file to make. [default: named after the place]"
+)
+@_PROJECT
+@_options("streets")
+def streets(place: tuple[str, ...], **options: Any) -> None:
+    """Write the district's streets as a table to edit and give to --streets."""
+    carp_gis.streets(_place(place), **_given(options))
+
+
 def _sizes(text: str | None) -> list[int]:
     sizes: list[int] = []
     for part in text.split(",") if text else ():

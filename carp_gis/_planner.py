@@ -1,30 +1,26 @@
-"""The pipeline: name, file or layer → road network → problem → solution → plan → files."""
+"""The public functions."""
 
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import fields, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from carp_gis._errors import InputError
-from carp_gis._model.graph import PREFERRED
-from carp_gis._model.instance import Problem, Solution
 from carp_gis._model.jit import announce_compiling
-from carp_gis._network.edge_list import reduce_edges
-from carp_gis._network.reduction import Reduction, reduce_district
-from carp_gis._outputs.folder import check_writable
+from carp_gis._network.street_table import street_rows
 from carp_gis._outputs.names import file_name
-from carp_gis._outputs.ownership import MAP_FILES, VRPLIB_FILES, check_spares_inputs
-from carp_gis._outputs.vrplib import check_exportable, vrplib_files
+from carp_gis._outputs.ownership import MAP_FILES, check_spares_inputs
+from carp_gis._outputs.tables import write_new_table
+from carp_gis._pipeline import input_files, plan_district, plan_edges, reduced
 from carp_gis._plan import Instance, Plan
 from carp_gis._progress import quietly, say
+from carp_gis._routes.layers import arc_layer
 from carp_gis._routes.record import Record
-from carp_gis._routes.steps import on_edges
-from carp_gis._routes.streets import arc_layer, on_streets
-from carp_gis._settings import Settings, flag, settings_for
+from carp_gis._settings import Settings, settings_for
 from carp_gis._solver.fleet_size import compare_fleets
-from carp_gis._solver.run import budget_for, solve_problem
-from carp_gis._sources.instances import read_instance
+from carp_gis._solver.shortfall import check_claims, check_periods
+from carp_gis._sources.district import gather
 from carp_gis._sources.project import read_project
 
 PathLike = str | os.PathLike[str]
@@ -39,33 +35,22 @@ def plan(place: Any = None, *, project: PathLike | None = None, **options: Any) 
     """
     settings = _settings("plan", place, project, options)
     with quietly(settings.quiet), announce_compiling():
-        reduction = _reduce(settings)
-        name, notes = reduction.district.name, reduction.district.notes
-        return _finish(
-            "plan", name, reduction.problem, settings, notes,
-            lambda solution, cost: on_streets(reduction, solution, cost),
-        )  # fmt: skip
+        return _saved(*plan_district(settings, keep_may_lack=options.get("keep") is None))
 
 
 def solve(file: Any, **options: Any) -> Plan:
     """Solve an edge list (a file or a DataFrame) or a benchmark instance, as `carp-gis solve` does."""
     settings = settings_for("solve", options)
     with quietly(settings.quiet), announce_compiling():
-        edges = read_instance(os.fspath(file) if isinstance(file, os.PathLike) else file, settings)
-        abstract = reduce_edges(edges, settings)
-        if settings.fleet is None and edges.capacity:
-            settings = replace(settings, fleet=f"1x{edges.capacity:g}l")
-        return _finish(
-            "solve", Path(edges.source).stem, abstract.problem, settings, [],
-            lambda solution, _: on_edges(abstract, solution), [("The file", edges.source)],
-        )  # fmt: skip
+        source = os.fspath(file) if isinstance(file, os.PathLike) else file
+        return _saved(*plan_edges(source, settings))
 
 
 def instance(place: Any = None, *, project: PathLike | None = None, **options: Any) -> Instance:
     """The routing problem that `plan` would solve for the same arguments."""
     settings = _settings("plan", place, project, options)
     with quietly(settings.quiet):
-        reduction = _reduce(replace(settings, style="shortest"))
+        reduction = reduced(replace(settings, style="shortest"))
         return Instance(reduction.problem, arc_layer(reduction))
 
 
@@ -79,10 +64,37 @@ def fleet(
     """
     settings = _settings("fleet", place, project, options)
     with quietly(settings.quiet), announce_compiling():
-        reduction = _reduce(settings)
+        reduction = reduced(settings)
         for note in reduction.district.notes:
             say(note)
+        check_claims(reduction.problem, reduction.street)
+        check_periods(reduction.problem, reduction.street)
         return compare_fleets(reduction.problem, settings, sizes)
+
+
+def streets(
+    place: Any = None,
+    *,
+    project: PathLike | None = None,
+    out: PathLike | bool | None = None,
+    **options: Any,
+) -> Any:
+    """The district's streets as a DataFrame, written as a table as `carp-gis streets` does."""
+    import pandas
+
+    settings = _settings("streets", place, project, options)
+    with quietly(settings.quiet):
+        district = gather(settings)
+        if not (rows := street_rows(district, settings)):
+            raise InputError(f"{district.name} has no streets. Check the area.")
+        for note in district.notes:
+            say(note)
+        if out is not False:
+            name = f"{file_name(district.name.split(',')[0], 'district')}-streets.csv"
+            path = Path(name if out is None or out is True else out).expanduser()
+            write_new_table(path, rows)
+            say(f"Wrote {len(rows):,} rows to {path}. Edit them, and give the file to --streets.")
+    return pandas.DataFrame(rows).astype({"way": "Int64"})
 
 
 def render(folder: PathLike, *, out: PathLike | None = None, **options: Any) -> Plan:
@@ -93,7 +105,7 @@ def render(folder: PathLike, *, out: PathLike | None = None, **options: Any) -> 
             out
             and (target := Path(out).expanduser()).resolve() != Path(folder).expanduser().resolve()
         ):
-            check_spares_inputs(target, MAP_FILES, _input_files(redrawn.settings))
+            check_spares_inputs(target, MAP_FILES, input_files(redrawn.settings))
         redrawn.save(out or folder)
         return redrawn
 
@@ -112,68 +124,8 @@ def _settings(
     return settings_for(command, given, read_project(os.fspath(project)) if project else None)
 
 
-def _reduce(settings: Settings) -> Reduction:
-    from carp_gis._sources.district import gather
-
-    return reduce_district(gather(settings), settings)
-
-
-def _finish(
-    command: str,
-    name: str,
-    problem: Problem,
-    settings: Settings,
-    notes: list[str],
-    lay_out: Callable[[Solution, int], Record],
-    more_inputs: Sequence[tuple[str, str]] = (),
-) -> Plan:
-    folder = Path(settings.out or file_name(name.split(",")[0], "plan")).expanduser()
-    if settings.out is not False:
-        check_writable(folder)
-        written = MAP_FILES * (command == "plan") + VRPLIB_FILES * settings.export_vrplib
-        check_spares_inputs(folder, written, [*_input_files(vars(settings)), *more_inputs])
-    if settings.export_vrplib:
-        check_exportable(problem)
-    budget = budget_for(problem, settings)
-    result = solve_problem(problem, settings, budget)
-    record = lay_out(result.solution, result.cost)
-    if budget.interrupted:
-        notes = [*notes, "The search was interrupted: this is the best plan so far."]
-    stated = settings.as_json(command) | {"time_limit": budget.seconds}
-    record.document |= {
-        "settings": stated,
-        "notes": notes,
-        "uneven": _why_uneven(problem, record, settings),
-    }
-    if settings.bound and not budget.interrupted:
-        from carp_gis._solver.bound.prove import prove
-
-        totals = record.document["totals"]
-        cost = round(totals["cost"] / problem.unit_m)
-        bound = prove(problem, cost, settings.bound_time)
-        totals |= {"lower_bound": round(bound * problem.unit_m, 7), "optimal": bound == cost}
-    if settings.export_vrplib:
-        record.attachments = vrplib_files(name, problem.without(PREFERRED), result.solution)
+def _saved(record: Record, folder: Path | None) -> Plan:
     finished = Plan(record)
-    if settings.out is not False:
+    if folder:
         finished.save(folder)
     return finished
-
-
-def _input_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """Each value that may name a file, with its option."""
-    for option in fields(Settings):
-        if option.metadata.get("path") and option.name != "out":
-            value = settings.get(option.name)
-            for item in value if isinstance(value, list | tuple) else [value]:
-                if isinstance(item, str):
-                    yield flag(option.name), item
-
-
-def _why_uneven(problem: Problem, record: Record, settings: Settings) -> str | None:
-    days = [truck["duration_s"] for truck in record.document["trucks"]]
-    if not problem.is_uneven(days):
-        return None
-    if record.document["totals"]["trips"] < 2 * len(days):
-        return "few"
-    return "search" if settings.method == "tuned" else "method"

@@ -16,10 +16,10 @@ from carp_gis._solver.budget import Budget
 from carp_gis._solver.check import check, find_faults
 from carp_gis._solver.run import run_search
 from carp_gis._solver.tuned import jam
-from carp_gis._solver.tuned import search as tuned
 from carp_gis._solver.tuned.anneal import anneal
 from carp_gis._solver.tuned.objective import objective
 from carp_gis._solver.tuned.state import layout_of
+from carp_gis._solver.tuned.team import Team
 from carp_gis._solver.tuned.terms import tanks
 
 
@@ -63,7 +63,7 @@ def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances)
     problem = random_problem(1, tasks=30, **VARIANTS[variant])
     if problem.has_shift:  # so tight that the time penalty is always in play
         problem = replace(problem, trucks=tuple(replace(t, shift_s=300) for t in problem.trucks))
-    team = tuned.Team(problem, 0, None)
+    team = Team(problem, 0, None)
     team.set_phase(0, 1e6)
     worker, made = team.workers[0], 0
     worker.steering["countdown"] = 10**9  # the penalties stay as they are
@@ -114,7 +114,7 @@ def test_work_is_shared_with_no_needless_trip(seed):
 
 def test_recombining_finds_what_no_single_plan_had():
     problem = random_problem(5, 60)
-    team = tuned.Team(problem, 0, None)
+    team = Team(problem, 0, None)
     team.set_phase(0.5, 1e5)
     for _ in range(200):
         team.workers[0].work(300)
@@ -138,7 +138,7 @@ def test_water_that_just_fits_the_tanks_does_not_jam_the_search(seed, monkeypatc
 
 def test_a_jam_is_not_eased_when_no_trip_can_be_cut():
     problem = replace(random_problem(0, 5), demand_ml=np.full(5, 9000))
-    team = tuned.Team(problem, 0, None)
+    team = Team(problem, 0, None)
     team.set_phase(0.1, 1e6)
     team.workers[0].state.trip["weight"] = 1e9
     assert not jam.ease_jam(problem, team.workers[0])
@@ -146,7 +146,7 @@ def test_a_jam_is_not_eased_when_no_trip_can_be_cut():
 
 @pytest.mark.parametrize("guess", [1e5, 1e8])
 def test_penalties_keep_their_pace_on_a_machine_of_any_speed(guess):
-    team, moves = tuned.Team(random_problem(0, 400), 0, None), 4e6
+    team, moves = Team(random_problem(0, 400), 0, None), 4e6
     team.cool(lambda: team.moves / moves, guess)
     assert team.workers[0].steering["tank_pace"][0] == pytest.approx(tanks.TIGHTENING_PACE / moves)
 
@@ -171,7 +171,7 @@ def test_the_smallest_problems(tasks):
 
 
 def test_ctrl_c_returns_a_good_plan(monkeypatch):
-    problem, rounds, real = random_problem(0, 400, (40,)), [], tuned.Team._round
+    problem, rounds, real = random_problem(0, 400, (40,)), [], Team._round
 
     def interrupting(team, moves):
         rounds.append(moves)
@@ -179,7 +179,7 @@ def test_ctrl_c_returns_a_good_plan(monkeypatch):
             os.kill(os.getpid(), signal.SIGINT)
         real(team, moves)
 
-    monkeypatch.setattr(tuned.Team, "_round", interrupting)
+    monkeypatch.setattr(Team, "_round", interrupting)
     budget, handler = Budget(None, 10**9), signal.getsignal(signal.SIGINT)
     result = run_search(problem, Settings(), budget)
     assert budget.interrupted and signal.getsignal(signal.SIGINT) is handler

@@ -59,9 +59,7 @@ def test_layers_that_went_wrong(name, options, spray_m, unserved_m):
 @pytest.mark.parametrize("name", ["geofabrik-oneway-ftb", "direction-column-ignored"])
 def test_one_ways_are_driven_the_right_way(name):
     made = plan(CASES / f"{name}.geojson", depot="48.0,11.0")
-    # One side of East Street can be entered only by a U-turn where there is no junction.
-    assert made.totals["spray_m"] + made.totals["unserved_m"] == pytest.approx(1400, rel=0.01)
-    assert all(street.startswith("East") for street in made.unserved.street)
+    assert made.totals["spray_m"] == pytest.approx(1400, rel=0.01) and made.unserved.empty
     legs = made.legs
     eastward = {
         (leg.street.split()[0], leg.geometry.coords[-1][0] > leg.geometry.coords[0][0])

@@ -1,4 +1,4 @@
-"""Which trucks may serve each task."""
+"""Which trucks may serve each task, when, and how much it matters."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,10 +12,15 @@ class Claims:
 
     max_tank_l: np.ndarray
     team: np.ndarray  # the index in `teams` of the trucks that it is assigned to, or -1
+    slots: np.ndarray  # [task, slot]; a plan of one day has one slot
     teams: tuple[frozenset[str], ...] = ()
 
+    @classmethod
+    def none(cls, tasks: int) -> "Claims":
+        return cls(np.full(tasks, np.inf), np.full(tasks, -1), np.ones((tasks, 1), bool))
+
     def of(self, tasks: np.ndarray) -> "Claims":
-        return Claims(self.max_tank_l[tasks], self.team[tasks], self.teams)
+        return Claims(self.max_tank_l[tasks], self.team[tasks], self.slots[tasks], self.teams)
 
     def allow(self, ids: Sequence[str], tanks_l: Sequence[float]) -> np.ndarray:
         """[task, truck]."""

@@ -130,6 +130,15 @@ def with_switching(d: Distances, u_turn: int, *switching: int) -> Distances:
     return d
 
 
+def set_drive(d: Distances, row: int, column: int, plain: int, price: int) -> bool:
+    """Let this drive take another way than the best. Return whether the figures now cover it."""
+    slot = column if d.full else ~d.from_hub[d.hub[row, 0], column]
+    if slot < 0:
+        return bool(price <= d.hub[row, 1] + ~slot - TICK)
+    d.plain[row, slot], d.price[row, slot] = plain, price
+    return True
+
+
 def _matrix(
     graph: Graph,
     rows: Array,

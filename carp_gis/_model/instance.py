@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -18,9 +19,11 @@ from carp_gis._model.claims import Claims
 from carp_gis._model.distances import Distances, look_up, measure, with_switching
 from carp_gis._model.graph import NO_WAY, PREFERRED, TICK, Graph
 from carp_gis._model.jit import Array
+from carp_gis._model.week import Week
 
 MAX_ARCS = 60_000
 MOST_ANCHORS = 24
+MOSTLY = 0.5  # of the work
 
 
 def refuse_too_many(arcs: int) -> None:
@@ -97,7 +100,9 @@ class Problem:
     opposite: Array = None  # by task: the task for the other side of its street, or -1
     claims: Claims | None = None
     fees: Array = None  # [task, crew]: what the search pays for that, as a graph weight
-    spots: Array = None  # [task, 4, (x, y)]: metres on a plane. With them, trucks get territories
+    week: Week | None = None
+    spots: Array = None  # [task, 4, (x, y)]: metres on a plane
+    territorial: bool = False
     switching: Switching | None = None
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
 
@@ -120,8 +125,8 @@ class Problem:
     @cached_property
     def crew(self) -> Array:
         """By entry of `trucks`: a number that the periods of one truck share."""
-        ids = list(dict.fromkeys(truck.id for truck in self.trucks))
-        return np.array([ids.index(truck.id) for truck in self.trucks])
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(truck.id, len(numbers)) for truck in self.trucks])
 
     @property
     def crews(self) -> int:
@@ -136,18 +141,40 @@ class Problem:
         return self.claims.allow(list(tanks), list(tanks.values()))
 
     @property
+    def assigned_share(self) -> float:
+        if not self.claims:
+            return 0.0
+        return float(self.service[self.claims.team >= 0].sum() / self.service.sum())
+
+    @property
     def has_fees(self) -> bool:
         """Whether it matters which truck serves a task, tanks and hours aside."""
-        wishes = self.claims is not None or self.fees is not None or self.spots is not None
+        wishes = self.claims is not None or self.fees is not None or self.territorial
         return wishes and len(self.trucks) > 1
 
-    def with_trucks(self, trucks: Sequence[Truck]) -> "Problem":
-        """For a fleet in which trucks may stand several times. Each copy is a truck of its own."""
-        named, seen = [], Counter[str]()
-        for truck in trucks:
-            named.append(replace(truck, id=truck.id + "\n" * seen[truck.id]))
-            seen[truck.id] += 1
-        return replace(self, trucks=tuple(named), fees=None)
+    @cached_property
+    def may_serve(self) -> Array:
+        """[task, entry of `trucks`]: by the claims alone."""
+        slots = [truck.slot for truck in self.trucks]
+        return self.allowed[:, self.crew] & (self.claims.slots[:, slots] if self.claims else True)
+
+    @property
+    def fleet(self) -> list[tuple[Truck, ...]]:
+        """For each crew, its entries of `trucks`."""
+        return [tuple(entries) for _, entries in groupby(self.trucks, lambda truck: truck.id)]
+
+    def days_of(self, truck: Truck) -> int:
+        """On how many days this entry of `trucks` is driven."""
+        return len(self.week.slots[truck.slot].days) if self.week else 1
+
+    def with_fleet(self, fleet: Sequence[tuple[Truck, ...]]) -> "Problem":
+        """A crew may stand in it several times. Each copy is a truck of its own."""
+        trucks, seen = list[Truck](), Counter[str]()
+        for entries in fleet:
+            name = entries[0].id
+            trucks += [replace(truck, id=name + "\n" * seen[name]) for truck in entries]
+            seen[name] += 1
+        return replace(self, trucks=tuple(trucks), fees=None)
 
     def most_arcs(self, water_ml: int) -> int:
         """How many tasks this much water can serve."""
@@ -217,10 +244,14 @@ class Problem:
     def days_s(self, solution: Solution) -> list[float]:
         return [sum(self.figures(trip).seconds for trip in day) for day in solution]
 
+    def lateness_s(self, solution: Solution) -> list[float]:
+        """By entry of `trucks`: how far it is over its shift."""
+        days = zip(self.trucks, self.days_s(solution), strict=True)
+        return [0.0 if t.shift_s is None else max(0.0, day - t.shift_s - 1e-6) for t, day in days]
+
     def overtime_s(self, solution: Solution) -> float:
         """How far the worst day is over its shift."""
-        days = zip(self.trucks, self.days_s(solution), strict=True)
-        return max([0.0, *(day - t.shift_s - 1e-6 for t, day in days if t.shift_s is not None)])
+        return max(self.lateness_s(solution))
 
     def is_uneven(self, days_s: list[float]) -> bool:
         limit = (1 + (self.balance or 0)) * sum(days_s) / len(days_s)

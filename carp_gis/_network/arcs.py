@@ -1,6 +1,7 @@
 """Spray arcs: the sides to spray, cut where a tank needs it and joined where little is lost."""
 
 import math
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,12 +14,14 @@ from carp_gis._model.instance import refuse_too_many
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 from carp_gis._network.turns import Turns
 from carp_gis._sources.geometry import lines_of
+from carp_gis._sources.mapdata import XY
 
 # Sides are joined across minor side streets up to the first of these lengths that leaves no more
 # than ENOUGH_ARCS. Fewer arcs are searched better; more of them allow finer routes.
 JOINED_LENGTHS_M = (0, 150, 300, 600)
 ENOUGH_ARCS = 400
 SHORTEST_CUT_M = 5
+OTHER_MAP_M = 12  # how far a street may have moved in a newer map
 
 
 class Task(NamedTuple):
@@ -55,6 +58,30 @@ def cut_long_edges(network: RoadNetwork, limit_l: float) -> None:
     network.split(cuts, snap_m=0.5)
 
 
+def cut_at(network: RoadNetwork, points: Sequence[XY]) -> list[int]:
+    """The vertices at these points of streets to spray. A point of another map may lie a little
+    off, and then a vertex that is near will do."""
+    if not points:
+        return []
+    edges = np.unique(np.array(network.wanted_links()) >> 1)
+    lines, spots = network.lines(edges.tolist()), shapely.points(network.flat.of_xy(points))
+    spot, line = shapely.STRtree(lines).query_nearest(spots, OTHER_MAP_M, all_matches=False)
+    along, length = shapely.line_locate_point(lines[line], spots[spot]), shapely.length(lines[line])
+    slack = np.where(shapely.distance(lines[line], spots[spot]) < 0.1, 0.1, OTHER_MAP_M)
+    shares = np.where(
+        along < np.minimum(slack, length / 2),
+        0,
+        np.where(length - along < slack, 1, along / length),
+    )
+    vertices, cuts = [], defaultdict(list)
+    for edge, share in zip(edges[line].tolist(), shares.tolist(), strict=True):
+        if share in (0, 1):
+            vertices.append(network.head(2 * edge) if share else network.tail(2 * edge))
+        else:
+            cuts[edge].append(share)
+    return vertices + list(network.split(cuts, snap_m=0.1).values())
+
+
 def make_tasks(
     turns: Turns, sides: Collection[int], stops: Collection[int], limit_l: float, passes: int
 ) -> list[Task]:
@@ -67,7 +94,7 @@ def make_tasks(
             for links in _join(turns, chain, length_m, limit_l):
                 road, back = network.road(links[0]), links[0] ^ 1 in sides
                 assert road
-                if back and road.either:
+                if back and network.serves_for_both(links[0]):
                     tasks.append(Task(links, True))
                 elif back:
                     tasks += [Task(links, False), Task(backwards(links), False)]
@@ -95,9 +122,9 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
     """Runs of links that meet no other sprayed street. A two-way run is given in one direction."""
     network = turns.network
 
-    def manner(link: int) -> list[tuple[float, bool, bool] | None]:
+    def manner(link: int) -> list[tuple[object, ...] | None]:
         roads = [network.road(x) if x in sides else None for x in (link, link ^ 1)]
-        return [(road.rate, road.either, road.oneway) if road else None for road in roads]
+        return [(r.rate, r.either, r.oneway, r.duty) if r else None for r in roads]
 
     def beyond(link: int) -> int | None:
         vertex = network.head(link)

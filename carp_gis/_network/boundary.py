@@ -49,14 +49,12 @@ def mark_inside(network: RoadNetwork, area: Any) -> None:
         int(index): _spans(line, *cutters)
         for index, line in zip(edges[crossing], lines[crossing], strict=True)
     }
-    for index, parts in spans.items():
-        first = len(network.edges)
-        length = network.lines([index])[0].length
-        network.split({index: [end / length for part in parts for end in part]})
-        pieces = [index, *range(first, len(network.edges))]
-        lengths = shapely.length(network.lines(pieces))
-        for piece, middle in zip(pieces, lengths.cumsum() - lengths / 2, strict=True):
-            network.edges[piece].inside = any(start <= middle <= end for start, end in parts)
+    lengths = dict(zip(edges[crossing].tolist(), shapely.length(lines[crossing]), strict=True))
+    cuts = {i: [end / lengths[i] for span in parts for end in span] for i, parts in spans.items()}
+    for index, pieces in network.split_into_parts(cuts).items():
+        for piece, share in pieces:
+            middle = share * lengths[index]
+            network.edges[piece].inside = any(start <= middle <= end for start, end in spans[index])
 
 
 def _spans(line: Any, exact: _Cutter, loose: _Cutter) -> list[tuple[float, float]]:

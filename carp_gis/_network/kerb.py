@@ -11,14 +11,16 @@ OFFSET_M = 3.0
 
 class Kerb(NamedTuple):
     points: np.ndarray  # in metres
+    centre: np.ndarray  # where each lies on the centre line
     heading: np.ndarray  # as unit vectors
     line: np.ndarray  # the index of each point's line
-    along_m: np.ndarray  # from that line's start
-    length_m: np.ndarray  # of the line that the point stands for
 
 
-def along_the_kerb(lines: np.ndarray, spacing_m: float, keeps_left: bool) -> Kerb:
-    """`lines` are Shapely lines in metres. Each gets one point at least."""
+def along_the_kerb(
+    lines: np.ndarray, spacing_m: float, keeps_left: bool, ends: bool = False
+) -> Kerb:
+    """`lines` are Shapely lines in metres. Each gets one point at least, and with `ends` two more,
+    close to its ends."""
     corners, owner = shapely.get_coordinates(lines, return_index=True)
     run = np.append(0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
     lengths, starts = shapely.length(lines), run[np.searchsorted(owner, np.arange(len(lines)))]
@@ -26,13 +28,51 @@ def along_the_kerb(lines: np.ndarray, spacing_m: float, keeps_left: bool) -> Ker
     line = np.repeat(np.arange(len(lines)), counts)
     rank, piece = np.arange(len(line)) - (counts.cumsum() - counts)[line], (lengths / counts)[line]
     along = (rank + 0.5) * piece
+    if ends:
+        inset = np.minimum(OFFSET_M + 1, lengths / 2)
+        line = np.append(line, np.tile(np.arange(len(lines)), 2))
+        along = np.concatenate([along, inset, lengths - inset])
 
     def at(distance: np.ndarray) -> np.ndarray:
         return np.column_stack([np.interp(starts[line] + distance, run, x) for x in corners.T])
 
-    sight = np.minimum(piece / 2, 3)
+    sight = np.minimum(np.minimum(along, lengths[line] - along), 3)
     heading = at(along + sight) - at(along - sight)
     heading /= np.maximum(np.hypot(*heading.T), 1e-9)[:, None]
     to_the_right = heading[:, ::-1] * (1, -1)
     points = at(along) + to_the_right * (-OFFSET_M if keeps_left else OFFSET_M)
-    return Kerb(points, heading, line, along, piece)
+    return Kerb(points, at(along), heading, line)
+
+
+class Abreast(NamedTuple):
+    """Pairs of a point and a line that passes near it."""
+
+    point: np.ndarray
+    line: np.ndarray
+    away_m: np.ndarray
+    cosine: np.ndarray  # between their directions
+    along_m: np.ndarray  # from the line's start
+    foot: np.ndarray  # the nearest spot on the line
+
+    def only(self, chosen: np.ndarray) -> "Abreast":
+        return Abreast(*(values[chosen] for values in self))
+
+
+def abreast(kerb: Kerb, lines: np.ndarray, reach_m: float) -> Abreast:
+    """A pair for each segment of the lines that is near a point's place on the centre line."""
+    corners, owner = shapely.get_coordinates(lines, return_index=True)
+    steps = np.diff(corners, axis=0)
+    sizes = np.hypot(*steps.T)
+    run = np.append(0, sizes.cumsum())
+    first = np.flatnonzero((owner[1:] == owner[:-1]) & (sizes > 0))
+    segments = shapely.linestrings(np.stack([corners[first], corners[first + 1]], axis=1))
+    point, near = shapely.STRtree(segments).query(shapely.points(kerb.centre), "dwithin", reach_m)
+    start = first[near]
+    heading, offset = steps[start] / sizes[start, None], kerb.centre[point] - corners[start]
+    ahead = np.clip((offset * heading).sum(axis=1), 0, sizes[start])
+    foot = corners[start] + heading * ahead[:, None]
+    along = run[start] + ahead - run[np.searchsorted(owner, owner[start])]
+    cosine = (heading * kerb.heading[point]).sum(axis=1)
+    return Abreast(
+        point, owner[start], np.hypot(*(kerb.centre[point] - foot).T), cosine, along, foot
+    )

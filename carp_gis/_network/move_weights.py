@@ -17,7 +17,7 @@ WITHIN = 3  # and once inside, each metre weighs this many more, so that no more
 class MoveWeights:
     """The weights of graph edges, each as a row of its parts."""
 
-    def __init__(self, turns: Turns, settings: Settings, keeps_left: bool) -> None:
+    def __init__(self, turns: Turns, settings: Settings) -> None:
         links = turns.links
         self.u_turn = round(settings.u_turn_penalty / UNIT_M)
         self.along = np.zeros((len(links.length), PARTS), np.int64)  # by link: driving it dry
@@ -38,7 +38,7 @@ class MoveWeights:
         if settings.is_tidy:
             alleys = preferences.alley_shares(links) * links.length
             self.along[:, PREFERRED] = np.rint(alleys) * TICK
-            turning = preferences.turn_shares(links, link, onto, keeps_left)
+            turning = preferences.turn_shares(links, link, onto, turns.network.keeps_left)
             self.turning[:, PREFERRED] = (
                 np.rint(turning * settings.cross_turn_penalty / UNIT_M) * TICK
             )

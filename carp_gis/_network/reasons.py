@@ -6,6 +6,7 @@ TOO_LOW = "too low for the truck (maxheight); see --truck-height"
 TOO_HEAVY = "the truck is too heavy (maxweight); see --truck-weight"
 TOO_NARROW = "too narrow for the truck (maxwidth or width); see --truck-width"
 CLOSED = "closed today"
+NO_TIME = "left out for lack of time; see --partial"
 UNREACHABLE = "no legal round trip from the depot"
 BEHIND_LOW = "reached only by roads too low for the truck (maxheight); see --truck-height"
 BEHIND_HEAVY = (

@@ -19,7 +19,7 @@ def explain(
     why: dict[int, str] = {}
     for link in lost:
         road = network.road(link)
-        if road and not (road.either and (link ^ 1 in sides or link ^ 1 in why)):
+        if road and not (network.serves_for_both(link) and (link ^ 1 in sides or link ^ 1 in why)):
             why[link] = road.blocked or reasons.UNREACHABLE
     blocks = {road.blocked for road in turns.links.roads if road} | set(network.barriers.values())
     ignoring = []

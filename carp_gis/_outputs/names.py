@@ -28,5 +28,9 @@ def truck_files(record: Record) -> list[str]:
     return stems
 
 
+def sheet_name(stem: str, day: str | None) -> str:
+    return f"{stem}-{day}" if day else stem
+
+
 def printable(text: str) -> str:
     return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", " ", text)

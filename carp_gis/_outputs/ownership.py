@@ -16,10 +16,13 @@ INDEX = "plan.json"
 MAP_FILES = (
     "area.geojson",
     "map.html",
+    "moved.geojson",
     "plan.gpkg",
     "roads.geojson",
     "routes.geojson",
+    "schedule.csv",
     "trips.csv",
+    "unmatched.txt",
     "unserved.geojson",
 )
 VRPLIB_FILES = ("instance.vrp", "instance.sol")

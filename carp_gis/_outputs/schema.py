@@ -10,6 +10,7 @@ from carp_gis._outputs.words import TURNS
 from carp_gis._routes.features import line_of
 from carp_gis._routes.record import Record
 from carp_gis._settings import options_of
+from carp_gis._settings.week import DAY_NAMES
 
 _FIGURES = dict.fromkeys(
     ("distance_m", "spray_m", "water_l", "duration_s", "u_turns", "cost"), float
@@ -34,6 +35,12 @@ _MAP_PLAN = {
     "refills": [_POINT],
     "trucks": [{"depot": _POINT, "trips": [{"start": _POINT, "end": _POINT}]}],
 }
+_OPTIONAL = {
+    "unmatched": [str],
+    "week": {"days": list, "periods": [[float]]},
+    "changes": {"moved_m": float, "trucks": [str], "gone": [str], "new_trips": int},
+    "free_plan": {"distance_m": float, "saves_m": float, "saves_s": float},
+}
 _PROPERTIES = {
     "legs": {
         "truck": str,
@@ -47,6 +54,7 @@ _PROPERTIES = {
     | dict.fromkeys(("length_m", "water_l", "start_s", "duration_s"), float),
     "unserved": {"street": str, "reason": str, "length_m": float},
     "background": {"street": str, "rank": int},
+    "moved": {"street": str, "truck": str, "before": str, "length_m": float},
     "area": {},
 }
 
@@ -76,8 +84,13 @@ def check_document(plan: dict[str, Any]) -> None:
     for key, option in options_of("render").items():
         if key in settings and option.metadata["parse"](settings[key]) != settings[key]:
             raise ValueError(f"its setting {key} is not in its usual form")
-    if plan.get("uneven") not in (None, "few", "method", "search"):
+    if plan.get("uneven") not in (None, "few", "method", "search", "kept", "assigned"):
         raise ValueError("its reason for uneven days is unknown")
+    _check(plan, {key: shape for key, shape in _OPTIONAL.items() if plan.get(key)}, "the plan")
+    days = plan["week"]["days"] if "week" in plan else [None]
+    driven = {trip.get("day") for truck in plan["trucks"] for trip in truck["trips"]}
+    if not driven <= set(days) <= {None, *DAY_NAMES}:
+        raise ValueError("it has an unknown day")
     if "lower_bound" in plan["totals"]:
         _check(plan["totals"], {"lower_bound": float, "optimal": bool}, "totals")
     if plan["format"] < 1 or not any(truck["trips"] for truck in plan["trucks"]):

@@ -22,6 +22,10 @@ _LAYERS = {
 }
 
 
+def _layers(record: Record) -> dict[str, str]:
+    return _LAYERS | ({"moved": "moved.geojson"} if "changes" in record.document else {})
+
+
 def _collection(features: list[Feature]) -> str:
     lines = (json.dumps(f, ensure_ascii=False, separators=(",", ":")) for f in features)
     return '{"type":"FeatureCollection","features":[\n' + ",\n".join(lines) + "\n]}\n"
@@ -32,12 +36,19 @@ def save(record: Record, folder: Path) -> None:
         files: dict[str, Any] = dict(record.attachments)
         if record.has_map:
             from carp_gis._outputs.gpx import gpx_files
+            from carp_gis._outputs.schedule import schedule_rows
             from carp_gis._outputs.sheets import sheet_files
-            from carp_gis._outputs.tables import trips_csv
+            from carp_gis._outputs.tables import as_csv, trip_rows
             from carp_gis._outputs.webmap import map_page
 
-            files |= {name: _collection(getattr(record, key)) for key, name in _LAYERS.items()}
-            files |= {"map.html": map_page(record), "trips.csv": trips_csv(record)}
+            files |= {
+                name: _collection(getattr(record, key)) for key, name in _layers(record).items()
+            }
+            files |= {"map.html": map_page(record), "trips.csv": as_csv(trip_rows(record))}
+            if "week" in record.document:
+                files["schedule.csv"] = as_csv(schedule_rows(record))
+            if unmatched := record.document.get("unmatched"):
+                files["unmatched.txt"] = "\ufeff" + "".join(f"{line}\n" for line in unmatched)
             report(0.3)
             files |= gpx_files(record) | sheet_files(record)
             report(0.8)
@@ -66,7 +77,7 @@ def load(folder: Path) -> Record:
                 )
             check_document(plan)
             record = Record({k: v for k, v in plan.items() if k not in ("files", "digests")})
-            for key, name in _LAYERS.items() if record.has_map else ():
+            for key, name in _layers(record).items() if record.has_map else ():
                 setattr(record, key, json.loads((folder / name).read_bytes())["features"])
                 check_layers(record, key)
             for name in listed_files(folder) & set(VRPLIB_FILES):

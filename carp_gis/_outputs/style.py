@@ -12,5 +12,10 @@ def colour(truck: int) -> str:
     return COLOURS[truck % len(COLOURS)]
 
 
+def day_colour(index: int) -> str:
+    """For a set of days, in the view of the week."""
+    return COLOURS[(index - 1) % len(COLOURS)]
+
+
 def pattern(truck: int) -> int:
     return truck // len(COLOURS) % PATTERNS

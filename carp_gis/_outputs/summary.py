@@ -36,6 +36,20 @@ def _figure(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
+def _day_rows(record: Record) -> list[list[str]]:
+    rows = [["Day", "Trucks", "Trips", "Driven km", "Sprayed km", "Water L", "Hours", "Longest"]]
+    for day in record.days:
+        views = [view for view in record.trips if view.trip["day"] == day]
+        keys = ("distance_m", "spray_m", "water_l", "duration_s")
+        driven, sprayed, water, time = (sum(view.trip[key] for view in views) for key in keys)
+        rows.append([
+            day.title(), str(len({view.truck_index for view in views})), str(len(views)),
+            f"{driven / 1000:,.1f}", f"{sprayed / 1000:,.1f}", f"{water:,.0f}",
+            *(map(hours_text, (time, record.longest_day_s(day))) if views else ("idle", "")),
+        ])  # fmt: skip
+    return rows
+
+
 def summary(record: Record) -> str:
     plan, totals = record.document, record.document["totals"]
     metric = plan.get("in_metres", True)
@@ -49,6 +63,7 @@ def summary(record: Record) -> str:
         ] + [""]
     if metric:
         rows = [["Truck", "Tank L", "Trips", "Driven km", "Sprayed km", "Water L", "Day"]]
+        rows[0][-1] = "Week" if len(record.days) > 1 else "Day"
         for part in [*plan["trucks"], totals]:
             whole = part is totals
             rows.append([
@@ -61,6 +76,8 @@ def summary(record: Record) -> str:
                 hours_text(part["duration_s"]) if part["trips"] else "idle",
             ])  # fmt: skip
         lines += [*table(rows), ""]
+    if len(record.days) > 1:
+        lines += [*table(_day_rows(record)), ""]
     turns = f" (the distance, and U-turn penalties: {totals['u_turns']})" if record.has_map else ""
     lines.append(f"Cost: {_figure(totals['cost'])}{' m' * metric}{turns}.")
     if "cross_turns" in totals:

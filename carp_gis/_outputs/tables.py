@@ -2,8 +2,10 @@
 
 import csv
 import io
+from pathlib import Path
 from typing import Any
 
+from carp_gis._errors import InputError
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
@@ -17,6 +19,7 @@ def trip_rows(record: Record) -> list[dict[str, Any]]:
         {
             "truck": truck["id"],
             "trip": number,
+            **{key: trip[key] for key in ("day", "period") if key in trip},
             "start": words.clock(trip["start_s"]),
             "end": words.clock(trip["start_s"] + trip["duration_s"]),
             "duration_s": round(trip["duration_s"]),
@@ -37,9 +40,24 @@ def _sprayed_streets(legs: list[Feature]) -> list[str]:
     return list(dict.fromkeys(filter(None, names)))
 
 
-def trips_csv(record: Record) -> str:
+def write_new_table(path: Path, rows: list[dict[str, Any]]) -> None:
+    if path.suffix.lower() != ".csv":
+        raise InputError(f"--out {path}: the table is a file whose name ends in .csv.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("xb") as file:
+            file.write(as_csv(rows).encode("utf-8", "replace"))
+    except FileExistsError:
+        raise InputError(
+            f"{path} is already there, and may have been edited. Delete it, or change --out."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Change --out.") from None
+
+
+def as_csv(rows: list[dict[str, Any]]) -> str:
     """With a byte-order mark, by which Excel knows UTF-8."""
-    rows, text = trip_rows(record), io.StringIO()
+    text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(rows[0])
     writer.writerows([_as_text(cell) for cell in row.values()] for row in rows)

@@ -12,13 +12,24 @@ import shapely
 from branca.element import Element, MacroElement
 
 from carp_gis._outputs.names import truck_files
-from carp_gis._outputs.style import colour, pattern
+from carp_gis._outputs.schedule import lines_by_days
+from carp_gis._outputs.style import colour, day_colour, pattern
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions import Step
 from carp_gis._routes.features import line_of
 from carp_gis._routes.record import Record, TripView
 
-_SCRIPTS = ("geometry", "model", "drawing", "panel", "timeline", "playback", "inspect", "main")
+_SCRIPTS = (
+    "geometry",
+    "model",
+    "drawing",
+    "week",
+    "panel",
+    "timeline",
+    "playback",
+    "inspect",
+    "main",
+)
 
 
 def asset(name: str) -> str:
@@ -117,6 +128,7 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
                 text(words.instruction(s)),
                 words.arrow(s),
                 int(s.switch),
+                int(s.spray),
                 round(s.start_m),
                 round(s.length_m),
             ]
@@ -128,8 +140,14 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
         truck | {"colour": colour(i), "pattern": pattern(i), "sheet": stem, "trips": []}
         for i, (truck, stem) in enumerate(zip(plan["trucks"], truck_files(record), strict=True))
     ]
-    for view, steps in zip(record.trips, record.directions, strict=True):
-        trucks[view.truck_index]["trips"].append(trip(view, steps))
+    for index, (view, twin) in enumerate(zip(record.trips, record.twins, strict=True)):
+        is_first = twin == index  # the others share its legs and steps
+        entry = (
+            trip(view, record.directions[index])
+            if is_first
+            else view.trip | {"twin": record.trips[twin].number}
+        )
+        trucks[view.truck_index]["trips"].append(entry)
     shapes = [shapely.geometry.shape(item["geometry"]) for item in record.area]
     return {
         **{key: plan[key] for key in ("place", "totals", "depots", "refills", "from_osm")},
@@ -141,6 +159,15 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
         "keeps_left": words.keeps_left,
         "trucks": trucks,
         "area": [_packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))],
+        "days": record.days,
+        "periods": plan.get("week", {}).get("periods", []),
+        "patterns": [
+            {"days": days, "colour": day_colour(index), "lines": [*map(_packed, lines)]}
+            for index, (days, lines) in enumerate(
+                lines_by_days(record).items() if record.days[1:] else ()
+            )
+        ],
+        "moved": [_packed(line_of(item)) for item in record.moved],
         "territories": _territories(record) if settings.get("style") == "tidy" else [],
         "roads": [
             [

@@ -93,6 +93,30 @@ _WORDS = {
     "uneven": ("The longest day is {over}% above the mean, not within {balance}%.", "最长工时比平均值高 {over}%，超过了 {balance}%。"),
     "uneven_few": ("There is too little work to share evenly: it is as even as whole trips allow.", "工作量太少，只能按整趟尽量均分。"),
     "uneven_method": ("This method does not balance the days.", "该算法不均衡工时。"),
+    "uneven_kept": ("Evening them out would change more of the plan than it is worth.", "为此均衡工时需改动过多，不值得。"),
+    "uneven_assigned": ("The assignments and tank limits come first.", "指定的分工和水箱限制优先。"),
+    "unchanged": ("Nothing has changed from the kept plan.", "与原方案完全相同。"),
+    "changed": ("Against the kept plan: {new} of {trips} trips are new, and {moved} m of spraying goes to another truck.", "与原方案相比：{trips} 趟中有 {new} 趟是新的，{moved} 米洒水路段改由其他车辆作业。"),
+    "changed_trucks": ("Changed: {trucks}.", "有变动的车辆：{trucks}。"),
+    "gone_trucks": ("No longer in the fleet: {trucks}.", "不再使用的车辆：{trucks}。"),
+    "free_saves": ("A plan with no assignments would save {km} km ({share}%) and {hours} hours.", "若不指定分工，可少行驶 {km} 公里（{share}%），节省 {hours} 小时。"),
+    "free_saves_nothing": ("A plan with no assignments would be no shorter.", "即使不指定分工，里程也不会更短。"),
+    "as_before": ("As before", "与之前相同"),
+    "was_trip": ("As trip {n} before", "同之前的第 {n} 趟"),
+    "new": ("New", "新"),
+    "new_trips": ("New trips: {trips}. Print only these.", "新的车次：{trips}。只需打印这些。"),
+    "no_new_trips": ("No trip is new, but some are dropped or in another order.", "没有新的车次，但有车次取消或顺序有变。"),
+    "moved": ("Changed truck", "改由他车作业"),
+    "week": ("Week", "全周"),
+    "every_day": ("Every working day", "每个工作日"),
+    "period_n": ("Period {n}", "第 {n} 时段"),
+    "day_mon": ("Mon", "周一"),
+    "day_tue": ("Tue", "周二"),
+    "day_wed": ("Wed", "周三"),
+    "day_thu": ("Thu", "周四"),
+    "day_fri": ("Fri", "周五"),
+    "day_sat": ("Sat", "周六"),
+    "day_sun": ("Sun", "周日"),
     "uneven_search": ("No more even plan was found in the time given.", "在给定时间内未找到更均衡的方案。"),
 }
 # By the part before any colon or semicolon, which is all that plans have had in common.
@@ -105,6 +129,7 @@ _REASONS = {
         reasons.TOO_HEAVY: "车重超过限重",
         reasons.TOO_NARROW: "限宽或路宽小于车宽",
         reasons.CLOSED: "今日封闭",
+        reasons.NO_TIME: "时间不足，未安排",
         reasons.UNREACHABLE: "无法从车场合法往返",
         reasons.BEHIND_LOW: "必经道路限高低于车高",
         reasons.BEHIND_HEAVY: "必经道路限重低于车重",
@@ -128,7 +153,7 @@ TURNS = {key.removeprefix("turn_") for key in _WORDS if key.startswith("turn_")}
 
 class Words(dict[str, str]):
     def __init__(self, record: Record) -> None:
-        self.plan, settings = record.document, record.document["settings"]
+        self.record, self.plan, settings = record, record.document, record.document["settings"]
         self.chinese = settings.get("lang") == "zh"
         super().__init__({key: pair[self.chinese] for key, pair in _WORDS.items()})
         hours, minutes = map(int, settings.get("start_time", "06:00").split(":"))
@@ -182,7 +207,27 @@ class Words(dict[str, str]):
             over = f"{100 * (max(days) * len(days) / sum(days) - 1):.1f}"
             text = self["uneven"].format(over=over, balance=f"{self.plan['settings']['balance']:g}")
             remarks.append(f"{text} {self[f'uneven_{why}']}")
-        longest = max(truck["duration_s"] for truck in self.plan["trucks"])
+        longest = self.record.longest_day_s()
         if longest > LONG_DAY_S and self.plan.get("in_metres", True):
             remarks.append(self["long_day"].format(hours=hours_text(longest)))
-        return remarks
+        return remarks + self._on_changes() + self._on_assignments()
+
+    def _on_changes(self) -> list[str]:
+        if not (changes := self.plan.get("changes")):
+            return []
+        if not (changes["trucks"] or changes["gone"]):
+            return [self["unchanged"]]
+        figures = {"new": changes["new_trips"], "trips": self.plan["totals"]["trips"]}
+        parts = [self["changed"].format(moved=f"{changes['moved_m']:,.0f}", **figures)]
+        for key, names in (("changed_trucks", changes["trucks"]), ("gone_trucks", changes["gone"])):
+            parts += [self[key].format(trucks=", ".join(names))] if names else []
+        return [" ".join(parts)]
+
+    def _on_assignments(self) -> list[str]:
+        if not (free := self.plan.get("free_plan")):
+            return []
+        if free["saves_m"] < 50:
+            return [self["free_saves_nothing"]]
+        share = f"{100 * free['saves_m'] / (free['saves_m'] + free['distance_m']):.1f}"
+        km, hours = f"{free['saves_m'] / 1000:,.1f}", f"{free['saves_s'] / 3600:,.1f}"
+        return [self["free_saves"].format(km=km, share=share, hours=hours)]

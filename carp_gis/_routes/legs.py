@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from carp_gis._model.instance import Pace
+from carp_gis._network.arcs import water_l
 from carp_gis._network.roads import UNIT_M
 from carp_gis._network.turns import Turns
 from carp_gis._routes.features import Feature, feature
@@ -53,6 +54,13 @@ class LegMaker:
                 condition=condition,
             )
             clock_s += duration
+
+    def lengths_and_water(self, drive: Drive) -> tuple[int, int, float]:
+        """Sprayed and dry, in UNIT_M, and litres."""
+        wet = [link for link, spray in drive if spray]
+        sprayed = sum(self._length[link] for link in wet)
+        dry = sum(self._length[link] for link, _ in drive) - sprayed
+        return sprayed, dry, sum(water_l(self.network, link) for link in wet)
 
     def u_turns(self, drive: Drive) -> int:
         return sum((a, b) in self.junctions.u_turns for (a, _), (b, _) in pairwise(drive))

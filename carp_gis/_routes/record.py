@@ -27,6 +27,7 @@ class Record:
     area: list[Feature] = field(default_factory=list)
     unserved: list[Feature] = field(default_factory=list)
     background: list[Feature] = field(default_factory=list)
+    moved: list[Feature] = field(default_factory=list)  # spraying that went to another truck
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
 
     @property
@@ -45,7 +46,32 @@ class Record:
     @cached_property
     def directions(self) -> list[list[Step]]:
         """For each of `trips`."""
-        return [directions(view.legs) for view in self.trips]
+        steps = {index: directions(self.trips[index].legs) for index in set(self.twins)}
+        return [steps[twin] for twin in self.twins]
+
+    @cached_property
+    def twins(self) -> list[int]:
+        """For each of `trips`, the first that is the very same drive at the same time of day."""
+        twins, alike = [], defaultdict[Any, list[Any]](list)
+        for index, view in enumerate(self.trips):
+            route = [(leg["geometry"], leg["properties"]["spray"]) for leg in view.legs]
+            earlier = alike[view.truck_index, view.trip["start_s"], view.trip["distance_m"]]
+            earlier.append((index, route))
+            twins.append(next(twin for twin, other in earlier if other == route))
+        return twins
+
+    @property
+    def days(self) -> list[Any]:
+        """The names of the working days. A plan of one day has one with no name."""
+        return list(self.document.get("week", {"days": [None]})["days"])
+
+    def longest_day_s(self, day: Any = ...) -> float:
+        """The most hours that a truck works on this day, or on any."""
+        hours: dict[Any, float] = defaultdict(float)
+        for view in self.trips:
+            if day in (..., view.trip.get("day")):
+                hours[view.truck_index, view.trip.get("day")] += view.trip["duration_s"]
+        return max(hours.values(), default=0.0)
 
     @cached_property
     def territories(self) -> list[Feature]:

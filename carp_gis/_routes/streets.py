@@ -1,171 +1,154 @@
-"""A solution driven over the map: its legs, with the files' other layers."""
+"""A solution driven over the map, as a plan."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from itertools import groupby, pairwise
-from typing import Any
-
-import numpy as np
-import shapely
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from carp_gis._errors import CarpGisError
 from carp_gis._model.graph import new_search, shortest_path
-from carp_gis._model.instance import Solution, Trip
-from carp_gis._network.arcs import water_l
+from carp_gis._model.instance import Trip
+from carp_gis._network import reasons
 from carp_gis._network.reduction import Reduction
-from carp_gis._network.roads import UNIT_M, RoadNetwork
+from carp_gis._network.roads import UNIT_M
 from carp_gis._progress import stage
 from carp_gis._routes.directions import cross_turns
-from carp_gis._routes.features import Feature, degrees, feature
+from carp_gis._routes.features import Feature, degrees
+from carp_gis._routes.layers import background, outline, unserved_sides
 from carp_gis._routes.legs import Drive, LegMaker
 from carp_gis._routes.record import Record
-from carp_gis._routes.totals import document, trip_figures
-from carp_gis._routes.verify import verify_drive
-from carp_gis._settings import LINKED_ROADS
+from carp_gis._routes.totals import Figures, document, trip_figures
+from carp_gis._routes.verify import Driven, verify_drives
+from carp_gis._routes.workdays import outings
+from carp_gis._settings import Settings
+from carp_gis._settings.week import DAY_NAMES
+from carp_gis._solver.course import Outcome
+
+Paths = Mapping[tuple[int, int], list[int]]  # ways to take in place of the best, by their ends
+CITY_TOLERANCE = 0.001  # two ways that weigh the same may differ a little in cost
 
 
-def _drive(reduction: Reduction, trip: Trip) -> Drive:
+class _Route(NamedTuple):
+    """A trip on the streets. Times count from the start of its shift."""
+
+    drive: Drive  # after a roadside refill, with the link by which the truck came
+    legs: list[Feature]
+    figures: Figures
+
+
+def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
     problem, drive = reduction.problem, []
     search = new_search(problem.graph)
     for origin, target in pairwise(problem.stops(trip).tolist()):
-        path = shortest_path(problem.graph, search, problem.leave[origin], problem.enter[target])
+        ends = int(problem.leave[origin]), int(problem.enter[target])
+        path = paths.get(ends) or shortest_path(problem.graph, search, *ends)
         drive += [(link, False) for link in reduction.link[path[1:]].tolist() if link >= 0]
         if target < 2 * problem.tasks:
             drive += [(link, True) for link in reduction.links(target)]
     return drive
 
 
-def on_streets(reduction: Reduction, solution: Solution, claimed_cost: int) -> Record:
-    problem, network, district = reduction.problem, reduction.network, reduction.district
-    stations = degrees(reduction.stations)
-    legs: list[Feature] = []
-    days, drives, maker = [], list[Drive](), LegMaker(reduction.turns, problem.pace)
+def _routes(reduction: Reduction, outcome: Outcome, paths: Paths) -> list[list[_Route]]:
+    """By entry of the problem's trucks."""
+    problem, stations = reduction.problem, degrees(reduction.stations)
+    maker, shifts = LegMaker(reduction.turns, problem.pace), list[list[_Route]]()
     with stage("routes") as report, ThreadPoolExecutor(problem.threads) as pool:
-        driven = pool.map(partial(_drive, reduction), [trip for day in solution for trip in day])
-        for truck, trips in zip(problem.trucks, solution, strict=True):
-            figures: list[dict[str, Any]] = []
-            for number, trip in enumerate(trips, 1):
-                # At a roadside refill the truck still faces the way it came.
-                came = drives[-1][-1:] if trip.start >= problem.depots else []
+        every_trip = [trip for day in outcome.solution for trip in day]
+        driven = pool.map(partial(_drive, reduction, paths), every_trip)
+        for trips in outcome.solution:
+            routes, clock = list[_Route](), 0.0
+            for trip in trips:
                 drive = next(driven)
-                drives.append([(link, False) for link, _ in came] + drive)
-                clock = sum(done["duration_s"] for done in figures) + problem.pace.fill_s
-                for leg in maker.legs(drive, clock):
-                    place = {"truck": truck.id, "trip": number, "seq": len(legs) + 1}
-                    legs.append(leg | {"properties": place | leg["properties"]})
-                ends = {"start": stations[trip.start], "end": stations[trip.end]}
-                figures.append(_figures(reduction, drive, maker.u_turns(came + drive)) | ends)
-            days.append(figures)
-            report(len(days) / len(solution))
-        verify_drive(reduction, drives)
-        shifts = [vehicle.shift_s for vehicle in district.fleet]
-        plan = document(district.name, problem, days, stations, shifts)
-        # In a city the search may overrate a far drive, but it never underrates one.
-        gap = claimed_cost * UNIT_M - plan["totals"]["cost"]
-        if gap < -UNIT_M / 2 or (gap > UNIT_M / 2 and problem.lookup.distances.full):
-            raise CarpGisError(
-                "The routes do not add up to the search's cost. Please report this bug."
-            )
-        unserved = list(_unserved(reduction))
-        plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
-        water = stations if problem.depots > 1 else stations[1:]
-        plan |= {
-            "geographic": True,
-            "from_osm": district.data.from_osm,
-            "traffic_keeps": reduction.traffic_keeps,
-            "depots": stations[: problem.depots],
-            "refills": [list(point) for point in dict.fromkeys(map(tuple, water))],
-        }
-        outline = shapely.orient_polygons(shapely.transform(district.area, lambda p: p.round(7)))
-        parts = [part for part in shapely.get_parts(outline) if part.area]
-        shape = shapely.geometry.mapping(
-            parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
-        )
-        area = [feature(shape["type"], shape["coordinates"], name=district.name)]
-        record = Record(plan, legs, area, unserved, _background(network))
-        steps = (step for trip in record.directions for step in trip)
-        plan["totals"]["cross_turns"] = cross_turns(steps, reduction.keeps_left)
-        return record
+                # At a roadside refill the truck still faces the way it came.
+                whole = (
+                    [(routes[-1].drive[-1][0], False), *drive]
+                    if trip.start >= problem.depots
+                    else drive
+                )
+                figures = trip_figures(
+                    problem, *maker.lengths_and_water(drive), maker.u_turns(whole)
+                )
+                figures |= {
+                    "start": stations[trip.start],
+                    "end": stations[trip.end],
+                    "start_s": clock,
+                }
+                routes.append(
+                    _Route(whole, list(maker.legs(drive, clock + problem.pace.fill_s)), figures)
+                )
+                clock += figures["duration_s"]
+            shifts.append(routes)
+            report(len(shifts) / len(outcome.solution))
+    _check_cost(reduction, outcome.cost, sum(r.figures["cost"] for day in shifts for r in day))
+    return shifts
 
 
-def _figures(reduction: Reduction, drive: Drive, u_turns: int) -> dict[str, Any]:
-    network = reduction.network
-    dry, spray = (
-        sum(network.edges[link >> 1].length for link, sprayed in drive if sprayed == wet)
-        for wet in (False, True)
+def _check_cost(reduction: Reduction, claimed: int, found_m: float) -> None:
+    """In a city the search may overrate a far drive."""
+    gap = claimed * UNIT_M - found_m
+    if (
+        abs(gap) > UNIT_M / 2
+        if reduction.problem.lookup.distances.full
+        else gap < -CITY_TOLERANCE * found_m
+    ):
+        raise CarpGisError("The routes do not add up to the search's cost. Please report this bug.")
+
+
+def on_streets(
+    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths | None = None
+) -> Record:
+    problem, routes = reduction.problem, _routes(reduction, outcome, paths or {})
+    legs, trips, driven = list[Feature](), list[list[Figures]](), list[Driven]()
+    for own in outings(reduction, outcome.solution, settings):
+        trips.append([])
+        for entry, day, period, start_s in own:
+            truck, when = problem.trucks[entry], dict[str, Any]()
+            if settings.is_week:
+                when = {"day": DAY_NAMES[day] if settings.days else None, "period": period + 1}
+            for route in routes[entry]:
+                figures = route.figures | {"start_s": route.figures["start_s"] + start_s} | when
+                trips[-1].append(figures)
+                for leg in route.legs:
+                    place = {"truck": truck.id, "trip": len(trips[-1]), "seq": len(legs) + 1}
+                    facts = place | leg["properties"] | when
+                    facts["start_s"] = round(facts["start_s"] + start_s, 1)
+                    legs.append(leg | {"properties": facts})
+                end_s = figures["start_s"] + figures["duration_s"]
+                driven.append(Driven(route.drive, truck, day, period, end_s))
+    left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
+    lost = dict(reduction.unserved) | dict.fromkeys(left_out, reasons.NO_TIME)
+    verify_drives(reduction.network, driven, lost, settings)
+
+    unserved = list(unserved_sides(reduction, lost))
+    plan = _document(reduction, trips, settings)
+    plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
+    record = Record(
+        plan, legs, [outline(reduction.district)], unserved, background(reduction.network)
     )
-    water = sum(water_l(network, link) for link, sprayed in drive if sprayed)
-    return trip_figures(reduction.problem, spray, dry, water, u_turns)
+    steps = (step for trip in record.directions for step in trip)
+    plan["totals"]["cross_turns"] = cross_turns(steps, reduction.network.keeps_left)
+    return record
 
 
-def _unserved(reduction: Reduction) -> Iterator[Feature]:
-    """A side that was cut for some other purpose is whole again here."""
-    network, reasons = reduction.network, dict(reduction.unserved)
-    onward = {
-        link: ahead
-        for link in reasons
-        if network.points(link)[-1] in network.cut_points
-        for ahead in reduction.turns.out[network.head(link)]
-        if ahead != link ^ 1 and reasons.get(ahead) == reasons[link]
+def _document(
+    reduction: Reduction, trips: list[list[Figures]], settings: Settings
+) -> dict[str, Any]:
+    problem, district, stations = reduction.problem, reduction.district, degrees(reduction.stations)
+    shifts = [vehicle.shift_s for vehicle in district.fleet]
+    water = stations if problem.depots > 1 else stations[1:]
+    plan = document(district.name, problem, trips, stations, shifts) | {
+        "geographic": True,
+        "from_osm": district.data.from_osm,
+        "traffic_keeps": reduction.network.traffic_keeps,
+        "unmatched": district.unmatched,
+        "depots": stations[: problem.depots],
+        "refills": [list(point) for point in dict.fromkeys(map(tuple, water))],
     }
-    for first in sorted(reasons.keys() - onward.values()):
-        links = [first]
-        while links[-1] in onward:
-            links.append(onward[links[-1]])
-        start, *middle, end = network.points_along(links)
-        yield feature(
-            "LineString",
-            degrees([start, *(point for point in middle if point not in network.cut_points), end]),
-            street=network.edges[first >> 1].road.name,
-            reason=reasons[first],
-            length_m=round(sum(network.edges[link >> 1].length for link in links) * UNIT_M, 1),
-        )
-
-
-def _background(network: RoadNetwork) -> list[Feature]:
-    """The roads to draw behind the routes: one feature for each name and rank."""
-    lines = defaultdict(list)
-    for edge in network.edges:
-        road = edge.road
-        rank = (
-            0 if road.kind.startswith(LINKED_ROADS) or road.spray else 1 + (road.kind == "service")
-        )
-        lines[rank, road.name].append(np.array(edge.points, float))
-    features = []
-    for (rank, name), parts in sorted(lines.items()):
-        merged = shapely.line_merge(shapely.MultiLineString(parts)).simplify(
-            100, preserve_topology=False
-        )
-        points, owner = shapely.get_coordinates(shapely.get_parts(merged), return_index=True)
-        rows = zip(owner.tolist(), np.round(points / 1e7, 6).tolist(), strict=True)
-        coordinates = [
-            [point for _, point in part] for _, part in groupby(rows, lambda row: row[0])
-        ]
-        if coordinates:
-            features.append(feature("MultiLineString", coordinates, street=name, rank=rank))
-    return features
-
-
-def arc_layer(reduction: Reduction) -> Any:
-    """The spray arcs as a GeoDataFrame, numbered from 1."""
-    import geopandas
-
-    network, problem = reduction.network, reduction.problem
-    features = [
-        feature(
-            "LineString",
-            degrees(network.points_along(task.links)),
-            street=network.edges[task.links[0] >> 1].road.name,
-            length_m=length * UNIT_M,
-            demand_l=demand / 1000,
-            either=task.either,
-        )
-        for task, length, demand in zip(
-            reduction.tasks, problem.service, problem.demand_ml, strict=True
-        )
-    ]
-    return geopandas.GeoDataFrame.from_features(features, 4326).set_axis(
-        range(1, len(features) + 1)
-    )
+    if settings.is_week:
+        periods = settings.periods or ()
+        plan["week"] = {
+            "days": [DAY_NAMES[day] for day in settings.days] if settings.days else [None],
+            "periods": [[start - periods[0][0], end - periods[0][0]] for start, end in periods],
+        }
+    return plan

@@ -21,7 +21,7 @@ def territories(legs: list[Feature], area: list[Feature], keeps_left: bool) -> l
         Flat(line_of(wet[0])[0][1]),
     )
     lines = flat.metres(lines_of([line_of(leg) for leg in wet]))
-    kerb = along_the_kerb(lines, SPACING_M, keeps_left)
+    kerb = along_the_kerb(lines, SPACING_M, keeps_left, ends=True)
     _, distinct = np.unique(kerb.points.round(), return_index=True, axis=0)
     points = kerb.points[distinct]
     owner = np.array([names.index(leg["properties"]["truck"]) for leg in wet])[kerb.line[distinct]]
@@ -32,7 +32,7 @@ def territories(legs: list[Feature], area: list[Feature], keeps_left: bool) -> l
     features = []
     for truck, shape in _nearest_land(points, owner, land).items():
         shape = shapely.set_precision(flat.degrees(shape), 1e-7)
-        parts = [part for part in shapely.get_parts(shape) if part.area]
+        parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area]
         outline = shapely.geometry.mapping(shapely.orient_polygons(shapely.MultiPolygon(parts)))
         features.append(feature("MultiPolygon", outline["coordinates"], truck=names[truck]))
     return features

@@ -43,10 +43,10 @@ def document(
     shifts_s: Sequence[float | None],
 ) -> dict[str, Any]:
     trucks = []
-    for truck, trips, shift_s in zip(problem.trucks, days, shifts_s, strict=True):
+    for (truck, *_), trips, shift_s in zip(problem.fleet, days, shifts_s, strict=True):
         clock = 0.0
         for trip in trips:
-            trip["start_s"], clock = clock, clock + trip["duration_s"]
+            clock = trip.setdefault("start_s", clock) + trip["duration_s"]
         about = {"id": truck.id, "tank_l": truck.tank_l, "depot": depots[truck.depot]}
         trucks.append(about | {"shift_s": shift_s} | _sum(trips) | {"trips": trips})
     totals = _sum(trucks) | {"trips": sum(map(len, days))}

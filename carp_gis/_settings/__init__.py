@@ -19,6 +19,7 @@ from carp_gis._settings.services import Services
 from carp_gis._settings.streets import LINKED_ROADS, MAIN_ROADS, ROAD_CLASSES, Streets
 from carp_gis._settings.tables import Tables
 from carp_gis._settings.trucks import Trucks
+from carp_gis._settings.week import DAY_NAMES, Lasting, Weekly, clock_text, range_text
 
 __all__ = [
     "DEFAULT_FLEET", "LINKED_ROADS", "MAIN_ROADS", "ROAD_CLASSES", "TOPICS", "Settings", "flag",
@@ -27,7 +28,20 @@ __all__ = [
 
 
 @dataclass(frozen=True, eq=False)
-class Settings(First, Streets, Trucks, Routes, Drawing, Layers, Tables, Services, Search, Research):
+class Settings(
+    First,
+    Streets,
+    Trucks,
+    Lasting,
+    Weekly,
+    Routes,
+    Drawing,
+    Layers,
+    Tables,
+    Services,
+    Search,
+    Research,
+):
     @property
     def cores(self) -> int:
         usable = getattr(os, "sched_getaffinity", None)
@@ -41,6 +55,11 @@ class Settings(First, Streets, Trucks, Routes, Drawing, Layers, Tables, Services
     def as_json(self, command: str) -> dict[str, Any]:
         """The settings in the form that the options take."""
         stated = {name: _plain(getattr(self, name)) for name in options_of(command)}
+        if self.periods:
+            start_time = clock_text(self.periods[0][0])
+            stated |= {"periods": range_text(*self.periods), "start_time": start_time}
+        if self.days:
+            stated["days"] = ",".join(DAY_NAMES[day] for day in self.days)
         return stated | {
             "threads": self.cores,
             "balance": "off" if self.balance is None else self.balance,
@@ -59,7 +78,16 @@ def _plain(value: Any) -> Any:
     return value if simple else f"<{type(value).__name__}>"
 
 
+# `streets` takes what says where the district is and which of its roads are sprayed.
+_OF_STREETS = {
+    "place", "pick", "osm", "area", "depot", "roads", "lang", "encoding", "quiet",
+    *(option.name for topic in (Layers, Services) for option in fields(topic)),
+}  # fmt: skip
+
+
 def options_of(command: str) -> dict[str, Any]:
+    if command == "streets":
+        return {f.name: f for f in fields(Settings) if f.name in _OF_STREETS}
     return {f.name: f for f in fields(Settings) if command in f.metadata["commands"]}
 
 

@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from carp_gis._model.instance import Solution
 
@@ -35,6 +35,15 @@ class Budget:
         return 1.0 if self.interrupted else min(1.0, max(by_time, by_count))
 
     @contextmanager
+    def part(self, share: float, seed: int = 0) -> Iterator["Budget"]:
+        """For one of several searches. An interruption of it is one of the whole."""
+        iterations = self.iterations and max(1, round(self.iterations * share))
+        seconds = self.seconds and self.seconds * share
+        part = replace(self, seconds=seconds, iterations=iterations, seed=self.seed + seed)
+        yield part
+        self.interrupted |= part.interrupted
+
+    @contextmanager
     def running(self) -> Iterator[None]:
         """Start the clock. The first Ctrl-C uses up the budget; a second one stops the program."""
 
@@ -60,6 +69,7 @@ class Start:
 
     trips: Solution
     phase: float  # of the cooling, from 0 to 1: the later, the less is changed
+    divide_anew: bool = False  # the territories, as after a change of fleet
 
 
 @dataclass
@@ -68,3 +78,4 @@ class Result:
     cost: int  # as the search counted it; the checker counts again
     history: list[tuple[float, int]] = field(default_factory=list)  # seconds, best cost
     seconds: float = 0.0
+    score: float = 0.0  # with all that the search pays

@@ -26,7 +26,7 @@ def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list
         for task in range(problem.tasks)
         if served[task] != 1
     ]
-    for truck, crew, day in zip(problem.trucks, problem.crew, solution, strict=True):
+    for index, (truck, day) in enumerate(zip(problem.trucks, solution, strict=True)):
         here = truck.depot
         for number, trip in enumerate(day, 1):
             name, figures = f"{truck.id} trip {number}", problem.figures(trip)
@@ -36,7 +36,7 @@ def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list
                 faults.append(f"{name} serves nothing")
             if figures.water_ml > truck.tank_ml:
                 faults.append(f"{name} overdraws the tank")
-            if not problem.allowed[[arc // 2 for arc in trip.arcs], crew].all():
+            if not problem.may_serve[[arc // 2 for arc in trip.arcs], index].all():
                 faults.append(f"{name} serves what that truck may not")
             if not figures.drivable:
                 faults.append(f"{name} has a gap with no legal way across")

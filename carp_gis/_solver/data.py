@@ -75,6 +75,8 @@ def _nearest(data: Data, side: int, arcs: Array, among: Array, out: Array) -> No
         for rank in range(last + 1):
             best[rank].arc, best[rank].gap = among[0], NO_WAY + 1
         for other in among:
+            if not data.stop[arc].slots & data.stop[other].slots:
+                continue
             gap = link(data, other, arc) if side else link(data, arc, other)
             if gap < best[last].gap and other >> 1 != arc >> 1:
                 rank = last
@@ -91,12 +93,16 @@ def ticks(problem: Problem, seconds: float) -> float:
 def prepare(problem: Problem, neighbours: bool = True) -> Data:
     distances, row, column = problem.lookup
     count, pace = 2 * problem.tasks, problem.pace
-    stop = records(len(row), row="i4", column="i4", demand="i8", time="i8")
+    stop = records(len(row), row="i4", column="i4", demand="i8", time="i8", slots="i8")
     stop["row"], stop["column"] = row, column
     stop["demand"][:count] = np.repeat(problem.demand_ml, 2)
     stop["time"][:count] = np.repeat(
         np.ceil(problem.service * (TICK * pace.dry_m_s / pace.spray_m_s)), 2
     )
+    stop["slots"] = -1  # as bits: the slots in which it may be served
+    if problem.claims:
+        bits = problem.claims.slots @ (1 << np.arange(problem.claims.slots.shape[1]))
+        stop["slots"][:count] = np.repeat(bits, 2)
     rules = records(
         1, tasks="i8", stations="i8", u_turn="i8", fill="i8", trip_cost="i8", scale="f8",
         reversible="?", symmetric="?", timed="?", fees="?",
@@ -111,7 +117,9 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     shift = records(len(problem.trucks), crew="i4", slot="i4")
     shift["crew"], shift["slot"] = problem.crew, [truck.slot for truck in problem.trucks]
     by_crew = np.zeros((problem.tasks, problem.crews), np.int32)
-    by_slot = np.zeros((problem.tasks, shift["slot"].max() + 1), np.int32)
+    by_slot = np.zeros((problem.tasks, 1), np.int32)
+    if problem.claims:
+        by_slot = np.where(problem.claims.slots, 0, BARRED).astype(np.int32)
 
     arcs = np.flatnonzero(row[:count] >= 0).astype(np.int32)
     stations = np.arange(count, len(row), dtype=np.int32)

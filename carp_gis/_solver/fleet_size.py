@@ -1,6 +1,7 @@
 """How the longest day and the distance depend on the number of trucks."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
@@ -9,29 +10,50 @@ from typing import Any
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._model.instance import Problem, Solution, Truck
+from carp_gis._model.instance import Problem, Solution
 from carp_gis._progress import say
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
-from carp_gis._solver.run import budget_for, evened, run_search
+from carp_gis._solver.comparison import distance_and_time
+from carp_gis._solver.run import budget_for, run_search
+from carp_gis._solver.shortfall import evened
 from carp_gis._values import MOST_TRUCKS
 
 MOST_ROWS = 10
 LONGEST_DEFAULT_S = 5
 
 
-def _fleet_of(problem: Problem, size: int) -> tuple[Truck, ...]:
+def _fleet_of(problem: Problem, size: int) -> Problem:
     """The largest trucks first, but one from each depot before a second from any."""
-    trucks = sorted(problem.trucks, key=lambda truck: -truck.tank_l)
-    firsts = list({truck.depot: truck for truck in reversed(trucks)}.values())[::-1]
-    order = firsts + [truck for truck in trucks if truck not in firsts]
-    return tuple(islice(cycle(order), size))
+    crews = sorted(problem.fleet, key=lambda crew: -crew[0].tank_l)
+    firsts = list({crew[0].depot: crew for crew in reversed(crews)}.values())[::-1]
+    order = firsts + [crew for crew in crews if crew not in firsts]
+    return problem.with_fleet(list(islice(cycle(order), size)))
+
+
+def _row(fleet: Problem, solution: Solution) -> dict[str, Any]:
+    """In a week, the distance and the trips are those of all its days."""
+    days: dict[tuple[str, int], float] = defaultdict(float)
+    for truck, seconds in zip(fleet.trucks, fleet.days_s(solution), strict=True):
+        days[truck.id, fleet.week.day[truck.slot] if fleet.week else 0] += seconds
+    trips = (
+        fleet.days_of(truck) * len(day) for truck, day in zip(fleet.trucks, solution, strict=True)
+    )
+    return {
+        "trucks": fleet.crews,
+        "longest_day_s": max(days.values()),
+        "distance_m": float(distance_and_time(fleet, solution)[0]),
+        "trips": sum(trips),
+        "fits_shift": not fleet.overtime_s(solution) if fleet.has_shift else None,
+    }
 
 
 def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solution:
     """Forcing the days to be even finds how short the longest can be, but pays for that with
     detours. So the routes are those that a shift of that length gives."""
-    solution = run_search(evened(fleet, fleet.trucks), settings, budget).solution
+    if fleet.week:
+        return run_search(fleet, settings, budget).solution
+    solution = run_search(evened(fleet), settings, budget).solution
     longest = max(fleet.days_s(solution))
     if fleet.overtime_s(solution):
         within = run_search(fleet, settings, budget).solution
@@ -51,7 +73,7 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
 def compare_fleets(
     problem: Problem, settings: Settings, sizes: Sequence[int]
 ) -> list[dict[str, Any]]:
-    least, given = len({truck.depot for truck in problem.trucks}), len(problem.trucks)
+    least, given = len({truck.depot for truck in problem.trucks}), problem.crews
     if not all(least <= size <= MOST_TRUCKS for size in sizes):
         raise InputError(
             f"--sizes: a fleet has {least} (one for each depot) to {MOST_TRUCKS} trucks."
@@ -65,22 +87,15 @@ def compare_fleets(
         if size in rows or budget.interrupted:
             return
         say(f"Planning for {size} truck{'s' * (size > 1)}")
-        fleet = problem.with_trucks(_fleet_of(problem, size))
-        solution = _shortest_day(fleet, settings, budget)
-        figures = [fleet.figures(trip) for day in solution for trip in day]
-        rows[size] = {
-            "trucks": size,
-            "longest_day_s": max(fleet.days_s(solution)),
-            "distance_m": sum(figure.distance_m for figure in figures),
-            "trips": len(figures),
-            "fits_shift": not fleet.overtime_s(solution) if fleet.has_shift else None,
-        }
+        fleet = _fleet_of(problem, size)
+        rows[size] = _row(fleet, _shortest_day(fleet, settings, budget))
 
     for size in sizes or [given]:
         add(size)
     if not sizes:
         shifts = [truck.shift_s for truck in problem.trucks if truck.shift_s]
-        needed = given * rows[given]["longest_day_s"] / np.mean(shifts) if shifts else given
+        day_s = sum(shifts) / given / (len(set(problem.week.day)) if problem.week else 1)
+        needed = given * rows[given]["longest_day_s"] / day_s if shifts else given
         top = min(MOST_TRUCKS, max(given, round(needed)) + 2)
         near = (
             range(max(least, round(needed) - 2), min(top, round(needed) + 2) + 1) if shifts else ()

@@ -1,7 +1,7 @@
 """All the input of a plan, gathered: the area, its roads, the fleet and where it finds water."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from carp_gis._errors import InputError
 from carp_gis._settings import Settings
 from carp_gis._sources import download
 from carp_gis._sources.antimeridian import WORLD, on_one_side, unwrapped
+from carp_gis._sources.assignments import Assignments, read_assigned
 from carp_gis._sources.fleet import Vehicle, read_fleet
 from carp_gis._sources.layers import is_layer, read_polygon
 from carp_gis._sources.mapdata import SCALE, Flat, MapData
@@ -41,7 +42,9 @@ class District:
     hydrants: bool
     changes: Changes
     notes: list[str]
+    assignments: Assignments | None = None
     is_download: bool = False
+    unmatched: list[str] = field(default_factory=list)  # what the tables name and the map lacks
 
 
 def gather(settings: Settings) -> District:
@@ -51,6 +54,7 @@ def gather(settings: Settings) -> District:
         raise InputError("Name a district, or give --area, --osm or --network.")
     notes: list[str] = []
     fleet, changes = read_fleet(settings), read_changes(settings)
+    assignments = read_assigned(settings, [truck.name for truck in fleet])
     file = OsmFile(settings.osm) if settings.osm else None
     place = _named_area(settings, file)
     is_radius = isinstance(settings.area, str) and bool(
@@ -89,7 +93,7 @@ def gather(settings: Settings) -> District:
     region = _region(place.shape, depots, refills, margin)
     return District(
         place.name, place.shape, region, data or download.download_roads(settings, region, hydrants),
-        fleet, depots, refills, hydrants, changes, notes, is_download=data is None,
+        fleet, depots, refills, hydrants, changes, notes, assignments, is_download=data is None,
     )  # fmt: skip
 
 

@@ -45,6 +45,10 @@ def read_fleet(settings: Settings) -> list[Vehicle]:
         fleet = [Vehicle(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
     else:
         fleet = _from_rows(read_table(source, FLEET, settings))
+    if settings.periods:
+        if settings.shift:
+            say("--periods takes the place of --shift, which is not used.")
+        return fleet
     if settings.shift and any(truck.shift_s not in (None, settings.shift) for truck in fleet):
         say("The fleet table's own shifts hold; --shift is only for trucks that have none there.")
     return [replace(truck, shift_s=truck.shift_s or settings.shift) for truck in fleet]

@@ -67,6 +67,12 @@ def read_layer(
     return pandas.concat(in_degrees(name, frame) for frame in chosen.values())
 
 
+def dimensions_in(source: Any, encoding: str | None) -> set[int]:
+    frames, declared = _frames(source, POLYGONS, encoding, lenient=True)
+    shapes = (frame.geometry.values for frame in frames.values())
+    return declared | {int(d) for values in shapes for d in shapely.get_dimensions(values)}
+
+
 def _single_parts(name: str, frame: Any) -> Any:
     for _ in range(DEEPEST_COLLECTION + 1):
         frame = frame[~(shapely.is_missing(frame.geometry.values) | frame.geometry.is_empty)]

@@ -12,7 +12,7 @@ from carp_gis._settings import Settings
 from carp_gis._sources.text import is_file, looks_like_file, read_text
 
 FORMAT = 1
-_ALWAYS_PATHS = ("osm", "network", "streets", "out", "cache_dir")
+_ALWAYS_PATHS = ("osm", "network", "streets", "out", "keep", "assign", "cache_dir")
 _WINDOWS_HINT = "a Windows path needs single quotes: 'C:\\maps\\city.pbf'."
 
 

@@ -1,6 +1,6 @@
 // Everything on the map is drawn on one canvas, anew for each view.
 
-const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#bcc1c6", WARNING = "#c1121f";
+const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#bcc1c6", WARNING = "#c1121f", MOVED = "#b6f05a";
 const tiles = plan.tiles && L.tileLayer(plan.tiles, { maxZoom: 20, maxNativeZoom: 18, opacity: 0.65 });
 
 function currentView() {
@@ -86,6 +86,7 @@ function drawRoutes(pen, view, visible) {
   if (picked.truck) stroke(pen, sides(sprayed.filter((leg) => !isPicked(leg.trip))), FADED, view.width * 0.7);
   const lost = sides(unserved);
   stroke(pen, lost, picked.truck ? "#e3a9ad" : WARNING, view.width + 1, [2, 2]);
+  if (isWeekView() && !picked.truck) return drawPatterns(pen, view, visible);
   const groups = (picked.truck ? [picked.truck] : trucks).map((truck) => {
     const own = truck.trips.filter(isPicked).flatMap((trip) => trip.legs);
     const dry = picked.truck || picked.dry ? sides(own.filter((leg) => !leg.spray)) : [];
@@ -128,7 +129,7 @@ function nameTerritories(pen, view, label) {
   const named = shownTerritories().filter(({ truck, spot }) => {
     const [x, y] = pointOnScreen(spot, view), place = project(...spot);
     return overlaps([...place, ...place], view.box)
-      && [0, 20, -20].some((down) => badge(pen, label, x, y + down, truck.id, truck.colour, "#fff", "#fff", 4));
+      && [0, 20, -20].some((down) => badge(pen, label, x, y + down, truck.id, "#fff", "#222", truck.colour, 4));
   });
   return named.map(({ truck }) => truck);
 }
@@ -159,9 +160,9 @@ function drawNumbers(pen, view, label) {
   if (picked.trip) {
     const { colour } = picked.truck;
     const order = [...picked.trip.steps].sort((a, b) => b.switches - a.switches || b.length - a.length);
-    for (const { leg, number } of order) {
+    for (const { leg, number, spray } of order) {
       const p = onScreen(leg, view, plan.keeps_left ? -15 : 15), [x, y] = along(p, Math.min(14, lengthOf(p) / 2));
-      badge(pen, label, x, y, `${number}`, leg.spray ? "#222" : "#fff", leg.spray ? "#fff" : "#222", colour);
+      badge(pen, label, x, y, `${number}`, spray ? "#222" : "#fff", spray ? "#fff" : "#222", colour);
     }
     return;
   }
@@ -214,6 +215,7 @@ function drawAll(pen) {
   }
   stroke(pen, plain(outline), "#8a7fa8", 1.2, [10, 3, 2, 3]);
   if (picked.street) stroke(pen, plain(picked.street.lines), "#ffe14d", 2 * view.bold + 10);
+  stroke(pen, visible(moved).map((line) => sideOnScreen(line, view)), MOVED, view.bold + 7);
   drawRoutes(pen, view, visible);
   drawStations(pen, view, label);
   drawNumbers(pen, view, label);

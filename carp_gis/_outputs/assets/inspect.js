@@ -19,8 +19,10 @@ function sideAt(point, reach) {
 function describe({ line, share }) {
   if (!line.trip) return el("div", el("b", streetName(line)), el("div.lost", `${say.unserved}: ${line.reason}`));
   const work = line.spray ? `${say.spraying} ${span(line.length)} · ${litres(line.water)}` : `${say.dry} ${span(line.length)}`;
+  const isRepeated = line.spray && (plan.days.length > 1 || plan.periods.length > 1);
+  const visits = isRepeated ? visitsOf(line, share) : [{ trip: line.trip, time: line.start + share * line.duration }];
   return el("div", el("b", streetName(line)),
-    el("div", swatch(line.trip.truck), `${line.trip.truck.id} · ${line.trip.name} · ${clock(line.start + share * line.duration)}`),
+    visits.map(({ trip, time }) => el("div", swatch(trip.truck), `${tripTitle(trip)} · ${clock(time)}`)),
     el("div", work));
 }
 
@@ -55,7 +57,7 @@ function streetSearch() {
     const reasons = new Set(street.lines.map((line) => line.reason).filter(Boolean));
     results.replaceChildren(
       ...[...serving].map((trip) => el("button", { onclick: () => pick(trip.truck, trip, { stay: true }) }, swatch(trip.truck),
-        `${trip.truck.id} · ${trip.name} · ${clock(street.lines.find((line) => line.trip === trip).start)}`)),
+        `${tripTitle(trip)} · ${clock(street.lines.find((line) => line.trip === trip).start)}`)),
       ...[...reasons].map((reason) => el("p.lost", `${say.unserved}: ${reason}`)),
       ...(serving.size || reasons.size ? [] : [el("p", say.not_sprayed)]));
     const own = street.lines.filter((line) => line.rank === undefined);

@@ -2,7 +2,7 @@
 
 const shownLines = () => (picked.truck?.trips.length ? trips.filter(isPicked).flatMap((trip) => trip.legs) : [...legs, ...unserved]);
 
-panel.firstChild.append(...streetSearch());
+panel.firstChild.append(...streetSearch(), dayPicker());
 document.body.append(panel, timeline);
 map.invalidateSize();
 legend().addTo(map);
@@ -25,13 +25,13 @@ onPick((how) => {
   document.body.classList.toggle("one-trip", !!picked.trip);
   pause();
   controls = null;
-  let moved = false;
-  const notice = () => (moved = true);
+  let panned = false;
+  const notice = () => (panned = true);
   map.on("moveend", notice);
   if (!how.stay) show(shownLines());
   map.off("moveend", notice);
   if (!map.hasLayer(canvas)) canvas.addTo(map);
-  else if (!moved) redraw();
+  else if (!panned) redraw();
   fillPanel();
   markTimeline();
   resetPlayback();
@@ -44,7 +44,7 @@ map.on("mouseout zoomstart", () => tip.remove());
 map.on("zoomend", () => picked.trip && controls && seek(Number(controls.slider.value), false));
 map.on("click", (event) => {
   const trip = sideAt(event.layerPoint, 14)?.line.trip;
-  if (trip && trip !== picked.trip) pick(trip.truck, trip, { stay: true });
+  if (trip && trip !== picked.trip && !isWeekView()) pick(trip.truck, trip, { stay: true });
   inspect(event, 14);
 });
 

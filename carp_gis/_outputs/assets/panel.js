@@ -11,7 +11,7 @@ function gauge(water, tank) {
 
 function tripRow(trip) {
   return el("button.trip", { onclick: () => pick(trip.truck, trip) },
-    el("b", trip.name), el("span", clockSpan(trip)), el("span.end", km(trip.distance_m)),
+    el("b", trip.name), el("span", isWeekView() ? `${dayName(trip.day)} ` : "", clockSpan(trip), trip.was === null && el("em.new", say.new)), el("span.end", km(trip.distance_m)),
     gauge(trip.water_l, trip.truck.tank_l), el("span.end", `${say.dry_share} ${dryShare(trip)}`));
 }
 
@@ -21,25 +21,28 @@ function truckRow(truck) {
     ? `${truck.trips.length} × ${litres(truck.tank_l)} · ${km(truck.distance_m)} · ${say.dry_share} ${dryShare(truck)}`
     : say.idle;
   const row = el("button.truck", { onclick: () => pick(open ? null : truck), ariaExpanded: open },
-    swatch(truck), el("b", truck.id), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
-  const sheet = el("a.sheet", { href: `sheets/${encodeURIComponent(truck.sheet)}.html` }, say.sheet);
-  return el(open ? "li.open" : "li", row, open && truck.trips.length ? [...truck.trips.map(tripRow), sheet] : []);
+    swatch(truck), el("b", truck.id, truck.trips.some((trip) => trip.was === null) && el("em.new", say.new)), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
+  const sheets = [...new Set(truck.trips.map((trip) => trip.day))].map((day) => el("a.sheet",
+    { href: `sheets/${encodeURIComponent(day ? `${truck.sheet}-${day}` : truck.sheet)}.html` }, say.sheet, day ? ` · ${dayName(day)}` : ""));
+  return el(open ? "li.open" : "li", row, open && truck.trips.length ? [...truck.trips.map(tripRow), ...sheets] : []);
 }
 
 function overview() {
-  const { totals } = plan, longest = Math.max(...trucks.map((truck) => truck.duration_s));
-  const lost = el("button.lost", { onclick: () => show(unserved) }, `${say.unserved}: ${span(totals.unserved_m)}`);
+  const totals = Object.fromEntries(["distance_m", "spray_m", "water_l"].map((key) => [key, sumOf(trucks, key)]));
+  const longest = Math.max(...trucks.flatMap((truck) => (isWeekView() ? plan.days.map((day) => workOn(truck, day)) : [truck.duration_s])));
+  const lost = el("button.lost", { onclick: () => show(unserved) }, `${say.unserved}: ${span(plan.totals.unserved_m)}`);
   return [
     figures([say.driven, km(totals.distance_m)], [say.sprayed, km(totals.spray_m)], [say.dry_share, dryShare(totals)],
-      [say.trips, count(totals.trips)], [say.water, `${count(totals.water_l / 1000)} m³`], [say.longest, hours(longest)]),
+      [say.trips, count(trips.length)], [say.water, `${count(totals.water_l / 1000)} m³`], [say.longest, hours(longest)]),
     ...plan.remarks.map((text) => el("p.remark", text)),
     ...(unserved.length ? [lost] : []),
+    isWeekView() && !picked.truck ? patternKey() : "",
     el("ul.trucks", trucks.map(truckRow)),
   ];
 }
 
 function stepRow(step) {
-  const { leg } = step, spray = leg.spray ? "on" : "off";
+  const { leg } = step, spray = step.spray ? "on" : "off";
   step.row = el(`li.${spray}`, el("button", { onclick: () => seekStep(step) },
     el("span.number", step.number), el("span.arrow", step.arrow),
     el("span", step.switches ? el(`em.${spray}`, say[`spray_${spray}`]) : "", step.text),
@@ -53,7 +56,7 @@ function tripDetails(trip) {
   return [
     el(".sticky",
       el("nav", button("back", "☰", say.back_to_list, () => pick(trip.truck)), swatch(trip.truck),
-        el("h2", `${trip.truck.id} · ${trip.name}`),
+        el("h2", tripTitle(trip)),
         button("previous", "‹", say.previous, () => stepTrip(-1)), button("next", "›", say.next, () => stepTrip(1))),
       player(trip)),
     figures([say.time, clockSpan(trip)], [say.distance, km(trip.distance_m)], [say.dry_share, dryShare(trip)]),
@@ -85,6 +88,7 @@ function legend() {
       picked.territories = event.target.checked;
       redraw();
     }) : "",
+    moved.length ? row("moved", say.moved) : "",
     plan.refills.length ? row("water", say.refill) : "",
     tiles && option(say.tiles, true, (event) => {
       map[event.target.checked ? "addLayer" : "removeLayer"](tiles);

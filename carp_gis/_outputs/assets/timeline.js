@@ -1,19 +1,26 @@
 // The day, with a row for each truck and a bar for each trip.
 
-const dayLength = Math.max(...trucks.map((truck) => Math.max(truck.duration_s, truck.shift_s ?? 0))) * 1.02;
+const dayEnds = trucks.flatMap((truck) => [plan.periods.length ? 0 : truck.shift_s ?? 0, ...truck.week.map((trip) => trip.start_s + trip.duration_s)]);
+const dayLength = Math.max(...dayEnds, ...plan.periods.flat()) * 1.02;
 const across = (seconds) => `${(100 * seconds) / dayLength}%`;
 const now = el("i.now", { hidden: true });
 
-function timelineRow(truck) {
+function dayTrack(truck) {
   const bars = truck.trips.map((trip) => {
-    const title = `${truck.id} · ${trip.name} · ${clockSpan(trip)}`;
+    const title = `${tripTitle(trip)} · ${clockSpan(trip)}`;
     const style = { left: across(trip.start_s), width: across(trip.duration_s), backgroundColor: truck.colour };
     const filling = el("i", { title: say.filling, style: { width: `${(100 * plan.fill_s) / trip.duration_s}%` } });
     trip.bar = el("button.bar", { title, ariaLabel: title, style, onclick: () => pick(truck, trip) }, filling, el("span", trip.number));
     return trip.bar;
   });
-  const limit = truck.shift_s && el("i.limit", { style: { left: across(truck.shift_s) } });
-  truck.row = el(".row", el("button.name", { title: truck.id, onclick: () => pick(truck) }, truck.id), el(".track", bars, limit || ""));
+  const limit = !plan.periods.length && truck.shift_s && el("i.limit", { style: { left: across(truck.shift_s) } });
+  const periods = plan.periods.map(([start, end]) => el("i.period", { style: { left: across(start), width: across(end - start) } }));
+  return el(".track", periods, bars, limit || "");
+}
+
+function timelineRow(truck) {
+  const name = el("button.name", { title: truck.id, onclick: () => pick(truck) }, truck.id);
+  truck.row = el(".row", name, isWeekView() ? weekRow(truck) : dayTrack(truck));
   return truck.row;
 }
 
@@ -23,13 +30,17 @@ function timeAxis() {
   for (let time = (step - (plan.start_s % step)) % step; time < dayLength * (1 - 0.5 / most); time += step) {
     marks.push(el("span", { style: { left: across(time) } }, clock(time)));
   }
-  return el(".row.axis", el("span.name", say.timeline), el(".track", marks));
+  return el(".row.axis", el("span.name", isWeekView() ? say.week : say.timeline), isWeekView() ? weekAxis() : el(".track", marks));
 }
 
 const timeline = el("section", { id: "timeline", ariaLabel: say.timeline }, timeAxis(), trucks.map(timelineRow));
 
+let timelineDay = picked.day;
+
 function markTimeline() {
-  for (const trip of trips) {
+  if (timelineDay !== picked.day) timeline.replaceChildren(timeAxis(), ...trucks.map(timelineRow));
+  timelineDay = picked.day;
+  for (const trip of isWeekView() ? [] : trips) {
     trip.bar.classList.toggle("faded", !isPicked(trip));
     trip.bar.classList.toggle("picked", trip === picked.trip);
   }

@@ -25,7 +25,7 @@ class Control(NamedTuple):
 def new_control(state: State) -> Control:
     steering = records(
         1, temperature="f8", overfull_share="f8", late_share="f8", tank_pace="f8", time_pace="f8",
-        least_weight="f8", most_weight="f8", balance="f8", little_work="?", whole="?", cursor="i8",
+        least_weight="f8", most_weight="f8", balance="f8", fixed_price="?", whole="?", cursor="i8",
         countdown="i8", best_trips="i8", best_cost="i8", best_breach="i8", best_score="f8",
     )  # fmt: skip
     steering["best_breach"], steering["best_score"], steering["whole"] = ENDLESS, np.inf, True
@@ -40,7 +40,7 @@ def remember(data: Data, state: State, control: Control) -> bool:
         return False
     breach, late, longest = breach_of_hours(data, state, steering.balance)
     score = float(total.cost + total.fee) + all_off_share(state)
-    if steering.little_work:
+    if steering.fixed_price:
         breach, score = 0, score + total.time_weight * late
     elif steering.balance and breach:
         # Among uneven plans, the least uneven would be one whose short days are padded.

@@ -1,202 +1,42 @@
-"""The course of a search: coolings, restarts, and the rounds in which threads work."""
+"""The course of a search: its coolings and restarts."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-
-import numpy as np
 
 from carp_gis._model.graph import TICK
 from carp_gis._model.instance import Problem, Solution
 from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result, Start
-from carp_gis._solver.data import prepare
-from carp_gis._solver.tuned import jam
-from carp_gis._solver.tuned.guide import Guide
-from carp_gis._solver.tuned.objective import objective, set_phase
-from carp_gis._solver.tuned.recombine import TripPool, can_recombine
-from carp_gis._solver.tuned.start import first_layout
-from carp_gis._solver.tuned.state import Layout, as_layout, layout_of
-from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
-from carp_gis._solver.tuned.terms.fees import set_truck_fees
-from carp_gis._solver.tuned.terms.tanks import SETTLED
-from carp_gis._solver.tuned.worker import Worker
+from carp_gis._solver.tuned.team import Team
 
 MOVES_PER_ITERATION = 100
 MOVES_PER_SECOND = 8e6  # a rough figure, for the number of coolings and their first pace
 MOVES_PER_TASK = 150_000  # in one cooling; with more than this, a restart pays better
-FINISHING_ROUNDS = 40
+MOST_RESTARTS = 12
 RECOMBINING = 0.15  # the share of the time kept for it
-SLICES = 12  # of a round
-
-
-class Team:
-    def __init__(
-        self,
-        problem: Problem,
-        seed: int,
-        pool: ThreadPoolExecutor,
-        repeatable: bool = True,
-        start: Start | None = None,
-    ) -> None:
-        self.repeatable = repeatable
-        self.problem, self.pool, self.data = problem, pool, prepare(problem)
-        self.warmth = start.phase if start else 0.0
-        kept = as_layout(problem, start.trips) if start else None
-        set_truck_fees(problem, self.data)
-        territorial = problem.spots is not None and problem.has_fees
-        self.guide = Guide(problem, self.data, seed, kept) if territorial else None
-        first = self.guide.first if self.guide else first_layout(problem, self.data, kept)
-        self.workers = [Worker(problem, self.data, first, seed, t) for t in range(problem.threads)]
-        self.parts = count_parts(problem, len(first.trips))
-        self.rng = np.random.default_rng(seed)
-        self.phase, self.moves = 0.0, 0
-        self.seen = TripPool(problem) if can_recombine(problem) else None
-        self._limit_is_fixed = not self.workers[0].steering["little_work"][0]
-        self.workers[0].work(0)  # compiles, before the clock starts
-
-    @property
-    def leader(self) -> Worker:
-        return min(self.workers, key=lambda worker: worker.rank)
-
-    def set_phase(self, phase: float, moves: float) -> None:
-        """`phase` goes from 0 to 1 in one cooling of about this many moves."""
-        self.phase = phase
-        detour, trips = self.data.rules["scale"][0], self.workers[0].total["trips"][0]
-        for worker in self.workers:
-            set_phase(worker.steering, phase, moves, self.problem.tasks / self.parts, trips, detour)
-
-    def cool(self, progress: Callable[[], float], moves: float) -> None:
-        """Anneal from hot to cold while `progress` goes from 0 to 1. `moves` is a first guess."""
-        size = int(max(100, min(max(200_000, 100 * self.problem.tasks), moves / 200)))
-        apart, began, next_cut = self.parts > 1, self.moves, 0.0
-        while (done := progress()) < 1:
-            phase = self.warmth + (1 - self.warmth) * done
-            if apart and phase > 0.95:  # only a whole solution can be recorded as the best
-                apart = False
-                self._all_take(layout_of(self.workers[0].state))
-            if done > 0.02 and self.moves > began:  # the speed of this machine is known by now
-                moves = (self.moves - began) / done
-            self._consult_guide(phase, self.workers[:1] if apart else self.workers)
-            self.set_phase(max(0.0, phase), moves)
-            if apart:
-                self._round_apart(size)
-            else:
-                self._round(size)
-            if next_cut <= phase < jam.LAST_PHASE:
-                owners = self.workers[:1] if apart else self.workers
-                if sum(jam.ease_jam(self.problem, worker) for worker in owners):
-                    next_cut = phase + jam.PAUSE
-            if self.seen and phase > SETTLED:
-                for worker in self.workers:
-                    self.seen.collect(worker.state)
-            if phase > 0.25 and not self._limit_is_fixed:
-                self._fix_limit()
-        if apart:
-            self._all_take(layout_of(self.workers[0].state))
-
-    def _consult_guide(self, phase: float, whole: list[Worker]) -> None:
-        """`whole` are the workers that hold a whole solution. The guide follows the first."""
-        if not (self.guide and self.guide.is_due(phase)):
-            return
-        present, *others = (layout_of(worker.state) for worker in whole)
-        present = self.guide.update(phase, present, [worker.state for worker in self.workers])
-        if self.guide.frozen:
-            for worker in self.workers:
-                worker.rescore()
-            self._all_take(present)
-        else:
-            for worker, layout in zip(whole, [present, *others], strict=True):
-                worker.take(layout)
-
-    def _round(self, moves: int) -> None:
-        self.moves += moves
-        if len(self.workers) == 1:
-            self.workers[0].work(moves)
-        elif self.repeatable:
-            list(self.pool.map(lambda worker: worker.work(moves), self.workers))
-        else:  # a thread that is ahead works on, in place of waiting for the others
-            slices = [0] * len(self.workers)
-
-            def keep_working(thread: int) -> None:
-                try:
-                    while min(slices) < SLICES:
-                        self.workers[thread].work(moves // SLICES)
-                        slices[thread] += 1
-                finally:
-                    slices[thread] = SLICES
-
-            list(self.pool.map(keep_working, range(len(slices))))
-
-    def _round_apart(self, moves: int) -> None:
-        """Each thread improves a part of the first one's solution, which then gets them all."""
-        workers, first = self.workers, self.workers[0]
-        share_out(self.problem, self.data, [w.state for w in workers], self.parts, self.rng)
-        for worker in workers:
-            worker.steering["whole"] = False
-        self._round(moves)
-        time_weight = np.exp(np.mean([np.log(w.total["time_weight"]) for w in workers]))
-        layouts = []
-        for part in range(self.parts):
-            state = min((worker.state for worker in workers[part :: self.parts]), key=objective)
-            layouts.append(layout_of(state))
-            tasks = layouts[-1].arcs >> 1
-            first.state.weight[tasks] = state.weight[tasks]
-        for worker in workers:
-            worker.total["time_weight"] = time_weight
-        first.take(join(layouts))
-
-    def _fix_limit(self) -> None:
-        """With little work the limit of a day is set once, so that scores can be compared."""
-        self._limit_is_fixed, first = True, self.workers[0]
-        limit, present = (
-            0.98 * first.steering["balance"][0] * first.mean_day,
-            layout_of(first.state),
-        )
-        for worker in self.workers:
-            worker.state.truck["limit"] = limit
-            worker.rescore()
-        self._all_take(present)
-
-    def _all_take(self, layout: Layout) -> None:
-        for worker in self.workers:
-            worker.state.weight[:] = self.workers[0].state.weight
-            worker.take(layout)
-
-    def recombine(self, budget: Budget) -> None:
-        assert self.seen
-        leader = self.leader
-        leader.take(leader.best)
-        self.seen.collect(leader.state)
-        cover = self.seen.best_cover(leader.rank[1], budget)
-        if cover and len(cover.trips) <= leader.total["most_trips"][0]:
-            leader.take(cover)
-
-    def finish(self) -> None:
-        """Cool quickly if the search stopped early, or its good solutions still break a limit."""
-        moves, start = max(20_000, 30 * self.problem.tasks), min(self.phase, 0.9)
-        self._consult_guide(1.0, self.workers)
-        for step in range(1, FINISHING_ROUNDS + 1):
-            breach, score = self.leader.rank
-            near = score <= 1.005 * min(worker.score for worker in self.workers)
-            if (
-                not breach
-                and self.phase > 0.9
-                and (near or self.workers[0].steering["little_work"][0])
-            ):
-                return
-            self.set_phase(min(1.0, start + (1 - start) * 2 * step / FINISHING_ROUNDS), moves)
-            self._round(moves)
 
 
 def search(problem: Problem, budget: Budget, start: Start | None = None) -> Result:
-    service = int(problem.service.sum())
-    history: list[tuple[float, int]] = []
     moves = min(
         (budget.iterations or math.inf) * MOVES_PER_ITERATION,
         (budget.seconds or math.inf) * MOVES_PER_SECOND,
     )
     coolings = int(max(1, moves / (MOVES_PER_TASK * max(10, problem.tasks))))
+    if coolings == 1 or start or not (problem.week and problem.week.is_coupled):
+        return _search(problem, budget, start, moves, coolings)
+    # A first cooling ties each side to a timetable, so spare time goes to whole new searches.
+    results, count = [], min(coolings, MOST_RESTARTS)
+    for seed in range(count):
+        with budget.part(1 / count, seed) as part:
+            results.append(_search(problem, part, None, moves / count, coolings // count))
+    return min(results, key=lambda result: (problem.overtime_s(result.solution), result.score))
+
+
+def _search(
+    problem: Problem, budget: Budget, start: Start | None, moves: float, coolings: int
+) -> Result:
+    service = int(problem.service.sum())
+    history: list[tuple[float, int]] = []
     with ThreadPoolExecutor(problem.threads) as pool:
         team, done = Team(problem, budget.seed, pool, budget.iterations is not None, start), 0
         share = 1 - RECOMBINING * bool(team.seen and budget.seconds)
@@ -219,7 +59,8 @@ def search(problem: Problem, budget: Budget, start: Start | None = None) -> Resu
             progress()
     solution = team.leader.best.solution(problem)
     price = int(team.leader.steering["best_cost"][0])
-    return Result(solution, service + _cost_in(problem, solution, price), history, budget.elapsed_s)
+    cost = service + _cost_in(problem, solution, price)
+    return Result(solution, cost, history, budget.elapsed_s, team.leader.rank[1])
 
 
 def _cost_in(problem: Problem, solution: Solution, price: int) -> int:

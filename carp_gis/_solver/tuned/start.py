@@ -6,6 +6,7 @@ from carp_gis._errors import InputError
 from carp_gis._model.graph import NO_WAY
 from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._model.jit import Array, kernel
+from carp_gis._model.parts import tasks_of
 from carp_gis._solver.data import AFTER, BARRED, Data, link, link_time, ticks
 from carp_gis._solver.tuned.state import Layout, as_layout
 
@@ -37,12 +38,12 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
 
 
 def first_layout(
-    problem: Problem, data: Data, kept: Layout | None = None, owner: Array = None
+    problem: Problem, data: Data, kept: Solution | None = None, owner: Array = None
 ) -> Layout:
     """The kept trips, and new ones for the other tasks: if possible by the crews in `owner`."""
-    days = kept.solution(problem) if kept else [[] for _ in problem.trucks]
+    days = [day.copy() for day in kept] if kept else [[] for _ in problem.trucks]
     served = np.zeros(problem.tasks, np.bool_)
-    served[kept.arcs >> 1 if kept else []] = True
+    served[[task for day in days for task in tasks_of(day)]] = True
     busy = [ticks(problem, seconds) for seconds in problem.days_s(days)]
     if owner is not None:
         _add_trips(problem, data, days, busy, served, owner)
@@ -59,7 +60,7 @@ def _add_trips(
     problem: Problem, data: Data, days: Solution, busy: list[float], served: Array, owner: Array
 ) -> None:
     trucks, out = problem.trucks, np.zeros(problem.tasks, np.int32)
-    evenly = problem.has_shift or problem.shares_work
+    evenly = problem.has_shift or problem.shares_work or problem.week
 
     def rank(index: int) -> tuple[float, float]:
         used, tank = busy[index] / (trucks[index].shift_s or 86_400), -trucks[index].tank_l

@@ -10,9 +10,16 @@ LEAST_TRIPS = 10
 LEAST_TASKS = 300
 
 
+def _keeps_days_whole(problem: Problem) -> bool:
+    """With several stations a truck's trips depend on each other. In a week they fill short
+    periods, whose spare minutes two threads would both use."""
+    return problem.stations > 1 or problem.week is not None
+
+
 def count_parts(problem: Problem, trips: int) -> int:
-    """With several stations a truck's trips depend on each other, so its day stays together."""
-    pieces = trips // LEAST_TRIPS if problem.stations == 1 else len(problem.trucks) // 4
+    pieces = (
+        min(trips, len(problem.trucks)) // 4 if _keeps_days_whole(problem) else trips // LEAST_TRIPS
+    )
     return max(1, min(problem.threads, pieces, problem.tasks // LEAST_TASKS))
 
 
@@ -27,7 +34,7 @@ def share_out(
     middles = layout.arcs[sizes.cumsum() - sizes // 2 - 1]
     here, there = rng.choice(middles, 2)
     leaning = (problem.weights(here, middles) - problem.weights(there, middles)).astype(float)
-    if problem.stations == 1:
+    if not _keeps_days_whole(problem):
         part = _slices(leaning, sizes, parts)
         part_of_truck = None
     else:

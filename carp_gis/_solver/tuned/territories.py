@@ -13,7 +13,7 @@ from carp_gis._solver.data import Data
 from carp_gis._solver.tuned import clusters
 from carp_gis._solver.tuned.neighbourhood import Neighbourhood
 
-STRENGTH = 1.5  # metres of detour worth driving so that one metre is sprayed in the right territory
+STRENGTH = 2.0  # metres of detour worth driving so that one metre is sprayed in the right territory
 HELD = 0.12  # the phase until which the first territories stand still
 FOLLOWING = 0.4  # the part of the way to the present routes that the shares go in one update
 WIDEST = 10  # steps of the neighbourhood, at the start
@@ -22,7 +22,11 @@ OUT_OF_REACH = 1000.0
 
 
 def first_owners(
-    problem: Problem, data: Data, crews: np.ndarray, band: tuple[float, float], seed: int
+    problem: Problem,
+    data: Data,
+    crews: np.ndarray,
+    band: tuple[float, float],
+    rng: np.random.Generator,
 ) -> np.ndarray:
     """By task, one of these crews. Large tanks go where water is far, and the days are even."""
     trucks = [problem.trucks[first] for first in np.unique(problem.crew, True)[1][crews]]
@@ -35,10 +39,12 @@ def first_owners(
     driving = tankfuls * water[:, None] + working_days[:, None] * (there + back - water[:, None])
     time = driving + tankfuls * data.rules["fill"][0]
     time += (data.stop["time"][arcs] + LOCAL_DRY * length)[:, None]
-    able = problem.allowed[:, crews] & (np.maximum(there, back) < NO_WAY) & (tankfuls <= 1)
+    able = (np.maximum(there, back) < NO_WAY) & (tankfuls <= 1)
+    staffed = [problem.may_serve[:, problem.crew == crew].any(axis=1) for crew in crews]
+    able &= np.column_stack(staffed)
     fees = 0 if problem.fees is None else problem.fees[:, crews]
     shifts = [truck.shift_s or 86_400 for truck in problem.trucks]
-    division = clusters.Task(
+    division = clusters.Division(
         problem.spots.mean(axis=1),
         length,
         np.where(able, (driving + fees) / length[:, None], OUT_OF_REACH),
@@ -46,28 +52,37 @@ def first_owners(
         np.bincount(problem.crew, shifts)[crews],
         band,
     )
-    return np.asarray(crews[clusters.divide(division, np.random.default_rng(seed))])
+    return np.asarray(crews[clusters.divide(division, rng)])
 
 
 class Field:
     """The fees that draw neighbouring tasks to the same label, such as a truck."""
 
-    def __init__(self, problem: Problem, around: Neighbourhood, marks: np.ndarray) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        around: Neighbourhood,
+        marks: np.ndarray,
+        dissolves_islands: bool = True,
+    ) -> None:
         """`marks` is [task, label], as `Neighbourhood.shares` takes them."""
         self.around, self.marks = around, marks.astype(np.float32)
+        self.dissolves_islands = dissolves_islands
         self.length = (problem.service * float(TICK))[:, None]
 
     def follow(self, marks: np.ndarray, phase: float) -> None:
         if phase > HELD:
-            marks = marks * ~self.around.islands(marks)[:, None]  # these go to whoever is next door
+            if self.dissolves_islands:  # they go to whoever is next door
+                marks = marks * ~self.around.islands(marks)[:, None]
             self.marks += FOLLOWING * (marks - self.marks)
             self.marks[self.marks < 0.01] = 0
 
     def shares(self, phase: float) -> np.ndarray:
         return self.around.shares(self.marks, max(1, round(WIDEST ** (1 - phase / 0.7))))
 
-    def fees(self, shares: np.ndarray) -> np.ndarray:
-        return np.asarray(STRENGTH * self.length * (shares.max(axis=1, keepdims=True) - shares))
+    def fees(self, shares: np.ndarray, tasks: np.ndarray | slice = slice(None)) -> np.ndarray:
+        behind = shares.max(axis=1, keepdims=True) - shares
+        return np.asarray(STRENGTH * self.length[tasks] * behind)
 
 
 def marks_of(labels: np.ndarray, count: int) -> np.ndarray:

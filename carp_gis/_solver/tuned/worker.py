@@ -35,9 +35,9 @@ class Worker:
         load(self.data, self.state, layout)
         remember(self.data, self.state, self.control)
 
-    def rescore(self) -> None:
+    def rescore(self, in_its_place: Layout | None = None) -> None:
         """Count its best again, after a change of what the search pays."""
-        best = self.best
+        best = in_its_place or self.best
         self.steering["best_breach"], self.steering["best_score"] = ENDLESS, np.inf
         self.take(best)
 

@@ -2,13 +2,14 @@
 
 import numpy as np
 
-from carp_gis._model.instance import Problem
+from carp_gis._model.instance import MOSTLY, Problem
 from carp_gis._model.jit import Array, inline, inner
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.state import State
 
 PACE = 300.0  # how far the weight could travel in a whole cooling, in powers of e
 FIXED_WEIGHT = 2.0  # where days cannot be even: the driving worth its own time off a long day
+HEADROOM = 0.1  # of the balance, left in a tidy plan so that it can be kept after small changes
 CITY_MARGIN = 0.005  # in a city, far drives take a little less time than the search thinks
 
 
@@ -47,12 +48,16 @@ def begin(problem: Problem, data: Data, state: State, steering: Array) -> None:
     if not problem.shares_work:
         return
     margin, mean_day = 0 if data.distances.full else CITY_MARGIN, state.truck["time"].mean()
+    if problem.territorial:
+        margin += HEADROOM * (problem.balance or 0.0)
     steering["balance"] = 1 + max(0.0, (problem.balance or 0.0) - margin)
     state.truck["limit"] = steering["balance"][0] * mean_day
-    if state.total["trips"][0] >= 2 * len(problem.trucks):
+    if problem.assigned_share > MOSTLY:  # then the rule may be out of reach, and must give way
+        steering["fixed_price"], state.total["time_weight"] = True, FIXED_WEIGHT
+    elif state.total["trips"][0] >= 2 * len(problem.trucks):
         state.total["idle"] = mean_day / 4
     else:  # too little work for the rule: days are evened out at a fixed price, with no new trips
-        steering["little_work"], state.total["time_weight"] = True, FIXED_WEIGHT
+        steering["fixed_price"], state.total["time_weight"] = True, FIXED_WEIGHT
         state.total["most_trips"] = state.total["trips"]
 
 
@@ -94,7 +99,7 @@ def breach_of_hours(data: Data, state: State, balance: float) -> tuple[int, int,
 @inner
 def steer_hours(data: Data, state: State, steering: Array, moves: int) -> None:
     """Move the weight towards the share of late time, by the pace of that many moves."""
-    if not data.rules[0].timed or steering.little_work:
+    if not data.rules[0].timed or steering.fixed_price:
         return
     if steering.balance:
         # The limit follows the mean day slowly, and no move is priced for its effect on the

@@ -1,0 +1,96 @@
+"""Parts of a problem and of its solution, for searches that leave the rest alone."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from carp_gis._model.distances import FULL_MATRIX_ROWS, Distances
+from carp_gis._model.graph import NO_WAY
+from carp_gis._model.instance import Lookup, Problem, Solution, Trip, Truck
+from carp_gis._model.jit import Array
+
+
+class Part:
+    """Some of a problem's tasks as a problem of their own, on the same distances."""
+
+    def __init__(self, whole: Problem, tasks: Array, whole_sides: bool = True) -> None:
+        self.tasks = tasks
+        self._arcs = np.column_stack([2 * tasks, 2 * tasks + 1]).ravel()
+        self._inner = np.full(2 * whole.tasks, -1)
+        self._inner[self._arcs] = np.arange(len(self._arcs))
+        stops = np.append(self._arcs, np.arange(2 * whole.tasks, len(whole.enter)))
+        distances, row, column = whole.lookup
+        self.problem = replace(
+            whole,
+            enter=whole.enter[stops],
+            leave=whole.leave[stops],
+            demand_ml=whole.demand_ml[tasks],
+            service=whole.service[tasks],
+            opposite=None,
+            claims=whole.claims and whole.claims.of(tasks),
+            week=whole.week.of(tasks) if whole.week and whole_sides else None,
+            fees=None if whole.fees is None else whole.fees[tasks],
+            spots=None if whole.spots is None else whole.spots[tasks],
+            _lookup=[Lookup(distances, row[stops], column[stops])],
+        )
+
+    def inward(self, solution: Solution) -> Solution:
+        return _renumbered(solution, self._inner)
+
+    def outward(self, solution: Solution) -> Solution:
+        return _renumbered(solution, self._arcs)
+
+
+def _renumbered(solution: Solution, number: Array) -> Solution:
+    return [
+        [t._replace(arcs=tuple(number[list(t.arcs)].tolist())) for t in day] for day in solution
+    ]
+
+
+def tasks_of(trips: Iterable[Trip]) -> list[int]:
+    return [arc >> 1 for trip in trips for arc in trip.arcs]
+
+
+def chained(truck: Truck, trips: Iterable[Trip]) -> list[Trip]:
+    """Without the empty trips, each starting where the one before ends, from depot to depot."""
+    day: list[Trip] = []
+    for trip in trips:
+        if trip.arcs:
+            day.append(trip._replace(start=day[-1].end if day else truck.depot))
+    return [*day[:-1], day[-1]._replace(end=truck.depot)] if day else []
+
+
+def without_tasks(problem: Problem, solution: Solution, tasks: Collection[int]) -> Solution:
+    def rest(trip: Trip) -> Trip:
+        return trip._replace(arcs=tuple(arc for arc in trip.arcs if arc >> 1 not in tasks))
+
+    days = zip(problem.trucks, solution, strict=True)
+    return [chained(truck, map(rest, day)) for truck, day in days]
+
+
+def loops_of(day: list[Trip]) -> list[list[Trip]]:
+    """The runs of trips from the depot back to it, which do not depend on each other."""
+    ends = [number for number, trip in enumerate(day, 1) if trip.end == day[0].start]
+    return [day[start:end] for start, end in zip([0, *ends], ends, strict=False)]
+
+
+def favouring(problem: Problem, solution: Solution, fee: int) -> Problem:
+    """The problem in which every drive but the solution's own has a price that is this much more."""
+    _, row, column = problem.lookup
+    stops = np.flatnonzero(row >= 0)
+    _, one_of_each_row, rows = np.unique(row[stops], True, True)
+    _, one_of_each_column, columns = np.unique(column[stops], True, True)
+    if len(one_of_each_row) > FULL_MATRIX_ROWS:
+        return problem
+    row, column, targets = row.copy(), column.copy(), stops[one_of_each_column]
+    row[stops], column[stops] = rows, columns
+    price, plain = (np.empty((len(one_of_each_row), len(targets)), np.int32) for _ in range(2))
+    for index, origin in enumerate(stops[one_of_each_row]):
+        price[index] = np.minimum(problem.prices(origin, targets) + fee, NO_WAY)
+        plain[index] = problem.weights(origin, targets)
+    for own in (problem.stops(trip) for day in solution for trip in day):
+        price[row[own[:-1]], column[own[1:]]] = problem.prices(own[:-1], own[1:])
+    unused = np.zeros((0, 2), np.int32)
+    distances = Distances(price, plain, unused, unused, True)
+    return replace(problem, _lookup=[Lookup(distances, row, column)])

@@ -1,0 +1,192 @@
+"""The pipeline: name, file or layer → road network → problem → solution → plan → files."""
+
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.graph import PREFERRED
+from carp_gis._model.instance import MOSTLY, Problem
+from carp_gis._network.duties import duty_of
+from carp_gis._network.edge_list import reduce_edges
+from carp_gis._network.reduction import Reduction, reduce_district
+from carp_gis._outputs import store
+from carp_gis._outputs.folder import check_writable
+from carp_gis._outputs.names import file_name
+from carp_gis._outputs.ownership import INDEX, MAP_FILES, VRPLIB_FILES, check_spares_inputs
+from carp_gis._outputs.vrplib import check_exportable, vrplib_files
+from carp_gis._progress import say
+from carp_gis._routes.changes import mark_changes
+from carp_gis._routes.kept import breaks_of, check_same_district, recall
+from carp_gis._routes.record import Record
+from carp_gis._routes.steps import on_edges
+from carp_gis._routes.streets import on_streets
+from carp_gis._settings import Settings, flag
+from carp_gis._solver.budget import Budget
+from carp_gis._solver.comparison import saving_of_a_free_plan
+from carp_gis._solver.course import Outcome, solve_problem
+from carp_gis._solver.run import budget_for
+from carp_gis._sources.district import gather
+from carp_gis._sources.instances import read_instance
+
+LEAST_IMPORTANT = 10**9
+
+
+def reduced(settings: Settings, old: Record | None = None) -> Reduction:
+    district = gather(settings)
+    if old:
+        check_same_district(old, district, str(settings.keep))
+    return reduce_district(district, settings, breaks_of(old) if old else ())
+
+
+def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path | None]:
+    """The plan, and the folder that it is for."""
+    _check_combination(settings)
+    old = _kept_plan(settings, keep_may_lack)
+    reduction = reduced(settings, old)
+    folder = _folder(reduction.district.name, settings, MAP_FILES)
+    problem, kept, paths = reduction.problem, None, {}
+    if settings.export_vrplib:
+        check_exportable(problem)
+    if old:
+        problem, kept, habits = recall(reduction, old, settings)
+        paths = habits.paths
+    budget = budget_for(problem, settings, keeps=bool(kept and kept.same_fleet))
+    priority = _priorities(reduction) if settings.partial else None
+    outcome = solve_problem(problem, settings, budget, reduction.street, kept, priority)
+    record = on_streets(reduction, outcome, settings, paths)
+
+    sizes = {
+        f"truck_{key}": getattr(reduction.size, key) or "off"
+        for key in ("weight", "height", "width")
+    }
+    stated = (
+        settings.as_json("plan") | sizes | {"style": "tidy" if settings.is_tidy else "shortest"}
+    )
+    _finish(record, problem, outcome, stated, reduction.district.notes, settings, budget)
+    if old:
+        mark_changes(record, old)
+        if record.document["uneven"] == "search":
+            record.document["uneven"] = "kept"
+    if problem.assigned_share > MOSTLY and not (outcome.left_out or budget.interrupted):
+        say("Planning again with no assignments, to compare.")
+        record.document["free_plan"] = saving_of_a_free_plan(reduction.problem, outcome, settings)
+    return record, folder
+
+
+def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
+    edges = read_instance(source, settings)
+    abstract = reduce_edges(edges, settings)
+    if settings.fleet is None and edges.capacity:
+        settings = replace(settings, fleet=f"1x{edges.capacity:g}l")
+    folder = _folder(Path(edges.source).stem, settings, (), [("The file", edges.source)])
+    if settings.export_vrplib:
+        check_exportable(abstract.problem)
+    budget = budget_for(abstract.problem, settings)
+    outcome = solve_problem(abstract.problem, settings, budget)
+    record = on_edges(abstract, outcome.solution)
+    _finish(record, abstract.problem, outcome, settings.as_json("solve"), [], settings, budget)
+    return record, folder
+
+
+def _check_combination(settings: Settings) -> None:
+    research = {
+        "--bound": settings.bound,
+        "--export-vrplib": settings.export_vrplib,
+        f"--method {settings.method}": settings.method != "tuned",
+    }
+    for option in (option for option, given in research.items() if given):
+        if settings.is_week or settings.partial:
+            raise InputError(
+                f"{option} is for all the work of one day. Leave it out, or else --days, "
+                "--periods and --partial."
+            )
+    if settings.keep and settings.method != "tuned":
+        raise InputError(
+            f"--method {settings.method} cannot start from a plan. Leave it or --keep out."
+        )
+
+
+def _kept_plan(settings: Settings, may_lack: bool) -> Record | None:
+    """On the first day there is no plan yet where a project file, or --out, points."""
+    if not settings.keep:
+        return None
+    folder = Path(settings.keep).expanduser()
+    is_out = settings.out and folder.resolve() == Path(settings.out).expanduser().resolve()
+    has_plan = any(os.path.lexists(folder / name) for name in (INDEX, "routes.geojson"))
+    if not has_plan and (may_lack or is_out):
+        say(f"There is no plan to keep in {folder} yet, so this one is made afresh.")
+        return None
+    return store.load(folder)
+
+
+def _priorities(reduction: Reduction) -> np.ndarray:
+    duties = (duty_of(reduction.network, task) for task in reduction.tasks)
+    return np.array([duty.priority or LEAST_IMPORTANT for duty in duties])
+
+
+def _folder(
+    name: str, settings: Settings, files: Sequence[str], more_inputs: Sequence[tuple[str, str]] = ()
+) -> Path | None:
+    """Checked before the search, so that its time is not lost."""
+    if settings.out is False:
+        return None
+    folder = Path(settings.out or file_name(name.split(",")[0], "plan")).expanduser()
+    check_writable(folder)
+    written = (*files, *VRPLIB_FILES * settings.export_vrplib)
+    check_spares_inputs(folder, written, [*input_files(vars(settings)), *more_inputs])
+    return folder
+
+
+def input_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each value that may name a file, with its option. A plan's own GeoPackage may be given to
+    --assign: if it was edited it is kept, and the new one has the same territories."""
+    for option in fields(Settings):
+        if option.metadata.get("path") and option.name not in ("out", "keep"):
+            value = settings.get(option.name)
+            for item in value if isinstance(value, list | tuple) else [value]:
+                if isinstance(item, str) and not (option.name == "assign" and ".gpkg" in item):
+                    yield flag(option.name), item
+
+
+def _finish(
+    record: Record,
+    problem: Problem,
+    outcome: Outcome,
+    stated: dict[str, Any],
+    notes: list[str],
+    settings: Settings,
+    budget: Budget,
+) -> None:
+    if budget.interrupted:
+        notes = [*notes, "The search was interrupted: this is the best plan so far."]
+    record.document |= {
+        "settings": stated | {"time_limit": budget.seconds},
+        "notes": notes,
+        "uneven": _why_uneven(problem, record, settings),
+    }
+    if settings.bound and not budget.interrupted:
+        from carp_gis._solver.bound.prove import prove
+
+        totals = record.document["totals"]
+        cost = round(totals["cost"] / problem.unit_m)
+        bound = prove(problem, cost, settings.bound_time)
+        totals |= {"lower_bound": round(bound * problem.unit_m, 7), "optimal": bound == cost}
+    if settings.export_vrplib:
+        name = record.document["place"]
+        record.attachments = vrplib_files(name, problem.without(PREFERRED), outcome.solution)
+
+
+def _why_uneven(problem: Problem, record: Record, settings: Settings) -> str | None:
+    days = [truck["duration_s"] for truck in record.document["trucks"]]
+    if not problem.is_uneven(days):
+        return None
+    if problem.claims:
+        return "assigned"
+    if record.document["totals"]["trips"] < 2 * len(days):
+        return "few"
+    return "search" if settings.method == "tuned" else "method"

@@ -1,0 +1,97 @@
+"""From a problem to the plan that is handed out: a search or a kept plan, within its shifts."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.instance import Problem, Solution
+from carp_gis._model.parts import Part, tasks_of, without_tasks
+from carp_gis._settings import Settings
+from carp_gis._solver import partial, shortfall
+from carp_gis._solver.budget import Budget, Result
+from carp_gis._solver.check import check
+from carp_gis._solver.keeping import Kept, keep
+from carp_gis._solver.run import check_method, run_search
+
+
+@dataclass(frozen=True)
+class Outcome:
+    solution: Solution
+    cost: int
+    left_out: set[int] = field(default_factory=set)  # tasks
+
+
+def solve_problem(
+    problem: Problem,
+    settings: Settings,
+    budget: Budget,
+    street: shortfall.Namer = str,
+    kept: Kept | None = None,
+    priority: np.ndarray | None = None,
+) -> Outcome:
+    """With `priority`, by task, work that does not fit is left out."""
+    check_method(problem, settings.method)
+    shortfall.check_claims(problem, street)
+    if priority is not None and problem.has_shift:
+        return _as_much_as_fits(partial.Sides(problem, priority), settings, budget, kept)
+    shortfall.check_periods(problem, street)
+    result = _search(problem, settings, budget, kept)
+    if kept and problem.overtime_s(result.solution) and not budget.interrupted:
+        result = run_search(problem, settings, budget)
+    result = shortfall.fit_or_explain(problem, result, settings, budget, street)
+    return Outcome(result.solution, result.cost)
+
+
+def _search(problem: Problem, settings: Settings, budget: Budget, kept: Kept | None) -> Result:
+    return keep(problem, kept, settings, budget) if kept else run_search(problem, settings, budget)
+
+
+def _as_much_as_fits(
+    sides: partial.Sides, settings: Settings, budget: Budget, kept: Kept | None
+) -> Outcome:
+    problem = sides.problem
+
+    def attempt(left_out: set[int]) -> tuple[Solution, set[int]]:
+        if len(left_out) == problem.tasks:
+            return [[] for _ in problem.trucks], left_out
+        part = partial.part_without(problem, left_out)
+        found = _search(
+            part.problem, settings, budget, kept and _kept_of(problem, part, kept, left_out)
+        )
+        return partial.trim(sides, part.outward(found.solution), left_out, settings, budget)
+
+    too_far = sides.completed(shortfall.too_far(problem))
+    before = sides.completed(set(np.flatnonzero(kept.left_out).tolist())) if kept else set()
+    solution, left_out = attempt(too_far | before)
+    if before and (waiting := sorted(left_out - too_far)):
+        served = [task for day in solution for task in tasks_of(day)]
+        is_unfair = sides.priority[waiting].min() < sides.priority[served].max(initial=0)
+        if is_unfair or not (kept and kept.same_fleet):
+            solution, left_out = attempt(too_far)
+    if not any(solution):
+        raise InputError(
+            "No street at all can be sprayed in the time given. Lengthen the shift or the periods."
+        )
+    served_part = partial.part_without(problem, left_out)
+    check(served_part.problem, served_part.inward(solution), problem.cost(solution))
+    return Outcome(solution, problem.cost(solution), left_out)
+
+
+def _kept_of(problem: Problem, part: Part, kept: Kept, left_out: set[int]) -> Kept:
+    trips = without_tasks(problem, kept.trips, left_out)
+    pairs = list(
+        zip(
+            *([t for day in days for t in day] for days in (trips, part.inward(trips))), strict=True
+        )
+    )
+    return replace(
+        kept,
+        trips=part.inward(trips),
+        intact=frozenset(inner for trip, inner in pairs if trip in kept.intact),
+        touched=frozenset(
+            inner for trip, inner in pairs if trip in kept.touched or trip not in kept.intact
+        ),
+        usual=kept.usual[part.tasks],
+        left_out=kept.left_out[part.tasks],
+    )
