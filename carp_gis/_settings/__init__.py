@@ -15,7 +15,7 @@ from carp_gis._settings.first import DEFAULT_FLEET, First
 from carp_gis._settings.layers import Layers
 from carp_gis._settings.routes import Routes
 from carp_gis._settings.search import Research, Search
-from carp_gis._settings.services import Services
+from carp_gis._settings.services import Services, without_keys
 from carp_gis._settings.streets import LINKED_ROADS, MAIN_ROADS, ROAD_CLASSES, Streets
 from carp_gis._settings.tables import Tables
 from carp_gis._settings.trucks import Trucks
@@ -60,6 +60,7 @@ class Settings(
             stated |= {"periods": range_text(*self.periods), "start_time": start_time}
         if self.days:
             stated["days"] = ",".join(DAY_NAMES[day] for day in self.days)
+        stated |= {name: without_keys(stated[name]) for name in stated if name.endswith("_url")}
         return stated | {
             "threads": self.cores,
             "balance": "off" if self.balance is None else self.balance,

@@ -1,9 +1,31 @@
 """Downloads."""
 
+import re
 from dataclasses import dataclass
+from typing import Any
+from urllib.parse import urlsplit
 
 from carp_gis import _values as v
 from carp_gis._settings.option import MAPS, option, text, url
+
+# Some providers put the key in the path, so only parts that are known to be none are shown.
+_NO_KEY = re.compile(r"|api|cgi|interpreter|nominatim|osm|overpass|search(\.php)?|tools|v\d")
+
+
+def without_keys(url: str) -> str:
+    """A server's address as it may be stored or shown: no login, no query, no key in the path."""
+    parts = urlsplit(url)
+    path = "/".join(part if _NO_KEY.fullmatch(part) else "***" for part in parts.path.split("/"))
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{path}"
+
+
+def _server(value: Any) -> str:
+    try:
+        address = url(value)
+        _ = urlsplit(address).port  # raises if it is no number
+    except ValueError:  # whose message would quote the key
+        raise ValueError("this is not an http or https address, such as https://host/api") from None
+    return address
 
 
 @dataclass(frozen=True, eq=False)
@@ -11,10 +33,10 @@ class Services:
     """Downloads"""
 
     nominatim_url: str = option(
-        "https://nominatim.openstreetmap.org", url, MAPS, "URL", "The geocoder.", env=True
+        "https://nominatim.openstreetmap.org", _server, MAPS, "URL", "The geocoder.", env=True
     )
     overpass_url: str = option(
-        "https://overpass-api.de/api", url, MAPS, "URL", "The Overpass server.", env=True
+        "https://overpass-api.de/api", _server, MAPS, "URL", "The Overpass server.", env=True
     )
     cache_dir: str | None = option(
         None,

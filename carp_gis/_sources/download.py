@@ -4,20 +4,28 @@ from typing import Any
 
 import shapely
 
-from carp_gis._errors import InputError
+from carp_gis._errors import InputError, ServiceError
 from carp_gis._progress import say, stage
 from carp_gis._settings import Settings
-from carp_gis._sources.mapdata import DRIVABLE, Flat, MapData
+from carp_gis._sources.mapdata import DRIVABLE, Flat, MapData, say_date
 from carp_gis._sources.places import ALTERNATIVES, Place
-from carp_gis._sources.services import nominatim, overpass
+from carp_gis._sources.replies import Reply
+from carp_gis._sources.services import nominatim, nominatim_within, overpass
 from carp_gis._values import Point
 
 LARGEST_DOWNLOAD_KM2 = 3000
+OLD_DAYS = 90
+
+
+def _remark_on_age(what: str, *replies: Reply) -> None:
+    if (days := max(reply.age_days for reply in replies)) > OLD_DAYS:
+        say(f"The kept download of {what} is {days:,.0f} days old. --refresh downloads it anew.")
 
 
 def find_places(settings: Settings, query: str) -> list[Place]:
-    results = nominatim(settings, query)
-    if not results:
+    reply = nominatim(settings, query)
+    _remark_on_age(repr(query), reply)
+    if not (results := reply.items):
         raise InputError(f"No place named {query!r} was found. Check the spelling. {ALTERNATIVES}")
     places = [
         Place(
@@ -40,17 +48,30 @@ def find_places(settings: Settings, query: str) -> list[Place]:
 
 
 def locate(settings: Settings, address: str, near: Any) -> Point:
-    results = nominatim(settings, address)
-    if not results:
+    """Nominatim's best match inside the district `near`, or else the one nearest to it."""
+    reply = nominatim(settings, address)
+    _remark_on_age(repr(address), reply)
+    if not (results := reply.items):
         raise InputError(f"The address {address!r} was not found. Add the city, or give LAT,LON.")
 
-    def away(result: dict[str, Any]) -> float:
-        spot = shapely.Point(float(result["lon"]), float(result["lat"]))
-        return 0 if near is None else round(near.distance(spot), 1)
+    def outside_m(result: dict[str, Any]) -> float:
+        if near is None:
+            return 0
+        flat, spot = (
+            Flat(near.centroid.y),
+            shapely.Point(float(result["lon"]), float(result["lat"])),
+        )
+        return float(flat.metres(near).distance(flat.metres(spot)))
 
-    best = min(results, key=away)
+    if all(map(outside_m, results)):  # better-known namesakes may have crowded it out
+        try:
+            results = results + nominatim_within(settings, address, near, reply).items
+        except ServiceError:
+            say(f"Nominatim gave no answer when asked for {address!r} inside the district.")
+    best = min(results, key=outside_m)
     point = Point(float(best["lat"]), float(best["lon"]))
-    say(f"Found {address!r} at {point}: {best.get('display_name')}")
+    where = f", {away:,.0f} m outside the district" if (away := outside_m(best)) >= 1 else ""
+    say(f"Found {address!r} at {point}{where}: {best.get('display_name')}")
     return point
 
 
@@ -64,14 +85,27 @@ def download_roads(settings: Settings, region: Any, hydrants: bool) -> MapData:
         )
     ring = flat.degrees(flat.metres(region).simplify(100)).exterior.coords[:-1]
     inside = '(poly:"{}")'.format(" ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring))
-    statements = [
-        f'(way["highway"~"^({"|".join(sorted(DRIVABLE))})$"]{inside};>;);',
+    follow_ups = [
         f'relation["type"~"^restriction"]{inside};',
         *[f'node["emergency"="fire_hydrant"]{inside};'] * hydrants,
     ]
-    data = MapData()
     with stage("download") as report:
-        for done, statement in enumerate(statements, 1):
-            data.add_overpass(overpass(settings, statement))
-            report(done / len(statements))
+        roads = overpass(
+            settings, f'(way["highway"~"^({"|".join(sorted(DRIVABLE))})$"]{inside};>;);'
+        )
+        if not roads.items:
+            raise InputError(
+                "Overpass sent no roads for this area. Check the area. If it has roads, the server "
+                "may hold only another region: try later, or name another with --overpass-url."
+            )
+        replies = [roads]
+        for statement in follow_ups:
+            report(len(replies) / (1 + len(follow_ups)))
+            replies.append(overpass(settings, statement, roads))
+        report(1)
+    data = MapData(date=roads.date)
+    for reply in replies:
+        data.add_overpass(reply.items)
+    say_date(data)
+    _remark_on_age("the roads", *replies)
     return data

@@ -1,10 +1,13 @@
 """Raw map data, in the same shape whatever its source."""
 
+import datetime
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+
+from carp_gis._progress import say
 
 Tags = dict[str, str]
 XY = tuple[int, int]  # longitude and latitude in ten-millionths of a degree, as OSM stores them
@@ -43,6 +46,7 @@ class MapData:
     ways: dict[int, Way] = field(default_factory=dict)
     restrictions: dict[int, Relation] = field(default_factory=dict)
     from_osm: bool = True
+    date: str | None = None  # the ISO day on which OSM was as this, if the source tells
 
     def hydrants(self) -> list[XY]:
         found = (n for n, tags in self.node_tags.items() if tags.get("emergency") == "fire_hydrant")
@@ -66,6 +70,20 @@ class MapData:
             elif kind == "relation" and is_restriction(tags):
                 members = [(m["type"][0], m["ref"], m["role"]) for m in element["members"]]
                 self.restrictions[ident] = Relation(members, tags)
+
+
+def say_date(data: MapData) -> None:
+    if data.date:
+        say(f"Map data of {data.date}")
+
+
+def day_of(timestamp: object) -> str | None:
+    """Some servers state a number in place of a time, and some tools the year 1970."""
+    try:
+        day = datetime.datetime.strptime(str(timestamp)[:10], "%Y-%m-%d").date()
+    except ValueError:
+        return None
+    return day.isoformat() if day.year >= 2004 else None
 
 
 def is_restriction(tags: Any) -> bool:

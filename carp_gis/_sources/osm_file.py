@@ -31,9 +31,11 @@ from carp_gis._sources.mapdata import (
     Relation,
     Tags,
     Way,
+    day_of,
     is_restriction,
+    say_date,
 )
-from carp_gis._sources.osm_xml import OSMIUM_ERRORS, as_pbf, damaged, osmium_source
+from carp_gis._sources.osm_xml import OSMIUM_ERRORS, as_pbf, damaged, osmium_source, stated_date
 from carp_gis._sources.places import ALTERNATIVES, Place
 from carp_gis._sources.text import read_bytes
 from carp_gis._values import Point, tidy
@@ -54,20 +56,23 @@ class OsmFile:
         # The content tells the format: a download from the OSM site may have any name.
         if b"OSMHeader" in read_bytes(path, 64):
             self._source = osmium_source(Path(path).expanduser().resolve(), "pbf")
-            self._check_header()
+            self.date = self._read_header()
         else:
             scratch = tempfile.mkdtemp(prefix="carp-gis-")
             weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
             self._source = as_pbf(path, Path(scratch))
+            self.date = stated_date(path)
 
-    def _check_header(self) -> None:
+    def _read_header(self) -> str | None:
+        """Refuse a history file, and return the day of the data."""
         try:
             with osmium.io.Reader(self._source, osmium.osm.NOTHING) as reader:
-                is_history = reader.header().has_multiple_object_versions
+                header = reader.header()
         except OSMIUM_ERRORS as error:
             raise damaged(self.path, error) from None
-        if is_history:
+        if header.has_multiple_object_versions:
             raise self._history()
+        return day_of(header.get("osmosis_replication_timestamp"))
 
     def _history(self) -> InputError:
         return InputError(
@@ -111,7 +116,7 @@ class OsmFile:
         return {ident: (at.x, at.y) for ident, at in found.items() if at.valid()}
 
     def roads(self) -> MapData:
-        data, versions = MapData(), dict[int, int]()
+        data, versions = MapData(date=self.date), dict[int, int]()
         with stage("reading") as report:
             for way in self._each("w", TagFilter(*(("highway", kind) for kind in DRIVABLE))):
                 if way.version and versions.setdefault(way.id, way.version) != way.version:
@@ -127,6 +132,7 @@ class OsmFile:
                 if is_restriction(relation.tags):
                     members = [(m.type, m.ref, m.role) for m in relation.members]
                     data.restrictions[relation.id] = Relation(members, dict(relation.tags))
+        say_date(data)
         return data
 
     def places(self, query: str) -> list[Place]:
@@ -182,7 +188,7 @@ class OsmFile:
         return [place for _, place in sorted(ranked, key=lambda pair: pair[0])]
 
     def locate(self, address: str, near: Any) -> Point:
-        """A house by street and number, or else anything by its name; the nearest to `near`."""
+        """A house by street and number, or else anything by its name; in `near` if one is there."""
         wanted = {_words(address), _words(address.split(",")[0])}
         nodes: list[int] = []
         for kind in "nw":
@@ -197,8 +203,11 @@ class OsmFile:
                 f"{self.path} has no address or named place {address!r}. "
                 "Try the street's name alone, or give LAT,LON."
             )
-        middle = points.mean(axis=0) if near is None else near.centroid.coords[0]
-        lon, lat = points[np.hypot(*(points - middle).T).argmin()]
+        area = shapely.MultiPoint(points).centroid if near is None else near
+        flat = Flat(area.centroid.y)
+        area, spots = flat.metres(area), flat.metres(shapely.points(points))
+        outside, from_middle = area.distance(spots), area.centroid.distance(spots)
+        lon, lat = points[np.lexsort((from_middle, outside))[0]]
         say(f"Found {address!r} at {Point(lat, lon)}")
         return Point(float(lat), float(lon))
 

@@ -21,7 +21,7 @@ from xml.sax.saxutils import quoteattr
 import osmium
 
 from carp_gis._errors import CarpGisError, InputError
-from carp_gis._sources.mapdata import Tags
+from carp_gis._sources.mapdata import Tags, day_of
 from carp_gis._sources.text import encoding_of, read_bytes
 
 OSMIUM_ERRORS = (RuntimeError, ValueError, osmium.InvalidLocationError)
@@ -29,6 +29,7 @@ CHUNK = 2**22
 _OPENERS: dict[str, Any] = {"osm": open, "osm.gz": gzip.open, "osm.bz2": bz2.open}
 _KINDS = ("node", "way", "relation")
 _IDENTITY = re.compile(rb"<(node|way|relation)\s(?:[^>]*?\s)??id\s*=\s*.(-?\d+)")
+_DATE = re.compile(rb"<(?:osm|meta)\s[^>]*?(?:timestamp|osm_base)\s*=\s*.([\d-]+)")
 _DIALECTS = [
     re.compile(pattern)
     for pattern in (
@@ -58,10 +59,21 @@ def osmium_source(path: Path, form: str) -> Any:
     return osmium.io.FileBuffer(read_bytes(path), form)
 
 
+def _form(path: str) -> str:
+    magic = read_bytes(path, 4096)
+    return "osm.gz" if magic[:2] == b"\x1f\x8b" else "osm.bz2" if magic[:3] == b"BZh" else "osm"
+
+
+def stated_date(path: str) -> str | None:
+    """The day of the data, as Overpass or the tool that cut the extract wrote it at the top."""
+    top = next(_chunks(path, _form(path)))[:16_000].replace(b"\0", b"")
+    stated = _DATE.search(top)
+    return day_of(stated[1].decode()) if stated else None
+
+
 def as_pbf(path: str, scratch: Path) -> Any:
     """A source for pyosmium, which reads it several times. Its files are made in `scratch`."""
-    magic = read_bytes(path, 4096)
-    form = "osm.gz" if magic[:2] == b"\x1f\x8b" else "osm.bz2" if magic[:3] == b"BZh" else "osm"
+    form = _form(path)
     file, pbf = Path(path).expanduser().resolve(), scratch / "map.osm.pbf"
     encoding, is_plain = _survey(path, _chunks(path, form))
     try:

@@ -1,140 +1,61 @@
-"""Requests to Nominatim and Overpass: made by osmnx, with bounded retries and a cache."""
+"""The questions that Nominatim and Overpass are asked."""
 
-import hashlib
-import json
-import os
-import socket
-import threading
-import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from importlib.metadata import version
-from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
-
-import platformdirs
-import requests
 
 from carp_gis._errors import ServiceError
 from carp_gis._progress import say
 from carp_gis._settings import Settings
+from carp_gis._sources.connection import OFFLINE, TIMEOUT_S, Server, ask
+from carp_gis._sources.mapdata import day_of
+from carp_gis._sources.replies import Reply, kept, kept_or_fetched
 
-TRIES = 3
-PAUSE_S = 30.0
-TIMEOUT_S = 180
-_OFFLINE = "To work with no server, download an extract and pass it with --osm."
-_globals = threading.Lock()
-
-
-class _Busy(Exception):
-    def __init__(self, status: int, pause_s: float) -> None:
-        self.status, self.pause_s = status, pause_s
+# A bare name:zh is often in both scripts at once, so the simplified one comes first.
+_LANGUAGES = {"en": "en", "zh": "zh-Hans,zh-CN;q=0.9,zh;q=0.8"}
 
 
-def _watch(response: requests.Response, **_: Any) -> None:
-    """Sees each reply before osmnx, which would wait for a busy server for ever."""
-    if response.status_code in (429, 502, 503, 504):
-        asked = response.headers.get("Retry-After", "")
-        raise _Busy(response.status_code, min(int(asked), 120) if asked.isdecimal() else PAUSE_S)
-    if not response.is_redirect:
-        response.raise_for_status()
+def nominatim(settings: Settings, query: str) -> Reply:
+    try:
+        return _search(settings, query, {})
+    except ServiceError:
+        in_english = kept(settings, f"{settings.nominatim_url} {query}")
+        if not (in_english and in_english.items):
+            raise
+        say(f"Nominatim gave no answer, so the kept reply for {query!r}, in English, is used.")
+        return in_english
 
 
-@contextmanager
-def _osmnx(settings: Settings) -> Iterator[Any]:
-    """osmnx keeps its settings in globals and patches `socket`; the caller gets both back."""
-    import osmnx
-
-    agent = f"carp-gis/{version('carp-gis')} (sprinkler route planner)"
-    ours = {
-        "use_cache": False,
-        "log_console": False,
-        "doh_url_template": None,
-        "overpass_rate_limit": False,
-        "http_user_agent": agent,
-        "http_referer": agent,
-        "requests_timeout": TIMEOUT_S + 20,
-        "requests_kwargs": {"hooks": {"response": _watch}},
-        "nominatim_url": settings.nominatim_url.rstrip("/").removesuffix("/search"),
-        "overpass_url": settings.overpass_url.rstrip("/").removesuffix("/interpreter"),
-    }
-    with _globals:
-        theirs, resolver = {key: getattr(osmnx.settings, key) for key in ours}, socket.getaddrinfo
-        vars(osmnx.settings).update(ours)
-        try:
-            yield osmnx
-        finally:
-            vars(osmnx.settings).update(theirs)
-            socket.getaddrinfo = resolver
+def nominatim_within(settings: Settings, query: str, area: Any, follows: Reply) -> Reply:
+    box = ",".join(f"{degrees:.5f}" for degrees in area.bounds)
+    return _search(settings, query, {"viewbox": box, "bounded": 1}, follows)
 
 
-def _ask(settings: Settings, service: str, url: str, request: Callable[[Any], Any]) -> Any:
-    name = f"{service} at {urlsplit(url).hostname}"
-    remedy = f"Try later, or name another server with --{service.lower()}-url. {_OFFLINE}"
-    for attempt in range(1, TRIES + 1):
-        try:
-            with _osmnx(settings) as osmnx:
-                return request(osmnx)
-        except _Busy as busy:
-            if attempt < TRIES:
-                say(f"{name} is busy (HTTP {busy.status}). Trying again in {busy.pause_s:g} s.")
-                time.sleep(busy.pause_s)
-        except requests.HTTPError as error:
-            status = getattr(error.response, "status_code", "error")
-            raise ServiceError(f"{name} refused the request (HTTP {status}). {remedy}") from None
-        except (requests.ConnectionError, requests.Timeout):
-            raise ServiceError(f"{name} cannot be reached. Check the network. {_OFFLINE}") from None
-        except (requests.RequestException, ValueError):
-            raise ServiceError(
-                f"{name} sent a reply that is cut off or not JSON. {remedy}"
-            ) from None
-    raise ServiceError(f"{name} is still busy after {TRIES} tries. {remedy}")
+def _search(
+    settings: Settings, query: str, more: dict[str, Any], follows: Reply | None = None
+) -> Reply:
+    server, language = Server("Nominatim", settings.nominatim_url), _LANGUAGES[settings.lang]
+    if settings.lang != "en":
+        more = more | {"accept-language": language}  # some hosted servers ignore the header
+
+    def request(osmnx: Any) -> Reply:
+        usual = OrderedDict(format="json", polygon_geojson=1, dedupe=0, limit=40, q=query)
+        return Reply(osmnx._nominatim._nominatim_request(usual | more))
+
+    question = " ".join([server.url, query, *(f"{key}={value}" for key, value in more.items())])
+    return kept_or_fetched(settings, question, lambda: ask(server, request, language), follows)
 
 
-def _cached(
-    settings: Settings, key: str, fetch: Callable[[], Any], keep: Callable[[Any], Any]
-) -> Any:
-    folder = Path(settings.cache_dir or platformdirs.user_cache_dir("carp-gis", False)).expanduser()
-    path = folder / "replies" / f"{hashlib.sha256(key.encode()).hexdigest()[:32]}.json"
-    if not settings.refresh:
-        with suppress(OSError, ValueError):
-            return json.loads(path.read_bytes())
-    reply = fetch()
-    if keep(reply):
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            draft = path.with_suffix(f".{os.getpid()}.tmp")
-            draft.write_text(json.dumps(reply), "utf-8")
-            draft.replace(path)
-        except OSError as error:
-            say(f"The download cannot be kept in {folder} ({error.strerror}). See --cache-dir.")
-    return reply
+def overpass(settings: Settings, statement: str, follows: Reply | None = None) -> Reply:
+    server = Server("Overpass", settings.overpass_url)
+    query = f"[out:json][timeout:{TIMEOUT_S}];{statement}out;"
 
-
-def nominatim(settings: Settings, query: str) -> list[dict[str, Any]]:
-    def request(osmnx: Any) -> Any:
-        return osmnx._nominatim._download_nominatim_element(query, limit=40)
-
-    url = settings.nominatim_url
-    return _cached(
-        settings, f"{url} {query}", lambda: _ask(settings, "Nominatim", url, request), bool
-    )
-
-
-def overpass(settings: Settings, statement: str) -> list[dict[str, Any]]:
-    query, url = f"[out:json][timeout:{TIMEOUT_S}];{statement}out;", settings.overpass_url
-
-    def request(osmnx: Any) -> Any:
+    def request(osmnx: Any) -> Reply:
         reply = osmnx._overpass._overpass_request(OrderedDict(data=query))
         if "remark" in reply or not isinstance(reply.get("elements"), list):
             raise ServiceError(
                 f"Overpass sent only a partial reply ({reply.get('remark', 'no elements')}), "
-                f"and a plan from it would miss streets. Try later or a smaller area. {_OFFLINE}"
+                f"and a plan from it would miss streets. Try later or a smaller area. {OFFLINE}"
             )
-        return reply["elements"]
+        return Reply(reply["elements"], day_of(reply.get("osm3s", {}).get("timestamp_osm_base")))
 
-    return _cached(
-        settings, f"{url} {query}", lambda: _ask(settings, "Overpass", url, request), lambda _: True
-    )
+    return kept_or_fetched(settings, f"{server.url} {query}", lambda: ask(server, request), follows)

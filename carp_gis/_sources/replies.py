@@ -1,0 +1,84 @@
+"""The servers' replies, kept on disk so that the same district needs no network again."""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+from carp_gis._progress import say
+from carp_gis._settings import Settings
+
+
+@dataclass
+class Reply:
+    items: list[dict[str, Any]]
+    date: str | None = None  # of the map data
+    fetched: float = field(default_factory=time.time)
+    path: Path | None = None  # where it is kept
+    nothing_for: list[str] = field(default_factory=list)  # follow-up questions that found nothing
+
+    @property
+    def age_days(self) -> float:
+        return (time.time() - self.fetched) / 86_400
+
+
+def kept(settings: Settings, question: str) -> Reply | None:
+    if settings.refresh:
+        return None
+    path = _path(settings, question)
+    try:
+        content, fetched = json.loads(path.read_bytes()), path.stat().st_mtime
+        if isinstance(content, list):  # as version 1.0 wrote it
+            return Reply(content, None, fetched, path)
+        return Reply(content["items"], content["date"], fetched, path, content["nothing_for"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def kept_or_fetched(
+    settings: Settings, question: str, fetch: Callable[[], Reply], follows: Reply | None = None
+) -> Reply:
+    """An empty reply is not kept: it may come from a server that is ailing, or for another region.
+
+    A server that sent a district's roads does know it, though. If a question that `follows` such
+    a reply finds nothing, that is noted with the reply, and lasts as long as it does.
+    """
+    path = _path(settings, question)
+    if follows and path.stem in follows.nothing_for:
+        return Reply([])
+    if (reply := kept(settings, question)) and (reply.items or follows):
+        return reply
+    reply = fetch()
+    if reply.items:
+        _write(reply, path)
+    elif follows and follows.path:
+        follows.nothing_for.append(path.stem)
+        _write(follows, follows.path)
+    return reply
+
+
+def _path(settings: Settings, question: str) -> Path:
+    """A question holds the server's address with any key, so only its hash is stored."""
+    folder = Path(settings.cache_dir or platformdirs.user_cache_dir("carp-gis", False)).expanduser()
+    return folder / "replies" / f"{hashlib.sha256(question.encode()).hexdigest()[:32]}.json"
+
+
+def _write(reply: Reply, path: Path) -> None:
+    content = {"date": reply.date, "nothing_for": reply.nothing_for, "items": reply.items}
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft = path.with_suffix(f".{os.getpid()}.tmp")
+        draft.write_text(json.dumps(content), "utf-8")
+        os.utime(draft, (reply.fetched, reply.fetched))
+        draft.replace(path)
+        reply.path = path
+    except OSError as error:
+        say(
+            f"The download cannot be kept in {path.parents[1]} ({error.strerror}). See --cache-dir."
+        )
