@@ -119,6 +119,14 @@ def test_a_closed_section():
         town.plan(closed=table("street,from,to", "Row 1,Column b,Column z"))
 
 
+def test_a_closed_line_closes_what_it_runs_along():
+    town = grid()
+    line = shapely.LineString([town.at(n)[::-1] for n in ("b1,-3,2", "c1,3,2")])
+    plan = town.plan(closed=geopandas.GeoDataFrame(geometry=[line], crs=4326))
+    assert plan.totals["unserved_m"] == pytest.approx(2 * BLOCK, abs=1)
+    assert set(plan.unserved.street) == {"Row 1"}
+
+
 def test_the_more_specific_row_wins():
     town = grid(3, "residential")
     rows = "street,class,spray,rate", ",residential,yes,1", "Row 0,,yes,3", "Row 1,,no,"

@@ -6,19 +6,16 @@ from itertools import groupby, pairwise
 
 import numpy as np
 import shapely
-from scipy.spatial import cKDTree
 
 from carp_gis._errors import InputError
-from carp_gis._network.kerb import Kerb, abreast, along_the_kerb
+from carp_gis._network.kerb import SPACING_M, Kerb, along_the_kerb, on_lines
 from carp_gis._network.office_lists import report_misses, winners
 from carp_gis._network.roads import RoadNetwork
 from carp_gis._network.street_finder import StreetFinder
 from carp_gis._sources.assignments import Assignments
 from carp_gis._sources.district import District
 
-SPACING_M = 5
 SLIVER_M = 20  # a border that is drawn this near to a junction is meant to be there
-REACH_M, PARALLEL = 12, 0.8  # of a line that stands for a street; the second is a cosine
 OVERLAP_M = 60
 FREE = -1
 
@@ -55,7 +52,7 @@ def _by_shape(network: RoadNetwork, assigned: Assignments) -> dict[int, tuple[st
         links = network.wanted_links()
         kerb = along_the_kerb(network.link_lines(links), SPACING_M, network.keeps_left)
         point, row = (
-            _on_lines(kerb, shapes)
+            on_lines(kerb, shapes)
             if shapely.get_dimensions(shapes[0]) == 1
             else _within(kerb, shapes)
         )
@@ -95,23 +92,6 @@ def _within(kerb: Kerb, polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     whole = shapely.make_valid(polygons, method="structure")
     row, point = shapely.STRtree(shapely.points(kerb.points)).query(whole, "contains")
     return point, row
-
-
-def _on_lines(kerb: Kerb, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A line stands for both sides of the nearest street, unless another lies on it the other way
-    round. Lines that are equally near all count."""
-    near = abreast(kerb, lines, REACH_M)
-    near = near.only(np.abs(near.cosine) >= PARALLEL)
-    # A line belongs to one street, not also to the ramp or the lane beside it.
-    _, nearest_side = cKDTree(kerb.centre).query(near.foot, 1) if len(near.point) else (0, [])
-    rival_m = np.hypot(*(kerb.centre[nearest_side] - near.foot).T)
-    facing = (kerb.heading[nearest_side] * kerb.heading[near.point]).sum(axis=1) < -PARALLEL
-    near = near.only((near.away_m <= rival_m + SPACING_M / 2) | facing)
-    doubt = near.away_m + (near.cosine < 0)
-    least = np.full(len(kerb.line), np.inf)
-    np.minimum.at(least, near.point, doubt)
-    near = near.only(doubt <= least[near.point] + 0.05)
-    return near.point, near.line
 
 
 def _check_overlaps(

@@ -5,8 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
 OFFSET_M = 3.0
+SPACING_M = 5
+REACH_M, PARALLEL = 12, 0.8  # of a line that stands for a street; the second is a cosine
 
 
 class Kerb(NamedTuple):
@@ -76,3 +79,23 @@ def abreast(kerb: Kerb, lines: np.ndarray, reach_m: float) -> Abreast:
     return Abreast(
         point, owner[start], np.hypot(*(kerb.centre[point] - foot).T), cosine, along, foot
     )
+
+
+def on_lines(kerb: Kerb, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The points, SPACING_M apart, that lie on lines which a user drew, and the line of each.
+
+    A line stands for both sides of the nearest street, unless another lies on it the other way
+    round. Lines that are equally near all count.
+    """
+    near = abreast(kerb, lines, REACH_M)
+    near = near.only(np.abs(near.cosine) >= PARALLEL)
+    # A line belongs to one street, not also to the ramp or the lane beside it.
+    _, nearest_side = cKDTree(kerb.centre).query(near.foot, 1) if len(near.point) else (0, [])
+    rival_m = np.hypot(*(kerb.centre[nearest_side] - near.foot).T)
+    facing = (kerb.heading[nearest_side] * kerb.heading[near.point]).sum(axis=1) < -PARALLEL
+    near = near.only((near.away_m <= rival_m + SPACING_M / 2) | facing)
+    doubt = near.away_m + (near.cosine < 0)
+    least = np.full(len(kerb.line), np.inf)
+    np.minimum.at(least, near.point, doubt)
+    near = near.only(doubt <= least[near.point] + 0.05)
+    return near.point, near.line

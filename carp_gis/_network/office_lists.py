@@ -5,10 +5,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
 from carp_gis._network import reasons
+from carp_gis._network.kerb import REACH_M, SPACING_M, along_the_kerb, on_lines
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 from carp_gis._network.selection import Duty, Road
 from carp_gis._network.street_finder import BY_WAY, Hit, StreetFinder
@@ -45,6 +47,23 @@ def apply_lists(network: RoadNetwork, district: District) -> None:
         shape = network.flat.metres(shapely.union_all(changes.closed_areas))
         edges = shapely.STRtree(network.lines(range(len(network.edges)))).query(shape, "intersects")
         _close(network, (2 * int(edge) + against for edge in edges for against in (0, 1)))
+    if changes.closed_lines and network.edges:
+        edges = _edges_along(network, network.flat.metres(np.array(changes.closed_lines)))
+        _close(network, (2 * int(edge) + against for edge in edges for against in (0, 1)))
+
+
+def _edges_along(network: RoadNetwork, lines: np.ndarray) -> np.ndarray:
+    """Those that the lines run along, not merely cross."""
+    every = network.lines(range(len(network.edges)))
+    near = np.unique(shapely.STRtree(every).query(lines, "dwithin", REACH_M)[1])
+    along = np.zeros(len(near), bool)
+    if len(near):
+        kerb = along_the_kerb(every[near], SPACING_M, network.keeps_left)
+        covered = np.bincount(kerb.line[np.unique(on_lines(kerb, lines)[0])], minlength=len(near))
+        along = (2 * covered > np.bincount(kerb.line)) | (covered * SPACING_M > 2 * REACH_M)
+    if not along.any():
+        raise InputError("--closed: the lines lie on no road here. Draw them along the streets.")
+    return np.asarray(near[along])
 
 
 def report_misses(finder: StreetFinder, district: District) -> None:

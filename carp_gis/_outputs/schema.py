@@ -36,6 +36,7 @@ _MAP_PLAN = {
     "trucks": [{"depot": _POINT, "trips": [{"start": _POINT, "end": _POINT}]}],
 }
 _OPTIONAL = {
+    "map_date": str,
     "unmatched": [str],
     "week": {"days": list, "periods": [[float]]},
     "changes": {"moved_m": float, "trucks": [str], "gone": [str], "new_trips": int},

@@ -20,16 +20,10 @@ from carp_gis._routes.features import line_of
 from carp_gis._routes.record import Record, TripView
 
 _SCRIPTS = (
-    "geometry",
-    "model",
-    "drawing",
-    "week",
-    "panel",
-    "timeline",
-    "playback",
-    "inspect",
+_SCRIPTS = (
+    "geometry", "model", "tiles", "drawing", "week", "panel", "timeline", "playback", "inspect",
     "main",
-)
+)  # fmt: skip
 
 
 def asset(name: str) -> str:

@@ -56,6 +56,7 @@ _WORDS = {
     "whole_trip": ("Whole trip", "全程"),
     "close_up": ("Where to spray", "洒水路段"),
     "credit": ("Map data © OpenStreetMap contributors", "地图数据 © OpenStreetMap 贡献者"),
+    "map_date": ("Map data of {date}.", "地图数据日期：{date}。"),
     "spray_on": ("Spray on", "开始洒水"),
     "spray_off": ("Spray off", "停止洒水"),
     "fill_depot": ("Fill the tank at the depot", "在车场加水"),
@@ -210,7 +211,9 @@ class Words(dict[str, str]):
         longest = self.record.longest_day_s()
         if longest > LONG_DAY_S and self.plan.get("in_metres", True):
             remarks.append(self["long_day"].format(hours=hours_text(longest)))
-        return remarks + self._on_changes() + self._on_assignments()
+        remarks += self._on_changes() + self._on_assignments()
+        date = self.plan.get("map_date")
+        return remarks + ([self["map_date"].format(date=date)] if date else [])
 
     def _on_changes(self) -> list[str]:
         if not (changes := self.plan.get("changes")):

@@ -140,6 +140,7 @@ def _document(
     plan = document(district.name, problem, trips, stations, shifts) | {
         "geographic": True,
         "from_osm": district.data.from_osm,
+        "map_date": district.data.date,
         "traffic_keeps": reduction.network.traffic_keeps,
         "unmatched": district.unmatched,
         "depots": stations[: problem.depots],

@@ -13,12 +13,20 @@ from carp_gis._settings.option import (
 )
 
 
+def _is_range(name: str) -> bool:
+    return bool(re.fullmatch(r"[0-9]-[0-9]|[a-z]-[a-z]", name)) and name[0] <= name[2]
+
+
 def _tiles(value: Any) -> str:
     if v.tidy(value) in ("none", "off", ""):
         return ""
-    names = set(re.findall(r"\{(.*?)\}", address := url(value)))
+    fields = re.findall(r"\{(.*?)\}", address := url(value))
+    names = {name for name in fields if not _is_range(name)}
     if not {"x", "z"} <= names <= {"x", "y", "-y", "z", "s", "r"} or not names & {"y", "-y"}:
-        raise ValueError("a tile address has {z}, {x} and {y}, and no other field but {s} or {r}")
+        raise ValueError(
+            "a tile address has {z}, {x} and {y}, and no other field but {s}, {r} or a range of "
+            "subdomains such as {1-4} or {a-c}"
+        )
     return address
 
 

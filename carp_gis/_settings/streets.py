@@ -63,7 +63,7 @@ class Streets:
         several(source),
         MAPS,
         "WHAT",
-        "What nobody may drive: a street name, a way id, a table of them, or a polygon file. Repeatable.",
+        "What nobody may drive: a street name, a way id, a table of them, or a layer of lines or polygons. Repeatable.",
         path=True,
     )
     sides: str = option(

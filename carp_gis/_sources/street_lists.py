@@ -8,7 +8,14 @@ from carp_gis._progress import say
 from carp_gis._settings import Settings
 from carp_gis._settings.tables import Choice
 from carp_gis._sources import street_words as words
-from carp_gis._sources.layers import is_layer, read_polygon
+from carp_gis._sources.layers import (
+    LINES,
+    POLYGONS,
+    dimensions_in,
+    is_layer,
+    read_layer,
+    read_polygon,
+)
 from carp_gis._sources.street_columns import ASSIGNMENTS, CLOSURES, STREETS
 from carp_gis._sources.tables import Row, label, read_table
 from carp_gis._sources.text import looks_like_file
@@ -45,6 +52,7 @@ class Changes:
     streets: list[StreetRule] = field(default_factory=list)
     closed: list[StreetRule] = field(default_factory=list)
     closed_areas: list[Any] = field(default_factory=list)
+    closed_lines: list[Any] = field(default_factory=list)
 
 
 def read_changes(settings: Settings) -> Changes:
@@ -52,7 +60,9 @@ def read_changes(settings: Settings) -> Changes:
     if settings.streets is not None:
         changes.streets.extend(_read_streets(settings.streets, settings))
     for item in settings.closed:
-        if is_layer(item):
+        if is_layer(item) and POLYGONS not in dimensions_in(item, settings.encoding):
+            changes.closed_lines.extend(read_layer(item, LINES, settings.encoding).geometry.values)
+        elif is_layer(item):
             changes.closed_areas.append(read_polygon(item, settings.encoding))
         elif looks_like_file(item) or hasattr(item, "columns"):
             changes.closed.extend(_read_closures(item, settings))

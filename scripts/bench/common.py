@@ -2,11 +2,13 @@
 
 import argparse
 import multiprocessing
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import carp_gis
 from bench.maps import map_options
 from carp_gis._model.instance import Problem
 from carp_gis._network.reduction import reduce_district
@@ -41,9 +43,16 @@ def arguments(
     return parser
 
 
+@contextmanager
+def planner(folder: Path, name: str) -> Iterator[Callable[..., carp_gis.Plan]]:
+    """Yield a function that plans this map quietly, and writes nothing unless told where."""
+    with map_options(folder, name) as source:
+        yield lambda **options: carp_gis.plan(**source | {"quiet": True, "out": False} | options)
+
+
 def problem_of(folder: Path, name: str, **options: Any) -> Problem:
     with map_options(folder, name) as source, quietly():
-        settings = settings_for("plan", source | options)
+        settings = settings_for("plan", source | {"style": "shortest"} | options)
         problem = reduce_district(gather(settings), settings).problem
         assert problem.lookup
     return problem

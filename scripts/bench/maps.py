@@ -22,6 +22,8 @@ MAPS = {
     "porto-alegre": ("porto-alegre.osm.pbf", None, "-30.052374,-51.199095"),
     "milan": ("milan.osm.pbf", None, "45.449305,9.253122"),
 }
+DISTRICTS = ["huangpu", "aachen", "portland", "porto-alegre"]
+CITY_FLEET = "10x5t,15x8t,15x10t"
 HUANGPU_REFILLS = ["31.2350,121.4750", "31.2050,121.4700", "31.2200,121.4980"]
 PORTLAND_DEPOTS = ["45.516439,-122.638121", "45.5265,-122.6850"]
 

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.common import arguments, table
-from bench.maps import map_options
+from bench.maps import CITY_FLEET, map_options
 
 STAGES = ("roads", "matrix", "search", "routes", "writing")
 
@@ -25,7 +25,7 @@ def child(options: dict[str, Any]) -> None:
     gc.set_threshold(100_000)  # as the command does
     import carp_gis
     from carp_gis._progress import timings
-    from carp_gis._solver import run
+    from carp_gis._solver import course as run
 
     arcs, search = [], run.run_search
     run.run_search = lambda problem, *rest: arcs.append(problem.tasks) or search(problem, *rest)
@@ -111,7 +111,7 @@ def main() -> None:
                 options = {"osm": str(args.out / "grid.osm")}
             seconds = {"milan": 60, "milan-long": 600}.get(case, 10)
             options |= {"time_limit": seconds, "out": str(args.out / case)}
-            options |= {"fleet": "10x5t,15x8t,15x10t"} if name == "milan" else {}
+            options |= {"fleet": CITY_FLEET} if name == "milan" else {}
             if case == "start":
                 start_up(options)
                 continue

@@ -1,7 +1,6 @@
 // Everything on the map is drawn on one canvas, anew for each view.
 
 const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#bcc1c6", WARNING = "#c1121f", MOVED = "#b6f05a";
-const tiles = plan.tiles && L.tileLayer(plan.tiles, { maxZoom: 20, maxNativeZoom: 18, opacity: 0.65 });
 
 function currentView() {
   const zoom = map.getZoom(), scale = 2 ** zoom, { x, y } = map.getPixelOrigin();
@@ -207,7 +206,7 @@ function drawAll(pen) {
   drawTerritories(pen, view);
   const streets = visible(roads).filter((road) => view.zoom >= [0, roads.length > 5000 ? 13.25 : 11.5, 14.5][road.rank])
     .map((road) => ({ rank: road.rank, street: road.street, p: onScreen(road, view) }));
-  if (!(tiles && map.hasLayer(tiles) && tiles.arrived)) {
+  if (!tiles?.replaceRoads) {
     for (const rank of [2, 1, 0]) {
       const lines = streets.filter((road) => road.rank === rank).map((road) => road.p);
       stroke(pen, lines, ROAD_COLOURS[rank], rank ? Math.max(1, view.zoom - 14) : view.width);

@@ -13,9 +13,9 @@ if (plan.from_osm) {
 }
 if (tiles) {
   tiles.options.attribution = plan.tiles_credit && el("span", plan.tiles_credit).outerHTML;
-  // The roads stay as the background until a tile has really come.
-  tiles.once("tileload", () => {
-    tiles.arrived = true;
+  tiles.on("load", () => {
+    if (tiles.replaceRoads === tiles.showsAMap()) return;
+    tiles.replaceRoads = !tiles.replaceRoads;
     redraw();
   }).addTo(map);
 }
