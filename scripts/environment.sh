@@ -1,7 +1,11 @@
-# Sourced by the other scripts. `prepare [EXTRAS]` makes .venv, or brings it up to date.
+# Sourced by the other scripts. `prepare [EXTRAS [PIP ARGUMENTS]]` makes .venv, or brings it up to date.
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-bin=$root/.venv/bin
-[[ $OSTYPE == msys* || $OSTYPE == cygwin* ]] && bin=$root/.venv/Scripts
+
+use_environment() { # FOLDER LOCK
+  venv=$root/$1 lock=$2 bin=$root/$1/bin
+  if [[ $OSTYPE == msys* || $OSTYPE == cygwin* ]]; then bin=$venv/Scripts; fi
+}
+use_environment .venv constraints.txt
 
 find_python() {
   for python in "${PYTHON:-python3}" python python3.11 python3.12 python3.13 python3.14; do
@@ -13,15 +17,15 @@ find_python() {
 
 prepare() {
   local extras=${1:-} state
-  local stamp=$root/.venv/installed${extras:+-$extras}
-  state="$root $(cat "$root/pyproject.toml" "$root/constraints.txt" | cksum)"
+  local stamp=$venv/installed${extras:+-$extras}
+  state="$root $(cat "$root/pyproject.toml" "$root/$lock" | cksum)"
   [[ -f $stamp && $(<"$stamp") == "$state" ]] && return
-  echo "Installing into $root/.venv. This happens once." >&2
+  echo "Installing into $venv. This happens once." >&2
   if ! "$bin/python" -m pip --version >/dev/null 2>&1; then
     find_python
-    "$python" -m venv --clear "$root/.venv"
+    "$python" -m venv --clear "$venv"
   fi
   (cd "$root" && "$bin/python" -m pip install --quiet --disable-pip-version-check \
-    --constraint constraints.txt --editable ".${extras:+[$extras]}") >&2
+    --constraint "$lock" --editable ".${extras:+[$extras]}" "${@:2}") >&2
   echo "$state" >"$stamp"
 }
