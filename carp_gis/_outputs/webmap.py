@@ -20,7 +20,6 @@ from carp_gis._routes.features import line_of
 from carp_gis._routes.record import Record, TripView
 
 _SCRIPTS = (
-_SCRIPTS = (
     "geometry", "model", "tiles", "drawing", "week", "panel", "timeline", "playback", "inspect",
     "main",
 )  # fmt: skip
