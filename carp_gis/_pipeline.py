@@ -21,6 +21,7 @@ from carp_gis._outputs.ownership import INDEX, MAP_FILES, VRPLIB_FILES, check_sp
 from carp_gis._outputs.vrplib import check_exportable, vrplib_files
 from carp_gis._progress import say
 from carp_gis._routes.changes import mark_changes
+from carp_gis._routes.document import FreePlan, Uneven
 from carp_gis._routes.kept import breaks_of, check_same_district, recall
 from carp_gis._routes.record import Record
 from carp_gis._routes.steps import on_edges
@@ -74,7 +75,7 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
             record.document["uneven"] = "kept"
     if problem.assigned_share > MOSTLY and not (outcome.left_out or budget.interrupted):
         say("Planning again with no assignments, to compare.")
-        record.document["free_plan"] = saving_of_a_free_plan(reduction.problem, outcome, settings)
+        record.document["free_plan"] = _free_plan(reduction.problem, outcome, settings)
     return record, folder
 
 
@@ -124,6 +125,13 @@ def _kept_plan(settings: Settings, may_lack: bool) -> Record | None:
     return store.load(folder)
 
 
+def _free_plan(problem: Problem, assigned: Outcome, settings: Settings) -> FreePlan | None:
+    if not (figures := saving_of_a_free_plan(problem, assigned, settings)):
+        return None
+    metres, seconds, saves_m, saves_s = (round(float(figure), 1) for figure in figures)
+    return {"distance_m": metres, "duration_s": seconds, "saves_m": saves_m, "saves_s": saves_s}
+
+
 def _priorities(reduction: Reduction) -> np.ndarray:
     duties = (duty_of(reduction.network, task) for task in reduction.tasks)
     return np.array([duty.priority or LEAST_IMPORTANT for duty in duties])
@@ -164,24 +172,22 @@ def _finish(
 ) -> None:
     if budget.interrupted:
         notes = [*notes, "The search was interrupted: this is the best plan so far."]
-    record.document |= {
-        "settings": stated | {"time_limit": budget.seconds},
-        "notes": notes,
-        "uneven": _why_uneven(problem, record, settings),
-    }
+    record.document["settings"] = stated | {"time_limit": budget.seconds}
+    record.document["notes"] = notes
+    record.document["uneven"] = _why_uneven(problem, record, settings)
     if settings.bound and not budget.interrupted:
         from carp_gis._solver.bound.prove import prove
 
         totals = record.document["totals"]
         cost = round(totals["cost"] / problem.unit_m)
         bound = prove(problem, cost, settings.bound_time)
-        totals |= {"lower_bound": round(bound * problem.unit_m, 7), "optimal": bound == cost}
+        totals["lower_bound"], totals["optimal"] = round(bound * problem.unit_m, 7), bound == cost
     if settings.export_vrplib:
         name = record.document["place"]
         record.attachments = vrplib_files(name, problem.without(PREFERRED), outcome.solution)
 
 
-def _why_uneven(problem: Problem, record: Record, settings: Settings) -> str | None:
+def _why_uneven(problem: Problem, record: Record, settings: Settings) -> Uneven | None:
     days = [truck["duration_s"] for truck in record.document["trucks"]]
     if not problem.is_uneven(days):
         return None

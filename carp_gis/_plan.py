@@ -1,10 +1,13 @@
 """The public face of a finished plan, and of a problem."""
 
+from __future__ import annotations
+
 import html
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,8 +15,12 @@ from carp_gis._errors import InputError
 from carp_gis._model.instance import Problem
 from carp_gis._outputs import store
 from carp_gis._outputs.summary import summary
+from carp_gis._routes.document import Totals, TruckEntry
 from carp_gis._routes.record import Record
 from carp_gis._settings import parse_options
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 
 class Plan:
@@ -25,7 +32,7 @@ class Plan:
         """Where the plan was last saved or loaded, or None."""
 
     @classmethod
-    def load(cls, folder: str | os.PathLike[str]) -> "Plan":
+    def load(cls, folder: str | os.PathLike[str]) -> Plan:
         """Read a plan folder."""
         path = Path(folder).expanduser()
         return cls(store.load(path), path)
@@ -41,12 +48,12 @@ class Plan:
         return str(self._record.document["place"])
 
     @property
-    def totals(self) -> dict[str, Any]:
+    def totals(self) -> Totals:
         """`totals` of plan.json."""
-        return dict(self._record.document["totals"])
+        return self._record.document["totals"].copy()
 
     @property
-    def trucks(self) -> list[dict[str, Any]]:
+    def trucks(self) -> list[TruckEntry]:
         """`trucks` of plan.json, each with its `trips`."""
         return list(self._record.document["trucks"])
 
@@ -60,32 +67,32 @@ class Plan:
         return list(self._record.document["notes"])
 
     @property
-    def legs(self) -> Any:
+    def legs(self) -> GeoDataFrame:
         """A GeoDataFrame with a row for each leg, as in routes.geojson."""
         return self._layer("legs")
 
     @property
-    def trips(self) -> Any:
+    def trips(self) -> GeoDataFrame:
         """A GeoDataFrame with a row for each trip."""
         return self._layer("trips")
 
     @property
-    def unserved(self) -> Any:
+    def unserved(self) -> GeoDataFrame:
         """A GeoDataFrame of the sides that cannot be sprayed, each with its `reason`."""
         return self._layer("unserved")
 
     @property
-    def depots(self) -> Any:
+    def depots(self) -> GeoDataFrame:
         """A GeoDataFrame of the depots and refill points."""
         return self._layer("depots")
 
     @property
-    def territories(self) -> Any:
+    def territories(self) -> GeoDataFrame:
         """A GeoDataFrame with a polygon for each `truck` that sprays."""
         return self._layer("territories")
 
     @property
-    def area(self) -> Any:
+    def area(self) -> GeoDataFrame:
         """The district, as a GeoDataFrame."""
         return self._layer("area")
 
@@ -93,7 +100,7 @@ class Plan:
         """What the command prints."""
         return summary(self._record)
 
-    def _layer(self, name: str) -> Any:
+    def _layer(self, name: str) -> GeoDataFrame:
         from carp_gis._outputs.tables import layer
 
         return layer(self._mapped(), name)
@@ -103,10 +110,10 @@ class Plan:
             raise InputError("This plan is of an edge list, so it has no map and no geometry.")
         return self._record
 
-    def _redrawn(self, options: dict[str, Any]) -> "Plan":
+    def _redrawn(self, options: Mapping[str, Any]) -> Plan:
         record = self._mapped()
         settings = self.settings | parse_options("render", options)
-        return Plan(replace(record, document=record.document | {"settings": settings}))
+        return Plan(replace(record, document={**record.document, "settings": settings}))
 
     def __repr__(self) -> str:
         return (
@@ -125,7 +132,7 @@ class Plan:
 class Instance:
     """A district as a directed CARP instance, from `instance`. Do not make one yourself."""
 
-    def __init__(self, problem: Problem, arcs: Any) -> None:
+    def __init__(self, problem: Problem, arcs: GeoDataFrame) -> None:
         self._problem = problem
         self.arcs = arcs
         """A GeoDataFrame of the spray arcs, numbered from 1: `street`, `length_m`, `demand_l`,

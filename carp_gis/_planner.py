@@ -1,14 +1,26 @@
 """The public functions."""
 
+from __future__ import annotations
+
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from carp_gis._errors import InputError
 from carp_gis._model.jit import announce_compiling
 from carp_gis._network.street_table import street_rows
+from carp_gis._options import (
+    District,
+    FleetOptions,
+    PathLike,
+    PlanOptions,
+    RenderOptions,
+    SolveOptions,
+    StreetsOptions,
+    Table,
+)
 from carp_gis._outputs.names import file_name
 from carp_gis._outputs.ownership import MAP_FILES, check_spares_inputs
 from carp_gis._outputs.tables import write_new_table
@@ -18,15 +30,21 @@ from carp_gis._progress import quietly, say
 from carp_gis._routes.layers import arc_layer
 from carp_gis._routes.record import Record
 from carp_gis._settings import Settings, settings_for
-from carp_gis._solver.fleet_size import compare_fleets
+from carp_gis._solver.fleet_size import FleetRow, compare_fleets
 from carp_gis._solver.shortfall import check_claims, check_periods
 from carp_gis._sources.district import gather
 from carp_gis._sources.project import read_project
 
-PathLike = str | os.PathLike[str]
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
-def plan(place: Any = None, *, project: PathLike | None = None, **options: Any) -> Plan:
+def plan(
+    place: District | None = None,
+    *,
+    project: PathLike | None = None,
+    **options: Unpack[PlanOptions],
+) -> Plan:
     """Plan a district and write its plan folder, as `carp-gis plan` does.
 
     `place` is a name, a list of names, a GeoDataFrame (polygons are the area, lines are the roads)
@@ -38,7 +56,7 @@ def plan(place: Any = None, *, project: PathLike | None = None, **options: Any) 
         return _saved(*plan_district(settings, keep_may_lack=options.get("keep") is None))
 
 
-def solve(file: Any, **options: Any) -> Plan:
+def solve(file: Table, **options: Unpack[SolveOptions]) -> Plan:
     """Solve an edge list (a file or a DataFrame) or a benchmark instance, as `carp-gis solve` does."""
     settings = settings_for("solve", options)
     with quietly(settings.quiet), announce_compiling():
@@ -46,7 +64,12 @@ def solve(file: Any, **options: Any) -> Plan:
         return _saved(*plan_edges(source, settings))
 
 
-def instance(place: Any = None, *, project: PathLike | None = None, **options: Any) -> Instance:
+def instance(
+    place: District | None = None,
+    *,
+    project: PathLike | None = None,
+    **options: Unpack[PlanOptions],
+) -> Instance:
     """The routing problem that `plan` would solve for the same arguments."""
     settings = _settings("plan", place, project, options)
     with quietly(settings.quiet):
@@ -55,8 +78,12 @@ def instance(place: Any = None, *, project: PathLike | None = None, **options: A
 
 
 def fleet(
-    place: Any = None, *, project: PathLike | None = None, sizes: Sequence[int] = (), **options: Any
-) -> list[dict[str, Any]]:
+    place: District | None = None,
+    *,
+    project: PathLike | None = None,
+    sizes: Sequence[int] = (),
+    **options: Unpack[FleetOptions],
+) -> list[FleetRow]:
     """Compare fleets of several sizes, as `carp-gis fleet` does.
 
     Each row has `trucks`, `longest_day_s`, `distance_m`, `trips` and `fits_shift` (None with no
@@ -73,12 +100,12 @@ def fleet(
 
 
 def streets(
-    place: Any = None,
+    place: District | None = None,
     *,
     project: PathLike | None = None,
     out: PathLike | bool | None = None,
-    **options: Any,
-) -> Any:
+    **options: Unpack[StreetsOptions],
+) -> DataFrame:
     """The district's streets as a DataFrame, written as a table as `carp-gis streets` does."""
     import pandas
 
@@ -97,7 +124,9 @@ def streets(
     return pandas.DataFrame(rows).astype({"way": "Int64"})
 
 
-def render(folder: PathLike, *, out: PathLike | None = None, **options: Any) -> Plan:
+def render(
+    folder: PathLike, *, out: PathLike | None = None, **options: Unpack[RenderOptions]
+) -> Plan:
     """Make a saved plan's map, sheets, GPX and tables again, as `carp-gis render` does."""
     with quietly(bool(options.pop("quiet", False))):
         redrawn = Plan.load(folder)._redrawn(options)
@@ -111,7 +140,7 @@ def render(folder: PathLike, *, out: PathLike | None = None, **options: Any) -> 
 
 
 def _settings(
-    command: str, place: Any, project: PathLike | None, options: dict[str, Any]
+    command: str, place: Any, project: PathLike | None, options: Mapping[str, Any]
 ) -> Settings:
     if isinstance(place, str | os.PathLike) and os.fspath(place).lower().endswith(".toml"):
         place, project = None, place
@@ -120,7 +149,7 @@ def _settings(
         key = "area" if "Polygon" in str(getattr(place, "geom_type", "")) else "network"
     if place is not None and options.get(key) is not None:
         raise InputError(f"The first argument already gives the {key}. Leave one of them out.")
-    given = options if place is None else options | {key: place}
+    given = options if place is None else {**options, key: place}
     return settings_for(command, given, read_project(os.fspath(project)) if project else None)
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -72,13 +72,13 @@ def digest(path: Path) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def write_index(folder: Path, document: dict[str, Any], others: Collection[str]) -> None:
+def write_index(folder: Path, document: Mapping[str, Any], others: Collection[str]) -> None:
     """Write plan.json, with the names and digests of the files that are already there."""
     names = sorted([*others, INDEX])
     digests = {name: "" if name == INDEX else digest(folder / name) for name in names}
 
     def write() -> None:
-        whole = document | {"files": names, "digests": digests}
+        whole = {**document, "files": names, "digests": digests}
         text = json.dumps(whole, ensure_ascii=False, indent=1)
         (folder / INDEX).write_bytes(text.encode("utf-8", "replace"))
 

@@ -1,32 +1,24 @@
 """What a stored plan must hold. Each check raises ValueError, KeyError or TypeError."""
 
 import math
-from typing import Any
+from functools import cache
+from types import NoneType
+from typing import Any, Literal, get_args, get_origin, get_type_hints, is_typeddict
 
 import numpy as np
 import shapely
 
 from carp_gis._outputs.words import TURNS
+from carp_gis._routes.document import Document
 from carp_gis._routes.features import line_of
 from carp_gis._routes.record import Record
 from carp_gis._settings import options_of
 from carp_gis._settings.week import DAY_NAMES
 
-_FIGURES = dict.fromkeys(
-    ("distance_m", "spray_m", "water_l", "duration_s", "u_turns", "cost"), float
-)
-_PLAN = {
-    "format": int,
-    "place": str,
-    "geographic": bool,
-    "settings": dict,
-    "notes": [str],
-    "depots": list,
-    "refills": list,
-    "totals": _FIGURES | {"trips": int},
-    "trucks": [_FIGURES | {"id": str, "tank_l": float, "trips": [_FIGURES | {"start_s": float}]}],
-}
+_hints = cache(get_type_hints)
 _POINT = [float]
+# What the types leave open, or optional, and each kind of plan needs.
+_EDGE_PLAN = {"trucks": [{"trips": [{"steps": list}]}]}
 _MAP_PLAN = {
     "from_osm": bool,
     "settings": {"refill_time": float},
@@ -34,13 +26,6 @@ _MAP_PLAN = {
     "depots": [_POINT],
     "refills": [_POINT],
     "trucks": [{"depot": _POINT, "trips": [{"start": _POINT, "end": _POINT}]}],
-}
-_OPTIONAL = {
-    "map_date": str,
-    "unmatched": [str],
-    "week": {"days": list, "periods": [[float]]},
-    "changes": {"moved_m": float, "trucks": [str], "gone": [str], "new_trips": int},
-    "free_plan": {"distance_m": float, "saves_m": float, "saves_s": float},
 }
 _PROPERTIES = {
     "legs": {
@@ -74,20 +59,34 @@ def _check(value: Any, shape: Any, name: str) -> None:
             _check(item, shape[0], name)
 
 
+def _check_type(value: Any, hint: Any, name: str) -> None:
+    origin, inner = get_origin(hint), get_args(hint)
+    if is_typeddict(hint):
+        _check(value, dict, name)
+        for key, part in _hints(hint).items():
+            if key in value or key in hint.__required_keys__:
+                _check_type(value[key], part, key)
+    elif NoneType in inner:
+        if value is not None:
+            _check_type(value, inner[0], name)
+    elif origin is Literal:
+        if value not in inner:
+            raise ValueError(f"its {name} has an unknown value")
+    elif origin is list:
+        _check(value, list, name)
+        for item in value:
+            _check_type(item, inner[0], name)
+    elif hint is not Any:
+        _check(value, origin or hint, name)
+
+
 def check_document(plan: dict[str, Any]) -> None:
-    _check(plan, _PLAN, "the plan")
-    _check(
-        plan,
-        _MAP_PLAN if plan["geographic"] else {"trucks": [{"trips": [{"steps": [list]}]}]},
-        "the plan",
-    )
+    _check_type(plan, Document, "the plan")
+    _check(plan, _MAP_PLAN if plan["geographic"] else _EDGE_PLAN, "the plan")
     settings = plan["settings"]
     for key, option in options_of("render").items():
         if key in settings and option.metadata["parse"](settings[key]) != settings[key]:
             raise ValueError(f"its setting {key} is not in its usual form")
-    if plan.get("uneven") not in (None, "few", "method", "search", "kept", "assigned"):
-        raise ValueError("its reason for uneven days is unknown")
-    _check(plan, {key: shape for key, shape in _OPTIONAL.items() if plan.get(key)}, "the plan")
     days = plan["week"]["days"] if "week" in plan else [None]
     driven = {trip.get("day") for truck in plan["trucks"] for trip in truck["trips"]}
     if not driven <= set(days) <= {None, *DAY_NAMES}:

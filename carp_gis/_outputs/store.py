@@ -10,8 +10,9 @@ from carp_gis._outputs.geopackage import write_geopackage
 from carp_gis._outputs.ownership import VRPLIB_FILES, listed_files, write_index
 from carp_gis._outputs.schema import check_document, check_layers
 from carp_gis._progress import stage
+from carp_gis._routes.document import FORMAT
 from carp_gis._routes.features import Feature
-from carp_gis._routes.record import FORMAT, Record
+from carp_gis._routes.record import Record
 from carp_gis._sources.text import read_text
 
 _LAYERS = {
@@ -76,7 +77,9 @@ def load(folder: Path) -> Record:
                     f"format {FORMAT}. Upgrade carp-gis."
                 )
             check_document(plan)
-            record = Record({k: v for k, v in plan.items() if k not in ("files", "digests")})
+            for key in ("files", "digests"):
+                plan.pop(key, None)
+            record = Record(plan)
             for key, name in _layers(record).items() if record.has_map else ():
                 setattr(record, key, json.loads((folder / name).read_bytes())["features"])
                 check_layers(record, key)

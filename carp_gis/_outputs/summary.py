@@ -7,8 +7,10 @@ from dataclasses import replace
 
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.words import Words
+from carp_gis._routes.document import Figures
 from carp_gis._routes.record import Record
 from carp_gis._routes.steps import notation
+from carp_gis._routes.totals import sum_of
 from carp_gis._values import hours_text
 
 MOST_LISTED = 10
@@ -36,17 +38,32 @@ def _figure(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
+def _cells(figures: Figures) -> list[str]:
+    driven, sprayed = (
+        f"{metres / 1000:,.1f}" for metres in (figures["distance_m"], figures["spray_m"])
+    )
+    time = hours_text(figures["duration_s"]) if figures["duration_s"] else "idle"
+    return [driven, sprayed, f"{figures['water_l']:,.0f}", time]
+
+
+def _truck_rows(record: Record) -> list[list[str]]:
+    trucks, totals = record.document["trucks"], record.document["totals"]
+    span = "Week" if len(record.days) > 1 else "Day"
+    return [
+        ["Truck", "Tank L", "Trips", "Driven km", "Sprayed km", "Water L", span],
+        *([t["id"], f"{t['tank_l']:,.0f}", str(len(t["trips"])), *_cells(t)] for t in trucks),
+        ["All", "", str(totals["trips"]), *_cells(totals)],
+    ]
+
+
 def _day_rows(record: Record) -> list[list[str]]:
     rows = [["Day", "Trucks", "Trips", "Driven km", "Sprayed km", "Water L", "Hours", "Longest"]]
     for day in record.days:
         views = [view for view in record.trips if view.trip["day"] == day]
-        keys = ("distance_m", "spray_m", "water_l", "duration_s")
-        driven, sprayed, water, time = (sum(view.trip[key] for view in views) for key in keys)
-        rows.append([
-            day.title(), str(len({view.truck_index for view in views})), str(len(views)),
-            f"{driven / 1000:,.1f}", f"{sprayed / 1000:,.1f}", f"{water:,.0f}",
-            *(map(hours_text, (time, record.longest_day_s(day))) if views else ("idle", "")),
-        ])  # fmt: skip
+        trucks = len({view.truck_index for view in views})
+        cells = _cells(sum_of([view.trip for view in views]))
+        longest = hours_text(record.longest_day_s(day)) if views else ""
+        rows.append([day.title(), str(trucks), str(len(views)), *cells, longest])
     return rows
 
 
@@ -62,20 +79,7 @@ def summary(record: Record) -> str:
             for truck, _, number, trip, _ in record.trips
         ] + [""]
     if metric:
-        rows = [["Truck", "Tank L", "Trips", "Driven km", "Sprayed km", "Water L", "Day"]]
-        rows[0][-1] = "Week" if len(record.days) > 1 else "Day"
-        for part in [*plan["trucks"], totals]:
-            whole = part is totals
-            rows.append([
-                "All" if whole else part["id"],
-                "" if whole else f"{part['tank_l']:,.0f}",
-                str(part["trips"] if whole else len(part["trips"])),
-                f"{part['distance_m'] / 1000:,.1f}",
-                f"{part['spray_m'] / 1000:,.1f}",
-                f"{part['water_l']:,.0f}",
-                hours_text(part["duration_s"]) if part["trips"] else "idle",
-            ])  # fmt: skip
-        lines += [*table(rows), ""]
+        lines += [*table(_truck_rows(record)), ""]
     if len(record.days) > 1:
         lines += [*table(_day_rows(record)), ""]
     turns = f" (the distance, and U-turn penalties: {totals['u_turns']})" if record.has_map else ""

@@ -129,8 +129,8 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
         ]
         return view.trip | {"legs": legs, "steps": steps, "ends": [*map(text, words.ends(view))]}
 
-    trucks = [
-        truck | {"colour": colour(i), "pattern": pattern(i), "sheet": stem, "trips": []}
+    trucks: list[dict[str, Any]] = [
+        {**truck} | {"colour": colour(i), "pattern": pattern(i), "sheet": stem, "trips": []}
         for i, (truck, stem) in enumerate(zip(plan["trucks"], truck_files(record), strict=True))
     ]
     for index, (view, twin) in enumerate(zip(record.trips, record.twins, strict=True)):

@@ -2,7 +2,6 @@
 
 import math
 import re
-from typing import Any
 
 from carp_gis._network import reasons
 from carp_gis._routes.directions import Step
@@ -196,8 +195,7 @@ class Words(dict[str, str]):
 
     def remarks(self) -> list[str]:
         """What the plan proves, and where its days are uneven or too long."""
-        totals: dict[str, Any] = self.plan["totals"]
-        remarks = []
+        totals, remarks = self.plan["totals"], []
         if "lower_bound" in totals:
             gap = math.ceil(1000 * (1 - totals["lower_bound"] / max(totals["cost"], 1e-9))) / 10
             remarks.append(

@@ -25,7 +25,7 @@ def mark_changes(record: Record, old: Record) -> None:
         before[_shift(view)].append(view)
     for view in record.trips:
         same = next((other for other in before[_shift(view)] if _is_same(view, other, flat)), None)
-        view.trip["was"] = same and same.number
+        view.trip["was"] = same.number if same else None
         if same:
             before[_shift(view)].remove(same)
     counts = {truck["id"]: len(truck["trips"]) for truck in old.document["trucks"]}

@@ -6,23 +6,22 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from carp_gis._routes.directions import Step, directions
+from carp_gis._routes.document import Document, TripEntry, TruckEntry
 from carp_gis._routes.features import Feature
 from carp_gis._routes.territories import territories
 
-FORMAT = 1
-
 
 class TripView(NamedTuple):
-    truck: dict[str, Any]
+    truck: TruckEntry
     truck_index: int
     number: int  # from 1
-    trip: dict[str, Any]
+    trip: TripEntry
     legs: list[Feature]
 
 
 @dataclass
 class Record:
-    document: dict[str, Any]  # plan.json
+    document: Document  # plan.json
     legs: list[Feature] = field(default_factory=list)
     area: list[Feature] = field(default_factory=list)
     unserved: list[Feature] = field(default_factory=list)
@@ -63,7 +62,7 @@ class Record:
     @property
     def days(self) -> list[Any]:
         """The names of the working days. A plan of one day has one with no name."""
-        return list(self.document.get("week", {"days": [None]})["days"])
+        return self.document["week"]["days"] if "week" in self.document else [None]
 
     def longest_day_s(self, day: Any = ...) -> float:
         """The most hours that a truck works on this day, or on any."""

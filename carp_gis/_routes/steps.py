@@ -7,8 +7,9 @@ from typing import Any
 from carp_gis._model.graph import TICK, Search, new_search, shortest_path
 from carp_gis._model.instance import Solution, Trip
 from carp_gis._network.edge_list import Abstract
+from carp_gis._routes.document import TripEntry
 from carp_gis._routes.record import Record
-from carp_gis._routes.totals import document, trip_figures
+from carp_gis._routes.totals import document, trip_entry
 
 
 def _names(vertices: list[str]) -> list[Any]:
@@ -17,7 +18,9 @@ def _names(vertices: list[str]) -> list[Any]:
     return [int(name) if plain else name for name in vertices]
 
 
-def _trip(abstract: Abstract, search: Search, names: list[Any], trip: Trip) -> dict[str, Any]:
+def _trip(
+    abstract: Abstract, search: Search, names: list[Any], trip: Trip, start_s: float
+) -> TripEntry:
     problem, steps, dry = abstract.problem, [], 0
     for origin, target in pairwise(problem.stops(trip).tolist()):
         path = shortest_path(problem.graph, search, problem.leave[origin], problem.enter[target])
@@ -27,25 +30,27 @@ def _trip(abstract: Abstract, search: Search, names: list[Any], trip: Trip) -> d
             steps.append([names[path[-1]], names[problem.leave[target]], True])
     tasks = [arc >> 1 for arc in trip.arcs]
     spray, water = int(problem.service[tasks].sum()), int(problem.demand_ml[tasks].sum()) / 1000
-    return trip_figures(problem, spray, dry, water, 0) | {"steps": steps}
+    entry = trip_entry(problem, spray, dry, water, 0, start_s)
+    entry["steps"] = steps
+    return entry
 
 
 def on_edges(abstract: Abstract, solution: Solution) -> Record:
     problem, names = abstract.problem, _names(abstract.vertices)
     search = new_search(problem.graph)
-    days = [[_trip(abstract, search, names, trip) for trip in day] for day in solution]
+    days: list[list[TripEntry]] = []
+    for trips in solution:
+        day, clock = [], 0.0
+        for trip in trips:
+            day.append(_trip(abstract, search, names, trip, clock))
+            clock += day[-1]["duration_s"]
+        days.append(day)
     stations = [names[node] for node in problem.enter[2 * problem.tasks :]]
     shifts = [truck.shift_s for truck in problem.trucks]
-    plan = document(Path(abstract.edges.source).stem, problem, days, stations, shifts)
-    return Record(
-        plan
-        | {
-            "geographic": False,
-            "in_metres": not abstract.edges.benchmark,
-            "depots": stations[: problem.depots],
-            "refills": stations if problem.depots > 1 else stations[1:],
-        }
-    )
+    place = Path(abstract.edges.source).stem
+    plan = document(place, problem, days, stations, shifts, geographic=False)
+    plan["in_metres"] = not abstract.edges.benchmark
+    return Record(plan)
 
 
 def notation(steps: list[list[Any]]) -> str:

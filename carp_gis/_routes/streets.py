@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypedDict
 
 from carp_gis._errors import CarpGisError
 from carp_gis._model.graph import new_search, shortest_path
@@ -14,11 +14,12 @@ from carp_gis._network.reduction import Reduction
 from carp_gis._network.roads import UNIT_M
 from carp_gis._progress import stage
 from carp_gis._routes.directions import cross_turns
+from carp_gis._routes.document import Document, TripEntry
 from carp_gis._routes.features import Feature, degrees
 from carp_gis._routes.layers import background, outline, unserved_sides
 from carp_gis._routes.legs import Drive, LegMaker
 from carp_gis._routes.record import Record
-from carp_gis._routes.totals import Figures, document, trip_figures
+from carp_gis._routes.totals import document, trip_entry
 from carp_gis._routes.verify import Driven, verify_drives
 from carp_gis._routes.workdays import outings
 from carp_gis._settings import Settings
@@ -34,7 +35,12 @@ class _Route(NamedTuple):
 
     drive: Drive  # after a roadside refill, with the link by which the truck came
     legs: list[Feature]
-    figures: Figures
+    figures: TripEntry
+
+
+class _When(TypedDict, total=False):
+    day: str | None
+    period: int
 
 
 def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
@@ -66,14 +72,9 @@ def _routes(reduction: Reduction, outcome: Outcome, paths: Paths) -> list[list[_
                     if trip.start >= problem.depots
                     else drive
                 )
-                figures = trip_figures(
-                    problem, *maker.lengths_and_water(drive), maker.u_turns(whole)
-                )
-                figures |= {
-                    "start": stations[trip.start],
-                    "end": stations[trip.end],
-                    "start_s": clock,
-                }
+                spray, dry, water_l = maker.lengths_and_water(drive)
+                figures = trip_entry(problem, spray, dry, water_l, maker.u_turns(whole), clock)
+                figures["start"], figures["end"] = stations[trip.start], stations[trip.end]
                 routes.append(
                     _Route(whole, list(maker.legs(drive, clock + problem.pace.fill_s)), figures)
                 )
@@ -99,19 +100,20 @@ def on_streets(
     reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths | None = None
 ) -> Record:
     problem, routes = reduction.problem, _routes(reduction, outcome, paths or {})
-    legs, trips, driven = list[Feature](), list[list[Figures]](), list[Driven]()
+    legs, trips, driven = list[Feature](), list[list[TripEntry]](), list[Driven]()
     for own in outings(reduction, outcome.solution, settings):
         trips.append([])
         for entry, day, period, start_s in own:
-            truck, when = problem.trucks[entry], dict[str, Any]()
+            truck, when = problem.trucks[entry], _When()
             if settings.is_week:
                 when = {"day": DAY_NAMES[day] if settings.days else None, "period": period + 1}
             for route in routes[entry]:
-                figures = route.figures | {"start_s": route.figures["start_s"] + start_s} | when
+                figures: TripEntry = {**route.figures, **when}
+                figures["start_s"] += start_s
                 trips[-1].append(figures)
                 for leg in route.legs:
                     place = {"truck": truck.id, "trip": len(trips[-1]), "seq": len(legs) + 1}
-                    facts = place | leg["properties"] | when
+                    facts = {**place, **leg["properties"], **when}
                     facts["start_s"] = round(facts["start_s"] + start_s, 1)
                     legs.append(leg | {"properties": facts})
                 end_s = figures["start_s"] + figures["duration_s"]
@@ -131,21 +133,15 @@ def on_streets(
     return record
 
 
-def _document(
-    reduction: Reduction, trips: list[list[Figures]], settings: Settings
-) -> dict[str, Any]:
+def _document(reduction: Reduction, trips: list[list[TripEntry]], settings: Settings) -> Document:
     problem, district, stations = reduction.problem, reduction.district, degrees(reduction.stations)
     shifts = [vehicle.shift_s for vehicle in district.fleet]
-    water = stations if problem.depots > 1 else stations[1:]
-    plan = document(district.name, problem, trips, stations, shifts) | {
-        "geographic": True,
-        "from_osm": district.data.from_osm,
-        "map_date": district.data.date,
-        "traffic_keeps": reduction.network.traffic_keeps,
-        "unmatched": district.unmatched,
-        "depots": stations[: problem.depots],
-        "refills": [list(point) for point in dict.fromkeys(map(tuple, water))],
-    }
+    plan = document(district.name, problem, trips, stations, shifts, geographic=True)
+    plan["from_osm"] = district.data.from_osm
+    plan["map_date"] = district.data.date
+    plan["traffic_keeps"] = reduction.network.traffic_keeps
+    plan["unmatched"] = district.unmatched
+    plan["refills"] = [list(point) for point in dict.fromkeys(map(tuple, plan["refills"]))]
     if settings.is_week:
         periods = settings.periods or ()
         plan["week"] = {

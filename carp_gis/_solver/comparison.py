@@ -21,8 +21,9 @@ def distance_and_time(problem: Problem, solution: Solution) -> np.ndarray:
 
 def saving_of_a_free_plan(
     problem: Problem, assigned: Outcome, settings: Settings
-) -> dict[str, float] | None:
-    """Against a plan with no assignments, in the same style. None if none was found that fits."""
+) -> tuple[float, float, float, float] | None:
+    """The metres and seconds of a plan with no assignments, in the same style, and how many of
+    each it saves. None if none was found that fits."""
     assert problem.claims
     free = replace(problem, claims=replace(problem.claims, team=np.full(problem.tasks, -1)))
     solution = run_search(free, settings, budget_for(free, settings)).solution
@@ -30,5 +31,4 @@ def saving_of_a_free_plan(
         return None
     own = distance_and_time(free, solution)
     saved = distance_and_time(problem, assigned.solution) - own
-    figures = zip(("distance_m", "duration_s", "saves_m", "saves_s"), (*own, *saved), strict=True)
-    return {key: round(float(value), 1) for key, value in figures}
+    return own[0], own[1], saved[0], saved[1]

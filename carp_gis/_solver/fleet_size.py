@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -23,6 +23,14 @@ MOST_ROWS = 10
 LONGEST_DEFAULT_S = 5
 
 
+class FleetRow(TypedDict):
+    trucks: int
+    longest_day_s: float
+    distance_m: float
+    trips: int
+    fits_shift: bool | None
+
+
 def _fleet_of(problem: Problem, size: int) -> Problem:
     """The largest trucks first, but one from each depot before a second from any."""
     crews = sorted(problem.fleet, key=lambda crew: -crew[0].tank_l)
@@ -31,7 +39,7 @@ def _fleet_of(problem: Problem, size: int) -> Problem:
     return problem.with_fleet(list(islice(cycle(order), size)))
 
 
-def _row(fleet: Problem, solution: Solution) -> dict[str, Any]:
+def _row(fleet: Problem, solution: Solution) -> FleetRow:
     """In a week, the distance and the trips are those of all its days."""
     days: dict[tuple[str, int], float] = defaultdict(float)
     for truck, seconds in zip(fleet.trucks, fleet.days_s(solution), strict=True):
@@ -70,9 +78,7 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
     return min(solution, shorter, key=lambda s: (limited.overtime_s(s) > 0, limited.cost(s)))
 
 
-def compare_fleets(
-    problem: Problem, settings: Settings, sizes: Sequence[int]
-) -> list[dict[str, Any]]:
+def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -> list[FleetRow]:
     least, given = len({truck.depot for truck in problem.trucks}), problem.crews
     if not all(least <= size <= MOST_TRUCKS for size in sizes):
         raise InputError(
@@ -81,7 +87,7 @@ def compare_fleets(
     budget = budget_for(problem, settings)
     if budget.seconds and not settings.time_limit:
         budget.seconds = min(budget.seconds, LONGEST_DEFAULT_S)
-    rows: dict[int, dict[str, Any]] = {}
+    rows: dict[int, FleetRow] = {}
 
     def add(size: int) -> None:
         if size in rows or budget.interrupted:
