@@ -95,7 +95,7 @@ def test_tiny_weeks_equal_brute_force(seed):
     one_day = carp_gis.instance(**common)
     assert len(one_day.arcs) == 5
     problem, working = one_day._problem, ("mon", "tue", "thu", "fri")
-    trucks = (replace(problem.trucks[0], shift_s=2998),)
+    trucks = (replace(problem.trucks[0], shift_s=2398),)
     cost = {(): 0}
     for size in range(1, 6):
         for tasks in combinations(range(5), size):
@@ -113,7 +113,7 @@ def test_tiny_weeks_equal_brute_force(seed):
         sum(cost[tuple(task for task in range(5) if day in choice[task])] for day in working)
         for choice in product(*(patterns(counts[street]) for street in one_day.arcs.street))
     )
-    week = {"days": list(working), "periods": "06:00-06:50", "style": "shortest", "balance": "off"}
+    week = {"days": list(working), "periods": "06:00-06:40", "style": "shortest", "balance": "off"}
     streets = table("street,per_week", *(f"{name},{count}" for name, count in counts.items()))
     assert best < math.inf
     plan = carp_gis.plan(**FAST | common | week | {"iterations": 200_000}, streets=streets)

@@ -68,7 +68,7 @@ def optimum(problem):
 
     def leg(a, b):
         cost, turns = divmod(drive[a, b], TICK)
-        return cost, (cost - turns * problem.u_turn) / problem.pace.dry_m_s
+        return cost, (cost - turns * problem.u_turn) * problem.unit_m / problem.pace.dry_m_s
 
     def best_days(truck):
         home, limit, best = 2 * tasks + truck.depot, truck.shift_s or math.inf, {0: 0}
@@ -85,7 +85,7 @@ def optimum(problem):
                     (a, a_s), (b, b_s) = leg(here, station), leg(station, arc)
                     ways.append((a + b + problem.trip_cost, a_s + b_s + problem.pace.fill_s, 0))
                 for more, more_s, used in ways:
-                    later = time + more_s + service / problem.pace.spray_m_s
+                    later = time + more_s + service * problem.unit_m / problem.pace.spray_m_s
                     if used + demand <= truck.tank_ml and later <= limit:
                         later = later if truck.shift_s else 0
                         go(done | 1 << arc // 2, arc, used + demand, later, cost + more + service)
