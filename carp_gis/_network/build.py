@@ -68,9 +68,8 @@ def _clip(data: MapData, region: Any) -> tuple[dict[int, Way], list[Way]]:
     lines = shapely.transform(lines_of([located[ident] for ident in idents]), lambda p: p / SCALE)
     near = shapely.intersects(region, lines)
     kept = {ident: data.ways[ident] for ident, keep in zip(idents, near, strict=True) if keep}
-    return kept, [
-        w for i, w in data.ways.items() if i not in kept and rules.is_through_road(w.tags)
-    ]
+    far = (data.ways[ident] for ident in idents if ident not in kept)
+    return kept, [way for way in far if rules.is_through_road(way.tags)]
 
 
 def _cut_off_ends(
