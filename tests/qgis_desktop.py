@@ -19,8 +19,8 @@ feedback.progressChanged.connect(progress.append)
 algorithm.run(parameters, context, feedback)
 
 layers = {}
-for uri, details in context.layersToLoadOnCompletion().items():
-    layers[details.name] = layer = core.QgsVectorLayer(uri, details.name)
+for key, details in context.layersToLoadOnCompletion().items():
+    layers[details.name.removesuffix(" (plan)")] = layer = context.getMapLayer(key)
     details.postProcessor().postProcessLayer(layer, context, feedback)
 settings = core.QgsMapSettings()
 settings.setLayers([layers[name] for name in ("Depots and refills", "Unserved sides", "Routes")])

@@ -1,8 +1,10 @@
+import ast
 import json
 import os
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -15,6 +17,8 @@ from town import command
 
 from carp_gis import Plan
 from carp_gis._outputs.style import colour
+from carp_gis._qgis import toml
+from carp_gis._settings import options_of
 
 FORM = {
     "OSM": str(SAMPLE.with_name("helsinki.osm.pbf")),
@@ -34,6 +38,7 @@ def qgis(tmp_path):
         archive.extractall(plugins)
     environment = os.environ | {
         "XDG_DATA_HOME": str(tmp_path / ".local/share"),
+        "XDG_CONFIG_HOME": str(tmp_path / ".config"),
         "QT_QPA_PLATFORM": "offscreen",
     }
     environment["PATH"] = os.defpath  # QGIS must find the system's Python first
@@ -43,7 +48,15 @@ def qgis(tmp_path):
         return subprocess.run(words, env=environment, capture_output=True, text=True, timeout=400)
 
     assert run("plugins", "enable", "carp_gis_qgis").returncode == 0
-    run.plugins = plugins
+
+    def desktop(form, locale):
+        python = Path(program("qgis_process")).with_name("python3")
+        script = ROOT / "tests" / "qgis_day.py"
+        done = run(script, plugins, json.dumps(form), locale, executable=python)
+        assert done.returncode == 0, done.stderr
+        return json.loads(done.stdout.splitlines()[-1])
+
+    run.plugins, run.desktop = plugins, desktop
     run.plan = lambda **form: run(
         "run", "carpgis:plan", "--", *(f"{k}={v}" for k, v in (FORM | form).items())
     )
@@ -95,3 +108,84 @@ def test_styled_layers_progress_and_cancelling(qgis, tmp_path):
         .reshape(-1, 3)
     )
     assert {colour(n) for n in range(3)} <= {"#" + bytes(pixel).hex() for pixel in pixels}
+
+
+def test_a_days_work_in_the_dialogs(qgis, tmp_path):
+    """No form names the command, and the environment is the one that OSGeo4W leaves."""
+    seen = qgis.desktop({"PROJECT": str(SAMPLE), "TIME_LIMIT": "0.5"}, "en")
+    for step in ("plan", "closed", "assigned", "week", "fleet", "open", "temporary"):
+        assert seen[step]["results"], seen[step]["log"]
+    titles = ("Depots and refills", "Unserved sides", "Routes", "Territories")
+    assert seen["layers"] == [f"{title} (plan)" for title in titles]
+    assert list(seen["groups"].values()) == [True] + [False] * 5
+
+    first, closed, assigned, week = map(Plan.load, ("plan", "plan-2", "plan-3", "plan-4"))
+    assert "Nothing is selected in Routes" in seen["unselected"]["log"]
+    assert "Fabianinkatu" in set(first.legs.street) - {*closed.legs.street, *assigned.legs.street}
+    assert "changes" in json.loads(Path("plan-2/plan.json").read_bytes())
+    assert closed.settings["fleet"] == "2x4t,2x6t"
+
+    lands = geopandas.read_file("plan-2/plan.gpkg", layer="territories").set_index("truck")
+    for truck, before in (("T1", "T4"), ("T4", "T1")):
+        wet = assigned.legs[
+            assigned.legs.spray & (assigned.legs.truck == truck)
+        ].geometry.union_all()
+        assert wet.intersection(lands.geometry[before].buffer(5e-5)).length > 0.9 * wet.length
+    assert seen["edits_wait"]
+
+    assert "is open in QGIS and stays as it is" in seen["week"]["log"]
+    assert not first.settings["days"] and week.settings["days"] == "mon,tue,wed,thu,fri"
+    assert list(seen["days"].values()) == [True] + [False] * (week.legs.day.nunique() - 1)
+    assert seen["opened_days"] == ["tue"] and "holds no plan" in seen["no_plan"]["log"]
+    assert Path("fleet.html").read_text("utf-8").count("<tr><td>") == 2
+
+    # The project files need nothing of QGIS's, and can be moved with their layers.
+    Path("office").rename("moved")
+    taps = tomllib.loads(Path("moved/taps.toml").read_text("utf-8"))
+    assert "out" not in taps and Path("moved", taps["refill"][0]).is_file()
+    assert taps["roads"] == "all"  # from the project file that the form took
+    done = command("plan", "moved/again.toml", "--out", "terminal")
+    assert done.returncode == 0, done.stderr
+    assert "Fabianinkatu" not in set(Plan.load("terminal").legs.street)
+
+
+def test_the_forms_are_in_chinese_when_qgis_is(qgis):
+    forms = qgis.desktop({}, "zh-Hans")
+    assert forms.keys() == {"plan", "replan", "week", "fleet", "open"}
+    assert all(any("一" <= c <= "鿿" for c in text) for form in forms.values() for text in form)
+
+
+def test_the_zip_suits_old_and_new_qgis():
+    with zipfile.ZipFile(command("qgis-plugin").stdout.strip()) as archive:
+        files = {Path(name).name: archive.read(name).decode() for name in archive.namelist()}
+    assert "qgisMaximumVersion=4.99" in files["metadata.txt"]
+    assert files["LICENSE"] == (ROOT / "LICENSE").read_text("utf-8")
+    assert json.loads(files["command.json"])[0] == sys.executable
+    trees = {
+        name: ast.parse(text, feature_version=(3, 9))
+        for name, text in files.items()
+        if name.endswith(".py")
+    }
+    calls = (node for node in ast.walk(trees["fields.py"]) if isinstance(node, ast.Call))
+    options = {call.args[1].value for call in calls if getattr(call.func, "id", "") == "Field"}
+    assert "assign" in options and options - {""} <= options_of("plan").keys()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        SAMPLE.read_text("utf-8"),
+        "osm = 'C:\\maps\\new.pbf' # a path\r\nplace = [\"黄浦区 #1\", \n 'b',]\npartial = true",
+        'depot = [[31.2, -121.5], "a \\"b\\" \\u00e9\\\\"]\n"time-limit" = 1_000\nsnap = 1e-1',
+        'column = {tank = "Size", "fleet.id" = "No"}\ntiles = ""\nfleet = """\n2x5t"""',
+        'seed = 1\n[column]\nfleet.tank = "Size"\n"路".x = \'y\'',
+    ],
+)
+def test_the_plugin_reads_and_writes_toml_as_python_does(text):
+    assert toml.loads(text) == tomllib.loads(text) == tomllib.loads(toml.dumps(toml.loads(text)))
+
+
+@pytest.mark.parametrize("text", ["a", "a = ", "a = [1", "a = b", 'a = "x', 'a = "C:\\maps"'])
+def test_the_plugin_refuses_broken_toml(text):
+    with pytest.raises(ValueError):
+        toml.loads(text)

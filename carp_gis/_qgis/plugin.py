@@ -1,10 +1,10 @@
-"""Registers the algorithm with Processing."""
+"""Registers the algorithms with Processing."""
 
 from typing import Any
 
 from qgis.core import QgsApplication, QgsProcessingProvider
 
-from .algorithm import PlanRoutes
+from .algorithm import CompareFleets, OpenPlan, PlanAgain, PlanRoutes, PlanWeek
 
 
 class Provider(QgsProcessingProvider):
@@ -15,7 +15,8 @@ class Provider(QgsProcessingProvider):
         return "carp-gis"
 
     def loadAlgorithms(self) -> None:
-        self.addAlgorithm(PlanRoutes())
+        for algorithm in (PlanRoutes, PlanAgain, PlanWeek, CompareFleets, OpenPlan):
+            self.addAlgorithm(algorithm())
 
 
 class Plugin:

@@ -1,16 +1,42 @@
 """How the plan's layers look: a colour for each truck, arrows, and dashes when dry."""
 
+from __future__ import annotations
+
 from typing import Any
 
 from qgis.core import (
+    QgsEditorWidgetSetup,
     QgsExpression,
+    QgsFillSymbol,
     QgsLineSymbol,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
-    QgsProcessingLayerPostProcessorInterface,
+    QgsPalLayerSettings,
     QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
+    QgsVectorLayerSimpleLabeling,
 )
+from qgis.PyQt.QtGui import QColor
+
+from .compat import tr
+
+DAYS = {
+    "mon": ("Monday", "周一"),
+    "tue": ("Tuesday", "周二"),
+    "wed": ("Wednesday", "周三"),
+    "thu": ("Thursday", "周四"),
+    "fri": ("Friday", "周五"),
+    "sat": ("Saturday", "周六"),
+    "sun": ("Sunday", "周日"),
+}
+
+
+def _rule(label: str, test: str, symbol: Any = None) -> Any:
+    return QgsRuleBasedRenderer.Rule(symbol, 0, 0, test, label)
+
+
+def _is(column: str, value: str) -> str:
+    return f'"{column}" = {QgsExpression.quotedString(value)}'
 
 
 def _line(colour: str, dry: bool, side: int) -> Any:
@@ -35,46 +61,62 @@ def _line(colour: str, dry: bool, side: int) -> Any:
     return symbol
 
 
-def _legs(layer: Any, side: int) -> Any:
+def style_legs(layer: Any, colours: dict[str, str], side: int) -> None:
+    """In a week the legend has a box for each day, and only the first is ticked."""
+    has_days = "day" in layer.fields().names()
+    driven = {((has_days and leg["day"]) or None, leg["truck"]) for leg in layer.getFeatures()}
+
+    def add_trucks(parent: Any, day: str | None) -> None:
+        for truck, colour in colours.items():
+            if (day, truck) in driven:
+                group = _rule(truck, _is("truck", truck))
+                wet, dry = _line(colour, False, side), _line(colour, True, side)
+                group.appendChild(_rule(tr("spraying", "洒水"), '"spray"', wet))
+                group.appendChild(_rule(tr("dry", "空驶"), 'NOT "spray"', dry))
+                parent.appendChild(group)
+
     root = QgsRuleBasedRenderer.Rule(None)
-    for truck, colour in {leg["truck"]: leg["colour"] for leg in layer.getFeatures()}.items():
-        group = QgsRuleBasedRenderer.Rule(
-            None, 0, 0, f'"truck" = {QgsExpression.quotedString(truck)}', truck
-        )
-        for label, test in (("spraying", '"spray"'), ("dry", 'NOT "spray"')):
-            group.appendChild(
-                QgsRuleBasedRenderer.Rule(_line(colour, label == "dry", side), 0, 0, test, label)
-            )
+    add_trucks(root, None)
+    for index, day in enumerate(day for day in DAYS if any(day == on for on, _ in driven)):
+        group = _rule(tr(*DAYS[day]), _is("day", day))
+        group.setActive(index == 0)
+        add_trucks(group, day)
         root.appendChild(group)
-    return QgsRuleBasedRenderer(root)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
-class Styler(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, name: str, keeps_left: bool) -> None:
-        super().__init__()
-        self.name, self.side = name, -1 if keeps_left else 1
+def style_territories(layer: Any, colours: dict[str, str]) -> None:
+    def tint(colour: str) -> Any:
+        symbol = QgsFillSymbol.createSimple({"outline_color": colour, "outline_width": "0.2"})
+        pale = QColor(colour)
+        pale.setAlpha(36)
+        symbol.setColor(pale)
+        return symbol
 
-    def postProcessLayer(self, layer: Any, _context: Any, _feedback: Any) -> None:
-        if self.name == "legs":
-            layer.setRenderer(_legs(layer, self.side))
-        elif self.name == "unserved":
-            dots = {
-                "color": "#c1121f",
-                "width": "0.9",
-                "line_style": "dot",
-                "offset": str(0.55 * self.side),
-            }
-            layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(dots)))
-        else:
-            root = QgsRuleBasedRenderer.Rule(None)
-            for kind, shape, colour in (
-                ("depot", "square", "#111111"),
-                ("refill", "circle", "#00a3e0"),
-            ):
-                mark = QgsMarkerSymbol.createSimple(
-                    {"name": shape, "color": colour, "size": "3.5", "outline_color": "white"}
-                )
-                test = f'"kind" = \'{kind}\' AND ("fills" > 0 OR "kind" = \'depot\')'
-                root.appendChild(QgsRuleBasedRenderer.Rule(mark, 0, 0, test, kind))
-            layer.setRenderer(QgsRuleBasedRenderer(root))
-        layer.triggerRepaint()
+    root = QgsRuleBasedRenderer.Rule(None)
+    for truck, colour in colours.items():
+        root.appendChild(_rule(truck, _is("truck", truck), tint(colour)))
+    root.appendChild(_rule(tr("other", "其他"), "ELSE", tint("#777777")))  # as one is being drawn
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+    names = QgsPalLayerSettings()
+    names.fieldName = "truck"
+    layer.setLabeling(QgsVectorLayerSimpleLabeling(names))
+    layer.setLabelsEnabled(True)
+    offer_names = QgsEditorWidgetSetup("UniqueValues", {"Editable": True})
+    layer.setEditorWidgetSetup(layer.fields().indexOf("truck"), offer_names)
+
+
+def style_unserved(layer: Any, side: int) -> None:
+    dots = {"color": "#c1121f", "width": "0.9", "line_style": "dot", "offset": str(0.55 * side)}
+    layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(dots)))
+
+
+def style_depots(layer: Any) -> None:
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, test, shape, colour in (
+        (tr("depot", "车场"), _is("kind", "depot"), "square", "#111111"),
+        (tr("refill", "加水点"), _is("kind", "refill") + ' AND "fills" > 0', "circle", "#00a3e0"),
+    ):
+        mark = {"name": shape, "color": colour, "size": "3.5", "outline_color": "white"}
+        root.appendChild(_rule(label, test, QgsMarkerSymbol.createSimple(mark)))
+    layer.setRenderer(QgsRuleBasedRenderer(root))
