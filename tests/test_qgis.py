@@ -13,7 +13,7 @@ import matplotlib.image
 import pytest
 import shapely
 from conftest import ROOT, SAMPLE, program
-from town import command
+from town import command, grid
 
 from carp_gis import Plan
 from carp_gis._outputs.style import colour
@@ -56,7 +56,12 @@ def qgis(tmp_path):
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout.splitlines()[-1])
 
-    run.plugins, run.desktop = plugins, desktop
+    def succeed(name, **form):
+        done = run("run", f"carpgis:{name}", "--", *(f"{k}={v}" for k, v in form.items()))
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    run.plugins, run.desktop, run.succeed = plugins, desktop, succeed
     run.plan = lambda **form: run(
         "run", "carpgis:plan", "--", *(f"{k}={v}" for k, v in (FORM | form).items())
     )
@@ -86,6 +91,7 @@ def test_errors_reach_the_user(qgis, tmp_path):
     assert "pip install" in qgis.plan(COMMAND=tmp_path / "missing", OUTPUT=tmp_path / "a").stderr
     failed = qgis.plan(PLACE="--help; touch x", OUTPUT=tmp_path / "a")
     assert failed.returncode and "no district named '--help; touch x'" in failed.stderr
+    assert not Path("a").exists()
 
 
 def test_styled_layers_progress_and_cancelling(qgis, tmp_path):
@@ -147,6 +153,40 @@ def test_a_days_work_in_the_dialogs(qgis, tmp_path):
     done = command("plan", "moved/again.toml", "--out", "terminal")
     assert done.returncode == 0, done.stderr
     assert "Fabianinkatu" not in set(Plan.load("terminal").legs.street)
+
+
+def test_planning_again_from_a_terminals_plan_and_from_a_moved_one(qgis, tmp_path):
+    town = grid(4)
+    town.plan(out="first", fleet="2x5t", days="mon-tue", periods="05:00-09:00", closed="Row 3")
+    column = shapely.LineString([town.at(name)[::-1] for name in ("d0", "d3")])
+    geopandas.GeoSeries([column], crs=4326).to_file("works.gpkg")
+
+    def streets(folder):
+        return set(Plan.load(folder).legs.street) & {"Row 3", "Column d"}
+
+    qgis.succeed("replan", KEEP="first", CLOSED="works.gpkg")
+    assert not streets("first-2")
+    Path("first-2").rename("2030-05")
+    qgis.succeed("replan", KEEP="2030-05", FLEET="2x8t", LANGUAGE=1)
+    settings = Plan.load("2030-05-2").settings
+    assert not streets("2030-05-2") and settings["periods"] == "05:00-09:00"
+    assert (settings["truck_weight"], settings["lang"]) == (8, "zh")
+    qgis.succeed("replan", KEEP="2030-05-2", REOPEN="true", LANGUAGE=0, OUTPUT="open")
+    assert streets("open") == {"Row 3", "Column d"} and Plan.load("open").settings["lang"] == "en"
+
+
+def test_a_command_is_remembered_and_a_replaced_project_file_is_kept(qgis, tmp_path):
+    Path("my-carp").write_text(f'#!/bin/sh\necho mine\nexec "{FORM["COMMAND"]}" "$@"\n')
+    Path("my-carp").chmod(0o755)
+    before = f"# ours\nosm = '{grid(3).save()}'\niterations = 100\n"
+    Path("town.toml").write_text(before)
+    form = {"PROJECT": tmp_path / "town.toml", "SIZES": 1, "OUTPUT": tmp_path / "sizes.html"}
+    qgis.succeed("fleet", **form, COMMAND="./my-carp", FLEET="1x9t", SAVE_PROJECT="town.toml")
+    assert Path("town.bak").read_text() == before
+    saved = tomllib.loads(Path("town.toml").read_text())
+    assert saved == {"osm": "town.osm", "iterations": 100, "fleet": "1x9t"}
+    os.chdir(qgis.plugins)
+    assert "mine" in qgis.succeed("fleet", **form).split()
 
 
 def test_the_forms_are_in_chinese_when_qgis_is(qgis):
