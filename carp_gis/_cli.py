@@ -1,5 +1,6 @@
 """The carp-gis command: arguments in, summary out."""
 
+import atexit
 import gc
 import io
 import os
@@ -170,6 +171,10 @@ def qgis_plugin(out: str) -> None:
 
 def main() -> None:
     gc.set_threshold(100_000)  # a map is millions of small lists, and none of them is garbage
+    atexit.register(gc.freeze)  # nor need they be looked through once more on the way out
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # its idle threads spin on the search's cores
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console may lack the street names' script

@@ -182,3 +182,16 @@ def test_the_map_in_a_notebook_frame(browser, sample):
     with opened(browser, "cell.html") as page:
         page.frame_locator("iframe").locator(".bar").first.click()
         expect(page.frame_locator("iframe").locator("h2")).to_have_text("T1 · Trip 1")
+
+
+def test_the_days_of_a_week(browser):
+    plan = one_street(days="mon-sat", per_week=2, periods="05:00-07:00,09:30-12:00")
+    first, second = (trip["day"].title() for trip in plan.trucks[0]["trips"])
+    with opened(browser, "plan/map.html") as page:
+        expect(page.locator(".patterns li")).to_have_text([f"{first} · {second}"])
+        page.locator(".days button", has_text=second).click()
+        expect(page.locator(".bar")).to_have_count(1)
+        assert f"day={second.lower()}" in page.url
+        page.mouse.click(*page.evaluate(INK))
+        tip = page.locator(".leaflet-tooltip, .leaflet-popup").first
+        expect(tip).to_contain_text(re.compile(rf"Only Street.*{first} \d\d:\d\d.*T1.*{second} "))

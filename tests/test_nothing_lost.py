@@ -14,6 +14,7 @@ from pathlib import Path
 
 import pyogrio
 import pytest
+from conftest import ROOT
 from test_plan_folder import contents
 from town import FAST, grid
 
@@ -189,3 +190,10 @@ def test_a_cut_off_compile_cache_heals(ending, monkeypatch, tmp_path):
     (path,) = Path("kernels").rglob(f"*.{ending}")
     path.write_bytes(path.read_bytes()[:40])
     assert [run(), run()] == [["8", "0"], ["8", "1"]]
+
+
+def test_a_missing_geopackage_is_not_taken_for_an_edited_one():
+    shutil.copytree(ROOT / "tests/stored/format-1/plan", "old")
+    assert not Path("old/plan.gpkg").exists()
+    carp_gis.render("old")
+    assert not list(Path("old").glob("*kept*.gpkg"))

@@ -1,10 +1,11 @@
 """Small maps with one trap each."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
 from conftest import ROOT
-from town import FAST
+from town import FAST, Town
 
 import carp_gis
 from carp_gis import InputError
@@ -71,3 +72,17 @@ def test_a_day_that_nobody_can_work_gets_a_remark():
     options = {"depot": "5.8,-73.0", "fleet": "1x10t"}
     assert "more than one driver can work" in plan("more-trucks-overstated", **options).summary()
     assert "more than one driver" not in plan("kerb-on-crossing").summary()
+
+
+@pytest.mark.parametrize(("exit_at", "served"), [("a45", True), ("a80", False)])
+def test_the_margin_is_widened_once_for_a_far_exit(capsys, exit_at, served):
+    town, far = Town(), int(exit_at[1:])
+    town.way("a0 c0", name="Ground")
+    for start, end in pairwise(["a0", "a2", *(f"a{y}" for y in range(5, far + 1, 5))]):
+        town.way(f"{start} {end}", name="Flyover", oneway="yes")
+    town.way(f"{exit_at} c{far}", "residential", oneway="yes")
+    town.way(f"c{far} c0", "residential", oneway="yes")
+    town.district("Centre", "a0,-9,-9 c0,9,-9 c2,9,9 a2,-9,9 a0,-9,-9")
+    plan = town.plan("Centre")
+    assert ("Flyover" in set(plan.legs[plan.legs.spray].street)) == served
+    assert capsys.readouterr().err.count("widened once") == 1

@@ -127,3 +127,11 @@ def test_fleet_sizes():
     assert not rows[0]["fits_shift"] and rows[-1]["fits_shift"]
     done = command("fleet", "--osm", "town.osm", "--sizes", "2-3", "--iterations", 200)
     assert [line.split()[0] for line in done.stdout.splitlines()] == ["Trucks", "2", "3"]
+
+
+@pytest.mark.parametrize("size", [2, 3, 5])
+def test_a_row_of_fleet_drives_what_plan_does_in_that_day(size):
+    town, search = grid(8), {"iterations": 20_000, "threads": 1, "fleet": f"{size}x3t"}
+    (row,) = carp_gis.fleet(osm=town.save(), depot=town.at("a0"), sizes=[size], **search)
+    plan = town.plan(shift=f"{row['longest_day_s'] + 60:.0f}s", **search)
+    assert row["distance_m"] == pytest.approx(plan.totals["distance_m"], rel=0.03)

@@ -14,7 +14,7 @@ from carp_gis._network.roads import RoadNetwork
 from carp_gis._network.selection import Duty
 from carp_gis._network.timetables import lies_within, need_of, slots_for, timetables_of
 from carp_gis._settings import Settings
-from carp_gis._settings.week import range_text
+from carp_gis._settings.week import DAY_NAMES, range_text
 from carp_gis._sources.fleet import Vehicle
 
 
@@ -42,6 +42,12 @@ def with_passes(
     need = {d: need_of(d, street_of(network, side), settings) for d, side in examples.items()}
     kinds = sorted(set(need.values()))
     slots = slots_for(kinds, settings)
+    busy = {day for slot in slots for day in slot.days}
+    if idle := [DAY_NAMES[day].title() for day in settings.days or () if day not in busy]:
+        notes.append(
+            f"Nothing falls on {' or '.join(idle)}, as the days of each side are fixed or evenly "
+            "spaced. The street table's days can put work there."
+        )
     timetables = tuple(timetables_of(kind, slots) for kind in kinds)
     kind = np.array([kinds.index(need[duty]) for duty in duties])
     passes = np.array([timetable.shape[1] for timetable in timetables])[kind]

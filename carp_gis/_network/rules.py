@@ -1,5 +1,6 @@
 """What OSM's tags mean for a lorry. The same rules serve every source of roads."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 from carp_gis._network import reasons
@@ -21,8 +22,8 @@ _LIMITS = (
     ("weight", ("maxweight", "maxweightrating"), reasons.TOO_HEAVY),
     ("width", ("maxwidth", "maxwidth:physical", "width"), reasons.TOO_NARROW),
 )
-# A way with no key that starts so is open to all, which spares most ways a closer look.
-_RESTRICTING = (*MODES, "max", "width", "oneway")
+# Only keys that start so bear on a verdict. Most ways have the same few, and share theirs.
+_RESTRICTING = (*MODES, "oneway", *(key for _, keys, _ in _LIMITS for key in keys))
 
 
 class Verdict(NamedTuple):
@@ -61,8 +62,17 @@ def is_tunnel(tags: Tags) -> bool:
 
 def way_verdict(tags: Tags, side: str, size: Size) -> Verdict:
     """Whether a lorry may drive this way, `forward` or `backward`."""
-    if not any(key.startswith(_RESTRICTING) for key in tags):
-        return FREE
+    return _verdict(tuple(tag for tag in tags.items() if _may_restrict(tag[0])), side, size)
+
+
+@lru_cache(maxsize=10_000)
+def _may_restrict(key: str) -> bool:
+    return key.startswith(_RESTRICTING)
+
+
+@lru_cache(maxsize=10_000)
+def _verdict(restricting: tuple[tuple[str, str], ...], side: str, size: Size) -> Verdict:
+    tags = dict(restricting)
     access = _access(tags, side, size) or FREE
     return _strictest(access, _changing_direction(tags, side, size), _limits(tags, side, size))
 

@@ -101,7 +101,7 @@ def absorb_log(path: Path) -> None:
 def written_at(path: Path) -> float | None:
     """When its first layer was written, by the file's own record."""
     try:
-        with _open(path, "immutable=1") as database:
+        with _open(path, "mode=ro&immutable=1") as database:
             (first,) = database.execute("SELECT min(last_change) FROM gpkg_contents").fetchone()
         return datetime.fromisoformat(first).timestamp()
     except (sqlite3.Error, TypeError, ValueError):

@@ -1,7 +1,7 @@
 """The small maps of a driver's sheet, as SVG."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -13,6 +13,7 @@ from carp_gis._outputs.words import Words
 from carp_gis._routes.directions import Step
 from carp_gis._routes.features import line_of
 from carp_gis._routes.record import Record, TripView
+from carp_gis._sources.geometry import lines_of
 from carp_gis._sources.mapdata import Flat
 
 WIDTH, HEIGHT, MARGIN = 700, 430, 22
@@ -35,16 +36,17 @@ class _Frame:
     def pixels(self, points: np.ndarray) -> np.ndarray:
         return np.asarray((points - self.middle) * (self.scale, -self.scale) + self.size / 2)
 
-    def lines(self, shapes: np.ndarray) -> list[Line]:
-        """Shapely lines in pixels, without the points that would not show."""
+    def outlines(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Shapely lines in pixels, without the points that would not show: all their points, and
+        how many each has."""
         plain = shapely.simplify(shapes, 0.5 / self.scale, preserve_topology=False)
-        points, owner = shapely.get_coordinates(
-            np.where(shapely.is_empty(plain), shapes, plain), return_index=True
-        )
-        lines: list[Line] = [[] for _ in shapes]
-        for index, (x, y) in zip(owner.tolist(), self.pixels(points).tolist(), strict=True):
-            lines[index].append((x, y))
-        return lines
+        plain = np.where(shapely.is_empty(plain), shapes, plain)
+        return self.pixels(shapely.get_coordinates(plain)), shapely.get_num_coordinates(plain)
+
+    def lines(self, shapes: np.ndarray) -> list[Line]:
+        points, sizes = self.outlines(shapes)
+        pairs = list(zip(*points.T.tolist(), strict=True))
+        return [pairs[start:end] for start, end in pairwise([0, *sizes.cumsum().tolist()])]
 
     def claim(self, x: float, y: float, width: float, height: float) -> bool:
         inside = width / 2 < x < self.size[0] - width / 2 and height / 2 < y < HEIGHT - height / 2
@@ -57,9 +59,11 @@ class _Frame:
         return True
 
 
-def _path(lines: list[Line], style: str) -> str:
-    data = "".join("M" + " ".join([f"{x:.1f} {y:.1f}" for x, y in line]) for line in lines)
-    return f'<path d="{data}" {style}/>'
+def _path(points: np.ndarray, sizes: Iterable[int], style: str) -> str:
+    """In tenths of a pixel, the style's lengths too: whole numbers are much quicker to write."""
+    layout = "".join(["M%d %d" + " %d %d" * (size - 1) for size in sizes])
+    data = layout % tuple(np.rint(10 * points).astype(int).ravel().tolist())
+    return f'<path transform="scale(.1)" d="{data}" {style}/>'
 
 
 def _beside(line: Line, offset: float) -> Line:
@@ -94,7 +98,8 @@ class Sketcher:
         self.words, self.flat = words, Flat(record.document["depots"][0][1])
         roads = [(r["properties"]["rank"], line) for r in record.background for line in line_of(r)]
         self.rank = np.array([rank for rank, _ in roads])
-        self.roads = np.array([shapely.LineString(self._metres(line)) for _, line in roads])
+        self.roads = self.flat.metres(lines_of([line for _, line in roads]))
+        self.length = shapely.length(self.roads)
         self.tree = shapely.STRtree(self.roads)
 
     def _metres(self, points: object) -> np.ndarray:
@@ -102,11 +107,9 @@ class Sketcher:
 
     def maps(self, view: TripView, steps: list[Step]) -> list[tuple[str, Markup, int]]:
         """The whole trip, and a close-up too where the spraying is a small part of it."""
-        lines = [self._metres(line_of(leg)) for leg in view.legs]
-        wet = np.concatenate(
-            [p for p, leg in zip(lines, view.legs, strict=True) if leg["properties"]["spray"]]
-        )
-        whole = np.concatenate(lines)
+        lines = self.flat.metres(lines_of([line_of(leg) for leg in view.legs]))
+        wet = shapely.get_coordinates(lines[[leg["properties"]["spray"] for leg in view.legs]])
+        whole = shapely.get_coordinates(lines)
         frames = {"whole_trip": _Frame(whole, WIDTH)}
         if _Frame(wet, WIDTH * 3 // 5).scale > 1.4 * frames["whole_trip"].scale:
             frames = {
@@ -124,27 +127,26 @@ class Sketcher:
         ]
 
     def _draw(
-        self, frame: _Frame, view: TripView, steps: list[Step], lines: list[np.ndarray]
+        self, frame: _Frame, view: TripView, steps: list[Step], lines: np.ndarray
     ) -> Iterator[str]:
         near = np.sort(self.tree.query(frame.box))
         for rank in (2, 1):
             near = near[self.rank[near] < rank] if len(near) > MOST_ROADS else near
-        near = near[shapely.length(self.roads[near]) * frame.scale > 3]
+        near = near[self.length[near] * frame.scale > 3]
         parts = shapely.get_parts(shapely.clip_by_rect(self.roads[near], *frame.box.bounds))
-        yield _path(frame.lines(parts), 'stroke="#d4d4d4"')
+        yield _path(*frame.outlines(parts), 'stroke="#d4d4d4" stroke-width="10"')
 
         side, ink = -1 if self.words.keeps_left else 1, colour(view.truck_index)
-        centres = frame.lines(np.array([shapely.LineString(line) for line in lines]))
+        centres = frame.lines(lines)
         sides = [_beside(line, 2.2 * side) for line in centres]
         sprays = [leg["properties"]["spray"] for leg in view.legs]
         styles = (
-            'stroke="#444" stroke-width="1.2" stroke-dasharray="4 3"',
-            f'stroke="{ink}" stroke-width="3.2"',
+            'stroke="#444" stroke-width="12" stroke-dasharray="40 30"',
+            f'stroke="{ink}" stroke-width="32"',
         )
         for wet, style in enumerate(styles):
-            yield _path(
-                [line for line, spray in zip(sides, sprays, strict=True) if spray == wet], style
-            )
+            own = [line for line, spray in zip(sides, sprays, strict=True) if spray == wet]
+            yield _path(np.array([point for line in own for point in line]), map(len, own), style)
         for line, spray in zip(sides, sprays, strict=True):
             if (length := _length(line)) > 22:
                 x, y, angle = _along(line, 0.7 * length)
@@ -181,22 +183,24 @@ def _numbers(frame: _Frame, steps: list[Step], lines: list[Line], side: int) -> 
             )
 
 
+def _text_width(text: str) -> float:
+    narrow = len(text.encode("ascii", "ignore"))
+    return 4.8 * narrow + 9 * (len(text) - narrow)
+
+
 def _street_names(frame: _Frame, view: TripView, lines: list[Line]) -> Iterator[str]:
     named = {""}
     for leg, line in sorted(
         zip(view.legs, lines, strict=True), key=lambda x: -x[0]["properties"]["length_m"]
     ):
         street = leg["properties"]["street"]
-        length = _length(line)
+        if street in named or (length := _length(line)) <= 0.7 * (width := _text_width(street)):
+            continue
         x, y, angle = _along(line, length / 2)
-        width, angle = sum(4.8 if c.isascii() else 9 for c in street), (angle + 90) % 180 - 90
+        angle = (angle + 90) % 180 - 90
         sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
         x, y = x + 11 * sin, y - 11 * cos
-        if (
-            street not in named
-            and length > 0.7 * width
-            and frame.claim(x, y, width * cos + 4, width * abs(sin) + 4)
-        ):
+        if frame.claim(x, y, width * cos + 4, width * abs(sin) + 4):
             named.add(street)
             yield Markup(
                 '<text class="street" transform="translate({:.0f} {:.0f})rotate({:.0f})">{}</text>'

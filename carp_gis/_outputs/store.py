@@ -28,7 +28,8 @@ def _layers(record: Record) -> dict[str, str]:
 
 
 def _collection(features: list[Feature]) -> str:
-    lines = (json.dumps(f, ensure_ascii=False, separators=(",", ":")) for f in features)
+    encoder = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":"))
+    lines = map(encoder.encode, features)
     return '{"type":"FeatureCollection","features":[\n' + ",\n".join(lines) + "\n]}\n"
 
 

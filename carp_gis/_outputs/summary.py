@@ -82,10 +82,13 @@ def summary(record: Record) -> str:
         lines += [*table(_truck_rows(record)), ""]
     if len(record.days) > 1:
         lines += [*table(_day_rows(record)), ""]
-    turns = f" (the distance, and U-turn penalties: {totals['u_turns']})" if record.has_map else ""
+    turns = " (the distance, and penalties for U-turns)" if record.has_map else ""
     lines.append(f"Cost: {_figure(totals['cost'])}{' m' * metric}{turns}.")
-    if "cross_turns" in totals:
-        lines.append(f"Turns across traffic: {totals['cross_turns']:,}.")
+    if record.has_map:
+        across = (
+            f" Turns across traffic: {totals['cross_turns']:,}." if "cross_turns" in totals else ""
+        )
+        lines.append(f"U-turns: {totals['u_turns']:,}.{across}")
     if "lower_bound" in totals:
         lines.append(f"Lower bound: {_figure(totals['lower_bound'])}{' m' * metric}.")
     english = replace(record, document=plan | {"settings": plan["settings"] | {"lang": "en"}})

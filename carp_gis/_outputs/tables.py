@@ -11,6 +11,7 @@ from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
 from carp_gis._routes.features import Feature, feature, line_of
 from carp_gis._routes.record import Record
+from carp_gis._sources.geometry import lines_of
 
 
 def trip_rows(record: Record) -> list[dict[str, Any]]:
@@ -77,6 +78,7 @@ def _as_text(cell: Any) -> Any:
 
 def layer(record: Record, name: str) -> Any:
     import geopandas
+    import pandas
 
     plan = record.document
     columns = None
@@ -110,4 +112,8 @@ def layer(record: Record, name: str) -> Any:
     else:
         features = getattr(record, name)
         columns = None if features else ["geometry", "street", "reason", "length_m"]
-    return geopandas.GeoDataFrame.from_features(features, 4326, columns)
+    if not features or features[0]["geometry"]["type"] != "LineString":
+        return geopandas.GeoDataFrame.from_features(features, 4326, columns)
+    frame = pandas.DataFrame([item["properties"] for item in features])
+    frame.insert(0, "geometry", lines_of([line_of(item) for item in features]))
+    return geopandas.GeoDataFrame(frame, crs=4326)

@@ -7,7 +7,6 @@ from importlib.resources import files
 from typing import Any
 
 import folium
-import numpy as np
 import shapely
 from branca.element import Element, MacroElement
 
@@ -77,9 +76,12 @@ def map_page(record: Record) -> str:
 
 def _packed(points: Any) -> list[int]:
     """Millionths of a degree, each point as its difference from the one before."""
-    whole = np.rint(np.asarray(points) * 1e6).astype(np.int64)
-    whole[1:] -= whole[:-1].copy()
-    return list(whole.ravel().tolist())
+    packed, last_x, last_y = list[int](), 0, 0
+    for lon, lat in points:
+        x, y = round(lon * 1e6), round(lat * 1e6)
+        packed += (x - last_x, y - last_y)
+        last_x, last_y = x, y
+    return packed
 
 
 def _territories(record: Record) -> list[dict[str, Any]]:

@@ -16,15 +16,11 @@ RIM_M = 150  # beyond the outermost spraying
 def territories(legs: list[Feature], area: list[Feature], keeps_left: bool) -> list[Feature]:
     """One for each truck that sprays. They do not overlap."""
     wet = [leg for leg in legs if leg["properties"]["spray"]]
-    names, flat = (
-        list(dict.fromkeys(leg["properties"]["truck"] for leg in wet)),
-        Flat(line_of(wet[0])[0][1]),
-    )
+    names = list(dict.fromkeys(leg["properties"]["truck"] for leg in wet))
+    flat = Flat(line_of(wet[0])[0][1])
     lines = flat.metres(lines_of([line_of(leg) for leg in wet]))
-    kerb = along_the_kerb(lines, SPACING_M, keeps_left, ends=True)
-    _, distinct = np.unique(kerb.points.round(), return_index=True, axis=0)
-    points = kerb.points[distinct]
-    owner = np.array([names.index(leg["properties"]["truck"]) for leg in wet])[kerb.line[distinct]]
+    trucks = np.array([names.index(leg["properties"]["truck"]) for leg in wet])
+    points, owner = _posts(*_segments(lines, trucks), keeps_left)
 
     district = shapely.union_all([shapely.geometry.shape(item["geometry"]) for item in area])
     land = flat.metres(district).simplify(5).buffer(20, quad_segs=2)
@@ -36,6 +32,40 @@ def territories(legs: list[Feature], area: list[Feature], keeps_left: bool) -> l
         outline = shapely.geometry.mapping(shapely.orient_polygons(shapely.MultiPolygon(parts)))
         features.append(feature("MultiPolygon", outline["coordinates"], truck=names[truck]))
     return features
+
+
+def _segments(lines: np.ndarray, trucks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct steps of the lines, as pairs of complex numbers, each with the truck that
+    sprays it most often."""
+    corners, line = shapely.get_coordinates(lines, return_index=True)
+    spots = corners @ (1, 1j)
+    first = np.flatnonzero((line[1:] == line[:-1]) & (spots[1:] != spots[:-1]))
+    distinct, spot = np.unique(spots, return_inverse=True)
+    keys, step = np.unique(spot[first] * len(distinct) + spot[first + 1], return_inverse=True)
+    choices, votes = np.unique(step * len(trucks) + trucks[line[first]], return_counts=True)
+    step, truck = np.divmod(choices[np.argsort(votes, kind="stable")], len(trucks))
+    owner = np.zeros(len(keys), int)
+    owner[step] = truck  # the last one stays
+    return distinct[np.column_stack(np.divmod(keys, len(distinct)))], owner
+
+
+def _posts(ends: np.ndarray, owner: np.ndarray, keeps_left: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Points along the kerbs, and their trucks. Those on the two sides of a street stand abreast,
+    so that a border between them is straight. Where trucks meet, some stand close to that spot."""
+    _, spot = np.unique(ends.ravel(), return_inverse=True)
+    one_owner = np.zeros(spot.max() + 1, int)
+    one_owner[spot] = owner.repeat(2)
+    meetings = spot[one_owner[spot] != owner.repeat(2)]
+    meets = np.isin(spot, meetings).reshape(-1, 2).any(axis=1)
+    lines = shapely.linestrings(np.stack([ends.real, ends.imag], axis=2))
+    points, trucks = [], []
+    for chosen, to_the_ends in ((meets, True), (~meets, False)):
+        if chosen.any():
+            kerb = along_the_kerb(lines[chosen], SPACING_M, keeps_left, ends=to_the_ends)
+            points.append(kerb.points)
+            trucks.append(owner[chosen][kerb.line])
+    _, distinct = np.unique(np.concatenate(points).round(1) @ (1, 1j), return_index=True)
+    return np.concatenate(points)[distinct], np.concatenate(trucks)[distinct]
 
 
 def _nearest_land(

@@ -114,7 +114,9 @@ function drawTerritories(pen, view) {
       for (let i = 2; i < p.length; i += 2) pen.lineTo(p[i], p[i + 1]);
       pen.closePath();
     }
-    Object.assign(pen, { fillStyle: `${truck.colour}26`, strokeStyle: "#fff", lineWidth: 2 });
+    const daysHaveTheColours = isWeekView() && !picked.truck;
+    const tint = daysHaveTheColours ? { fillStyle: "#0000000d", strokeStyle: "#999" } : { fillStyle: `${truck.colour}26`, strokeStyle: "#fff" };
+    Object.assign(pen, tint, { lineWidth: 2 });
     pen.setLineDash([]);
     pen.fill("evenodd");
     pen.stroke();
