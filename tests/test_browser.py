@@ -194,4 +194,4 @@ def test_the_days_of_a_week(browser):
         assert f"day={second.lower()}" in page.url
         page.mouse.click(*page.evaluate(INK))
         tip = page.locator(".leaflet-tooltip, .leaflet-popup").first
-        expect(tip).to_contain_text(re.compile(rf"Only Street.*{first} \d\d:\d\d.*T1.*{second} "))
+        expect(tip).to_contain_text(re.compile(rf"Only StreetT1 · {first} .*\d:\d\dT1 · {second} "))

@@ -9,11 +9,14 @@ from typing import Any
 import shapely
 
 from carp_gis._sources import oneway_codes
-from carp_gis._sources.mapdata import ROAD_NODE_KEYS, XY, MapData, Tags, Way, xy
+from carp_gis._sources.mapdata import ROAD_NODE_KEYS, XY, MapData, Tags, Way, steps_m, xy
 from carp_gis._sources.osm_columns import ID_KEYS, Export, in_osm_words, read_export, way_ids
 from carp_gis._sources.osmnx_edges import merged_tags
 
 _EDGE_KEYS = ("u", "v", "from", "to", "reversed")  # osmnx's own
+# A merged edge does not tell how much of it is a tunnel. A short one is taken for a street with an
+# underpass: better to spray that too than to miss the street.
+UNDERPASS_M = 1000
 
 
 @dataclass
@@ -44,7 +47,10 @@ def lines_of(export: Export, shapes: list[list[XY]]) -> list[Line]:
         }
         tags = merged_tags(stated)
         is_reversed = values.get("reversed") in (["True"], ["1"]) and tags.get("oneway") != "yes"
-        lines.append(Line(points[::-1] if is_reversed else points, tags, way_ids(values)))
+        ways = way_ids(values)
+        if len(ways) > 1 and "tunnel" in tags and steps_m(points).sum() < UNDERPASS_M:
+            del tags["tunnel"]
+        lines.append(Line(points[::-1] if is_reversed else points, tags, ways))
     return lines
 
 

@@ -214,7 +214,7 @@ def _export_warnings(export: Export, merged: list[Line]) -> list[str]:
         length = sum(steps_m(line.points).sum() for line in merged)
         warnings.append(
             f"Edges that osmnx merged from several ways: {len(merged):,}, {length:,.0f} m in all. "
-            "Each has the highest class and the strictest limit and access of its parts; "
-            "simplify=False keeps them apart."
+            "Each has the highest class and the strictest limit and access of its parts, and is "
+            "sprayed through any underpass; simplify=False keeps them apart."
         )
     return warnings
