@@ -4,7 +4,7 @@ import numpy as np
 
 from carp_gis._network.links import Links
 
-KERB_TURN = 0.25  # of the price of a turn across traffic
+KERB_TURN = 0.2  # of the price of a turn across traffic
 TURN_DEGREES = 40
 ALLEY = 1.0  # a dry metre in an alley or a living street counts this many more
 SWITCH_M = 30.0  # the detour worth driving so that the spray stays on

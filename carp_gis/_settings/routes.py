@@ -25,7 +25,7 @@ class Routes:
         "tidy also wants a territory for each truck, few turns, steady spraying and no short days.",
     )
     cross_turn_penalty: float = option(
-        100.0,
+        130.0,
         v.within(0, 5000),
         MAPS,
         "M",
