@@ -26,7 +26,7 @@ from carp_gis._outputs.ownership import MAP_FILES, check_spares_inputs
 from carp_gis._outputs.tables import write_new_table
 from carp_gis._pipeline import input_files, plan_district, plan_edges, reduced
 from carp_gis._plan import Instance, Plan
-from carp_gis._progress import quietly, say
+from carp_gis._progress import say, whole_run
 from carp_gis._routes.layers import arc_layer
 from carp_gis._routes.record import Record
 from carp_gis._settings import Settings, settings_for
@@ -52,14 +52,14 @@ def plan(
     `depot=(31.218, 121.48)`, `time_limit=10`. With `out=False` nothing is written.
     """
     settings = _settings("plan", place, project, options)
-    with quietly(settings.quiet), announce_compiling():
+    with whole_run(settings.quiet), announce_compiling():
         return _saved(*plan_district(settings, keep_may_lack=options.get("keep") is None))
 
 
 def solve(file: Table, **options: Unpack[SolveOptions]) -> Plan:
     """Solve an edge list (a file or a DataFrame) or a benchmark instance, as `carp-gis solve` does."""
     settings = settings_for("solve", options)
-    with quietly(settings.quiet), announce_compiling():
+    with whole_run(settings.quiet), announce_compiling():
         source = os.fspath(file) if isinstance(file, os.PathLike) else file
         return _saved(*plan_edges(source, settings))
 
@@ -72,7 +72,7 @@ def instance(
 ) -> Instance:
     """The routing problem that `plan` would solve for the same arguments."""
     settings = _settings("plan", place, project, options)
-    with quietly(settings.quiet):
+    with whole_run(settings.quiet):
         reduction = reduced(replace(settings, style="shortest"))
         return Instance(reduction.problem, arc_layer(reduction))
 
@@ -90,7 +90,7 @@ def fleet(
     shift). A fleet of n is the n largest trucks given, and beyond those the same ones again.
     """
     settings = _settings("fleet", place, project, options)
-    with quietly(settings.quiet), announce_compiling():
+    with whole_run(settings.quiet), announce_compiling():
         reduction = reduced(settings)
         for note in reduction.district.notes:
             say(note)
@@ -110,7 +110,7 @@ def streets(
     import pandas
 
     settings = _settings("streets", place, project, options)
-    with quietly(settings.quiet):
+    with whole_run(settings.quiet):
         district = gather(settings)
         if not (rows := street_rows(district, settings)):
             raise InputError(f"{district.name} has no streets. Check the area.")
@@ -128,7 +128,7 @@ def render(
     folder: PathLike, *, out: PathLike | None = None, **options: Unpack[RenderOptions]
 ) -> Plan:
     """Make a saved plan's map, sheets, GPX and tables again, as `carp-gis render` does."""
-    with quietly(bool(options.pop("quiet", False))):
+    with whole_run(bool(options.pop("quiet", False))):
         redrawn = Plan.load(folder)._redrawn(options)
         if (
             out

@@ -6,30 +6,22 @@ real route, a little longer than the shortest, for a jump that good plans seldom
 with all the parts of its weight, so that neither its cost nor its time is ever too low.
 """
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
-from carp_gis._model.graph import (
-    NO_WAY,
-    PREFERRED,
-    TICK,
-    Graph,
-    Search,
-    add_up,
-    new_search,
-    restart,
-    settle,
-    settle_all,
-)
+from carp_gis._model.graph import NO_WAY, PREFERRED, TICK, Graph, search_from
 from carp_gis._model.jit import Array, inline, kernel
+from carp_gis._model.lanes import LANES, Sweeper
 from carp_gis._progress import stage
 
 FULL_MATRIX_ROWS = 6000
 NEAR_COLUMNS = 1200
 ROWS_PER_HUB = 40
+SEARCHED_PER_NEAR = 3  # a column that takes longer to find is not near to that row
 
 
 class Distances(NamedTuple):
@@ -43,9 +35,6 @@ class Distances(NamedTuple):
 class _Block(NamedTuple):
     price: Array
     plain: Array
-
-    def rows(self, chosen: slice) -> "_Block":
-        return _Block(self.price[chosen], self.plain[chosen])
 
 
 def _block(graph: Graph, values: Array) -> _Block:
@@ -77,28 +66,6 @@ def plain_drive(d: Distances, row: int, column: int) -> int:
 def look_up(d: Distances, exact: Array, rows: Array, columns: Array, out: Array) -> None:
     for i in range(len(rows)):
         out[i] = _entry(d, exact, rows[i], columns[i])
-
-
-@kernel
-def _fill(graph: Graph, search: Search, sources: Array, slot: Array, out: _Block) -> None:
-    """Set out[i, slot[node]] to the drive from sources[i], for every node with a slot."""
-    wanted = 0
-    for node in range(len(slot)):
-        wanted += slot[node] >= 0
-    for i in range(len(sources)):
-        restart(search, sources[i])
-        found = others = 0
-        # Slot -2 marks the other columns. After many of those, what is missing is not near.
-        while found < wanted and others < 2 * wanted:
-            node = settle(graph, search)
-            if node < 0:
-                break
-            plain, preferred = add_up(graph, search, node)
-            if slot[node] >= 0:
-                out.plain[i, slot[node]] = plain
-                out.price[i, slot[node]] = plain + preferred
-                found += 1
-            others += slot[node] == -2
 
 
 def measure(
@@ -139,6 +106,19 @@ def set_drive(d: Distances, row: int, column: int, plain: int, price: int) -> bo
     return True
 
 
+class _Sweeps:
+    """Sweeps of one graph, from any thread."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self._own = graph, threading.local()
+
+    @property
+    def sweeper(self) -> Sweeper:
+        if not hasattr(self._own, "sweeper"):
+            self._own.sweeper = Sweeper(self.graph)
+        return cast(Sweeper, self._own.sweeper)
+
+
 def _matrix(
     graph: Graph,
     rows: Array,
@@ -146,17 +126,14 @@ def _matrix(
     pool: ThreadPoolExecutor,
     report: Callable[[float], None],
 ) -> _Block:
-    slot = np.full(graph.size, -1, np.int32)
-    slot[columns] = np.arange(len(columns))
-    out = _block(graph, np.full((len(rows), len(columns)), NO_WAY, np.int32))
+    out, sweeps = _block(graph, np.empty((len(rows), len(columns)), np.int32)), _Sweeps(graph)
+    groups = Sweeper(graph).in_groups(rows)
 
-    def fill(at: int) -> int:
-        some = slice(at, at + 32)
-        _fill(graph, new_search(graph), rows[some], slot, out.rows(some))
-        return at
+    def fill(group: Array) -> None:
+        _, out.plain[group], out.price[group] = sweeps.sweeper.ways(rows[group], columns)
 
-    for at in pool.map(fill, range(0, len(rows), 32)):
-        report(at / len(rows))
+    for done, _ in enumerate(pool.map(fill, groups)):
+        report(done / len(groups))
     return out
 
 
@@ -179,20 +156,20 @@ def _city(
     near = min(NEAR_COLUMNS, len(columns) - len(anchor_columns))
     exact = _block(graph, np.empty((len(rows), near + len(anchor_columns)), np.int32))
     exact.price[:, near:], exact.plain[:, near:] = to_anchor.price.T, to_anchor.plain.T
-    others = np.setdiff1d(np.arange(len(columns)), anchor_columns)
+    others, sweeps = np.setdiff1d(np.arange(len(columns)), anchor_columns), _Sweeps(graph)
 
     def fill(index: int) -> int:
         members = np.flatnonzero(hub[:, 0] == index)
-        # Near to any of the rows, not just to the hub, which may lie far down a one-way road.
-        nearness = graph.reached_from(rows[members])[columns[others]]
-        chosen = others[np.argsort(nearness, kind="stable")[:near]]
-        by_hub = hub[members, 1:].astype(np.int64) + from_hub[index, chosen]
-        block = _block(graph, np.minimum(by_hub // TICK * TICK, NO_WAY).astype(np.int32))
-        slot = np.full(graph.size, -1, np.int32)
-        slot[columns] = -2
-        slot[columns[chosen]] = np.arange(near)
-        _fill(graph, new_search(graph), rows[members], slot, block)
-        exact.price[members, :near], exact.plain[members, :near] = block
+        nearest, radius = _nearest_columns(graph, rows[members], columns[others], near)
+        chosen = others[nearest]
+        for at in range(0, len(members), LANES):
+            group = members[at : at + LANES]
+            ways = sweeps.sweeper.ways(rows[group], columns[chosen], radius)
+            by_hub = hub[group, 1:].astype(np.int64) + from_hub[index, chosen]
+            roundabout = np.minimum(by_hub, ways.weight) // TICK * TICK
+            is_best = ways.weight < radius
+            exact.price[group, :near] = np.where(is_best, ways.price, roundabout)
+            exact.plain[group, :near] = np.where(is_best, ways.plain, roundabout)
         slots = np.arange(exact.price.shape[1])
         from_hub[index, np.concatenate([chosen, anchor_columns])] = ~slots
         return index
@@ -202,9 +179,17 @@ def _city(
     return Distances(*exact, from_hub, hub, False)
 
 
+def _nearest_columns(graph: Graph, rows: Array, columns: Array, count: int) -> tuple[Array, int]:
+    """Which are nearest to any of the rows, whose hub may lie far down a one-way road; and how far
+    to look for the way from each row to each of them."""
+    searched = SEARCHED_PER_NEAR * count
+    nearness = search_from(graph, rows, columns, searched).reach[columns]
+    order = np.argsort(nearness, kind="stable")
+    return order[:count], int(nearness[order[searched - 1]]) if searched < len(order) else NO_WAY
+
+
 def _nearest_hub(back: Graph, hubs: Array, rows: Array) -> Array:
-    search = new_search(back)
-    settle_all(back, search, hubs)
+    search = search_from(back, hubs)
     root = np.where(search.parent < 0, np.arange(back.size), search.parent)
     while not np.array_equal(root, root[root]):
         root = root[root]

@@ -6,13 +6,15 @@ drive and, with its U-turn penalties taken out again, its length. An edge may we
 - its *preferred* part is what a tidy route would rather not drive, and the search pays it too;
 - its *avoided* part only steers the path, away from roads that are a last resort.
 
-Neither is cost or time. A drive's *price* is its plain weight and its preferred part.
+Neither is cost or time. A drive's *price* is its plain weight and its preferred part. Of two ways
+that weigh the same, every search takes the one with the lower plain weight.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._model.heap import OUT, Heap, new_heap, pop, push
 from carp_gis._model.jit import Array, inline, inner, kernel, wide
 
 TICK = 16
@@ -50,9 +52,7 @@ class Graph(NamedTuple):
 
     def reached_from(self, sources: Array) -> Array:
         """For each node, the weight of the shortest way from any source, or NO_WAY."""
-        search = new_search(self)
-        settle_all(self, search, np.asarray(sources, np.int32))
-        return search.reach
+        return search_from(self, sources).reach
 
 
 def _only_plain(weight: Array) -> Array:
@@ -79,100 +79,79 @@ class Search(NamedTuple):
     """The working memory of one search, reused from one source to the next."""
 
     reach: Array
+    plain: Array  # by node: the plain part of `reach`
     parent: Array
     edge: Array  # by node: the edge from its parent
-    sums: Array  # [node, PLAIN or PREFERRED], for the nodes that `add_up` was given
-    heap: Array  # weight << 32 | node
+    heap: Heap
     seen: Array
-    count: Array  # entries in `heap`, and in `seen`
+    count: Array  # one number: the entries in `seen`
 
 
 def new_search(graph: Graph) -> Search:
     return Search(
         np.full(graph.size, NO_WAY, np.int32),
+        np.zeros(graph.size, np.int32),
         np.full(graph.size, -1, np.int32),
         np.zeros(graph.size, np.int32),
-        np.zeros((graph.size, 2), np.int32),
-        np.zeros(len(graph.head) + graph.size + 2, np.int64),
+        new_heap(graph.size),
         np.zeros(graph.size, np.int32),
-        np.zeros(2, np.int64),
+        np.zeros(1, np.int64),
     )
 
 
 @inline
-def offer(search: Search, node: int, weight: int, parent: int, edge: int) -> None:
-    if weight >= search.reach[node]:
+def _offer(search: Search, node: int, weight: int, plain: int, parent: int, edge: int) -> None:
+    key = weight << 32 | plain
+    if weight >= NO_WAY or key >= wide(search.reach[node]) << 32 | search.plain[node]:
         return
     if search.reach[node] == NO_WAY:
-        search.seen[search.count[1]] = node
-        search.count[1] += 1
-    search.reach[node], search.parent[node], search.edge[node] = weight, parent, edge
-    heap, entry, at = search.heap, (wide(weight) << 32) | node, search.count[0]
-    search.count[0] += 1
-    while at > 0 and heap[(at - 1) >> 1] > entry:
-        heap[at] = heap[(at - 1) >> 1]
-        at = (at - 1) >> 1
-    heap[at] = entry
+        search.seen[search.count[0]] = node
+        search.count[0] += 1
+    search.reach[node], search.plain[node] = weight, plain
+    search.parent[node], search.edge[node] = parent, edge
+    push(search.heap, node, key)
 
 
 @inline
-def _pop(search: Search) -> int:
-    heap = search.heap
-    search.count[0] -= 1
-    size = search.count[0]
-    top, entry, at = heap[0], heap[size], 0
-    while 2 * at + 1 < size:
-        child = 2 * at + 1
-        child += heap[child + 1] < heap[child]
-        if heap[child] >= entry:
-            break
-        heap[at] = heap[child]
-        at = child
-    heap[at] = entry
-    return top
+def _start_at(search: Search, source: int) -> None:
+    _offer(search, wide(source), wide(0), wide(0), wide(-1), wide(-1))
 
 
 @inner
 def restart(search: Search, source: int) -> None:
-    for i in range(search.count[1]):
-        search.reach[search.seen[i]] = NO_WAY
-    search.count[0] = search.count[1] = 0
-    offer(search, source, 0, -1, -1)
+    for node in search.seen[: search.count[0]]:
+        search.reach[node], search.heap.place[node] = NO_WAY, OUT
+    search.count[0] = search.heap.size[0] = 0
+    _start_at(search, source)
 
 
 @inline
 def settle(graph: Graph, search: Search) -> int:
     """Return the nearest node that is not yet settled, or -1."""
-    while search.count[0]:
-        entry = _pop(search)
-        node, weight = entry & 0xFFFFFFFF, entry >> 32
-        if weight == search.reach[node]:
-            for edge in range(graph.first[node], graph.first[node + 1]):
-                offer(search, graph.head[edge], weight + graph.weight[edge], node, edge)
-            return node
-    return -1
-
-
-@inline
-def add_up(graph: Graph, search: Search, node: int) -> tuple[int, int]:
-    """The plain weight and the preferred part of the way to a node that was just settled."""
-    if not len(graph.parts):
-        return wide(search.reach[node]), 0
-    plain = preferred = 0
-    parent, edge = search.parent[node], search.edge[node]
-    if parent >= 0:
-        plain = search.sums[parent, PLAIN] + graph.parts[edge, PLAIN]
-        preferred = search.sums[parent, PREFERRED] + graph.parts[edge, PREFERRED]
-    search.sums[node, PLAIN], search.sums[node, PREFERRED] = plain, preferred
-    return plain, preferred
+    if not search.heap.size[0]:
+        return -1
+    node = pop(search.heap)
+    for edge in range(wide(graph.first[node]), wide(graph.first[node + 1])):
+        step = graph.parts[edge, PLAIN] if len(graph.parts) else graph.weight[edge]
+        weight, plain = search.reach[node] + graph.weight[edge], search.plain[node] + step
+        _offer(search, wide(graph.head[edge]), weight, plain, node, edge)
+    return node
 
 
 @kernel
-def settle_all(graph: Graph, search: Search, sources: Array) -> None:
+def _settle_counted(graph: Graph, search: Search, sources: Array, counts: Array, most: int) -> None:
     for source in sources:
-        offer(search, source, 0, -1, -1)
-    while settle(graph, search) >= 0:
-        pass
+        _start_at(search, source)
+    while most > 0 and search.heap.size[0]:
+        most -= counts[settle(graph, search)]
+
+
+def search_from(graph: Graph, sources: Array, targets: Array = (), most: int = 1) -> Search:
+    """From all the sources at once, until `most` of the targets are settled or no node is left."""
+    search, counts = new_search(graph), np.zeros(graph.size, np.int8)
+    counts[np.asarray(targets, np.int64)] = 1
+    _settle_counted(graph, search, np.asarray(sources, np.int32), counts, most)
+    return search
 
 
 @kernel

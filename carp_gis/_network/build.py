@@ -2,30 +2,65 @@
 
 from collections import Counter
 from collections.abc import Collection
+from functools import partial
 from itertools import groupby, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import shapely
 
 from carp_gis._network import reasons, rules
 from carp_gis._network.driving_side import driving_side
 from carp_gis._network.office_lists import apply_lists
-from carp_gis._network.restrictions import Step, read_bans
+from carp_gis._network.restrictions import Ban, Step, read_bans
 from carp_gis._network.roads import Edge, RoadNetwork, measure_edges
-from carp_gis._network.selection import Road, Sides, classify
+from carp_gis._network.selection import Choice, Road, Sides, choice_of, classify
 from carp_gis._network.size import Size
 from carp_gis._network.street_names import StreetNames
 from carp_gis._settings import MAIN_ROADS, Settings
+from carp_gis._sources.cache import cache_folder, remembered
 from carp_gis._sources.district import District
 from carp_gis._sources.geometry import lines_of
 from carp_gis._sources.mapdata import SCALE, XY, Flat, MapData, Way
 
 
+class _Layout(NamedTuple):
+    """The part of a network that is kept between runs. `RoadNetwork` explains the fields."""
+
+    ways: list[int]
+    edges: list[Edge]
+    bans: list[Ban]
+    barriers: dict[int, str]
+    cautions: dict[int, str]
+    clipped: set[int]
+    skipped_restrictions: int
+    traffic_keeps: str
+
+
 def build_network(district: District, settings: Settings, size: Size) -> RoadNetwork:
-    data = district.data
-    ways, beyond = _clip(data, district.region)
-    names = StreetNames(ways)
-    sides = classify(names, district.changes.streets, settings, size)
+    data, latitude = district.data, district.area.centroid.y
+    inputs = data, district.region, latitude, choice_of(settings, district.changes.streets, size)
+    layout = remembered(cache_folder(settings), partial(_lay_out, *inputs), inputs)
+    side = layout.traffic_keeps if settings.driving_side == "auto" else settings.driving_side
+    network = RoadNetwork(
+        edges=layout.edges,
+        bans=layout.bans,
+        barriers=layout.barriers,
+        cautions=layout.cautions,
+        clipped=layout.clipped,
+        flat=Flat(latitude),
+        names=StreetNames({ident: data.ways[ident] for ident in layout.ways}),
+        skipped_restrictions=layout.skipped_restrictions,
+        has_all_junctions=settings.network is None,
+        traffic_keeps=layout.traffic_keeps,
+        keeps_left=side == "left",
+    )
+    apply_lists(network, district)
+    return network
+
+
+def _lay_out(data: MapData, region: Any, latitude: float, choice: Choice) -> _Layout:
+    ways, beyond = _clip(data, region)
+    sides, size = classify(StreetNames(ways), choice), choice.size
     vertex_of = _merge_twins(data, {ident: ways[ident] for ident in sides})
     runs = [
         (ident, run)
@@ -49,15 +84,8 @@ def build_network(district: District, settings: Settings, size: Size) -> RoadNet
     cautions |= dict.fromkeys(cut_off, reasons.MAP_ENDS)
     bans, skipped = read_bans(data, size, sides, vertex_of, link_of)
     clipped = {vertex_of[n] for way in beyond for n in way.nodes if n in vertex_of}
-    flat = Flat(district.area.centroid.y)
-    network = RoadNetwork(
-        edges, bans, barriers, cautions, clipped, flat, names, skipped, settings.network is None
-    )
-    network.traffic_keeps = driving_side(network)
-    stated = network.traffic_keeps if settings.driving_side == "auto" else settings.driving_side
-    network.keeps_left = stated == "left"
-    apply_lists(network, district)
-    return network
+    side = driving_side(edges, Flat(latitude))
+    return _Layout(list(ways), edges, bans, barriers, cautions, clipped, skipped, side)
 
 
 def _clip(data: MapData, region: Any) -> tuple[dict[int, Way], list[Way]]:

@@ -1,5 +1,6 @@
 """Each way's two directions, as the road rules and the settings decide them."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -46,30 +47,49 @@ class Road(NamedTuple):
 Sides = tuple[Road | None, Road | None]  # along the way and against it
 
 
-def classify(
-    names: StreetNames, listed: list[StreetRule], settings: Settings, size: Size
-) -> dict[int, Sides]:
-    added = _ways_to_spray(names, listed)
+class Choice(NamedTuple):
+    """All that the settings, the street table and the trucks have to say about a way at first."""
+
+    roads: list[str]
+    litres_per_metre: float
+    either: bool
+    size: Size
+    streets: list[str]  # the table's names to spray
+    ways: dict[int, bool | None]  # the table's ids, and whether to spray each
+
+
+def choice_of(settings: Settings, listed: list[StreetRule], size: Size) -> Choice:
+    return Choice(
+        roads=sorted(settings.roads),
+        litres_per_metre=settings.litres_per_metre,
+        either=settings.sides == "either",
+        size=size,
+        streets=sorted({rule.street for rule in listed if rule.street and rule.spray}),
+        ways={rule.way: rule.spray for rule in listed if rule.way is not None},
+    )
+
+
+def classify(names: StreetNames, choice: Choice) -> dict[int, Sides]:
+    added = _ways_to_spray(names, choice)
     return {
-        ident: _sides(ident, way.tags, settings, size)
+        ident: _sides(ident, way.tags, choice)
         for ident, way in names.ways.items()
         if rules.is_through_road(way.tags) or ident in added
     }
 
 
-def _ways_to_spray(names: StreetNames, listed: list[StreetRule]) -> set[int]:
+def _ways_to_spray(names: StreetNames, choice: Choice) -> set[int]:
     """A car park aisle or a driveway is a road for a truck that is to spray it."""
     by_name: set[int] = set()
-    for text in {rule.street for rule in listed if rule.street and rule.spray}:
+    for text in choice.streets:
         fitting = names.fitting(text) or names.fitting((split_off_section(text) or (text,))[0])
         by_name.update(names.ways_named[fitting[0]] if len(fitting) == 1 else ())
-    by_id = {rule.way: rule.spray for rule in listed if rule.way is not None}
-    return {way for way in by_name | by_id.keys() if by_id.get(way, True)}
+    return {way for way in by_name | choice.ways.keys() if choice.ways.get(way, True)}
 
 
-def is_sprayed(tags: Tags, settings: Settings) -> bool:
+def is_sprayed(tags: Tags, roads: Collection[str]) -> bool:
     """Before the street table has its say."""
-    chosen = tags[SPRAY_TAG] == "yes" if SPRAY_TAG in tags else tags["highway"] in settings.roads
+    chosen = tags[SPRAY_TAG] == "yes" if SPRAY_TAG in tags else tags["highway"] in roads
     return chosen and float(tags.get(RATE_TAG, 1)) > 0 and not rules.is_tunnel(tags)
 
 
@@ -77,7 +97,7 @@ def name_of(tags: Tags) -> str:
     return tags.get("name") or tags.get("ref", "")
 
 
-def _sides(way: int, tags: Tags, settings: Settings, size: Size) -> Sides:
+def _sides(way: int, tags: Tags, choice: Choice) -> Sides:
     along, against = rules.directions(tags)
     tunnel = rules.is_tunnel(tags)
     road = Road(
@@ -90,13 +110,13 @@ def _sides(way: int, tags: Tags, settings: Settings, size: Size) -> Sides:
         level=not tunnel and tags.get("bridge", "no") == "no",
         blocked=None,
         condition="",
-        spray=is_sprayed(tags, settings),
-        rate=float(tags.get(RATE_TAG, settings.litres_per_metre)),
-        either=settings.sides == "either",
+        spray=is_sprayed(tags, choice.roads),
+        rate=float(tags.get(RATE_TAG, choice.litres_per_metre)),
+        either=choice.either,
     )
 
     def one(side: str) -> Road:
-        verdict = rules.way_verdict(tags, side, size)
+        verdict = rules.way_verdict(tags, side, choice.size)
         return road if verdict == rules.FREE else road._replace(**verdict._asdict())
 
     return one("forward") if along else None, one("backward") if against else None

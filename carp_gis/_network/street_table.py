@@ -24,7 +24,9 @@ def street_rows(district: District, settings: Settings) -> list[dict[str, Any]]:
     A way with no name has a row only if it is sprayed."""
     lengths, names = _lengths_inside(district), StreetNames(district.data.ways)
     tags = {way: district.data.ways[way].tags for way in lengths}
-    wet = {way: rules.is_through_road(t) and is_sprayed(t, settings) for way, t in tags.items()}
+    wet = {
+        way: rules.is_through_road(t) and is_sprayed(t, settings.roads) for way, t in tags.items()
+    }
     streets = defaultdict(list)
     for way in lengths:
         if rules.is_through_road(tags[way]):

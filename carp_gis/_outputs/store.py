@@ -1,6 +1,7 @@
 """Writing a plan folder, and reading one back."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -43,16 +44,20 @@ def save(record: Record, folder: Path) -> None:
             from carp_gis._outputs.tables import as_csv, trip_rows
             from carp_gis._outputs.webmap import map_page
 
-            files |= {
-                name: _collection(getattr(record, key)) for key, name in _layers(record).items()
-            }
+            with ThreadPoolExecutor(1) as beside:  # most of that work leaves Python's lock free
+                territories = beside.submit(lambda: record.territories)
+                for key, name in _layers(record).items():
+                    files[name] = _collection(getattr(record, key))
+                files |= gpx_files(record)
+                report(0.3)
+                files |= sheet_files(record)
+                territories.result()
+            report(0.7)
             files |= {"map.html": map_page(record), "trips.csv": as_csv(trip_rows(record))}
             if "week" in record.document:
                 files["schedule.csv"] = as_csv(schedule_rows(record))
             if unmatched := record.document.get("unmatched"):
                 files["unmatched.txt"] = "\ufeff" + "".join(f"{line}\n" for line in unmatched)
-            report(0.3)
-            files |= gpx_files(record) | sheet_files(record)
             report(0.8)
             write_geopackage(record, draft / "plan.gpkg")
         for name, content in files.items():

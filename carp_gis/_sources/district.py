@@ -14,9 +14,10 @@ from carp_gis._settings import Settings
 from carp_gis._sources import download
 from carp_gis._sources.antimeridian import WORLD, on_one_side, unwrapped
 from carp_gis._sources.assignments import Assignments, read_assigned
+from carp_gis._sources.cache import cache_folder, remembered
 from carp_gis._sources.fleet import Vehicle, read_fleet
 from carp_gis._sources.layers import is_layer, read_polygon
-from carp_gis._sources.mapdata import SCALE, Flat, MapData
+from carp_gis._sources.mapdata import SCALE, Flat, MapData, say_date
 from carp_gis._sources.osm_file import OsmFile
 from carp_gis._sources.outline_limits import check_outline
 from carp_gis._sources.places import Place, choose
@@ -181,8 +182,12 @@ def _circles(text: str, depots: list[v.Point]) -> Place:
 
 
 def _local_roads(settings: Settings, file: OsmFile | None, notes: list[str]) -> MapData | None:
+    if file:
+        data = remembered(cache_folder(settings), file.roads, file.digest())
+        say_date(data)
+        return data
     if settings.network is None:
-        return file.roads() if file else None
+        return None
     from carp_gis._sources.own_network import read_network
 
     return read_network(settings, notes)

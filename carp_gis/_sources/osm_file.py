@@ -4,6 +4,7 @@ Ways are read before their nodes, in separate passes, so that ids may come in an
 """
 
 import difflib
+import hashlib
 import re
 import shutil
 import tempfile
@@ -33,7 +34,6 @@ from carp_gis._sources.mapdata import (
     Way,
     day_of,
     is_restriction,
-    say_date,
 )
 from carp_gis._sources.osm_xml import OSMIUM_ERRORS, as_pbf, damaged, osmium_source, stated_date
 from carp_gis._sources.places import ALTERNATIVES, Place
@@ -115,6 +115,10 @@ class OsmFile:
             found |= {n.id: n.location for n in self._each("n") if n.id <= 0 and n.id in ids}
         return {ident: (at.x, at.y) for ident, at in found.items() if at.valid()}
 
+    def digest(self) -> str:
+        with Path(self.path).expanduser().open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+
     def roads(self) -> MapData:
         data, versions = MapData(date=self.date), dict[int, int]()
         with stage("reading") as report:
@@ -132,7 +136,6 @@ class OsmFile:
                 if is_restriction(relation.tags):
                     members = [(m.type, m.ref, m.role) for m in relation.members]
                     data.restrictions[relation.id] = Relation(members, dict(relation.tags))
-        say_date(data)
         return data
 
     def places(self, query: str) -> list[Place]:

@@ -9,10 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import platformdirs
-
 from carp_gis._progress import say
 from carp_gis._settings import Settings
+from carp_gis._sources.cache import cache_folder
 
 
 @dataclass
@@ -65,8 +64,8 @@ def kept_or_fetched(
 
 def _path(settings: Settings, question: str) -> Path:
     """A question holds the server's address with any key, so only its hash is stored."""
-    folder = Path(settings.cache_dir or platformdirs.user_cache_dir("carp-gis", False)).expanduser()
-    return folder / "replies" / f"{hashlib.sha256(question.encode()).hexdigest()[:32]}.json"
+    name = f"{hashlib.sha256(question.encode()).hexdigest()[:32]}.json"
+    return cache_folder(settings) / "replies" / name
 
 
 def _write(reply: Reply, path: Path) -> None:

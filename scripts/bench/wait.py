@@ -25,8 +25,11 @@ def run(checkout: Path, options: dict[str, Any]) -> tuple[float, float]:
     flags = [f"--{k.replace('_', '-')}={v}" for k, v in options.items() if k != "place"]
     place = [options["place"]] if "place" in options else []
     command = [sys.executable, "-m", "carp_gis", "plan", *place, *flags, f"--time-limit={SEARCH_S}"]
+    as_installed = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     began = time.perf_counter()
-    with subprocess.Popen([*command, "--quiet"], cwd=checkout, stdout=subprocess.DEVNULL) as child:
+    with subprocess.Popen(
+        [*command, "--quiet"], cwd=checkout, env=as_installed, stdout=subprocess.DEVNULL
+    ) as child:
         _, status, usage = os.wait4(child.pid, 0)
     assert not status, command
     return time.perf_counter() - began - SEARCH_S, usage.ru_maxrss / 1e6
