@@ -11,6 +11,14 @@ ROOT = Path(__file__).resolve().parent.parent
 SAMPLE = ROOT / "data" / "helsinki" / "sample.toml"
 
 
+@pytest.fixture(autouse=True, scope="session")
+def own_cache(tmp_path_factory):
+    """For the fixtures that outlast one test."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("CARP_GIS_CACHE_DIR", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture(autouse=True)
 def only_loopback(monkeypatch, tmp_path):
     """No test reaches another host, a user's cache, or the folder that it was started in."""

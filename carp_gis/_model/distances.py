@@ -148,8 +148,8 @@ def _city(
     anchor_rows, anchor_columns = anchors
     sample = np.random.default_rng(0).permutation(len(rows))[: len(rows) // ROWS_PER_HUB]
     hubs = rows[np.union1d(sample, anchor_rows).astype(np.int64)]
-    whole_weights = graph._replace(parts=graph.parts[:0])
-    from_hub = _matrix(whole_weights, hubs, columns, pool, lambda share: report(0.2 * share)).price
+    # Hubs lie too far apart to share a sweep.
+    from_hub = np.stack(list(pool.map(lambda hub: graph.reached_from([hub])[columns], hubs)))
     back = graph.reversed()
     hub = _nearest_hub(back, hubs, rows)
     to_anchor = _matrix(back, columns[anchor_columns], rows, pool, lambda _: None)

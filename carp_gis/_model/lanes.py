@@ -28,8 +28,8 @@ class Ways(NamedTuple):
 
 @inline
 def _improve(here: Array, there: Array, step: Array) -> int:
-    """Follow an edge in every lane. Return the least weight that improved, or NO_WAY."""
-    least = np.uint32(NO_WAY)
+    """Follow an edge in every lane. If any improves, return the least weight there, else NO_WAY."""
+    least, improved = np.uint32(NO_WAY), np.uint32(0)
     step_weight, step_plain, step_price = step[_WEIGHT], step[_PLAIN], step[_PRICE]
     for lane in range(here.shape[1]):
         weight, old_weight = np.uint32(here[_WEIGHT, lane] + step_weight), there[_WEIGHT, lane]
@@ -39,8 +39,9 @@ def _improve(here: Array, there: Array, step: Array) -> int:
         there[_WEIGHT, lane] = weight if better else old_weight
         there[_PLAIN, lane] = plain if better else old_plain
         there[_PRICE, lane] = price if better else old_price
-        least = min(least, weight if better else np.uint32(NO_WAY))
-    return wide(least)
+        least = min(least, min(weight, old_weight))
+        improved = np.uint32(improved | better)
+    return wide(least) if improved else NO_WAY
 
 
 @kernel

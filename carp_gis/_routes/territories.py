@@ -1,5 +1,7 @@
 """Each truck's part of the district, as a polygon: the land that is nearest to what it sprays."""
 
+from contextlib import suppress
+
 import numpy as np
 import shapely
 from scipy.spatial import Delaunay
@@ -80,4 +82,12 @@ def _nearest_land(
         points, owner = points[bordering], owner[bordering]
     diagram = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=land, ordered=True)
     cells = shapely.make_valid(shapely.get_parts(diagram))
-    return {truck: shapely.union_all(cells[owner == truck]) & land for truck in trucks}
+    return {truck: _joined(cells[owner == truck]) & land for truck in trucks}
+
+
+def _joined(cells: np.ndarray) -> shapely.Geometry:
+    """Cells nearly always share their edges exactly, and can then be joined far faster."""
+    with suppress(shapely.errors.ShapelyError, TypeError):
+        if (whole := shapely.coverage_union_all(cells)).is_valid:
+            return whole
+    return shapely.union_all(cells)

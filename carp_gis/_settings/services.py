@@ -43,7 +43,7 @@ class Services:
         text,
         MAPS,
         "DIR",
-        "Where downloads are kept. [default: your cache folder]",
+        "Where downloads and prepared maps are kept. [default: your cache folder]",
         env=True,
         path=True,
     )
