@@ -53,7 +53,7 @@ def test_another_fleet_or_a_closure_neither_reads_nor_lays_out_the_map_again(wor
         {"fleet": "1x15t"},
         {"truck_weight": "20t"},
         {"roads": "primary,residential"},
-        {"rate": 1.0},
+        {"litres_per_metre": 1.0},
         {"closed": "Row 1"},
         {"streets": "streets.csv"},
         {"driving_side": "left"},

@@ -306,7 +306,9 @@ def test_the_u_turn_penalty_buys_a_detour():
     town = Town()
     town.way("a0 b0")
     town.way("b0 c0 c1 b1 b0", "residential")
-    assert town.plan().totals["u_turns"] == 1
+    assert town.plan(style="shortest").totals["u_turns"] == 1
+    assert town.plan(style="shortest", u_turn_penalty=450).totals["u_turns"] == 0
+    assert town.plan(u_turn_penalty=200).totals["u_turns"] == 1
     assert town.plan(u_turn_penalty=450).totals["u_turns"] == 0
 
 

@@ -94,8 +94,9 @@ def test_the_date_of_a_pbf_file(capsys):
     header.set("osmosis_replication_timestamp", "2021-08-01T23:59:58Z")
     with osmium.SimpleWriter("map.osm.pbf", header=header) as writer:
         osmium.apply(grid().save(), writer)
-    assert OsmFile("map.osm.pbf").roads().date == "2021-08-01"
-    assert "Map data of 2021-08-01" in capsys.readouterr().err
+    for _ in ("read", "remembered"):
+        carp_gis.plan(osm="map.osm.pbf", **FAST)
+        assert "Map data of 2021-08-01" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("days", [89, 91])

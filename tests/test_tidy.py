@@ -96,3 +96,8 @@ def test_a_staggered_crossing_and_a_few_metres_to_spray():
     assert lines_of(town.plan())[1:] == [
         "Turn left, then at once turn right onto Second; spray 12 m at the junction"
     ]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_truck_refills_only_to_turn_round_at_the_depot(seed):
+    assert len(grid(3).plan(fleet="1x9t", seed=seed).trips) == 1

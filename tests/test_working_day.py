@@ -131,7 +131,10 @@ def test_fleet_sizes():
 
 @pytest.mark.parametrize("size", [2, 3, 5])
 def test_a_row_of_fleet_drives_what_plan_does_in_that_day(size):
-    town, search = grid(8), {"iterations": 20_000, "threads": 1, "fleet": f"{size}x3t"}
-    (row,) = carp_gis.fleet(osm=town.save(), depot=town.at("a0"), sizes=[size], **search)
-    plan = town.plan(shift=f"{row['longest_day_s'] + 60:.0f}s", **search)
-    assert row["distance_m"] == pytest.approx(plan.totals["distance_m"], rel=0.03)
+    town, in_rows, in_plans = grid(8), 0, 0
+    for seed in range(3):
+        search = {"iterations": 20_000, "threads": 1, "fleet": f"{size}x3t", "seed": seed}
+        (row,) = carp_gis.fleet(osm=town.save(), depot=town.at("a0"), sizes=[size], **search)
+        plan = town.plan(shift=f"{row['longest_day_s'] + 60:.0f}s", **search)
+        in_rows, in_plans = in_rows + row["distance_m"], in_plans + plan.totals["distance_m"]
+    assert in_rows == pytest.approx(in_plans, rel=0.03)

@@ -42,6 +42,9 @@ class MoveWeights:
             self.turning[:, PREFERRED] = (
                 np.rint(turning * settings.cross_turn_penalty / UNIT_M) * TICK
             )
+            # Or else a needless refill would be the cheapest way to turn round at a depot.
+            turning_round_m = settings.u_turn_penalty + settings.cross_turn_penalty
+            self.setting_out[:, PREFERRED] = _ticks(turning_round_m + 1)
             metres = preferences.SWITCH_M, preferences.SHORT_GAP_M, preferences.SHORT_GAP_PRICE_M
             self.switching = Switching(*(round(m / UNIT_M) for m in metres))
 

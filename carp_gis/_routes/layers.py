@@ -42,7 +42,7 @@ def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Fe
             degrees([start, *(point for point in middle if point not in network.cut_points), end]),
             street=network.edges[first >> 1].road.name,
             reason=reasons[first],
-            length_m=round(sum(network.edges[link >> 1].length for link in links) * UNIT_M, 1),
+            length_m=round(sum(network.edges[link >> 1].length for link in links) * UNIT_M, 2),
         )
 
 

@@ -21,6 +21,7 @@ from carp_gis._values import MOST_TRUCKS
 
 MOST_ROWS = 10
 LONGEST_DEFAULT_S = 5
+SLACK = 1.03  # the last few minutes off the longest day can cost a fifth of the distance
 
 
 class FleetRow(TypedDict):
@@ -58,18 +59,18 @@ def _row(fleet: Problem, solution: Solution) -> FleetRow:
 
 def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solution:
     """Forcing the days to be even finds how short the longest can be, but pays for that with
-    detours. So the routes are those that a shift of that length gives."""
+    detours. So the routes are those that a shift of about that length gives."""
     if fleet.week:
         return run_search(fleet, settings, budget).solution
     solution = run_search(evened(fleet), settings, budget).solution
-    longest = max(fleet.days_s(solution))
+    longest = SLACK * max(fleet.days_s(solution))
     if fleet.overtime_s(solution):
         within = run_search(fleet, settings, budget).solution
         if not fleet.overtime_s(within):
             return within
-        limits = [longest + 1] * len(fleet.trucks)
+        limits = [longest] * len(fleet.trucks)
     else:
-        limits = [min(longest + 1, truck.shift_s or math.inf) for truck in fleet.trucks]
+        limits = [min(longest, truck.shift_s or math.inf) for truck in fleet.trucks]
     trucks = (replace(t, shift_s=s) for t, s in zip(fleet.trucks, limits, strict=True))
     limited = replace(fleet, trucks=tuple(trucks))
     if budget.interrupted or len(fleet.trucks) == 1:

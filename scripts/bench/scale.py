@@ -38,7 +38,9 @@ def child(options: dict[str, Any]) -> None:
 def measure(options: dict[str, Any], **environment: str) -> dict[str, Any]:
     began = time.perf_counter()
     command = [sys.executable, "-m", "bench.scale", "--child", json.dumps(options)]
-    done = subprocess.run(command, capture_output=True, text=True, env=os.environ | environment)
+    with tempfile.TemporaryDirectory() as empty:  # so that each run reads its map
+        variables = os.environ | environment | {"CARP_GIS_CACHE_DIR": empty}
+        done = subprocess.run(command, capture_output=True, text=True, env=variables)
     assert not done.returncode, done.stderr
     return json.loads(done.stdout) | {"seconds": time.perf_counter() - began, "said": done.stderr}
 

@@ -1,6 +1,7 @@
 """The command's time outside the search, and its peak memory, beside another checkout's.
 
-The two take turns. Each plans a map with an empty cache, and then again with another fleet.
+The two take turns. Each plans a map with an empty cache, and then again with another fleet
+and a closed street.
 """
 
 import os
@@ -18,6 +19,7 @@ from bench.maps import CITY_FLEET, map_options
 
 SEARCH_S = 2
 FLEETS = {"milan": (CITY_FLEET, "12x5t,15x8t,12x10t")}
+CLOSED = {"huangpu": "凤阳路", "portland": "Northeast Russell Street", "milan": "Corso 22 Marzo"}
 
 
 def run(checkout: Path, options: dict[str, Any]) -> tuple[float, float]:
@@ -39,14 +41,15 @@ def first_and_again(checkout: Path, folder: Path, name: str) -> list[float]:
     with map_options(folder.resolve(), name) as source, tempfile.TemporaryDirectory() as scratch:
         options = source | {"cache_dir": Path(scratch, "cache"), "out": Path(scratch, "plan")}
         fleets = FLEETS.get(name, ("2x5t,3x8t,3x10t", "3x5t,4x10t"))
-        (first, gb), (again, _) = (run(checkout, options | {"fleet": fleet}) for fleet in fleets)
+        first, gb = run(checkout, options | {"fleet": fleets[0]})
+        again, _ = run(checkout, options | {"fleet": fleets[1], "closed": CLOSED[name]})
     return [first, again, gb]
 
 
 def main() -> None:
     parser = arguments(__doc__, "the folder of maps")
     parser.add_argument("peer", type=Path, help="a checkout of another commit")
-    parser.add_argument("--maps", nargs="+", default=["huangpu", "portland", "milan"])
+    parser.add_argument("--maps", nargs="+", default=list(CLOSED), choices=list(CLOSED))
     parser.add_argument("--turns", type=int, default=3)
     args = parser.parse_args()
     checkouts, rows = (ROOT, args.peer), []

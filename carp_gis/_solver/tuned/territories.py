@@ -13,7 +13,7 @@ from carp_gis._solver.data import Data
 from carp_gis._solver.tuned import clusters
 from carp_gis._solver.tuned.neighbourhood import Neighbourhood
 
-STRENGTH = 1.8  # metres of detour worth driving so that one metre is sprayed in the right territory
+STRENGTH = 2.0  # metres of detour worth driving so that one metre is sprayed in the right territory
 HELD = 0.12  # the phase until which the first territories stand still
 FOLLOWING = 0.4  # the part of the way to the present routes that the shares go in one update
 WIDEST = 10  # steps of the neighbourhood, at the start
