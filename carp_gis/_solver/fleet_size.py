@@ -76,7 +76,12 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
     if budget.interrupted or len(fleet.trucks) == 1:
         return solution
     shorter = run_search(limited, settings, budget).solution
-    return min(solution, shorter, key=lambda s: (limited.overtime_s(s) > 0, limited.cost(s)))
+
+    def drawbacks(plan: Solution) -> tuple[bool, float]:
+        """A longer day must save three times as large a share of the distance."""
+        return limited.overtime_s(plan) > 0, limited.cost(plan) * max(limited.days_s(plan)) ** 3
+
+    return min(solution, shorter, key=drawbacks)
 
 
 def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -> list[FleetRow]:
