@@ -3,7 +3,6 @@ newer map will do, and trucks by their ids."""
 
 from collections import defaultdict
 from dataclasses import replace
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +29,7 @@ from carp_gis._sources.mapdata import XY, xy
 SAME_DISTRICT = 0.3  # of the smaller area, in common
 PARALLEL = 0.7  # a cosine
 EXACT_M = 0.3
+ROUNDING_M = 0.02  # of stored coordinates
 SAME_STATION_M = 50
 LONG_WAY_ROUND_M = 300
 
@@ -68,7 +68,7 @@ def recall(reduction: Reduction, old: Record, settings: Settings) -> tuple[Probl
     entries = _entries(problem, views)
     middles = along_the_kerb(task_lines(reduction.network, reduction.tasks), np.inf, False)
     passes = _passes(reduction, old, middles)
-    chosen = _choose(reduction, passes, views)
+    chosen = _choose(problem, passes, views)
     problem = _with_days_kept(problem, chosen, views)
 
     by_trip = defaultdict(list)
@@ -127,7 +127,9 @@ def _on_lines(reduction: Reduction, middles: Kerb, features: list[Feature]) -> A
     near = near.only((near.cosine >= PARALLEL) | (either & (near.cosine <= -PARALLEL)))
     least = np.full(len(middles.line), np.inf)
     np.minimum.at(least, near.point, near.away_m)
-    near = near.only(near.away_m <= least[near.point] + EXACT_M)
+    # On the same map a line is hit exactly, and a ramp may run only centimetres beside it.
+    as_near = least + np.where(least < ROUNDING_M, ROUNDING_M, EXACT_M)
+    near = near.only(near.away_m <= as_near[near.point])
     # A line that is still on the map does not also stand for a new street beside it.
     today = shapely.STRtree(task_lines(reduction.network, reduction.tasks))
     off = np.flatnonzero(near.away_m > EXACT_M)
@@ -161,21 +163,18 @@ def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[
 
 
 def _choose(
-    reduction: Reduction, passes: dict[int, list[_Pass]], views: list[TripView]
+    problem: Problem, passes: dict[int, list[_Pass]], views: list[TripView]
 ) -> dict[int, _Pass]:
     """Tasks on the same side share out its old passes, each taking one that its slots allow."""
-    problem, chosen = reduction.problem, {}
-    alike = sorted(range(problem.tasks), key=lambda task: reduction.tasks[task].links)
-    for _, tasks in groupby(alike, lambda task: reduction.tasks[task].links):
-        taken = set()
-        for task in tasks:
-            for one in sorted(passes[task], key=lambda p: _slot(problem, views[p.view])):
-                slot = _slot(problem, views[one.view])
-                fits = slot >= 0 and (not problem.claims or problem.claims.slots[task, slot])
-                if fits and one[:2] not in taken:
-                    taken.add(one[:2])
-                    chosen[task] = one
-                    break
+    chosen, taken = {}, set()
+    for task in range(problem.tasks):
+        for one in sorted(passes[task], key=lambda p: _slot(problem, views[p.view])):
+            slot = _slot(problem, views[one.view])
+            fits = slot >= 0 and (not problem.claims or problem.claims.slots[task, slot])
+            if fits and (one.view, one.along_m) not in taken:
+                taken.add((one.view, one.along_m))
+                chosen[task] = one
+                break
     return chosen
 
 
