@@ -132,3 +132,27 @@ def test_a_plan_of_another_district_or_a_damaged_one_is_refused(town):
     with pytest.raises(InputError, match=r"damaged: routes\.geojson"):
         town.plan(keep="torn", out="old")
     assert Path("old/plan.json").read_bytes() == before and json.loads(before)
+
+
+@pytest.mark.parametrize("apart_m", [0.2, 0.05])
+def test_ramps_that_lie_almost_on_each_other_keep_their_trucks(apart_m):
+    town = Town()
+    town.way("a0 b0 c0", oneway="yes", name="Low")
+    town.way(f"a0 b0,0,{apart_m} c0", oneway="yes", name="High")
+    town.way("c0 c1 a1 a0", "residential")
+    Path("assign.csv").write_text("street,truck\nLow,T1\nHigh,T2\n")
+    first = town.plan(fleet="2x5t", assign="assign.csv", out="first")
+    again = town.plan(fleet="2x5t", keep="first")
+    assert again.legs.equals(first.legs) and changes(again)["moved_m"] == 0
+
+
+def test_all_trips_are_renewed_for_new_work_only_if_that_saves_much(capsys):
+    town, options = grid(8), {"fleet": "2x3t", "iterations": 10_000}
+    good = town.plan(closed="Row 3", out="good", **options)
+    poor = town.plan(closed="Row 3", out="poor", litres_per_metre=6, **options)  # in many trips
+    assert poor.totals["cost"] > 1.1 * good.totals["cost"]
+    for folder in ("good", "poor"):
+        capsys.readouterr()
+        plan = town.plan(keep=folder, **options)
+        renewed = changes(plan)["new_trips"] > 0.7 * len(plan.trips)
+        assert renewed == ("planned anew" in capsys.readouterr().err) == (folder == "poor")

@@ -1,9 +1,9 @@
 """Planning again with as little change as is sensible.
 
 Trips that a change has touched are searched again, with a few of their neighbours, and the rest
-stand still. Only a change of fleet, or one that this cannot absorb, frees them all. Either way the
-search pays for each new link and for each metre that goes to another truck, and afterwards every
-group of changed trips must pay for itself or is put back.
+stand still. Only a change of fleet, one that this cannot absorb, or a large saving frees them all.
+Either way the search pays for each new link and for each metre that goes to another truck, and
+afterwards every group of changed trips must pay for itself or is put back.
 """
 
 import math
@@ -18,6 +18,7 @@ from scipy.spatial import cKDTree
 from carp_gis._model.graph import TICK
 from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._model.parts import Part, favouring, loops_of, tasks_of
+from carp_gis._progress import say
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
@@ -31,6 +32,8 @@ OTHER_TRUCK = 1.0  # and for each metre that goes to another truck
 COMPANIONS = (1, 3, 6)  # of each touched trip, in the searches that are tried
 MOST_FREED = 0.25  # of the trips, by companions
 MOST_NEW = 0.15  # of the work, that those searches can take in
+REVIEW_SHARE = 0.6  # of the time, for a search of all trips when there is new work
+REVIEW_SAVES = 0.01  # of the whole price, beyond what each of its changes must save
 LENIENCE = 0.03  # of the mean day: the balance missed by less is no reason to change all trips
 SMALL_PHASE, WHOLE_PHASE = 0.4, 0.3
 
@@ -127,9 +130,19 @@ class _Keeper:
         if not (seeds or len(self.new)):
             return kept.trips
         options = [] if len(self.new) else [kept.trips]
+        review = REVIEW_SHARE if len(self.new) else 0
         for freed in dict.fromkeys(self._with_companions(seeds)):
-            options.append(self._put_back(self._searched(freed), freed))
-        return min(options, key=self.score)
+            options.append(self._searched(freed, (1 - review) / len(COMPANIONS)))
+        best = min(options, key=self.score)
+        return self._reviewed(best, review) if review else best
+
+    def _reviewed(self, mended: Solution, share: float) -> Solution:
+        """Day after day, work that is fitted in adds trips. Only a search of all can save one."""
+        whole, bar = self._searched(tuple(self.loops), share), self.score(mended)
+        if self.score(whole) >= bar._replace(price=(1 - REVIEW_SAVES) * bar.price):
+            return mended
+        say("More trips than the change touches are planned anew, as that clearly pays.")
+        return whole
 
     def _with_companions(self, seeds: list[_Loop]) -> Iterator[tuple[_Loop, ...]]:
         """Ever more of the loops that pass nearest to the seeds and to the new tasks."""
@@ -146,7 +159,7 @@ class _Keeper:
         for count in COMPANIONS:
             yield (*seeds, *others[: min(count * need, max(2, int(MOST_FREED * len(self.loops))))])
 
-    def _searched(self, freed: tuple[_Loop, ...]) -> Solution:
+    def _searched(self, freed: tuple[_Loop, ...], share: float) -> Solution:
         """The other loops stand still: to this search they only shorten the shifts."""
         problem, trips = self.problem, self._as_days(freed)
         tasks = np.union1d([task for day in trips for task in tasks_of(day)], self.new).astype(int)
@@ -160,8 +173,8 @@ class _Keeper:
             for truck, seconds in zip(problem.trucks, left.tolist(), strict=True)
         ]
         small = replace(part.problem, trucks=tuple(trucks), balance=None, territorial=False)
-        found = self._search(small, Start(part.inward(trips), SMALL_PHASE), 1 / len(COMPANIONS))
-        return self._with(freed, part.outward(found))
+        found = self._search(small, Start(part.inward(trips), SMALL_PHASE), share)
+        return self._put_back(self._with(freed, part.outward(found)), freed)
 
     def searched_whole(self) -> Solution:
         start = Start(self.kept.trips, WHOLE_PHASE, divide_anew=True)

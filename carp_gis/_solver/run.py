@@ -7,7 +7,7 @@ from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
 from carp_gis._solver.sharing import settle_days
 
-KEEPING = 0.25  # of the usual time, where a plan is kept
+KEEPING = 0.3  # of the usual time, where a plan is kept
 
 
 def budget_for(problem: Problem, settings: Settings, keeps: bool = False) -> Budget:

@@ -33,13 +33,16 @@ def without_one_truck(plan: Callable[..., Plan], first: Plan, folder: Path) -> f
 
 def after_days(
     plan: Callable[..., Plan], first: Plan, streets: list[str], days: int, rng: np.random.Generator
-) -> tuple[Plan, list[str]]:
-    """Each day one more street closes, and each closed one reopens with a chance of a third."""
-    closed, last = list[str](), first
+) -> tuple[Plan, list[str], list[float]]:
+    """Each day one more street closes, and each closed one reopens with a chance of a third.
+    Return the last plan, its closures, and each day's share of trips that stayed the same."""
+    closed, last, same = list[str](), first, []
     for day in range(days):
         closed = [name for name in closed if rng.random() > 1 / 3] + [streets[day % len(streets)]]
-        last = plan(keep=last.folder, closed=closed, out=first.folder.with_name("daily"), seed=day)
-    return last, closed
+        out, before = first.folder.with_name("daily"), last
+        last = plan(keep=last.folder, closed=closed, out=out, seed=day)
+        same.append(difference(last, before)["same_trips"])
+    return last, closed, same
 
 
 def main() -> None:
@@ -62,17 +65,20 @@ def main() -> None:
                 closures.append([*difference(kept, first).values(), ratio])
                 print(name, street, np.round(closures[-1], 3), flush=True)
             beyond = without_one_truck(plan, first, folder)
-            last, closed = after_days(plan, first, streets[args.closures :], args.days, rng)
-            fresh = plan(closed=closed)
+            last, closed, daily = after_days(plan, first, streets[args.closures :], args.days, rng)
+            fresh = [plan(closed=closed, seed=seed) for seed in range(3)]
+        drift = last.totals["cost"] / np.mean([one.totals["cost"] for one in fresh]) - 1
+        mixing = measure(last)["mixing"] - np.mean([measure(one)["mixing"] for one in fresh])
         changed, same, cost = np.mean(closures, axis=0)
         rows.append([
             name, "yes" if again.legs.equals(first.legs) else "no", f"{changed:.1%}", f"{same:.0%}",
-            f"{cost - 1:+.1%}", f"{beyond:.1%}", f"{last.totals['cost'] / fresh.totals['cost'] - 1:+.1%}",
-            f"{measure(last)['mixing'] - measure(fresh)['mixing']:+.3f}",
+            f"{cost - 1:+.1%}", f"{beyond:.1%}", f"{drift:+.1%}", f"{mixing:+.3f}",
+            f"{np.mean(daily):.0%}", sum(share < 0.5 for share in daily),
         ])  # fmt: skip
         print(rows[-1], flush=True)
-    header = "Map|Same with no change|Closure: changed truck|Same trips|Cost|Truck gone: others' changes|Days: cost|Mixing"
-    table(header.split("|"), rows)
+    closure = ["Closure: changed truck", "Same trips", "Cost"]
+    days = ["Days: cost", "Mixing", "Same trips a day", "Days when most changed"]
+    table(["Map", "Same with no change", *closure, "Truck gone: others' changes", *days], rows)
 
 
 if __name__ == "__main__":
