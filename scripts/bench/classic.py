@@ -83,10 +83,13 @@ def main() -> None:
             return 100 * (1 - bound / best)
         optimum = best if row["lower_bound"] == row["best_known"] else None
         result = tuned(abstract.problem, args.seconds or seconds, seed, optimum)
-        trips = on_edges(abstract, result.solution).document["trucks"][0]["trips"]
+        plan = on_edges(abstract, result.solution).document
         tasks = [arc // 2 for trip in result.solution[0] for arc in trip.arcs]
-        assert checked_cost(path, trips, abstract.problem.demand_ml[tasks] / 1000) == result.cost
-        return 100 * (result.cost / best - 1)
+        demands = abstract.problem.demand_ml[tasks] / 1000
+        walked = checked_cost(path, plan["trucks"][0]["trips"], demands)
+        # On a city the search prices a far drive by way of a hub, and the plan takes the true way.
+        assert walked == plan["totals"]["cost"] <= result.cost, (name, walked, result.cost)
+        return 100 * (walked / best - 1)
 
     side_by_side(run, [(next(iter(known)), 0)], args.jobs)  # compiles
     rows = []
