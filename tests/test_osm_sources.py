@@ -203,6 +203,19 @@ def test_damaged_and_wrong_files():
         carp_gis.plan(osm=Town().save())
 
 
+@pytest.mark.parametrize(("ident", "told"), [(7, "way 7, "), (-7, "")])
+def test_a_district_drawn_in_an_editor_is_told_without_its_id(ident, told):
+    corners = [(0, 0), (0, 0.01), (0.01, 0.01), (0.01, 0)]
+    nodes = "".join(f'<node id="{i}" lat="{y}" lon="{x}"/>' for i, (y, x) in enumerate(corners, 1))
+    ring = "".join(f'<nd ref="{i}"/>' for i in (1, 2, 3, 4, 1))
+    tags = '<tag k="place" v="suburb"/><tag k="name" v="West"/>'
+    Path("drawn.osm").write_text(
+        f'<osm version="0.6">{nodes}<way id="{ident}">{ring}{tags}</way></osm>'
+    )
+    [place] = OsmFile("drawn.osm").places("West")
+    assert place.about == f"suburb, {told}1.2 km²"
+
+
 def test_names_in_a_file():
     town = grid()
     town.district("West", "a0 b0 b3 a3 a0")

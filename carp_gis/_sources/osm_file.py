@@ -180,7 +180,9 @@ class OsmFile:
                 partial = len(whole) < len(set(ways))
                 area = Flat(shape.centroid.y).metres(shape).area / 1e6
                 kind = tags.get("place") or tags.get("boundary")
-                about = f"{kind}, {ident}, {area:,.1f} km²" + ", partly outside the file" * partial
+                uploaded = "-" not in ident  # what is drawn in an editor has a negative id
+                about = f"{kind}, {ident}" if uploaded else str(kind)
+                about += f", {area:,.1f} km²" + ", partly outside the file" * partial
                 order = partial, tags.get("boundary") != "administrative", -area
                 ranked.append((order, Place(tags.get("name", query), shape, about)))
         if not ranked:
