@@ -29,6 +29,9 @@ from carp_gis._solver.tuned.territories import Field, marks_of
 NEW_LINK_M = 20  # what must be saved for one street to follow another than before
 NEW_TRIP_M = 250  # for a trip to change
 OTHER_TRUCK = 1.0  # and for each metre that goes to another truck
+# Another fleet sets every border moving, so they are held harder. At this price on other days,
+# closures would add up to long routes.
+OTHER_TRUCK_IN_NEW_FLEET = 2.0
 COMPANIONS = (1, 3, 6)  # of each touched trip, in the searches that are tried
 MOST_FREED = 0.25  # of the trips, by companions
 MOST_NEW = 0.15  # of the work, that those searches can take in
@@ -78,7 +81,8 @@ class _Keeper:
         self.kept, self.settings, self.budget = kept, settings, budget
         self.ticks_per_m = TICK / problem.unit_m
         marks = marks_of(kept.usual, problem.crews)
-        stay = OTHER_TRUCK * TICK * problem.service[:, None] * (1 - marks)
+        handing_over = OTHER_TRUCK if kept.same_fleet else OTHER_TRUCK_IN_NEW_FLEET
+        stay = handing_over * TICK * problem.service[:, None] * (1 - marks)
         self.problem = replace(problem, fees=stay * (kept.usual >= 0)[:, None])
         self.fees = self.problem.fees
         if problem.territorial:
