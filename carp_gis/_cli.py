@@ -116,17 +116,24 @@ def fleet(place: tuple[str, ...], sizes: str | None, **options: Any) -> None:
 
     rows = carp_gis.fleet(_place(place), sizes=_sizes(sizes), **_given(options))
     shift = rows[0]["fits_shift"] is not None
-    lines = [["Trucks", "Longest day", "Driven km", "Trips", *["Fits the shift"] * shift]]
+    has_gaps = any(row["unserved_m"] for row in rows)
+    lines = [["Trucks", "Longest day", "Driven km", "Trips"]]
+    lines[0] += ["Fits the shift"] * shift + ["Cannot spray"] * has_gaps
     for row in rows:
         cells = [
             row["trucks"],
             hours_text(row["longest_day_s"]),
             f"{row['distance_m'] / 1000:,.1f}",
         ]
-        lines.append(
-            [*map(str, [*cells, row["trips"]]), *["yes" if row["fits_shift"] else "no"] * shift]
-        )
+        lines.append([*map(str, [*cells, row["trips"]])])
+        lines[-1] += ["yes" if row["fits_shift"] else "no"] * shift
+        lines[-1] += [f"{row['unserved_m']:,.0f} m *" if row["unserved_m"] else "-"] * has_gaps
     print("\n".join(table(lines)))
+    if has_gaps:
+        print(
+            "* A fleet of this size has only the largest trucks. None of them may spray these sides, "
+            "by their max_tank or their hours, so the row is for the rest of the work."
+        )
 
 
 @cli.command(cls=_ByTopic)

@@ -107,6 +107,8 @@ class FleetOptions(_Map, _Work, _DrivingSide, total=False):
     truck_weight: Size | None
     truck_height: Size | None
     truck_width: Size | None
+    truck_length: Size | None
+    axle_load: Size | None
     style: str | None
     cross_turn_penalty: Measure | None
     u_turn_penalty: Measure | None

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from carp_gis._advice import Request, fit_or_refuse
 from carp_gis._errors import InputError
 from carp_gis._model.graph import PREFERRED
 from carp_gis._model.instance import MOSTLY, Problem
-from carp_gis._network.duties import duty_of
 from carp_gis._network.edge_list import reduce_edges
 from carp_gis._network.reduction import Reduction, reduce_district
+from carp_gis._network.size import OPTIONS as SIZE_OPTIONS
 from carp_gis._outputs import store
 from carp_gis._outputs.folder import check_writable
 from carp_gis._outputs.names import file_name
@@ -22,7 +23,7 @@ from carp_gis._outputs.vrplib import check_exportable, vrplib_files
 from carp_gis._progress import say
 from carp_gis._routes.changes import mark_changes
 from carp_gis._routes.document import FreePlan, Uneven
-from carp_gis._routes.kept import breaks_of, check_same_district, recall
+from carp_gis._routes.kept import as_earlier, check_same_district, lengths_by_priority, recall
 from carp_gis._routes.record import Record
 from carp_gis._routes.steps import on_edges
 from carp_gis._routes.streets import on_streets
@@ -33,6 +34,7 @@ from carp_gis._solver.course import Outcome, solve_problem
 from carp_gis._solver.run import budget_for
 from carp_gis._sources.district import gather
 from carp_gis._sources.instances import read_instance
+from carp_gis._sources.ledger import new_ledger
 
 LEAST_IMPORTANT = 10**9
 
@@ -41,7 +43,7 @@ def reduced(settings: Settings, old: Record | None = None) -> Reduction:
     district = gather(settings)
     if old:
         check_same_district(old, district, str(settings.keep))
-    return reduce_district(district, settings, breaks_of(old) if old else ())
+    return reduce_district(district, settings, as_earlier(old) if old else None)
 
 
 def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path | None]:
@@ -53,35 +55,43 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     problem, kept, paths = reduction.problem, None, {}
     if settings.export_vrplib:
         check_exportable(problem)
+    priority = _priorities(reduction) if settings.partial else None
     if old:
-        problem, kept, habits = recall(reduction, old, settings)
+        kept, habits = recall(reduction, old, settings, priority)
         paths = habits.paths
     budget = budget_for(problem, settings, keeps=bool(kept and kept.same_fleet))
-    priority = _priorities(reduction) if settings.partial else None
-    outcome = solve_problem(problem, settings, budget, reduction.street, kept, priority)
+    compares = problem.assigned_share > MOSTLY
+    with budget.part(1, most=0.5 if compares else 1) as part:
+        outcome = solve_problem(problem, settings, part, reduction.street, kept, priority)
+    duties = frozenset(task.duty for task in reduction.tasks)
+    request = Request(problem, reduction.district.fleet, settings, duties, reduction.street)
+    outcome = _within_shifts(request, outcome, budget)
     record = on_streets(reduction, outcome, settings, paths)
 
-    sizes = {
-        f"truck_{key}": getattr(reduction.size, key) or "off"
-        for key in ("weight", "height", "width")
-    }
+    sizes = {option: getattr(reduction.size, key) or "off" for key, option in SIZE_OPTIONS.items()}
     stated = (
         settings.as_json("plan") | sizes | {"style": "tidy" if settings.is_tidy else "shortest"}
     )
     _finish(record, problem, outcome, stated, reduction.district.notes, settings, budget)
+    record.document["derived"] = [option for option in sizes if getattr(settings, option) is None]
     if old:
         mark_changes(record, old)
         if record.document["uneven"] == "search":
             record.document["uneven"] = "kept"
-    if problem.assigned_share > MOSTLY and not (outcome.left_out or budget.interrupted):
+    if priority is not None:
+        record.document["priorities"] = lengths_by_priority(problem, priority, outcome.left_out)
+    if compares and not (outcome.left_out or budget.interrupted):
         say("Planning again with no assignments, to compare.")
-        record.document["free_plan"] = _free_plan(reduction.problem, outcome, settings)
+        rest = budget if settings.time_limit else budget_for(problem, settings)
+        record.document["free_plan"] = _free_plan(problem, outcome, settings, rest)
     return record, folder
 
 
 def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
-    edges = read_instance(source, settings)
-    abstract = reduce_edges(edges, settings)
+    with new_ledger() as ledger:
+        edges = read_instance(source, settings)
+        abstract = reduce_edges(edges, settings)
+    notes = ledger.close()
     if settings.fleet is None and edges.capacity:
         settings = replace(settings, fleet=f"1x{edges.capacity:g}l")
     folder = _folder(Path(edges.source).stem, settings, (), [("The file", edges.source)])
@@ -89,9 +99,18 @@ def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
         check_exportable(abstract.problem)
     budget = budget_for(abstract.problem, settings)
     outcome = solve_problem(abstract.problem, settings, budget)
+    outcome = _within_shifts(Request(abstract.problem, abstract.fleet, settings), outcome, budget)
     record = on_edges(abstract, outcome.solution)
-    _finish(record, abstract.problem, outcome, settings.as_json("solve"), [], settings, budget)
+    _finish(record, abstract.problem, outcome, settings.as_json("solve"), notes, settings, budget)
     return record, folder
+
+
+def _within_shifts(request: Request, outcome: Outcome, budget: Budget) -> Outcome:
+    if not request.problem.overtime_s(outcome.solution):
+        return outcome
+    if budget.interrupted:
+        raise KeyboardInterrupt
+    return fit_or_refuse(request, outcome.solution)
 
 
 def _check_combination(settings: Settings) -> None:
@@ -125,16 +144,17 @@ def _kept_plan(settings: Settings, may_lack: bool) -> Record | None:
     return store.load(folder)
 
 
-def _free_plan(problem: Problem, assigned: Outcome, settings: Settings) -> FreePlan | None:
-    if not (figures := saving_of_a_free_plan(problem, assigned, settings)):
+def _free_plan(
+    problem: Problem, assigned: Outcome, settings: Settings, budget: Budget
+) -> FreePlan | None:
+    if not (figures := saving_of_a_free_plan(problem, assigned, settings, budget)):
         return None
     metres, seconds, saves_m, saves_s = (round(float(figure), 1) for figure in figures)
     return {"distance_m": metres, "duration_s": seconds, "saves_m": saves_m, "saves_s": saves_s}
 
 
 def _priorities(reduction: Reduction) -> np.ndarray:
-    duties = (duty_of(reduction.network, task) for task in reduction.tasks)
-    return np.array([duty.priority or LEAST_IMPORTANT for duty in duties])
+    return np.array([task.duty.priority or LEAST_IMPORTANT for task in reduction.tasks])
 
 
 def _folder(

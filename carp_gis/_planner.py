@@ -31,8 +31,9 @@ from carp_gis._routes.layers import arc_layer
 from carp_gis._routes.record import Record
 from carp_gis._settings import Settings, settings_for
 from carp_gis._solver.fleet_size import FleetRow, compare_fleets
-from carp_gis._solver.shortfall import check_claims, check_periods
+from carp_gis._solver.shortfall import check_claims, farthest_street
 from carp_gis._sources.district import gather
+from carp_gis._sources.layers import is_area
 from carp_gis._sources.project import read_project
 
 if TYPE_CHECKING:
@@ -47,8 +48,8 @@ def plan(
 ) -> Plan:
     """Plan a district and write its plan folder, as `carp-gis plan` does.
 
-    `place` is a name, a list of names, a GeoDataFrame (polygons are the area, lines are the roads)
-    or an osmnx graph. The options are the command's, with underscores: `fleet="2x8t"`,
+    `place` is a name, a list of names, a GeoDataFrame (its lines are the roads; with none, its
+    polygons are the area) or an osmnx graph. The options are the command's, with underscores: `fleet="2x8t"`,
     `depot=(31.218, 121.48)`, `time_limit=10`. With `out=False` nothing is written.
     """
     settings = _settings("plan", place, project, options)
@@ -74,6 +75,8 @@ def instance(
     settings = _settings("plan", place, project, options)
     with whole_run(settings.quiet):
         reduction = reduced(replace(settings, style="shortest"))
+        for note in reduction.district.notes:
+            say(note)
         return Instance(reduction.problem, arc_layer(reduction))
 
 
@@ -86,8 +89,9 @@ def fleet(
 ) -> list[FleetRow]:
     """Compare fleets of several sizes, as `carp-gis fleet` does.
 
-    Each row has `trucks`, `longest_day_s`, `distance_m`, `trips` and `fits_shift` (None with no
-    shift). A fleet of n is the n largest trucks given, and beyond those the same ones again.
+    Each row has `trucks`, `longest_day_s`, `distance_m`, `trips`, `fits_shift` (None with no
+    shift) and `unserved_m`, the sides that none of its trucks may spray. A fleet of n is the n
+    largest trucks given, and beyond those the same ones again.
     """
     settings = _settings("fleet", place, project, options)
     with whole_run(settings.quiet), announce_compiling():
@@ -95,7 +99,8 @@ def fleet(
         for note in reduction.district.notes:
             say(note)
         check_claims(reduction.problem, reduction.street)
-        check_periods(reduction.problem, reduction.street)
+        if settings.periods and (cause := farthest_street(reduction.problem, reduction.street)):
+            raise InputError(f"{cause} Allow that in the periods, and in the trucks' own shifts.")
         return compare_fleets(reduction.problem, settings, sizes)
 
 
@@ -114,7 +119,7 @@ def streets(
         district = gather(settings)
         if not (rows := street_rows(district, settings)):
             raise InputError(f"{district.name} has no streets. Check the area.")
-        for note in district.notes:
+        for note in (*district.notes, *district.ledger.close()):
             say(note)
         if out is not False:
             name = f"{file_name(district.name.split(',')[0], 'district')}-streets.csv"
@@ -146,7 +151,7 @@ def _settings(
         place, project = None, place
     key = "place"
     if hasattr(place, "geom_type") or hasattr(place, "adj"):
-        key = "area" if "Polygon" in str(getattr(place, "geom_type", "")) else "network"
+        key = "area" if is_area(place) else "network"
     if place is not None and options.get(key) is not None:
         raise InputError(f"The first argument already gives the {key}. Leave one of them out.")
     given = options if place is None else {**options, key: place}

@@ -28,7 +28,7 @@ def plan(network, **options):
 
 def read(network, **options):
     notes = []
-    data = read_network(settings_for("plan", {"network": network, **options}), notes)
+    data, _ = read_network(settings_for("plan", {"network": network, **options}), notes)
     return data, " ".join(notes)
 
 

@@ -6,7 +6,9 @@ import pytest
 
 from carp_gis import InputError
 from carp_gis._settings import settings_for
-from carp_gis._sources.street_lists import StreetRule, read_assignments, read_changes
+from carp_gis._sources.assignments import read_assignments
+from carp_gis._sources.street_lists import read_changes
+from carp_gis._sources.street_rules import StreetRule
 
 CASES = Path(__file__).parent / "cases" / "tables"
 

@@ -18,7 +18,7 @@ from carp_gis._settings import settings_for
 from carp_gis._settings.tables import TABLE_KEYS
 from carp_gis._sources.fleet import FLEET, Vehicle
 from carp_gis._sources.instances import _EDGES, read_instance
-from carp_gis._sources.points import REFILLS, read_points
+from carp_gis._sources.points import REFILLS, read_refills
 from carp_gis._sources.project import read_project
 from carp_gis._sources.street_columns import ASSIGNMENTS, CLOSURES, STREETS
 
@@ -33,7 +33,7 @@ def tanks(source, **options):
 
 
 def points(source, **options):
-    return read_points(str(source), settings_for("plan", options))
+    return [point for point, _ in read_refills(str(source), settings_for("plan", options))]
 
 
 @pytest.mark.parametrize(
@@ -261,7 +261,7 @@ def test_columns_named_wrongly(column, message):
 
 
 def test_the_option_knows_every_key():
-    kinds = (FLEET, STREETS, CLOSURES, ASSIGNMENTS, REFILLS, _EDGES)
+    kinds = (FLEET, STREETS, CLOSURES, ASSIGNMENTS, REFILLS, _EDGES, network_kind(True, True))
     keys = {k.name: {key for key, c in k.columns.items() if not c.form_of} for k in kinds}
     assert keys == {name: set(own) for name, own in TABLE_KEYS.items()}
 

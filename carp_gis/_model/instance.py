@@ -6,7 +6,7 @@ A *stop* is an arc, or `2 * tasks + station`.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
@@ -98,6 +98,7 @@ class Problem:
     balance: float | None = None  # a share, such as 0.15
     threads: int = 1
     opposite: Array = None  # by task: the task for the other side of its street, or -1
+    side: Array = None  # by task: one of the passes over its side, the same for all of them
     claims: Claims | None = None
     fees: Array = None  # [task, crew]: what the search pays for that, as a graph weight
     week: Week | None = None
@@ -158,10 +159,29 @@ class Problem:
         slots = [truck.slot for truck in self.trucks]
         return self.allowed[:, self.crew] & (self.claims.slots[:, slots] if self.claims else True)
 
+    @cached_property
+    def works(self) -> Array:
+        """[crew, slot]."""
+        works = np.zeros((self.crews, self.claims.slots.shape[1] if self.claims else 1), bool)
+        works[self.crew, [truck.slot for truck in self.trucks]] = True
+        return works
+
+    @cached_property
+    def staffed(self) -> Array:
+        """[task, slot]: whether it may be served then, by a truck that works then."""
+        has_truck = self.allowed.astype(np.float32) @ self.works.astype(np.float32) > 0
+        return has_truck & (self.claims.slots if self.claims else True)
+
     @property
     def fleet(self) -> list[tuple[Truck, ...]]:
         """For each crew, its entries of `trucks`."""
         return [tuple(entries) for _, entries in groupby(self.trucks, lambda truck: truck.id)]
+
+    def jobs(self) -> Iterator[tuple[Array, Array]]:
+        """As `Week.kinds`. In a plan of one day each task is a job, with the one slot."""
+        if self.week:
+            return self.week.kinds()
+        return iter([(np.arange(self.tasks)[:, None], np.ones((1, 1, 1), bool))])
 
     def days_of(self, truck: Truck) -> int:
         """On how many days this entry of `trucks` is driven."""

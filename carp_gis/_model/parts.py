@@ -28,6 +28,7 @@ class Part:
             demand_ml=whole.demand_ml[tasks],
             service=whole.service[tasks],
             opposite=None,
+            side=None,
             claims=whole.claims and whole.claims.of(tasks),
             week=whole.week.of(tasks) if whole.week and whole_sides else None,
             fees=None if whole.fees is None else whole.fees[tasks],

@@ -12,6 +12,7 @@ import shapely
 from carp_gis._errors import InputError
 from carp_gis._model.instance import refuse_too_many
 from carp_gis._network.roads import UNIT_M, RoadNetwork
+from carp_gis._network.selection import Duty
 from carp_gis._network.turns import Turns
 from carp_gis._sources.geometry import lines_of
 from carp_gis._sources.mapdata import XY
@@ -27,6 +28,7 @@ OTHER_MAP_M = 12  # how far a street may have moved in a newer map
 class Task(NamedTuple):
     links: tuple[int, ...]  # in driving order
     either: bool  # it may be served against that order too
+    duty: Duty
 
 
 def backwards(links: Sequence[int]) -> tuple[int, ...]:
@@ -83,7 +85,7 @@ def cut_at(network: RoadNetwork, points: Sequence[XY]) -> list[int]:
 
 
 def make_tasks(
-    turns: Turns, sides: Collection[int], stops: Collection[int], limit_l: float, passes: int
+    turns: Turns, sides: Collection[int], stops: Collection[int], limit_l: float
 ) -> list[Task]:
     """`sides` are the links to serve, and no arc runs through a vertex in `stops`."""
     chains = list(_chains(turns, sides, stops))
@@ -92,14 +94,11 @@ def make_tasks(
         tasks = []
         for chain in chains:
             for links in _join(turns, chain, length_m, limit_l):
-                road, back = network.road(links[0]), links[0] ^ 1 in sides
-                assert road
-                if back and network.serves_for_both(links[0]):
-                    tasks.append(Task(links, True))
-                elif back:
-                    tasks += [Task(links, False), Task(backwards(links), False)]
-                else:
-                    tasks += [Task(links, False)] * (passes if road.oneway else 1)
+                both_ways = links[0] in sides and links[0] ^ 1 in sides
+                either = both_ways and network.serves_for_both(links[0])
+                for side in [links] if either else [links, backwards(links)]:
+                    if side[0] in sides and (road := network.road(side[0])):
+                        tasks += [Task(side, either, duty) for duty in road.duties]
         if len(tasks) <= ENOUGH_ARCS:
             break
     return tasks
@@ -124,7 +123,7 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
 
     def manner(link: int) -> list[tuple[object, ...] | None]:
         roads = [network.road(x) if x in sides else None for x in (link, link ^ 1)]
-        return [(r.rate, r.either, r.oneway, r.duty) if r else None for r in roads]
+        return [(r.rate, r.either, r.oneway, r.duties) if r else None for r in roads]
 
     def beyond(link: int) -> int | None:
         vertex = network.head(link)

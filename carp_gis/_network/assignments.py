@@ -1,112 +1,149 @@
 """Marking the sides that are assigned to trucks."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby, pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
-from carp_gis._network.kerb import SPACING_M, Kerb, along_the_kerb, on_lines
-from carp_gis._network.office_lists import report_misses, winners
+from carp_gis._network.boundary import Boundary
+from carp_gis._network.drawn_areas import holders_along
+from carp_gis._network.kerb import SPACING_M, along_the_kerb
+from carp_gis._network.matching import Lines, nearest_on_streets
 from carp_gis._network.roads import RoadNetwork
-from carp_gis._network.street_finder import StreetFinder
-from carp_gis._sources.assignments import Assignments
+from carp_gis._network.rulings import Clash, Clashes, by_link, disagreement
+from carp_gis._network.street_finder import Hit, StreetFinder
 from carp_gis._sources.district import District
+from carp_gis._sources.street_rules import StreetRule
 
-SLIVER_M = 20  # a border that is drawn this near to a junction is meant to be there
-OVERLAP_M = 60
-FREE = -1
-
-
-def mark_assigned(network: RoadNetwork, district: District) -> None:
-    assigned = district.assignments
-    if not (assigned and assigned.rows):
-        return
-    if len(assigned.shapes):
-        teams = _by_shape(network, assigned)
-    else:
-        finder = StreetFinder(network)
-        rows = winners(network, finder.hits(assigned.rows), [("trucks",)])
-        report_misses(finder, district)
-        teams = {link: said["trucks"] for link, (said, _) in rows.items()}
-    if not any(map(network.wanted, teams)):
-        raise InputError(
-            f"{assigned.rows[0].origin.rpartition(', ')[0]} assigns none of the streets to spray. "
-            "Check that it is for this district."
-        )
-    for link, trucks in teams.items():
-        if road := network.road(link):
-            network.set_road(link, road._replace(duty=replace(road.duty, trucks=frozenset(trucks))))
+Team = frozenset[str]
 
 
-def _by_shape(network: RoadNetwork, assigned: Assignments) -> dict[int, tuple[str, ...]]:
-    """Sides are cut where they pass from one truck to another."""
-    teams = list(dict.fromkeys(row.trucks or () for row in assigned.rows))
-    team = np.array([teams.index(row.trucks or ()) for row in assigned.rows])
-    shapes = network.flat.metres(np.asarray(assigned.shapes))
+class Division(NamedTuple):
+    """How a kept plan shared the work. The shapes are in degrees, each with its truck."""
 
-    def sample() -> dict[int, list[int]]:
-        """By link: the team at each of its evenly spaced points."""
-        links = network.wanted_links()
-        kerb = along_the_kerb(network.link_lines(links), SPACING_M, network.keeps_left)
-        point, row = (
-            on_lines(kerb, shapes)
-            if shapely.get_dimensions(shapes[0]) == 1
-            else _within(kerb, shapes)
-        )
-        _check_overlaps(
-            assigned,
-            team,
-            point,
-            row,
-            [network.edges[links[i] >> 1].road.name for i in kerb.line[point]],
-        )
-        labels = np.full(len(kerb.line), FREE)
-        labels[point] = team[row]
-        parts = np.split(labels, np.flatnonzero(np.diff(kerb.line)) + 1)
-        return {link: part.tolist() for link, part in zip(links, parts, strict=True)}
-
-    cuts = defaultdict(list)
-    for link, labels in sample().items():
-        for share in _changes(labels):
-            cuts[link >> 1].append(1 - share if link & 1 else share)
-    network.split(cuts, snap_m=SPACING_M / 2)
-    chosen = {link: Counter(labels).most_common(1)[0][0] for link, labels in sample().items()}
-    return {link: teams[index] for link, index in chosen.items() if index != FREE}
+    territories: list[tuple[Any, str]]
+    sprayed: list[tuple[Any, str]]
 
 
-def _changes(labels: list[int]) -> list[float]:
-    """The shares of a side at which one long enough stretch gives way to another."""
-    stretches, at = [], 0
-    for label, points in groupby(labels):
-        count = len(list(points))
-        if count * SPACING_M > SLIVER_M:
-            stretches.append((label, at))
-        at += count
-    return [at / len(labels) for (one, _), (other, at) in pairwise(stretches) if one != other]
-
-
-def _within(kerb: Kerb, polygons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    whole = shapely.make_valid(polygons, method="structure")
-    row, point = shapely.STRtree(shapely.points(kerb.points)).query(whole, "contains")
-    return point, row
-
-
-def _check_overlaps(
-    assigned: Assignments, team: np.ndarray, point: np.ndarray, row: np.ndarray, streets: list[str]
+def mark_assigned(
+    network: RoadNetwork,
+    district: District,
+    boundary: Boundary,
+    kept: Callable[[], Division] | None = None,
 ) -> None:
-    order = np.argsort(point, kind="stable")
-    one, other = order[:-1], order[1:]
-    clash = (point[one] == point[other]) & (team[row[one]] != team[row[other]])
-    pairs = zip(one[clash].tolist(), other[clash].tolist(), strict=True)
-    counts = Counter((*sorted((row[a], row[b])), streets[a]) for a, b in pairs)
-    for (first, second, street), count in counts.most_common(1):
-        if count * SPACING_M >= OVERLAP_M:
-            rows = assigned.rows[first], assigned.rows[second]
-            both = " and ".join(f"to {', '.join(r.trucks or ())} by {r.origin}" for r in rows)
-            raise InputError(
-                f"{street or 'An unnamed street'} is assigned twice: {both}. Remove the overlap, "
-                "or name both trucks in one cell."
+    rules = district.assignments
+    if not rules:
+        return
+    areas = [rule for rule in rules if rule.is_area]
+    as_before = _unedited(network, areas, kept()) if kept and areas else {}
+    finder = StreetFinder(network, boundary, "assign")
+    hits = [hit for hit in finder.hits(rules, uncut=as_before) if network.wanted(hit.link)]
+    finder.report_misses()
+    for rule in finder.found:
+        rule.origin.leave_out("it is on none of the streets to spray.")
+    if not hits:
+        raise InputError(
+            f"{rules[0].origin.account.source} assigns none of the streets to spray. Check that it "
+            f"is for this district.\n{district.ledger.listing()[-1]}"
+        )
+    fleet = {truck.name for truck in district.fleet}
+    for link, team in _teams(network, hits, as_before, fleet).items():
+        if (road := network.road(link)) and team:
+            duties = tuple(replace(duty, trucks=team) for duty in road.duties)
+            network.set_road(link, road._replace(duties=duties))
+
+
+def _teams(
+    network: RoadNetwork, hits: list[Hit], as_before: dict[int, Team], fleet: set[str]
+) -> dict[int, Team]:
+    """Lines that overlap are routes that share a street, and either truck may spray it."""
+    teams, sided, clashes = {}, set(), Clashes(network)
+    for link, own in by_link(hits).items():
+        first, *others = [hit for hit in own if hit.rank == own[0].rank]
+        teams[link] = frozenset(first.rule.trucks or ())
+        for hit in (hit for hit in others if hit.rule.trucks != first.rule.trucks):
+            clashes.add(link, [Clash(first.rule, hit.rule, "trucks")])
+            if _may_share(first.rule, hit.rule):
+                teams[link] |= frozenset(hit.rule.trucks or ())
+        if link in as_before and first.rule.is_area:
+            teams[link] = (
+                (teams[link] | as_before[link]) & fleet if as_before[link] else frozenset()
             )
+        if first.rank.names_a_side:
+            sided.add(link)
+    for hit in hits:
+        hit.rule.origin.apply()
+    for clash, street in clashes.real():
+        _share_or_refuse(clash, street)
+    # One pass serves both sides of these, so they must have one team.
+    for link in [x for x in teams if network.serves_for_both(x) and not sided & {x, x ^ 1}]:
+        teams[link] = teams[link ^ 1] = teams[link] | teams.get(link ^ 1, frozenset())
+    return teams
+
+
+def _may_share(one: StreetRule, other: StreetRule) -> bool:
+    is_drawn = any(rule.shape is not None and not rule.is_area for rule in (one, other))
+    return is_drawn or (one.side != other.side and not {one.side, other.side} & {"even", "odd"})
+
+
+def _share_or_refuse(clash: Clash, street: str) -> None:
+    one, other, _ = clash
+    if _may_share(one, other):
+        trucks = " or ".join(sorted({*(one.trucks or ()), *(other.trucks or ())}))
+        other.origin.remark(
+            f"it overlaps {one.origin.account.noun} {one.origin.number} on "
+            f"{street or 'an unnamed street'}, so either truck may spray there: {trucks}."
+        )
+    elif one.is_area:
+        both = " and ".join(f"to {', '.join(r.trucks or ())} by {r.origin}" for r in (one, other))
+        raise InputError(
+            f"{street or 'An unnamed street'} is assigned twice: {both}. Remove the overlap, "
+            "or name both trucks in one cell."
+        )
+    else:
+        raise disagreement(clash, street)
+
+
+def _unedited(network: RoadNetwork, areas: list[StreetRule], kept: Division) -> dict[int, Team]:
+    """If the polygons are the kept plan's own territories: by link, who sprayed each side whose
+    territory was not edited.
+
+    A territory is only a picture of the work. In a week, a side near a border may be sprayed by
+    two trucks in turn, and that must not count as a change.
+    """
+    drawn, before = [rule.shape for rule in areas], [shape for shape, _ in kept.territories]
+    if 2 * len(_corners(drawn) & _corners(before)) < len(_corners(drawn)):
+        return {}
+    links = network.wanted_links()
+    teams = [rule.trucks for rule in areas], [(truck,) for _, truck in kept.territories]
+    now, then = (holders_along(network, links, network.flat.metres(x)) for x in (drawn, before))
+
+    def trucks_along(holders: list[tuple[int, ...]], own: Sequence[Any]) -> Iterator[set[Any]]:
+        return ({own[polygon] for polygon in point} for point in holders)
+
+    same = [
+        link
+        for link in links
+        if list(trucks_along(now[link], teams[0])) == list(trucks_along(then[link], teams[1]))
+    ]
+    return _sprayers(network, same, kept) if same else {}
+
+
+def _corners(shapes: list[Any]) -> set[complex]:
+    return set((shapely.get_coordinates(shapes).round(6) @ (1, 1j)).tolist())
+
+
+def _sprayers(network: RoadNetwork, links: list[int], kept: Division) -> dict[int, Team]:
+    kerb = along_the_kerb(network.link_lines(links), SPACING_M, network.keeps_left)
+    legs = Lines(network.flat.metres(np.array([line for line, _ in kept.sprayed])))
+    near = nearest_on_streets(kerb, legs, network.all_sides)
+    found = defaultdict(set)
+    for index, leg in np.unique(
+        np.column_stack([kerb.line[near.point], near.line]), axis=0
+    ).tolist():
+        found[links[index]].add(kept.sprayed[leg][1])
+    return {link: frozenset(found[link]) for link in links}

@@ -1,14 +1,21 @@
 """Which edges lie in the district. One that crosses the boundary is cut there."""
 
-from typing import Any
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from carp_gis._network.roads import NEAR_NODE_M, RoadNetwork
+from carp_gis._network.roads import NEAR_NODE_M, UNIT_M, RoadNetwork
 from carp_gis._sources.outline_limits import thinned
 
 ON_BOUNDARY_M = 2.0  # a street this near to the boundary forms it
+
+
+class _Crossing(NamedTuple):
+    spans: list[tuple[float, float]]  # of an edge that lie inside, in metres from its start
+    length: float
 
 
 class _Cutter:
@@ -30,31 +37,55 @@ class _Cutter:
         return stretches[shapely.intersects(self.area, segment.interpolate(stretches.mean(axis=1)))]
 
 
-def mark_inside(network: RoadNetwork, area: Any) -> None:
-    exact = thinned(network.flat.metres(area))
-    loose = exact.buffer(ON_BOUNDARY_M, quad_segs=2)
-    shapely.prepare([exact, loose])
-    edges = np.array(
-        [i for i, e in enumerate(network.edges) if any(r and r.spray for r in e.roads)]
-    )
-    if not len(edges):
-        return
-    lines = network.lines(edges.tolist())
-    covered = shapely.covers(loose, lines)
-    for index in edges[covered]:
-        network.edges[index].inside = True
-    crossing = ~covered & shapely.intersects(loose, lines)
-    cutters = _Cutter(exact), _Cutter(loose)
-    spans = {
-        int(index): _spans(line, *cutters)
-        for index, line in zip(edges[crossing], lines[crossing], strict=True)
-    }
-    lengths = dict(zip(edges[crossing].tolist(), shapely.length(lines[crossing]), strict=True))
-    cuts = {i: [end / lengths[i] for span in parts for end in span] for i, parts in spans.items()}
-    for index, pieces in network.split_into_parts(cuts).items():
-        for piece, share in pieces:
-            middle = share * lengths[index]
-            network.edges[piece].inside = any(start <= middle <= end for start, end in spans[index])
+class Boundary:
+    def __init__(self, network: RoadNetwork, area: Any) -> None:
+        self._network = network
+        self._exact = thinned(network.flat.metres(area))
+        self._loose = self._exact.buffer(ON_BOUNDARY_M, quad_segs=2)
+        shapely.prepare([self._exact, self._loose])
+
+    @cached_property
+    def _cutters(self) -> tuple[_Cutter, _Cutter]:
+        return _Cutter(self._exact), _Cutter(self._loose)
+
+    def touches(self, shape: Any) -> bool:
+        """The shape is in metres."""
+        return bool(self._loose.intersects(shape if shape.is_valid else shape.envelope))
+
+    def _sort(self, edges: list[int]) -> tuple[list[int], dict[int, _Crossing]]:
+        """The edges that lie wholly inside, and those that cross the boundary."""
+        if not edges:
+            return [], {}
+        lines, numbers = self._network.lines(edges), np.array(edges)
+        covered = shapely.covers(self._loose, lines)
+        crossing = ~covered & shapely.intersects(self._loose, lines)
+        return numbers[covered].tolist(), {
+            int(edge): _Crossing(_spans(line, *self._cutters), line.length)
+            for edge, line in zip(numbers[crossing], lines[crossing], strict=True)
+        }
+
+    def lengths_inside(self, edges: Collection[int]) -> dict[int, float]:
+        """In metres."""
+        covered, crossing = self._sort(sorted(edges))
+        lengths = dict.fromkeys(edges, 0.0)
+        lengths |= {edge: self._network.edges[edge].length * UNIT_M for edge in covered}
+        return lengths | {e: sum(b - a for a, b in own.spans) for e, own in crossing.items()}
+
+    def mark_inside(self) -> None:
+        """Of the edges that are to be sprayed."""
+        network = self._network
+        wet = [i for i, edge in enumerate(network.edges) if any(r and r.spray for r in edge.roads)]
+        covered, crossing = self._sort(wet)
+        for index in covered:
+            network.edges[index].inside = True
+        cuts = {
+            index: [end / length for span in spans for end in span]
+            for index, (spans, length) in crossing.items()
+        }
+        for index, pieces in network.split_into_parts(cuts).items():
+            spans, length = crossing[index]
+            for piece, share in pieces:
+                network.edges[piece].inside = any(a <= share * length <= b for a, b in spans)
 
 
 def _spans(line: Any, exact: _Cutter, loose: _Cutter) -> list[tuple[float, float]]:

@@ -10,7 +10,6 @@ import shapely
 
 from carp_gis._network import reasons, rules
 from carp_gis._network.driving_side import driving_side
-from carp_gis._network.office_lists import apply_lists
 from carp_gis._network.restrictions import Ban, Step, read_bans
 from carp_gis._network.roads import Edge, RoadNetwork, measure_edges
 from carp_gis._network.selection import Choice, Road, Sides, choice_of, classify
@@ -41,7 +40,7 @@ def build_network(district: District, settings: Settings, size: Size) -> RoadNet
     inputs = data, district.region, latitude, choice_of(settings, district.changes.streets, size)
     layout = remembered(cache_folder(settings), partial(_lay_out, *inputs), inputs)
     side = layout.traffic_keeps if settings.driving_side == "auto" else settings.driving_side
-    network = RoadNetwork(
+    return RoadNetwork(
         edges=layout.edges,
         bans=layout.bans,
         barriers=layout.barriers,
@@ -54,8 +53,6 @@ def build_network(district: District, settings: Settings, size: Size) -> RoadNet
         traffic_keeps=layout.traffic_keeps,
         keeps_left=side == "left",
     )
-    apply_lists(network, district)
-    return network
 
 
 def _lay_out(data: MapData, region: Any, latitude: float, choice: Choice) -> _Layout:
@@ -117,6 +114,8 @@ def _cut_off_ends(
 
 def _merge_twins(data: MapData, ways: dict[int, Way]) -> dict[int, int]:
     """Each node's vertex. Two nodes at one spot and on one level are one junction, drawn twice."""
+    if data.exact_junctions:
+        return {node: node for way in ways.values() for node in way.nodes}
     vertex_of: dict[int, int] = {}
     first: dict[tuple[XY, str], int] = {}
     for ident in sorted(ways):

@@ -12,7 +12,9 @@ _OTHERS = {
     "agricultural", "forestry", "customers", "customer", "disabled", "doctor", "emergency", "hazmat",
     "permit", "permit_holder", "private", "psv", "bus", "taxi", "residents", "trailer", "caravan",
 }  # fmt: skip
-_COMPARISON = re.compile(r"(?:max)?(weight|height|width|length)(?:rating)?\s*([<>]=?|=)\s*(.+)")
+_COMPARISON = re.compile(
+    r"(?:max)?(weight|height|width|length|axleload)(?:rating)?\s*([<>]=?|=)\s*(.+)"
+)
 _COMPARE = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq}  # fmt: skip
 
 
@@ -52,8 +54,9 @@ def _words(term: str) -> set[str]:
 def _settled(term: str, size: Size) -> bool | None:
     """Whether the term holds for the truck, or None if that depends on when or why it comes."""
     if match := _COMPARISON.fullmatch(term):
-        limit = figure_of(match[1], match[3])
-        return None if limit is None else _COMPARE[match[2]](getattr(size, match[1]), limit)
+        dimension = match[1].replace("axleload", "axle_load")
+        limit = figure_of(dimension, match[3])
+        return None if limit is None else _COMPARE[match[2]](getattr(size, dimension), limit)
     if term in ("24/7", "00:00-24:00"):
         return True
     return False if {word.partition(":")[0] for word in _words(term)} <= _OTHERS else None

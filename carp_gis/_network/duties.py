@@ -10,18 +10,15 @@ from carp_gis._model.claims import Claims
 from carp_gis._model.instance import Truck
 from carp_gis._model.week import Slot, Week
 from carp_gis._network.arcs import Task
+from carp_gis._network.fleet import trucks_of
 from carp_gis._network.roads import RoadNetwork
-from carp_gis._network.selection import Duty
 from carp_gis._network.timetables import lies_within, need_of, slots_for, timetables_of
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES, range_text
 from carp_gis._sources.fleet import Vehicle
+from carp_gis._sources.street_rules import StreetRule
 
-
-def duty_of(network: RoadNetwork, task: Task) -> Duty:
-    road = network.road(task.links[0])
-    assert road
-    return road.duty
+SHIFT_MARGIN_S = 2.0  # lengths are rounded to UNIT_M, and no day may pass its shift by that
 
 
 def street_of(network: RoadNetwork, task: Task) -> str:
@@ -34,11 +31,10 @@ def with_passes(
     network: RoadNetwork, sides: list[Task], settings: Settings, notes: list[str]
 ) -> tuple[list[Task], Week | None]:
     """A task for each pass of each side."""
-    duties = [duty_of(network, side) for side in sides]
-    examples = dict(zip(reversed(duties), reversed(sides), strict=True))
-    _note_what_is_unused(list(examples), settings, notes)
     if not settings.is_week:
         return sides, None
+    duties = [side.duty for side in sides]
+    examples = dict(zip(reversed(duties), reversed(sides), strict=True))
     need = {d: need_of(d, street_of(network, side), settings) for d, side in examples.items()}
     kinds = sorted(set(need.values()))
     slots = slots_for(kinds, settings)
@@ -56,20 +52,20 @@ def with_passes(
     return tasks, Week(slots, timetables, np.repeat(kind, passes), balance)
 
 
-def _note_what_is_unused(duties: list[Duty], settings: Settings, notes: list[str]) -> None:
+def note_what_is_unused(rules: list[StreetRule], settings: Settings, notes: list[str]) -> None:
     unused = {
         "days and per_week need --days": not settings.days
-        and any(duty.days or duty.per_week for duty in duties),
-        "hours need --periods": not settings.periods and any(duty.hours for duty in duties),
+        and any(rule.days or rule.per_week for rule in rules),
+        "hours need --periods": not settings.periods and any(rule.hours for rule in rules),
         "passes need --periods": not settings.is_week
-        and any((duty.passes or 1) > 1 for duty in duties),
+        and any((rule.passes or 1) > 1 for rule in rules),
     }
     if found := [text for text, applies in unused.items() if applies]:
         notes.append(f"Not used from the street table: {'; '.join(found)}.")
 
 
-def claims_on(network: RoadNetwork, tasks: list[Task], week: Week | None) -> Claims | None:
-    duties = [duty_of(network, task) for task in tasks]
+def claims_on(tasks: list[Task], week: Week | None) -> Claims | None:
+    duties = [task.duty for task in tasks]
     teams = tuple(dict.fromkeys(duty.trucks for duty in duties if duty.trucks))
     if not (week or teams or any(duty.max_tank_l for duty in duties)):
         return None
@@ -82,18 +78,28 @@ def claims_on(network: RoadNetwork, tasks: list[Task], week: Week | None) -> Cla
     )
 
 
-def shifts_in(
+def shifts_of(
+    fleet: Sequence[Vehicle], homes: Sequence[int], week: Week | None, settings: Settings
+) -> tuple[Truck, ...]:
+    """The problem's trucks."""
+    trucks = trucks_of(fleet, homes)
+    if week:
+        trucks = tuple(_shifts_in(week.slots, trucks, fleet, settings))
+    return tuple(replace(t, shift_s=t.shift_s and t.shift_s - SHIFT_MARGIN_S) for t in trucks)
+
+
+def _shifts_in(
     slots: Sequence[Slot], trucks: Sequence[Truck], fleet: Sequence[Vehicle], settings: Settings
 ) -> Iterator[Truck]:
     """Each truck once for each slot in which it may work."""
     for truck, vehicle in zip(trucks, fleet, strict=True):
-        lengths = _working_time(vehicle, settings)
+        lengths = working_time(vehicle, settings)
         for index, slot in enumerate(slots):
             if slot.period in lengths:
                 yield replace(truck, slot=index, shift_s=lengths[slot.period])
 
 
-def _working_time(vehicle: Vehicle, settings: Settings) -> dict[int, float | None]:
+def working_time(vehicle: Vehicle, settings: Settings) -> dict[int, float | None]:
     """By period. A shift by the clock has the periods within it; any other, the first hours."""
     if not settings.periods:
         return {0: vehicle.shift_s}

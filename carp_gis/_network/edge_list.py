@@ -19,6 +19,7 @@ class Abstract:
     problem: Problem
     vertices: list[str]  # the names of the graph's nodes
     edges: EdgeList
+    fleet: list[Vehicle]
 
 
 def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
@@ -34,7 +35,7 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
     refuse_too_many(len(tasks))
 
     if settings.fleet is None and edges.capacity is not None:
-        fleet = [Vehicle("T1", edges.capacity, None, settings.shift)]
+        fleet = [Vehicle("T1", edges.capacity, None, settings.shift, has_usual_shift=True)]
     else:
         fleet = read_fleet(settings)
     first = edges.depot or ("1" if "1" in node else vertices[0])
@@ -61,7 +62,7 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
         **working_rules(settings),
     )
     _check_tasks(problem, tasks, edges.source)
-    return Abstract(problem, vertices, edges)
+    return Abstract(problem, vertices, edges, fleet)
 
 
 def _vertices(

@@ -1,7 +1,8 @@
 """A district as a directed capacitated arc routing problem."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,23 +20,30 @@ from carp_gis._network.arcs import (
     spots_along,
     water_l,
 )
-from carp_gis._network.assignments import mark_assigned
-from carp_gis._network.boundary import mark_inside
+from carp_gis._network.assignments import Division, mark_assigned
+from carp_gis._network.boundary import Boundary
 from carp_gis._network.build import build_network
+from carp_gis._network.closures import apply_closures
 from carp_gis._network.drive_graph import GraphBuilder
-from carp_gis._network.fleet import trucks_of, working_rules
+from carp_gis._network.fleet import working_rules
 from carp_gis._network.move_weights import MoveWeights
+from carp_gis._network.office_lists import apply_streets
 from carp_gis._network.roads import UNIT_M, RoadNetwork
-from carp_gis._network.size import Size, say_what_is_assumed, truck_size
+from carp_gis._network.size import Size, remark_on_size, truck_size
 from carp_gis._network.stations import place_stations, position
 from carp_gis._network.timetables import check_options
 from carp_gis._network.turns import Turns
 from carp_gis._progress import quietly, say, stage
-from carp_gis._settings import Settings
+from carp_gis._settings import EXPRESSWAY, Settings, classes_named, roads_as_typed
 from carp_gis._sources.district import District, widened
 from carp_gis._sources.mapdata import XY
 
-SHIFT_MARGIN_S = 2.0  # lengths are rounded to UNIT_M, and no day may pass its shift by that
+
+class Earlier(NamedTuple):
+    """What a kept plan means for today's arcs."""
+
+    breaks: Sequence[XY] = ()  # no arc runs through these points
+    division: Callable[[], Division] | None = None
 
 
 @dataclass(frozen=True)
@@ -61,11 +69,20 @@ class Reduction:
         return duties.street_of(self.network, self.tasks[task])
 
 
-def reduce_district(district: District, settings: Settings, breaks: Sequence[XY] = ()) -> Reduction:
-    """No arc runs through a point in `breaks`. Where the margin is all that cuts sides off, as on
-    a flyover with far exits, it is widened once."""
+def reduce_district(
+    district: District, settings: Settings, earlier: Earlier | None = None
+) -> Reduction:
+    """The district's notes then say what became of every row and feature of the inputs."""
     check_options(settings)
-    first = _reduce(replace(district, notes=district.notes.copy(), unmatched=[]), settings, breaks)
+    reduction = _reduce_with_margin(district, settings, earlier or Earlier())
+    reduction.district.notes.extend(district.ledger.close())
+    return reduction
+
+
+def _reduce_with_margin(district: District, settings: Settings, earlier: Earlier) -> Reduction:
+    """Where the margin is all that cuts sides off, as on a flyover with far exits, it is widened
+    once."""
+    first = _reduce(replace(district, notes=district.notes.copy()), settings, earlier)
     if not first.wants_margin:
         return first
     say("Some streets lead out beyond the margin round the district, so it is widened once.")
@@ -75,37 +92,71 @@ def reduce_district(district: District, settings: Settings, breaks: Sequence[XY]
         first.district.notes.append(f"A wider margin might reach more streets, but: {error}")
         return first
     with quietly():
-        return _reduce(wider, settings, breaks)
+        return _reduce(wider, settings, earlier)
 
 
-def _roads(district: District, settings: Settings, size: Size) -> RoadNetwork:
+def _roads(district: District, settings: Settings, size: Size, earlier: Earlier) -> RoadNetwork:
     network = build_network(district, settings, size)
-    mark_inside(network, district.area)
+    boundary = Boundary(network, district.area)
+    # Closures come first: they reach from junction to junction, and the street table cuts edges.
+    apply_closures(network, district.changes.closed, boundary, size)
+    listed = apply_streets(network, district.changes.streets, boundary, settings)
+    _note_expressways(network, boundary, listed, settings, district.notes)
+    boundary.mark_inside()
     if not (wanted := len(network.wanted_links())):
-        raise InputError(
-            f"{district.name} has no main roads or other chosen streets to spray. "
-            "Check the area, or choose more road classes with --roads."
-        )
+        raise _nothing_to_spray(district, settings)
     refuse_too_many(wanted)
     if network.skipped_restrictions:
         district.notes.append(
             "Turn restrictions skipped as malformed or cut off by the edge of the map: "
             f"{network.skipped_restrictions}."
         )
-    mark_assigned(network, district)
+    mark_assigned(network, district, boundary, earlier.division)
     return network
 
 
-def _reduce(district: District, settings: Settings, breaks: Sequence[XY]) -> Reduction:
+def _note_expressways(
+    network: RoadNetwork, boundary: Boundary, listed: set[int], settings: Settings, notes: list[str]
+) -> None:
+    """Say how much is left dry only because it is an expressway."""
+    links = [
+        2 * index + against
+        for index, edge in enumerate(network.edges)
+        for against, road in enumerate(edge.roads)
+        if road and road.kind == EXPRESSWAY and not (road.spray or road.tunnel)
+        if network.names.ways[road.way].tags["highway"] in settings.roads
+    ]
+    links = [link for link in links if link not in listed]
+    inside = boundary.lengths_inside({link >> 1 for link in links})
+    if length_m := sum(inside[link >> 1] for link in links):
+        classes = [name for name in roads_as_typed(settings.roads) if not name.endswith("_link")]
+        notes.append(
+            f"Expressways (motorroad=yes) and their ramps are not sprayed, which leaves out "
+            f"{length_m / 1000:,.1f} km. To spray them, give --roads {','.join(classes)},expressway."
+        )
+
+
+def _nothing_to_spray(district: District, settings: Settings) -> InputError:
+    has_all = set(classes_named(["all"])) <= set(settings.roads) or not district.data.from_osm
+    more = "" if has_all else ", or choose more road classes with --roads"
+    lines = [
+        f"{district.name} has no main roads or other chosen streets to spray. Check the area{more}.",
+        *(note for note in district.notes if "--roads" in note),
+        *district.ledger.summary(),
+    ]
+    return InputError("\n".join(lines))
+
+
+def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reduction:
     with stage("roads") as report:
         tanks = [truck.tank_l for truck in district.fleet]
-        size, limit_l = truck_size(settings, tanks), largest_arc_l(tanks)
-        say_what_is_assumed(settings, size)
-        network = _roads(district, settings, size)
+        size, limit_l = truck_size(settings, district.fleet), largest_arc_l(tanks)
+        remark_on_size(settings, district.fleet, size, district.notes)
+        network = _roads(district, settings, size, earlier)
         report(0.4)
         stations = place_stations(network, Turns(network), district)
         cut_long_edges(network, limit_l)
-        stops = {*stations.depots, *stations.refills, *cut_at(network, breaks)}
+        stops = {*stations.depots, *stations.refills, *cut_at(network, earlier.breaks)}
         turns = Turns(network)
         report(0.7)
 
@@ -122,13 +173,14 @@ def _reduce(district: District, settings: Settings, breaks: Sequence[XY]) -> Red
             raise InputError(
                 "No street to spray lies on a legal round trip from the depot. Move it."
             )
-        once = make_tasks(turns, sides, stops, limit_l, settings.oneway_passes)
+        once = make_tasks(turns, sides, stops, limit_l)
         tasks, week = duties.with_passes(network, once, settings, district.notes)
+        duties.note_what_is_unused(district.changes.streets, settings, district.notes)
         refuse_too_many(len(tasks))
 
         builder = GraphBuilder(turns, usable)
         positions = _add_stops(builder, tasks, depots, stations.refills + stations.hydrants)
-        trucks = _trucks(district, homes, week, settings)
+        trucks = duties.shifts_of(district.fleet, homes, week, settings)
         problem = replace(_problem(builder, tasks, trucks, week, settings), depots=len(depots))
         lost = np.flatnonzero(turns.links.wanted & ~served).tolist()
         return Reduction(
@@ -154,15 +206,6 @@ def _add_stops(
     return positions
 
 
-def _trucks(
-    district: District, homes: list[int], week: Week | None, settings: Settings
-) -> tuple[Truck, ...]:
-    trucks = trucks_of(district.fleet, homes)
-    if week:
-        trucks = tuple(duties.shifts_in(week.slots, trucks, district.fleet, settings))
-    return tuple(replace(t, shift_s=t.shift_s and t.shift_s - SHIFT_MARGIN_S) for t in trucks)
-
-
 def _problem(
     builder: GraphBuilder,
     tasks: list[Task],
@@ -182,7 +225,8 @@ def _problem(
         unit_m=UNIT_M,
         u_turn=weights.u_turn,
         opposite=np.array([number.get(backwards(task.links), -1) for task in tasks]),
-        claims=duties.claims_on(network, tasks, week),
+        side=np.array([number[task.links] for task in tasks]),
+        claims=duties.claims_on(tasks, week),
         week=week,
         spots=spots_along(network, tasks),
         territorial=settings.is_tidy,

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from carp_gis._network.matching import Lines
 from carp_gis._network.restrictions import Ban
 from carp_gis._network.selection import Road, Sides
 from carp_gis._network.street_names import StreetNames
@@ -93,7 +94,7 @@ class RoadNetwork:
         one, other = self.edges[link >> 1].roads
         if not (one and other and one.either and other.either):
             return False
-        return (one.rate, one.duty) == (other.rate, other.duty)
+        return (one.rate, one.duties) == (other.rate, other.duties)
 
     def wanted_links(self) -> list[int]:
         inside = (index for index, edge in enumerate(self.edges) if edge.inside)
@@ -105,6 +106,10 @@ class RoadNetwork:
 
     def link_lines(self, links: Sequence[int]) -> Any:
         return shapely.transform(lines_of([self.points(link) for link in links]), self.flat.of_xy)
+
+    def all_sides(self) -> Lines:
+        """Every road, in each direction in which it has traffic."""
+        return Lines(self.link_lines([x for x in range(2 * len(self.edges)) if self.road(x)]))
 
     def split_into_parts(
         self, cuts: Mapping[int, Sequence[float]], snap_m: float = NEAR_NODE_M

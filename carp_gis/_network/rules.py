@@ -21,6 +21,8 @@ _LIMITS = (
     ("height", ("maxheight", "maxheight:physical"), reasons.TOO_LOW),
     ("weight", ("maxweight", "maxweightrating"), reasons.TOO_HEAVY),
     ("width", ("maxwidth", "maxwidth:physical", "width"), reasons.TOO_NARROW),
+    ("length", ("maxlength",), reasons.TOO_LONG),
+    ("axle_load", ("maxaxleload",), reasons.AXLE_TOO_HEAVY),
 )
 # Only keys that start so bear on a verdict. Most ways have the same few, and share theirs.
 _RESTRICTING = (*MODES, "oneway", *(key for _, keys, _ in _LIMITS for key in keys))
@@ -150,18 +152,29 @@ def _changing_direction(tags: Tags, side: str, size: Size) -> Verdict:
 
 
 def _limits(tags: Tags, side: str, size: Size) -> Verdict:
+    """A node has no direction, so its limits for either one hold for both."""
     verdicts = [
-        _limit(tags, (key, f"{key}:{side}", f"{key}:hgv"), dimension, size, reason)
+        _limit(tags, variants, dimension, size, reason)
         for dimension, keys, reason in _LIMITS
         for key in keys
         if any(name.startswith(key) for name in tags)
+        for direction in ([side] if side else ["forward", "backward"])
+        for variants in _variants(tags, key, direction)
     ]
     return _strictest(FREE, *verdicts)
 
 
-def _limit(tags: Tags, keys: tuple[str, ...], dimension: str, size: Size, reason: str) -> Verdict:
-    """`keys` state one limit, the most specific last."""
+def _variants(tags: Tags, key: str, side: str) -> list[tuple[str, ...]]:
+    """The keys that state one limit, the most specific last. Of a limit for this direction and one
+    for lorries neither is more specific, so both hold."""
+    for_both = f"{key}:hgv:{side}", f"{key}:{side}:hgv"
+    variants: list[tuple[str, ...]] = [(key, f"{key}:{side}", f"{key}:hgv", *for_both)]
+    if f"{key}:{side}" in tags and f"{key}:hgv" in tags:
+        variants.append((key, f"{key}:{side}", *for_both))
+    return variants
 
+
+def _limit(tags: Tags, keys: tuple[str, ...], dimension: str, size: Size, reason: str) -> Verdict:
     def exceeded(value: str) -> bool:
         limits = (figure_of(dimension, part) for part in value.split(";"))
         return any(limit and limit < getattr(size, dimension) - 1e-9 for limit in limits)

@@ -11,12 +11,13 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from carp_gis._network.kerb import SLIVER_M, along_the_kerb
+from carp_gis._network.matching import Lines
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 
 NEARLY_MEETS_M = 35  # a cross street may end at a slip road, a square or a flyover's foot
 CARRIAGEWAYS_M = 50  # the farthest that they lie apart
 WIDEST_GAP_M = 250  # in a street's name, as across a roundabout
-SLIVER_M = 20
 
 
 class Span(NamedTuple):
@@ -135,6 +136,20 @@ class Street:
     def _is_divided(self) -> bool:
         roads = ((self.network.edges[span.edge].roads, span) for span in self.whole().spans)
         return len({span.onward == bool(r[0]) for r, span in roads if not (r[0] and r[1])}) > 1
+
+    @cached_property
+    def carriageways(self) -> set[int]:
+        """The one-way edges that have another beside them, for the traffic that goes the other way."""
+        network = self.network
+        edges = [edge for edge in self.edges if network.edges[edge].road.oneway]
+        if len(edges) < 2:
+            return set()
+        lines = network.link_lines([2 * edge + (network.road(2 * edge) is None) for edge in edges])
+        middles = along_the_kerb(lines, np.inf, network.keeps_left)
+        facing = Lines(lines).beside(
+            middles.centre, -middles.heading, CARRIAGEWAYS_M, directed=True
+        )
+        return {edges[index] for index in facing.point.tolist()}
 
     @cached_property
     def _oneways(self) -> tuple[np.ndarray, np.ndarray]:

@@ -5,25 +5,32 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from carp_gis._network import rules
+from carp_gis._network.expressways import classes_of
 from carp_gis._network.size import Size
 from carp_gis._network.street_names import StreetNames, split_off_section
 from carp_gis._settings import Settings
 from carp_gis._sources.mapdata import Tags
 from carp_gis._sources.own_columns import RATE_TAG, SPRAY_TAG
-from carp_gis._sources.street_lists import StreetRule
+from carp_gis._sources.street_rules import StreetRule
 
 
 @dataclass(frozen=True)
 class Duty:
-    """What the office asks of a side, beside its water. None leaves it to the options."""
+    """One job on a side. None leaves it to the options.
+
+    A side has several where its days have different hours, or a one-way's kerbs have a pass each.
+    """
 
     max_tank_l: float | None = None
     trucks: frozenset[str] | None = None
     passes: int | None = None
     per_week: int | None = None
-    days: tuple[int, ...] | None = None
+    days: tuple[int, ...] | None = None  # of the calendar
     hours: tuple[tuple[int, int], ...] | None = None
     priority: int | None = None
+
+
+_ONE_PASS = (Duty(),)
 
 
 class Road(NamedTuple):
@@ -31,7 +38,7 @@ class Road(NamedTuple):
 
     way: int
     name: str
-    kind: str  # its highway tag
+    kind: str  # its highway tag, or expressway
     oneway: bool
     roundabout: bool
     tunnel: bool
@@ -41,7 +48,7 @@ class Road(NamedTuple):
     spray: bool
     rate: float
     either: bool
-    duty: Duty = Duty()
+    duties: tuple[Duty, ...]
 
 
 Sides = tuple[Road | None, Road | None]  # along the way and against it
@@ -53,6 +60,7 @@ class Choice(NamedTuple):
     roads: list[str]
     litres_per_metre: float
     either: bool
+    oneway_passes: int
     size: Size
     streets: list[str]  # the table's names to spray
     ways: dict[int, bool | None]  # the table's ids, and whether to spray each
@@ -63,16 +71,19 @@ def choice_of(settings: Settings, listed: list[StreetRule], size: Size) -> Choic
         roads=sorted(settings.roads),
         litres_per_metre=settings.litres_per_metre,
         either=settings.sides == "either",
+        oneway_passes=settings.oneway_passes,
         size=size,
         streets=sorted({rule.street for rule in listed if rule.street and rule.spray}),
-        ways={rule.way: rule.spray for rule in listed if rule.way is not None},
+        ways={
+            rule.way: rule.spray for rule in listed if rule.way is not None and rule.shape is None
+        },
     )
 
 
 def classify(names: StreetNames, choice: Choice) -> dict[int, Sides]:
-    added = _ways_to_spray(names, choice)
+    added, classes = _ways_to_spray(names, choice), classes_of(names.ways)
     return {
-        ident: _sides(ident, way.tags, choice)
+        ident: _sides(ident, way.tags, classes[ident], choice)
         for ident, way in names.ways.items()
         if rules.is_through_road(way.tags) or ident in added
     }
@@ -87,9 +98,9 @@ def _ways_to_spray(names: StreetNames, choice: Choice) -> set[int]:
     return {way for way in by_name | choice.ways.keys() if choice.ways.get(way, True)}
 
 
-def is_sprayed(tags: Tags, roads: Collection[str]) -> bool:
+def is_sprayed(tags: Tags, kind: str, roads: Collection[str]) -> bool:
     """Before the street table has its say."""
-    chosen = tags[SPRAY_TAG] == "yes" if SPRAY_TAG in tags else tags["highway"] in roads
+    chosen = tags[SPRAY_TAG] == "yes" if SPRAY_TAG in tags else kind in roads
     return chosen and float(tags.get(RATE_TAG, 1)) > 0 and not rules.is_tunnel(tags)
 
 
@@ -97,22 +108,23 @@ def name_of(tags: Tags) -> str:
     return tags.get("name") or tags.get("ref", "")
 
 
-def _sides(way: int, tags: Tags, choice: Choice) -> Sides:
+def _sides(way: int, tags: Tags, kind: str, choice: Choice) -> Sides:
     along, against = rules.directions(tags)
     tunnel = rules.is_tunnel(tags)
     road = Road(
         way=way,
         name=name_of(tags),
-        kind=tags["highway"],
+        kind=kind,
         oneway=not (along and against),
         roundabout=rules.is_roundabout(tags),
         tunnel=tunnel,
         level=not tunnel and tags.get("bridge", "no") == "no",
         blocked=None,
         condition="",
-        spray=is_sprayed(tags, choice.roads),
+        spray=is_sprayed(tags, kind, choice.roads),
         rate=float(tags.get(RATE_TAG, choice.litres_per_metre)),
         either=choice.either,
+        duties=_ONE_PASS * (1 if along and against else choice.oneway_passes),
     )
 
     def one(side: str) -> Road:

@@ -11,6 +11,7 @@ from carp_gis._errors import InputError
 from carp_gis._network.roads import RoadNetwork
 from carp_gis._network.turns import Turns
 from carp_gis._progress import say
+from carp_gis._settings import EXPRESSWAY
 from carp_gis._sources.district import District
 from carp_gis._sources.mapdata import SCALE, XY, xy
 from carp_gis._values import Point
@@ -19,6 +20,7 @@ DEPOT_REACH_M = 500
 REFILL_REACH_M = 200
 HYDRANT_REACH_M = 30
 SNAP_M = 10.0
+_FAST_ROADS = ("motorway", EXPRESSWAY)  # on which no truck stops
 
 
 @dataclass(frozen=True)
@@ -80,13 +82,14 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District) -> St
     finder = _Finder(network, reach)
     depots = [finder.depot(point) for point in district.depots]
     default = [] if depots else [_central_junction(turns, max(work, key=work.__getitem__))]
-    refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p in district.refills]
-    if far := [str(p) for p, spot in zip(district.refills, refills, strict=True) if not spot]:
-        district.notes.append(
-            f"{len(far)} of the refill points are far from any usable road (over "
-            f"{REFILL_REACH_M} m) and not used: {'; '.join(far[:10])}{'; …' * (len(far) > 10)}. "
-            "Check that they are LAT,LON."
-        )
+    refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p, _ in district.refills]
+    for (point, origin), spot in zip(district.refills, refills, strict=True):
+        far = f"far from any usable road (over {REFILL_REACH_M} m), and is not used"
+        if spot:
+            origin.apply()
+        else:
+            origin.leave_out(f"it is {far}. Check that it is LAT,LON.")
+            origin.remark(f"its point {point} is {far}.")
     hydrants = _hydrants(finder, district) if district.hydrants else []
     groups = depots, [spot for spot in refills if spot], hydrants
     cuts: dict[int, list[float]] = {}
@@ -120,8 +123,8 @@ def _hydrants(finder: "_Finder", district: District) -> list[tuple[int, float]]:
 class _Finder:
     def __init__(self, network: RoadNetwork, reach: np.ndarray) -> None:
         self.network = network
-        kinds = [edge.road.kind for edge in network.edges]
-        self.edges = np.flatnonzero((reach > 0) & ~np.char.startswith(kinds, "motorway"))
+        is_fast = np.array([edge.road.kind.startswith(_FAST_ROADS) for edge in network.edges])
+        self.edges = np.flatnonzero((reach > 0) & ~is_fast)
         self.lines, self.reach = network.lines(self.edges.tolist()), reach[self.edges]
         self.level = np.array([network.edges[edge].road.level for edge in self.edges], bool)
         self.tree = shapely.STRtree(self.lines)
@@ -160,7 +163,7 @@ def _central_junction(turns: Turns, part: int) -> int:
         vertex = network.head(link)
         roads = [network.edges[out >> 1].road for out in turns.out[vertex]]
         awkward = any(
-            not r.level or r.roundabout or r.kind.startswith(("trunk", "motorway")) for r in roads
+            not r.level or r.roundabout or r.kind.startswith(("trunk", *_FAST_ROADS)) for r in roads
         )
         narrow = min(len(turns.leaving(vertex)), len(turns.arriving(vertex))) < 2
         barred = vertex in network.barriers or any(road.condition for road in roads)

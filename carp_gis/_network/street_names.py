@@ -18,8 +18,8 @@ _ALIKE = """st street saint san santa sao sankt str, av ave avenue avenida avd a
     expy expressway, fwy freeway, mt mount, ft fort, trl trail, wy way, aly alley, brg bridge,
     r rua rue, v via, vle viale, pza piazza plaza, cso corso, c calle, ул улица, пр проспект,
     n north, s south, e east, w west, ne northeast, nw northwest, se southeast, sw southwest,
-    1st first, 2nd second, 3rd third, 4th fourth, 5th fifth, 6th sixth, 7th seventh, 8th eighth,
-    9th ninth, 10th tenth, jr junior"""
+    1 first, 2 second, 3 third, 4 fourth, 5 fifth, 6 sixth, 7 seventh, 8 eighth, 9 ninth, 10 tenth,
+    11 eleventh, 12 twelfth, jr junior"""
 _SHORT = {word: group.split()[0] for group in _ALIKE.split(",") for word in group.split()}
 _BETWEEN = re.compile(r"\s+(?:to|and|until|bis)\s+|\s*(?:[-–—―~～→>/、,;&]+|至|到)\s*")
 _WITH_SECTION = re.compile(r"(.+?)\s*(?:\((.+)\)|(?::|\s(?:from|between)\s)(.+))", re.I)
@@ -37,6 +37,7 @@ def words_of(name: str) -> tuple[str, ...]:
     text = re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", letters)
     text = re.sub(r"(?<=\w)(strasse|str)\b", " st", text.replace("strasse", "str"))
     text = re.sub(r"(?<=[\u3400-\u9fff]) | (?=[\u3400-\u9fff])", "", text)
+    text = re.sub(r"\b0*(\d+)(?:st|nd|rd|th)?\b", r"\1", text)  # 02nd, 2nd and 2 are one
     return tuple(_SHORT.get(word, word) for word in re.split(r"[\s.,-]+", text) if word)
 
 

@@ -8,6 +8,7 @@ import shapely
 
 from carp_gis._network import rules
 from carp_gis._network.boundary import ON_BOUNDARY_M
+from carp_gis._network.expressways import classes_of
 from carp_gis._network.selection import is_sprayed, name_of
 from carp_gis._network.street_names import StreetNames, words_of
 from carp_gis._settings import Settings
@@ -24,8 +25,10 @@ def street_rows(district: District, settings: Settings) -> list[dict[str, Any]]:
     A way with no name has a row only if it is sprayed."""
     lengths, names = _lengths_inside(district), StreetNames(district.data.ways)
     tags = {way: district.data.ways[way].tags for way in lengths}
+    kinds = classes_of(district.data.ways)
     wet = {
-        way: rules.is_through_road(t) and is_sprayed(t, settings.roads) for way, t in tags.items()
+        way: rules.is_through_road(own) and is_sprayed(own, kinds[way], settings.roads)
+        for way, own in tags.items()
     }
     streets = defaultdict(list)
     for way in lengths:
@@ -35,7 +38,7 @@ def street_rows(district: District, settings: Settings) -> list[dict[str, Any]]:
     def row(ways: list[int], way: int | None, spray: bool) -> dict[str, Any]:
         classes: Counter[str] = Counter()
         for one in ways:
-            classes[tags[one]["highway"]] += round(lengths[one])
+            classes[kinds[one]] += round(lengths[one])
         return {
             "street": name_of(tags[ways[0]]),
             "way": way,
@@ -77,5 +80,6 @@ def _lengths_inside(district: District) -> dict[int, float]:
     shapely.prepare(area)
     crossing = shapely.intersects(area, lines) & ~shapely.covers(area, lines)
     lines[crossing] = shapely.intersection(lines[crossing], area)
+    crossing &= shapely.length(lines) > ON_BOUNDARY_M + 0.5  # and not only up to the boundary
     inside = crossing | shapely.covers(area, lines)
     return dict(zip(ways[inside].tolist(), shapely.length(lines[inside]).tolist(), strict=True))

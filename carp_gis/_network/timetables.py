@@ -20,6 +20,12 @@ class Need(NamedTuple):
     patterns: tuple[Days, ...]  # the sets of days to choose from
     periods: tuple[int, ...]
     passes: int
+    # By period: how many days after its working day it falls in the calendar. It is empty if the
+    # patterns are working days, as they are unless the side's periods lie on both sides of midnight.
+    lags: tuple[int, ...] = ()
+
+    def working_day(self, day: int, period: int) -> int:
+        return (day - self.lags[period]) % 7 if self.lags else day
 
 
 def working_days(settings: Settings) -> Days:
@@ -63,20 +69,59 @@ def need_of(duty: Duty, street: str, settings: Settings) -> Need:
             f"{street} is to have {passes} passes a day, each in another period, but it has only "
             f"{len(periods)}. Give more --periods, wider hours or fewer passes."
         )
+    if settings.days and duty.days and len(duty.days) < EVERY_DAY:
+        return _on_calendar_days(duty, Need((duty.days,), periods, passes), street, settings)
     return Need(_patterns(duty, street, settings), periods, passes)
+
+
+def _on_calendar_days(duty: Duty, need: Need, street: str, settings: Settings) -> Need:
+    """A row's Tuesday at 04:00 may be the end of Monday's working day."""
+    (days,), working = need.patterns, working_days(settings)
+    spans, hours = settings.periods or [(0, DAY_S)], duty.hours or [(0, DAY_S)]
+    lags = tuple(_lag(start, hours) for start, _ in spans)
+    within_the_day = tuple(p for p in need.periods if spans[p][1] <= (lags[p] + 1) * DAY_S)
+    if not duty.hours and len(within_the_day) >= need.passes:
+        need = need._replace(periods=within_the_day)
+    need = need._replace(lags=lags)
+    rotas = [need.periods] if need.passes == 1 else combinations(need.periods, need.passes)
+    fits = any if need.passes == 1 else all
+    off = min(
+        (
+            [day for day in days if not fits(need.working_day(day, p) in working for p in rota)]
+            for rota in rotas
+        ),
+        key=len,
+    )
+    if off:
+        lacking = sorted(
+            {need.working_day(day, p) for day in off for p in need.periods} - {*working}
+        )
+        names, wanted = (" and ".join(DAY_NAMES[day] for day in x) for x in (off, lacking))
+        whose = f", in the working day of {wanted}" if lacking != off else ""
+        raise InputError(
+            f"{street} is to be sprayed on {names}{whose}, which --days leaves out. "
+            "Add that to --days, or change the street's days."
+        )
+    if len({lags[period] for period in need.periods}) > 1:
+        return need
+    shifted = tuple(sorted(need.working_day(day, need.periods[0]) for day in days))
+    return need._replace(patterns=(shifted,), lags=())
+
+
+def _lag(start_s: int, hours: Sequence[tuple[int, int]]) -> int:
+    """Hours that run past midnight belong to the day on which they begin."""
+    lags = (
+        (start_s - first) // DAY_S
+        for first, last in hours
+        if (start_s - first) % DAY_S < last - first
+    )
+    return next(lags, 0)
 
 
 def _patterns(duty: Duty, street: str, settings: Settings) -> tuple[Days, ...]:
     days = working_days(settings)
-    if not settings.days or len(duty.days or ()) == EVERY_DAY or duty.per_week == EVERY_DAY:
+    if not settings.days or duty.days or duty.per_week == EVERY_DAY:
         return (days,)
-    if duty.days:
-        if off := [DAY_NAMES[day] for day in duty.days if day not in days]:
-            raise InputError(
-                f"{street} is to be sprayed on {' and '.join(off)}, which --days leaves out. "
-                "Add that to --days, or change the street's days."
-            )
-        return (duty.days,)
     if (count := duty.per_week or settings.per_week or len(days)) > len(days):
         raise InputError(
             f"{street} is to be sprayed on {count} days, but the week has {len(days)} working "
@@ -104,7 +149,10 @@ def evenly_spaced(days: Days, count: int) -> tuple[Days, ...]:
 
 def slots_for(needs: Sequence[Need], settings: Settings) -> tuple[Slot, ...]:
     """Days that no side can tell apart are planned once. Those with no work are left out."""
-    patterns = [pattern for need in needs for pattern in need.patterns]
+    patterns = [pattern for need in needs if not need.lags for pattern in need.patterns]
+    for need in (need for need in needs if need.lags):  # which tells each of its days apart
+        own = {need.working_day(day, p) for day in need.patterns[0] for p in need.periods}
+        patterns += [(day,) for day in own if day in working_days(settings)]
     alike: dict[tuple[bool, ...], list[int]] = {}
     for day in sorted({day for pattern in patterns for day in pattern}):
         alike.setdefault(tuple(day in pattern for pattern in patterns), []).append(day)
@@ -122,11 +170,13 @@ def timetables_of(need: Need, slots: Sequence[Slot]) -> np.ndarray:
     if need.passes > 1:
         rotas = [[(p,) for p in chosen] for chosen in combinations(need.periods, need.passes)]
     groups = list(dict.fromkeys(slot.days for slot in slots))
-    return np.array([
+    timetables = np.array([
         [
-            [slot.days == days and slot.period in periods for slot in slots]
-            for days in groups if days[0] in pattern
+            [s.period in periods and s.days[0] == need.working_day(day, s.period) for s in slots]
+            for day in (pattern if need.lags else [days[0] for days in groups if days[0] in pattern])
             for periods in rota
         ]
         for pattern, rota in product(need.patterns, rotas)
     ])  # fmt: skip
+    has_a_slot = np.asarray(timetables.any(axis=2))
+    return np.asarray(timetables[has_a_slot.all(axis=1)])

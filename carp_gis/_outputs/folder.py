@@ -4,6 +4,9 @@ The files are written to a draft inside the folder. One rename marks the draft a
 they are moved into place; whoever opens the folder next finishes moves that were cut short. On
 Linux a clone of the old folder stands in during the moves, so that even other programs see only
 whole plans.
+
+On Windows a virus scanner or an indexer may hold a new file for a moment. So each rename is tried
+again, and a finished draft is never thrown away because one is refused.
 """
 
 import ctypes
@@ -13,10 +16,12 @@ import os
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count, islice
 from pathlib import Path
+from typing import Any
 
 import platformdirs
 from filelock import FileLock
@@ -36,6 +41,15 @@ from carp_gis._progress import say
 
 DRAFT, READY = ".carp-gis-draft", ".carp-gis-ready"
 MOST_CLONED = 5000
+PAUSES_S = (0.05, 0.15, 0.3, 0.5, 1.0)  # between tries
+
+
+def _patiently(action: Callable[..., Any], *arguments: Any) -> Any:
+    for pause_s in PAUSES_S:
+        with suppress(PermissionError):
+            return action(*arguments)
+        time.sleep(pause_s)
+    return action(*arguments)
 
 
 def check_writable(folder: Path) -> None:
@@ -58,7 +72,7 @@ def _check_movable(folder: Path, names: set[str]) -> None:
     for name in sorted(names):
         for path in (folder / file for file in (name, *companions(name))):
             with suppress(FileNotFoundError):
-                path.replace(path)
+                _patiently(path.replace, path)
 
 
 @contextmanager
@@ -67,10 +81,13 @@ def _explained(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = ": ".join(str(part) for part in (error.strerror or error, error.filename) if part)
-        raise CarpGisError(
-            f"The plan cannot be written to {folder} ({cause}). "
-            "Free some space, close the programs that have its files open, or change --out."
-        ) from error
+        remedy = "Free some space, close the programs that have its files open, or change --out."
+        for waiting in (path for path in (folder / DRAFT, folder / READY) if _is_whole(path)):
+            remedy = (
+                f"The finished plan is kept in {waiting}: close the programs that have the folder's "
+                f'files open, and carp-gis render "{folder}" will put it in place.'
+            )
+        raise CarpGisError(f"The plan cannot be written to {folder} ({cause}). {remedy}") from error
 
 
 @contextmanager
@@ -108,39 +125,55 @@ def replace_plan(folder: Path, write: Callable[[Path], None]) -> None:
                 draft.mkdir()
                 write(draft)
                 _flush(draft)
-                _check_movable(folder, listed_files(folder) | listed_files(draft))
-                with _stand_in(folder) as real:
-                    (real / DRAFT).rename(real / READY)
-                    _finish(real, folder)
-            finally:
+            except BaseException:
                 shutil.rmtree(draft, ignore_errors=True)
+                raise
+            _put_in_place(folder)
+
+
+def _put_in_place(folder: Path) -> None:
+    _check_movable(folder, listed_files(folder) | listed_files(folder / DRAFT))
+    with _stand_in(folder) as real:
+        _patiently((real / DRAFT).rename, real / READY)
+        _finish(real, folder)
 
 
 def _remove(path: Path) -> None:
     if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
+        _patiently(shutil.rmtree, path)
     else:
         path.unlink(missing_ok=True)
 
 
 def _flush(draft: Path) -> None:
     for name in listed_files(draft):
-        with (draft / name).open("r+b") as file:
+        # A file that a scanner holds is whole, and the system writes it out soon enough.
+        with suppress(PermissionError), (draft / name).open("r+b") as file:
             os.fsync(file.fileno())
 
 
 def _recover(folder: Path) -> None:
-    """Finish the moves of a run that was cut short, unless what it left is damaged."""
-    ready = folder / READY
-    if not os.path.lexists(ready):
-        return
-    names = set() if ready.is_symlink() else listed_files(ready)
-    # The files are moved in order, so those that have gone are the first.
-    waiting = [(ready / name).is_file() for name in _in_order(names)]
-    if INDEX in names and waiting == sorted(waiting) and not altered_files(ready):
+    """Finish the moves of a run that was cut short or refused, unless what it left is damaged."""
+    ready, draft = folder / READY, folder / DRAFT
+    if _is_whole(ready):
         _finish(folder, folder)
-    else:
+    elif os.path.lexists(ready):
         _remove(ready)
+    if _is_whole(draft):
+        with suppress(PermissionError):  # then the old plan is still whole, and stays for now
+            _check_movable(folder, listed_files(folder) | listed_files(draft))
+            draft.rename(ready)
+        if os.path.lexists(ready):
+            _finish(folder, folder)
+
+
+def _is_whole(waiting: Path) -> bool:
+    """Whether it holds a plan, or all that is not yet moved of one that is ready."""
+    names = set() if waiting.is_symlink() else listed_files(waiting)
+    # The files are moved in order, so those that have gone are the first.
+    present = [(waiting / name).is_file() for name in _in_order(names)]
+    is_complete = present == sorted(present) if waiting.name == READY else all(present)
+    return INDEX in names and is_complete and not altered_files(waiting)
 
 
 def _in_order(names: set[str]) -> list[str]:
@@ -159,12 +192,12 @@ def _finish(folder: Path, known_as: Path) -> None:
         path, successor = folder / name, ready / name
         if name in untouched:
             if name not in new:
-                path.unlink()
+                _patiently(path.unlink)
         elif os.path.lexists(path) and not (name in old and _is_same(path, successor)):
             why = "may have been edited" if name in old else "is not part of a plan"
             say(f"{known_as / name} {why}, so it is kept as {_keep(path).name}.")
         for beside in companions(name):
-            (folder / beside).unlink(missing_ok=True)
+            _patiently((folder / beside).unlink, True)
 
     # The stale ones first, since on some systems two names that differ in letter case are one.
     for name in sorted(old - new):
@@ -173,13 +206,15 @@ def _finish(folder: Path, known_as: Path) -> None:
     for name in _in_order(waiting):
         make_way(name)
         (folder / name).parent.mkdir(exist_ok=True)
-        (ready / name).replace(folder / name)
-    shutil.rmtree(ready)
+        _patiently((ready / name).replace, folder / name)
+    shutil.rmtree(ready, ignore_errors=True)  # it is empty, and the next run clears it away
 
 
 def _is_same(path: Path, other: Path) -> bool:
     plain = path.is_file() and other.is_file() and not companions(path.name)
-    return plain and filecmp.cmp(path, other, shallow=False)
+    with suppress(PermissionError):
+        return plain and filecmp.cmp(path, other, shallow=False)
+    return False
 
 
 def _keep(path: Path) -> Path:
@@ -192,10 +227,10 @@ def _keep(path: Path) -> Path:
     )
     if any(path.with_name(beside).exists() for beside in companions(path.name)):
         absorb_log(path)
-    path.rename(kept)
+    _patiently(path.rename, kept)
     for beside, renamed in zip(companions(path.name), companions(kept.name), strict=True):
         with suppress(FileNotFoundError):
-            path.with_name(beside).rename(path.with_name(renamed))
+            _patiently(path.with_name(beside).rename, path.with_name(renamed))
     return kept
 
 

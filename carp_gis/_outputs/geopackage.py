@@ -8,7 +8,8 @@ import sqlite3
 import tempfile
 from contextlib import closing, suppress
 from datetime import datetime
-from pathlib import Path
+from pathlib import Path, PurePath
+from urllib.parse import quote
 
 from carp_gis._outputs.tables import layer
 from carp_gis._routes.record import Record
@@ -20,6 +21,7 @@ LAYERS = {
     "depots": "Point",
     "territories": "MultiPolygon",
 }
+UNREADABLE = "unreadable"  # in place of a digest
 _NEARLY_FULL = 32 * 2**20  # free bytes; SQLite gives back the space of a write that failed
 _BOOKKEEPING = ("rtree_", "sqlite_", "gpkg_contents", "gpkg_ogr_contents")
 
@@ -66,7 +68,13 @@ def _write_layers(record: Record, path: Path) -> None:
 
 
 def _open(path: Path, how: str) -> closing[sqlite3.Connection]:
-    return closing(sqlite3.connect(f"{path.absolute().as_uri()}?{how}", timeout=2, uri=True))
+    return closing(sqlite3.connect(f"{sqlite_uri(path.absolute())}?{how}", timeout=2, uri=True))
+
+
+def sqlite_uri(path: PurePath) -> str:
+    """SQLite takes no host in a URI, so a Windows share goes in the path: file:////server/share."""
+    text = path.as_posix()
+    return f"file://{'/' * (not text.startswith('/'))}{quote(os.fsencode(text), safe='/:')}"
 
 
 def content_digest(path: Path) -> str:
@@ -88,7 +96,7 @@ def content_digest(path: Path) -> str:
                     for row in database.execute(f'SELECT * FROM "{quoted}"'):
                         digest.update(repr(row).encode())
     except sqlite3.Error:
-        return "unreadable"
+        return UNREADABLE
     return digest.hexdigest()
 
 

@@ -64,7 +64,10 @@ def digest(path: Path) -> str:
     """Of what the file says, so that the same plan always has the same digests."""
     if path.suffix == ".gpkg":
         return geopackage.content_digest(path)
-    data = path.read_bytes()
+    try:
+        data = path.read_bytes()
+    except PermissionError:  # another program holds it
+        return geopackage.UNREADABLE
     if path.name == "map.html":
         data = re.sub(rb"_[0-9a-f]{32}\b", b"", data)  # folium's random ids
     elif path.name == INDEX:
@@ -88,19 +91,30 @@ def write_index(folder: Path, document: Mapping[str, Any], others: Collection[st
 
 
 def altered_files(folder: Path) -> set[str]:
-    """The listed files that are there, but not as their digests say."""
+    """The listed files that are known to differ from what their digests say."""
+    return {name for name, is_same in _compared(folder).items() if is_same is False}
+
+
+def _compared(folder: Path) -> dict[str, bool | None]:
+    """For each listed file that is there: whether it matches its digest. That is None, for not
+    known, if the file cannot be read now or could not when it was written."""
     digests = _index(folder).get("digests")
     if not isinstance(digests, dict):
-        return set()
+        return {}
     present = (name for name in listed_files(folder) if (folder / name).is_file())
-    return {name for name in present if digests.get(name) != digest(folder / name)}
+    pairs = {name: (digests.get(name), digest(folder / name)) for name in present}
+    return {
+        name: None if geopackage.UNREADABLE in pair else pair[0] == pair[1]
+        for name, pair in pairs.items()
+    }
 
 
 def untouched_files(folder: Path) -> set[str]:
-    """The plan's files that are known to be as it wrote them. Only these may be replaced."""
+    """The plan's files that are known to be as it wrote them. Only these may be replaced:
+    one that cannot be read counts as edited."""
     present = {name for name in listed_files(folder) if (folder / name).is_file()}
     if isinstance(_index(folder).get("digests"), dict):
-        return present - altered_files(folder)
+        return {name for name, is_same in _compared(folder).items() if is_same}
     return _untouched_by_time(folder, present) if present else set()
 
 

@@ -29,7 +29,7 @@ def sheet_files(record: Record) -> dict[str, str]:
 
     pages = {}
     for index, (truck, stem) in enumerate(zip(plan["trucks"], truck_files(record), strict=True)):
-        for day in record.days:
+        for day in record.days if truck["trips"] else ():  # a truck that stays idle has none
             trips = [
                 (view, maps_and_directions(twin))
                 for view, twin in zip(record.trips, record.twins, strict=True)

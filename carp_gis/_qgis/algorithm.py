@@ -24,7 +24,7 @@ _ROADS = "ROADS SPRAY_COLUMN ONEWAY_COLUMN NAME_COLUMN RATE_COLUMN"
 _RARE = "CLASSES CLOSED STYLE RATE TIME_LIMIT COMMAND"
 _HEADINGS = {
     "Trucks": "车辆数", "Longest day": "最长工时", "Driven km": "行驶里程（公里）", "Trips": "趟数",
-    "Fits the shift": "班次内可完成", "yes": "是", "no": "否",
+    "Fits the shift": "班次内可完成", "yes": "是", "no": "否", "Cannot spray": "无车可洒",
 }  # fmt: skip
 
 

@@ -24,7 +24,8 @@ _RIVALS = (("place", "area"), ("osm", "network"), ("time_limit", "iterations"))
 # A plan records these too, but they are about that run and that computer.
 _OF_ONE_RUN = ("out", "keep", "threads", "time_limit", "refresh", "quiet", "cache_dir")
 _FILE = re.compile(
-    r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb)(\|.*)?$", re.I
+    r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb)(\|.*)?$",
+    re.I,
 )
 
 
@@ -102,7 +103,9 @@ def options_of_plan(plan: dict[str, Any], folder: Path) -> Options:
         and not (name.endswith("_url") and os.environ.get(f"CARP_GIS_{name.upper()}"))
     }
     if options.get("truck_weight") == max(truck["tank_l"] for truck in plan["trucks"]) / 1000:
-        del options["truck_weight"]  # the default, which follows the fleet
+        del options["truck_weight"]  # the default, in a plan that does not list what it derived
+    for name in plan.get("derived", ()):  # these follow the fleet
+        options.pop(name, None)
     if "periods" in options:
         options.pop("start_time", None)
 

@@ -8,14 +8,14 @@ import shapely
 from shapely.ops import substring
 
 from carp_gis._network.arcs import OTHER_MAP_M
-from carp_gis._network.kerb import abreast, along_the_kerb
+from carp_gis._network.kerb import along_the_kerb
+from carp_gis._network.matching import Lines, nearest_on_streets
 from carp_gis._routes.features import Feature, feature, line_of
 from carp_gis._routes.record import Record, TripView
 from carp_gis._sources.geometry import lines_of
 from carp_gis._sources.mapdata import Flat
 
 SPACING_M = 10
-PARALLEL = 0.7
 
 
 def mark_changes(record: Record, old: Record) -> None:
@@ -83,16 +83,17 @@ def _wet(record: Record, flat: Flat) -> tuple[list[dict[str, Any]], np.ndarray]:
     )
 
 
+def _all_work(record: Record, flat: Flat) -> Lines:
+    """The sides that are sprayed, and those that should be."""
+    sides = [*(leg for leg in record.legs if leg["properties"]["spray"]), *record.unserved]
+    return Lines(flat.metres(lines_of([line_of(side) for side in sides])))
+
+
 def _moved(record: Record, old: Record, flat: Flat) -> list[Feature]:
     """The stretches that are sprayed by a truck that did not spray them before, and another did."""
     (legs, lines), (old_legs, old_lines) = _wet(record, flat), _wet(old, flat)
     kerb = along_the_kerb(lines, SPACING_M, False)
-    near = abreast(kerb, old_lines, OTHER_MAP_M)
-    near = near.only(near.cosine >= PARALLEL)
-    least = np.full(len(kerb.line), np.inf)
-    np.minimum.at(least, near.point, near.away_m)
-    is_same_map = np.mean(least < 0.1) > 0.5
-    near = near.only(near.away_m <= (0.5 if is_same_map else least[near.point] + 0.5))
+    near = nearest_on_streets(kerb, Lines(old_lines), lambda: _all_work(record, flat))
     trucks, old_trucks = (np.array([leg["truck"] for leg in some]) for some in (legs, old_legs))
     before = np.full(len(kerb.line), -1)
     before[near.point] = near.line

@@ -78,6 +78,10 @@ class Document(TypedDict):
     map_date: NotRequired[str | None]
     traffic_keeps: NotRequired[str | None]
     unmatched: NotRequired[list[str]]
+    derived: NotRequired[list[str]]  # the settings that were not given, but worked out
     week: NotRequired[WeekEntry]
     changes: NotRequired[Changes]
+    priorities: NotRequired[
+        list[list[float]]
+    ]  # with --partial: each, its metres sprayed and left out
     free_plan: NotRequired[FreePlan | None]

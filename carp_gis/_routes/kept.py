@@ -2,11 +2,15 @@
 newer map will do, and trucks by their ids."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import replace
+from functools import cache
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
 from carp_gis._errors import InputError
@@ -14,24 +18,26 @@ from carp_gis._model.instance import Problem, Solution, Trip
 from carp_gis._model.parts import chained, tasks_of
 from carp_gis._network import reasons
 from carp_gis._network.arcs import OTHER_MAP_M, task_lines
-from carp_gis._network.kerb import Abreast, Kerb, abreast, along_the_kerb
-from carp_gis._network.reduction import Reduction
+from carp_gis._network.assignments import Division
+from carp_gis._network.kerb import Kerb, along_the_kerb
+from carp_gis._network.matching import Abreast, Lines, nearest_on_streets
+from carp_gis._network.reduction import Earlier, Reduction
 from carp_gis._routes.features import Feature, line_of
 from carp_gis._routes.habits import Habits
 from carp_gis._routes.record import Record, TripView
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
 from carp_gis._solver.keeping import Kept
+from carp_gis._solver.shortfall import unservable
 from carp_gis._sources.district import District
 from carp_gis._sources.geometry import lines_of
-from carp_gis._sources.mapdata import XY, xy
+from carp_gis._sources.mapdata import xy
 
 SAME_DISTRICT = 0.3  # of the smaller area, in common
-PARALLEL = 0.7  # a cosine
-EXACT_M = 0.3
-ROUNDING_M = 0.02  # of stored coordinates
 SAME_STATION_M = 50
 LONG_WAY_ROUND_M = 300
+MOST_TIMETABLES = 5000  # of the choices that are tried for one side
+_TIME_SETTINGS = ("spray_speed", "dry_speed", "refill_time", "litres_per_metre", "refill", "depot")
 
 
 class _Pass(NamedTuple):
@@ -40,6 +46,11 @@ class _Pass(NamedTuple):
     view: int  # of its trips
     along_m: float  # from that trip's start to the arc's middle
     arc: int
+
+
+class _Job(NamedTuple):
+    tasks: list[int]  # one for each pass
+    timetables: np.ndarray  # [timetable, pass, slot]
 
 
 def check_same_district(old: Record, district: District, folder: str) -> None:
@@ -56,14 +67,20 @@ def check_same_district(old: Record, district: District, folder: str) -> None:
         )
 
 
-def breaks_of(old: Record) -> list[XY]:
-    """Where its spraying starts, stops or turns. Today's arcs must end there too."""
-    wet = (line_of(leg) for leg in old.legs if leg["properties"]["spray"])
-    return sorted({xy(*line[end]) for line in wet for end in (0, -1)})
+def as_earlier(old: Record) -> Earlier:
+    """Today's arcs must end where its spraying starts, stops or turns."""
+    wet = [leg for leg in old.legs if leg["properties"]["spray"]]
+
+    def with_trucks(features: list[Feature]) -> list[tuple[shapely.Geometry, str]]:
+        return [(shapely.geometry.shape(f["geometry"]), f["properties"]["truck"]) for f in features]
+
+    breaks = sorted({xy(*line_of(leg)[end]) for leg in wet for end in (0, -1)})
+    return Earlier(breaks, lambda: Division(with_trucks(old.territories), with_trucks(wet)))
 
 
-def recall(reduction: Reduction, old: Record, settings: Settings) -> tuple[Problem, Kept, Habits]:
-    """In a week the problem comes back with each side tied to the days that it had."""
+def recall(
+    reduction: Reduction, old: Record, settings: Settings, priority: np.ndarray | None
+) -> tuple[Kept, Habits]:
     problem, views = reduction.problem, old.trips
     entries = _entries(problem, views)
     middles = along_the_kerb(task_lines(reduction.network, reduction.tasks), np.inf, False)
@@ -95,12 +112,17 @@ def recall(reduction: Reduction, old: Record, settings: Settings) -> tuple[Probl
     trips: Solution = [chained(truck, day) for truck, day in zip(problem.trucks, days, strict=True)]
     trips = [day if all(problem.figures(t).drivable for t in day) else [] for day in trips]
     touched |= {trip for day in trips for trip in day} - intact
+    left_out, same_fleet = (
+        _left_out(reduction, old, middles),
+        _is_same_fleet(reduction, old, settings),
+    )
     kept = Kept(
         trips, frozenset(intact), frozenset(touched), _usual(problem, chosen, passes, views),
-        _left_out(reduction, old, middles), _is_same_fleet(reduction, old, settings),
-        _unevenness(old, settings),
+        left_out, same_fleet, _unevenness(old, settings),
+        problem.claims.slots if problem.week and problem.claims else None,
+        same_fleet and _has_same_limits(reduction, old, settings, priority, left_out),
     )  # fmt: skip
-    return problem, kept, habits
+    return kept, habits
 
 
 def _slot(problem: Problem, view: TripView) -> int:
@@ -120,21 +142,15 @@ def _entries(problem: Problem, views: list[TripView]) -> list[int | None]:
 
 
 def _on_lines(reduction: Reduction, middles: Kerb, features: list[Feature]) -> Abreast:
-    """The lines that each task lies on, in either direction."""
-    lines = reduction.network.flat.metres(lines_of([line_of(item) for item in features]))
-    near = abreast(middles, lines, OTHER_MAP_M)
-    either = np.array([task.either for task in reduction.tasks])[near.point]
-    near = near.only((near.cosine >= PARALLEL) | (either & (near.cosine <= -PARALLEL)))
-    least = np.full(len(middles.line), np.inf)
-    np.minimum.at(least, near.point, near.away_m)
-    # On the same map a line is hit exactly, and a ramp may run only centimetres beside it.
-    as_near = least + np.where(least < ROUNDING_M, ROUNDING_M, EXACT_M)
-    near = near.only(near.away_m <= as_near[near.point])
-    # A line that is still on the map does not also stand for a new street beside it.
-    today = shapely.STRtree(task_lines(reduction.network, reduction.tasks))
-    off = np.flatnonzero(near.away_m > EXACT_M)
-    taken, _ = today.query(shapely.points(near.foot[off]), "dwithin", near.away_m[off] / 2)
-    return near.only(~np.isin(np.arange(len(near.point)), off[taken]))
+    """The lines that each task lies on. One that runs against it has a negative cosine."""
+    network = reduction.network
+    lines = Lines(network.flat.metres(lines_of([line_of(item) for item in features])))
+    streets = cache(network.all_sides)
+    either = np.flatnonzero([task.either for task in reduction.tasks])
+    turned = Kerb(*(values[either] for values in middles._replace(heading=-middles.heading)))
+    back = nearest_on_streets(turned, lines, streets)
+    back = back._replace(point=either[back.point], cosine=-back.cosine)
+    return nearest_on_streets(middles, lines, streets).plus(back)
 
 
 def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[_Pass]]:
@@ -165,17 +181,40 @@ def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[
 def _choose(
     problem: Problem, passes: dict[int, list[_Pass]], views: list[TripView]
 ) -> dict[int, _Pass]:
-    """Tasks on the same side share out its old passes, each taking one that its slots allow."""
-    chosen, taken = {}, set()
-    for task in range(problem.tasks):
-        for one in sorted(passes[task], key=lambda p: _slot(problem, views[p.view])):
-            slot = _slot(problem, views[one.view])
-            fits = slot >= 0 and (not problem.claims or problem.claims.slots[task, slot])
-            if fits and (one.view, one.along_m) not in taken:
-                taken.add((one.view, one.along_m))
-                chosen[task] = one
-                break
+    """The tasks on one side share out its old passes, so that each of its jobs has a timetable."""
+    slot_of = [_slot(problem, view) for view in views]
+    jobs_by_side = defaultdict(list)
+    for tasks, timetables in problem.jobs():
+        for job in tasks.tolist():
+            jobs_by_side[problem.side[job[0]]].append(_Job(job, timetables))
+    chosen: dict[int, _Pass] = {}
+    taken: set[tuple[int, float]] = set()
+    for jobs in jobs_by_side.values():
+        old = [one for one in passes[jobs[0].tasks[0]] if slot_of[one.view] >= 0]
+        old = sorted((one for one in old if one[:2] not in taken), key=lambda p: slot_of[p.view])
+        for task, index in _shared_out(jobs, [slot_of[one.view] for one in old]).items():
+            chosen[task] = old[index]._replace(arc=2 * task + old[index].arc % 2)
+            taken.add(old[index][:2])
     return chosen
+
+
+def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
+    """By task, the index of one of these slots: as many as any choice of timetables allows."""
+    tasks = [task for job in jobs for task in job.tasks]
+    choices = []
+    for job in jobs:
+        fits = job.timetables[:, :, slots]  # [timetable, pass, old pass]
+        served = fits.any(axis=2).sum(axis=1)
+        choices.append(fits[served == served.max()])
+    best: dict[int, int] = {}
+    for timetables in islice(product(*choices), MOST_TIMETABLES):
+        fits = np.concatenate(timetables)
+        pairs = zip(*linear_sum_assignment(fits, maximize=True), strict=True)
+        found = {tasks[row]: int(column) for row, column in pairs if fits[row, column]}
+        best = max(best, found, key=len)
+        if len(best) == min(len(tasks), len(slots)):
+            break
+    return best
 
 
 def _with_days_kept(problem: Problem, chosen: dict[int, _Pass], views: list[TripView]) -> Problem:
@@ -194,7 +233,22 @@ def _with_days_kept(problem: Problem, chosen: dict[int, _Pass], views: list[Trip
         else:
             free[tasks] = tasks.shape[1] == 1
     permitted = np.where(free[:, None], problem.claims.slots, problem.week.tied_to(slots))
+    tied = replace(problem, claims=replace(problem.claims, slots=permitted))
+    # A side whose truck no longer works then is free to find other days.
+    stranded = np.isin(problem.side, problem.side[unservable(tied)])
+    permitted[stranded] = _staffed_timetable(problem)[stranded]
     return replace(problem, claims=replace(problem.claims, slots=permitted))
+
+
+def _staffed_timetable(problem: Problem) -> np.ndarray:
+    """[task, slot]: the first of each job's timetables that has a truck for every pass."""
+    assert problem.claims
+    slots = problem.claims.slots.copy()
+    for tasks, timetables in problem.jobs():
+        if tasks.shape[1] > 1:
+            is_open = (timetables & problem.staffed[tasks][:, None]).any(axis=3).all(axis=2)
+            slots[tasks] = timetables[is_open.argmax(axis=1)]
+    return slots
 
 
 def _still_possible(problem: Problem, entry: int, passes: list[_Pass]) -> list[_Pass]:
@@ -246,6 +300,44 @@ def _is_same_fleet(reduction: Reduction, old: Record, settings: Settings) -> boo
     trucks = {truck["id"] for truck in old.document["trucks"]}
     same_week = all(before.get(key) == now[key] for key in ("days", "periods"))
     return same_week and trucks == {truck.id for truck in reduction.problem.trucks}
+
+
+def lengths_by_priority(
+    problem: Problem, priority: np.ndarray, left_out: Collection[int]
+) -> list[list[float]]:
+    """Each priority, with the metres of its passes that are sprayed and that are left out."""
+    is_out, metres = (
+        np.isin(np.arange(problem.tasks), list(left_out)),
+        problem.service * problem.unit_m,
+    )
+    return [
+        [level, *(round(metres[(priority == level) & own].sum(), 1) for own in (~is_out, is_out))]
+        for level in np.unique(priority).tolist()
+    ]
+
+
+def _has_same_limits(
+    reduction: Reduction,
+    old: Record,
+    settings: Settings,
+    priority: np.ndarray | None,
+    left_out: np.ndarray,
+) -> bool:
+    """Whether there is no more time than there was, and nothing is more important than it was."""
+    if priority is None or "priorities" not in old.document:
+        return False
+    before = np.array(old.document["priorities"])
+    now = np.array(lengths_by_priority(reduction.problem, priority, np.flatnonzero(left_out)))
+    trucks = {
+        truck["id"]: (truck.get("shift_s"), truck["tank_l"]) for truck in old.document["trucks"]
+    }
+    stated, today = old.document["settings"], settings.as_json("plan")
+    return (
+        before.shape == now.shape
+        and np.allclose(before, now, rtol=0, atol=0.9)
+        and trucks == {t.name: (t.shift_s, t.tank_l) for t in reduction.district.fleet}
+        and all(stated.get(key) == today[key] for key in _TIME_SETTINGS)
+    )
 
 
 def _unevenness(old: Record, settings: Settings) -> float:

@@ -10,7 +10,7 @@ import shapely
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.roads import UNIT_M, RoadNetwork
 from carp_gis._routes.features import Feature, degrees, feature
-from carp_gis._settings import LINKED_ROADS
+from carp_gis._settings import EXPRESSWAY, LINKED_ROADS
 from carp_gis._sources.district import District
 from carp_gis._sources.geometry import lines_of
 
@@ -51,7 +51,9 @@ def background(network: RoadNetwork) -> list[Feature]:
     roads = [edge.road for edge in network.edges]
     keys = [
         (
-            0 if road.kind.startswith(LINKED_ROADS) or road.spray else 1 + (road.kind == "service"),
+            0
+            if road.kind.startswith((*LINKED_ROADS, EXPRESSWAY)) or road.spray
+            else 1 + (road.kind == "service"),
             road.name,
         )
         for road in roads

@@ -117,10 +117,10 @@ def on_streets(
                     facts["start_s"] = round(facts["start_s"] + start_s, 1)
                     legs.append(leg | {"properties": facts})
                 end_s = figures["start_s"] + figures["duration_s"]
-                driven.append(Driven(route.drive, truck, day, period, end_s))
+                driven.append(Driven(route.drive, truck, day, period, figures["start_s"], end_s))
     left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
     lost = dict(reduction.unserved) | dict.fromkeys(left_out, reasons.NO_TIME)
-    verify_drives(reduction.network, driven, lost, settings)
+    verify_drives(reduction.network, driven, lost, reduction.district.fleet, settings)
 
     unserved = list(unserved_sides(reduction, lost))
     plan = _document(reduction, trips, settings)
@@ -140,7 +140,7 @@ def _document(reduction: Reduction, trips: list[list[TripEntry]], settings: Sett
     plan["from_osm"] = district.data.from_osm
     plan["map_date"] = district.data.date
     plan["traffic_keeps"] = reduction.network.traffic_keeps
-    plan["unmatched"] = district.unmatched
+    plan["unmatched"] = district.ledger.listing()
     plan["refills"] = [list(point) for point in dict.fromkeys(map(tuple, plan["refills"]))]
     if settings.is_week:
         periods = settings.periods or ()

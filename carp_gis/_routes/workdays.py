@@ -1,6 +1,6 @@
 """A solution's shifts, laid out over the days and periods on which they are driven."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import NamedTuple
 
 from carp_gis._model.instance import Solution
@@ -36,16 +36,21 @@ def outings(reduction: Reduction, solution: Solution, settings: Settings) -> lis
 
 def _days_driven(reduction: Reduction, solution: Solution) -> dict[Days, list[int]]:
     """For each planned day, those on which its routes are driven. Days that came out with the
-    same work all get the cheapest of their routes."""
+    same work, for the same periods, all get the cheapest of their routes."""
     problem = reduction.problem
     assert problem.week
-    work: dict[Days, list[tuple[int, ...]]] = defaultdict(list)
+    work: dict[Days, Counter[object]] = defaultdict(Counter)
+    possible = problem.week.possible_slots()
     price: dict[Days, int] = defaultdict(int)
     for truck, trips in zip(problem.trucks, solution, strict=True):
         days = problem.week.slots[truck.slot].days
-        work[days] += [reduction.tasks[task].links for task in tasks_of(trips)]
+        own_slots = [index for index, slot in enumerate(problem.week.slots) if slot.days == days]
+        for task in tasks_of(trips):
+            links, _, duty = reduction.tasks[task]
+            periods = possible[task, own_slots].tobytes()
+            work[days][links, periods, duty.hours] += 1
         price[days] += sum(map(problem.price, trips))
     driven, model = defaultdict[Days, list[int]](list), dict[object, Days]()
     for days in sorted(work, key=lambda days: (price[days], days)):
-        driven[model.setdefault(tuple(sorted(work[days])), days)] += days
+        driven[model.setdefault(frozenset(work[days].items()), days)] += days
     return driven

@@ -16,14 +16,21 @@ from carp_gis._settings.layers import Layers
 from carp_gis._settings.routes import Routes
 from carp_gis._settings.search import Research, Search
 from carp_gis._settings.services import Services, without_keys
-from carp_gis._settings.streets import LINKED_ROADS, MAIN_ROADS, ROAD_CLASSES, Streets
+from carp_gis._settings.streets import (
+    EXPRESSWAY,
+    LINKED_ROADS,
+    MAIN_ROADS,
+    Streets,
+    classes_named,
+    roads_as_typed,
+)
 from carp_gis._settings.tables import Tables
 from carp_gis._settings.trucks import Trucks
 from carp_gis._settings.week import DAY_NAMES, Lasting, Weekly, clock_text, range_text
 
 __all__ = [
-    "DEFAULT_FLEET", "LINKED_ROADS", "MAIN_ROADS", "ROAD_CLASSES", "TOPICS", "Settings", "flag",
-    "options_of", "parse_options", "settings_for",
+    "DEFAULT_FLEET", "EXPRESSWAY", "LINKED_ROADS", "MAIN_ROADS", "TOPICS", "Settings",
+    "classes_named", "flag", "options_of", "parse_options", "settings_for",
 ]  # fmt: skip
 
 
@@ -58,6 +65,8 @@ class Settings(
         if self.periods:
             start_time = clock_text(self.periods[0][0])
             stated |= {"periods": range_text(*self.periods), "start_time": start_time}
+        if "roads" in stated:
+            stated["roads"] = roads_as_typed(self.roads)
         if self.days:
             stated["days"] = ",".join(DAY_NAMES[day] for day in self.days)
         stated |= {name: without_keys(stated[name]) for name in stated if name.endswith("_url")}

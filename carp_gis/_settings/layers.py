@@ -21,7 +21,7 @@ class Layers:
         source,
         MAPS,
         "FILE",
-        "Your own line layer, or an export of OSM, as the roads.",
+        "Your own line layer or table, or an export of OSM or Overture, as the roads.",
         path=True,
     )
     spray_column: str | None = option(

@@ -1,6 +1,7 @@
 """Which streets are sprayed, and with how much water."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,19 +16,37 @@ from carp_gis._settings.option import (
 
 MAIN_ROADS = ("trunk", "primary", "secondary", "tertiary")
 LINKED_ROADS = ("motorway", *MAIN_ROADS)
+EXPRESSWAY = "expressway"  # a road with motorroad=yes, or one of its ramps
 ROAD_CLASSES = (
     *LINKED_ROADS,
     *(f"{name}_link" for name in LINKED_ROADS),
-    *("unclassified", "residential", "living_street", "service", "road"),
+    *(EXPRESSWAY, "unclassified", "residential", "living_street", "service", "road"),
 )
+_GROUPS = {
+    "main": MAIN_ROADS,
+    "all": (*MAIN_ROADS, "unclassified", "residential"),
+    "none": (),
+    "trunk": ("trunk", EXPRESSWAY),
+}
+
+
+def classes_named(words: Iterable[str]) -> tuple[str, ...]:
+    """Links go with their class."""
+    check = v.one_of(*(_GROUPS | dict.fromkeys(ROAD_CLASSES)))
+    names = [name for word in words for name in _GROUPS.get(check(word), (word,))]
+    return tuple(dict.fromkeys(names + [f"{n}_link" for n in names if n in LINKED_ROADS]))
+
+
+def roads_as_typed(classes: tuple[str, ...]) -> list[str]:
+    """Naming `trunk` would add the expressways, so without them it is written as part of `main`."""
+    if "trunk" not in classes or EXPRESSWAY in classes:
+        return list(classes)
+    return ["main", *(name for name in classes if name not in classes_named(["main"]))]
 
 
 def _roads(value: Any) -> tuple[str, ...]:
     words = re.split(r"[\s,;]+", v.tidy(value if isinstance(value, str) else ",".join(value)))
-    check = v.one_of("main", "all", "none", *ROAD_CLASSES)
-    groups = {"main": MAIN_ROADS, "all": (*MAIN_ROADS, "unclassified", "residential"), "none": ()}
-    names = [name for word in words if word for name in groups.get(check(word), (word,))]
-    return tuple(dict.fromkeys(names + [f"{n}_link" for n in names if n in LINKED_ROADS]))
+    return classes_named(filter(None, words))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +67,14 @@ class Streets:
         _roads,
         MAPS,
         "CLASSES",
-        "Road classes to spray, such as primary,secondary; also main, all or none. [default: main]",
+        "Road classes to spray, such as primary,secondary or main,expressway; also all or none. [default: main]",
     )
     streets: Any = option(
         None,
         source,
         MAPS,
         "TABLE",
-        "Streets to add or leave out, with their own rates and sides.",
+        "A table or layer of streets to add or leave out, with their own rates, sides and days.",
         path=True,
     )
     closed: tuple[Any, ...] = option(
@@ -63,7 +82,7 @@ class Streets:
         several(source),
         MAPS,
         "WHAT",
-        "What nobody may drive: a street name, a way id, a table of them, or a layer of lines or polygons. Repeatable.",
+        "What nobody may drive: a street name, a way id, a table, a layer or a WZDx feed. Repeatable.",
         path=True,
     )
     sides: str = option(

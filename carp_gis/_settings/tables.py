@@ -9,23 +9,39 @@ from carp_gis._settings.option import (
     option,
     text,
 )
+from carp_gis._settings.week import DAY_NAMES
 
-_PLACES = ("street", "way", "class", "from", "to", "section", "side", "direction")
+_PLACES = (
+    "street", "way", "class", "from", "to", "section", "side", "direction", "shape", "lat", "lon",
+)  # fmt: skip
 _CLOCK = ("start_time", "end_time")
+_SIZE = ("weight", "height", "width", "length", "axle_load")
+_WORK = (
+    "sides", "max_tank", "passes", "per_week", "frequency", "days", "hours", *_CLOCK, "schedule",
+    *DAY_NAMES, "every_day", "priority",
+)  # fmt: skip
 # The keys that --column takes, for each kind of table.
 TABLE_KEYS = {
-    "fleet": ("name", "tank", "count", "lat", "lon", "shift", *_CLOCK, "available"),
-    "streets": (
-        *_PLACES, "spray", "rate", "width", "sides", "max_tank", "passes", "per_week", "frequency",
-        "days", "hours", *_CLOCK, "priority",
-    ),
+    "fleet": ("name", "tank", "count", "lat", "lon", "shift", *_CLOCK, "available", *_SIZE, "size"),
+    "streets": (*_PLACES, "spray", "rate", "width", *_WORK),
     "closed": (*_PLACES, "closed"),
-    "assign": (*_PLACES, "truck"),
-    "refill": ("lat", "lon"),
+    "assign": (*_PLACES, "truck", "spray"),
+    "network": ("side", *_WORK),
+    "refill": ("lat", "lon", "shape"),
     "edges": ("from", "to", "length_m", "demand_l"),
-}  # fmt: skip
+}
 IGNORE, UNIT = "ignore", "_unit"
-_MEASURED = ("tank", "shift", "rate", "width", "max_tank", "frequency", "length_m", "demand_l")
+_MEASURED = (
+    "tank",
+    "shift",
+    "rate",
+    "max_tank",
+    "frequency",
+    "length_m",
+    "demand_l",
+    *_SIZE,
+    "size",
+)
 
 
 class Choice(NamedTuple):

@@ -6,9 +6,10 @@ from typing import Any
 from carp_gis import _values as v
 from carp_gis._settings.option import ALL, DRAWN, MAPS, location, measure, option, several
 
-LEAST_HEIGHT_M, LEAST_WIDTH_M = 2.2, 2.0  # no sprinkler truck is smaller
+LEAST_HEIGHT_M, LEAST_WIDTH_M, LEAST_LENGTH_M = 2.2, 2.0, 4.0  # no sprinkler truck is smaller
 OFF = 0.0  # the size of a truck that passes every limit
 _METRES = {"m": 1, "米": 1}
+_TONNES = {"t": 1, "吨": 1, "kg": 0.001}
 
 
 def _size(units: dict[str, Any], unit: str, low: float, high: float) -> Any:
@@ -34,7 +35,7 @@ class Trucks:
     )
     truck_weight: float | None = option(
         None,
-        _size({"t": 1, "吨": 1, "kg": 0.001}, "t", 0.5, 200),
+        _size(_TONNES, "t", 0.5, 200),
         MAPS,
         "T",
         "The loaded weight, against weight limits, or 'off'. [default: the water of the largest tank]",
@@ -52,6 +53,20 @@ class Trucks:
         MAPS,
         "M",
         f"Against width limits and narrow roads, or 'off'. [default: {LEAST_WIDTH_M}]",
+    )
+    truck_length: float | None = option(
+        None,
+        _size(_METRES, "m", 2, 30),
+        MAPS,
+        "M",
+        f"Against length limits, or 'off'. [default: {LEAST_LENGTH_M:g}]",
+    )
+    axle_load: float | None = option(
+        None,
+        _size(_TONNES, "t", 0.1, 50),
+        MAPS,
+        "T",
+        "The load on the heaviest axle, against axle limits, or 'off'. [default: a quarter of the weight]",
     )
     spray_speed: float = option(12.0, v.within(0.5, 130), ALL, "KM/H", "Speed while spraying.")
     dry_speed: float = option(25.0, v.within(0.5, 130), ALL, "KM/H", "Speed while driving dry.")

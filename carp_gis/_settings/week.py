@@ -19,7 +19,10 @@ def clock_text(seconds: float) -> str:
 
 
 def range_text(*ranges: tuple[int, int]) -> str:
-    return ",".join(f"{clock_text(start)}-{clock_text(end)}" for start, end in ranges)
+    ends = ("24:00" if end - start == DAY_S == end else clock_text(end) for start, end in ranges)
+    return ",".join(
+        f"{clock_text(start)}-{end}" for (start, _), end in zip(ranges, ends, strict=True)
+    )
 
 
 def _periods(value: Any) -> tuple[tuple[int, int], ...]:
@@ -54,7 +57,7 @@ class Lasting:
         source,
         "plan",
         "FILE",
-        "Streets, lines or polygons, each with the truck that must spray it.",
+        "A table or layer of streets, each with the truck that must spray it.",
         path=True,
     )
     assign_column: str | None = option(

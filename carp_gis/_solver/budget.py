@@ -9,6 +9,9 @@ from dataclasses import dataclass, field, replace
 
 from carp_gis._model.instance import Solution
 
+SHORTEST_S = 0.001  # of a search
+LAST_SHARE = 0.05  # of a total: too little for another search
+
 
 @dataclass
 class Budget:
@@ -16,8 +19,21 @@ class Budget:
     iterations: int | None = None
     seed: int = 0
     target: int | None = None  # the tuned search stops at this cost, such as a known optimum
+    total_s: float | None = None  # of all the searches that it is shared among
     interrupted: bool = False
+    _used_s: float = 0.0
     _began: float = 0.0
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether no further search should begin."""
+        is_late = self.total_s is not None and self._used_s > (1 - LAST_SHARE) * self.total_s
+        return self.interrupted or is_late
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether the running search is well past a limit that the user set."""
+        return self.total_s is not None and self.elapsed_s > (1 + LAST_SHARE) * self.total_s
 
     @property
     def elapsed_s(self) -> float:
@@ -35,12 +51,22 @@ class Budget:
         return 1.0 if self.interrupted else min(1.0, max(by_time, by_count))
 
     @contextmanager
-    def part(self, share: float, seed: int = 0) -> Iterator["Budget"]:
-        """For one of several searches. An interruption of it is one of the whole."""
+    def part(self, share: float, seed: int = 0, most: float = 1.0) -> Iterator["Budget"]:
+        """For one of several searches, or for several. An interruption of it is one of the whole.
+
+        With a total, the part gets at `most` this share of what is left of it.
+        """
         iterations = self.iterations and max(1, round(self.iterations * share))
         seconds = self.seconds and self.seconds * share
-        part = replace(self, seconds=seconds, iterations=iterations, seed=self.seed + seed)
+        total_s = self.total_s and max(SHORTEST_S, most * (self.total_s - self._used_s))
+        if seconds and total_s:
+            seconds = min(seconds, total_s)
+        part = replace(
+            self, seconds=seconds, iterations=iterations, seed=self.seed + seed, total_s=total_s,
+            _used_s=0.0,
+        )  # fmt: skip
         yield part
+        self._used_s += part._used_s
         self.interrupted |= part.interrupted
 
     @contextmanager
@@ -53,14 +79,14 @@ class Budget:
             self.interrupted = True
 
         self._began = time.perf_counter()
-        if threading.current_thread() is not threading.main_thread():
-            yield
-            return
-        before = signal.signal(signal.SIGINT, interrupt)
+        is_main = threading.current_thread() is threading.main_thread()
+        before = signal.signal(signal.SIGINT, interrupt) if is_main else None
         try:
             yield
         finally:
-            signal.signal(signal.SIGINT, before or signal.SIG_DFL)
+            self._used_s += self.elapsed_s
+            if is_main:
+                signal.signal(signal.SIGINT, before or signal.SIG_DFL)
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,9 @@ import numpy as np
 
 from carp_gis._model.instance import Problem, Solution
 from carp_gis._settings import Settings
+from carp_gis._solver.budget import Budget
 from carp_gis._solver.course import Outcome
-from carp_gis._solver.run import budget_for, run_search
+from carp_gis._solver.run import run_search
 
 
 def distance_and_time(problem: Problem, solution: Solution) -> np.ndarray:
@@ -20,13 +21,13 @@ def distance_and_time(problem: Problem, solution: Solution) -> np.ndarray:
 
 
 def saving_of_a_free_plan(
-    problem: Problem, assigned: Outcome, settings: Settings
+    problem: Problem, assigned: Outcome, settings: Settings, budget: Budget
 ) -> tuple[float, float, float, float] | None:
     """The metres and seconds of a plan with no assignments, in the same style, and how many of
     each it saves. None if none was found that fits."""
     assert problem.claims
     free = replace(problem, claims=replace(problem.claims, team=np.full(problem.tasks, -1)))
-    solution = run_search(free, settings, budget_for(free, settings)).solution
+    solution = run_search(free, settings, budget).solution
     if free.overtime_s(solution):
         return None
     own = distance_and_time(free, solution)

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from carp_gis._errors import InputError
 from carp_gis._model.instance import Problem, Solution
 from carp_gis._model.parts import Part, tasks_of, without_tasks
 from carp_gis._settings import Settings
@@ -30,16 +29,21 @@ def solve_problem(
     kept: Kept | None = None,
     priority: np.ndarray | None = None,
 ) -> Outcome:
-    """With `priority`, by task, work that does not fit is left out."""
+    """With `priority`, by task, work that does not fit is left out. Without it, or if nothing at
+    all fits, the outcome may be over its shifts."""
     check_method(problem, settings.method)
     shortfall.check_claims(problem, street)
     if priority is not None and problem.has_shift:
-        return _as_much_as_fits(partial.Sides(problem, priority), settings, budget, kept)
-    shortfall.check_periods(problem, street)
-    result = _search(problem, settings, budget, kept)
-    if kept and problem.overtime_s(result.solution) and not budget.interrupted:
+        outcome = _as_much_as_fits(problem, priority, settings, budget, kept)
+        if any(outcome.solution):
+            return outcome
+        kept = None
+    result = None
+    if kept:
+        with budget.part(1, most=0.7 if problem.has_shift else 1) as part:
+            result = keep(kept.tied(problem), kept, settings, part)
+    if result is None or (problem.overtime_s(result.solution) and not budget.interrupted):
         result = run_search(problem, settings, budget)
-    result = shortfall.fit_or_explain(problem, result, settings, budget, street)
     return Outcome(result.solution, result.cost)
 
 
@@ -48,33 +52,40 @@ def _search(problem: Problem, settings: Settings, budget: Budget, kept: Kept | N
 
 
 def _as_much_as_fits(
-    sides: partial.Sides, settings: Settings, budget: Budget, kept: Kept | None
+    whole: Problem, priority: np.ndarray, settings: Settings, budget: Budget, kept: Kept | None
 ) -> Outcome:
-    problem = sides.problem
+    problem = kept.tied(whole) if kept else whole
+    sides = partial.Sides(problem, priority)
 
-    def attempt(left_out: set[int]) -> tuple[Solution, set[int]]:
+    def attempt(left_out: set[int], most: float) -> tuple[Solution, set[int]]:
         if len(left_out) == problem.tasks:
             return [[] for _ in problem.trucks], left_out
         part = partial.part_without(problem, left_out)
-        found = _search(
-            part.problem, settings, budget, kept and _kept_of(problem, part, kept, left_out)
-        )
-        return partial.trim(sides, part.outward(found.solution), left_out, settings, budget)
+        own = kept and _kept_of(problem, part, kept, left_out)
+        with budget.part(1, most=most) as share:
+            with share.part(1, most=partial.FIRST_SEARCH) as first:
+                found = part.outward(_search(part.problem, settings, first, own).solution)
+            if (
+                kept
+                and kept.has_same_limits
+                and found == kept.trips
+                and not problem.overtime_s(found)
+            ):
+                return found, left_out
+            return partial.trim(sides, found, left_out, settings, share, polishes=not kept)
 
-    too_far = sides.completed(shortfall.too_far(problem))
+    too_far = sides.completed(shortfall.too_far(whole))
     before = sides.completed(set(np.flatnonzero(kept.left_out).tolist())) if kept else set()
-    solution, left_out = attempt(too_far | before)
-    if before and (waiting := sorted(left_out - too_far)):
+    may_reopen = bool(kept and before and not kept.has_same_limits)
+    solution, left_out = attempt(too_far | before, most=0.5 if may_reopen else 1)
+    if kept and may_reopen and (waiting := sorted(left_out - too_far)):
         served = [task for day in solution for task in tasks_of(day)]
         is_unfair = sides.priority[waiting].min() < sides.priority[served].max(initial=0)
-        if is_unfair or not (kept and kept.same_fleet):
-            solution, left_out = attempt(too_far)
-    if not any(solution):
-        raise InputError(
-            "No street at all can be sprayed in the time given. Lengthen the shift or the periods."
-        )
-    served_part = partial.part_without(problem, left_out)
-    check(served_part.problem, served_part.inward(solution), problem.cost(solution))
+        if is_unfair or not kept.same_fleet:
+            solution, left_out = attempt(too_far, most=1)
+    if any(solution):
+        served_part = partial.part_without(problem, left_out)
+        check(served_part.problem, served_part.inward(solution), problem.cost(solution))
     return Outcome(solution, problem.cost(solution), left_out)
 
 
@@ -94,4 +105,5 @@ def _kept_of(problem: Problem, part: Part, kept: Kept, left_out: set[int]) -> Ke
         ),
         usual=kept.usual[part.tasks],
         left_out=kept.left_out[part.tasks],
+        slots=None,
     )

@@ -11,12 +11,13 @@ import numpy as np
 
 from carp_gis._errors import InputError
 from carp_gis._model.instance import Problem, Solution
+from carp_gis._model.parts import Part
 from carp_gis._progress import say
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.comparison import distance_and_time
 from carp_gis._solver.run import budget_for, run_search
-from carp_gis._solver.shortfall import evened
+from carp_gis._solver.shortfall import evened, unservable
 from carp_gis._values import MOST_TRUCKS
 
 MOST_ROWS = 10
@@ -30,6 +31,7 @@ class FleetRow(TypedDict):
     distance_m: float
     trips: int
     fits_shift: bool | None
+    unserved_m: float  # of sides that none of these trucks may spray
 
 
 def _fleet_of(problem: Problem, size: int) -> Problem:
@@ -40,7 +42,16 @@ def _fleet_of(problem: Problem, size: int) -> Problem:
     return problem.with_fleet(list(islice(cycle(order), size)))
 
 
-def _row(fleet: Problem, solution: Solution) -> FleetRow:
+def _what_it_may_spray(fleet: Problem) -> tuple[Problem, float]:
+    """Without the sides that need a truck which this fleet lacks, and their length."""
+    sides = np.unique(fleet.side[unservable(fleet)])
+    if not len(sides):
+        return fleet, 0.0
+    rest = Part(fleet, np.flatnonzero(~np.isin(fleet.side, sides)))
+    return rest.problem, float(fleet.service[sides].sum() * fleet.unit_m)
+
+
+def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
     """In a week, the distance and the trips are those of all its days."""
     days: dict[tuple[str, int], float] = defaultdict(float)
     for truck, seconds in zip(fleet.trucks, fleet.days_s(solution), strict=True):
@@ -53,19 +64,25 @@ def _row(fleet: Problem, solution: Solution) -> FleetRow:
         "longest_day_s": max(days.values()),
         "distance_m": float(distance_and_time(fleet, solution)[0]),
         "trips": sum(trips),
-        "fits_shift": not fleet.overtime_s(solution) if fleet.has_shift else None,
+        "fits_shift": not (unserved_m or fleet.overtime_s(solution)) if fleet.has_shift else None,
+        "unserved_m": unserved_m,
     }
 
 
 def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solution:
     """Forcing the days to be even finds how short the longest can be, but pays for that with
     detours. So the routes are those that a shift of about that length gives."""
+
+    def search(problem: Problem, most: float) -> Solution:
+        with budget.part(1, most=most) as part:
+            return run_search(problem, settings, part).solution
+
     if fleet.week:
-        return run_search(fleet, settings, budget).solution
-    solution = run_search(evened(fleet), settings, budget).solution
+        return search(fleet, 1)
+    solution = search(evened(fleet), 0.45)
     longest = SLACK * max(fleet.days_s(solution))
     if fleet.overtime_s(solution):
-        within = run_search(fleet, settings, budget).solution
+        within = search(fleet, 0.5)
         if not fleet.overtime_s(within):
             return within
         limits = [longest] * len(fleet.trucks)
@@ -75,7 +92,7 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
     limited = replace(fleet, trucks=tuple(trucks))
     if budget.interrupted or len(fleet.trucks) == 1:
         return solution
-    shorter = run_search(limited, settings, budget).solution
+    shorter = search(limited, 1)
 
     def drawbacks(plan: Solution) -> tuple[bool, float]:
         """A longer day must save three times as large a share of the distance."""
@@ -99,8 +116,10 @@ def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -
         if size in rows or budget.interrupted:
             return
         say(f"Planning for {size} truck{'s' * (size > 1)}")
-        fleet = _fleet_of(problem, size)
-        rows[size] = _row(fleet, _shortest_day(fleet, settings, budget))
+        fleet, unserved_m = _what_it_may_spray(_fleet_of(problem, size))
+        own = replace(budget)  # each row is a plan, with the whole time limit
+        days = _shortest_day(fleet, settings, own) if fleet.tasks else [[] for _ in fleet.trucks]
+        rows[size], budget.interrupted = _row(fleet, days, unserved_m), own.interrupted
 
     for size in sizes or [given]:
         add(size)

@@ -38,6 +38,7 @@ MOST_NEW = 0.15  # of the work, that those searches can take in
 REVIEW_SHARE = 0.6  # of the time, for a search of all trips when there is new work
 REVIEW_SAVES = 0.01  # of the whole price, beyond what each of its changes must save
 LENIENCE = 0.03  # of the mean day: the balance missed by less is no reason to change all trips
+MENDING = 0.6  # of a time limit, so that some is left if all trips must be searched after all
 SMALL_PHASE, WHOLE_PHASE = 0.4, 0.3
 
 
@@ -52,6 +53,15 @@ class Kept:
     left_out: np.ndarray  # by task: whether there was no time for it
     same_fleet: bool  # the same trucks, with the same hours
     unevenness: float  # its longest day over the mean, if it was planned for the same balance
+    slots: np.ndarray | None = None  # in a week, [task, slot]: where each pass must stay
+    # For --partial: the same shifts, speeds and priorities, so that what was left out still is.
+    has_same_limits: bool = False
+
+    def tied(self, problem: Problem) -> Problem:
+        """The problem in which each side has the days that it had."""
+        if self.slots is None or problem.claims is None:
+            return problem
+        return replace(problem, claims=replace(problem.claims, slots=self.slots))
 
 
 class _Loop(NamedTuple):
@@ -66,19 +76,20 @@ class _Score(NamedTuple):
 
 
 def keep(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Result:
-    keeper = _Keeper(problem, kept, settings, budget)
-    solution = keeper.mended()
+    keeper = _Keeper(problem, kept, settings)
+    with budget.part(1, most=MENDING) as part:
+        solution = keeper.mended(part)
     score = keeper.score(solution) if solution else None
     if not (solution and score) or score.overtime_s or score.imbalance > LENIENCE:
-        whole = keeper.searched_whole()
+        whole = keeper.searched_whole(budget)
         solution = min([solution, whole], key=keeper.score) if solution else whole
     check(problem, solution, problem.cost(solution))
     return Result(solution, problem.cost(solution))
 
 
 class _Keeper:
-    def __init__(self, problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> None:
-        self.kept, self.settings, self.budget = kept, settings, budget
+    def __init__(self, problem: Problem, kept: Kept, settings: Settings) -> None:
+        self.kept, self.settings = kept, settings
         self.ticks_per_m = TICK / problem.unit_m
         marks = marks_of(kept.usual, problem.crews)
         handing_over = OTHER_TRUCK if kept.same_fleet else OTHER_TRUCK_IN_NEW_FLEET
@@ -118,7 +129,7 @@ class _Keeper:
             return _Score(0.0, over / days.mean(), price)
         return _Score(over, 0.0, price)
 
-    def mended(self) -> Solution | None:
+    def mended(self, budget: Budget) -> Solution | None:
         """None if too much has changed."""
         problem, kept = self.problem, self.kept
         if (
@@ -136,13 +147,13 @@ class _Keeper:
         options = [] if len(self.new) else [kept.trips]
         review = REVIEW_SHARE if len(self.new) else 0
         for freed in dict.fromkeys(self._with_companions(seeds)):
-            options.append(self._searched(freed, (1 - review) / len(COMPANIONS)))
+            options.append(self._searched(freed, budget, (1 - review) / len(COMPANIONS)))
         best = min(options, key=self.score)
-        return self._reviewed(best, review) if review else best
+        return self._reviewed(best, budget, review) if review else best
 
-    def _reviewed(self, mended: Solution, share: float) -> Solution:
+    def _reviewed(self, mended: Solution, budget: Budget, share: float) -> Solution:
         """Day after day, work that is fitted in adds trips. Only a search of all can save one."""
-        whole, bar = self._searched(tuple(self.loops), share), self.score(mended)
+        whole, bar = self._searched(tuple(self.loops), budget, share), self.score(mended)
         if self.score(whole) >= bar._replace(price=(1 - REVIEW_SAVES) * bar.price):
             return mended
         say("More trips than the change touches are planned anew, as that clearly pays.")
@@ -163,7 +174,7 @@ class _Keeper:
         for count in COMPANIONS:
             yield (*seeds, *others[: min(count * need, max(2, int(MOST_FREED * len(self.loops))))])
 
-    def _searched(self, freed: tuple[_Loop, ...], share: float) -> Solution:
+    def _searched(self, freed: tuple[_Loop, ...], budget: Budget, share: float) -> Solution:
         """The other loops stand still: to this search they only shorten the shifts."""
         problem, trips = self.problem, self._as_days(freed)
         tasks = np.union1d([task for day in trips for task in tasks_of(day)], self.new).astype(int)
@@ -177,18 +188,18 @@ class _Keeper:
             for truck, seconds in zip(problem.trucks, left.tolist(), strict=True)
         ]
         small = replace(part.problem, trucks=tuple(trucks), balance=None, territorial=False)
-        found = self._search(small, Start(part.inward(trips), SMALL_PHASE), share)
+        found = self._search(small, Start(part.inward(trips), SMALL_PHASE), budget, share)
         return self._put_back(self._with(freed, part.outward(found)), freed)
 
-    def searched_whole(self) -> Solution:
+    def searched_whole(self, budget: Budget) -> Solution:
         start = Start(self.kept.trips, WHOLE_PHASE, divide_anew=True)
-        found = self._search(self.problem, start, 1.0)
+        found = self._search(self.problem, start, budget, 1.0)
         return self._put_back(self._with(tuple(self.loops), found), tuple(self.loops))
 
-    def _search(self, problem: Problem, start: Start, share: float) -> Solution:
+    def _search(self, problem: Problem, start: Start, budget: Budget, share: float) -> Solution:
         sticky = favouring(problem, start.trips, round(NEW_LINK_M * self.ticks_per_m))
-        with self.budget.part(share) as budget:
-            return run_search(sticky, self.settings, budget, start).solution
+        with budget.part(share) as part:
+            return run_search(sticky, self.settings, part, start).solution
 
     def _as_days(self, loops: list[_Loop] | tuple[_Loop, ...]) -> Solution:
         days: Solution = [[] for _ in self.problem.trucks]

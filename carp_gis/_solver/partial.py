@@ -1,6 +1,8 @@
 """Leaving out the least important work when not all of it fits."""
 
+from collections import defaultdict
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -11,7 +13,8 @@ from carp_gis._solver.budget import Budget, Start
 from carp_gis._solver.run import run_search
 
 ROUNDS = 4  # of leaving out and searching again
-WARM = 0.15  # the phase at which those searches begin
+FIRST_SEARCH, EACH_ROUND = 0.35, 0.45  # of what is left of a time limit
+WARM = 0.15  # the phase at which the later searches begin
 TRIED_AGAIN = 300  # sides
 
 
@@ -21,13 +24,13 @@ class Sides:
 
     def __init__(self, problem: Problem, priority: np.ndarray) -> None:
         self.problem, self.priority = problem, priority
-        passes = [[task] for task in range(problem.tasks)]
-        if problem.week:
-            passes = [side for tasks, _ in problem.week.kinds() for side in tasks.tolist()]
+        passes = defaultdict(list)
+        for task, side in enumerate(problem.side.tolist()):
+            passes[side].append(task)
         arcs, depots = 2 * np.arange(problem.tasks), 2 * problem.tasks + np.arange(problem.depots)
         there, back = problem.prices(depots, arcs[:, None]), problem.prices(arcs[:, None], depots)
         away = (there + back).min(axis=1)
-        self.in_order = sorted(passes, key=lambda side: (-priority[side[0]], -away[side[0]]))
+        self.in_order = sorted(passes.values(), key=lambda own: (-priority[own[0]], -away[own[0]]))
 
     def completed(self, tasks: set[int]) -> set[int]:
         return {task for side in self.in_order if not tasks.isdisjoint(side) for task in side}
@@ -38,28 +41,49 @@ def part_without(problem: Problem, left_out: set[int]) -> Part:
 
 
 def trim(
-    sides: Sides, solution: Solution, left_out: set[int], settings: Settings, budget: Budget
+    sides: Sides,
+    solution: Solution,
+    left_out: set[int],
+    settings: Settings,
+    budget: Budget,
+    polishes: bool,
 ) -> tuple[Solution, set[int]]:
-    """A solution within its shifts, and the tasks that it leaves out."""
+    """A solution within its shifts, and the tasks that it leaves out. If it `polishes`, what is
+    left of a time limit goes into shortening that."""
     problem = sides.problem
+
+    def searched_again(most: float) -> Solution:
+        part = part_without(_pinned(problem, solution), left_out)
+        with budget.part(1 if budget.total_s else 1 / 2, most=most) as own:
+            found = run_search(part.problem, settings, own, Start(part.inward(solution), WARM))
+        return part.outward(found.solution)
+
     for _ in range(ROUNDS):
         if not problem.overtime_s(solution) or budget.interrupted:
             break
         left_out = left_out | _surplus(sides, solution, left_out)
         solution = without_tasks(problem, solution, left_out)
-        if len(left_out) < problem.tasks:
-            part = part_without(_pinned(problem, solution), left_out)
-            with budget.part(1 / 2) as half:
-                found = run_search(part.problem, settings, half, Start(part.inward(solution), WARM))
-            solution = part.outward(found.solution)
+        if len(left_out) < problem.tasks and not budget.is_spent:
+            solution = searched_again(EACH_ROUND)
+    solution, left_out = _cut_to_fit(sides, solution, left_out)
+    if polishes and budget.total_s and any(solution) and not budget.is_spent:
+        polished = searched_again(1.0)
+        prices = [sum(problem.price(t) for day in s for t in day) for s in (polished, solution)]
+        if not problem.overtime_s(polished) and prices[0] < prices[1]:
+            solution = polished
+    return take_back(sides, solution, left_out)
+
+
+def _cut_to_fit(sides: Sides, solution: Solution, left_out: set[int]) -> tuple[Solution, set[int]]:
+    problem = sides.problem
     while any(lateness := problem.lateness_s(solution)):
         late = {
             task for day, s in zip(solution, lateness, strict=True) if s for task in tasks_of(day)
         }
         side = next(side for side in sides.in_order if not late.isdisjoint(side))
         left_out = left_out | set(side)
-        solution = without_tasks(problem, solution, side)
-    return take_back(sides, solution, left_out)
+        solution = without_tasks(problem, solution, set(side))
+    return solution, left_out
 
 
 def _pinned(problem: Problem, solution: Solution) -> Problem:
@@ -109,17 +133,33 @@ def take_back(sides: Sides, solution: Solution, left_out: set[int]) -> tuple[Sol
 
 
 def _with_side(problem: Problem, solution: Solution, side: list[int]) -> Solution | None:
-    timetables = np.ones((1, 1, 1), bool)
-    if problem.week:
-        timetables = problem.week.timetables[problem.week.kind[side[0]]]
-    slots, days = [truck.slot for truck in problem.trucks], problem.days_s(solution)
-    for timetable in timetables:
+    """The passes of each of its jobs follow each other."""
+    larger: Solution | None = solution
+    while larger and side:
+        week = problem.week
+        timetables = week.timetables[week.kind[side[0]]] if week else np.ones((1, 1, 1), bool)
+        job, side = side[: timetables.shape[1]], side[timetables.shape[1] :]
+        larger = _with_job(problem, larger, job, timetables)
+    return larger
+
+
+def _with_job(
+    problem: Problem, solution: Solution, job: list[int], timetables: np.ndarray
+) -> Solution | None:
+    slots = [truck.slot for truck in problem.trucks]
+
+    @cache
+    def with_task(index: int, task: int) -> tuple[float, list[Trip]] | None:
+        day_s = sum(problem.figures(trip).seconds for trip in solution[index])
+        return _with_task(problem, index, solution[index], day_s, task)
+
+    for timetable in timetables:  # in which no two passes have the same slot
         larger = list(solution)
-        for task, permitted in zip(side, timetable, strict=True):
+        for task, permitted in zip(job, timetable, strict=True):
             options = [
                 (*found, index)
                 for index in np.flatnonzero(problem.may_serve[task] & permitted[slots]).tolist()
-                if (found := _with_task(problem, index, larger[index], days[index], task))
+                if (found := with_task(index, task))
             ]
             if not options:
                 break

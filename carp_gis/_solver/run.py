@@ -11,12 +11,13 @@ KEEPING = 0.3  # of the usual time, where a plan is kept
 
 
 def budget_for(problem: Problem, settings: Settings, keeps: bool = False) -> Budget:
+    """A limit that the user set is for all the searches of a plan. The default is for each."""
     seconds = settings.time_limit
     if seconds is None and settings.iterations is None:
         # The other methods have stop rules of their own, which a short limit would cut off.
         seconds = min(30, max(2, problem.tasks // 100)) if settings.method == "tuned" else 30
         seconds *= KEEPING if keeps else 1
-    return Budget(seconds, settings.iterations, settings.seed)
+    return Budget(seconds, settings.iterations, settings.seed, total_s=settings.time_limit)
 
 
 def check_method(problem: Problem, method: str) -> None:
@@ -38,6 +39,13 @@ def run_search(
     problem: Problem, settings: Settings, budget: Budget, start: Start | None = None
 ) -> Result:
     """The checked result. It may still be over a shift."""
+    with budget.part(1) as part:
+        return _checked_search(problem, settings, part, start)
+
+
+def _checked_search(
+    problem: Problem, settings: Settings, budget: Budget, start: Start | None
+) -> Result:
     if settings.method == "published":
         from carp_gis._solver import published
 

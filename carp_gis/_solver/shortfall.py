@@ -1,6 +1,5 @@
-"""Work that cannot be done as asked: which it is, and what would help."""
+"""Work that cannot be done as asked: which it is, and why."""
 
-import math
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -8,17 +7,11 @@ import numpy as np
 
 from carp_gis._errors import InputError
 from carp_gis._model.graph import NO_WAY, TICK
-from carp_gis._model.instance import Problem, Solution, Truck
+from carp_gis._model.instance import Problem, Solution
 from carp_gis._model.parts import tasks_of
-from carp_gis._progress import say
-from carp_gis._settings import Settings
-from carp_gis._solver.budget import Budget, Result
-from carp_gis._solver.run import run_search
-from carp_gis._values import MOST_TRUCKS, hours_text
+from carp_gis._values import hours_text
 
 EVEN = 0.01  # the balance that stands for "the shortest longest day"
-MOST_TRIALS = 12  # of larger fleets
-TRIAL_S = 5
 Namer = Callable[[int], str]  # the street of a task
 
 
@@ -28,7 +21,7 @@ def evened(problem: Problem) -> Problem:
 
 
 def _alone_s(problem: Problem) -> np.ndarray:
-    """[task, entry of `trucks`]: the time of a trip for that task alone; infinite with no way."""
+    """[task, depot]: the time of a trip for that task alone; infinite with no way."""
     homes = 2 * problem.tasks + np.arange(problem.depots)
     times = []
     for arcs in (np.arange(turned, 2 * problem.tasks, 2)[:, None] for turned in (0, 1)):
@@ -37,16 +30,38 @@ def _alone_s(problem: Problem) -> np.ndarray:
         dry_m = (drives // TICK - drives % TICK * problem.u_turn).sum(axis=0) * problem.unit_m
         seconds = problem.pace.seconds(problem.service[:, None] * problem.unit_m, dry_m, fills=1)
         times.append(np.where((drives < NO_WAY).all(axis=0), seconds, np.inf))
-    return np.asarray(np.minimum(*times)[:, [truck.depot for truck in problem.trucks]])
+    return np.asarray(np.minimum(*times))
+
+
+def _servable(problem: Problem, in_time: bool) -> np.ndarray:
+    """By task: whether it has a truck that may spray it and can reach it, and if asked, `in_time`.
+
+    A large fleet has many entries that are alike, and one of each is enough to look at.
+    """
+    alone_s, servable = _alone_s(problem), np.zeros(problem.tasks, bool)
+    _, permits = np.unique(problem.allowed, axis=1, return_inverse=True)
+    kinds = {
+        (permits.flat[crew], t.slot, t.depot, t.tank_ml, t.shift_s): (crew, t)
+        for crew, t in zip(problem.crew.tolist(), problem.trucks, strict=True)
+    }
+    for crew, truck in kinds.values():
+        able = problem.allowed[:, crew] & (problem.demand_ml <= truck.tank_ml)
+        able &= problem.claims.slots[:, truck.slot] if problem.claims else True
+        limit_s = truck.shift_s if in_time and truck.shift_s else np.finfo(float).max
+        servable |= able & (alone_s[:, truck.depot] <= limit_s)
+    return servable
+
+
+def unservable(problem: Problem) -> np.ndarray:
+    """The tasks that no truck may spray, or can reach."""
+    return np.flatnonzero(~_servable(problem, in_time=False))
 
 
 def check_claims(problem: Problem, street: Namer) -> None:
     """Each task needs a truck that may spray it and can reach it."""
     if not (claims := problem.claims):
         return
-    fits = problem.demand_ml[:, None] <= np.array([truck.tank_ml for truck in problem.trucks])
-    able = problem.may_serve & fits & np.isfinite(_alone_s(problem))
-    for task in np.flatnonzero(~able.any(axis=1))[:1].tolist():
+    for task in unservable(problem)[:1].tolist():
         team = sorted(claims.teams[claims.team[task]]) if claims.team[task] >= 0 else []
         subject = (
             f"{street(task)} is assigned to {', '.join(team)}, but"
@@ -70,90 +85,35 @@ def check_claims(problem: Problem, street: Namer) -> None:
 
 def too_far(problem: Problem) -> set[int]:
     """The tasks for which no shift is long enough even to get there and back."""
-    shifts = np.array([truck.shift_s or np.inf for truck in problem.trucks])
-    return set(
-        np.flatnonzero(~(problem.may_serve & (_alone_s(problem) <= shifts)).any(axis=1)).tolist()
+    return set(np.flatnonzero(~_servable(problem, in_time=True)).tolist())
+
+
+def farthest_street(problem: Problem, street: Namer) -> str:
+    """A sentence about the street that is most beyond any shift; nothing if there is none."""
+    if not (tasks := sorted(too_far(problem))):
+        return ""
+    alone_s = _alone_s(problem)[tasks][:, [truck.depot for truck in problem.trucks]]
+    needed = np.where(problem.may_serve[tasks], alone_s, np.inf).min(axis=1)
+    return (
+        f"No {'period' if problem.week else 'shift'} is long enough to fill the tank, spray "
+        f"{street(tasks[needed.argmax()])} and return: that takes {hours_text(needed.max() + 2)}."
     )
 
 
-def check_periods(problem: Problem, street: Namer) -> None:
-    if problem.week and (tasks := sorted(too_far(problem))):
-        needed = np.where(problem.may_serve, _alone_s(problem), np.inf)[tasks].min(axis=1)
-        raise InputError(
-            f"No period is long enough to fill the tank, spray {street(tasks[needed.argmax()])} and "
-            f"return: that takes {hours_text(needed.max() + 2)}. Lengthen its periods, or leave such "
-            "streets out with --partial."
-        )
-
-
-def fit_or_explain(
-    problem: Problem, result: Result, settings: Settings, budget: Budget, street: Namer
-) -> Result:
-    """A result within its shifts, or an error that says what would do."""
-    if not problem.overtime_s(result.solution):
-        return result
-    if budget.interrupted:
-        raise KeyboardInterrupt
-    _check_assignments(problem, result.solution, street)
-    say("No plan fits so far. Finding out what would do.")
-    short = replace(budget, seconds=budget.seconds and min(budget.seconds, TRIAL_S))
-    if problem.week:
-        longer = hours_text(problem.overtime_s(result.solution) + 2)
-        unit = "period" if settings.periods else "shift"
-        advice = f"The work does not fit in the {unit}s. It would if each were {longer} longer: allow that"
-    else:
-        even = run_search(evened(problem), settings, short)
-        if not problem.overtime_s(even.solution):
-            return even
-        longest = hours_text(min(max(problem.days_s(r.solution)) for r in (result, even)) + 2)
-        advice = f"The fleet cannot finish within its shift. The shortest shift found is {longest}: allow that"
-    more = _more_trucks(problem, settings, short, sum(problem.days_s(result.solution)))
-    extra = f", or add {more} more truck{'s' * (more > 1)} like the largest" if more else ""
-    partial = " With --partial, the least important is left out." * (problem.spots is not None)
-    raise InputError(f"{advice}{extra}. Refill points would help too.{partial}")
-
-
-def _check_assignments(problem: Problem, solution: Solution, street: Namer) -> None:
-    """A truck that is late with little but its own work cannot be helped by others."""
-    for truck, day, late in zip(
-        problem.trucks, solution, problem.lateness_s(solution), strict=True
-    ):
+def cause_of(problem: Problem, late: Solution, street: Namer) -> str:
+    """A sentence, if the lateness has a cause for which more trucks are no help."""
+    if problem.week and (sentence := farthest_street(problem, street)):
+        return sentence
+    for truck, day, late_s in zip(problem.trucks, late, problem.lateness_s(late), strict=True):
         tasks = np.array(tasks_of(day), int)
-        if not (late and problem.claims):
+        if not (late_s and problem.claims):
             continue
         own = tasks[(problem.claims.team[tasks] >= 0) & (problem.allowed[tasks].sum(axis=1) == 1)]
         if problem.service[own].sum() > 0.9 * problem.service[tasks].sum():
-            streets = list(
-                dict.fromkeys(map(street, own[np.argsort(-problem.service[own])].tolist()))
-            )
-            raise InputError(
+            longest_first = own[np.argsort(-problem.service[own])].tolist()
+            streets = list(dict.fromkeys(map(street, longest_first)))
+            return (
                 f"{truck.id} cannot finish what is assigned to it ({', '.join(streets[:3])}"
-                f"{', …' * (len(streets) > 3)}) within its shift: it needs {hours_text(late + 2)} "
-                "more. Assign it less, or lengthen the shift."
+                f"{', …' * (len(streets) > 3)}) within its shift, so assign it less."
             )
-
-
-def _more_trucks(problem: Problem, settings: Settings, budget: Budget, work_s: float) -> int:
-    """The least number of further trucks with which a plan was found, or 0."""
-
-    def hours(entries: tuple[Truck, ...]) -> float:
-        return sum(truck.shift_s or math.inf for truck in entries)
-
-    fleet = problem.fleet
-    largest = max(fleet, key=lambda entries: (entries[0].tank_l, len(entries), hours(entries)))
-    more = max(1, math.ceil(max(0, work_s - sum(map(hours, fleet))) / max(map(hours, fleet))))
-    too_few, enough = 0, 0
-    for _ in range(MOST_TRIALS):
-        if budget.interrupted or len(fleet) + more > MOST_TRUCKS or more == too_few:
-            break
-        larger = problem.with_fleet(fleet + [largest] * more)
-        solution = run_search(larger, settings, budget).solution
-        working = set(larger.crew[[bool(day) for day in solution]].tolist())
-        if not larger.overtime_s(solution):
-            enough = max(too_few + 1, sum(crew >= len(fleet) for crew in working))
-        elif enough or len(working) == larger.crews:
-            too_few = more
-        else:  # trucks stand idle, so the far streets are the trouble
-            break
-        more = (too_few + enough) // 2 if enough else more + 1 + more // 4
-    return enough
+    return ""

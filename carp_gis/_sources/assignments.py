@@ -1,50 +1,61 @@
-"""Who must spray what, from a table, a line layer or polygons."""
+"""Who must spray what, from a table or a layer."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from typing import Any
 
 from carp_gis._errors import InputError
-from carp_gis._progress import say
 from carp_gis._settings import Settings
-from carp_gis._sources.layers import LINES, POLYGONS, dimensions_in, is_layer, read_layer
-from carp_gis._sources.outline_limits import check_outline
-from carp_gis._sources.street_lists import StreetRule, read_assignments
-from carp_gis._sources.tables import heading, is_blank, label
+from carp_gis._settings.tables import Choice
+from carp_gis._sources.street_columns import ASSIGNMENTS
+from carp_gis._sources.street_rules import StreetRule, places
+from carp_gis._sources.tables import Row, label, read_table
 from carp_gis._values import tidy
 
-_HEADINGS = ("truck", "trucks", "vehicle", "plate", "车辆", "车牌", "车牌号")
 _MOST_LISTED = 20
 
 
-@dataclass(frozen=True)
-class Assignments:
-    """Rows of a table, or features of a layer. Their trucks are the fleet's own names."""
-
-    rows: list[StreetRule] = field(default_factory=list)
-    shapes: Any = ()  # in degrees, one for each row if they are from a layer
-
-
-def read_assigned(settings: Settings, fleet: Sequence[str]) -> Assignments | None:
-    source = settings.assign
-    if source is None:
-        return None
-    name = source if isinstance(source, str) else "The layer"
-    found = (
-        _from_layer(source, name, settings)
-        if is_layer(source)
-        else Assignments(read_assignments(source, settings.assign_column, settings))
-    )
+def read_assigned(settings: Settings, fleet: Sequence[str]) -> list[StreetRule]:
+    """Their trucks are the fleet's own names."""
+    if settings.assign is None:
+        return []
+    rules = read_assignments(settings.assign, settings.assign_column, settings)
     known = {tidy(truck): truck for truck in fleet}
-    teams = {row.trucks: _split(row.trucks[0], known) for row in found.rows if row.trucks}
+    teams = {rule.trucks: _split(rule.trucks[0], known) for rule in rules if rule.trucks}
     if strangers := [n for team in teams.values() for n in team if tidy(n) not in known]:
         raise InputError(
-            f"{name} names trucks that are not in the fleet: {_listed(strangers)}. The fleet has "
-            f"{_listed(fleet)}. Use the same names in both; a fleet table gives trucks any names."
+            f"{rules[0].origin.account.source} names trucks that are not in the fleet: "
+            f"{_listed(strangers)}. The fleet has {_listed(fleet)}. Use the same names in both; a "
+            "fleet table gives trucks any names."
         )
     named = {cell: tuple(sorted({known[tidy(n)] for n in team})) for cell, team in teams.items()}
-    return replace(found, rows=[replace(row, trucks=named[row.trucks or ()]) for row in found.rows])
+    return [replace(rule, trucks=named[rule.trucks or ()]) for rule in rules]
+
+
+def read_assignments(source: Any, column: str | None, settings: Settings) -> list[StreetRule]:
+    """The rows that name a truck. The cell is left whole, since a name may hold a comma.
+
+    Of a plan's own GeoPackage, the territories are meant.
+    """
+    chosen = [Choice(ASSIGNMENTS.name, "truck", column)] if column else []
+    rows = read_table(source, ASSIGNMENTS, settings, chosen, preferred_layer="territories")
+    rows = [row for row in rows if _assigns(row)]
+    return [
+        replace(place, trucks=(row.need("truck", label),))
+        for row, place in zip(rows, places(rows), strict=True)
+        if place
+    ]
+
+
+def _assigns(row: Row) -> bool:
+    if "truck" not in row.cells:
+        row.origin.leave_out("it names no truck, so it assigns nothing.")
+        return False
+    if row.cells.get("spray") is False:  # as in a plan's own legs
+        row.origin.leave_out("it is dry driving, so it assigns nothing.")
+        return False
+    return True
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -66,33 +77,3 @@ def _split(cell: str, known: dict[str, str]) -> list[str]:
     ]
     fitting = (names for names in readings if names and all(tidy(n) in known for n in names))
     return next(fitting, readings[3] or [cell])
-
-
-def _from_layer(source: Any, name: str, settings: Settings) -> Assignments:
-    """Of a file with both, such as a plan's own GeoPackage, the polygons are meant."""
-    dimension = POLYGONS if POLYGONS in dimensions_in(source, settings.encoding) else LINES
-    frame = read_layer(source, dimension, settings.encoding)
-    titles = {heading(title)[0]: title for title in frame.columns.drop(frame.geometry.name)}
-    wanted = [settings.assign_column] if settings.assign_column else _HEADINGS
-    column = next((titles[key] for text in wanted if (key := heading(text)[0]) in titles), None)
-    if column is None:
-        raise InputError(
-            f"{name} has no column {wanted[0]!r}. It has {', '.join(map(str, titles.values())) or 'none'}. "
-            "Name the column of trucks with --assign-column."
-        )
-    if "spray" in frame and frame["spray"].dtype == bool:  # a plan's own legs
-        frame = frame[frame["spray"]]
-    named = frame[[not is_blank(cell) for cell in frame[column]]]
-    if dimension == POLYGONS and len(named):
-        check_outline(named.geometry.values, name)
-    say(
-        f"Read {name}: {len(named)} {'polygons' if dimension == POLYGONS else 'lines'}, with "
-        f"{column!r} as the truck."
-        + f" {len(frame) - len(named)} name none."
-        * (len(named) < len(frame))
-    )
-    rows = [
-        StreetRule(f"{name}, feature {number}", trucks=(label(cell),))
-        for number, cell in named[column].items()
-    ]
-    return Assignments(rows, named.geometry.values)

@@ -6,10 +6,11 @@ import ssl
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from http.client import IncompleteRead
 from importlib.metadata import version
+from types import SimpleNamespace
 from typing import Any
 from urllib.parse import parse_qsl, unquote_to_bytes, urlsplit
 
@@ -17,11 +18,13 @@ import requests
 
 from carp_gis._errors import ServiceError
 from carp_gis._progress import say
+from carp_gis._sources.session import new_session
 
 TRIES = 3
 PAUSE_S = 30.0
 RECONNECT_S = 2.0
 TIMEOUT_S = 180
+CONNECT_S = 15  # for each of a server's addresses
 OFFLINE = "To work with no server, download an extract and pass it with --osm."
 _DROPPED = (
     ConnectionResetError, ConnectionAbortedError, BrokenPipeError, IncompleteRead, ssl.SSLEOFError,
@@ -71,20 +74,52 @@ class _Busy(Exception):
         self.status, self.pause_s = status, pause_s
 
 
+@dataclass
+class _Addresses:
+    """A server's name may stand for several machines. A connection tries them in their order, and
+    each new try of a request begins with the next."""
+
+    host: str
+    turn: int = 0
+    count: int = 0
+
+    def in_turn(self, resolve: Callable[..., list[Any]]) -> Callable[..., list[Any]]:
+        def getaddrinfo(host: Any, *more: Any, **named: Any) -> list[Any]:
+            found = resolve(host, *more, **named)
+            if host != self.host or not found:
+                return found
+            self.count = len(found)
+            return found[self.turn % self.count :] + found[: self.turn % self.count]
+
+        return getaddrinfo
+
+
+def _is_ailing(error: Exception) -> bool:
+    """Whether the machine that was reached is at fault, so that another may do better."""
+    if isinstance(error, requests.HTTPError):
+        return error.response is not None and error.response.status_code >= 500
+    return isinstance(error, requests.ReadTimeout)
+
+
 def ask(server: Server, request: Callable[[Any], Any], language: str = "en") -> Any:
     """Call `request` with osmnx, set up for this server."""
+    addresses = _Addresses(urlsplit(server.url).hostname or "")
     for attempt in range(1, TRIES + 1):
         try:
-            with _osmnx(server, language) as osmnx:
+            with _osmnx(server, language, addresses) as osmnx:
                 return request(osmnx)
         except _Busy as busy:
             trouble, pause_s = f"is busy (HTTP {busy.status})", busy.pause_s
             verdict = f"is still busy after {TRIES} tries"
         except (OSError, ValueError) as error:
-            if not _cause(error, _DROPPED):
+            if _cause(error, _DROPPED):
+                trouble, pause_s = "dropped the connection", RECONNECT_S
+                verdict = f"dropped the connection in the last of {TRIES} tries"
+            elif _is_ailing(error) and attempt < min(TRIES, addresses.count):
+                trouble, pause_s = "failed at one of its addresses", 0
+            else:
                 raise ServiceError(_explain(server, error)) from None
-            trouble, pause_s = "dropped the connection", RECONNECT_S
-            verdict = f"dropped the connection in the last of {TRIES} tries"
+        addresses.turn += 1
         if attempt < TRIES:
             say(f"{server} {trouble}. Trying again in {pause_s:g} s.")
             time.sleep(pause_s)
@@ -119,12 +154,13 @@ def _request_options(server: Server, users: dict[str, Any]) -> dict[str, Any]:
 
 
 @contextmanager
-def _osmnx(server: Server, language: str) -> Iterator[Any]:
-    """osmnx keeps its settings in globals and patches `socket`; the caller gets both back."""
+def _osmnx(server: Server, language: str, addresses: _Addresses) -> Iterator[Any]:
+    """osmnx keeps its settings in globals, calls `requests` with no session, and ties Overpass to
+    one of its addresses. All of that is changed for one request, and then put back."""
     import osmnx
 
     agent = f"carp-gis/{version('carp-gis')} (sprinkler route planner)"
-    with _globals:
+    with _globals, new_session() as session, ExitStack() as changes:
         ours = {
             "use_cache": False,
             "log_console": False,
@@ -134,17 +170,21 @@ def _osmnx(server: Server, language: str) -> Iterator[Any]:
             "http_user_agent": agent,
             "http_referer": agent,
             "http_accept_language": language,
-            "requests_timeout": TIMEOUT_S + 20,
+            "requests_timeout": (CONNECT_S, TIMEOUT_S + 20),
             "requests_kwargs": _request_options(server, osmnx.settings.requests_kwargs),
             f"{server.service.lower()}_url": server.base,
         }
-        theirs, resolver = {key: getattr(osmnx.settings, key) for key in ours}, socket.getaddrinfo
-        vars(osmnx.settings).update(ours)
-        try:
-            yield osmnx
-        finally:
-            vars(osmnx.settings).update(theirs)
-            socket.getaddrinfo = resolver
+        calls = SimpleNamespace(Request=requests.Request, get=session.get, post=session.post)
+        for owner, name, value in (
+            *((osmnx.settings, key, value) for key, value in ours.items()),
+            (osmnx._nominatim, "requests", calls),
+            (osmnx._overpass, "requests", calls),
+            (osmnx._http, "_config_dns", lambda url: None),
+            (socket, "getaddrinfo", addresses.in_turn(socket.getaddrinfo)),
+        ):
+            changes.callback(setattr, owner, name, getattr(owner, name))
+            setattr(owner, name, value)
+        yield osmnx
 
 
 def _cause(error: BaseException, kinds: Any) -> Any:
@@ -161,10 +201,11 @@ def _explain(server: Server, error: Exception) -> str:
     errors = requests.exceptions
     status = error.response.status_code if isinstance(error, errors.HTTPError) else None
     if refused := _cause(error, ssl.SSLCertVerificationError):
+        why = getattr(refused, "verify_message", None) or "it cannot be verified"
         return (
-            f"The certificate of {server} is not trusted ({refused.verify_message.rstrip('.')}). "
-            "If your office inspects its traffic, name the file of its root certificate in "
-            f"REQUESTS_CA_BUNDLE. Check this computer's clock too. {OFFLINE}"
+            f"The certificate of {server} is not trusted ({why.rstrip('.')}). "
+            "If your office inspects its traffic, install its root certificate on this computer, or "
+            f"name its file in REQUESTS_CA_BUNDLE. Check this computer's clock too. {OFFLINE}"
         )
     if isinstance(error, errors.InvalidSchema) and "SOCKS" in str(error):
         return f"{server} is behind a SOCKS proxy, which needs a package: pip install PySocks."

@@ -1,7 +1,7 @@
 """All the input of a plan, gathered: the area, its roads, the fleet and where it finds water."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,16 +13,18 @@ from carp_gis._errors import InputError
 from carp_gis._settings import Settings
 from carp_gis._sources import download
 from carp_gis._sources.antimeridian import WORLD, on_one_side, unwrapped
-from carp_gis._sources.assignments import Assignments, read_assigned
+from carp_gis._sources.assignments import read_assigned
 from carp_gis._sources.cache import cache_folder, remembered
 from carp_gis._sources.fleet import Vehicle, read_fleet
 from carp_gis._sources.layers import is_layer, read_polygon
+from carp_gis._sources.ledger import Ledger, new_ledger, typed
 from carp_gis._sources.mapdata import SCALE, Flat, MapData, say_date
 from carp_gis._sources.osm_file import OsmFile
 from carp_gis._sources.outline_limits import check_outline
 from carp_gis._sources.places import Place, choose
-from carp_gis._sources.points import read_points
+from carp_gis._sources.points import Refill, read_refills
 from carp_gis._sources.street_lists import Changes, read_changes
+from carp_gis._sources.street_rules import StreetRule
 from carp_gis._sources.text import is_file, looks_like_file
 
 DOWNLOAD_MARGIN_M = 1500
@@ -39,16 +41,21 @@ class District:
     data: MapData
     fleet: list[Vehicle]  # a truck with no depot gets the default one
     depots: list[v.Point]
-    refills: list[v.Point]
+    refills: list[Refill]
     hydrants: bool
     changes: Changes
     notes: list[str]
-    assignments: Assignments | None = None
+    assignments: list[StreetRule]
+    ledger: Ledger  # of the rows and features of all the inputs
     is_download: bool = False
-    unmatched: list[str] = field(default_factory=list)  # what the tables name and the map lacks
 
 
 def gather(settings: Settings) -> District:
+    with new_ledger() as ledger:
+        return _gather(settings, ledger)
+
+
+def _gather(settings: Settings, ledger: Ledger) -> District:
     if settings.osm and settings.network is not None:
         raise InputError("--osm and --network both give the roads. Use one of them.")
     if not (settings.place or settings.osm) and settings.area is None and settings.network is None:
@@ -79,11 +86,14 @@ def gather(settings: Settings) -> District:
     refills = []
     for item in (item for item in settings.refill if not _is_hydrants(item)):
         listed = looks_like_file(item) or is_layer(item) or hasattr(item, "columns")
-        refills += read_points(item, settings) if listed else [locate(item)]
+        if listed:
+            refills += read_refills(item, settings)
+        else:
+            refills.append(Refill(locate(item), typed("--refill", item)))
 
     if is_radius:
         place = _within(place, _circles(settings.area, depots))
-    data = _local_roads(settings, file, notes)
+    data = _local_roads(settings, file, changes, notes)
     if place is None:
         assert data is not None
         place = _whole(data, settings.osm or settings.network)
@@ -91,10 +101,10 @@ def gather(settings: Settings) -> District:
     if data is not None:
         _check_overlap(place, data)
     margin = DOWNLOAD_MARGIN_M if data is None else FILE_MARGIN_M
-    region = _region(place.shape, depots, refills, margin)
+    region = _region(place.shape, depots, [refill.point for refill in refills], margin)
     return District(
         place.name, place.shape, region, data or download.download_roads(settings, region, hydrants),
-        fleet, depots, refills, hydrants, changes, notes, assignments, is_download=data is None,
+        fleet, depots, refills, hydrants, changes, notes, assignments, ledger, data is None,
     )  # fmt: skip
 
 
@@ -181,7 +191,10 @@ def _circles(text: str, depots: list[v.Point]) -> Place:
     return Place(f"{radius / 1000:g} km round the depot", flat.degrees(centres.buffer(radius)))
 
 
-def _local_roads(settings: Settings, file: OsmFile | None, notes: list[str]) -> MapData | None:
+def _local_roads(
+    settings: Settings, file: OsmFile | None, changes: Changes, notes: list[str]
+) -> MapData | None:
+    """What a road layer says of its own work is added to `changes`."""
     if file:
         data = remembered(cache_folder(settings), file.roads, file.digest())
         say_date(data)
@@ -190,7 +203,9 @@ def _local_roads(settings: Settings, file: OsmFile | None, notes: list[str]) -> 
         return None
     from carp_gis._sources.own_network import read_network
 
-    return read_network(settings, notes)
+    data, rules = read_network(settings, notes)
+    changes.streets.extend(rules)
+    return data
 
 
 def _whole(data: MapData, source: Any) -> Place:

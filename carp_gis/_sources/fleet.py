@@ -1,7 +1,7 @@
 """The fleet, from a short text such as 2x5t,3x8t or from a table."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from carp_gis import _values as v
@@ -9,6 +9,7 @@ from carp_gis._errors import InputError
 from carp_gis._progress import say
 from carp_gis._settings import DEFAULT_FLEET, Settings
 from carp_gis._sources.fleet_columns import COLUMNS, STATES
+from carp_gis._sources.fleet_sizes import size_of
 from carp_gis._sources.tables import (
     Kind,
     Row,
@@ -27,6 +28,8 @@ class Vehicle:
     depot: v.Point | None = None
     shift_s: float | None = None
     hours: tuple[int, int] | None = None  # the shift by the clock, in seconds after midnight
+    size: dict[str, float] = field(default_factory=dict, compare=False)  # as its row gives it
+    has_usual_shift: bool = field(default=False, compare=False)  # that of --shift, and not its own
 
 
 def read_fleet(settings: Settings) -> list[Vehicle]:
@@ -45,23 +48,33 @@ def read_fleet(settings: Settings) -> list[Vehicle]:
         fleet = [Vehicle(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
     else:
         fleet = _from_rows(read_table(source, FLEET, settings))
+        if not fleet:
+            name = source if isinstance(source, str) else "The table"
+            raise InputError(f"{name} has 0 trucks; give 1 to {v.MOST_TRUCKS}.")
     if settings.periods:
         if settings.shift:
             say("--periods takes the place of --shift, which is not used.")
         return fleet
     if settings.shift and any(truck.shift_s not in (None, settings.shift) for truck in fleet):
         say("The fleet table's own shifts hold; --shift is only for trucks that have none there.")
-    return [replace(truck, shift_s=truck.shift_s or settings.shift) for truck in fleet]
+    usual: dict[str, Any] = (
+        {"shift_s": settings.shift, "has_usual_shift": True} if settings.shift else {}
+    )
+    return [truck if truck.shift_s else replace(truck, **usual) for truck in fleet]
 
 
 def _from_rows(rows: list[Row]) -> list[Vehicle]:
     _check_shift_numbers(rows)
     fleet: list[Vehicle] = []
     seen: dict[str, int] = {}
-    for row in _available(rows):
+    for row in filter(_is_in_service, rows):
         tank, (shift, hours) = _tank(row), _shift(row)
         depot = row.point() if row.cells.keys() & {"lat", "lon"} else None
-        count = _count(row)
+        count, size = _count(row), size_of(row)
+        if count:
+            row.origin.apply()
+        else:
+            row.origin.leave_out("its count is 0, so it is left out.")
         for number in range(1, count + 1):
             name = row.get("name", label) or ""
             if name and count > 1:
@@ -73,20 +86,18 @@ def _from_rows(rows: list[Row]) -> list[Vehicle]:
                     "column has them, name it with --column name=HEADING"
                 )
             seen[v.tidy(name)] = row.line
-            fleet.append(Vehicle(name, tank, depot, shift, hours))
+            fleet.append(Vehicle(name, tank, depot, shift, hours, size))
         if len(fleet) > v.MOST_TRUCKS:
             raise row.error(f"this makes {len(fleet)} trucks; give 1 to {v.MOST_TRUCKS}")
-    if not fleet:
-        raise InputError(f"{rows[0].source} has 0 trucks; give 1 to {v.MOST_TRUCKS}.")
     return fleet
 
 
-def _available(rows: list[Row]) -> list[Row]:
-    idle = {row.line for row in rows if row.get("available", _is_available) is False}
-    if idle:
-        lines = ", ".join(map(str, sorted(idle)))
-        say(f"{rows[0].source}: trucks that are not available are left out (row {lines}).")
-    return [row for row in rows if row.line not in idle]
+def _is_in_service(row: Row) -> bool:
+    if row.get("available", _is_available) is not False:
+        return True
+    name = row.get("name", label) or "the truck"
+    row.origin.leave_out(f"{name} is not available, so it is left out.")
+    return False
 
 
 def _is_available(cell: Any) -> bool:

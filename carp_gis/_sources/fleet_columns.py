@@ -1,5 +1,7 @@
 """The headings of the fleet table."""
 
+import re
+
 from carp_gis import _values as v
 from carp_gis._sources.tables import END_TIME, LATITUDE, LONGITUDE, START_TIME, Column, label
 from carp_gis._sources.tables.columns import has_digit
@@ -10,6 +12,27 @@ STATES = {
     **dict.fromkeys(("inactive", "unavailable", "out of service", "repair", "in repair", "retired", "sold", "scrapped"), False),
     **dict.fromkeys(("维修", "维修中", "停用", "报废", "已报废", "故障", "不可用"), False),
 }  # fmt: skip
+WEIGHT_UNITS = {  # in tonnes
+    **dict.fromkeys(("t", "ton", "tons", "tonne", "tonnes", "吨"), 1.0),
+    **dict.fromkeys(("kg", "kgs", "千克", "公斤"), 0.001),
+    **dict.fromkeys(("lb", "lbs", "pounds"), 0.00045359237),
+}
+EXTENT_UNITS = {  # in metres
+    **{name: size for name, size in v.LENGTH_UNITS.items() if size <= 1},
+    **{"cm": 0.01, "厘米": 0.01, "mm": 0.001, "毫米": 0.001, "in": 0.0254, "inches": 0.0254},
+}
+TIMES_SIGN = r" ?[x×*] ?"
+
+
+def _extent(name: str, *chinese: str) -> Column:
+    return Column(
+        others=(*(f"{kind} {name}" for kind in ("truck", "vehicle", "overall")), *chinese),
+        unless=("spray", "shift", "tank", "hose", "洒水", "罐"),
+        never=lambda cell: not has_digit(cell),
+        units=EXTENT_UNITS,
+    )
+
+
 COLUMNS = {
     "lat": LATITUDE,
     "lon": LONGITUDE,
@@ -66,6 +89,30 @@ COLUMNS = {
         others=("active", "status", "状态", "车辆状态", "使用状态"),
         fits=lambda cell: v.tidy(label(cell)) in {*STATES, *v.YES, *v.NO} and not has_digit(cell),
         yes_no=True,
+    ),
+    "weight": Column(
+        others=(
+            "gross weight", "gross vehicle weight", "gross mass", "gross vehicle mass", "gvw",
+            "gvwr", "gvm", "total weight", "loaded weight", "laden weight", "max weight",
+            "truck weight", "vehicle weight", "总质量", "总重", "总重量", "最大总质量", "满载质量",
+            "满载总质量", "车重",
+        ),
+        unless=("empty", "kerb", "curb", "tare", "unladen", "water", "空", "整备"),
+        never=lambda cell: not has_digit(cell),
+        units=WEIGHT_UNITS,
+    ),
+    "axle_load": Column(
+        others=("axle weight", "max axle load", "轴荷", "轴重", "最大轴荷"),
+        never=lambda cell: not has_digit(cell),
+        units=WEIGHT_UNITS,
+    ),
+    "height": _extent("height", "车高", "高度", "整车高度", "高"),
+    "width": _extent("width", "车宽", "宽度", "整车宽度", "宽"),
+    "length": _extent("length", "车长", "长度", "整车长度", "长"),
+    "size": Column(
+        others=("dimensions", "overall dimensions", "l x w x h", "外形尺寸", "外廓尺寸", "整车尺寸"),
+        never=lambda cell: len(re.split(TIMES_SIGN, v.tidy(cell))) != 3,
+        units=EXTENT_UNITS,
     ),
     # A plate comes before 车辆名称, which is often the type of vehicle.
     "name": Column(

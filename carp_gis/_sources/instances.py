@@ -67,6 +67,7 @@ def read_instance(source: object, settings: Settings) -> EdgeList:
                 raise row.error(f"{column} is negative ({row.cells[column]})")
         length, demand = row.number("length_m"), row.number("demand_l")
         ends = row.need("from", label), row.need("to", label)
+        row.origin.apply()
         streets.append(Street(row.line, *ends, length, length, demand, demand > 0))
     return EdgeList(rows[0].source, streets)
 

@@ -5,17 +5,21 @@ import shutil
 import tempfile
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import shapely
 
 from carp_gis._errors import InputError
-from carp_gis._sources.text import encoding_of, read_bytes, read_text, zipped_names
+from carp_gis._sources.archives import members_of
+from carp_gis._sources.text import encoding_of, read_bytes, read_text
 
-LAYER_FILE = re.compile(r"\.((geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb|gml|gdb[/\\]?)(\|.*)?$", re.I)
+LAYER_FILE = re.compile(
+    r"\.((geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb|gml|gdb[/\\]?)(\|.*)?$", re.I
+)
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NAME_BYTES = 11  # of a field in a .dbf, whose descriptions are 32 bytes each, from byte 32
 
@@ -27,11 +31,14 @@ class StoredLayer(NamedTuple):
     number: int
     encoding: str | None
 
-    def read(self, on_invalid: str = "raise") -> Any:
+    def read(self) -> Any:
+        """A feature whose geometry is broken comes back with none."""
         import pyogrio
 
+        # In JSON, GDAL would make a time of "08:00", and some versions of pyogrio drop times.
+        as_text = {"DATE_AS_STRING": "YES"} if isinstance(self.target, bytes) else {}
         return pyogrio.read_dataframe(
-            self.target, self.number, encoding=self.encoding, on_invalid=on_invalid
+            self.target, self.number, encoding=self.encoding, on_invalid="ignore", **as_text
         )
 
 
@@ -102,31 +109,27 @@ def _reachable(path: Path, scratch: Path) -> str:
 
 
 def _zipped(path: str, encoding: str | None, scratch: Path) -> list[tuple[Any, str | None]]:
-    names = [n for n in zipped_names(path) if "__MACOSX" not in n and not n.endswith(".zip")]
-    inside = f"/vsizip/{{{path}}}"
-    # A File Geodatabase is a folder, or the whole archive.
-    databases = {name.rpartition("/")[0] for name in names if name.lower().endswith(".gdbtable")}
+    """The layers are unpacked, since Python and GDAL may read a name in an archive differently."""
+    folders: dict[str, dict[str, zipfile.ZipInfo]] = defaultdict(dict)
+    for name, member in members_of(path, encoding).items():
+        folder, _, file = name.rpartition("/")
+        if "__MACOSX" not in folder and not file.lower().endswith(".zip"):
+            folders[folder][re.sub(r'[<>:"|?*!\x00-\x1f]', "_", file)] = member
     targets: list[tuple[Any, str | None]] = []
     with zipfile.ZipFile(path) as archive:
-        for number, folder in enumerate(sorted(databases)):
-            if folder.lower().endswith(".gdb"):
-                targets.append((f"{inside}/{folder}", None))
-                continue
-            (copy := scratch / f"{number}.gdb").mkdir()  # GDAL knows it only by this ending
-            for name in names:
-                if name.rpartition("/")[0] == folder and not name.endswith("/"):
-                    (copy / PurePosixPath(name).name).write_bytes(archive.read(name))
-            targets.append((str(copy), None))
-        for name in names:
-            if name.lower().endswith(".shp"):
-                parts = {
-                    other[-4:].lower(): zipfile.Path(archive, other)
-                    for other in names
-                    if other[:-4] == name[:-4]
-                }
-                targets.append(_shapefile(f"{inside}/{name}", parts, encoding, scratch))
-            elif LAYER_FILE.search(name) and not name.endswith("/"):
-                targets.append((f"{inside}/{name}", None))
+        for number, files in enumerate(folders.values()):
+            is_database = any(file.lower().endswith(".gdbtable") for file in files)
+            layers = [file for file in files if LAYER_FILE.search(file) and not is_database]
+            # GDAL knows a File Geodatabase only by the ending of its folder.
+            (copy := scratch / (f"{number}.gdb" if is_database else str(number))).mkdir()
+            stems = {Path(file).stem for file in layers}
+            for file, member in files.items():
+                if is_database or Path(file).stem in stems:
+                    with archive.open(member) as packed, (copy / file).open("wb") as unpacked:
+                        shutil.copyfileobj(packed, unpacked)
+            for source in [copy] if is_database else [copy / file for file in layers]:
+                inner = Path(tempfile.mkdtemp(dir=scratch))
+                targets += _targets(str(source), encoding, inner)
     return targets
 
 

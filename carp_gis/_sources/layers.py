@@ -1,9 +1,8 @@
 """GIS layers in any format and CRS that GDAL reads, as plain WGS 84 geometries."""
 
 import re
-from collections import Counter
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -11,78 +10,155 @@ import shapely
 from carp_gis._errors import InputError
 from carp_gis._progress import say
 from carp_gis._sources.layer_files import LAYER_FILE, stored_layers
+from carp_gis._sources.ledger import Entry, open_account
 from carp_gis._sources.outline_limits import check_outline
 
 POINTS, LINES, POLYGONS = 0, 1, 2
+ANY_SHAPE = (POINTS, LINES, POLYGONS)
 DEEPEST_COLLECTION = 16
 _WORDS = ("points", "lines", "polygons")
 _DECLARED = {"Point": POINTS, "LineString": LINES, "Polygon": POLYGONS}
 
 
+class Layer(NamedTuple):
+    title: str  # for messages
+    frame: Any  # a GeoDataFrame in its own CRS, indexed by feature number from 1
+
+
+class Parts(NamedTuple):
+    """Single, flat geometries of one dimension, in degrees."""
+
+    frame: Any  # indexed by feature number
+    entries: list[Entry]  # for each row of the frame
+
+
 def is_layer(source: Any) -> bool:
     if not isinstance(source, str):
-        return hasattr(source, "crs") or isinstance(source, shapely.Geometry)
+        return hasattr(source, "geom_type") or isinstance(source, shapely.Geometry)
     return bool(LAYER_FILE.search(source))
+
+
+def is_area(source: Any) -> bool:
+    """Whether a layer or a shape in memory has polygons, and no lines that might be its roads."""
+    if not is_layer(source):
+        return False
+    shapes = [source] if isinstance(source, shapely.Geometry) else source.geometry.values
+    dimensions = set(shapely.get_dimensions(single_parts("The layer", shapes)[0]).tolist())
+    return POLYGONS in dimensions and LINES not in dimensions
+
+
+def name_of(source: Any) -> str:
+    return source if isinstance(source, str) else "The layer"
+
+
+def layers_of(
+    source: Any,
+    dimensions: Collection[int],
+    encoding: str | None,
+    prefer: Callable[[str, Any], bool] | None = None,
+) -> list[Layer]:
+    """The source's layers that hold shapes of these dimensions, or that hold nothing.
+
+    Of several layers, `prefer` may pick out one by its name and its frame. Otherwise a layer of
+    lines and a layer of polygons are both meant, but of two layers of lines the user must name one.
+    """
+    name = name_of(source)
+    frames, unread = _frames(source, dimensions, encoding)
+    held = {layer: dimensions_of(name, frame) for layer, frame in frames.items()}
+    chosen = [layer for layer in frames if held[layer] & set(dimensions)]
+    if not chosen and (others := {*unread.values()}.union(*held.values())):
+        raise _wrong_shapes(name, others, dimensions)
+    chosen = chosen or list(frames)[:1]
+    if len(chosen) > 1 and not re.search(r"\.km[lz]$", name, re.I):  # KML's layers are folders
+        preferred = [layer for layer in chosen if prefer and prefer(layer, frames[layer])]
+        chosen = preferred if len(preferred) == 1 else chosen
+        for dimension in dimensions:
+            if len(rivals := [layer for layer in chosen if dimension in held[layer]]) > 1:
+                raise InputError(
+                    f"{name} has several layers of {_WORDS[dimension]}: {', '.join(rivals)}. "
+                    f'Name one, as in "{name}|layername={rivals[0]}".'
+                )
+    passed = [*unread, *(layer for layer in frames if layer not in chosen and len(frames[layer]))]
+    if passed:
+        say(f"Reading the layer {' and '.join(chosen)} of {name}, and not {', '.join(passed)}.")
+    return [
+        Layer(f"{name}, layer {layer}" if len(chosen) > 1 else name, _numbered(frames[layer]))
+        for layer in chosen
+    ]
 
 
 def read_layer(
     source: Any,
     dimension: int,
     encoding: str | None = None,
-    left_out: Counter[str] | None = None,
-    prefer: Callable[[Any], bool] | None = None,
-) -> Any:
-    """A GeoDataFrame of single, flat geometries of one dimension, indexed by feature number.
+    prefer: Callable[[str, Any], bool] | None = None,
+    title: str | None = None,
+) -> Parts:
+    """The shapes of one dimension. The other features are left out in the ledger.
 
-    `left_out` counts the other features, by why. Of several layers, `prefer` may pick out one.
+    `title` names a source that is in memory but came from a file.
     """
     import pandas
 
-    name = source if isinstance(source, str) else "The layer"
-    frames, found = _frames(source, dimension, encoding, lenient=left_out is not None)
-    chosen, skipped = {}, {}
-    for layer, frame in frames.items():
-        parts = _single_parts(name, frame.set_axis(range(1, len(frame) + 1)))
+    frames, entries = [], []
+    for layer in layers_of(source, [dimension], encoding, prefer):
+        account = open_account(title or layer.title, "feature", counted=True)
+        parts = _single_parts(layer.title, layer.frame)
         dimensions = shapely.get_dimensions(parts.geometry.values)
-        found |= set(dimensions.tolist())
-        if dimension in dimensions:
-            chosen[layer] = parts[dimensions == dimension]
-            others = dimensions[dimensions != dimension]
-            skipped[layer] = Counter(f"that are {_WORDS[other]}" for other in others)
-            skipped[layer]["with no usable geometry"] = len(frame) - parts.index.nunique()
-    if not chosen:
-        holds = " and ".join(_WORDS[d] for d in sorted(found)) or "no geometry"
-        raise InputError(f"{name} holds {holds}, but {_WORDS[dimension]} are needed here.")
-    if len(chosen) > 1 and not re.search(r"\.km[lz]$", name, re.I):  # KML's layers are folders
-        preferred = {layer: frame for layer, frame in chosen.items() if prefer and prefer(frame)}
-        if len(preferred) != 1:
-            raise InputError(
-                f"{name} has several layers of {_WORDS[dimension]}: {', '.join(chosen)}. "
-                f'Name one, as in "{name}|layername={next(iter(chosen))}".'
-            )
-        say(f"Reading the layer {next(iter(preferred))} of {name}.")
-        chosen = preferred
-    if left_out is not None:
-        left_out.update(sum((skipped[layer] for layer in chosen), Counter[str]()))
-    return pandas.concat(in_degrees(name, frame) for frame in chosen.values())
+        if dimension not in dimensions:
+            raise _wrong_shapes(layer.title, (), [dimension])
+        for number in layer.frame.index.difference(parts.index).tolist():
+            account.entry(number).leave_out("with no usable geometry")
+        for number, own in zip(parts.index.tolist(), dimensions.tolist(), strict=True):
+            entry = account.entry(number)
+            if own == dimension:
+                entries.append(entry)
+            else:
+                entry.leave_out(f"that are {_WORDS[own]}")
+                entry.remark(f"its {_WORDS[own]} are not used.")
+        frames.append(in_degrees(layer.title, parts[dimensions == dimension]))
+    return Parts(pandas.concat(frames), entries)
 
 
-def dimensions_in(source: Any, encoding: str | None) -> set[int]:
-    frames, declared = _frames(source, POLYGONS, encoding, lenient=True)
-    shapes = (frame.geometry.values for frame in frames.values())
-    return declared | {int(d) for values in shapes for d in shapely.get_dimensions(values)}
+def _wrong_shapes(name: str, held: Collection[int], needed: Collection[int]) -> InputError:
+    holds = " and ".join(_WORDS[dimension] for dimension in sorted(held)) or "no geometry"
+    wanted = " or ".join(_WORDS[dimension] for dimension in needed)
+    return InputError(f"{name} holds {holds}, but {wanted} are needed here.")
 
 
-def _single_parts(name: str, frame: Any) -> Any:
+def _numbered(frame: Any) -> Any:
+    return frame.set_axis(range(1, len(frame) + 1))
+
+
+def dimensions_of(name: str, frame: Any) -> set[int]:
+    parts, _ = single_parts(name, frame.geometry.values)
+    return set(shapely.get_dimensions(parts).tolist())
+
+
+def single_parts(name: str, shapes: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The points, lines and polygons that the shapes consist of, and the index of each one's shape."""
+    parts = np.array(shapes, object)
+    owner = np.arange(len(parts))
     for _ in range(DEEPEST_COLLECTION + 1):
-        frame = frame[~(shapely.is_missing(frame.geometry.values) | frame.geometry.is_empty)]
-        if np.all(shapely.get_type_id(frame.geometry.values) < shapely.GeometryType.MULTIPOINT):
-            return frame
-        frame = frame.explode(index_parts=False)
+        usable = ~(shapely.is_missing(parts) | shapely.is_empty(parts))
+        parts, owner = parts[usable], owner[usable]
+        if np.all(shapely.get_type_id(parts) < shapely.GeometryType.MULTIPOINT):
+            return parts, owner
+        parts, whole = shapely.get_parts(parts, return_index=True)
+        owner = owner[whole]
     raise InputError(
         f"{name} has collections nested more than {DEEPEST_COLLECTION} deep. "
         f"Convert it to single parts in your GIS."
     )
+
+
+def _single_parts(name: str, frame: Any) -> Any:
+    import geopandas
+
+    parts, owner = single_parts(name, frame.geometry.values)
+    rows = frame.iloc[owner].copy()
+    rows[frame.geometry.name] = geopandas.array.from_shapely(parts, frame.crs)
+    return rows
 
 
 def in_degrees(name: str, frame: Any) -> Any:
@@ -92,8 +168,7 @@ def in_degrees(name: str, frame: Any) -> Any:
             "again; a Shapefile needs its .prj file."
         )
     frame = frame.set_geometry(frame.geometry.force_2d()).to_crs(4326)
-    west, south, east, north = frame.total_bounds
-    if not (-180 <= west <= east <= 180 and -90 <= south <= north <= 90):
+    if not are_degrees(frame.geometry.values):
         raise InputError(
             f"The coordinates of {name} do not fit its CRS: they are projected, or latitude and "
             "longitude are swapped. Set the right CRS in your GIS and save it again."
@@ -101,40 +176,53 @@ def in_degrees(name: str, frame: Any) -> Any:
     return frame
 
 
+def are_degrees(shapes: Any) -> bool:
+    return bool((np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all())
+
+
 def _frames(
-    source: Any, dimension: int, encoding: str | None, lenient: bool
-) -> tuple[dict[str, Any], set[int]]:
-    """The layers that may hold this dimension, and the dimensions of those that were not read."""
+    source: Any, dimensions: Collection[int], encoding: str | None
+) -> tuple[dict[str, Any], dict[str, int]]:
+    """By name: the layers that may hold these dimensions, and the dimension of each other one."""
     import geopandas
 
     if isinstance(source, shapely.Geometry):
-        return {"": geopandas.GeoDataFrame(geometry=[source], crs=4326)}, set()
+        return {"": geopandas.GeoDataFrame(geometry=[source], crs=4326)}, {}
     if isinstance(source, geopandas.GeoSeries):
-        return {"": geopandas.GeoDataFrame(geometry=source)}, set()
+        return {"": geopandas.GeoDataFrame(geometry=source)}, {}
     if hasattr(source, "crs"):
-        return {"": source}, set()
+        return {"": source}, {}
     if not isinstance(source, str):
         raise InputError(
             f"A {type(source).__name__} is not a layer. Give a file or a GeoDataFrame."
         )
     only = source.partition("|layername=")[2]
-    frames, unread = {}, set()
+    frames: dict[str, Any] = {}
+    unread: dict[str, int] = {}
     with stored_layers(source, encoding) as layers:
         for layer in (layer for layer in layers if only in ("", layer.name)):
-            declared = next((d for word, d in _DECLARED.items() if word in layer.kind), dimension)
-            if declared == dimension:
-                frames[layer.name] = layer.read("ignore" if lenient else "raise")
+            declared = next((d for word, d in _DECLARED.items() if word in layer.kind), None)
+            name = layer.name
+            while name in frames:  # two folders of a KML file or of an archive may have one name
+                name += "'"
+            if declared is None or declared in dimensions:
+                frames[name] = layer.read()
             else:
-                unread.add(declared)
+                unread[name] = declared
     if not (frames or unread):
         raise InputError(f"{source} holds no {'such ' * bool(only)}layer with geometry.")
     return frames, unread
 
 
 def read_polygon(source: Any, encoding: str | None) -> Any:
-    shapes = read_layer(source, POLYGONS, encoding).geometry.values
-    check_outline(shapes, source if isinstance(source, str) else "The layer")
-    shape = shapely.union_all(shapely.make_valid(shapes, method="structure", keep_collapsed=False))
-    if shape.is_empty:
+    frame, entries = read_layer(source, POLYGONS, encoding)
+    check_outline(frame.geometry.values, name_of(source))
+    shapes = shapely.make_valid(frame.geometry.values, method="structure", keep_collapsed=False)
+    if (area := shapely.union_all(shapes)).is_empty:
         raise InputError(f"The polygons of {source} enclose nothing. Draw them again.")
-    return shape
+    for entry, shape in zip(entries, shapes, strict=True):
+        if shape.is_empty:
+            entry.leave_out("that enclose nothing")
+        else:
+            entry.apply()
+    return area

@@ -22,10 +22,12 @@ DRIVABLE = frozenset(
     ]
     + ["unclassified", "residential", "living_street", "service", "road"]
 )
+_LIMITED = ("height", "weight", "width", "length", "axleload")
 # A node with one of these may stop a truck, or give it water.
 ROAD_NODE_KEYS = (
     "barrier", "emergency", "maxheight", "maxheight:physical", "maxweight", "maxweightrating",
-    "maxwidth", "maxwidth:physical",
+    "maxwidth", "maxwidth:physical", "maxlength", "maxaxleload",
+    *(f"max{kind}:{side}" for kind in _LIMITED for side in ("hgv", "forward", "backward")),
 )  # fmt: skip
 
 
@@ -47,16 +49,11 @@ class MapData:
     restrictions: dict[int, Relation] = field(default_factory=dict)
     from_osm: bool = True
     date: str | None = None  # the ISO day on which OSM was as this, if the source tells
+    exact_junctions: bool = False  # two nodes at one spot are apart, as on a flyover and below it
 
     def hydrants(self) -> list[XY]:
         found = (n for n, tags in self.node_tags.items() if tags.get("emergency") == "fire_hydrant")
         return sorted(self.nodes[node] for node in found)
-
-    def add_line(self, points: list[XY], tags: Tags) -> None:
-        """Add a way whose nodes have no ids: the same position is the same node."""
-        ids = [(x << 32) + y for x, y in points]
-        self.nodes.update(zip(ids, points, strict=True))
-        self.ways[len(self.ways) + 1] = Way(ids, tags)
 
     def add_overpass(self, elements: list[dict[str, Any]]) -> None:
         for element in elements:

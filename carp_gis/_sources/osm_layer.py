@@ -9,6 +9,7 @@ from typing import Any
 import shapely
 
 from carp_gis._sources import oneway_codes
+from carp_gis._sources.ledger import Entry
 from carp_gis._sources.mapdata import ROAD_NODE_KEYS, XY, MapData, Tags, Way, steps_m, xy
 from carp_gis._sources.osm_columns import ID_KEYS, Export, in_osm_words, read_export, way_ids
 from carp_gis._sources.osmnx_edges import merged_tags
@@ -24,21 +25,27 @@ class Line:
     points: list[XY]
     tags: Tags
     ways: list[int]  # the OSM ways that it was made of, if the source tells
+    entry: Entry  # of its feature
+    # Where a layer states them: the level at its start and at its end, and that in between.
+    end_levels: tuple[str, str] | None = None
+    own_level: str | None = None
 
     @property
     def level(self) -> str:
         """Empty on the ground."""
+        if self.own_level is not None:
+            return self.own_level
         bridge, tunnel = (self.tags.get(key, "no") for key in ("bridge", "tunnel"))
         if bridge == "no" and tunnel in ("no", "building_passage"):
             return ""
         return self.tags.get("layer", "1" if bridge != "no" else "-1")
 
 
-def lines_of(export: Export, shapes: list[list[XY]]) -> list[Line]:
+def lines_of(export: Export, shapes: list[list[XY]], entries: list[Entry]) -> list[Line]:
     """Each row as a line that runs as its OSM way does."""
     _translate_oneways(export)
     lines = []
-    for values, points in zip(export.rows, shapes, strict=True):
+    for values, points, entry in zip(export.rows, shapes, entries, strict=True):
         stated = {
             key: words
             for key, texts in values.items()
@@ -50,7 +57,7 @@ def lines_of(export: Export, shapes: list[list[XY]]) -> list[Line]:
         ways = way_ids(values)
         if len(ways) > 1 and "tunnel" in tags and steps_m(points).sum() < UNDERPASS_M:
             del tags["tunnel"]
-        lines.append(Line(points[::-1] if is_reversed else points, tags, ways))
+        lines.append(Line(points[::-1] if is_reversed else points, tags, ways, entry))
     return lines
 
 
@@ -92,7 +99,8 @@ def rejoined(lines: list[Line]) -> list[Line]:
     """The pieces of each way, joined end to end where their tags are the same."""
     groups = defaultdict(list)
     for number, line in enumerate(lines):
-        alike = (line.ways[0], frozenset(line.tags.items())) if len(line.ways) == 1 else number
+        is_piece = len(line.ways) == 1 and not line.end_levels
+        alike = (line.ways[0], frozenset(line.tags.items())) if is_piece else number
         groups[alike].append(line)
     return [line for pieces in groups.values() for line in _chains(pieces)]
 
@@ -112,14 +120,12 @@ def _chains(pieces: list[Line]) -> Iterator[Line]:
 
 def as_map(lines: list[Line], points: Any) -> MapData:
     """Lines meet where they share a vertex, unless one passes over or under the other there."""
-    data = MapData()
-    ends = {line.points[at] for line in lines for at in (0, -1)}
+    data = MapData(exact_junctions=any(x.end_levels or x.own_level for x in lines))
     nodes: dict[tuple[XY, str], int] = {}
     uses = Counter(way for line in lines for way in line.ways)
     spare = count(-1, -1) if uses else count(1)  # never the id of another OSM way
-    for line in lines:
-        level = line.level
-        spots = [(point, "" if point in ends else level) for point in line.points]
+    for line, levels in zip(lines, _levels_along(lines), strict=True):
+        spots = list(zip(line.points, levels, strict=True))
         is_whole = len(line.ways) == 1 and uses[line.ways[0]] == 1
         references = [nodes.setdefault(spot, len(nodes) + 1) for spot in spots]
         data.ways[line.ways[0] if is_whole else next(spare)] = Way(references, line.tags)
@@ -127,6 +133,34 @@ def as_map(lines: list[Line], points: Any) -> MapData:
     if points is not None:
         _add_node_tags(data, points)
     return data
+
+
+def _levels_along(lines: list[Line]) -> Iterator[list[str]]:
+    """For each line, the level of each of its vertices."""
+    ending: dict[XY, list[str]] = defaultdict(list)
+    for line in lines:
+        start, end = line.end_levels or (line.own_level or "",) * 2
+        ending[line.points[0]].append(start)
+        ending[line.points[-1]].append(end)
+    # A line that has only one level rises to it from its ends, unless it was cut where it crosses
+    # another: then two lines of each level end there.
+    crossings = {
+        point
+        for point, levels in ending.items()
+        if len(set(levels)) > 1 and sum(count > 1 for count in Counter(levels).values()) > 1
+    }
+    for number, line in enumerate(lines):
+        level = line.level
+        if not line.end_levels:
+            stays_up = crossings if line.own_level is not None else ()
+            yield ["" if p in ending and p not in stays_up else level for p in line.points]
+            continue
+        start, end = line.end_levels
+        if line.own_level is not None or start == end:
+            between = [line.own_level or start] * (len(line.points) - 2)
+        else:  # a slope meets only the lines that end on it
+            between = [ending.get(point, [f"slope {number}"])[0] for point in line.points[1:-1]]
+        yield [start, *between, end]
 
 
 def _add_node_tags(data: MapData, points: Any) -> None:

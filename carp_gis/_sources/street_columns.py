@@ -1,11 +1,26 @@
-"""The headings of the tables that list streets: the work list, closures and assignments."""
+"""The headings of the tables that list streets: the work list, closures and assignments,
+and what a road layer says of its own work."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from carp_gis import _values as v
+from carp_gis._settings.week import DAY_NAMES
+from carp_gis._sources import frequencies, schedules
 from carp_gis._sources import street_words as words
-from carp_gis._sources.tables import END_TIME, RATE, SPRAY, START_TIME, STREET_NAME, Column, Kind
+from carp_gis._sources.layers import ANY_SHAPE
+from carp_gis._sources.tables import (
+    END_TIME,
+    RATE,
+    SHAPE,
+    SPRAY,
+    START_TIME,
+    STREET_NAME,
+    Column,
+    Kind,
+    label,
+)
 from carp_gis._sources.tables.columns import has_digit, is_clock, is_date
 
 
@@ -16,6 +31,15 @@ def _is_when(cell: Any) -> bool:
 
 def _is_number(cell: Any) -> bool:
     return bool(re.fullmatch(r"[\d.,]+|[a-z]\d*", v.tidy(cell)))
+
+
+def _is_flag(cell: Any) -> bool:
+    return v.tidy(cell) in v.YES | v.NO
+
+
+def _is_right_of_way(cell: Any) -> bool:
+    """In an export of OSM, `priority` says who gives way at a narrow place."""
+    return v.tidy(cell) in ("forward", "backward")
 
 
 _NOT_A_PLACE = ("date", "time", "hour", "lat", "lon", "x", "y", "id", "node", "日期", "时间", "经度", "纬度", "桩号")  # fmt: skip
@@ -81,6 +105,9 @@ _PLACES = {
         unless=("cross", "from", "to", "起点", "终点"),
         last_resort=("路段", "作业路段"),
     ),
+    "shape": SHAPE,
+    "lat": Column(others=("latitude", "纬度"), fits=has_digit),
+    "lon": Column(others=("longitude", "lng", "long", "经度"), fits=has_digit),
 }  # fmt: skip
 _WORK = {
     "spray": Column(
@@ -133,13 +160,13 @@ _WORK = {
             "freq", "频次", "频率", "作业频次", "洒水频次", "作业频率", "洒水频率", "洒水次数",
             "作业次数", "次数", "遍数",
         ),
-        units=words.FREQUENCY_UNITS,
+        units=frequencies.UNITS,
     ),
     "days": Column(
         others=(
             "day", "weekdays", "weekday", "days list", "days of week", "day of week",
-            "days of the week", "spray days", "service days", "星期", "作业日", "洒水日",
-            "作业星期",
+            "days of the week", "spray days", "service days", "sweep day", "sweep days",
+            "sweeping day", "sweeping days", "星期", "作业日", "洒水日", "作业星期",
         ),
         never=is_date,
     ),
@@ -154,7 +181,23 @@ _WORK = {
     "start_time": START_TIME,
     "end_time": END_TIME,
     "priority": Column(others=("优先级", "优先", "优先顺序")),
+    "every_day": Column(others=("daily", "每天", "每日"), fits=_is_flag),
 }  # fmt: skip
+_LONG_DAYS = (
+    "monday", "tuesday tues", "wednesday weds", "thursday thur thurs", "friday", "saturday",
+    "sunday 周天 星期天",
+)  # fmt: skip
+_WORK |= {
+    day: Column(others=(*names.split(), day[:2], f"周{sign}", f"星期{sign}"))
+    for day, names, sign in zip(DAY_NAMES, _LONG_DAYS, "一二三四五六日", strict=True)
+}
+# Free text, which a plan of one day has no need to understand.
+_SCHEDULE = Column(
+    others=(
+        "spray schedule", "sweep schedule", "sweeping schedule", "cleaning schedule", "timetable",
+        "作业安排", "作业计划", "排班",
+    ),
+)  # fmt: skip
 _CLOSED = Column(
     others=(
         "is closed", "road closed", "是否封闭", "是否封路", "是否禁行", "封闭", "封路", "禁行",
@@ -171,9 +214,46 @@ _TRUCK = Column(
     words=("truck", "vehicle", "车牌"),
     unless=("type", "size", "tank", "count"),
 )  # fmt: skip
-_WHERE = "street|way|class"
+_IS_WET = Column(never=lambda cell: not isinstance(cell, bool))  # as in a plan's own legs
+_WHERE = "street|way|class|shape|lat"
 _FLAGS = {*v.YES, *v.NO, *words.ACTIONS, *words.CLOSURES}
 
-STREETS = Kind("streets", _PLACES | _WORK, [_WHERE], flags=_FLAGS)
-CLOSURES = Kind("closed", _PLACES | {"closed": _CLOSED}, [_WHERE], may_be_empty=True, flags=_FLAGS)
-ASSIGNMENTS = Kind("assign", _PLACES | {"truck": _TRUCK}, [_WHERE, "truck"])
+STREETS_OF_A_DAY = Kind("streets", _PLACES | _WORK, [_WHERE], flags=_FLAGS, shapes=ANY_SHAPE)
+STREETS = replace(
+    STREETS_OF_A_DAY,
+    columns=_PLACES | _WORK | {"schedule": _SCHEDULE},
+    objection=schedules.objection,
+)
+CLOSURES = Kind(
+    "closed",
+    _PLACES | {"closed": _CLOSED},
+    [_WHERE],
+    may_be_empty=True,
+    flags=_FLAGS,
+    shapes=ANY_SHAPE,
+    takes_any_layer=True,
+)
+ASSIGNMENTS = Kind(
+    "assign",
+    _PLACES | {"truck": _TRUCK, "spray": _IS_WET},
+    [_WHERE, "truck"],
+    shapes=ANY_SHAPE,
+    takes_any_layer=True,
+)
+_WHEN = ("passes", "per_week", "frequency", "days", "hours", "start_time", "end_time", "every_day")
+
+
+def network_kind(is_week: bool, partial: bool) -> Kind:
+    """A road layer has many columns for other purposes, so only those that this plan needs are read."""
+    columns = {
+        "sides": Column(never=lambda cell: v.tidy(label(cell)) not in words.SIDES),
+        "max_tank": _WORK["max_tank"],
+    }
+    if partial:
+        columns["priority"] = replace(_WORK["priority"], never=_is_right_of_way)
+    if is_week:
+        columns |= {key: STREETS.columns[key] for key in (*_WHEN, *DAY_NAMES, "schedule", "side")}
+        for key in ("start_time", "end_time"):  # bare from and to are its nodes or house numbers
+            others = [name for name in columns[key].others if " " in name or not name.isascii()]
+            columns[key] = replace(columns[key], others=others)
+    return Kind("network", columns, [], objection=schedules.objection if is_week else None)

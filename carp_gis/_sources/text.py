@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import zipfile
 from pathlib import Path
 
 from carp_gis._errors import InputError
@@ -40,16 +39,8 @@ def is_file(value: object) -> bool:
 
 
 def looks_like_file(value: object) -> bool:
-    ending = r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|gpkg|shp|km[lz]|zip|gpx|fgb)(\|sheet=.*)?$"
+    ending = r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb)(\|sheet=.*)?$"
     return is_file(value) or (isinstance(value, str) and bool(re.search(ending, value, re.I)))
-
-
-def zipped_names(path: str) -> list[str]:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return archive.namelist()
-    except (zipfile.BadZipFile, OSError):
-        raise InputError(f"{path} is not a whole zip file. Copy or save it again.") from None
 
 
 def encoding_of(data: bytes, source: object, given: str | None = None) -> str:
@@ -71,7 +62,7 @@ def encoding_of(data: bytes, source: object, given: str | None = None) -> str:
             f"{source} is UTF-8 but for a stray byte in line {line}. Type that line again, "
             "or name another encoding with --encoding."
         )
-    guess = _legacy(data)
+    guess = legacy_encoding(data)
     if not guess:
         raise InputError(
             f"The encoding of {source} is not clear. Save it as UTF-8, or name the encoding "
@@ -89,7 +80,7 @@ def _fits(data: bytes, encoding: str) -> bool:
     return True
 
 
-def _legacy(data: bytes) -> str | None:
+def legacy_encoding(data: bytes) -> str | None:
     if _fits(data, "gb18030"):
         wide = [c for c in data.decode("gb18030") if not c.isascii()]
         common = sum(bool(c.encode("gb2312", "ignore")) for c in wide)

@@ -85,11 +85,17 @@ def _clock_range(text: str) -> tuple[int, int]:
         start = min(starts, key=lambda time: (end - time) % DAY_S or DAY_S)
     elif len(ends) > 1 and _names_half(first):
         end = min(ends, key=lambda time: (time - start) % DAY_S or DAY_S)
-    elif len(ends) > 1 and end <= start and ends[1] > start:
+    elif len(ends) > 1 and end <= start < ends[1] and not _is_24_hour(first, last):
         raise ValueError(f"{text!r} may end by day or by night; write it like 09:00-17:00")
-    if end == start:
+    if end == start and text != "00:00-00:00":  # as earlier plans stored a whole day
         raise ValueError(f"{text!r} ends when it starts; a whole day is 00:00-24:00")
     return start, end if end > start else end + DAY_S
+
+
+def _is_24_hour(first: re.Match[str], last: re.Match[str]) -> bool:
+    """As in 20:00-10:00, whose end is then in the morning."""
+    is_written_out = all(len(clock["hour"]) == 2 and clock["minute"] for clock in (first, last))
+    return is_written_out or (int(first["hour"]) > 12 and len(last["hour"]) == 2)
 
 
 def _names_half(clock: re.Match[str]) -> bool:

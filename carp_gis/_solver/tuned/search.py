@@ -53,7 +53,7 @@ def _search(
             while done < coolings and progress() < math.inf:
                 team.cool(progress, moves / coolings)
                 done += 1
-            team.finish()
+            team.finish(lambda: budget.is_overdue)
             if team.seen and not budget.interrupted and history[-1][1] != budget.target:
                 team.recombine(budget)
             progress()

@@ -1,5 +1,7 @@
 """A first solution: the truck with the most time left drives to the nearest arc, again and again."""
 
+import heapq
+
 import numpy as np
 
 from carp_gis._errors import InputError
@@ -66,17 +68,28 @@ def _add_trips(
         used, tank = busy[index] / (trucks[index].shift_s or 86_400), -trucks[index].tank_l
         return (used, tank) if evenly else (tank, used)
 
-    able = list(range(len(trucks)))
+    # By crew and by slot: the tasks that it may serve. Most entries of a large fleet have none.
+    of_crew, of_slot = (
+        np.ascontiguousarray(fees.T < BARRED) for fees in (data.by_crew, data.by_slot)
+    )
+    if owner is not None:
+        of_crew &= owner == np.arange(problem.crews)[:, None]
+    has_work = of_crew[:, ~served].astype(np.float32) @ of_slot[:, ~served].T.astype(np.float32) > 0
+    able = [
+        (rank(index), index)
+        for index, (truck, crew) in enumerate(zip(trucks, problem.crew.tolist(), strict=True))
+        if has_work[crew, truck.slot]
+    ]
+    heapq.heapify(able)
     while able and not served.all():
-        index = min(able, key=rank)
-        truck, crew = trucks[index], problem.crew[index]
-        taken = served | (data.by_crew[:, crew] >= BARRED) | (data.by_slot[:, truck.slot] >= BARRED)
-        if owner is not None:
-            taken |= owner != crew
+        _, index = heapq.heappop(able)
+        truck = trucks[index]
+        taken = served | ~(of_crew[problem.crew[index]] & of_slot[truck.slot])
+        if taken.all():
+            continue
         size, time = _fill_trip(data, 2 * problem.tasks + truck.depot, truck.tank_ml, taken, out)
         if size:
             busy[index] += time
             served[out[:size] >> 1] = True
             days[index].append(Trip(truck.depot, tuple(out[:size].tolist()), truck.depot))
-        else:
-            able.remove(index)
+            heapq.heappush(able, (rank(index), index))

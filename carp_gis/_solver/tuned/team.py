@@ -166,18 +166,15 @@ class Team:
         if cover and len(cover.trips) <= leader.total["most_trips"][0]:
             leader.take(cover)
 
-    def finish(self) -> None:
+    def finish(self, is_overdue: Callable[[], bool]) -> None:
         """Cool quickly if the search stopped early, or its good solutions still break a limit."""
         moves, start = max(20_000, 30 * self.problem.tasks), min(self.phase, 0.9)
         self._consult_guide(1.0, self.workers)
         for step in range(1, FINISHING_ROUNDS + 1):
             breach, score = self.leader.rank
             near = score <= 1.005 * min(worker.score for worker in self.workers)
-            if (
-                not breach
-                and self.phase > 0.9
-                and (near or self.workers[0].steering["fixed_price"][0])
-            ):
+            is_good = not breach and (near or self.workers[0].steering["fixed_price"][0])
+            if self.phase > 0.9 and (is_good or is_overdue()):
                 return
             self.set_phase(min(1.0, start + (1 - start) * 2 * step / FINISHING_ROUNDS), moves)
             self._round(moves)

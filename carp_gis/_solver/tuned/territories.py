@@ -40,8 +40,9 @@ def first_owners(
     time = driving + tankfuls * data.rules["fill"][0]
     time += (data.stop["time"][arcs] + LOCAL_DRY * length)[:, None]
     able = (np.maximum(there, back) < NO_WAY) & (tankfuls <= 1)
-    staffed = [problem.may_serve[:, problem.crew == crew].any(axis=1) for crew in crews]
-    able &= np.column_stack(staffed)
+    able &= problem.allowed[:, crews]
+    if problem.claims:
+        able &= problem.claims.slots @ problem.works[crews].T
     fees = 0 if problem.fees is None else problem.fees[:, crews]
     shifts = [truck.shift_s or 86_400 for truck in problem.trucks]
     division = clusters.Division(

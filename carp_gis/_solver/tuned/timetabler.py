@@ -24,12 +24,9 @@ class Timetabler:
         self.problem, self.data, self.around = problem, data, around
         self.kinds, self.permitted = list(problem.week.kinds()), problem.claims.slots
         self.is_tied = not problem.week.is_coupled
-        staffed = np.zeros_like(self.permitted)
-        for index, truck in enumerate(problem.trucks):
-            staffed[:, truck.slot] |= problem.may_serve[:, index]
         # By kind, [side, timetable]: whether that has a slot with a truck for every pass.
         self.open = [
-            (timetables & staffed[tasks][:, None]).any(axis=3).all(axis=2)
+            (timetables & problem.staffed[tasks][:, None]).any(axis=3).all(axis=2)
             for tasks, timetables in self.kinds
         ]
         self.has_choice = np.zeros(problem.tasks, bool)

@@ -33,12 +33,15 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
 
     def add(self, source: str, line: int, cells: list[Any]) -> None:
+        self.put(line, cells)
+        check_rows(source, len(self.rows))
+
+    def put(self, line: int, cells: list[Any]) -> None:
         cells = cells[:MOST_COLUMNS]
         while cells and cells[-1] in (None, ""):
             cells.pop()
         if not all(map(is_blank, cells)):
             self.rows[line] = cells
-            check_rows(source, len(self.rows))
 
     def merge(self, lines: range, columns: range) -> None:
         """Give a merged cell's value to each row that it reaches."""

@@ -35,6 +35,13 @@ class Kind:
     flags: Collection[str] = ()  # a column of these words is read or refused, never passed over
     summed: Callable[[Any], float] | None = None  # a row's amount, by which a total is known
     bare_numbers: bool = False  # rows start with a number, so "# 1" is a row put out of use
+    shapes: Collection[int] = ()  # the dimensions of shapes that it takes; with none, no layers
+    # A layer of this kind is often made for another purpose and says most by its shapes. Its
+    # unknown and doubtful columns are then named, and are no error.
+    takes_any_layer: bool = False
+    # Given the heading and the cells of a column that is not read: why it may not be passed over,
+    # and the key as which it might be read.
+    objection: Callable[[Any, list[Any]], tuple[str, str] | None] | None = None
 
 
 def has_digit(cell: Any) -> bool:
@@ -74,15 +81,21 @@ def is_clock(cell: Any) -> bool:
     return bool(re.fullmatch(r"\D{0,2}\d\d?(:\d\d|点|时| ?[ap]\.?m\b).{0,6}", v.tidy(cell)))
 
 
+def _is_time_of_day(cell: Any) -> bool:
+    """Also 13 for 13:00, 0830, and a spreadsheet's 0.25 of a day."""
+    bare = r"([01]?\d|2[0-4])([0-5]\d)?(\.0)?|0\.\d+"
+    return is_clock(cell) or bool(re.fullmatch(bare, v.tidy(cell)))
+
+
 def _clock_column(*others: str) -> Column:
-    return Column(others=others, fits=is_clock, never=is_date)
+    return Column(others=others, fits=_is_time_of_day, never=is_date)
 
 
 START_TIME = _clock_column(
-    "shift start", "time from", "from time", "from hour", "start", "from", "开始时间", "起始时间",
-    "上班时间", "出车时间",
+    "shift start", "time from", "from time", "from hour", "hour from", "start hour", "time start",
+    "begin time", "start", "from", "开始时间", "起始时间", "上班时间", "出车时间",
 )  # fmt: skip
 END_TIME = _clock_column(
-    "shift end", "finish time", "time to", "to time", "to hour", "end", "finish", "to", "结束时间",
-    "下班时间", "收车时间",
+    "shift end", "finish time", "time to", "to time", "to hour", "hour to", "end hour", "time end",
+    "stop time", "end", "finish", "to", "结束时间", "截止时间", "下班时间", "收车时间",
 )  # fmt: skip

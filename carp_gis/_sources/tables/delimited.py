@@ -7,7 +7,7 @@ from contextlib import suppress
 from itertools import islice
 
 from carp_gis._errors import InputError
-from carp_gis._sources.tables.cells import Sheet, check_rows
+from carp_gis._sources.tables.cells import MOST_MEGABYTES, Sheet, check_rows
 
 _MARKS = ",;\t|，；"
 _HEAD_LINES = 60
@@ -16,6 +16,7 @@ _HEAD_LINES = 60
 def read_delimited(source: str, text: str, score: Callable[[Sheet], int]) -> Sheet:
     """Split the text at the mark that gives the best header, as `score` rates it."""
     check_rows(source, sum(1 for _ in re.finditer(r"(?m)^[^\w\n]*\w", text)))
+    csv.field_size_limit(max(csv.field_size_limit(), MOST_MEGABYTES * 2**20))  # a shape may be long
     lines = [line + "\n" for line in text.rstrip().split("\n")]
 
     def merit(mark: str) -> tuple[int, int]:

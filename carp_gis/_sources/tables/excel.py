@@ -20,6 +20,9 @@ _FORMULA = re.compile(
 )
 _FILLED_ROW = re.compile(rb"(?:v|is)>\s*</(?:\w+:)?c>(?:\s*<(?:\w+:)?c [^>]*/>)*\s*</(?:\w+:)?row>")
 _HIDDEN_ROW = re.compile(rb'<(?:\w+:)?row (?=[^>]*hidden="(?:1|true)")[^>]*?\br="(\d+)"')
+# The built-in formats for dates and times in Excel's East Asian and Thai editions. A file names
+# them by number alone, and openpyxl would take their cells for plain numbers.
+_LOCAL_DATES = {*range(27, 37), *range(50, 59), *range(71, 82)}
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,9 @@ def xlsx_tabs(source: str, archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
             uncalculated = b'fullCalcOnLoad="1"' in archive.read(name)
     with warnings.catch_warnings(action="ignore"):  # about styles and other things of no use here
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    book._date_formats.update(
+        number for number, style in enumerate(book._cell_styles) if style.numFmtId in _LOCAL_DATES
+    )
     return [
         Tab(
             tab.title,

@@ -18,7 +18,8 @@ _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) -> Iterator[Sheet]:
     if hasattr(source, "columns"):
-        yield _from_frame(source)
+        check_rows("The table", len(source))
+        yield from_frame(source, first_line=1)
         return
     if not isinstance(source, str):
         raise InputError(f"A {type(source).__name__} is not a table. Give a file or a DataFrame.")
@@ -33,13 +34,13 @@ def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) 
         yield read_delimited(path, decode(data, path, encoding), score)
 
 
-def _from_frame(frame: Any) -> Sheet:
-    check_rows("The table", len(frame))
+def from_frame(frame: Any, first_line: int) -> Sheet:
+    """The titles get the number `first_line`."""
     titles = [" ".join(map(str, t)) if isinstance(t, tuple) else t for t in frame.columns]
     sheet = Sheet()
     cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
-    for line, row in enumerate([titles, *cells], 1):
-        sheet.add("The table", line, [_plain(cell) for cell in row])
+    for line, row in enumerate([titles, *cells], first_line):
+        sheet.put(line, [_plain(cell) for cell in row])
     return sheet
 
 

@@ -56,6 +56,15 @@ def find_header(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Header:
     return best
 
 
+def header_of_layer(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Header:
+    """A layer's titles are its row 0, and it has its shapes with no column for them."""
+    headings = [Heading.of(title) for title in sheet.rows.get(0, [])]
+    below = [cells for line, cells in sheet.rows.items() if line]
+    header = _match(Header([0], headings), kind, choices, below)
+    header.missing = [keys for keys in header.missing if "shape" not in keys.split("|")]
+    return header
+
+
 def _candidates(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Iterator[Header]:
     top = list(islice(sheet.rows.items(), _SEARCHED_ROWS + _SAMPLED_ROWS))
     for at, (line, cells) in enumerate(top[:_SEARCHED_ROWS]):

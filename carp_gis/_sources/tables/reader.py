@@ -1,53 +1,172 @@
-"""Reading a table of some kind, and saying what was read."""
+"""Reading a table of some kind, and saying what was read. A layer is a table with shapes.
+
+Every row that is read is entered in the ledger, and its user must apply it or leave it out.
+"""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
+
+import shapely
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
 from carp_gis._progress import say
 from carp_gis._settings import Settings
 from carp_gis._settings.tables import IGNORE, TABLE_KEYS, UNIT, Choice
-from carp_gis._sources.tables.cells import Sheet, cell_at, label, some
+from carp_gis._sources.layers import Layer, in_degrees, is_layer, layers_of
+from carp_gis._sources.ledger import Account, Entry, open_account
+from carp_gis._sources.tables.cells import Sheet, some
 from carp_gis._sources.tables.columns import Kind
-from carp_gis._sources.tables.formats import sheets_of
-from carp_gis._sources.tables.header import Header, find_header
-from carp_gis._sources.tables.headings import CHOSEN, Heading
-from carp_gis._sources.tables.rows import Layout, Row, body_rows, decimal_mark
+from carp_gis._sources.tables.formats import from_frame, sheets_of
+from carp_gis._sources.tables.header import Header, find_header, header_of_layer
+from carp_gis._sources.tables.headings import CHOSEN
+from carp_gis._sources.tables.rows import Layout, Row, body_rows, cells_by_key, decimal_mark
+from carp_gis._sources.tables.shapes import NOT_DEGREES, shape_of
 from carp_gis._sources.tables.totals import without_totals
+from carp_gis._sources.tables.unread import called, check_unread, unread_columns
 
-# Facts about a road that hold yes and no, and plainly do not say what to do with it.
-_FACTS = (
-    "oneway", "one way", "bridge", "tunnel", "lit", "lanes", "length", "length_m",
-    "单行", "单行道", "是否单行", "桥梁", "隧道",
-)  # fmt: skip
+Prepare = Callable[[Layer], Layer]
 
 
 def read_table(
-    source: Any, kind: Kind, settings: Settings, chosen: Sequence[Choice] = ()
+    source: Any,
+    kind: Kind,
+    settings: Settings,
+    chosen: Sequence[Choice] = (),
+    prepare: Prepare = lambda layer: layer,
+    preferred_layer: str = "",
 ) -> list[Row]:
-    """The rows of data. `chosen` names columns as --column does."""
-    name = source.partition("|sheet=")[0] if isinstance(source, str) else "The table"
-    choices = [*chosen] + [
+    """The rows of data. `chosen` names columns as --column does.
+
+    `prepare` may bring a layer's columns into the usual form before they are read.
+    """
+    choices = [*chosen, *_choices(kind, settings)]
+    if not (kind.shapes and is_layer(source)):
+        return _read_sheet(source, kind, settings, choices)
+    layers = layers_of(
+        source, kind.shapes, settings.encoding, lambda name, _: name == preferred_layer
+    )
+    return _read_layers([prepare(layer) for layer in layers], kind, choices)
+
+
+def read_attributes(
+    frame: Any, entries: Sequence[Entry], kind: Kind, settings: Settings
+) -> tuple[list[Row], list[str]]:
+    """The rows of a layer that is already in the ledger, and the titles that were read."""
+    name, choices = entries[0].account.source, _choices(kind, settings)
+    sheet = _attributes(frame)
+    header = header_of_layer(sheet, kind, choices)
+    _check_header(name, sheet, header, kind, choices)
+    check_unread(name, header, kind, unread_columns(sheet, header, list(sheet.rows)[1:]))
+    layout = _layout(entries[0].account, sheet, header, kind, choices)
+    layouts = {account: replace(layout, account=account) for account, _ in entries}
+    rows = [
+        Row(layouts[account], number, cells_by_key(sheet.rows.get(line, []), header, kind))
+        for line, (account, number) in enumerate(entries, 1)
+    ]
+    return rows, list(layout.headings.values())
+
+
+def _choices(kind: Kind, settings: Settings) -> list[Choice]:
+    return [
         choice
         for choice in map(Choice.parse, settings.column)
         if choice.table in ("", kind.name)
         and choice.key.removesuffix(UNIT) in (*kind.columns, IGNORE)
     ]
+
+
+def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choice]) -> list[Row]:
+    name = source.partition("|sheet=")[0] if isinstance(source, str) else "The table"
     sheet, header = _locate(source, name, kind, settings, choices)
     _check_header(name, sheet, header, kind, choices)
-    headings = {key: str(header.headings[at]) for key, at in header.places.items()}
-    units = _units(name, sheet, header, kind, choices)
-    layout = Layout(name, kind, headings, units, decimal_mark(sheet, header))
+    layout = _layout(open_account(name, "row"), sheet, header, kind, choices)
     rows, remarks = body_rows(sheet, header, layout)
-    rows, totals = without_totals(rows, sheet, kind)
+    unused = [row for row in rows if not row.cells]
+    rows, totals = without_totals([row for row in rows if row.cells], sheet, kind)
     if not (rows or kind.may_be_empty):
         raise InputError(f"{name} has a header but no rows.")
-    unread = _unread(sheet, header, rows)
-    _check_flags(name, header, kind, unread)
-    say(_account(sheet, header, layout, rows, unread, {"totals": totals, "remarks": remarks}))
-    return rows
+    rows = [_with_shape(row) for row in rows]
+    unread = unread_columns(sheet, header, [row.line for row in rows])
+    check_unread(name, header, kind, unread)
+    say(_what_was_read(sheet, header, layout, rows, unread, {"totals": totals, "remarks": remarks}))
+    return _entered([*rows, *unused])
+
+
+def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list[Row]:
+    """One of several layers may lack the needed columns, as a layer of depots has no trucks."""
+    sheets = [_attributes(layer.frame) for layer in layers]
+    headers = [header_of_layer(sheet, kind, choices) for sheet in sheets]
+    is_any_whole = not all(header.missing for header in headers)
+    rows = []
+    for (name, frame), sheet, header in zip(layers, sheets, headers, strict=True):
+        if not (len(frame) or kind.may_be_empty):
+            raise InputError(f"{name} has no features.")
+        if kind.takes_any_layer:
+            header.rivals = {k: at for k, at in header.rivals.items() if k in kind.required}
+        if len(frame) and not (header.missing and is_any_whole):
+            _check_header(name, sheet, header, kind, choices)
+        layout = _layout(open_account(name, "feature"), sheet, header, kind, choices)
+        own = [
+            Row(layout, line, cells_by_key(sheet.rows.get(line, []), header, kind), shape=shape)
+            for line, shape in enumerate(_shapes(name, frame, header, kind, sheet), 1)
+        ]
+        unread = unread_columns(sheet, header, [row.line for row in own])
+        if not kind.takes_any_layer:
+            check_unread(name, header, kind, unread)
+        say(_what_was_read(sheet, header, layout, own, unread, {}))
+        rows += own
+    return _entered(rows)
+
+
+def _attributes(frame: Any) -> Sheet:
+    """Row 0 has the titles, and each feature's row has its number."""
+    return from_frame(frame.drop(columns=frame.geometry.name), first_line=0)
+
+
+def _shapes(name: str, frame: Any, header: Header, kind: Kind, sheet: Sheet) -> list[Any]:
+    """A feature with no usable geometry has None."""
+    if frame.crs is None and "street" in header.places and not kind.takes_any_layer:
+        sheet.notes.append("It has no CRS, so its streets are found by their names.")
+        return [None] * len(frame)
+    shapes = in_degrees(name, frame).geometry.values if len(frame) else []
+    return [None if shape is None or shapely.is_empty(shape) else shape for shape in shapes]
+
+
+def _with_shape(row: Row) -> Row:
+    """A row that names its street can do without a shape whose CRS is not known."""
+    try:
+        shape = row.get("shape", shape_of)
+    except InputError as error:
+        if NOT_DEGREES not in str(error) or not row.cells.keys() & {"street", "way", "lat"}:
+            raise
+        row.origin.remark("its shape is not in degrees, and is not used.")
+        return row
+    return row if shape is None or shape.is_empty else replace(row, shape=shape)
+
+
+def _entered(rows: list[Row]) -> list[Row]:
+    """Enter the rows in the ledger, and return those that hold anything to apply."""
+    useful = []
+    for row in rows:
+        entry = row.layout.account.entry(row.line)
+        if row.cells or row.shape is not None:
+            useful.append(row)
+        elif row.layout.is_layer:
+            entry.leave_out("it has no usable geometry.")
+        else:
+            entry.leave_out("it has nothing in the columns that are read.")
+    return useful
+
+
+def _layout(
+    account: Account, sheet: Sheet, header: Header, kind: Kind, choices: list[Choice]
+) -> Layout:
+    headings = {key: str(header.headings[at]) for key, at in header.places.items()}
+    units = _units(account.source, sheet, header, kind, choices)
+    return Layout(account, kind, headings, units, decimal_mark(sheet, header))
 
 
 def _locate(
@@ -73,7 +192,7 @@ def _title(name: str, sheet: Sheet) -> str:
 def _check_header(
     name: str, sheet: Sheet, header: Header, kind: Kind, choices: list[Choice]
 ) -> None:
-    where = f"{_title(name, sheet)}, row {header.lines[0]}"
+    where = f"{_title(name, sheet)}, row {header.lines[0]}" if header.lines[0] else name
     own = some([repr(str(heading)) for heading in header.headings if str(heading)], 40) or "none"
     for choice in choices:
         if choice.key in kind.columns and header.ranks.get(choice.key, 0) > CHOSEN:
@@ -86,7 +205,8 @@ def _check_header(
             sheet.notes.append(f"It has no heading {choice.text!r} for {choice.key}.")
     if header.missing:
         groups = [
-            [k for k in keys.split("|") if not kind.columns[k].form_of] for keys in header.missing
+            [k for k in keys.split("|") if not kind.columns[k].form_of][:3]
+            for keys in header.missing
         ]
         wanted = " and no column ".join(" or ".join(keys) for keys in groups)
         raise InputError(
@@ -123,43 +243,7 @@ def _units(
     return units
 
 
-def _unread(sheet: Sheet, header: Header, rows: list[Row]) -> dict[int, list[Any]]:
-    """The cells of each column that has a heading or a value, and is not read."""
-    body = [sheet.rows[row.line] for row in rows]
-    width = max(map(len, [header.headings, *body]))
-    header.headings += [Heading("")] * (width - len(header.headings))
-    columns = {
-        at: [cell for cells in body if (cell := cell_at(cells, at)) is not None]
-        for at in range(width)
-        if at not in header.places.values()
-    }
-    return {at: cells for at, cells in columns.items() if cells or str(header.headings[at])}
-
-
-def _check_flags(name: str, header: Header, kind: Kind, unread: dict[int, list[Any]]) -> None:
-    for at, cells in unread.items() if kind.flags else ():
-        heading = header.headings[at]
-        if at in header.dropped or any(map(heading.is_called, _FACTS)):
-            continue
-        words = [v.tidy(label(cell)) for cell in cells]
-        flags = [word for word in words if word in kind.flags]
-        is_count = set(flags) <= {"0", "1"} and ("0" not in flags or len(flags) < len(words))
-        is_no_remark = set(flags) == {"无"} and heading.is_called("备注")
-        if 2 * len(flags) <= len(words) or is_count or is_no_remark:
-            continue
-        key = next((key for key, column in kind.columns.items() if column.yes_no), None)
-        read = f'--column "{key}={heading}" to read it as {key}, or ' if key else ""
-        advice = f'Add {read}--column "ignore={heading}".' if str(heading) else "Give it a heading."
-        raise InputError(
-            f"{name}: column {_called(header, at)} holds yes or no, and its meaning is not known. {advice}"
-        )
-
-
-def _called(header: Header, at: int) -> str:
-    return repr(str(header.headings[at])) if str(header.headings[at]) else f"{at + 1} (no heading)"
-
-
-def _account(
+def _what_was_read(
     sheet: Sheet,
     header: Header,
     layout: Layout,
@@ -168,14 +252,15 @@ def _account(
     skipped: dict[str, list[int]],
 ) -> str:
     taken = [
-        f"{_called(header, at)} as {key}{_unit_text(key, rows)}"
+        f"{called(header, at)} as {key}{_unit_text(key, rows)}"
         for key, at in sorted(header.places.items(), key=lambda place: place[1])
     ]
-    count = f"{len(rows):,} row{'s' * (len(rows) != 1)}"
+    count = f"{len(rows):,} {layout.account.noun}{'s' * (len(rows) != 1)}"
     below = f" below row {header.lines[-1]}" if header.lines[-1] > 1 else ""
-    parts = [f"Read {_title(layout.source, sheet)}: {count}{below}, with {', '.join(taken)}."]
+    columns = f", with {', '.join(taken)}" if taken else ""
+    parts = [f"Read {_title(layout.account.source, sheet)}: {count}{below}{columns}."]
     if unread:
-        parts.append(f"Ignored: {some([_called(header, at) for at in unread], 30)}.")
+        parts.append(f"Ignored: {some([called(header, at) for at in unread], 30)}.")
     for what, lines in skipped.items():
         if lines:
             parts.append(f"Left out as {what}: row{'s' * (len(lines) > 1)} {some(lines)}.")

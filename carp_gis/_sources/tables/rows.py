@@ -7,7 +7,8 @@ from typing import Any, TypeVar
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
-from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, is_blank
+from carp_gis._sources.ledger import Account, Entry
+from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, cell_at, is_blank
 from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.header import Header
 
@@ -24,11 +25,15 @@ _FOOTNOTE = re.compile(
 class Layout:
     """What all rows of a table share."""
 
-    source: str
+    account: Account
     kind: Kind
     headings: Mapping[str, str]
     units: Mapping[str, str]  # as a heading like "tank (t)" or --column gives them
     decimal: str | None
+
+    @property
+    def is_layer(self) -> bool:
+        return self.account.noun == "feature"
 
 
 @dataclass(frozen=True)
@@ -36,15 +41,16 @@ class Row:
     layout: Layout
     line: int
     cells: dict[str, Any]  # empty cells are left out
-    merged: frozenset[str]  # the cells that it shares with the row above
+    merged: frozenset[str] = frozenset()  # the cells that it shares with the row above
+    shape: Any = None  # in degrees
 
     @property
     def source(self) -> str:
-        return self.layout.source
+        return self.layout.account.source
 
     @property
-    def origin(self) -> str:
-        return f"{self.source}, row {self.line}"
+    def origin(self) -> Entry:
+        return Entry(self.layout.account, self.line)
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.origin}: {cause}.")
@@ -117,38 +123,51 @@ class Row:
 
 def _clock_text(cell: Any) -> str:
     if hasattr(cell, "total_seconds"):
-        return "{:02}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
-    return str(cell).removesuffix(".0")
+        minutes = round(cell.total_seconds() / 60)
+    elif isinstance(cell, float) and 0 < cell < 1:  # a spreadsheet's share of a day
+        minutes = round(cell * 24 * 60)
+    else:
+        return str(cell).removesuffix(".0")
+    return "{:02}:{:02}".format(*divmod(minutes, 60))
 
 
 def body_rows(sheet: Sheet, header: Header, layout: Layout) -> tuple[list[Row], list[int]]:
-    """The rows that hold something, and the numbers of those that are comments or captions."""
+    """The rows below the header, and the numbers of those that are comments, captions or the
+    header once more."""
     rows: list[Row] = []
     remarks = []
     width = max(sheet.widths.get(line, MOST_COLUMNS) for line in header.lines)
     repeats = [_texts(sheet.rows[line]) for line in header.lines]
+    above: dict[str, Any] = {}
     for line, cells in sheet.rows.items():
-        if line <= header.lines[-1] or (texts := _texts(cells)) in repeats:
+        if line <= header.lines[-1]:
             continue
-        if _is_remark(texts, sheet.spans.get(line), header, layout.kind):
+        texts = _texts(cells)
+        if texts in repeats or _is_remark(texts, sheet.spans.get(line), header, layout.kind):
             remarks.append(line)
             continue
-        filled = {}
-        for key, at in header.places.items():
-            text = texts.get(at)
-            if text in _DITTO and rows and key in rows[-1].cells:
-                filled[key] = rows[-1].cells[key]
-            elif text and (text not in _NOTHING or layout.kind.columns[key].yes_no):
-                filled[key] = cells[at]
+        filled = cells_by_key(cells, header, layout.kind)
+        for key in filled.keys() & above.keys():
+            if texts[header.places[key]] in _DITTO:
+                filled[key] = above[key]
         merged = frozenset(key for key, at in header.places.items() if (line, at) in sheet.copied)
-        row = Row(layout, line, filled, merged)
+        rows.append(Row(layout, line, filled, merged))
         if filled and max(texts) >= width:
-            raise row.error(
+            raise rows[-1].error(
                 "it has more cells than the header; put quotes round a cell with a comma"
             )
-        if filled:
-            rows.append(row)
+        above = filled or above
     return rows, remarks
+
+
+def cells_by_key(cells: list[Any], header: Header, kind: Kind) -> dict[str, Any]:
+    """Without the empty ones."""
+    found = ((key, cell_at(cells, at)) for key, at in header.places.items())
+    return {
+        key: cell
+        for key, cell in found
+        if cell is not None and (kind.columns[key].yes_no or v.tidy(cell) not in _NOTHING)
+    }
 
 
 def _texts(cells: list[Any]) -> dict[int, str]:

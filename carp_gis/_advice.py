@@ -1,0 +1,299 @@
+"""What would help when the work does not fit. Each piece of advice is tried before it is given."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.instance import Problem, Solution, Truck
+from carp_gis._network.duties import SHIFT_MARGIN_S, shifts_of, working_time
+from carp_gis._network.selection import Duty
+from carp_gis._network.timetables import lies_within, need_of
+from carp_gis._progress import say
+from carp_gis._settings import Settings, parse_options
+from carp_gis._settings.week import DAY_S, range_text
+from carp_gis._solver import shortfall
+from carp_gis._solver.budget import Budget
+from carp_gis._solver.course import Outcome
+from carp_gis._solver.run import budget_for, run_search
+from carp_gis._sources.fleet import Vehicle
+from carp_gis._values import MOST_TRUCKS, hours_text
+
+Periods = tuple[tuple[int, int], ...]
+MARGINS = (0.01, 0.04, 0.1, 0.2)  # on top of the hours that a plan took, in one trial after another
+STEP_S = 300  # periods are lengthened by whole steps
+MOST_TRIALS = 10  # of larger fleets
+LONGEST_TRIAL_S = 5
+LONGEST_SHIFT_S = 7 * DAY_S  # that --shift takes
+
+
+@dataclass(frozen=True)
+class Request:
+    """A problem, and what it was made from."""
+
+    problem: Problem
+    fleet: Sequence[Vehicle]
+    settings: Settings
+    duties: frozenset[Duty] = frozenset()
+    street: Callable[[int], str] = str
+
+
+class _Hours(NamedTuple):
+    """When the trucks may work, as the user would state it."""
+
+    fleet: Sequence[Vehicle]
+    periods: Periods | None
+
+
+def fit_or_refuse(request: Request, late: Solution) -> Outcome:
+    """`late` is over its shifts. Return a plan that is not, or raise an error that says what would do.
+
+    This may search for as long again as the plan did.
+    """
+    say("No plan fits so far. Finding out what would do.")
+    adviser = _Adviser(request)
+    problem, base = request.problem, late
+    if not problem.week:
+        even = adviser.search(shortfall.evened(problem), most=0.3)
+        if not problem.overtime_s(even):
+            return Outcome(even, problem.cost(even))
+        base = min(late, even, key=problem.overtime_s)
+    cause = shortfall.cause_of(problem, late, request.street)
+    hours = adviser.longer_hours(base)
+    more = 0 if cause else adviser.more_trucks(sum(problem.days_s(late)))
+    raise InputError(_refusal(request, cause, hours, more))
+
+
+class _Adviser:
+    def __init__(self, request: Request) -> None:
+        self.request, self.problem, self.settings = request, request.problem, request.settings
+        usual = budget_for(request.problem, request.settings)
+        trial_s = usual.seconds and min(usual.seconds, LONGEST_TRIAL_S)
+        self.budget = Budget(trial_s, usual.iterations, usual.seed, total_s=usual.seconds)
+        self.given = _Hours(request.fleet, request.settings.periods)
+
+    def search(self, problem: Problem, most: float) -> Solution:
+        with self.budget.part(1, most=most) as part:
+            solution = run_search(problem, self.settings, part).solution
+        if self.budget.interrupted:
+            raise KeyboardInterrupt
+        return solution
+
+    def _with(self, hours: _Hours) -> Problem:
+        problem, settings = self.problem, replace(self.settings, periods=hours.periods)
+        homes = [entries[0].depot for entries in problem.fleet]
+        return replace(problem, trucks=shifts_of(hours.fleet, homes, problem.week, settings))
+
+    def longer_hours(self, late: Solution) -> _Hours | None:
+        """None if the day has no room for them."""
+        for start in self._starts():
+            problem = self.problem if start == self.given else self._with(start)
+            solution = late if start == self.given else self.search(problem, most=0.3)
+            hours = None
+            for margin in MARGINS:
+                periods = hours.periods if hours else start.periods
+                if not (hours := self._covering(problem, solution, periods, margin)):
+                    break
+                if self.budget.is_spent:  # they hold the plan that was found
+                    return hours
+                problem = self._with(hours)
+                solution = self.search(problem, most=0.3)
+                if not problem.overtime_s(solution):
+                    return hours
+        return None
+
+    def _starts(self) -> Iterator[_Hours]:
+        """A truck whose own shift keeps it out of some periods may first work them all. A shift by
+        the clock is changed in that way only if nothing else helps."""
+        fleet, periods = self.given
+        if not periods:
+            yield self.given
+            return
+        by_length = [truck if truck.hours else replace(truck, shift_s=None) for truck in fleet]
+        yield _Hours(by_length, periods) if by_length != list(fleet) else self.given
+        if any(truck.hours for truck in fleet):
+            yield _Hours([replace(truck, shift_s=None, hours=None) for truck in fleet], periods)
+
+    def _covering(
+        self, problem: Problem, solution: Solution, periods: Periods | None, margin: float
+    ) -> _Hours | None:
+        """The given hours, made long enough for this solution."""
+        needed_s = np.zeros((problem.crews, len(periods or [0])))  # by truck and period
+        for crew, truck, day_s in zip(
+            problem.crew, problem.trucks, problem.days_s(solution), strict=True
+        ):
+            period = problem.week.slots[truck.slot].period if problem.week else 0
+            needed_s[crew, period] = max(needed_s[crew, period], day_s and day_s + SHIFT_MARGIN_S)
+        if not periods:
+            return self._longer_shifts(needed_s[:, 0], margin)
+        lacking_s = [
+            _whole(needed * (1 + margin) - (end - start), STEP_S) if needed > end - start else 0
+            for needed, (start, end) in zip(needed_s.max(axis=0), periods, strict=True)
+        ]
+        if not (longer := self._longer_periods(periods, lacking_s)):
+            return None
+        fleet = [
+            self._for_periods(truck, own, longer, margin)
+            for truck, own in zip(self.given.fleet, needed_s, strict=True)
+        ]
+        return _Hours(fleet, longer)
+
+    def _longer_shifts(self, needed_s: np.ndarray, margin: float) -> _Hours | None:
+        """The trucks that have the shift of --shift get one length."""
+        fleet = self.given.fleet
+        shared_s = needed_s[[truck.has_usual_shift for truck in fleet]].max(initial=0)
+        longer = []
+        for truck, own_s in zip(fleet, needed_s, strict=True):
+            needed = shared_s if truck.has_usual_shift else own_s
+            if truck.shift_s and needed > truck.shift_s:
+                shift_s = _whole(needed * (1 + margin), 60)
+                if shift_s > (DAY_S if self.problem.week or truck.hours else LONGEST_SHIFT_S):
+                    return None
+                hours = truck.hours and (truck.hours[0], truck.hours[0] + shift_s)
+                truck = replace(truck, shift_s=shift_s, hours=hours)
+            longer.append(truck)
+        return _Hours(longer, None)
+
+    def _longer_periods(self, periods: Periods, lacking_s: list[int]) -> Periods | None:
+        """Each a little longer at its end if that can be, as it is the simplest to follow.
+        Otherwise those that lack time, at either end."""
+        for spares_trucks in (True, False):
+            alike = tuple((start, end + max(lacking_s)) for start, end in periods)
+            if self._can_be(alike, spares_trucks):
+                return alike
+            longer = list(periods)
+            for index, ((start, end), lack) in enumerate(zip(periods, lacking_s, strict=True)):
+                for earlier in range(0, lack + 1, STEP_S):
+                    longer[index] = start - earlier, end + lack - earlier
+                    if self._can_be(tuple(longer), spares_trucks):
+                        break
+                else:
+                    break
+            else:
+                return tuple(longer)
+        return None
+
+    def _can_be(self, periods: Periods, spares_trucks: bool) -> bool:
+        """Whether they do not overlap, and each street, and perhaps each truck, keeps its periods."""
+        before, after = self.settings, replace(self.settings, periods=periods)
+        try:
+            if parse_options("plan", {"periods": range_text(*periods)})["periods"] != periods:
+                return False
+            for duty in self.request.duties:
+                if need_of(duty, "", before) != need_of(duty, "", after):
+                    return False
+            by_clock = (truck for truck in self.given.fleet if truck.hours and spares_trucks)
+            return all(
+                working_time(truck, before).keys() == working_time(truck, after).keys()
+                for truck in by_clock
+            )
+        except InputError:
+            return False
+
+    def _for_periods(
+        self, truck: Vehicle, needed_s: np.ndarray, periods: Periods, margin: float
+    ) -> Vehicle:
+        """The truck with a shift that holds this much of each period."""
+        used = np.flatnonzero(needed_s).tolist()
+        if truck.hours:
+            used = sorted({*used, *working_time(truck, self.settings)})
+            if all(lies_within(periods[period], [truck.hours]) for period in used):
+                return truck
+            start, end = periods[used[0]][0], periods[used[-1]][1]
+            return replace(
+                truck, shift_s=end - start, hours=(start % DAY_S, start % DAY_S + end - start)
+            )
+        if not (used and truck.shift_s):
+            return truck
+        earlier_s = sum(end - start for start, end in periods[: used[-1]])
+        if earlier_s + needed_s[used[-1]] <= truck.shift_s:
+            return truck
+        return replace(truck, shift_s=_whole(earlier_s + needed_s[used[-1]] * (1 + margin), 60))
+
+    def more_trucks(self, work_s: float) -> int:
+        """The least number of further trucks with which a plan was found, or 0."""
+        fleet, largest = self.problem.fleet, self.problem.fleet[_largest(self.problem)]
+        lacking_s = max(0, work_s - sum(map(_hours_of, fleet)))
+        more, too_few, enough = max(1, math.ceil(lacking_s / _hours_of(largest))), 0, 0
+        for _ in range(MOST_TRIALS):
+            if self.budget.is_spent or len(fleet) + more > MOST_TRUCKS or more == too_few:
+                break
+            larger = self.problem.with_fleet(fleet + [largest] * more)
+            solution = self.search(larger, most=0.4)
+            working = set(larger.crew[[bool(day) for day in solution]].tolist())
+            if not larger.overtime_s(solution):
+                enough = more
+            elif enough or working.issuperset(range(len(fleet), larger.crews)):
+                too_few = more
+            else:  # new trucks stand idle, so their number is not the trouble
+                break
+            more = (too_few + enough) // 2 if enough else more + 1 + more // 2
+        return enough
+
+
+def _whole(seconds: float, step_s: int) -> int:
+    return math.ceil(seconds / step_s) * step_s
+
+
+def _hours_of(entries: tuple[Truck, ...]) -> float:
+    return sum(truck.shift_s or math.inf for truck in entries)
+
+
+def _largest(problem: Problem) -> int:
+    ranks = [(own[0].tank_l, len(own), _hours_of(own)) for own in problem.fleet]
+    return ranks.index(max(ranks))
+
+
+def _refusal(request: Request, cause: str, hours: _Hours | None, more: int) -> str:
+    problem, settings = request.problem, request.settings
+    usual = "The work does not fit in the periods." if settings.periods else ""
+    sentences = [cause or usual or "The fleet cannot finish within its shift."]
+    trucks = f"add {more} more truck{'s' * (more > 1)} like the largest, {request.fleet[_largest(problem)].name}"
+    if hours:
+        sentences.append(
+            f"{_hours_advice(request, hours)}: allow that{f', or {trucks}' * bool(more)}."
+        )
+    else:
+        sentences.append("The day has no room for hours that are long enough.")
+        sentences += [f"It fits if you {trucks}."] * bool(more)
+    if not settings.refill:
+        sentences.append("Refill points may help too.")
+    can_leave_out = problem.spots is not None and not (settings.bound or settings.export_vrplib)
+    if can_leave_out and not settings.partial and len(shortfall.too_far(problem)) < problem.tasks:
+        sentences.append("With --partial, the least important is left out.")
+    return " ".join(sentences)
+
+
+def _hours_advice(request: Request, hours: _Hours) -> str:
+    changed = [
+        (old, new) for old, new in zip(request.fleet, hours.fleet, strict=True) if old != new
+    ]
+    usual = next((new.shift_s for old, new in changed if old.has_usual_shift), None)
+    own = [
+        f"{_shift_text(new)} for {new.name} (now {_shift_text(old)})"
+        for old, new in changed
+        if not old.has_usual_shift
+    ]
+    changes = []
+    if (periods := request.settings.periods) and hours.periods and hours.periods != periods:
+        typed = f"--periods {range_text(*hours.periods)}"
+        pairs = list(zip(periods, hours.periods, strict=True))
+        added = {(old[0] - new[0], new[1] - old[1]) for old, new in pairs}
+        (earlier, later), *unlike = added
+        is_alike = not (earlier or unlike)
+        changes.append(
+            f"each were {hours_text(later)} longer ({typed})" if is_alike else f"you gave {typed}"
+        )
+    if own:
+        changes.append(f"the trucks' own shifts in the fleet table were {', '.join(own)}")
+    if usual and not own:
+        return f"The shortest shift found is {hours_text(usual)}"
+    changes += [f"--shift were {hours_text(usual)}"] if usual else []
+    return f"It would fit if {', and if '.join(changes) or 'the search had more time'}"
+
+
+def _shift_text(truck: Vehicle) -> str:
+    return range_text(truck.hours) if truck.hours else hours_text(truck.shift_s or 0)

@@ -1,0 +1,180 @@
+"""What became of each row and each feature of the inputs.
+
+`read_table` and `read_layer` enter everything that they read in the open ledger, and hand it on
+with its `Entry`. Whoever uses a row must then apply it, or leave it out with a reason. The ledger
+refuses to close while an entry has had neither, so nothing can be dropped in silence.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from itertools import groupby
+from typing import NamedTuple
+
+from carp_gis._errors import CarpGisError
+
+MOST_SHOWN = 10  # lines of the summary about one input
+
+
+class _Reason(NamedTuple):
+    text: str
+    detail: str  # such as a road class, by which a count is broken down
+
+
+@dataclass(eq=False, repr=False)
+class Account:
+    """The rows or features of one input."""
+
+    source: str
+    noun: str  # "row", "feature", or nothing for a value that was typed
+    # Many features of a road layer or an area are of no use as a matter of course, so the summary
+    # only counts them. Their reasons are phrases that follow a number: "3 with no road class".
+    counted: bool = False
+    numbers: set[int] = field(default_factory=set)
+    applied: set[int] = field(default_factory=set)
+    left_out: dict[int, _Reason] = field(default_factory=dict)
+    remarks: dict[int, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
+
+    def entry(self, number: int) -> "Entry":
+        self.numbers.add(number)
+        return Entry(self, number)
+
+    def unsettled(self) -> list[int]:
+        return sorted(self.numbers - self.applied - self.left_out.keys())
+
+    def _by_reason(self) -> dict[_Reason, list[int]]:
+        groups = defaultdict(list)
+        for number in sorted(self.left_out.keys() - self.applied):
+            groups[self.left_out[number]].append(number)
+        return groups
+
+    def _by_remark(self) -> dict[str, list[int]]:
+        groups = defaultdict(list)
+        for number in sorted(self.applied & self.remarks.keys()):
+            for text in self.remarks[number]:
+                groups[text].append(number)
+        return groups
+
+    def listing(self) -> list[str]:
+        """A line for each reason and each remark, with the numbers of all that it is about."""
+        lines = []
+        for (text, detail), numbers in self._by_reason().items():
+            if self.counted:
+                kind = f"{text} ({detail})" if detail else text
+                lines.append(
+                    f"{self.source}: left out are {self.noun}s {kind}: {_ranges(numbers)}."
+                )
+            else:
+                lines.append(f"{self._all_of(numbers)}: {text}")
+        return lines + [f"{self._all_of(ns)}: {text}" for text, ns in self._by_remark().items()]
+
+    def summary(self) -> list[str]:
+        if not self.numbers:
+            return [f"{self.source} lists nothing, so it changes nothing."]
+        lines = self._counts() if self.counted else self._reasons()
+        lines += [f"{self._first_of(ns)}: {text}" for text, ns in self._by_remark().items()]
+        if more := len(lines[MOST_SHOWN:]):
+            rest = f"{self.source} has {more:,} more remarks. unmatched.txt lists them all."
+            return [*lines[:MOST_SHOWN], rest]
+        return lines
+
+    def _reasons(self) -> list[str]:
+        return [f"{self._first_of(ns)}: {why.text}" for why, ns in self._by_reason().items()]
+
+    def _counts(self) -> list[str]:
+        details: dict[str, Counter[str]] = defaultdict(Counter)
+        for (text, detail), numbers in self._by_reason().items():
+            details[text][detail] = len(numbers)
+        parts = []
+        for text, counts in sorted(details.items(), key=lambda item: -item[1].total()):
+            kinds = [f"{detail} {count:,}" for detail, count in counts.most_common() if detail]
+            breakdown = f" ({', '.join(kinds[:MOST_SHOWN])})" if kinds else ""
+            parts.append(f"{counts.total():,} {text}{breakdown}")
+        return [f"{self.source}: features that were left out: {', '.join(parts)}."] if parts else []
+
+    def _first_of(self, numbers: list[int]) -> str:
+        others = f" (and {len(numbers) - 1:,} more)" if len(numbers) > 1 else ""
+        return f"{Entry(self, numbers[0])}{others}"
+
+    def _all_of(self, numbers: list[int]) -> str:
+        if len(numbers) == 1:
+            return str(Entry(self, numbers[0]))
+        return f"{self.source}, {self.noun}s {_ranges(numbers)}"
+
+
+class Entry(NamedTuple):
+    """One row or feature. As text, it says where the user wrote it."""
+
+    account: Account
+    number: int
+
+    def __str__(self) -> str:
+        source, noun = self.account.source, self.account.noun
+        return f"{source}, {noun} {self.number}" if noun else source
+
+    def apply(self) -> None:
+        """It counts as applied if any part of it is."""
+        self.account.applied.add(self.number)
+
+    def leave_out(self, reason: str, detail: str = "") -> None:
+        self.account.left_out[self.number] = _Reason(reason, detail)
+
+    def remark(self, text: str) -> None:
+        """Say how it was understood, if it is applied and that is not plain."""
+        self.account.remarks[self.number][text] = None
+
+
+@dataclass(eq=False)
+class Ledger:
+    accounts: list[Account] = field(default_factory=list)
+
+    def summary(self) -> list[str]:
+        return [line for account in self.accounts for line in account.summary()]
+
+    def listing(self) -> list[str]:
+        return [line for account in self.accounts for line in account.listing()]
+
+    def close(self) -> list[str]:
+        """The lines for the summary, once every entry is applied or left out."""
+        for account in self.accounts:
+            for number in account.unsettled()[:1]:
+                raise CarpGisError(
+                    f"{Entry(account, number)} was neither applied nor reported, so nothing was "
+                    "planned. This is a bug in carp-gis: please report it."
+                )
+        return self.summary()
+
+
+_open: ContextVar[Ledger | None] = ContextVar("ledger", default=None)
+
+
+@contextmanager
+def new_ledger() -> Iterator[Ledger]:
+    """Every input that is read within the block gets an account in this ledger."""
+    ledger = Ledger()
+    token = _open.set(ledger)
+    try:
+        yield ledger
+    finally:
+        _open.reset(token)
+
+
+def open_account(source: str, noun: str, counted: bool = False) -> Account:
+    account = Account(source, noun, counted)
+    if ledger := _open.get():
+        ledger.accounts.append(account)
+    return account
+
+
+def typed(option: str, value: object) -> Entry:
+    """The entry of a value that was given to an option, and not in a file."""
+    return open_account(f"{option} {value}", "").entry(1)
+
+
+def _ranges(numbers: Iterable[int]) -> str:
+    """2, 3, 4 and 9 give '2-4, 9'."""
+    runs = groupby(enumerate(numbers), lambda pair: pair[1] - pair[0])
+    spans = ([number for _, number in run] for _, run in runs)
+    return ", ".join(f"{span[0]}-{span[-1]}" if len(span) > 1 else str(span[0]) for span in spans)

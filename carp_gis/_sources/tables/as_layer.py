@@ -1,0 +1,45 @@
+"""A table with a column of shapes, as a layer for a reader that wants all of its columns."""
+
+from typing import Any
+
+from carp_gis._errors import InputError
+from carp_gis._settings import Settings
+from carp_gis._sources.tables.cells import cell_at
+from carp_gis._sources.tables.columns import Kind
+from carp_gis._sources.tables.formats import sheets_of
+from carp_gis._sources.tables.header import Header, find_header
+from carp_gis._sources.tables.shapes import SHAPE, shape_of
+
+_SHAPED = Kind("network", {"shape": SHAPE}, ["shape"])
+
+
+def table_as_layer(source: Any, settings: Settings) -> Any:
+    """A GeoDataFrame with a feature for each row below the header."""
+    import geopandas
+
+    def header_of(sheet: Any) -> Header:
+        return find_header(sheet, _SHAPED, [])
+
+    name = source if isinstance(source, str) else "The table"
+    for sheet in sheets_of(source, settings.encoding, lambda sheet: header_of(sheet).score):
+        if not (header := header_of(sheet)).missing:
+            break
+    else:
+        raise InputError(
+            f"{name} has no column of shapes. Head it WKT, and fill it with lines such as "
+            "LINESTRING (24.94 60.17, 24.95 60.18); or save the roads as a layer."
+        )
+    rows = {line: cells for line, cells in sheet.rows.items() if line > header.lines[-1]}
+    shapes = []
+    for line, cells in rows.items():
+        cell = cell_at(cells, header.places["shape"])
+        try:
+            shapes.append(None if cell is None else shape_of(cell))
+        except ValueError as error:
+            raise InputError(f"{name}, row {line}: {error}.") from None
+    columns = {
+        str(heading): [cell_at(cells, at) for cells in rows.values()]
+        for at, heading in enumerate(header.headings)
+        if str(heading) and at != header.places["shape"]
+    }
+    return geopandas.GeoDataFrame(columns, geometry=shapes, crs=4326)

@@ -1,0 +1,59 @@
+"""Shapes that a table holds as text, in the well-known text (WKT) of GIS programs."""
+
+import re
+from typing import Any
+
+import shapely
+
+from carp_gis._sources.layers import are_degrees
+from carp_gis._sources.tables.columns import Column
+
+_WKT = re.compile(
+    r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
+    r"\s*Z?M?\s*(\(|EMPTY)",
+    re.I,
+)
+NOT_DEGREES = (
+    "its coordinates are not longitude and latitude. Put the CRS before it, as in "
+    "SRID=3857;LINESTRING(…), or save the table as a layer"
+)
+
+
+def is_wkt(cell: Any) -> bool:
+    return isinstance(cell, shapely.Geometry) or bool(_WKT.match(str(cell)))
+
+
+SHAPE = Column(
+    others=(
+        "wkt", "geometry", "geom", "the geom", "wkt geom", "geo shape", "line", "linestring",
+        "multilinestring", "polygon", "multipolygon", "point", "location", "几何", "图形",
+    ),
+    words=("wkt", "geom", "geometry", "shape"),
+    never=lambda cell: not is_wkt(cell),
+)  # fmt: skip
+
+
+def shape_of(cell: Any) -> Any:
+    """A flat geometry in degrees. Raises ValueError."""
+    match = _WKT.match(str(cell))
+    shape = shapely.from_wkt(str(cell)[match.start(2) :], on_invalid="ignore") if match else None
+    if not match or shape is None:
+        raise ValueError(
+            f"{str(cell)[:40]!r} is not a whole shape, such as LINESTRING (24.94 60.17, 24.95 60.18)"
+        )
+    shape = shapely.force_2d(shape)
+    if match[1] and match[1] != "4326":
+        shape = _from_crs(shape, int(match[1]))
+    if not are_degrees(shape):
+        raise ValueError(NOT_DEGREES)
+    return shape
+
+
+def _from_crs(shape: Any, code: int) -> Any:
+    import pyproj
+
+    try:
+        to_degrees = pyproj.Transformer.from_crs(code, 4326, always_xy=True)
+    except pyproj.exceptions.CRSError:
+        raise ValueError(f"SRID={code} is not a known CRS") from None
+    return shapely.transform(shape, to_degrees.transform, interleaved=False)
