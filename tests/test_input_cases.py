@@ -145,7 +145,9 @@ def test_a_range_is_taken_at_its_least():
 
 def test_an_error_for_no_streets_says_which_rows_matched_nothing():
     Path("streets.csv").write_text("street\n22nd Ave\n")
-    with pytest.raises(InputError, match=r"row 2: '22nd Ave' matches no street here. Near .*2nd Av"):
+    with pytest.raises(
+        InputError, match=r"row 2: '22nd Ave' matches no street here. Near .*2nd Av"
+    ):
         plan(roads="none", streets="streets.csv")
 
 
@@ -192,7 +194,9 @@ def test_a_one_way_is_left_out_with_both_its_passes(time):
 
 def test_a_border_down_a_street_that_has_one_pass():
     zones = {"network": "either-road.geojson", "assign": "either-zones.geojson"}
-    assert plan(**zones, depot="50,10", fleet="2x6t", sides="either").totals["spray_m"] == about(1001)
+    assert plan(**zones, depot="50,10", fleet="2x6t", sides="either").totals["spray_m"] == about(
+        1001
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -246,5 +250,7 @@ def test_a_huge_fleet_has_sheets_only_for_trucks_that_work():
 def test_lines_with_one_polygon_are_roads(row):
     shapes = [shapely.LineString([(10 + i / 1000, 0), (10.001 + i / 1000, 0)]) for i in range(100)]
     shapes.insert(row, shapely.box(10, 0, 10.01, 0.01))
-    made = carp_gis.plan(geopandas.GeoDataFrame(geometry=shapes, crs=4326), iterations=50, out=False)
+    made = carp_gis.plan(
+        geopandas.GeoDataFrame(geometry=shapes, crs=4326), iterations=50, out=False
+    )
     assert made.totals["spray_m"] == about(200 * 111.2) and "1 that are polygons" in made.summary()

@@ -20,7 +20,7 @@ from carp_gis._sources.fleet import FLEET, Vehicle
 from carp_gis._sources.instances import _EDGES, read_instance
 from carp_gis._sources.points import REFILLS, read_refills
 from carp_gis._sources.project import read_project
-from carp_gis._sources.street_columns import ASSIGNMENTS, CLOSURES, STREETS
+from carp_gis._sources.street_columns import ASSIGNMENTS, CLOSURES, STREETS, network_kind
 
 CASES = Path(__file__).parent / "cases" / "tables"
 GALLON = 3.785411784

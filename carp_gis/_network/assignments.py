@@ -1,8 +1,9 @@
 """Marking the sides that are assigned to trucks."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,27 +40,30 @@ def mark_assigned(
     if not rules:
         return
     areas = [rule for rule in rules if rule.is_area]
-    as_before = _unedited(network, areas, kept()) if kept and areas else {}
+    unedited = _unedited(network, areas, kept()) if kept and areas else {}
+    fleet = {truck.name for truck in district.fleet}
+    _give(network, {link: team & fleet for link, team in unedited.items()})
     finder = StreetFinder(network, boundary, "assign")
-    hits = [hit for hit in finder.hits(rules, uncut=as_before) if network.wanted(hit.link)]
+    hits = [hit for hit in finder.hits(rules, settled=unedited) if network.wanted(hit.link)]
     finder.report_misses()
     for rule in finder.found:
         rule.origin.leave_out("it is on none of the streets to spray.")
-    if not hits:
+    if not (hits or unedited):
         raise InputError(
             f"{rules[0].origin.account.source} assigns none of the streets to spray. Check that it "
-            f"is for this district.\n{district.ledger.listing()[-1]}"
+            f"is for this district.\n{rules[0].origin.account.summary()[0]}"
         )
-    fleet = {truck.name for truck in district.fleet}
-    for link, team in _teams(network, hits, as_before, fleet).items():
+    _give(network, _teams(network, hits))
+
+
+def _give(network: RoadNetwork, teams: dict[int, Team]) -> None:
+    for link, team in teams.items():
         if (road := network.road(link)) and team:
             duties = tuple(replace(duty, trucks=team) for duty in road.duties)
             network.set_road(link, road._replace(duties=duties))
 
 
-def _teams(
-    network: RoadNetwork, hits: list[Hit], as_before: dict[int, Team], fleet: set[str]
-) -> dict[int, Team]:
+def _teams(network: RoadNetwork, hits: list[Hit]) -> dict[int, Team]:
     """Lines that overlap are routes that share a street, and either truck may spray it."""
     teams, sided, clashes = {}, set(), Clashes(network)
     for link, own in by_link(hits).items():
@@ -69,10 +73,6 @@ def _teams(
             clashes.add(link, [Clash(first.rule, hit.rule, "trucks")])
             if _may_share(first.rule, hit.rule):
                 teams[link] |= frozenset(hit.rule.trucks or ())
-        if link in as_before and first.rule.is_area:
-            teams[link] = (
-                (teams[link] | as_before[link]) & fleet if as_before[link] else frozenset()
-            )
         if first.rank.names_a_side:
             sided.add(link)
     for hit in hits:
@@ -109,8 +109,8 @@ def _share_or_refuse(clash: Clash, street: str) -> None:
 
 
 def _unedited(network: RoadNetwork, areas: list[StreetRule], kept: Division) -> dict[int, Team]:
-    """If the polygons are the kept plan's own territories: by link, who sprayed each side whose
-    territory was not edited.
+    """If the polygons are the kept plan's own territories: by link, the trucks for each side whose
+    territory was not edited. Those that sprayed it are among them.
 
     A territory is only a picture of the work. In a week, a side near a border may be sprayed by
     two trucks in turn, and that must not count as a change.
@@ -119,18 +119,30 @@ def _unedited(network: RoadNetwork, areas: list[StreetRule], kept: Division) -> 
     if 2 * len(_corners(drawn) & _corners(before)) < len(_corners(drawn)):
         return {}
     links = network.wanted_links()
-    teams = [rule.trucks for rule in areas], [(truck,) for _, truck in kept.territories]
-    now, then = (holders_along(network, links, network.flat.metres(x)) for x in (drawn, before))
+    now = _trucks_along(network, links, drawn, [rule.trucks or () for rule in areas])
+    then = _trucks_along(network, links, before, [(truck,) for _, truck in kept.territories])
+    sprayers = _sprayers(network, links, kept)
+    teams = {}
+    for link in links:
+        sides = [link, link ^ 1] if network.serves_for_both(link) and link ^ 1 in now else [link]
+        if all(now[side] == then[side] for side in sides):
+            usual = frozenset().union(*(sprayers[side] for side in sides))
+            owners = frozenset().union(*(trucks for side in sides for trucks in now[side]))
+            teams[link] = usual | owners if usual and owners else frozenset()
+    return teams
 
-    def trucks_along(holders: list[tuple[int, ...]], own: Sequence[Any]) -> Iterator[set[Any]]:
-        return ({own[polygon] for polygon in point} for point in holders)
 
-    same = [
-        link
-        for link in links
-        if list(trucks_along(now[link], teams[0])) == list(trucks_along(then[link], teams[1]))
-    ]
-    return _sprayers(network, same, kept) if same else {}
+def _trucks_along(
+    network: RoadNetwork, links: list[int], polygons: list[Any], trucks: list[tuple[str, ...]]
+) -> dict[int, list[Team]]:
+    """By link: the trucks whose polygons hold each of its points."""
+
+    @cache
+    def team(holders: tuple[int, ...]) -> Team:
+        return frozenset(truck for polygon in holders for truck in trucks[polygon])
+
+    along = holders_along(network, links, network.flat.metres(np.array(polygons)))
+    return {link: list(map(team, holders)) for link, holders in along.items()}
 
 
 def _corners(shapes: list[Any]) -> set[complex]:

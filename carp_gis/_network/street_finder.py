@@ -71,8 +71,8 @@ class StreetFinder:
         self._sections: dict[tuple[str | None, ...], Section] = {}
         self._house_numbers: dict[tuple[object, ...], set[str | None]] = defaultdict(set)
 
-    def hits(self, rules: Sequence[StreetRule], uncut: Collection[int] = ()) -> list[Hit]:
-        """No polygon's border cuts a link in `uncut`."""
+    def hits(self, rules: Sequence[StreetRule], settled: Collection[int] = ()) -> list[Hit]:
+        """The links in `settled` have what the polygons ask of them, and get no hits from those."""
         for rule in rules:
             self._house_numbers[rule.place].add(rule.side)
         drawn = [rule for rule in rules if rule.shape is not None and not rule.own_ways]
@@ -81,7 +81,9 @@ class StreetFinder:
         for rule in rules:
             try:
                 pieces = (
-                    self._drawn(rule, placed[rule], uncut) if rule in placed else self._named(rule)
+                    self._drawn(rule, placed[rule], settled)
+                    if rule in placed
+                    else self._named(rule)
                 )
             except NoMatch as miss:
                 self._misses[str(miss)].append(rule)
@@ -121,7 +123,7 @@ class StreetFinder:
         ways = [way for name in names for way in self.names.ways_named[name]]
         return tuple(sorted({edge for way in ways for edge in self._edges_of.get(way, ())}))
 
-    def _drawn(self, rule: StreetRule, placed: Placed, uncut: Collection[int]) -> list[_Piece]:
+    def _drawn(self, rule: StreetRule, placed: Placed, settled: Collection[int]) -> list[_Piece]:
         """The shape says where the row applies. Its section does if the shape lies on no road, or
         is only a point."""
         lost, gaps = (list(filter(self.boundary.touches, x)) for x in (placed.astray, placed.gaps))
@@ -145,7 +147,7 @@ class StreetFinder:
         for text in placed.remarks:
             rule.origin.remark(text)
         pieces = [p for section in placed.sections for p in self._pieces(rule, BY_SECTION, section)]
-        return pieces + self._in_areas(rule, placed, uncut)
+        return pieces + self._in_areas(rule, placed, settled)
 
     def _astray(self, rule: StreetRule) -> str:
         road = "street to spray" if self.purpose == "assign" else "road that a truck may drive"
@@ -153,7 +155,7 @@ class StreetFinder:
             return f"it covers no {road}."
         return f"it lies on no {road}, nor within {REACH_M} m along one."
 
-    def _in_areas(self, rule: StreetRule, placed: Placed, uncut: Collection[int]) -> list[_Piece]:
+    def _in_areas(self, rule: StreetRule, placed: Placed, settled: Collection[int]) -> list[_Piece]:
         if rule.side and placed.sides and self.purpose != "close":
             raise NoMatch("a side needs a street or a line, not a polygon.")
         rank = Rank(BY_CLASS_IN_AREA if rule.road_class else BY_AREA)
@@ -164,11 +166,13 @@ class StreetFinder:
             if road and (
                 not classes or road.kind in classes or (road.spray and not rule.road_class)
             ):
-                start, end = (0, 1) if link in uncut else (start, end)
                 pieces.append(_Piece(Span(link >> 1, start, end, True), link & 1, rank))
         if placed.sides and not pieces:
             raise NoMatch("it covers no road of its class.")
-        return pieces
+        open_pieces = [p for p in pieces if 2 * p.span.edge + p.against not in settled]
+        if len(open_pieces) < len(pieces):
+            rule.origin.apply()
+        return open_pieces
 
     def _cut(self, spans: list[Span]) -> dict[int, list[tuple[int, float]]]:
         cuts = defaultdict(set)

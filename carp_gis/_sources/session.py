@@ -10,7 +10,9 @@ from requests.adapters import HTTPAdapter
 
 
 class _SystemTrust(HTTPAdapter):
-    def build_connection_pool_key_attributes(self, request: Any, verify: Any, cert: Any = None) -> Any:
+    def build_connection_pool_key_attributes(
+        self, request: Any, verify: Any, cert: Any = None
+    ) -> Any:
         """A file of certificates that the user names takes the place of the system's."""
         host, pool = super().build_connection_pool_key_attributes(request, verify, cert)
         if verify is True and host["scheme"] == "https":
@@ -19,7 +21,9 @@ class _SystemTrust(HTTPAdapter):
 
     def cert_verify(self, conn: Any, url: str, verify: Any, cert: Any) -> None:
         """The public list counts too, for a computer that has none of its own."""
-        super().cert_verify(conn, url, requests.utils.DEFAULT_CA_BUNDLE_PATH if verify is True else verify, cert)
+        super().cert_verify(
+            conn, url, requests.utils.DEFAULT_CA_BUNDLE_PATH if verify is True else verify, cert
+        )
 
 
 def new_session() -> requests.Session:

@@ -26,14 +26,16 @@ def working_crews(problem: Problem, rough: Solution) -> np.ndarray:
     if problem.week and problem.week.balance is not None:
         wanted = sum(map(len, rough)) // (TRIPS_A_DAY * len(set(problem.week.day)))
     work = _work_by_window(problem, sum(problem.days_s(rough)))
+    shifts_s = np.array([truck.shift_s or np.inf for truck in problem.trucks])
+    slots = np.array([truck.slot for truck in problem.trucks])
     for crew in order:
-        shifts = [t for t, own in zip(problem.trucks, problem.crew, strict=True) if own in needed]
+        is_working = np.isin(problem.crew, list(needed))
         suffices = all(
-            sum(truck.shift_s or np.inf for truck in shifts if window[truck.slot]) >= seconds
-            for window, seconds in work
+            shifts_s[is_working & window[slots]].sum() >= seconds for window, seconds in work
         )
-        if not suffices or len(needed) < wanted:
-            needed.add(crew)
+        if suffices and len(needed) >= wanted:
+            break
+        needed.add(crew)
     return np.array(sorted(needed))
 
 
