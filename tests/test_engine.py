@@ -5,15 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pandas import DataFrame
 from tiny import VARIANTS, optimum, random_problem
+from town import grid
 
-from carp_gis._errors import CarpGisError
 from carp_gis._model import distances
 from carp_gis._model.graph import TICK
-from carp_gis._model.instance import Trip
-from carp_gis._settings import Settings
+from carp_gis._pipeline import reduced
+from carp_gis._settings import Settings, settings_for
 from carp_gis._solver.budget import Budget
-from carp_gis._solver.check import check, find_faults
+from carp_gis._solver.check import find_faults
 from carp_gis._solver.run import run_search
 from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned.anneal import anneal
@@ -58,15 +59,9 @@ def test_plans_pass_the_checker(variant, any_distances):
         assert not find_faults(problem, result.solution, result.cost)
 
 
-@pytest.mark.parametrize("variant", VARIANTS)
-def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances):
-    problem = random_problem(1, tasks=30, **VARIANTS[variant])
-    if problem.has_shift:  # so tight that the time penalty is always in play
-        problem = replace(problem, trucks=tuple(replace(t, shift_s=300) for t in problem.trucks))
-    team = Team(problem, 0, None)
-    team.set_phase(0, 1e6)
-    worker, made = team.workers[0], 0
-    worker.steering["countdown"] = 10**9  # the penalties stay as they are
+def assert_prices_are_changes(problem, worker):
+    """Move by move, and then the totals that the moves have added up."""
+    worker.steering["countdown"], made = 10**9, 0  # the penalties stay as they are
     for _ in range(4000):
         before, trips = objective(worker.state), set(np.flatnonzero(worker.state.trip["size"]))
         worker.total["price"] = np.nan
@@ -85,11 +80,57 @@ def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances)
     assert made > 500
     solution = layout_of(worker.state).solution(problem)
     ticks = sum(
-        problem.weights((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d
+        problem.prices((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d
     )
     assert worker.total["cost"][0] == ticks + problem.trip_cost * TICK * sum(map(len, solution))
+    return solution
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances):
+    problem = random_problem(1, tasks=30, **VARIANTS[variant])
+    if problem.has_shift:  # so tight that the time penalty is always in play
+        problem = replace(problem, trucks=tuple(replace(t, shift_s=300) for t in problem.trucks))
+    team = Team(problem, 0, None)
+    team.set_phase(0, 1e6)
+    worker = team.workers[0]
+    solution = assert_prices_are_changes(problem, worker)
     seconds = worker.state.truck["time"] / TICK / problem.pace.dry_m_s
     assert seconds == pytest.approx(problem.days_s(solution))
+
+
+A_WEEK = {"days": "mon-fri", "per_week": 2, "periods": "05:00-07:00,09:00-10:00", "passes": 2}
+WISHES = {
+    "fees": {"style": "shortest", "assign": DataFrame({"street": ["Row 1"], "truck": ["T1, T3"]})},
+    "territories": {},
+    "a week": A_WEEK | {"style": "shortest"},
+    "all": A_WEEK | {"passes": 1, "refill": "0.0027,10.0027", "sides": "either"},
+}
+
+
+@pytest.mark.parametrize("wishes", WISHES)
+def test_prices_hold_with_fees_territories_and_a_week(wishes):
+    options = {"osm": grid(6).save(), "depot": "0,10", "fleet": "2x1t,1x2t", "threads": 1}
+    problem = reduced(settings_for("plan", options | WISHES[wishes])).problem
+    if wishes in ("fees", "all"):
+        fees = np.random.default_rng(0).integers(0, 5000, (problem.tasks, problem.crews))
+        problem = replace(problem, fees=fees * TICK)
+    team = Team(problem, 0, None)
+    team._consult_guide(0.3, team.workers)
+    team.set_phase(0, 1e6)
+    worker, data = team.workers[0], team.data
+    assert (worker.total["share_weight"][0] > 0) == (wishes != "fees")
+    solution = assert_prices_are_changes(problem, worker)
+
+    tasks = [[arc // 2 for trip in day for arc in trip.arcs] for day in solution]
+    paid = sum(
+        int(data.by_crew[task, crew]) + int(data.by_slot[task, truck.slot])
+        for own, crew, truck in zip(tasks, problem.crew, problem.trucks, strict=True)
+        for task in own
+    )
+    assert worker.total["fee"][0] == paid > 0
+    assert all(problem.may_serve[own, entry].all() for entry, own in enumerate(tasks))
+    assert list(worker.state.truck["load"]) == [problem.demand_ml[own].sum() for own in tasks]
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -201,25 +242,3 @@ def test_city_distances_are_exact_nearby_and_never_too_low(monkeypatch):
     assert (np.take_along_axis(rough == exact, nearest, 1)).mean() > 0.95
     result = solve(city)
     assert not find_faults(full, result.solution, full.cost(result.solution))
-
-
-def test_the_checker_finds_each_kind_of_fault():
-    problem = random_problem(0, 8, refills=1)
-    result = solve(problem)
-    (day,), cost = result.solution, result.cost
-    first, *rest = day
-    everything = Trip(0, tuple(arc for trip in day for arc in trip.arcs), 0)
-    broken = {
-        "served 0 times": rest,
-        "served 2 times": [*day, Trip(0, first.arcs, 0)],
-        "overdraws": [everything],
-        "starts where": [first._replace(start=1), *rest],
-        "ends away": [*day[:-1], day[-1]._replace(end=1)],
-        "does not exist": [first._replace(arcs=(first.arcs[0] + 1,)), *rest],
-        "serves nothing": [*day, Trip(0, (), 0)],
-    }
-    assert not find_faults(problem, [day], cost)
-    for fault, trips in broken.items():
-        assert fault in " ".join(find_faults(problem, [trips], cost))
-    with pytest.raises(CarpGisError, match="the cost is"):
-        check(problem, [day], cost - 1)

@@ -16,7 +16,7 @@ import carp_gis
 
 AACHEN = REFERENCE / "maps" / "aachen.osm.pbf"
 OPTIONS = {"depot": MAPS["aachen"][2], "iterations": 1, "threads": 1, "out": False}
-RULED_BY = ("access", "vehicle", "motor_vehicle", "motorcar", "hgv", "oneway:", "max")
+RULED_BY = ("access", "vehicle", "motor_vehicle", "motorcar", "hgv", "oneway:", "max", "motorroad")
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -135,5 +135,7 @@ def test_one_ways_and_the_length_sprayed(export, graphs, expected, wrong_ways):
     assert not wrong_ways(plan)
     # Geofabrik's columns hold no bans or limits, so it sprays what those leave unserved too.
     keys = ("spray_m", "unserved_m") if export is as_geofabrik else ("spray_m",)
+    if export is as_geofabrik:  # nor do they tell an expressway
+        expected = carp_gis.plan(osm=AACHEN, roads="main,expressway", **OPTIONS).totals
     found, wanted = (sum(totals[key] for key in keys) for totals in (plan.totals, expected))
     assert found == pytest.approx(wanted, rel=0.01)

@@ -4,7 +4,7 @@ import csv
 import datetime
 import json
 import random
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import openpyxl
@@ -369,5 +369,5 @@ def test_a_random_register_gives_its_fleet_or_an_error():
             refused += 1
             continue
         expected = [(t.name, pytest.approx(t.tank_l, abs=0.1), *astuple(t)[2:]) for t in trucks]
-        assert list(map(astuple, read)) == expected, f"seed {seed}: {rows}"
+        assert [astuple(replace(t, size={})) for t in read] == expected, f"seed {seed}: {rows}"
     assert refused < rounds / 3

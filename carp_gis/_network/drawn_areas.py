@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 
 from carp_gis._network.kerb import SLIVER_M, SPACING_M, along_the_kerb
-from carp_gis._network.roads import RoadNetwork
+from carp_gis._network.roads import UNIT_M, RoadNetwork
 
 Holders = tuple[int, ...]  # the polygons that hold a point
+Part = tuple[int, float, float]  # a polygon or a link, and two shares of an edge
 
 
 def holders_along(
@@ -31,7 +32,7 @@ def holders_along(
 
 def parts_within(
     network: RoadNetwork, links: Sequence[int], polygons: np.ndarray
-) -> dict[int, list[tuple[int, float, float]]]:
+) -> dict[int, list[Part]]:
     """By polygon: each link in it, with the shares of its edge at which that part starts and ends.
 
     A street that is sprayed in one pass for both sides belongs whole to the polygons of one side,
@@ -48,9 +49,22 @@ def parts_within(
     for link, own in parts.items():
         if network.serves_for_both(link):
             own = parts.get(link & ~1) or parts.get(link | 1, [])
+        elif link & 1:
+            sliver = SLIVER_M / 2 / (network.edges[link >> 1].length * UNIT_M or 1)
+            own = _with_cuts_of(parts.get(link ^ 1, []), own, sliver)
         for polygon, start, end in own:
             within[polygon].append((link, start, end))
     return within
+
+
+def _with_cuts_of(opposite: list[Part], own: list[Part], sliver: float) -> list[Part]:
+    """A border that crosses the two kerbs at nearly the same place cuts the street once."""
+    cuts = [share for _, *ends in opposite for share in ends if 0 < share < 1]
+
+    def moved(share: float) -> float:
+        return next((cut for cut in cuts if abs(cut - share) < sliver), share)
+
+    return [(polygon, moved(start), moved(end)) for polygon, start, end in own]
 
 
 def _stretches(holders: list[Holders]) -> Iterator[tuple[Holders, float, float]]:

@@ -44,3 +44,14 @@ def along_the_kerb(
     to_the_right = heading[:, ::-1] * (1, -1)
     points = at(along) + to_the_right * (-OFFSET_M if keeps_left else OFFSET_M)
     return Kerb(points, at(along), heading, line)
+
+
+def middles_of(lines: np.ndarray) -> Kerb:
+    """A point on each centre line. It heads as the line goes on, even if it lies at a corner."""
+    halves = shapely.length(lines) / 2
+    middle, ahead = (
+        shapely.get_coordinates(shapely.line_interpolate_point(lines, halves + further_m))
+        for further_m in (0, 0.001)
+    )
+    heading = (ahead - middle) / np.maximum(np.hypot(*(ahead - middle).T), 1e-9)[:, None]
+    return Kerb(middle, middle, heading, np.arange(len(lines)))

@@ -19,7 +19,7 @@ from carp_gis._model.parts import chained, tasks_of
 from carp_gis._network import reasons
 from carp_gis._network.arcs import OTHER_MAP_M, task_lines
 from carp_gis._network.assignments import Division
-from carp_gis._network.kerb import Kerb, along_the_kerb
+from carp_gis._network.kerb import Kerb, middles_of
 from carp_gis._network.matching import Abreast, Lines, nearest_on_streets
 from carp_gis._network.reduction import Earlier, Reduction
 from carp_gis._routes.features import Feature, line_of
@@ -83,7 +83,7 @@ def recall(
 ) -> tuple[Kept, Habits]:
     problem, views = reduction.problem, old.trips
     entries = _entries(problem, views)
-    middles = along_the_kerb(task_lines(reduction.network, reduction.tasks), np.inf, False)
+    middles = middles_of(task_lines(reduction.network, reduction.tasks))
     passes = _passes(reduction, old, middles)
     chosen = _choose(problem, passes, views)
     problem = _with_days_kept(problem, chosen, views)

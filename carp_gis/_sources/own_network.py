@@ -244,7 +244,8 @@ def _from_export(
         data = osm_layer.as_map(osm_layer.rejoined(_snapped(lines, settings.snap)), nodes)
         report_pieces(data, settings.snap, notes)
     notes += [_export_note(export, columns), *columns.remarks, *[_TWO_WAY] * (not has_oneways)]
-    notes += _export_warnings(export, merged)
+    has_trunks = any(way.tags["highway"] == "trunk" for way in data.ways.values())
+    notes += _export_warnings(export, merged, has_trunks)
     return data
 
 
@@ -278,7 +279,7 @@ def _export_note(export: Export, columns: Columns) -> str:
     )
 
 
-def _export_warnings(export: Export, merged: list[Line]) -> list[str]:
+def _export_warnings(export: Export, merged: list[Line], has_trunks: bool) -> list[str]:
     warnings = []
     keys = set(export.columns.values())
     missing = [key for key in ("access", "hgv", "maxweight", "maxheight") if key not in keys]
@@ -286,6 +287,11 @@ def _export_warnings(export: Export, merged: list[Line]) -> list[str]:
         warnings.append(
             f"The network has no column for {', '.join(missing)}, so the routes may break such "
             "bans and limits. An OSM file, with --osm, has them all."
+        )
+    if "motorroad" not in keys and "" not in keys and has_trunks:
+        warnings.append(
+            "The network has no column for motorroad, so expressways cannot be told from other "
+            "main roads, and are sprayed like them."
         )
     if export.cut_short:
         warnings.append(
