@@ -149,8 +149,8 @@ def test_the_recount_of_the_random_offices_finds_each_kind_of_fault():
             recount(stricter, "plan")
 
     routes = json.loads(Path("plan/routes.geojson").read_text("utf-8"))
-    line = next(f for f in routes["features"][1:] if f["properties"]["turn"][:4] != "head")
-    routes["features"].remove(line)
+    longest = max(Recount(office, Path("plan")).trips, key=len)
+    del routes["features"][longest[1]["seq"] - 1]
     Path("plan/routes.geojson").write_text(json.dumps(routes))
     with pytest.raises(AssertionError, match="a jump"):
         recount(office, "plan")

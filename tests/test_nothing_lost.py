@@ -9,8 +9,11 @@ import sqlite3
 import subprocess
 import sys
 import tempfile
+from collections import Counter
 from contextlib import closing
-from pathlib import Path
+from functools import partial
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
 import pyogrio
 import pytest
@@ -20,7 +23,7 @@ from town import FAST, grid
 
 import carp_gis
 from carp_gis import CarpGisError, InputError, Plan
-from carp_gis._outputs import folder
+from carp_gis._outputs import folder, geopackage
 
 
 @pytest.fixture
@@ -197,3 +200,60 @@ def test_a_missing_geopackage_is_not_taken_for_an_edited_one():
     assert not Path("old/plan.gpkg").exists()
     carp_gis.render("old")
     assert not list(Path("old").glob("*kept*.gpkg"))
+
+
+@pytest.mark.parametrize(
+    ("path", "uri"),
+    [
+        (r"\\server\share\day 1\plan.gpkg", "file:////server/share/day%201/plan.gpkg"),
+        (r"Z:\#1\plan.gpkg", "file:///Z:/%231/plan.gpkg"),
+    ],
+)
+def test_sqlite_is_given_no_host(path, uri):
+    assert geopackage.sqlite_uri(PureWindowsPath(path)) == uri
+
+
+def test_a_geopackage_that_cannot_be_read_counts_as_edited(monkeypatch):
+    monkeypatch.setattr(geopackage, "sqlite_uri", lambda path: f"file://server{path}")
+    grid().plan(out="plan")
+    with opened() as database:
+        database.execute("CREATE TABLE my_notes (note)")
+    grid().plan(out="plan", seed=1)
+    with opened(f"plan/{kept()[0]}") as database:
+        assert database.execute("SELECT * FROM my_notes").fetchall() == []
+
+
+def refusing(monkeypatch, is_refused):
+    """As on Windows, where there is no stand-in for the folder."""
+    monkeypatch.setattr(folder, "PAUSES_S", (0, 0))
+    monkeypatch.setattr(folder, "sys", SimpleNamespace(platform="win32"))
+
+    def move(real, source, target):
+        if is_refused(Path(source), Path(target)):
+            raise PermissionError(errno.EACCES, "Access is denied", str(source))
+        return real(source, target)
+
+    for name in ("rename", "replace"):
+        monkeypatch.setattr(os, name, partial(move, getattr(os, name)))
+
+
+def test_every_rename_may_be_refused_once(plan, monkeypatch):
+    tries = Counter()
+
+    def at_first(source, target):
+        tries[source, target] += 1
+        return folder.DRAFT not in source.parent.parts and tries[source, target] % 2
+
+    with monkeypatch.context() as patch:
+        refusing(patch, at_first)
+        new = grid().plan(out="plan", fleet="2x3t")
+    assert len(tries) > 10 and Plan.load("plan").legs.equals(new.legs) and not kept()
+
+
+@pytest.mark.parametrize("held", [folder.DRAFT, "routes.geojson"])
+def test_a_finished_plan_outlasts_a_rename_that_is_always_refused(plan, held, monkeypatch):
+    with monkeypatch.context() as patch:
+        refusing(patch, lambda source, target: source.name == held and source != target)
+        with pytest.raises(CarpGisError, match=r"The finished plan is kept in .* render"):
+            grid().plan(out="plan", fleet="2x3t")
+    assert len(carp_gis.render("plan").trucks) == 2 and not kept()

@@ -14,11 +14,13 @@ import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import osmium
 import osmnx
 import pytest
 import shapely
+import truststore
 from bench.stand_in import HANG_UP, Raw, serving
 from conftest import program
 from test_osm_sources import BOX, result
@@ -312,3 +314,29 @@ def test_the_proxy_and_certificate_that_osmnx_was_given_hold(secure, proxy, monk
     monkeypatch.setattr(osmnx.settings, "requests_kwargs", dict(given))
     district(secure)
     assert len(proxy.asked) == 3 and osmnx.settings.requests_kwargs == given
+
+
+def test_the_certificates_of_the_system_are_trusted(secure, monkeypatch):
+    class WithTheOfficesRoot(truststore.SSLContext):
+        def __init__(self, protocol):
+            super().__init__(protocol)
+            self.load_verify_locations("cert.pem")
+
+    monkeypatch.setattr(truststore, "SSLContext", WithTheOfficesRoot)
+    assert len(district(secure).data.ways) == 8
+
+
+@pytest.mark.parametrize("trouble", ["down", 500, 504, HANG_UP])
+def test_another_address_of_a_server_takes_over(server, trouble, monkeypatch):
+    """The two addresses of localhost are two ports here."""
+    resolve = socket.getaddrinfo
+    with serving(trouble, trouble) as ailing:
+        ports = [0 if trouble == "down" else urlsplit(ailing.url).port, urlsplit(server.url).port]
+
+        def getaddrinfo(host, port, *more, **named):
+            own = ports if host == "localhost" else [port]
+            return [found for port in own for found in resolve("127.0.0.1", port, *more, **named)]
+
+        monkeypatch.setattr(socket, "getaddrinfo", getaddrinfo)
+        assert len(district(server, overpass_url=f"http://localhost:{ports[0]}/api").data.ways) == 8
+    assert bool(ailing.requests) == (trouble != "down") and socket.getaddrinfo is getaddrinfo

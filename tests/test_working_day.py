@@ -1,10 +1,15 @@
+import contextlib
+import itertools
 import re
+from types import SimpleNamespace
 
+import pandas
 import pytest
 from town import BLOCK, FAST, Town, command, grid
 
 import carp_gis
 from carp_gis import InputError
+from carp_gis._solver import budget
 
 
 def day_from_routes(plan, truck):
@@ -138,3 +143,39 @@ def test_a_row_of_fleet_drives_what_plan_does_in_that_day(size):
         plan = town.plan(shift=f"{row['longest_day_s'] + 60:.0f}s", **search)
         in_rows, in_plans = in_rows + row["distance_m"], in_plans + plan.totals["distance_m"]
     assert in_rows == pytest.approx(in_plans, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("options", "times"),
+    [
+        (
+            {
+                "periods": "05:00-05:40,09:00-09:30",
+                "days": "mon-fri",
+                "per_week": 3,
+                "partial": True,
+            },
+            1,
+        ),
+        ({"keep": "old", "closed": "Row 2", "shift": "1h", "partial": True}, 1),
+        ({"assign": pandas.DataFrame({"class": ["primary"], "truck": ["T1"]})}, 1),
+        ({"shift": "1h"}, 2),
+    ],
+)
+def test_a_time_limit_is_for_all_searches_and_as_long_again_for_advice(options, times, monkeypatch):
+    """By a clock that moves on a millisecond whenever it is read."""
+    town, ticks, used_s = grid(7), itertools.count(), []
+    town.plan(fleet="2x3t", out="old")
+    running = budget.Budget.running
+
+    @contextlib.contextmanager
+    def counted(self):
+        with running(self):
+            yield
+        used_s.append(self.elapsed_s)
+
+    monkeypatch.setattr(budget, "time", SimpleNamespace(perf_counter=lambda: next(ticks) / 1000))
+    monkeypatch.setattr(budget.Budget, "running", counted)
+    with pytest.raises(InputError, match="allow that") if times == 2 else contextlib.nullcontext():
+        town.plan(fleet="2x3t", iterations=None, time_limit=0.3, **options)
+    assert len(used_s) > 1 and sum(used_s) < 1.15 * times * 0.3

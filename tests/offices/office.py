@@ -172,7 +172,9 @@ def _draw_research(office, rng):
     office.options |= {"method": method, "maxln": 30, "mrn": 2} | _some_of(
         RESEARCH_OPTIONS, 0.5, rng
     )
-    office.options |= rng.choice([{"bound": True, "bound_time": 0.2}, {"export_vrplib": True}])
+    office.options |= rng.choice(
+        [{"bound": True, "bound_time": 0.2}, {"export_vrplib": True, "sides": "both"}]
+    )
 
 
 def _draw_time(office, rng):
@@ -193,7 +195,7 @@ def _draw_time(office, rng):
 def _draw_fleet(office, rng):
     """The first truck has no limits of its own, so every row has a truck that can serve it."""
     tanks = [rng.choice([2000, 3000, 5000, 8000, 13000]) for _ in range(rng.randint(1, 4))]
-    if office.options.get("method") == "ma":
+    if office.options.get("method") == "ma" or "export_vrplib" in office.options:
         tanks = tanks[:1] * len(tanks)
     office.trucks = [Truck(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
     if office.is_research or rng.random() < 0.5:
@@ -225,9 +227,9 @@ def _draw_rows(office, street, rng):
     row = Row(_draw_place(street, rng))
     if rng.random() < 0.15:
         return [replace(row, spray=False)]
-    columns = {"rate": [0.5, 2.5], "sides": ["both", "either"], "priority": [1, 2, 3]}
+    columns = {"rate": [0.5, 2.5], "priority": [1, 2, 3]}
     if not office.is_research:
-        columns["max_tank_l"] = [office.trucks[0].tank_l]
+        columns |= {"sides": ["both", "either"], "max_tank_l": [office.trucks[0].tank_l]}
     row = replace(row, **_some_of(columns, 0.25, rng))
     shape = rng.choice(["one", "one", "a row a day", "kerbs"]) if office.days else "one"
     if shape == "one":
@@ -286,8 +288,9 @@ def _draw_assignments(office, rng):
     if rng.random() < 0.3:
         office.zones = office.city.along(office.city.streets[0].blocks()[0], 0.5)[0], team(), team()
     else:
-        streets = rng.sample(office.city.streets, rng.randint(1, 4))
-        office.assigned = [(_draw_place(street, rng), team()) for street in streets]
+        always_sprayed, *others = office.city.streets
+        places = [_draw_place(street, rng) for street in rng.sample(others, rng.randint(0, 3))]
+        office.assigned = [(place, team()) for place in (Place(always_sprayed, 0, 1), *places)]
 
 
 def next_day(office, rng):

@@ -11,6 +11,7 @@ from carp_gis._settings.tables import IGNORE, Choice
 from carp_gis._sources.tables.cells import Sheet, cell_at
 from carp_gis._sources.tables.columns import Column, Kind
 from carp_gis._sources.tables.headings import CHOSEN, NAME, WORD, Heading
+from carp_gis._sources.tables.shapes import is_wkt
 
 _SEARCHED_ROWS = 30
 _SAMPLED_ROWS = 50
@@ -48,7 +49,7 @@ def find_header(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Header:
         # A title may hold a heading's word, so a doubtful row waits for a better one.
         is_title = best.width == 1 and header.lines[0] == best.lines[-1] + 1 and header.sure
         if (header.score, header.width) > (best.score, best.width) or (
-            is_title and header.score == best.score
+            is_title and header.score == best.score and header.lines[-1] < max(sheet.rows)
         ):
             best = header
         if not best.missing and best.width > 1 and best.sure > 1:
@@ -132,7 +133,7 @@ def _stacked(upper: list[Any], lower: list[Any]) -> list[Heading]:
 def _match(header: Header, kind: Kind, choices: Sequence[Choice], below: list[list[Any]]) -> Header:
     offers = []
     for at, heading in enumerate(header.headings):
-        if not str(heading):
+        if not str(heading) or is_wkt(heading.text):  # "POINT (24.9 60.2)" is no heading
             continue
         chosen = [choice.key for choice in choices if heading.is_called(choice.text)]
         if IGNORE in chosen:

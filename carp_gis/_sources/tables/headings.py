@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from carp_gis import _values as v
@@ -79,6 +79,7 @@ class Heading:
         return _without_unit(str(self), column)[1]
 
 
+@lru_cache(maxsize=4096)  # the search for the header asks the same for each separator
 def _rank_by_name(text: str, key: str, column: Column) -> int | None:
     name, ranks = _without_unit(text, column)[0], _ranks(key, column)
     # In a key such as tank_l, the unit is part of the name.

@@ -10,7 +10,7 @@ from carp_gis._sources.tables.columns import Column
 
 _WKT = re.compile(
     r"\s*(?:SRID=(\d+);)?\s*((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
-    r"\s*Z?M?\s*(\(|EMPTY)",
+    r"\s*Z?M?\s*(\([\s(]*[-+.\d]|\([A-Z]+ ?Z?M? ?\(|EMPTY)",
     re.I,
 )
 NOT_DEGREES = (
