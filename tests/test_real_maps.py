@@ -25,9 +25,8 @@ pytestmark = pytest.mark.skipif(
 
 def audited(name, *flags, **options):
     with map_options(REFERENCE / "maps", name) as source:
-        plan = carp_gis.plan(
-            **source | {"iterations": 30_000, "threads": 2, "out": "plan"} | options
-        )
+        usual = {"roads": "main", "iterations": 30_000, "threads": 2, "out": "plan"}
+        plan = carp_gis.plan(**source | usual | options)
     audit = [
         sys.executable,
         REFERENCE / "tools" / "audit_plan.py",
@@ -51,7 +50,7 @@ def test_legal_complete_and_balanced(name):
     ("name", "options"),
     [
         ("aachen", {"refill": "hydrants", "truck_height": 3.9, "truck_weight": 19}),
-        ("huangpu", {"refill": HUANGPU_REFILLS, "shift": "5h30"}),
+        ("huangpu", {"refill": HUANGPU_REFILLS, "shift": "5h30", "roads": "main,expressway"}),
         ("portland", {"depot": PORTLAND_DEPOTS}),
         ("piedmont", {"oneway_passes": 2, "method": "published"}),
     ],

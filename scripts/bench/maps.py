@@ -22,6 +22,7 @@ MAPS = {
     "porto-alegre": ("porto-alegre.osm.pbf", None, "-30.052374,-51.199095"),
     "milan": ("milan.osm.pbf", None, "45.449305,9.253122"),
 }
+ROADS = "main,expressway"  # with which the figures of docs/benchmarks.md are made
 DISTRICTS = ["huangpu", "aachen", "portland", "porto-alegre"]
 CITY_FLEET = "10x5t,15x8t,15x10t"
 HUANGPU_REFILLS = ["31.2350,121.4750", "31.2050,121.4700", "31.2200,121.4980"]
@@ -32,7 +33,8 @@ PORTLAND_DEPOTS = ["45.516439,-122.638121", "45.5265,-122.6850"]
 def map_options(folder: Path, name: str) -> Iterator[dict[str, Any]]:
     """The options that plan this map. Recorded replies are served over HTTP on loopback."""
     file, place, depot = MAPS[name]
-    options = {key: value for key, value in {"place": place, "depot": depot}.items() if value}
+    given = {"place": place, "depot": depot, "roads": ROADS}
+    options = {key: value for key, value in given.items() if value}
     if file.endswith(".pbf"):
         yield options | {"osm": str(folder / file)}
         return

@@ -40,6 +40,8 @@ def run(checkout: Path, options: dict[str, Any]) -> tuple[float, float]:
 def first_and_again(checkout: Path, folder: Path, name: str) -> list[float]:
     with map_options(folder.resolve(), name) as source, tempfile.TemporaryDirectory() as scratch:
         options = source | {"cache_dir": Path(scratch, "cache"), "out": Path(scratch, "plan")}
+        if not any(checkout.glob("carp_gis/*/expressways.py")):  # then it sprays them unasked
+            del options["roads"]
         fleets = FLEETS.get(name, ("2x5t,3x8t,3x10t", "3x5t,4x10t"))
         first, gb = run(checkout, options | {"fleet": fleets[0]})
         again, _ = run(checkout, options | {"fleet": fleets[1], "closed": CLOSED[name]})

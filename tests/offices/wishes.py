@@ -82,18 +82,19 @@ def wish_at(office, street, side, point):
     is_usual = street.kind in CLASSES[office.roads]
     rows = [row for row in office.rows if row.place.holds(side)]
     usual = [Row(None)] if is_usual else []
+    has_own_kerbs = any(row.kerb for row in rows)
     if not rows:
         rows = usual
-    elif rows[0].kerb:
+    elif has_own_kerbs:
         rows = _by_kerb(office, street, side, rows, usual)
     if not (rows and rows[0].spray):
         return None
-    if street.flow and not any(row.kerb for row in rows):
+    if street.flow and not has_own_kerbs:
         rows = rows * office.options.get("oneway_passes", 1)
     own_rate = 1.25 if office.city.is_layer and street.kind == "tertiary" else None
     rate = rows[0].rate or own_rate or office.options.get("litres_per_metre", 2)
-    either = not street.flow and (rows[0].sides or office.options.get("sides")) == "either"
-    return Wish(rows, rate, either, _team(office, side, point))
+    sides = "both" if street.flow or has_own_kerbs else rows[0].sides or office.options.get("sides")
+    return Wish(rows, rate, sides == "either", _team(office, side, point))
 
 
 def _by_kerb(office, street, side, rows, usual):
