@@ -1,6 +1,7 @@
 """What would help when the work does not fit. Each piece of advice is tried before it is given."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from carp_gis._values import MOST_TRUCKS, hours_text
 
 Periods = tuple[tuple[int, int], ...]
 MARGINS = (0.01, 0.04, 0.1, 0.2)  # on top of the hours that a plan took, in one trial after another
+EVEN_MARGIN = 0.05  # as whole trips never fill a period
 STEP_S = 300  # periods are lengthened by whole steps
 MOST_TRIALS = 10  # of larger fleets
 LONGEST_TRIAL_S = 5
@@ -92,18 +94,38 @@ class _Adviser:
         for start in self._starts():
             problem = self.problem if start == self.given else self._with(start)
             solution = late if start == self.given else self.search(problem, most=0.3)
-            hours = None
+            periods = start.periods
+            if hours := self._if_shared_evenly(problem, solution, periods):
+                problem, periods = self._with(hours), hours.periods
+                solution = self.search(problem, most=0.4)
+                if not problem.overtime_s(solution):
+                    return hours
             for margin in MARGINS:
-                periods = hours.periods if hours else start.periods
-                if not (hours := self._covering(problem, solution, periods, margin)):
+                hours = self._covering(problem, problem.days_s(solution), periods, margin)
+                if not hours:
                     break
                 if self.budget.is_spent:  # they hold the plan that was found
                     return hours
-                problem = self._with(hours)
+                problem, periods = self._with(hours), hours.periods
                 solution = self.search(problem, most=0.3)
                 if not problem.overtime_s(solution):
                     return hours
         return None
+
+    def _if_shared_evenly(
+        self, problem: Problem, late: Solution, periods: Periods | None
+    ) -> _Hours | None:
+        """A first guess for a week. A plan that is late may heap all its lateness on one truck, and
+        hours that hold that would be far too long."""
+        if not problem.week or self.budget.is_spent:
+            return None
+        shifts_s = np.array([truck.shift_s or np.inf for truck in problem.trucks])
+        days = np.array([problem.days_of(truck) for truck in problem.trucks])
+        busy = np.isin([truck.slot for truck in problem.trucks], _slots_with_work(problem, late))
+        load = (days @ problem.days_s(late)) / (days * shifts_s)[busy].sum()
+        if load <= 1:
+            return None
+        return self._covering(problem, list(load * shifts_s), periods, EVEN_MARGIN)
 
     def _starts(self) -> Iterator[_Hours]:
         """A truck whose own shift keeps it out of some periods may first work them all. A shift by
@@ -118,13 +140,11 @@ class _Adviser:
             yield _Hours([replace(truck, shift_s=None, hours=None) for truck in fleet], periods)
 
     def _covering(
-        self, problem: Problem, solution: Solution, periods: Periods | None, margin: float
+        self, problem: Problem, days_s: list[float], periods: Periods | None, margin: float
     ) -> _Hours | None:
-        """The given hours, made long enough for this solution."""
+        """The given hours, made long enough for this much work in each entry of `trucks`."""
         needed_s = np.zeros((problem.crews, len(periods or [0])))  # by truck and period
-        for crew, truck, day_s in zip(
-            problem.crew, problem.trucks, problem.days_s(solution), strict=True
-        ):
+        for crew, truck, day_s in zip(problem.crew, problem.trucks, days_s, strict=True):
             period = problem.week.slots[truck.slot].period if problem.week else 0
             needed_s[crew, period] = max(needed_s[crew, period], day_s and day_s + SHIFT_MARGIN_S)
         if not periods:
@@ -238,6 +258,10 @@ def _whole(seconds: float, step_s: int) -> int:
     return math.ceil(seconds / step_s) * step_s
 
 
+def _slots_with_work(problem: Problem, solution: Solution) -> list[int]:
+    return [truck.slot for truck, day in zip(problem.trucks, solution, strict=True) if day]
+
+
 def _hours_of(entries: tuple[Truck, ...]) -> float:
     return sum(truck.shift_s or math.inf for truck in entries)
 
@@ -272,11 +296,11 @@ def _hours_advice(request: Request, hours: _Hours) -> str:
         (old, new) for old, new in zip(request.fleet, hours.fleet, strict=True) if old != new
     ]
     usual = next((new.shift_s for old, new in changed if old.has_usual_shift), None)
-    own = [
-        f"{_shift_text(new)} for {new.name} (now {_shift_text(old)})"
-        for old, new in changed
-        if not old.has_usual_shift
-    ]
+    alike = defaultdict(list)
+    for old, new in changed:
+        if not old.has_usual_shift:
+            alike[_shift_text(new), _shift_text(old)].append(new.name)
+    own = [f"{then} for {', '.join(names)} (now {now})" for (then, now), names in alike.items()]
     changes = []
     if (periods := request.settings.periods) and hours.periods and hours.periods != periods:
         typed = f"--periods {range_text(*hours.periods)}"

@@ -29,10 +29,10 @@ def test_they_are_left_dry_and_the_summary_says_how_much(town):
     assert "leaves out 0.6 km. To spray them, give --roads main,expressway" in made.summary()
 
 
-@pytest.mark.parametrize("roads", ["main", "main,expressway", "all"])
+@pytest.mark.parametrize("roads", ["main", "main,expressway", "trunk,primary", "all"])
 def test_they_are_sprayed_if_asked_for_and_the_stored_settings_say_the_same(town, roads):
     made = town.plan(roads=roads)
-    assert ({"Flyover", "Ramp"} <= others(made)) == ("expressway" in roads)
+    assert ({"Flyover", "Ramp"} <= others(made)) == (roads not in ("main", "all"))
     assert carp_gis.plan(**made.settings | {"out": False}).legs.equals(made.legs)
 
 

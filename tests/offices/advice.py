@@ -41,7 +41,8 @@ def _with_hours(office, refusal):
         advised.periods = [_span(text, old[0]) for text, old in pairs]
     if found := re.search(rf"(?:shortest shift found is|--shift were) ({TIME})", refusal):
         advised.shift_s = _seconds(found[1])
-    own = {name: text for text, name in re.findall(rf"({TIME}|{RANGE}) for (\w+) \(now", refusal)}
+    shifts = re.findall(rf"({TIME}|{RANGE}) for ([\w, ]+) \(now", refusal)
+    own = {name: text for text, names in shifts for name in names.split(", ")}
     advised.trucks = [_with_shift(truck, own.get(truck.name)) for truck in office.trucks]
     assert advised != office, "the advice is what was given"
     return advised
