@@ -242,3 +242,9 @@ def test_city_distances_are_exact_nearby_and_never_too_low(monkeypatch):
     assert (np.take_along_axis(rough == exact, nearest, 1)).mean() > 0.95
     result = solve(city)
     assert not find_faults(full, result.solution, full.cost(result.solution))
+
+
+def test_a_time_limit_that_is_too_short_does_not_leave_the_first_solution():
+    problem = random_problem(0, 1500, (30,))
+    result = run_search(problem, Settings(), Budget(1e-9, total_s=1e-9))
+    assert result.cost < 0.9 * result.history[0][1]

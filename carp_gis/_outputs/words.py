@@ -90,6 +90,7 @@ _WORDS = {
     "optimal": ("This plan is optimal: it is proved that no plan costs less.", "本方案已证明为最优：不存在成本更低的方案。"),
     "gap": ("It is proved that no plan can be more than {gap}% shorter, U-turn penalties counted.", "已证明：任何方案最多只能比本方案短 {gap}%（含掉头惩罚）。"),
     "long_day": ("The longest day is {hours}, more than one driver can work. Add trucks or refill points, or set a shift.", "最长工时为 {hours}，超出一名司机一天的工作量。请增加车辆或加水点，或设定班次。"),
+    "long_shift": ("The longest day is {hours}, more than one driver can work. Shorten the shift or the periods, or change drivers.", "最长工时为 {hours}，超出一名司机一天的工作量。请缩短班次或作业时段，或安排换班。"),
     "uneven": ("The longest day is {over}% above the mean, not within {balance}%.", "最长工时比平均值高 {over}%，超过了 {balance}%。"),
     "uneven_few": ("There is too little work to share evenly: it is as even as whole trips allow.", "工作量太少，只能按整趟尽量均分。"),
     "uneven_method": ("This method does not balance the days.", "该算法不均衡工时。"),
@@ -212,7 +213,11 @@ class Words(dict[str, str]):
             remarks.append(f"{text} {self[f'uneven_{why}']}")
         longest = self.record.longest_day_s()
         if longest > LONG_DAY_S and self.plan.get("in_metres", True):
-            remarks.append(self["long_day"].format(hours=hours_text(longest)))
+            shifts = [truck.get("shift_s") for truck in self.plan["trucks"]]
+            key = (
+                "long_shift" if all(shifts) or self.plan["settings"].get("periods") else "long_day"
+            )
+            remarks.append(self[key].format(hours=hours_text(longest)))
         remarks += self._on_changes() + self._on_assignments()
         date = self.plan.get("map_date")
         return remarks + ([self["map_date"].format(date=date)] if date else [])

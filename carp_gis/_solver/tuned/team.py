@@ -20,6 +20,7 @@ from carp_gis._solver.tuned.terms.tanks import SETTLED
 from carp_gis._solver.tuned.worker import Worker
 
 FINISHING_ROUNDS = 40
+NEAR, USABLE = 1.005, 1.1  # the best score, as a multiple of the present one
 SLICES = 12  # of a round
 
 
@@ -167,14 +168,19 @@ class Team:
             leader.take(cover)
 
     def finish(self, is_overdue: Callable[[], bool]) -> None:
-        """Cool quickly if the search stopped early, or its good solutions still break a limit."""
+        """Cool quickly if the search stopped early, or its good solutions still break a limit.
+
+        A time limit ends this only once there is a usable solution. Until the tanks are mended,
+        the best may still be the first one, which is twice as long.
+        """
         moves, start = max(20_000, 30 * self.problem.tasks), min(self.phase, 0.9)
         self._consult_guide(1.0, self.workers)
         for step in range(1, FINISHING_ROUNDS + 1):
             breach, score = self.leader.rank
-            near = score <= 1.005 * min(worker.score for worker in self.workers)
-            is_good = not breach and (near or self.workers[0].steering["fixed_price"][0])
-            if self.phase > 0.9 and (is_good or is_overdue()):
+            present = min(worker.score for worker in self.workers)
+            is_near = score <= NEAR * present or self.workers[0].steering["fixed_price"][0]
+            is_usable = score <= USABLE * present
+            if self.phase > 0.9 and ((is_near and not breach) or (is_usable and is_overdue())):
                 return
             self.set_phase(min(1.0, start + (1 - start) * 2 * step / FINISHING_ROUNDS), moves)
             self._round(moves)
