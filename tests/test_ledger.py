@@ -51,6 +51,10 @@ def as_wkt(frame):
     return "closed.csv"
 
 
+def as_wkt_with_a_status(frame):
+    return as_wkt(frame.assign(status="closed"))
+
+
 def as_geopackage(frame):
     frame.to_crs(3857).to_file("closed.gpkg")
     return "closed.gpkg"
@@ -60,7 +64,9 @@ def as_one_collection(frame):
     return layer([shapely.GeometryCollection(list(frame.geometry))])
 
 
-@pytest.mark.parametrize("saved", [lambda frame: frame, as_wkt, as_geopackage, as_one_collection])
+@pytest.mark.parametrize(
+    "saved", [lambda frame: frame, as_wkt, as_wkt_with_a_status, as_geopackage, as_one_collection]
+)
 def test_points_lines_and_polygons_close_together(saved):
     town = grid()
     shapes = [line(town, "a1 b1"), point(town, "c2,50,4"), point(town, "b2,0,50").buffer(0.0001)]
@@ -75,6 +81,10 @@ def test_a_table_closes_by_latitude_and_longitude_and_a_feature_with_no_shape_by
     assert closed_sides(town, pandas.DataFrame({"lat": [lat], "lon": [lon]})) == ["a1b1", "b1a1"]
     mixed = layer([None, line(town, "a1 b1")], street=["Row 2", None])
     assert len(closed_sides(town, mixed)) == 8
+    assert "feature 1: it has no usable geometry, so" in town.plan(closed=mixed).summary()
+    assert (
+        "feature 1: it has no usable geometry." in town.plan(closed=mixed[["geometry"]]).summary()
+    )
 
 
 @pytest.mark.parametrize("shape", [point, line])
@@ -135,6 +145,15 @@ LOW = {
 def test_what_a_work_zone_closes(facts, options, sides):
     town = grid()
     assert closed_sides(town, feed(town, **facts), **options) == sides
+
+
+def test_a_feature_that_gdal_would_skip_is_an_error():
+    town = grid()
+    collection = json.loads(layer([line(town, "a1 b1"), line(town, "a2 b2")]).to_json())
+    del collection["features"][1]["type"]
+    Path("closed.geojson").write_text(json.dumps(collection))
+    with pytest.raises(InputError, match='feature 2 does not have "type"'):
+        town.plan(closed="closed.geojson")
 
 
 def test_a_work_zone_that_gives_only_its_ends():

@@ -49,7 +49,7 @@ FIELDS = {
     "RATE_COLUMN": Field("column", "rate_column", "Road layer: litres per metre", "道路图层：每米用水量", "ROADS"),
     "LANGUAGE": Field("choice", "lang", "Language of the map and sheets", "地图和路单的语言", _LANGUAGES),
     "STYLE": Field("choice", "style", "Style of the routes", "路线风格", _STYLES),
-    "CLOSED": Field("layer", "closed", "Streets or areas to close", "要封闭的道路或区域", [LINES, POLYGONS]),
+    "CLOSED": Field("layer", "closed", "Streets or areas to close", "要封闭的道路或区域", [LINES, POLYGONS, POINTS]),
     "ASSIGN": Field("layer", "assign", "Territories or streets, with their trucks", "指定了车辆的责任区或道路", [POLYGONS, LINES]),
     "ASSIGN_COLUMN": Field("column", "assign_column", "Their column of trucks, if not truck", "车辆字段（默认为 truck）", "ASSIGN"),
     "KEEP": Field("folder", "", "Plan to keep, if not the one shown", "原方案（默认为当前显示的方案）"),

@@ -1,5 +1,6 @@
 """The layers in a GIS file, whatever it is packed in and wherever it lies."""
 
+import json
 import re
 import shutil
 import tempfile
@@ -7,7 +8,7 @@ import warnings
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -37,9 +38,23 @@ class StoredLayer(NamedTuple):
 
         # In JSON, GDAL would make a time of "08:00", and some versions of pyogrio drop times.
         as_text = {"DATE_AS_STRING": "YES"} if isinstance(self.target, bytes) else {}
-        return pyogrio.read_dataframe(
+        frame = pyogrio.read_dataframe(
             self.target, self.number, encoding=self.encoding, on_invalid="ignore", **as_text
         )
+        if isinstance(self.target, bytes):
+            _check_none_skipped(self.target, len(frame))
+        return frame
+
+
+def _check_none_skipped(geojson: bytes, read: int) -> None:
+    """GDAL passes over a feature whose type is misspelt or missing, and says nothing."""
+    if len(re.findall(rb'"geometry"\s*:', geojson)) <= read:
+        return
+    with suppress(json.JSONDecodeError, KeyError, TypeError, RecursionError):
+        features = json.loads(geojson)["features"]
+        for number, feature in enumerate(features if len(features) > read else (), 1):
+            if not isinstance(feature, dict) or feature.get("type") != "Feature":
+                raise ValueError(f'feature {number} does not have "type": "Feature"')
 
 
 @contextmanager

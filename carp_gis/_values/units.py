@@ -55,7 +55,7 @@ def unit_name(text: Any) -> str:
 
 def figure_and_unit(value: Any) -> tuple[str, str]:
     """'8 t' gives ('8', 't'), and '8' gives ('8', '')."""
-    match = re.fullmatch(r"([+-]?[\d.,' ]*\d)\s*([^\d\s.,].*?)?\.?", tidy(value))
+    match = re.fullmatch(r"([+-]?[\d.,' ]*\d(?:e[+-]?\d+)?)\s*([^\d\s.,].*?)?\.?", tidy(value))
     if not match:
         raise ValueError(f"{value!r} is not a number with a unit")
     return match[1], unit_name(match[2]) if match[2] else ""

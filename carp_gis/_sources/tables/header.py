@@ -91,6 +91,8 @@ def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Ch
     filled = {at: cell for at, cell in cells.items() if cell not in (None, "-")}
     if any(not isinstance(c, str) or re.match(r"[+-]?\d", v.tidy(c)) for c in filled.values()):
         return False
+    if any(map(is_wkt, filled.values())):
+        return False
     answers = set(kind.flags) - {*kind.columns, "t"}  # t may be tonnes
     if answers & set(map(v.tidy, filled.values())):
         return False

@@ -154,6 +154,8 @@ def _entered(rows: list[Row]) -> list[Row]:
         entry = row.layout.account.entry(row.line)
         if row.cells or row.shape is not None:
             useful.append(row)
+            if row.layout.is_layer and row.shape is None:
+                entry.remark("it has no usable geometry, so it is placed by its other columns.")
         elif row.layout.is_layer:
             entry.leave_out("it has no usable geometry.")
         else:

@@ -1,10 +1,12 @@
 """Shapes that a table holds as text, in the well-known text (WKT) of GIS programs."""
 
 import re
+import unicodedata
 from typing import Any
 
 import shapely
 
+from carp_gis import _values as v
 from carp_gis._sources.layers import are_degrees
 from carp_gis._sources.tables.columns import Column
 
@@ -20,7 +22,7 @@ NOT_DEGREES = (
 
 
 def is_wkt(cell: Any) -> bool:
-    return isinstance(cell, shapely.Geometry) or bool(_WKT.match(str(cell)))
+    return isinstance(cell, shapely.Geometry) or bool(_WKT.match(v.tidy(str(cell)[:100])))
 
 
 SHAPE = Column(
@@ -35,8 +37,9 @@ SHAPE = Column(
 
 def shape_of(cell: Any) -> Any:
     """A flat geometry in degrees. Raises ValueError."""
-    match = _WKT.match(str(cell))
-    shape = shapely.from_wkt(str(cell)[match.start(2) :], on_invalid="ignore") if match else None
+    text = unicodedata.normalize("NFKC", str(cell))
+    match = _WKT.match(text)
+    shape = shapely.from_wkt(text[match.start(2) :], on_invalid="ignore") if match else None
     if not match or shape is None:
         raise ValueError(
             f"{str(cell)[:40]!r} is not a whole shape, such as LINESTRING (24.94 60.17, 24.95 60.18)"
