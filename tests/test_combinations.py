@@ -69,7 +69,10 @@ def test_an_office_from_day_to_day(seed):
             return
         folders = {"keep": str(made.folder), "out": f"day-{day}"}
         office, made = plan_or_follow_advice(next_day(office, rng), rng, **folders)
-    assert_same(plan(office, keep=str(made.folder), out=False), made)
+    unchanged = {"keep": str(made.folder), "out": False}
+    if not (office.assigned or office.zones) and rng.random() < 0.5:
+        unchanged["assign"] = str(made.folder / "plan.gpkg")  # its own territories
+    assert_same(plan(office, **unchanged), made)
 
 
 def test_every_option_is_drawn():

@@ -79,6 +79,8 @@ def test_a_table_closes_by_latitude_and_longitude_and_a_feature_with_no_shape_by
     town = grid()
     lat, lon = town.at("a1,50,0")
     assert closed_sides(town, pandas.DataFrame({"lat": [lat], "lon": [lon]})) == ["a1b1", "b1a1"]
+    works = pandas.DataFrame({"name": ["Gas works", "Row 2"], "lat": lat, "lon": lon})
+    assert len(closed_sides(town, works)) == 8
     mixed = layer([None, line(town, "a1 b1")], street=["Row 2", None])
     assert len(closed_sides(town, mixed)) == 8
     assert "feature 1: it has no usable geometry, so" in town.plan(closed=mixed).summary()

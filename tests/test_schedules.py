@@ -78,13 +78,20 @@ def test_the_passes_of_a_schedule(table, expected):
     assert passes(table) == expected
 
 
-@pytest.mark.parametrize("column", [{"Sweep cycle": ["A"]}, {"Notes": ["Mon, Thu"]}])
+@pytest.mark.parametrize(
+    "column", [{"Sweep cycle": ["A"]}, {"Notes": ["Mon, Thu"]}, {"Sweep_Mon": [1]}]
+)
 def test_a_schedule_that_is_not_understood_stops_a_week_but_not_a_day(column):
     (heading,) = column
-    with pytest.raises(InputError, match=f"{heading}.* looks like a schedule"):
+    with pytest.raises(InputError, match=f"{heading}.* looks like a .*schedule"):
         passes(column)
     assert passes(column, column=f"ignore={heading}")
     assert grid().plan(streets=pandas.DataFrame(column | {"street": "Row 1"})).totals["trips"]
+
+
+def test_days_that_do_not_match_the_frequency_get_a_remark():
+    table = pandas.DataFrame({"street": ["Row 1"], "days": "Mon", "frequency": "3/week"})
+    assert "the days are followed" in grid().plan(streets=table, **WEEK).summary()
 
 
 def test_hours_after_midnight_need_the_working_day_before():

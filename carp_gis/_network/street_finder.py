@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -75,6 +76,7 @@ class StreetFinder:
         """The links in `settled` have what the polygons ask of them, and get no hits from those."""
         for rule in rules:
             self._house_numbers[rule.place].add(rule.side)
+        rules = [self._by_name_or_spot(rule) for rule in rules]
         drawn = [rule for rule in rules if rule.shape is not None and not rule.own_ways]
         placed = place_shapes(self.network, drawn, self.purpose, self._edges_named) if drawn else {}
         found = []
@@ -97,6 +99,15 @@ class StreetFinder:
             for edge, middle in parts.get(span.edge, [(span.edge, 0.5)])
             if span.start <= middle <= span.end or span.edge not in parts
         ]
+
+    def _by_name_or_spot(self, rule: StreetRule) -> StreetRule:
+        if rule.spot is not None:
+            try:
+                self._named(rule)
+            except NoMatch:
+                rule.origin.remark("its street was not found, so it is placed by its lat and lon.")
+                return replace(rule, shape=rule.spot)
+        return rule
 
     def report_misses(self) -> None:
         """Leave out, in the ledger, the rows that were not found."""

@@ -26,6 +26,8 @@ _OTHER_TIMES = (
     "travel", "drive", "driving", "duration", "length", "cost", "created", "updated", "edited",
     "modified", "stamp", "zone", "traffic", "volume", "更新", "创建", "修改", "录入", "建成",
 )  # fmt: skip
+_DAY_WORDS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DAY_LETTERS = {"m": "mon", "w": "wed"}  # T and F may be to and from
 _SAMPLED_CELLS = 200
 
 
@@ -57,6 +59,9 @@ def times_of(row: Row) -> list[When]:
     if {"days", "schedule"} <= row.cells.keys():
         stated = [_over(one, other) for one in stated for other in row.need("schedule", _in_words)]
     found = [_over(when, usual) for when in marked or stated] or [usual]
+    days = _days_in(found)
+    if days and usual.per_week and usual.per_week != len(days):
+        row.origin.remark("its days do not match its times a week, and the days are followed.")
     has_day_columns = not row.layout.headings.keys().isdisjoint(DAY_NAMES)
     is_silent = not (marked or stated or usual.per_week)
     if has_day_columns and is_silent and row.cells.keys() & DAY_NAMES:
@@ -160,6 +165,8 @@ def _days_and_hours(text: str) -> When:
 def objection(heading: Heading, cells: list[Any]) -> tuple[str, str] | None:
     """A week may not pass over a column that looks like a schedule."""
     cells = cells[:_SAMPLED_CELLS]
+    if (day := _day_in(heading)) and all(map(_is_mark, cells)):
+        return "looks like a day of a schedule, but was not understood", day
     is_named_so = heading.has_any(_WHEN_WORDS) and not heading.has_any(_OTHER_TIMES)
     is_every_week = heading.has_any(["week"]) and all(v.tidy(label(c)) in v.YES for c in cells)
     if all(map(is_date, cells)) or is_every_week:
@@ -169,6 +176,21 @@ def objection(heading: Heading, cells: list[Any]) -> tuple[str, str] | None:
     if is_named_so or 2 * sum(map(_is_when, cells)) > len(cells):
         return "looks like a schedule, but was not understood", "schedule"
     return None
+
+
+def _is_mark(cell: Any) -> bool:
+    try:
+        _mark(cell)
+    except ValueError:
+        return is_clock(cell)
+    return True
+
+
+def _day_in(heading: Heading) -> str | None:
+    """As in Sweep_Mon, or a bare M."""
+    days = zip(DAY_NAMES, _DAY_WORDS, strict=True)
+    named = (day for day, word in days if heading.has_any([day, word]))
+    return next(named, _DAY_LETTERS.get(v.tidy(heading)))
 
 
 def _is_when(cell: Any) -> bool:

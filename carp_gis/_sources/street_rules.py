@@ -1,6 +1,7 @@
 """A row of a street table, of the closures or of the assignments, and where it applies."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -31,6 +32,7 @@ class StreetRule:
     section: str | None = None  # both in one cell; only the map can tell where to split it
     side: str | None = None  # left, north, northeast, northbound, even and their like
     shape: Any = None  # in degrees
+    spot: Any = None  # a point that places the row if its name does not
     own_ways: tuple[int, ...] | None = None  # of a feature of the road layer itself
     spray: bool | None = True
     rate: float | None = None
@@ -130,8 +132,13 @@ def _place(row: Row) -> StreetRule | None:
     start, end = row.get("from", words.limit), row.get("to", words.limit)
     section = None if start and end else row.get("section", words.limit)
     is_named = street is not None or way is not None
-    if shape is None and not is_named and {"lat", "lon"} <= row.cells.keys():
-        shape = shapely.Point(row.point()[::-1])
+    spot = None
+    if shape is None and {"lat", "lon"} <= row.cells.keys():
+        if is_named:
+            with suppress(InputError):  # it can do without its point
+                spot = shapely.Point(row.point()[::-1])
+        else:
+            shape = shapely.Point(row.point()[::-1])
     road_class = None
     if shape is not None and shapely.get_dimensions(shape) == POLYGONS:
         is_work = not row.layout.kind.takes_any_layer
@@ -156,5 +163,6 @@ def _place(row: Row) -> StreetRule | None:
         section,
         side,
         shape,
+        spot=spot,
         sides=sides,
     )
