@@ -47,6 +47,8 @@ PERIODS = [  # in hours
     [(0, 24)],
     [(20, 34)],
     [(6, 7)],
+    [(6, 6.5), (6.5, 7), (7.25, 8)],
+    [(23.5, 24.25), (29, 29.5)],
     [(5, 7), (9.5, 12)],
     [(5, 6), (9, 9.75)],
     [(6, 8), (8, 10), (13, 16)],
@@ -186,7 +188,7 @@ def _draw_time(office, rng):
         office.periods = [(round(a * HOUR_S), round(b * HOUR_S)) for a, b in rng.choice(PERIODS)]
         office.options["passes"] = rng.choice([1, 1, len(office.periods)])
     else:
-        office.shift_s = rng.choice([None, None, HOUR_S, 2 * HOUR_S, 8 * HOUR_S])
+        office.shift_s = rng.choice([None, None, 2700, HOUR_S, 2 * HOUR_S, 8 * HOUR_S])
         office.options |= _some_of({"start_time": ["04:30", "13:00"]}, 0.3, rng)
     if (office.periods or office.shift_s) and rng.random() < 0.4:
         office.options["partial"] = True
@@ -241,7 +243,8 @@ def _draw_rows(office, street, rng):
         _timed(replace(row, kerb=kerb), office, own, rng)
         for kerb, own in zip(kerbs, (days[:3], days[3:]), strict=True)
     ]
-    return [row for row in rows if row.days]
+    rows = [row for row in rows if row.days]
+    return [replace(rows[0], kerb=0)] if street.flow and len(rows) == 1 else rows
 
 
 def _timed(row, office, calendar, rng):

@@ -98,8 +98,8 @@ def wish_at(office, street, side, point):
 
 
 def _by_kerb(office, street, side, rows, usual):
-    if street.flow:  # a kerb with no row has the usual passes
-        return rows if len(rows) == 2 else rows + usual
+    if street.flow:
+        return rows
     is_along = side in street.blocks()
     keeps_right = office.options.get("driving_side") != "left"
     return [row for row in rows if (row.kerb > 0) == (is_along == keeps_right)] or usual
