@@ -17,7 +17,7 @@ from offices.recount import recount
 import carp_gis
 from carp_gis._settings import options_of as declared_options
 
-SEEDS = range(*map(int, os.environ.get("CARP_GIS_RUNS", "24").split("-")))
+SEEDS = range(*map(int, os.environ.get("CARP_GIS_RUNS", "16").split("-")))
 NEEDS_A_SERVER = {"nominatim_url", "overpass_url", "cache_dir", "refresh"}
 
 

@@ -175,10 +175,8 @@ def test_vrplib_export_and_the_instance():
 def test_the_bound_on_a_map_with_refills_and_either_side():
     town = grid()
     for options in ({}, {"refill": town.at("d3"), "sides": "either"}):
-        plan = town.plan(
-            fleet="1x3t", bound=True, bound_time=3, iterations=5000, out="plan", **options
-        )
-        assert plan.totals["spray_m"] < plan.totals["lower_bound"] <= plan.totals["cost"]
+        plan = town.plan(fleet="1x3t", bound=True, iterations=5000, out="plan", **options)
+        assert plan.totals["spray_m"] < plan.totals["lower_bound"] == plan.totals["cost"]
         assert "proved" in plan.summary() and "proved" in Path("plan/map.html").read_text("utf-8")
 
 
