@@ -81,7 +81,6 @@ class Document(TypedDict):
     derived: NotRequired[list[str]]  # the settings that were not given, but worked out
     week: NotRequired[WeekEntry]
     changes: NotRequired[Changes]
-    priorities: NotRequired[
-        list[list[float]]
-    ]  # with --partial: each, its metres sprayed and left out
+    # With --partial: each priority, with its metres that are sprayed and that are left out.
+    priorities: NotRequired[list[list[float]]]
     free_plan: NotRequired[FreePlan | None]

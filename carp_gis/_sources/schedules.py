@@ -10,6 +10,7 @@ from carp_gis._sources import street_words as words
 from carp_gis._sources.tables import Row, label
 from carp_gis._sources.tables.columns import is_clock, is_date
 from carp_gis._sources.tables.headings import Heading
+from carp_gis._values.days import FULL_DAY_NAMES
 
 Hours = tuple[tuple[int, int], ...]
 _HOLIDAYS = re.compile(r"(public |bank )?holidays?|节假日|法定节假日")
@@ -26,7 +27,6 @@ _OTHER_TIMES = (
     "travel", "drive", "driving", "duration", "length", "cost", "created", "updated", "edited",
     "modified", "stamp", "zone", "traffic", "volume", "更新", "创建", "修改", "录入", "建成",
 )  # fmt: skip
-_DAY_WORDS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAY_LETTERS = {"m": "mon", "w": "wed"}  # T and F may be to and from
 _SAMPLED_CELLS = 200
 
@@ -188,7 +188,7 @@ def _is_mark(cell: Any) -> bool:
 
 def _day_in(heading: Heading) -> str | None:
     """As in Sweep_Mon, or a bare M."""
-    days = zip(DAY_NAMES, _DAY_WORDS, strict=True)
+    days = zip(DAY_NAMES, FULL_DAY_NAMES, strict=True)
     named = (day for day, word in days if heading.has_any([day, word]))
     return next(named, _DAY_LETTERS.get(v.tidy(heading)))
 

@@ -6,9 +6,9 @@ from typing import Any
 from carp_gis._values.times import THROUGH
 from carp_gis._values.words import tidy
 
-_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+FULL_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS = {
-    **{f"{name}s"[:size]: day for day, name in enumerate(_NAMES) for size in range(2, 11)},
+    **{f"{name}s"[:size]: day for day, name in enumerate(FULL_DAY_NAMES) for size in range(2, 11)},
     **{"m": 0, "w": 2, "weds": 2, "r": 3, "f": 4, "天": 6},
     **{name: day for day, name in enumerate("一二三四五六日")},
 }
