@@ -6,7 +6,6 @@ import json
 import os
 import shutil
 import sqlite3
-import subprocess
 import sys
 import tempfile
 from collections import Counter
@@ -175,24 +174,6 @@ def test_a_lock_file_that_cannot_be_opened(plan, monkeypatch, tmp_path):
     Path(f"carp-gis-{key}.lock").mkdir()  # which not even root can open
     plan.save("plan")
     assert Plan.load("plan").totals == plan.totals and Path("own").is_dir()
-
-
-@pytest.mark.parametrize("ending", ["nbi", "nbc"])
-def test_a_cut_off_compile_cache_heals(ending, monkeypatch, tmp_path):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
-    Path("twice.py").write_text(
-        "from carp_gis._model.jit import kernel\n"
-        "@kernel\ndef twice(x): return 2 * x\n"
-        "print(twice(4), len(twice.stats.cache_hits))"
-    )
-
-    def run():
-        return subprocess.check_output([sys.executable, "twice.py"], text=True).split()
-
-    run()
-    (path,) = Path("kernels").rglob(f"*.{ending}")
-    path.write_bytes(path.read_bytes()[:40])
-    assert [run(), run()] == [["8", "0"], ["8", "1"]]
 
 
 def test_a_missing_geopackage_is_not_taken_for_an_edited_one():

@@ -1,9 +1,9 @@
 """Numba decorators, and the cache of what they compile."""
 
-import hashlib
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -11,7 +11,9 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import caching, event
+from numba.core.dispatcher import Dispatcher
 
+from carp_gis._model.fingerprint import fingerprint
 from carp_gis._progress import say
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -24,46 +26,46 @@ wide: Callable[[Any], int] = cast(Any, np.int64)
 _BARE = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
-def _cache_folder() -> str:
-    """A folder for this exact code: Numba notices edits to a kernel's file, not its callees'."""
-    package = Path(__file__).parent.parent
-    digest = hashlib.sha256()
-    for path in sorted([*package.glob("_model/*.py"), *package.glob("_solver/**/*.py")]):
-        if b"_model.jit import" in (source := path.read_bytes()):
-            digest.update(source)
-    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("carp-gis", False)
-    return str(Path(root, f"kernels-{digest.hexdigest()[:12]}"))
+class _KernelCache(caching.NullCache):
+    """Keeps a kernel on disk, in a folder that is named after its fingerprint.
 
+    The cache only saves time, so neither a damaged file nor a full disk may stop a plan.
+    """
 
-_CACHE = _cache_folder()
+    def __init__(self, compiled: Dispatcher) -> None:
+        self._compiled = compiled
 
-
-class _ForgivingCache(caching.FunctionCache):
-    """The cache only saves time, so neither a damaged file nor a full disk may stop a plan."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
+    @cached_property
+    def _on_disk(self) -> caching.FunctionCache | caching.NullCache:
+        """This is opened at the kernel's first call, when all that it names has been defined."""
+        root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("carp-gis", False)
+        config = vars(numba.config)
+        before = config["CACHE_DIR"]
+        config["CACHE_DIR"] = str(Path(root, "kernels", fingerprint(self._compiled)))
         try:
-            return super().load_overload(sig, target_context)
+            return caching.FunctionCache(self._compiled.py_func)
+        except RuntimeError:  # no folder can be written, so every run compiles
+            return caching.NullCache()
+        finally:
+            config["CACHE_DIR"] = before
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        try:
+            return self._on_disk.load_overload(sig, target_context)
         except Exception:  # a damaged pickle may raise anything
             with suppress(OSError):
-                self.flush()
+                self._on_disk.flush()
             return None
 
-    def save_overload(self, sig: Any, data: Any) -> None:
+    def save_overload(self, sig: object, cres: object) -> None:
         with suppress(Exception):  # saving reads the index, which may be beyond mending
-            super().save_overload(sig, data)
+            self._on_disk.save_overload(sig, cres)
 
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls. It is cached, and runs without the GIL."""
-    config: Any = numba.config
-    before, config.CACHE_DIR = config.CACHE_DIR, _CACHE
     compiled = _compile(function, nogil=True)
-    try:
-        with suppress(RuntimeError):  # no folder can be written: compile on every run
-            compiled._cache = _ForgivingCache(function)
-    finally:
-        config.CACHE_DIR = before
+    compiled._cache = _KernelCache(compiled)
     return cast(F, compiled)
 
 

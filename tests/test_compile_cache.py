@@ -1,0 +1,51 @@
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+KERNEL = """\
+import helpers
+from carp_gis._model import jit
+
+@jit.kernel
+def twice(x): return helpers.scaled(x)
+
+print(twice(4), len(twice.stats.cache_hits))
+"""
+HELPERS = """\
+from carp_gis._model import jit
+from constants import FACTOR
+
+@jit.inline
+def scaled(x): return FACTOR * x
+"""
+
+
+@pytest.fixture(autouse=True)
+def program(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "kernels"))
+    for name, text in {"twice": KERNEL, "helpers": HELPERS, "constants": "FACTOR = 2"}.items():
+        Path(f"{name}.py").write_text(text)
+
+
+def run():
+    """What the kernel gives, and whether it came from the cache."""
+    result, hits = subprocess.check_output([sys.executable, "-B", "twice.py"], text=True).split()
+    return int(result), hits == "1"
+
+
+def test_a_kernel_is_compiled_anew_when_anything_that_it_uses_changes():
+    assert [run(), run()] == [(8, False), (8, True)]
+    Path("constants.py").write_text("FACTOR = 3")
+    assert run() == (12, False)
+    Path("helpers.py").write_text(HELPERS.replace("* x", "+ x"))
+    assert run() == (7, False)
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_cut_off_compile_cache_heals(ending):
+    run()
+    (path,) = Path("kernels").rglob(f"*.{ending}")
+    path.write_bytes(path.read_bytes()[:40])
+    assert [run(), run()] == [(8, False), (8, True)]
