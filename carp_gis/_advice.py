@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._model.instance import Problem, Solution, Truck
-from carp_gis._network.duties import SHIFT_MARGIN_S, shifts_of, working_time
-from carp_gis._network.selection import Duty
-from carp_gis._network.timetables import lies_within, need_of
+from carp_gis._model.problem import Problem, Solution, Truck
+from carp_gis._network.problem.duties import SHIFT_MARGIN_S, shifts_of, working_time
+from carp_gis._network.problem.timetables import lies_within, need_of
+from carp_gis._network.tags.selection import Duty
 from carp_gis._progress import say
 from carp_gis._settings import Settings, parse_options
 from carp_gis._settings.week import DAY_S, range_text
-from carp_gis._solver import shortfall
 from carp_gis._solver.budget import Budget
-from carp_gis._solver.course import Outcome
 from carp_gis._solver.run import budget_for, run_search
-from carp_gis._sources.fleet import Vehicle
+from carp_gis._solver.strategies import shortfall
+from carp_gis._solver.strategies.course import Outcome
+from carp_gis._sources.fleet.trucks import Vehicle
 from carp_gis._values import MOST_TRUCKS, hours_text
 
 Periods = tuple[tuple[int, int], ...]

@@ -171,7 +171,7 @@ def render(folder: str, **options: Any) -> None:
 @click.option("--out", default="carp_gis_qgis.zip", metavar="FILE", show_default=True)
 def qgis_plugin(out: str) -> None:
     """Build the zip that QGIS's plugin manager installs."""
-    from carp_gis._outputs.plugin_zip import build_plugin
+    from carp_gis._outputs.exports.plugin_zip import build_plugin
 
     print(build_plugin(out))
 

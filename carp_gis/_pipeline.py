@@ -10,28 +10,33 @@ import numpy as np
 
 from carp_gis._advice import Request, fit_or_refuse
 from carp_gis._errors import InputError
-from carp_gis._model.graph import PREFERRED
-from carp_gis._model.instance import MOSTLY, Problem
-from carp_gis._network.edge_list import reduce_edges
+from carp_gis._model.paths.graph import PREFERRED
+from carp_gis._model.problem import MOSTLY, Problem
+from carp_gis._network.problem.edge_list import reduce_edges
 from carp_gis._network.reduction import Reduction, reduce_district
-from carp_gis._network.size import OPTIONS as SIZE_OPTIONS
-from carp_gis._outputs import store
-from carp_gis._outputs.folder import check_writable
+from carp_gis._network.tags.size import OPTIONS as SIZE_OPTIONS
+from carp_gis._outputs.exports.vrplib import check_exportable, vrplib_files
+from carp_gis._outputs.folder import store
+from carp_gis._outputs.folder.ownership import INDEX, MAP_FILES, VRPLIB_FILES, check_spares_inputs
+from carp_gis._outputs.folder.replacing import check_writable
 from carp_gis._outputs.names import file_name
-from carp_gis._outputs.ownership import INDEX, MAP_FILES, VRPLIB_FILES, check_spares_inputs
-from carp_gis._outputs.vrplib import check_exportable, vrplib_files
 from carp_gis._progress import say
-from carp_gis._routes.changes import mark_changes
-from carp_gis._routes.document import FreePlan, Uneven
-from carp_gis._routes.kept import as_earlier, check_same_district, lengths_by_priority, recall
-from carp_gis._routes.record import Record
-from carp_gis._routes.steps import on_edges
-from carp_gis._routes.streets import on_streets
+from carp_gis._routes.driving.edge_steps import on_edges
+from carp_gis._routes.driving.streets import on_streets
+from carp_gis._routes.earlier.changes import mark_changes
+from carp_gis._routes.earlier.kept import (
+    as_earlier,
+    check_same_district,
+    lengths_by_priority,
+    recall,
+)
+from carp_gis._routes.record.document import FreePlan, Uneven
+from carp_gis._routes.record.record import Record
 from carp_gis._settings import Settings, flag
 from carp_gis._solver.budget import Budget
-from carp_gis._solver.comparison import saving_of_a_free_plan
-from carp_gis._solver.course import Outcome, solve_problem
 from carp_gis._solver.run import budget_for
+from carp_gis._solver.strategies.comparison import saving_of_a_free_plan
+from carp_gis._solver.strategies.course import Outcome, solve_problem
 from carp_gis._sources.district import gather
 from carp_gis._sources.instances import read_instance
 from carp_gis._sources.ledger import new_ledger

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._model.instance import Problem
-from carp_gis._outputs import store
+from carp_gis._model.problem import Problem
+from carp_gis._outputs.folder import store
 from carp_gis._outputs.summary import summary
-from carp_gis._routes.document import Totals, TruckEntry
-from carp_gis._routes.record import Record
+from carp_gis._routes.record.document import Totals, TruckEntry
+from carp_gis._routes.record.record import Record
 from carp_gis._settings import parse_options
 
 if TYPE_CHECKING:
@@ -101,7 +101,7 @@ class Plan:
         return summary(self._record)
 
     def _layer(self, name: str) -> GeoDataFrame:
-        from carp_gis._outputs.tables import layer
+        from carp_gis._outputs.exports.tables import layer
 
         return layer(self._mapped(), name)
 
@@ -123,7 +123,7 @@ class Plan:
     def _repr_html_(self) -> str:
         if not self._record.has_map:
             return f"<pre>{html.escape(self.summary())}</pre>"
-        from carp_gis._outputs.webmap import map_page
+        from carp_gis._outputs.pages.webmap import map_page
 
         page = html.escape(map_page(self._record))
         return f'<iframe srcdoc="{page}" style="width:100%;height:680px;border:0"></iframe>'
@@ -148,6 +148,6 @@ class Instance:
         Entry i, j is the drive from the end of i to the start of j, with U-turn penalties, plus
         the length of j.
         """
-        from carp_gis._outputs.vrplib import cost_matrix
+        from carp_gis._outputs.exports.vrplib import cost_matrix
 
         return cost_matrix(self._problem)

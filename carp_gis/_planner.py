@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from carp_gis._errors import InputError
-from carp_gis._model.jit import announce_compiling
-from carp_gis._network.street_table import street_rows
+from carp_gis._model.compiled.jit import announce_compiling
+from carp_gis._network.office.street_table import street_rows
 from carp_gis._options import (
     District,
     FleetOptions,
@@ -21,19 +21,19 @@ from carp_gis._options import (
     StreetsOptions,
     Table,
 )
+from carp_gis._outputs.exports.tables import write_new_table
+from carp_gis._outputs.folder.ownership import MAP_FILES, check_spares_inputs
 from carp_gis._outputs.names import file_name
-from carp_gis._outputs.ownership import MAP_FILES, check_spares_inputs
-from carp_gis._outputs.tables import write_new_table
 from carp_gis._pipeline import input_files, plan_district, plan_edges, reduced
 from carp_gis._plan import Instance, Plan
 from carp_gis._progress import say, whole_run
-from carp_gis._routes.layers import arc_layer
-from carp_gis._routes.record import Record
+from carp_gis._routes.driving.layers import arc_layer
+from carp_gis._routes.record.record import Record
 from carp_gis._settings import Settings, settings_for
-from carp_gis._solver.fleet_size import FleetRow, compare_fleets
-from carp_gis._solver.shortfall import check_claims, farthest_street
+from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
+from carp_gis._solver.strategies.shortfall import check_claims, farthest_street
 from carp_gis._sources.district import gather
-from carp_gis._sources.layers import is_area
+from carp_gis._sources.layers.reader import is_area
 from carp_gis._sources.project import read_project
 
 if TYPE_CHECKING:

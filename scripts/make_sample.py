@@ -8,7 +8,7 @@ from pathlib import Path
 
 import osmium
 
-from carp_gis._sources.mapdata import DRIVABLE, is_restriction
+from carp_gis._sources.geo.mapdata import DRIVABLE, is_restriction
 
 TARGET = Path(__file__).resolve().parent.parent / "data" / "helsinki" / "helsinki.osm.pbf"
 CORNERS = [

@@ -1,14 +1,9 @@
-import os
-import shutil
 import socket
-from pathlib import Path
 
 import pytest
+from helpers.machine import SAMPLE
 
 import carp_gis
-
-ROOT = Path(__file__).resolve().parent.parent
-SAMPLE = ROOT / "data" / "helsinki" / "sample.toml"
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -34,14 +29,6 @@ def only_loopback(monkeypatch, tmp_path):
     for service in ("NOMINATIM", "OVERPASS"):
         monkeypatch.setenv(f"CARP_GIS_{service}_URL", "http://127.0.0.1:0")
     monkeypatch.chdir(tmp_path)
-
-
-def program(name):
-    """The path of a program that CI must have, and other machines may lack."""
-    path = shutil.which(name)
-    if not path:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
-    return path
 
 
 @pytest.fixture(scope="session")

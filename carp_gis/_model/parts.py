@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from carp_gis._model.distances import FULL_MATRIX_ROWS, Distances
-from carp_gis._model.graph import NO_WAY
-from carp_gis._model.instance import Lookup, Problem, Solution, Trip, Truck
-from carp_gis._model.jit import Array
+from carp_gis._model.compiled.jit import Array
+from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, Distances
+from carp_gis._model.paths.graph import NO_WAY
+from carp_gis._model.problem import Lookup, Problem, Solution, Trip, Truck
 
 
 class Part:

@@ -7,10 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._errors import CarpGisError, InputError
-from carp_gis._model.instance import Problem, Truck, refuse_too_many
+from carp_gis._model.problem import Problem, Truck, refuse_too_many
 from carp_gis._model.week import Week
-from carp_gis._network import duties, unserved
-from carp_gis._network.arcs import (
+from carp_gis._network.office.assignments import Division, mark_assigned
+from carp_gis._network.office.closures import apply_closures
+from carp_gis._network.office.work import apply_streets
+from carp_gis._network.problem import duties, unserved
+from carp_gis._network.problem.arcs import (
     Task,
     backwards,
     cut_at,
@@ -20,23 +23,20 @@ from carp_gis._network.arcs import (
     spots_along,
     water_l,
 )
-from carp_gis._network.assignments import Division, mark_assigned
-from carp_gis._network.boundary import Boundary
-from carp_gis._network.build import build_network
-from carp_gis._network.closures import apply_closures
-from carp_gis._network.drive_graph import GraphBuilder
-from carp_gis._network.fleet import working_rules
-from carp_gis._network.move_weights import MoveWeights
-from carp_gis._network.office_lists import apply_streets
-from carp_gis._network.roads import UNIT_M, RoadNetwork
-from carp_gis._network.size import Size, remark_on_size, truck_size
-from carp_gis._network.stations import place_stations, position
-from carp_gis._network.timetables import check_options
-from carp_gis._network.turns import Turns
+from carp_gis._network.problem.drive_graph import GraphBuilder
+from carp_gis._network.problem.fleet import working_rules
+from carp_gis._network.problem.move_weights import MoveWeights
+from carp_gis._network.problem.stations import place_stations, position
+from carp_gis._network.problem.timetables import check_options
+from carp_gis._network.streets.boundary import Boundary
+from carp_gis._network.streets.build import build_network
+from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+from carp_gis._network.streets.turns import Turns
+from carp_gis._network.tags.size import Size, remark_on_size, truck_size
 from carp_gis._progress import quietly, say, stage
 from carp_gis._settings import EXPRESSWAY, Settings, classes_named, roads_as_typed
 from carp_gis._sources.district import District, widened
-from carp_gis._sources.mapdata import XY
+from carp_gis._sources.geo.mapdata import XY
 
 
 class Earlier(NamedTuple):

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from carp_gis._routes.record import Record
+from carp_gis._routes.record.record import Record
 
 _DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.I)
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.words import Words
-from carp_gis._routes.document import Figures
-from carp_gis._routes.record import Record
-from carp_gis._routes.steps import notation
-from carp_gis._routes.totals import sum_of
+from carp_gis._routes.driving.edge_steps import notation
+from carp_gis._routes.driving.totals import sum_of
+from carp_gis._routes.record.document import Figures
+from carp_gis._routes.record.record import Record
 from carp_gis._values import hours_text
 
 MOST_LISTED = 10

@@ -3,9 +3,9 @@
 import math
 import re
 
-from carp_gis._network import reasons
-from carp_gis._routes.directions import Step
-from carp_gis._routes.record import Record, TripView
+from carp_gis._network.tags import reasons
+from carp_gis._routes.directions.steps import Step
+from carp_gis._routes.record.record import Record, TripView
 from carp_gis._values import hours_text
 
 # fmt: off

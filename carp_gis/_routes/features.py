@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from carp_gis._sources.mapdata import SCALE
+from carp_gis._sources.geo.mapdata import SCALE
 
 Feature = dict[str, Any]
 

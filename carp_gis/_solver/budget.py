@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
-from carp_gis._model.instance import Solution
+from carp_gis._model.problem import Solution
 
 SHORTEST_S = 0.001  # of a search
 LAST_SHARE = 0.05  # of a total: too little for another search

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from carp_gis._errors import CarpGisError
-from carp_gis._model.instance import Problem, Solution
+from carp_gis._model.problem import Problem, Solution
 
 
 def check(problem: Problem, solution: Solution, claimed_cost: int) -> None:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.distances import Distances, drive, plain_drive
-from carp_gis._model.graph import NO_WAY, TICK
-from carp_gis._model.instance import Problem
-from carp_gis._model.jit import Array, inline, kernel, records
+from carp_gis._model.compiled.jit import Array, inline, kernel, records
+from carp_gis._model.paths.distances import Distances, drive, plain_drive
+from carp_gis._model.paths.graph import NO_WAY, TICK
+from carp_gis._model.problem import Problem
 
 NEIGHBOURS = 24
 NEAR_STATIONS = 6

@@ -1,7 +1,7 @@
 """One search from start to finish: its budget, its method, and the check of what it found."""
 
 from carp_gis._errors import InputError
-from carp_gis._model.instance import Problem
+from carp_gis._model.problem import Problem
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
@@ -47,11 +47,11 @@ def _checked_search(
     problem: Problem, settings: Settings, budget: Budget, start: Start | None
 ) -> Result:
     if settings.method == "published":
-        from carp_gis._solver import published
+        from carp_gis._solver.reference import published
 
         result = published.search(problem, budget, settings)
     elif settings.method == "ma":
-        from carp_gis._solver import memetic
+        from carp_gis._solver.reference import memetic
 
         result = memetic.search(problem, budget)
     else:

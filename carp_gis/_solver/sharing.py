@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from carp_gis._model.instance import Figures, Problem, Solution, Trip
+from carp_gis._model.problem import Figures, Problem, Solution, Trip
 
 
 class _Loop(NamedTuple):

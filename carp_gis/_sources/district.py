@@ -11,20 +11,20 @@ import shapely
 from carp_gis import _values as v
 from carp_gis._errors import InputError
 from carp_gis._settings import Settings
-from carp_gis._sources import download
-from carp_gis._sources.antimeridian import WORLD, on_one_side, unwrapped
-from carp_gis._sources.assignments import read_assigned
 from carp_gis._sources.cache import cache_folder, remembered
-from carp_gis._sources.fleet import Vehicle, read_fleet
-from carp_gis._sources.layers import is_layer, read_polygon
+from carp_gis._sources.fleet.refills import Refill, read_refills
+from carp_gis._sources.fleet.trucks import Vehicle, read_fleet
+from carp_gis._sources.geo.antimeridian import WORLD, on_one_side, unwrapped
+from carp_gis._sources.geo.mapdata import SCALE, Flat, MapData, say_date
+from carp_gis._sources.geo.outline_limits import check_outline
+from carp_gis._sources.geo.places import Place, choose
+from carp_gis._sources.layers.reader import is_layer, read_polygon
 from carp_gis._sources.ledger import Ledger, new_ledger, typed
-from carp_gis._sources.mapdata import SCALE, Flat, MapData, say_date
-from carp_gis._sources.osm_file import OsmFile
-from carp_gis._sources.outline_limits import check_outline
-from carp_gis._sources.places import Place, choose
-from carp_gis._sources.points import Refill, read_refills
-from carp_gis._sources.street_lists import Changes, read_changes
-from carp_gis._sources.street_rules import StreetRule
+from carp_gis._sources.osm import download
+from carp_gis._sources.osm.osm_file import OsmFile
+from carp_gis._sources.streets.assignments import read_assigned
+from carp_gis._sources.streets.lists import Changes, read_changes
+from carp_gis._sources.streets.rules import StreetRule
 from carp_gis._sources.text import is_file, looks_like_file
 
 DOWNLOAD_MARGIN_M = 1500
@@ -201,7 +201,7 @@ def _local_roads(
         return data
     if settings.network is None:
         return None
-    from carp_gis._sources.own_network import read_network
+    from carp_gis._sources.road_layers.own_network import read_network
 
     data, rules = read_network(settings, notes)
     changes.streets.extend(rules)

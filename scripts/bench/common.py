@@ -10,7 +10,7 @@ from typing import Any
 
 import carp_gis
 from bench.maps import map_options
-from carp_gis._model.instance import Problem
+from carp_gis._model.problem import Problem
 from carp_gis._network.reduction import reduce_district
 from carp_gis._progress import quietly
 from carp_gis._settings import settings_for

@@ -7,8 +7,8 @@ import numpy as np
 import pyvrp
 from pyvrp.stop import MaxRuntime
 
-from carp_gis._model.graph import TICK
-from carp_gis._model.instance import Problem, Solution, Trip
+from carp_gis._model.paths.graph import TICK
+from carp_gis._model.problem import Problem, Solution, Trip
 
 
 def metres_matrix(problem: Problem) -> tuple[np.ndarray, np.ndarray]:

@@ -25,7 +25,7 @@ def child(options: dict[str, Any]) -> None:
     gc.set_threshold(100_000)  # as the command does
     import carp_gis
     from carp_gis._progress import timings
-    from carp_gis._solver import course as run
+    from carp_gis._solver.strategies import course as run
 
     arcs, search = [], run.run_search
     run.run_search = lambda problem, *rest: arcs.append(problem.tasks) or search(problem, *rest)

@@ -10,7 +10,7 @@ import pandas
 
 from bench.common import arguments, planner, table
 from bench.maps import map_options
-from carp_gis._sources.osm_file import OsmFile
+from carp_gis._sources.osm.osm_file import OsmFile
 
 ROWS, UNKNOWN = 10_000, 500
 

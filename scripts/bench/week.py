@@ -10,9 +10,9 @@ import carp_gis
 from bench.common import arguments, planner, table
 from bench.maps import CITY_FLEET, map_options
 from bench.scale import measure
-from carp_gis._network.rules import directions, is_tunnel
-from carp_gis._sources.mapdata import SCALE, steps_m
-from carp_gis._sources.osm_file import OsmFile
+from carp_gis._network.tags.rules import directions, is_tunnel
+from carp_gis._sources.geo.mapdata import SCALE, steps_m
+from carp_gis._sources.osm.osm_file import OsmFile
 
 PERIODS = "04:00-07:00,09:30-12:30"
 FLEETS = {"huangpu": "3x10t", "aachen": "3x10t", "portland": "7x10t"}

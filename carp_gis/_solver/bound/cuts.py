@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from carp_gis._model.jit import Array
+from carp_gis._model.compiled.jit import Array
 from carp_gis._solver.bound.flow import Cut, FlowProgram
 from carp_gis._solver.bound.regions import LEAST_VIOLATION, grown_regions, level_regions, support_of
 

@@ -7,9 +7,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from carp_gis._model.graph import TICK
-from carp_gis._model.instance import Problem
-from carp_gis._model.jit import Array
+from carp_gis._model.compiled.jit import Array
+from carp_gis._model.paths.graph import TICK
+from carp_gis._model.problem import Problem
 
 
 class Cut(NamedTuple):

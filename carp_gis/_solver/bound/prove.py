@@ -8,8 +8,8 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from carp_gis._model.graph import AVOIDED, PREFERRED, TICK, graph_of
-from carp_gis._model.instance import Problem
+from carp_gis._model.paths.graph import AVOIDED, PREFERRED, TICK, graph_of
+from carp_gis._model.problem import Problem
 from carp_gis._progress import stage
 from carp_gis._solver.bound.cuts import violated_cuts
 from carp_gis._solver.bound.flow import FlowProgram, add_rows

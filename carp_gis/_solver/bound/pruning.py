@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from carp_gis._model.graph import NO_WAY, Graph, Search, graph_of, new_search, restart, settle
-from carp_gis._model.instance import Problem
-from carp_gis._model.jit import Array, kernel
+from carp_gis._model.compiled.jit import Array, kernel
+from carp_gis._model.paths.graph import NO_WAY, Graph, Search, graph_of, new_search, restart, settle
+from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from carp_gis._model.jit import Array, inline, kernel, records
+from carp_gis._model.compiled.jit import Array, inline, kernel, records
 from carp_gis._solver.bound.flow import FlowProgram
 
 LEAST_VIOLATION = 0.02

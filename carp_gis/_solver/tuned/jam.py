@@ -7,7 +7,7 @@ So a trip is cut in two by force. The search closes it again if the rest can tak
 
 import numpy as np
 
-from carp_gis._model.instance import Problem
+from carp_gis._model.problem import Problem
 from carp_gis._solver.tuned.state import Layout, layout_of, used_trips
 from carp_gis._solver.tuned.worker import Worker
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import optimize, sparse
 
-from carp_gis._model.instance import Problem
+from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.tuned.state import Layout, State, used_trips
 

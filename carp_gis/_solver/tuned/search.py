@@ -3,8 +3,8 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
 
-from carp_gis._model.graph import TICK
-from carp_gis._model.instance import Problem, Solution
+from carp_gis._model.paths.graph import TICK
+from carp_gis._model.problem import Problem, Solution
 from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.tuned.team import Team

@@ -5,10 +5,10 @@ import heapq
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._model.graph import NO_WAY
-from carp_gis._model.instance import Problem, Solution, Trip
-from carp_gis._model.jit import Array, kernel
+from carp_gis._model.compiled.jit import Array, kernel
 from carp_gis._model.parts import tasks_of
+from carp_gis._model.paths.graph import NO_WAY
+from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._solver.data import AFTER, BARRED, Data, link, link_time, ticks
 from carp_gis._solver.tuned.state import Layout, as_layout
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.chance import generator
-from carp_gis._model.distances import drive
-from carp_gis._model.instance import Problem, Solution, Trip
-from carp_gis._model.jit import Array, inline, inner, kernel, records, wide
+from carp_gis._model.compiled.chance import generator
+from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
+from carp_gis._model.paths.distances import drive
+from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, link, link_time, ticks
 
 

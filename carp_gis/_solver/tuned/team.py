@@ -5,12 +5,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from carp_gis._model.instance import Problem
+from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget, Start
 from carp_gis._solver.data import prepare
 from carp_gis._solver.tuned import jam
-from carp_gis._solver.tuned.guide import Guide
-from carp_gis._solver.tuned.objective import objective, set_phase
+from carp_gis._solver.tuned.guide.guide import Guide
+from carp_gis._solver.tuned.kernel.objective import objective, set_phase
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
 from carp_gis._solver.tuned.start import first_layout
 from carp_gis._solver.tuned.state import Layout, layout_of

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from carp_gis._model.instance import Problem
+from carp_gis._model.problem import Problem
 from carp_gis._solver.data import Data
 from carp_gis._solver.tuned.state import Layout, State, layout_of, load, used_trips
 

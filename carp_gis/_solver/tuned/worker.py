@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from carp_gis._model.instance import Problem
+from carp_gis._model.problem import Problem
 from carp_gis._solver.data import ENDLESS, Data
-from carp_gis._solver.tuned.anneal import anneal, new_control, remember
-from carp_gis._solver.tuned.days import new_days, rework_days
+from carp_gis._solver.tuned.kernel.anneal import anneal, new_control, remember
+from carp_gis._solver.tuned.kernel.refills import new_days, rework_days
 from carp_gis._solver.tuned.state import Layout, load, new_state
 from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
 

@@ -6,7 +6,7 @@ from carp_gis._errors import InputError
 from carp_gis._settings import Settings
 from carp_gis._sources.tables.cells import cell_at
 from carp_gis._sources.tables.columns import Kind
-from carp_gis._sources.tables.formats import sheets_of
+from carp_gis._sources.tables.formats.sheets import sheets_of
 from carp_gis._sources.tables.header import Header, find_header
 from carp_gis._sources.tables.shapes import SHAPE, shape_of
 

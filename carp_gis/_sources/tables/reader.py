@@ -15,11 +15,11 @@ from carp_gis._errors import InputError
 from carp_gis._progress import say
 from carp_gis._settings import Settings
 from carp_gis._settings.tables import IGNORE, TABLE_KEYS, UNIT, Choice
-from carp_gis._sources.layers import Layer, in_degrees, is_layer, layers_of
+from carp_gis._sources.layers.reader import Layer, in_degrees, is_layer, layers_of
 from carp_gis._sources.ledger import Account, Entry, open_account
 from carp_gis._sources.tables.cells import Sheet, some
 from carp_gis._sources.tables.columns import Kind
-from carp_gis._sources.tables.formats import from_frame, sheets_of
+from carp_gis._sources.tables.formats.sheets import from_frame, sheets_of
 from carp_gis._sources.tables.header import Header, find_header, header_of_layer
 from carp_gis._sources.tables.headings import CHOSEN
 from carp_gis._sources.tables.rows import Layout, Row, body_rows, cells_by_key, decimal_mark

@@ -7,7 +7,7 @@ from typing import Any
 import shapely
 
 from carp_gis import _values as v
-from carp_gis._sources.layers import are_degrees
+from carp_gis._sources.layers.reader import are_degrees
 from carp_gis._sources.tables.columns import Column
 
 _WKT = re.compile(

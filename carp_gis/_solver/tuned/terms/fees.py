@@ -7,8 +7,8 @@ gives a task to a truck that is barred from it.
 
 import numpy as np
 
-from carp_gis._model.instance import Problem
-from carp_gis._model.jit import inline
+from carp_gis._model.compiled.jit import inline
+from carp_gis._model.problem import Problem
 from carp_gis._solver.data import BARRED, ENDLESS, Data, fee
 from carp_gis._solver.tuned.state import Run, State
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from carp_gis._model.instance import MOSTLY, Problem
-from carp_gis._model.jit import Array, inline, inner
+from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._model.problem import MOSTLY, Problem
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.state import State
 

@@ -7,9 +7,9 @@ needless refill would make a day longer, but cannot add to its water.
 
 import numpy as np
 
-from carp_gis._model.graph import TICK
-from carp_gis._model.instance import Problem
-from carp_gis._model.jit import inline, inner
+from carp_gis._model.compiled.jit import inline, inner
+from carp_gis._model.paths.graph import TICK
+from carp_gis._model.problem import Problem
 from carp_gis._solver.tuned.state import State
 
 PRICE = 3.0  # metres of detour worth driving so that a short day gets one more to spray

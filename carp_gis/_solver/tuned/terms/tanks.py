@@ -7,8 +7,8 @@ one trip is.
 
 import numpy as np
 
-from carp_gis._model.instance import Problem
-from carp_gis._model.jit import Array, inline, inner
+from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._model.problem import Problem
 from carp_gis._solver.data import Data
 from carp_gis._solver.tuned.state import State, used_trips
 

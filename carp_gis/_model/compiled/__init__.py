@@ -1,0 +1,1 @@
+"""What all compiled code needs: the Numba decorators, their cache and random numbers."""

@@ -1,0 +1,107 @@
+"""Numba decorators, and the cache of what they compile."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+import platformdirs
+from numba.core import caching, event
+from numba.core.dispatcher import Dispatcher
+
+from carp_gis._model.compiled.fingerprint import fingerprint
+from carp_gis._progress import say
+
+F = TypeVar("F", bound=Callable[..., Any])
+Array = Any  # a NumPy array or record; inside compiled code their fields are attributes
+# Makes an index 64 bits wide, so that a function is compiled for one type and not for several.
+wide: Callable[[Any], int] = cast(Any, np.int64)
+
+# Without Numba's runtime there is no reference counting, which otherwise takes most of the time
+# in small functions over tuples of arrays. Such functions cannot allocate.
+_BARE = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+class _KernelCache(caching.NullCache):
+    """Keeps a kernel on disk, in a folder that is named after its fingerprint.
+
+    The cache only saves time, so neither a damaged file nor a full disk may stop a plan.
+    """
+
+    def __init__(self, compiled: Dispatcher) -> None:
+        self._compiled = compiled
+
+    @cached_property
+    def _on_disk(self) -> caching.FunctionCache | caching.NullCache:
+        """This is opened at the kernel's first call, when all that it names has been defined."""
+        root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("carp-gis", False)
+        config = vars(numba.config)
+        before = config["CACHE_DIR"]
+        config["CACHE_DIR"] = str(Path(root, "kernels", fingerprint(self._compiled)))
+        try:
+            return caching.FunctionCache(self._compiled.py_func)
+        except RuntimeError:  # no folder can be written, so every run compiles
+            return caching.NullCache()
+        finally:
+            config["CACHE_DIR"] = before
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        try:
+            return self._on_disk.load_overload(sig, target_context)
+        except Exception:  # a damaged pickle may raise anything
+            with suppress(OSError):
+                self._on_disk.flush()
+            return None
+
+    def save_overload(self, sig: object, cres: object) -> None:
+        with suppress(Exception):  # saving reads the index, which may be beyond mending
+            self._on_disk.save_overload(sig, cres)
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls. It is cached, and runs without the GIL."""
+    compiled = _compile(function, nogil=True)
+    compiled._cache = _KernelCache(compiled)
+    return cast(F, compiled)
+
+
+def inner(function: F) -> F:
+    """Compile a function that only compiled code calls."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inline(function: F) -> F:
+    """As `inner`, for the small functions of a hot loop."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compile(function: F, **options: bool) -> Any:
+    compiler: Any = numba.njit
+    return compiler(**_BARE, **options)(function)
+
+
+def records(shape: int | tuple[int, ...], **fields: str) -> Array:
+    """A zeroed array of records with the given fields."""
+    return np.zeros(shape, np.dtype(list(fields.items()), align=True))
+
+
+class _Notice(event.Listener):
+    said = False
+
+    def on_start(self, _: Any) -> None:
+        if not _Notice.said:
+            _Notice.said = True
+            say("Compiling for this computer, which takes up to a minute. The result is kept.")
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+@contextmanager
+def announce_compiling() -> Iterator[None]:
+    with event.install_listener("numba:compile", _Notice()):
+        yield

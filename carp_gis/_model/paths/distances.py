@@ -1,0 +1,198 @@
+"""Shortest drives between the graph nodes where trucks stop (rows) and start again (columns).
+
+A district gets a full matrix. A city gets exact figures from each row to the columns near it, and
+to and from the anchors (depots). Any other figure is the drive by way of a hub near the row: a
+real route, a little longer than the shortest, for a jump that good plans seldom make. It counts
+with all the parts of its weight, so that neither its cost nor its time is ever too low.
+"""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from carp_gis._model.compiled.jit import Array, inline, kernel
+from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph, search_from
+from carp_gis._model.paths.sweeps import LANES, Sweeper
+from carp_gis._progress import stage
+
+FULL_MATRIX_ROWS = 6000
+NEAR_COLUMNS = 1200
+ROWS_PER_HUB = 40
+SEARCHED_PER_NEAR = 3  # a column that takes longer to find is not near to that row
+
+
+class Distances(NamedTuple):
+    price: Array  # [row, column], or in a city [row, slot]
+    plain: Array  # the same; the very same array if nothing is preferred
+    from_hub: Array  # [hub, column]: a weight, or ~slot where the hub's rows have an exact one
+    hub: Array  # [row, (its hub, the weight of the drive there)]
+    full: bool
+
+
+class _Block(NamedTuple):
+    price: Array
+    plain: Array
+
+
+def _block(graph: Graph, values: Array) -> _Block:
+    return _Block(values, values.copy() if graph.has(PREFERRED) else values)
+
+
+@inline
+def _entry(d: Distances, exact: Array, row: int, column: int) -> int:
+    if d.full:
+        return exact[row, column] + 0
+    onward = d.from_hub[d.hub[row, 0], column]
+    if onward < 0:
+        return exact[row, ~onward] + 0
+    return min((d.hub[row, 1] + onward) // TICK * TICK, NO_WAY)
+
+
+@inline
+def drive(d: Distances, row: int, column: int) -> int:
+    """Its price."""
+    return _entry(d, d.price, row, column)
+
+
+@inline
+def plain_drive(d: Distances, row: int, column: int) -> int:
+    return _entry(d, d.plain, row, column)
+
+
+@kernel
+def look_up(d: Distances, exact: Array, rows: Array, columns: Array, out: Array) -> None:
+    for i in range(len(rows)):
+        out[i] = _entry(d, exact, rows[i], columns[i])
+
+
+def measure(
+    graph: Graph, rows: Array, columns: Array, anchors: tuple[Array, Array], threads: int
+) -> Distances:
+    """`rows` and `columns` are graph nodes; `anchors` are indices into each."""
+    with stage("matrix") as report, ThreadPoolExecutor(threads) as pool:
+        if len(rows) > FULL_MATRIX_ROWS:
+            return _city(graph, rows, columns, anchors, pool, report)
+        unused = np.zeros((0, 2), np.int32)
+        return Distances(*_matrix(graph, rows, columns, pool, report), unused, unused, True)
+
+
+@kernel
+def _add_switches(d: Distances, u_turn: int, price: int, short: int, short_price: int) -> None:
+    for row in range(d.price.shape[0]):
+        for slot in range(d.price.shape[1]):
+            weight = d.plain[row, slot]
+            length = weight // TICK - weight % TICK * u_turn
+            if length > 0:
+                extra = (price + short_price if length < short else price) * TICK
+                d.price[row, slot] = min(d.price[row, slot] + extra, NO_WAY)
+
+
+def with_switching(d: Distances, u_turn: int, *switching: int) -> Distances:
+    """Each drive that has any length pays for the spray going off and on."""
+    d = d._replace(price=d.price.copy()) if d.price is d.plain else d
+    _add_switches(d, u_turn, *switching)
+    return d
+
+
+def set_drive(d: Distances, row: int, column: int, plain: int, price: int) -> bool:
+    """Let this drive take another way than the best. Return whether the figures now cover it."""
+    slot = column if d.full else ~d.from_hub[d.hub[row, 0], column]
+    if slot < 0:
+        return bool(price <= d.hub[row, 1] + ~slot - TICK)
+    d.plain[row, slot], d.price[row, slot] = plain, price
+    return True
+
+
+class _Sweeps:
+    """Sweeps of one graph, from any thread."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self._own = graph, threading.local()
+
+    @property
+    def sweeper(self) -> Sweeper:
+        if not hasattr(self._own, "sweeper"):
+            self._own.sweeper = Sweeper(self.graph)
+        return cast(Sweeper, self._own.sweeper)
+
+
+def _matrix(
+    graph: Graph,
+    rows: Array,
+    columns: Array,
+    pool: ThreadPoolExecutor,
+    report: Callable[[float], None],
+) -> _Block:
+    out, sweeps = _block(graph, np.empty((len(rows), len(columns)), np.int32)), _Sweeps(graph)
+    groups = Sweeper(graph).in_groups(rows)
+
+    def fill(group: Array) -> None:
+        _, out.plain[group], out.price[group] = sweeps.sweeper.ways(rows[group], columns)
+
+    for done, _ in enumerate(pool.map(fill, groups)):
+        report(done / len(groups))
+    return out
+
+
+def _city(
+    graph: Graph,
+    rows: Array,
+    columns: Array,
+    anchors: tuple[Array, Array],
+    pool: ThreadPoolExecutor,
+    report: Callable[[float], None],
+) -> Distances:
+    anchor_rows, anchor_columns = anchors
+    sample = np.random.default_rng(0).permutation(len(rows))[: len(rows) // ROWS_PER_HUB]
+    hubs = rows[np.union1d(sample, anchor_rows).astype(np.int64)]
+    # Hubs lie too far apart to share a sweep.
+    from_hub = np.stack(list(pool.map(lambda hub: graph.reached_from([hub])[columns], hubs)))
+    back = graph.reversed()
+    hub = _nearest_hub(back, hubs, rows)
+    to_anchor = _matrix(back, columns[anchor_columns], rows, pool, lambda _: None)
+    near = min(NEAR_COLUMNS, len(columns) - len(anchor_columns))
+    exact = _block(graph, np.empty((len(rows), near + len(anchor_columns)), np.int32))
+    exact.price[:, near:], exact.plain[:, near:] = to_anchor.price.T, to_anchor.plain.T
+    others, sweeps = np.setdiff1d(np.arange(len(columns)), anchor_columns), _Sweeps(graph)
+
+    def fill(index: int) -> int:
+        members = np.flatnonzero(hub[:, 0] == index)
+        nearest, radius = _nearest_columns(graph, rows[members], columns[others], near)
+        chosen = others[nearest]
+        for at in range(0, len(members), LANES):
+            group = members[at : at + LANES]
+            ways = sweeps.sweeper.ways(rows[group], columns[chosen], radius)
+            by_hub = hub[group, 1:].astype(np.int64) + from_hub[index, chosen]
+            roundabout = np.minimum(by_hub, ways.weight) // TICK * TICK
+            is_best = ways.weight < radius
+            exact.price[group, :near] = np.where(is_best, ways.price, roundabout)
+            exact.plain[group, :near] = np.where(is_best, ways.plain, roundabout)
+        slots = np.arange(exact.price.shape[1])
+        from_hub[index, np.concatenate([chosen, anchor_columns])] = ~slots
+        return index
+
+    for index in pool.map(fill, range(len(hubs))):
+        report(0.2 + 0.8 * index / len(hubs))
+    return Distances(*exact, from_hub, hub, False)
+
+
+def _nearest_columns(graph: Graph, rows: Array, columns: Array, count: int) -> tuple[Array, int]:
+    """Which are nearest to any of the rows, whose hub may lie far down a one-way road; and how far
+    to look for the way from each row to each of them."""
+    searched = SEARCHED_PER_NEAR * count
+    nearness = search_from(graph, rows, columns, searched).reach[columns]
+    order = np.argsort(nearness, kind="stable")
+    return order[:count], int(nearness[order[searched - 1]]) if searched < len(order) else NO_WAY
+
+
+def _nearest_hub(back: Graph, hubs: Array, rows: Array) -> Array:
+    search = search_from(back, hubs)
+    root = np.where(search.parent < 0, np.arange(back.size), search.parent)
+    while not np.array_equal(root, root[root]):
+        root = root[root]
+    index = np.zeros(back.size, np.int32)
+    index[hubs] = np.arange(len(hubs))
+    return np.column_stack([index[root[rows]], search.reach[rows]]).astype(np.int32)

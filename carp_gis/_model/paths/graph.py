@@ -1,0 +1,173 @@
+"""A directed graph as arrays, and Dijkstra's search over it.
+
+A *plain* weight is `cost * TICK + U-turns`. The low bits let one figure give both the cost of a
+drive and, with its U-turn penalties taken out again, its length. An edge may weigh more than that:
+
+- its *preferred* part is what a tidy route would rather not drive, and the search pays it too;
+- its *avoided* part only steers the path, away from roads that are a last resort.
+
+Neither is cost or time. A drive's *price* is its plain weight and its preferred part. Of two ways
+that weigh the same, every search takes the one with the lower plain weight.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.compiled.jit import Array, inline, inner, kernel, wide
+from carp_gis._model.paths.heap import OUT, Heap, new_heap, pop, push
+
+TICK = 16
+NO_WAY = 2**30  # the weight of a drive that does not exist
+PLAIN, PREFERRED, AVOIDED, PARTS = 0, 1, 2, 3
+
+
+class Graph(NamedTuple):
+    first: Array  # the edges out of node v are first[v]:first[v + 1]
+    head: Array
+    weight: Array  # all its parts together
+    parts: Array  # [edge, part]; empty if all weights are plain
+
+    @property
+    def size(self) -> int:
+        return len(self.first) - 1
+
+    @property
+    def tail(self) -> Array:
+        return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.first))
+
+    def reversed(self) -> "Graph":
+        return graph_of_parts(self.size, self.head, self.tail, self.all_parts())
+
+    def all_parts(self) -> Array:
+        return self.parts.copy() if len(self.parts) else _only_plain(self.weight)
+
+    def has(self, part: int) -> bool:
+        return bool(self.parts[:, part].any())
+
+    def without(self, *dropped: int) -> "Graph":
+        parts = self.all_parts()
+        parts[:, dropped] = 0
+        return graph_of_parts(self.size, self.tail, self.head, parts)
+
+    def reached_from(self, sources: Array) -> Array:
+        """For each node, the weight of the shortest way from any source, or NO_WAY."""
+        return search_from(self, sources).reach
+
+
+def _only_plain(weight: Array) -> Array:
+    parts = np.zeros((len(weight), PARTS), np.int64)
+    parts[:, PLAIN] = weight
+    return parts
+
+
+def graph_of(size: int, tail: Array, head: Array, weight: Array) -> Graph:
+    return graph_of_parts(size, tail, head, _only_plain(weight))
+
+
+def graph_of_parts(size: int, tail: Array, head: Array, parts: Array) -> Graph:
+    tail = np.asarray(tail, np.int64)
+    order = np.argsort(tail, kind="stable")
+    first = np.searchsorted(tail[order], np.arange(size + 1)).astype(np.int32)
+    parts = np.minimum(parts, NO_WAY).astype(np.int32)[order]
+    weight = np.minimum(parts.sum(axis=1, dtype=np.int64), NO_WAY).astype(np.int32)
+    mixed = parts[:, PREFERRED:].any()
+    return Graph(first, np.asarray(head, np.int32)[order], weight, parts if mixed else parts[:0])
+
+
+class Search(NamedTuple):
+    """The working memory of one search, reused from one source to the next."""
+
+    reach: Array
+    plain: Array  # by node: the plain part of `reach`
+    parent: Array
+    edge: Array  # by node: the edge from its parent
+    heap: Heap
+    seen: Array
+    count: Array  # one number: the entries in `seen`
+
+
+def new_search(graph: Graph) -> Search:
+    return Search(
+        np.full(graph.size, NO_WAY, np.int32),
+        np.zeros(graph.size, np.int32),
+        np.full(graph.size, -1, np.int32),
+        np.zeros(graph.size, np.int32),
+        new_heap(graph.size),
+        np.zeros(graph.size, np.int32),
+        np.zeros(1, np.int64),
+    )
+
+
+@inline
+def _offer(search: Search, node: int, weight: int, plain: int, parent: int, edge: int) -> None:
+    key = weight << 32 | plain
+    if weight >= NO_WAY or key >= wide(search.reach[node]) << 32 | search.plain[node]:
+        return
+    if search.reach[node] == NO_WAY:
+        search.seen[search.count[0]] = node
+        search.count[0] += 1
+    search.reach[node], search.plain[node] = weight, plain
+    search.parent[node], search.edge[node] = parent, edge
+    push(search.heap, node, key)
+
+
+@inline
+def _start_at(search: Search, source: int) -> None:
+    _offer(search, wide(source), wide(0), wide(0), wide(-1), wide(-1))
+
+
+@inner
+def restart(search: Search, source: int) -> None:
+    for node in search.seen[: search.count[0]]:
+        search.reach[node], search.heap.place[node] = NO_WAY, OUT
+    search.count[0] = search.heap.size[0] = 0
+    _start_at(search, source)
+
+
+@inline
+def settle(graph: Graph, search: Search) -> int:
+    """Return the nearest node that is not yet settled, or -1."""
+    if not search.heap.size[0]:
+        return -1
+    node = pop(search.heap)
+    for edge in range(wide(graph.first[node]), wide(graph.first[node + 1])):
+        step = graph.parts[edge, PLAIN] if len(graph.parts) else graph.weight[edge]
+        weight, plain = search.reach[node] + graph.weight[edge], search.plain[node] + step
+        _offer(search, wide(graph.head[edge]), weight, plain, node, edge)
+    return node
+
+
+@kernel
+def _settle_counted(graph: Graph, search: Search, sources: Array, counts: Array, most: int) -> None:
+    for source in sources:
+        _start_at(search, source)
+    while most > 0 and search.heap.size[0]:
+        most -= counts[settle(graph, search)]
+
+
+def search_from(graph: Graph, sources: Array, targets: Array = (), most: int = 1) -> Search:
+    """From all the sources at once, until `most` of the targets are settled or no node is left."""
+    search, counts = new_search(graph), np.zeros(graph.size, np.int8)
+    counts[np.asarray(targets, np.int64)] = 1
+    _settle_counted(graph, search, np.asarray(sources, np.int32), counts, most)
+    return search
+
+
+@kernel
+def _settle_until(graph: Graph, search: Search, source: int, target: int) -> None:
+    restart(search, source)
+    node = settle(graph, search)
+    while node >= 0 and node != target:
+        node = settle(graph, search)
+
+
+def shortest_path(graph: Graph, search: Search, source: int, target: int) -> list[int]:
+    """The nodes from `source` to `target`, both included."""
+    _settle_until(graph, search, int(source), int(target))
+    if search.reach[target] == NO_WAY:
+        raise ValueError(f"no path from node {source} to node {target}")
+    path = [int(target)]
+    while path[-1] != source:
+        path.append(int(search.parent[path[-1]]))
+    return path[::-1]

@@ -1,0 +1,107 @@
+"""Shortest ways from many sources in one sweep, each source in a lane of its own.
+
+Every edge is tried for all lanes at once, which the processor does with a few vector instructions.
+A node is visited again when any lane finds a better way to it. That is rare if the sources lie
+close together, so `in_groups` sorts them. Ties are settled as in `graph`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.compiled.jit import Array, inline, kernel, wide
+from carp_gis._model.paths.graph import NO_WAY, PLAIN, PREFERRED, Graph
+from carp_gis._model.paths.heap import OUT, Heap, new_heap, pop, push
+
+LANES = 32
+LANDMARKS = 6
+_WEIGHT, _PLAIN, _PRICE = range(3)
+
+
+class Ways(NamedTuple):
+    """Each is [source, target]."""
+
+    weight: Array
+    plain: Array
+    price: Array
+
+
+@inline
+def _improve(here: Array, there: Array, step: Array) -> int:
+    """Follow an edge in every lane. If any improves, return the least weight there, else NO_WAY."""
+    least, improved = np.uint32(NO_WAY), np.uint32(0)
+    step_weight, step_plain, step_price = step[_WEIGHT], step[_PLAIN], step[_PRICE]
+    for lane in range(here.shape[1]):
+        weight, old_weight = np.uint32(here[_WEIGHT, lane] + step_weight), there[_WEIGHT, lane]
+        plain, old_plain = np.uint32(here[_PLAIN, lane] + step_plain), there[_PLAIN, lane]
+        price, old_price = np.uint32(here[_PRICE, lane] + step_price), there[_PRICE, lane]
+        better = (weight < old_weight) | ((weight == old_weight) & (plain < old_plain))
+        there[_WEIGHT, lane] = weight if better else old_weight
+        there[_PLAIN, lane] = plain if better else old_plain
+        there[_PRICE, lane] = price if better else old_price
+        least = min(least, min(weight, old_weight))
+        improved = np.uint32(improved | better)
+    return wide(least) if improved else NO_WAY
+
+
+@kernel
+def _sweep(
+    graph: Graph, steps: Array, best: Array, heap: Heap, used: Array, sources: Array, radius: int
+) -> None:
+    for source in sources:
+        push(heap, wide(source), wide(0))
+    while heap.size[0] and heap.key[0] < radius:
+        node = pop(heap)
+        for edge in range(graph.first[node], graph.first[node + 1]):
+            ahead = wide(graph.head[edge])
+            least = _improve(best[node], best[ahead], steps[edge])
+            if least < NO_WAY:
+                used[ahead] = True
+                push(heap, ahead, least)
+
+
+class Sweeper:
+    """The working memory for sweeps of one graph, on one thread."""
+
+    def __init__(self, graph: Graph) -> None:
+        parts = graph.all_parts()
+        price = np.minimum(parts[:, PLAIN] + parts[:, PREFERRED].astype(np.int64), NO_WAY)
+        self._graph, self._heap = graph, new_heap(graph.size)
+        self._steps = np.column_stack([graph.weight, parts[:, PLAIN], price]).astype(np.uint32)
+        self._best = np.empty((graph.size, 3, LANES), np.uint32)
+        self._used = np.ones(graph.size, bool)  # since they were last cleared
+
+    def ways(self, sources: Array, targets: Array, radius: int = NO_WAY) -> Ways:
+        """From up to LANES sources. A way of `radius` or more may not be the best, so it counts
+        with its whole weight in all three figures."""
+        self._clear()
+        sources = np.asarray(sources, np.int32)
+        self._best[sources, :, np.arange(len(sources))] = 0
+        self._used[sources] = True
+        _sweep(self._graph, self._steps, self._best, self._heap, self._used, sources, int(radius))
+        found = self._best[targets][:, :, : len(sources)].view(np.int32).transpose(1, 2, 0)
+        return Ways(*np.where(found[_WEIGHT] < radius, found, found[_WEIGHT]))
+
+    def _clear(self) -> None:
+        unreached = np.zeros((3, LANES), np.uint32)
+        unreached[_WEIGHT] = NO_WAY
+        self._best[self._used] = unreached
+        self._used[:] = False
+        self._heap.place[:], self._heap.size[0] = OUT, 0
+
+    def in_groups(self, sources: Array) -> list[Array]:
+        """Indices into `sources`, in groups of up to LANES that lie close together."""
+        if len(sources) <= LANES:
+            return [np.arange(len(sources))] if len(sources) else []
+        landmarks = np.random.default_rng(0).choice(sources, LANDMARKS)
+        return _halved(self.ways(landmarks, sources).weight.T, np.arange(len(sources)))
+
+
+def _halved(position: Array, members: Array) -> list[Array]:
+    """Halve along the widest axis until each part fits the lanes."""
+    if len(members) <= LANES:
+        return [members]
+    axis = position[members].std(axis=0).argmax()
+    ordered = members[np.argsort(position[members, axis], kind="stable")]
+    cut = -(-len(members) // LANES) // 2 * LANES
+    return _halved(position, ordered[:cut]) + _halved(position, ordered[cut:])

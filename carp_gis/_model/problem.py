@@ -1,0 +1,292 @@
+"""The capacitated arc routing problem, and a solution of it.
+
+A *task* is served once. It has arc `2 * task`, and arc `2 * task + 1` too if it may be served in
+the other direction. A *station* is a place to take water; the first stations are the depots.
+A *stop* is an arc, or `2 * tasks + station`.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.claims import Claims
+from carp_gis._model.compiled.jit import Array
+from carp_gis._model.paths.distances import Distances, look_up, measure, with_switching
+from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph
+from carp_gis._model.week import Week
+
+MAX_ARCS = 60_000
+MOST_ANCHORS = 24
+MOSTLY = 0.5  # of the work
+
+
+def refuse_too_many(arcs: int) -> None:
+    if arcs > MAX_ARCS:
+        raise InputError(
+            f"There are {arcs:,} arcs to serve, and the limit is {MAX_ARCS:,}. "
+            "Plan the area in parts, or choose fewer streets."
+        )
+
+
+@dataclass(frozen=True)
+class Truck:
+    id: str
+    tank_l: float
+    depot: int = 0
+    shift_s: float | None = None
+    slot: int = 0  # in a week there is one of these for each period that a truck may work
+
+    @property
+    def tank_ml(self) -> int:
+        return round(self.tank_l * 1000)
+
+
+@dataclass(frozen=True)
+class Pace:
+    spray_m_s: float = 12 / 3.6
+    dry_m_s: float = 25 / 3.6
+    fill_s: float = 900
+
+    def seconds(self, spray_m: float, dry_m: float, fills: int = 0) -> float:
+        return spray_m / self.spray_m_s + dry_m / self.dry_m_s + fills * self.fill_s
+
+
+class Switching(NamedTuple):
+    """The price of switching the spray off for a drive, in the problem's units."""
+
+    price: int
+    short: int  # a drive below this length
+    short_price: int  # pays this on top
+
+
+class Trip(NamedTuple):
+    start: int  # station
+    arcs: tuple[int, ...]
+    end: int
+
+
+Solution = list[list[Trip]]  # each truck's trips, in driving order
+
+
+class Lookup(NamedTuple):
+    distances: Distances
+    row: Array  # by stop; -1 for a direction that is not allowed
+    column: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Costs are whole numbers of `unit_m` metres."""
+
+    graph: Graph
+    enter: Array  # by stop: the graph node where it begins, or -1
+    leave: Array  # and where it ends
+    demand_ml: Array  # by task
+    service: Array  # by task: the cost of serving it
+    trucks: tuple[Truck, ...]
+    depots: int = 1
+    unit_m: float = 1.0
+    u_turn: int = 0
+    trip_cost: int = 0
+    pace: Pace = field(default_factory=Pace)
+    balance: float | None = None  # a share, such as 0.15
+    threads: int = 1
+    opposite: Array = None  # by task: the task for the other side of its street, or -1
+    side: Array = None  # by task: one of the passes over its side, the same for all of them
+    claims: Claims | None = None
+    fees: Array = None  # [task, crew]: what the search pays for that, as a graph weight
+    week: Week | None = None
+    spots: Array = None  # [task, 4, (x, y)]: metres on a plane
+    territorial: bool = False
+    switching: Switching | None = None
+    _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
+
+    @property
+    def tasks(self) -> int:
+        return len(self.demand_ml)
+
+    @property
+    def stations(self) -> int:
+        return len(self.enter) - 2 * self.tasks
+
+    @property
+    def has_shift(self) -> bool:
+        return any(truck.shift_s is not None for truck in self.trucks)
+
+    @property
+    def shares_work(self) -> bool:
+        return self.balance is not None and len(self.trucks) > 1 and not self.has_shift
+
+    @cached_property
+    def crew(self) -> Array:
+        """By entry of `trucks`: a number that the periods of one truck share."""
+        numbers: dict[str, int] = {}
+        return np.array([numbers.setdefault(truck.id, len(numbers)) for truck in self.trucks])
+
+    @property
+    def crews(self) -> int:
+        return int(self.crew.max()) + 1
+
+    @cached_property
+    def allowed(self) -> Array:
+        """[task, crew]."""
+        if self.claims is None:
+            return np.ones((self.tasks, self.crews), bool)
+        tanks = {truck.id: truck.tank_l for truck in self.trucks}
+        return self.claims.allow(list(tanks), list(tanks.values()))
+
+    @property
+    def assigned_share(self) -> float:
+        if not self.claims:
+            return 0.0
+        return float(self.service[self.claims.team >= 0].sum() / self.service.sum())
+
+    @property
+    def has_fees(self) -> bool:
+        """Whether it matters which truck serves a task, tanks and hours aside."""
+        wishes = self.claims is not None or self.fees is not None or self.territorial
+        return wishes and len(self.trucks) > 1
+
+    @cached_property
+    def may_serve(self) -> Array:
+        """[task, entry of `trucks`]: by the claims alone."""
+        slots = [truck.slot for truck in self.trucks]
+        return self.allowed[:, self.crew] & (self.claims.slots[:, slots] if self.claims else True)
+
+    @cached_property
+    def works(self) -> Array:
+        """[crew, slot]."""
+        works = np.zeros((self.crews, self.claims.slots.shape[1] if self.claims else 1), bool)
+        works[self.crew, [truck.slot for truck in self.trucks]] = True
+        return works
+
+    @cached_property
+    def staffed(self) -> Array:
+        """[task, slot]: whether it may be served then, by a truck that works then."""
+        has_truck = self.allowed.astype(np.float32) @ self.works.astype(np.float32) > 0
+        return has_truck & (self.claims.slots if self.claims else True)
+
+    @property
+    def fleet(self) -> list[tuple[Truck, ...]]:
+        """For each crew, its entries of `trucks`."""
+        return [tuple(entries) for _, entries in groupby(self.trucks, lambda truck: truck.id)]
+
+    def jobs(self) -> Iterator[tuple[Array, Array]]:
+        """As `Week.kinds`. In a plan of one day each task is a job, with the one slot."""
+        if self.week:
+            return self.week.kinds()
+        return iter([(np.arange(self.tasks)[:, None], np.ones((1, 1, 1), bool))])
+
+    def days_of(self, truck: Truck) -> int:
+        """On how many days this entry of `trucks` is driven."""
+        return len(self.week.slots[truck.slot].days) if self.week else 1
+
+    def with_fleet(self, fleet: Sequence[tuple[Truck, ...]]) -> "Problem":
+        """A crew may stand in it several times. Each copy is a truck of its own."""
+        trucks, seen = list[Truck](), Counter[str]()
+        for entries in fleet:
+            name = entries[0].id
+            trucks += [replace(truck, id=name + "\n" * seen[name]) for truck in entries]
+            seen[name] += 1
+        return replace(self, trucks=tuple(trucks), fees=None)
+
+    def most_arcs(self, water_ml: int) -> int:
+        """How many tasks this much water can serve."""
+        return int(np.searchsorted(np.sort(self.demand_ml).cumsum(), water_ml, "right"))
+
+    @property
+    def lookup(self) -> Lookup:
+        if not self._lookup:
+            rows, row = _numbered(self.leave)
+            columns, column = _numbered(self.enter)
+            count = self.stations if self.stations <= MOST_ANCHORS else self.depots
+            anchors = slice(2 * self.tasks, 2 * self.tasks + count)
+            chosen = np.unique(row[anchors]), np.unique(column[anchors])
+            distances = measure(self.graph, rows, columns, chosen, self.threads)
+            if self.switching:
+                distances = with_switching(distances, self.u_turn, *self.switching)
+            self._lookup.append(Lookup(distances, row, column))
+        return self._lookup[0]
+
+    def weights(self, origins: Array, targets: Array) -> Array:
+        """The plain weights of the drives between stops; the two arrays are broadcast."""
+        return self._entries(self.lookup.distances.plain, origins, targets)
+
+    def prices(self, origins: Array, targets: Array) -> Array:
+        """As `weights`, with what the search would rather avoid."""
+        return self._entries(self.lookup.distances.price, origins, targets)
+
+    def _entries(self, exact: Array, origins: Array, targets: Array) -> Array:
+        distances, row, column = self.lookup
+        rows, columns = np.broadcast_arrays(row[origins], column[targets])
+        out = np.empty(rows.size, np.int64)
+        look_up(distances, exact, rows.flatten(), columns.flatten(), out)
+        return out.reshape(rows.shape)
+
+    def without(self, *parts: int) -> "Problem":
+        """The same problem with these parts left out of its graph's weights."""
+        switching = None if PREFERRED in parts else self.switching
+        if switching == self.switching and not any(map(self.graph.has, parts)):
+            return self
+        return replace(self, graph=self.graph.without(*parts), switching=switching, _lookup=[])
+
+    def stops(self, trip: Trip) -> Array:
+        return np.array([2 * self.tasks + trip.start, *trip.arcs, 2 * self.tasks + trip.end])
+
+    def figures(self, trip: Trip) -> "Figures":
+        stops = self.stops(trip)
+        weights, tasks = self.weights(stops[:-1], stops[1:]), stops[1:-1] // 2
+        driving, turns = int((weights // TICK).sum()), int((weights % TICK).sum())
+        service = int(self.service[tasks].sum())
+        dry_m = (driving - turns * self.u_turn) * self.unit_m
+        return Figures(
+            driving + service + self.trip_cost,
+            int(self.demand_ml[tasks].sum()),
+            self.pace.seconds(service * self.unit_m, dry_m, fills=1),
+            service * self.unit_m + dry_m,
+            bool((weights < NO_WAY).all()),
+        )
+
+    def cost(self, solution: Solution) -> int:
+        return sum(self.figures(trip).cost for day in solution for trip in day)
+
+    def price(self, trip: Trip) -> int:
+        """Of its drives, as the search counts it."""
+        stops = self.stops(trip)
+        return int(self.prices(stops[:-1], stops[1:]).sum()) + self.trip_cost * TICK
+
+    def days_s(self, solution: Solution) -> list[float]:
+        return [sum(self.figures(trip).seconds for trip in day) for day in solution]
+
+    def lateness_s(self, solution: Solution) -> list[float]:
+        """By entry of `trucks`: how far it is over its shift."""
+        days = zip(self.trucks, self.days_s(solution), strict=True)
+        return [0.0 if t.shift_s is None else max(0.0, day - t.shift_s - 1e-6) for t, day in days]
+
+    def overtime_s(self, solution: Solution) -> float:
+        """How far the worst day is over its shift."""
+        return max(self.lateness_s(solution))
+
+    def is_uneven(self, days_s: list[float]) -> bool:
+        limit = (1 + (self.balance or 0)) * sum(days_s) / len(days_s)
+        return self.shares_work and max(days_s) > limit + 1e-6
+
+
+class Figures(NamedTuple):
+    cost: int
+    water_ml: int
+    seconds: float
+    distance_m: float
+    drivable: bool
+
+
+def _numbered(nodes: Array) -> tuple[Array, Array]:
+    """The distinct nodes, and the place of each entry among them."""
+    distinct = np.unique(nodes[nodes >= 0]).astype(np.int32)
+    return distinct, np.where(nodes >= 0, np.searchsorted(distinct, nodes), -1).astype(np.int32)

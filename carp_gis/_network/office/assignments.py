@@ -1,0 +1,161 @@
+"""Marking the sides that are assigned to trucks."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from carp_gis._errors import InputError
+from carp_gis._network.office.drawn_areas import holders_along
+from carp_gis._network.office.rulings import Clash, Clashes, by_link, disagreement
+from carp_gis._network.office.street_finder import Hit, StreetFinder
+from carp_gis._network.streets.boundary import Boundary
+from carp_gis._network.streets.kerb import SPACING_M, along_the_kerb
+from carp_gis._network.streets.matching import Lines, nearest_on_streets
+from carp_gis._network.streets.roads import RoadNetwork
+from carp_gis._sources.district import District
+from carp_gis._sources.streets.rules import StreetRule
+
+Team = frozenset[str]
+
+
+class Division(NamedTuple):
+    """How a kept plan shared the work. The shapes are in degrees, each with its truck."""
+
+    territories: list[tuple[Any, str]]
+    sprayed: list[tuple[Any, str]]
+
+
+def mark_assigned(
+    network: RoadNetwork,
+    district: District,
+    boundary: Boundary,
+    kept: Callable[[], Division] | None = None,
+) -> None:
+    rules = district.assignments
+    if not rules:
+        return
+    areas = [rule for rule in rules if rule.is_area]
+    unedited = _unedited(network, areas, kept()) if kept and areas else {}
+    fleet = {truck.name for truck in district.fleet}
+    _give(network, {link: team & fleet for link, team in unedited.items()})
+    finder = StreetFinder(network, boundary, "assign")
+    hits = [hit for hit in finder.hits(rules, settled=unedited) if network.wanted(hit.link)]
+    finder.report_misses()
+    for rule in finder.found:
+        rule.origin.leave_out("it is on none of the streets to spray.")
+    if not (hits or unedited):
+        raise InputError(
+            f"{rules[0].origin.account.source} assigns none of the streets to spray. Check that it "
+            f"is for this district.\n{rules[0].origin.account.summary()[0]}"
+        )
+    _give(network, _teams(network, hits))
+
+
+def _give(network: RoadNetwork, teams: dict[int, Team]) -> None:
+    for link, team in teams.items():
+        if (road := network.road(link)) and team:
+            duties = tuple(replace(duty, trucks=team) for duty in road.duties)
+            network.set_road(link, road._replace(duties=duties))
+
+
+def _teams(network: RoadNetwork, hits: list[Hit]) -> dict[int, Team]:
+    """Lines that overlap are routes that share a street, and either truck may spray it."""
+    teams, sided, clashes = {}, set(), Clashes(network)
+    for link, own in by_link(hits).items():
+        first, *others = [hit for hit in own if hit.rank == own[0].rank]
+        teams[link] = frozenset(first.rule.trucks or ())
+        for hit in (hit for hit in others if hit.rule.trucks != first.rule.trucks):
+            clashes.add(link, [Clash(first.rule, hit.rule, "trucks")])
+            if _may_share(first.rule, hit.rule):
+                teams[link] |= frozenset(hit.rule.trucks or ())
+        if first.rank.names_a_side:
+            sided.add(link)
+    for hit in hits:
+        hit.rule.origin.apply()
+    for clash, street in clashes.real():
+        _share_or_refuse(clash, street)
+    # One pass serves both sides of these, so they must have one team.
+    for link in [x for x in teams if network.serves_for_both(x) and not sided & {x, x ^ 1}]:
+        teams[link] = teams[link ^ 1] = teams[link] | teams.get(link ^ 1, frozenset())
+    return teams
+
+
+def _may_share(one: StreetRule, other: StreetRule) -> bool:
+    is_drawn = any(rule.shape is not None and not rule.is_area for rule in (one, other))
+    return is_drawn or (one.side != other.side and not {one.side, other.side} & {"even", "odd"})
+
+
+def _share_or_refuse(clash: Clash, street: str) -> None:
+    one, other, _ = clash
+    if _may_share(one, other):
+        trucks = " or ".join(sorted({*(one.trucks or ()), *(other.trucks or ())}))
+        other.origin.remark(
+            f"it overlaps {one.origin.account.noun} {one.origin.number} on "
+            f"{street or 'an unnamed street'}, so either truck may spray there: {trucks}."
+        )
+    elif one.is_area:
+        both = " and ".join(f"to {', '.join(r.trucks or ())} by {r.origin}" for r in (one, other))
+        raise InputError(
+            f"{street or 'An unnamed street'} is assigned twice: {both}. Remove the overlap, "
+            "or name both trucks in one cell."
+        )
+    else:
+        raise disagreement(clash, street)
+
+
+def _unedited(network: RoadNetwork, areas: list[StreetRule], kept: Division) -> dict[int, Team]:
+    """If the polygons are the kept plan's own territories: by link, the trucks for each side whose
+    territory was not edited. Those that sprayed it are among them.
+
+    A territory is only a picture of the work. In a week, a side near a border may be sprayed by
+    two trucks in turn, and that must not count as a change.
+    """
+    drawn, before = [rule.shape for rule in areas], [shape for shape, _ in kept.territories]
+    if 2 * len(_corners(drawn) & _corners(before)) < len(_corners(drawn)):
+        return {}
+    links = network.wanted_links()
+    now = _trucks_along(network, links, drawn, [rule.trucks or () for rule in areas])
+    then = _trucks_along(network, links, before, [(truck,) for _, truck in kept.territories])
+    sprayers = _sprayers(network, links, kept)
+    teams = {}
+    for link in links:
+        sides = [link, link ^ 1] if network.serves_for_both(link) and link ^ 1 in now else [link]
+        if all(now[side] == then[side] for side in sides):
+            usual = frozenset().union(*(sprayers[side] for side in sides))
+            owners = frozenset().union(*(trucks for side in sides for trucks in now[side]))
+            teams[link] = usual | owners if usual and owners else frozenset()
+    return teams
+
+
+def _trucks_along(
+    network: RoadNetwork, links: list[int], polygons: list[Any], trucks: list[tuple[str, ...]]
+) -> dict[int, list[Team]]:
+    """By link: the trucks whose polygons hold each of its points."""
+
+    @cache
+    def team(holders: tuple[int, ...]) -> Team:
+        return frozenset(truck for polygon in holders for truck in trucks[polygon])
+
+    along = holders_along(network, links, network.flat.metres(np.array(polygons)))
+    return {link: list(map(team, holders)) for link, holders in along.items()}
+
+
+def _corners(shapes: list[Any]) -> set[complex]:
+    return set((shapely.get_coordinates(shapes).round(6) @ (1, 1j)).tolist())
+
+
+def _sprayers(network: RoadNetwork, links: list[int], kept: Division) -> dict[int, Team]:
+    kerb = along_the_kerb(network.link_lines(links), SPACING_M, network.keeps_left)
+    legs = Lines(network.flat.metres(np.array([line for line, _ in kept.sprayed])))
+    near = nearest_on_streets(kerb, legs, network.all_sides)
+    found = defaultdict(set)
+    for index, leg in np.unique(
+        np.column_stack([kerb.line[near.point], near.line]), axis=0
+    ).tolist():
+        found[links[index]].add(kept.sprayed[leg][1])
+    return {link: frozenset(found[link]) for link in links}

@@ -1,0 +1,44 @@
+"""Today's closures, applied to the sides of the network."""
+
+from collections.abc import Sequence
+
+from carp_gis._errors import InputError
+from carp_gis._network.office.street_finder import StreetFinder
+from carp_gis._network.streets.boundary import Boundary
+from carp_gis._network.streets.roads import RoadNetwork
+from carp_gis._network.tags import reasons
+from carp_gis._network.tags.size import Size
+from carp_gis._sources.ledger import MOST_SHOWN
+from carp_gis._sources.streets.rules import StreetRule
+
+
+def apply_closures(
+    network: RoadNetwork, rules: Sequence[StreetRule], boundary: Boundary, size: Size
+) -> None:
+    """One that may be in the district, and cannot be placed, is an error."""
+    finder = StreetFinder(network, boundary, "close")
+    hits = finder.hits([rule for rule in rules if _binds(rule, size)])
+    if complaints := finder.complaints():
+        more = f" So it is with {len(complaints) - MOST_SHOWN:,} more." * bool(
+            complaints[MOST_SHOWN:]
+        )
+        raise InputError(
+            "\n".join(complaints[:MOST_SHOWN])
+            + f"{more} Correct it, so that no truck drives there."
+        )
+    finder.report_misses()
+    inside = boundary.lengths_inside({hit.link >> 1 for hit in hits})
+    for hit in hits:
+        if road := network.road(hit.link):
+            network.set_road(hit.link, road._replace(blocked=reasons.CLOSED))
+        hit.rule.origin.apply()
+    within = {hit.rule.origin for hit in hits if inside[hit.link >> 1]}
+    for origin in {hit.rule.origin for hit in hits} - within:
+        origin.remark("it lies outside the district, where the trucks keep off it all the same.")
+
+
+def _binds(rule: StreetRule, size: Size) -> bool:
+    if rule.limits is None or any(getattr(size, key) > limit for key, limit in rule.limits):
+        return True
+    rule.origin.leave_out("it closes nothing, as the trucks are within its limits.")
+    return False

@@ -1,0 +1,188 @@
+"""The part of a street between two cross streets, on all of its carriageways."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from carp_gis._network.streets.kerb import SLIVER_M, along_the_kerb
+from carp_gis._network.streets.matching import Lines
+from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+
+NEARLY_MEETS_M = 35  # a cross street may end at a slip road, a square or a flyover's foot
+CARRIAGEWAYS_M = 50  # the farthest that they lie apart
+WIDEST_GAP_M = 250  # in a street's name, as across a roundabout
+
+
+class Span(NamedTuple):
+    """A part of an edge, as shares of its length."""
+
+    edge: int
+    start: float
+    end: float
+    onward: bool  # the edge runs from the section's start towards its end
+    shared: bool = False  # it lies within a junction, so the next section has it too
+
+
+class Section(NamedTuple):
+    spans: list[Span]
+    course: np.ndarray  # from its start to its end, in metres east and north
+
+
+class Street:
+    """The edges of one name, as a graph with no directions."""
+
+    def __init__(self, network: RoadNetwork, edges: list[int]) -> None:
+        self.network, self.edges = network, edges
+        self.next: dict[int, list[tuple[int, float, int]]] = defaultdict(list)  # vertex, m, link
+        ends = {}
+        for index in edges:
+            edge = network.edges[index]
+            self.next[edge.start].append((edge.end, edge.length * UNIT_M, 2 * index))
+            self.next[edge.end].append((edge.start, edge.length * UNIT_M, 2 * index + 1))
+            ends[edge.start], ends[edge.end] = edge.points[0], edge.points[-1]
+        self.vertices, self.spots = list(ends), network.flat.of_xy(list(ends.values()))
+        self.spot = dict(zip(self.vertices, self.spots.tolist(), strict=True))
+        self._bridged = False
+
+    def whole(self) -> Section:
+        """Along its longest axis."""
+        offsets = self.spots - self.spots.mean(axis=0)
+        course = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
+        along = dict(zip(self.vertices, (offsets @ course).tolist(), strict=True))
+        edges = ((index, self.network.edges[index]) for index in self.edges)
+        return Section([Span(i, 0, 1, along[e.end] >= along[e.start]) for i, e in edges], course)
+
+    def meeting(self, other: "Street") -> set[int]:
+        """Its vertices on the other street, or else the nearest to that, if it is near."""
+        if shared := self.spot.keys() & other.spot.keys():
+            return shared
+        away = shapely.distance(shapely.points(self.spots), other.outline)
+        near = (away <= NEARLY_MEETS_M) & (away <= away.min() + 5)
+        return {self.vertices[index] for index in np.flatnonzero(near)}
+
+    @cached_property
+    def outline(self) -> shapely.Geometry:
+        return shapely.multilinestrings(self.network.lines(self.edges))
+
+    def far_end(self, start: set[int]) -> set[int]:
+        """The other end, if the street begins at these vertices."""
+        away = np.hypot(*(self.spots - self.spot[min(start)]).T)
+        farthest = self.spots[away.argmax()]
+        is_at_an_end = np.hypot(*(self.spots - farthest).T).max() <= away.max() + CARRIAGEWAYS_M
+        return {self.vertices[away.argmax()]} if is_at_an_end else set()
+
+    def between(self, start: set[int], end: set[int]) -> Section | None:
+        path = self._path(start, end - start)
+        if path is None and not self._bridged:
+            self._bridge_gaps()
+            path = self._path(start, end - start)
+        if path is None:
+            return None
+        vertices, links = path
+        spans = [Span(link >> 1, 0, 1, not link & 1) for link in links if link >= 0]
+        course = np.subtract(self.spot[vertices[-1]], self.spot[vertices[0]])
+        if self._is_divided and any(self.network.edges[s.edge].road.oneway for s in spans):
+            spans += self._beside(vertices, links)
+        taken = {span.edge for span in spans}
+        for junction in (start, end):
+            spans += [s for s in self._within(junction, course) if s.edge not in taken]
+        return Section(spans, course)
+
+    def _path(self, start: set[int], end: set[int]) -> tuple[list[int], list[int]] | None:
+        """The shortest, as its vertices and links. A link across a gap is -1."""
+        heap, came = [(0.0, vertex, vertex, -1) for vertex in sorted(start)], {}
+        while heap:
+            distance, vertex, before, link = heapq.heappop(heap)
+            if vertex in came:
+                continue
+            came[vertex] = before, link
+            if vertex in end:
+                vertices, links = [vertex], []
+                while vertices[-1] not in start:
+                    before, link = came[vertices[-1]]
+                    vertices.append(before)
+                    links.append(link)
+                return vertices[::-1], links[::-1]
+            for ahead, length, link in self.next[vertex]:
+                heapq.heappush(heap, (distance + length, ahead, vertex, link))
+        return None
+
+    def _bridge_gaps(self) -> None:
+        self._bridged = True
+        loose = [i for i, vertex in enumerate(self.vertices) if len(self.next[vertex]) < 3]
+        for a, b in cKDTree(self.spots[loose]).query_pairs(WIDEST_GAP_M) if loose else ():
+            one, other = self.vertices[loose[a]], self.vertices[loose[b]]
+            length = 3 * math.dist(self.spot[one], self.spot[other])  # a real road comes first
+            self.next[one].append((other, length, -1))
+            self.next[other].append((one, length, -1))
+
+    def _within(self, junction: Collection[int], course: np.ndarray) -> list[Span]:
+        """The short edges between the carriageways of a cross street."""
+        return [
+            Span(link >> 1, 0, 1, bool(np.subtract(self.spot[b], self.spot[a]) @ course >= 0), True)
+            for a in junction
+            for b, length, link in self.next[a]
+            if b in junction and link % 2 == 0 and length < CARRIAGEWAYS_M
+        ]
+
+    @cached_property
+    def _is_divided(self) -> bool:
+        roads = ((self.network.edges[span.edge].roads, span) for span in self.whole().spans)
+        return len({span.onward == bool(r[0]) for r, span in roads if not (r[0] and r[1])}) > 1
+
+    @cached_property
+    def carriageways(self) -> set[int]:
+        """The one-way edges that have another beside them, for the traffic that goes the other way."""
+        network = self.network
+        edges = [edge for edge in self.edges if network.edges[edge].road.oneway]
+        if len(edges) < 2:
+            return set()
+        lines = network.link_lines([2 * edge + (network.road(2 * edge) is None) for edge in edges])
+        middles = along_the_kerb(lines, np.inf, network.keeps_left)
+        facing = Lines(lines).beside(
+            middles.centre, -middles.heading, CARRIAGEWAYS_M, directed=True
+        )
+        return {edges[index] for index in facing.point.tolist()}
+
+    @cached_property
+    def _oneways(self) -> tuple[np.ndarray, np.ndarray]:
+        """The edges, and [edge, start or end, (x, y)]."""
+        edges = [self.network.edges[index] for index in self.edges]
+        ends = np.array([(self.spot[edge.start], self.spot[edge.end]) for edge in edges])
+        chosen = [edge.road.oneway for edge in edges]
+        return np.array(self.edges)[chosen], ends[chosen]
+
+    def _beside(self, vertices: list[int], links: list[int]) -> list[Span]:
+        """The other carriageways, cut abreast of the path's ends where they have no junction."""
+        network, points = self.network, [self.spot[vertices[0]]]
+        for link, vertex in zip(links, vertices[1:], strict=True):
+            points += (
+                network.flat.of_xy(network.points(link)[1:]).tolist()
+                if link >= 0
+                else [self.spot[vertex]]
+            )
+        line = shapely.LineString(points)
+        low, high = np.add(line.bounds, np.repeat([-CARRIAGEWAYS_M, CARRIAGEWAYS_M], 2)).reshape(
+            2, 2
+        )
+        edges, ends = self._oneways
+        near = (ends.max(axis=1) >= low).all(axis=1) & (ends.min(axis=1) <= high).all(axis=1)
+        own, spans = {link >> 1 for link in links}, []
+        for edge in (int(edge) for edge in edges[near] if edge not in own):
+            shape = shapely.LineString(network.flat.of_xy(network.edges[edge].points))
+            feet = shapely.line_locate_point(shape, shapely.points([points[0], points[-1]]))
+            start, end = sorted(feet.tolist())
+            if end - start < min(SLIVER_M, 0.6 * shape.length, 0.6 * line.length):
+                continue
+            if shape.interpolate((start + end) / 2).distance(line) <= CARRIAGEWAYS_M:
+                first = 0 if start < SLIVER_M else start / shape.length
+                last = 1 if end > shape.length - SLIVER_M else end / shape.length
+                spans.append(Span(edge, first, last, bool(feet[0] < feet[1])))
+        return spans

@@ -1,0 +1,1 @@
+"""From the road network to the routing problem: arcs, stations, weights and shifts."""

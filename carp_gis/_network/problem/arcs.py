@@ -1,0 +1,174 @@
+"""Spray arcs: the sides to spray, cut where a tank needs it and joined where little is lost."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from carp_gis._errors import InputError
+from carp_gis._model.problem import refuse_too_many
+from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+from carp_gis._network.streets.turns import Turns
+from carp_gis._network.tags.selection import Duty
+from carp_gis._sources.geo.geometry import lines_of
+from carp_gis._sources.geo.mapdata import XY
+
+# Sides are joined across minor side streets up to the first of these lengths that leaves no more
+# than ENOUGH_ARCS. Fewer arcs are searched better; more of them allow finer routes.
+JOINED_LENGTHS_M = (0, 150, 300, 600)
+ENOUGH_ARCS = 400
+SHORTEST_CUT_M = 5
+OTHER_MAP_M = 12  # how far a street may have moved in a newer map
+
+
+class Task(NamedTuple):
+    links: tuple[int, ...]  # in driving order
+    either: bool  # it may be served against that order too
+    duty: Duty
+
+
+def backwards(links: Sequence[int]) -> tuple[int, ...]:
+    return tuple(link ^ 1 for link in reversed(links))
+
+
+def water_l(network: RoadNetwork, link: int) -> float:
+    road = network.road(link)
+    return network.edges[link >> 1].length * UNIT_M * road.rate if road else 0.0
+
+
+def largest_arc_l(tanks: Sequence[float]) -> float:
+    """Small enough to pack tanks well, without letting one tiny truck shred every street."""
+    return max(min(tanks) / 4, min(0.8 * min(tanks), max(tanks) / 16))
+
+
+def cut_long_edges(network: RoadNetwork, limit_l: float) -> None:
+    pieces = {}
+    for link in network.wanted_links():
+        count = math.ceil(water_l(network, link) / limit_l)
+        if count > 1 and network.edges[link >> 1].length * UNIT_M / count < SHORTEST_CUT_M / 2:
+            raise InputError(
+                "A tankful would spray only a few metres. Check the tanks' units in --fleet, "
+                "and --litres-per-metre."
+            )
+        pieces[link] = count
+    refuse_too_many(sum(pieces.values()))
+    cuts = {link >> 1: [i / n for i in range(1, n)] for link, n in pieces.items() if n > 1}
+    network.split(cuts, snap_m=0.5)
+
+
+def cut_at(network: RoadNetwork, points: Sequence[XY]) -> list[int]:
+    """The vertices at these points of streets to spray. A point of another map may lie a little
+    off, and then a vertex that is near will do."""
+    if not points:
+        return []
+    edges = np.unique(np.array(network.wanted_links()) >> 1)
+    lines, spots = network.lines(edges.tolist()), shapely.points(network.flat.of_xy(points))
+    spot, line = shapely.STRtree(lines).query_nearest(spots, OTHER_MAP_M, all_matches=False)
+    along, length = shapely.line_locate_point(lines[line], spots[spot]), shapely.length(lines[line])
+    slack = np.where(shapely.distance(lines[line], spots[spot]) < 0.1, 0.1, OTHER_MAP_M)
+    shares = np.where(
+        along < np.minimum(slack, length / 2),
+        0,
+        np.where(length - along < slack, 1, along / length),
+    )
+    vertices, cuts = [], defaultdict(list)
+    for edge, share in zip(edges[line].tolist(), shares.tolist(), strict=True):
+        if share in (0, 1):
+            vertices.append(network.head(2 * edge) if share else network.tail(2 * edge))
+        else:
+            cuts[edge].append(share)
+    return vertices + list(network.split(cuts, snap_m=0.1).values())
+
+
+def make_tasks(
+    turns: Turns, sides: Collection[int], stops: Collection[int], limit_l: float
+) -> list[Task]:
+    """`sides` are the links to serve, and no arc runs through a vertex in `stops`."""
+    chains = list(_chains(turns, sides, stops))
+    network = turns.network
+    for length_m in JOINED_LENGTHS_M:
+        tasks = []
+        for chain in chains:
+            for links in _join(turns, chain, length_m, limit_l):
+                both_ways = links[0] in sides and links[0] ^ 1 in sides
+                either = both_ways and network.serves_for_both(links[0])
+                for side in [links] if either else [links, backwards(links)]:
+                    if side[0] in sides and (road := network.road(side[0])):
+                        tasks += [Task(side, either, duty) for duty in road.duties]
+        if len(tasks) <= ENOUGH_ARCS:
+            break
+    return tasks
+
+
+def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
+    """As Shapely lines, in metres."""
+    lines = lines_of([network.points_along(task.links) for task in tasks])
+    return np.asarray(shapely.transform(lines, network.flat.of_xy))
+
+
+def spots_along(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
+    """[task, 4, (x, y)]: the middle of each quarter, in metres."""
+    lines, shares = task_lines(network, tasks)[:, None], np.arange(1, 8, 2) / 8
+    spots = shapely.line_interpolate_point(lines, shares, normalized=True)
+    return np.asarray(shapely.get_coordinates(spots).reshape(-1, len(shares), 2))
+
+
+def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Iterator[list[int]]:
+    """Runs of links that meet no other sprayed street. A two-way run is given in one direction."""
+    network = turns.network
+
+    def manner(link: int) -> list[tuple[object, ...] | None]:
+        roads = [network.road(x) if x in sides else None for x in (link, link ^ 1)]
+        return [(r.rate, r.either, r.oneway, r.duties) if r else None for r in roads]
+
+    def beyond(link: int) -> int | None:
+        vertex = network.head(link)
+        others = [x for x in turns.out[vertex] if x != link ^ 1 and (x in sides or x ^ 1 in sides)]
+        if len(others) != 1 or vertex in stops or manner(link) != manner(others[0]):
+            return None
+        for a, b in ((link, others[0]), (others[0] ^ 1, link ^ 1)):
+            if a in sides and (
+                a in turns.deeper or b in turns.deeper or (a, b) not in turns.straight_through
+            ):
+                return None
+        return others[0]
+
+    seen: set[int] = set()
+
+    def follow(link: int) -> list[int]:
+        run: list[int] = []
+        while (ahead := beyond(run[-1] if run else link)) is not None and ahead >> 1 not in seen:
+            seen.add(ahead >> 1)
+            run.append(ahead)
+        return run
+
+    for link in sorted(sides):
+        if link >> 1 not in seen:
+            seen.add(link >> 1)
+            yield [*backwards(follow(link ^ 1)), link, *follow(link)]
+
+
+def _join(turns: Turns, chain: list[int], length_m: float, limit_l: float) -> list[tuple[int, ...]]:
+    """Join neighbours, the shortest pair first. Where no road branches off, length is no bar."""
+    network = turns.network
+    parts: list[tuple[tuple[int, ...], float, float]] = [
+        ((x,), network.edges[x >> 1].length * UNIT_M, water_l(network, x)) for x in chain
+    ]
+    while True:
+        options = [
+            (junction, a[1] + b[1], i)
+            for i, (a, b) in enumerate(pairwise(parts))
+            if a[2] + b[2] <= limit_l
+            and not (
+                (junction := len(turns.out[network.head(a[0][-1])]) > 2) and a[1] + b[1] > length_m
+            )
+        ]
+        if not options:
+            return [links for links, _, _ in parts]
+        at = min(options)[2]
+        a, b = parts[at : at + 2]
+        parts[at : at + 2] = [(a[0] + b[0], a[1] + b[1], a[2] + b[2])]

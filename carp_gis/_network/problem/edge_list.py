@@ -1,0 +1,110 @@
+"""An edge list as a routing problem. With no geometry there are no turns, and nothing is cut."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.paths.graph import NO_WAY, TICK, graph_of
+from carp_gis._model.problem import Problem, refuse_too_many
+from carp_gis._network.problem.fleet import trucks_of, working_rules
+from carp_gis._settings import Settings, flag
+from carp_gis._sources.fleet.trucks import Vehicle, read_fleet
+from carp_gis._sources.instances import EdgeList, Street
+from carp_gis._sources.tables import label
+
+
+@dataclass(frozen=True)
+class Abstract:
+    problem: Problem
+    vertices: list[str]  # the names of the graph's nodes
+    edges: EdgeList
+    fleet: list[Vehicle]
+
+
+def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
+    streets = edges.streets
+    vertices = list(dict.fromkeys(name for s in streets for name in (s.tail, s.head)))
+    node = {name: index for index, name in enumerate(vertices)}
+    once = edges.benchmark or settings.sides == "either"
+    tasks: list[tuple[Street, int, int]] = []
+    for s in filter(lambda street: street.required, streets):
+        tasks += [(s, node[s.tail], node[s.head]), (s, node[s.head], node[s.tail])][: 2 - once]
+    if not tasks:
+        raise InputError(f"{edges.source} has nothing to serve: every demand is 0.")
+    refuse_too_many(len(tasks))
+
+    if settings.fleet is None and edges.capacity is not None:
+        fleet = [Vehicle("T1", edges.capacity, None, settings.shift, has_usual_shift=True)]
+    else:
+        fleet = read_fleet(settings)
+    first = edges.depot or ("1" if "1" in node else vertices[0])
+    depots = _vertices("depot", settings.depot or (first,), node, edges)
+    refills = [n for n in _vertices("refill", settings.refill, node, edges) if n not in depots]
+
+    unit = _unit(edges)
+    links = [(node[s.tail], node[s.head], s.cost) for s in streets]
+    links += [(node[s.head], node[s.tail], s.cost) for s in streets if s.two_way]
+    tail, head, cost = np.array(links).T
+    enter = [n for s, a, b in tasks for n in (a, b if once and s.two_way else -1)]
+    leave = [n for s, a, b in tasks for n in (b, a if once and s.two_way else -1)]
+    problem = Problem(
+        graph_of(len(vertices), tail, head, np.round(cost / unit) * TICK),
+        np.array(enter + depots + refills),
+        np.array(leave + depots + refills),
+        np.array([round(s.demand * 1000) for s, _, _ in tasks]),
+        np.array([round(s.service_cost / unit) for s, _, _ in tasks]),
+        trucks_of(fleet, [index % len(depots) for index in range(len(fleet))]),
+        depots=len(depots),
+        unit_m=unit,
+        opposite=None if once else np.arange(len(tasks)) ^ 1,
+        trip_cost=round(edges.trip_cost / unit),
+        **working_rules(settings),
+    )
+    _check_tasks(problem, tasks, edges.source)
+    return Abstract(problem, vertices, edges, fleet)
+
+
+def _vertices(
+    option: str, names: tuple[object, ...], node: dict[str, int], edges: EdgeList
+) -> list[int]:
+    for name in map(label, names):
+        if name not in node:
+            raise InputError(
+                f"{flag(option)} {name} is not a vertex of {edges.source}. "
+                f"Its vertices are {', '.join(list(node)[:8])}{', …' * (len(node) > 8)}."
+            )
+    return list(dict.fromkeys(node[label(name)] for name in names))
+
+
+def _unit(edges: EdgeList) -> float:
+    """The coarsest unit that holds every cost, down to a thousandth."""
+    costs = np.array([(s.cost, s.service_cost) for s in edges.streets])
+    longest = max(edges.streets, key=lambda street: street.cost)
+    if longest.cost >= NO_WAY // TICK // 4:
+        raise InputError(f"{edges.source}, row {longest.row}: the length is too great to be real.")
+    for unit in (1, 0.1, 0.01):
+        exact = np.abs(costs / unit - np.round(costs / unit)).max() < 1e-6
+        if exact or costs[:, 0].sum() / unit * 10 > NO_WAY // TICK:
+            return unit
+    return 0.001
+
+
+def _check_tasks(problem: Problem, tasks: list[tuple[Street, int, int]], source: str) -> None:
+    largest = np.full(len(tasks), -1)
+    enter, leave = np.array([ends for _, *ends in tasks]).T
+    for depot in {truck.depot for truck in problem.trucks}:
+        home = [problem.enter[2 * problem.tasks + depot]]
+        there, back = problem.graph.reached_from(home), problem.graph.reversed().reached_from(home)
+        tank = max(truck.tank_ml for truck in problem.trucks if truck.depot == depot)
+        reached = (there[enter] < NO_WAY) & (back[leave] < NO_WAY)
+        largest = np.maximum(largest, np.where(reached, tank, -1))
+    for task in np.flatnonzero(problem.demand_ml > largest)[:1]:
+        street = tasks[task][0]
+        name = f"{source}, row {street.row}: street {street.tail}-{street.head}"
+        if largest[task] < 0:
+            raise InputError(f"{name} cannot be reached from the depot. Connect it or remove it.")
+        raise InputError(
+            f"{name} needs {street.demand:g} L for one side, but the largest tank holds "
+            f"{largest[task] / 1000:g} L. Add a larger truck, or split the street in the file."
+        )

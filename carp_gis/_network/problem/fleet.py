@@ -1,0 +1,25 @@
+"""What the settings and the fleet add to any problem."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from carp_gis._model.problem import Pace, Truck
+from carp_gis._settings import Settings
+from carp_gis._sources.fleet.trucks import Vehicle
+
+
+def trucks_of(fleet: Sequence[Vehicle], depots: Sequence[int]) -> tuple[Truck, ...]:
+    return tuple(
+        Truck(vehicle.name, vehicle.tank_l, depot, vehicle.shift_s)
+        for vehicle, depot in zip(fleet, depots, strict=True)
+    )
+
+
+def working_rules(settings: Settings) -> dict[str, Any]:
+    return {
+        "pace": Pace(
+            settings.spray_speed / 3.6, settings.dry_speed / 3.6, settings.refill_time * 60
+        ),
+        "balance": None if settings.balance is None else settings.balance / 100,
+        "threads": settings.cores,
+    }

@@ -1,0 +1,25 @@
+"""What the tidy style would rather not drive. None of it is cost, and none of it takes time."""
+
+import numpy as np
+
+from carp_gis._network.streets.links import Links
+
+KERB_TURN = 0.2  # of the price of a turn across traffic
+TURN_DEGREES = 40
+ALLEY = 1.0  # a dry metre in an alley or a living street counts this many more
+SWITCH_M = 30.0  # the detour worth driving so that the spray stays on
+SHORT_GAP_M, SHORT_GAP_PRICE_M = 100.0, 50.0  # and more, if it would be on again so soon
+
+
+def turn_shares(links: Links, link: np.ndarray, onto: np.ndarray, keeps_left: bool) -> np.ndarray:
+    """For each move, its price as a share of that of a turn across traffic."""
+    angle = links.angle(link, onto)
+    is_turn = (np.abs(angle) >= TURN_DEGREES) & (links.degree[links.head[link]] > 2)
+    is_turn &= ~links.roundabout[link] & ~links.roundabout[onto]
+    across = (angle > 0) == keeps_left
+    return np.asarray(is_turn * np.where(across | (onto == link ^ 1), 1.0, KERB_TURN))
+
+
+def alley_shares(links: Links) -> np.ndarray:
+    """For each link, its price as a share of its length."""
+    return np.asarray(ALLEY * links.is_of("service", "living_street"))

@@ -1,0 +1,179 @@
+"""Putting depots and refill points on the road."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from carp_gis._errors import InputError
+from carp_gis._network.streets.roads import RoadNetwork
+from carp_gis._network.streets.turns import Turns
+from carp_gis._progress import say
+from carp_gis._settings import EXPRESSWAY
+from carp_gis._sources.district import District
+from carp_gis._sources.geo.mapdata import SCALE, XY, xy
+from carp_gis._values import Point
+
+DEPOT_REACH_M = 500
+REFILL_REACH_M = 200
+HYDRANT_REACH_M = 30
+SNAP_M = 10.0
+_FAST_ROADS = ("motorway", EXPRESSWAY)  # on which no truck stops
+
+
+@dataclass(frozen=True)
+class Stations:
+    """Vertices of the network."""
+
+    depots: list[int]  # one for each of the district's depots; two of them may be the same
+    refills: list[int]
+    hydrants: list[int]
+
+
+def position(turns: Turns, vertex: int) -> XY:
+    return turns.network.points(turns.out[vertex][0])[0]
+
+
+def _work_by_component(turns: Turns) -> Counter[int]:
+    """The length to spray in each part of the turn graph that a truck can go round in."""
+    network, part = turns.network, turns.component
+    cycles = set(part[turns.tail][part[turns.tail] == part[turns.head]].tolist())
+    work: Counter[int] = Counter()
+    for link in network.wanted_links():
+        parts = cycles.intersection(part[turns.states(link)].tolist())
+        work.update(dict.fromkeys(parts, network.edges[link >> 1].length))
+    return work
+
+
+def _reach(turns: Turns, work: Counter[int], depots: Sequence[Point]) -> np.ndarray:
+    """By edge: the length to spray on round trips through it."""
+    network = turns.network
+    reach = np.zeros(len(network.edges))
+    np.maximum.at(reach, turns.link >> 1, [work[part] for part in turns.component.tolist()])
+    # A yard lets trucks turn, so one at a vertex may have round trips where its road has none.
+    for vertex in _vertices_at(turns, depots):
+        usable = turns.links_among(turns.round_trips([vertex]))
+        edges = np.flatnonzero(usable) >> 1
+        length = turns.links.length[usable & turns.links.wanted].sum()
+        reach[edges] = np.maximum(reach[edges], length)
+    return reach
+
+
+def _vertices_at(turns: Turns, points: Sequence[Point]) -> Iterator[int]:
+    """The vertex that each point snaps to, if any."""
+    flat, links = turns.network.flat, turns.links
+    spots = flat.of_xy(links.start)
+    for point in points:
+        away = np.hypot(*(spots - flat.of_xy(xy(point.lon, point.lat))).T)
+        if away.min() <= SNAP_M:
+            yield links.vertices[links.tail[away.argmin()]]
+
+
+def place_stations(network: RoadNetwork, turns: Turns, district: District) -> Stations:
+    work = _work_by_component(turns)
+    reach = _reach(turns, work, district.depots)
+    if not reach.any():
+        raise InputError(
+            "No street to spray lies on a legal round trip: all are closed, or one-way with no way "
+            "back. Check the closures and the truck's size, or use a map with a wider margin."
+        )
+    finder = _Finder(network, reach)
+    depots = [finder.depot(point) for point in district.depots]
+    default = [] if depots else [_central_junction(turns, max(work, key=work.__getitem__))]
+    refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p, _ in district.refills]
+    for (point, origin), spot in zip(district.refills, refills, strict=True):
+        far = f"far from any usable road (over {REFILL_REACH_M} m), and is not used"
+        if spot:
+            origin.apply()
+        else:
+            origin.leave_out(f"it is {far}. Check that it is LAT,LON.")
+            origin.remark(f"its point {point} is {far}.")
+    hydrants = _hydrants(finder, district) if district.hydrants else []
+    groups = depots, [spot for spot in refills if spot], hydrants
+    cuts: dict[int, list[float]] = {}
+    for edge, share in (spot for group in groups for spot in group):
+        cuts.setdefault(edge, []).append(share)
+    vertex = network.split(cuts, SNAP_M)
+    yards, taps, roadside = ([vertex[spot] for spot in group] for group in groups)
+    return Stations(yards or default, taps, roadside)
+
+
+def _hydrants(finder: "_Finder", district: District) -> list[tuple[int, float]]:
+    mapped = [
+        p
+        for p in district.data.hydrants()
+        if district.region.contains(shapely.Point(np.array(p) / SCALE))
+    ]
+    spots = [spot for p in mapped if (spot := finder.nearest(p, HYDRANT_REACH_M, level=True))]
+    if not spots:
+        raise InputError(
+            "--refill hydrants: the map has no emergency=fire_hydrant beside a road here. "
+            "Give the refill points as LAT,LON or in a file."
+        )
+    if len(spots) < len(mapped):
+        district.notes.append(
+            f"{len(mapped) - len(spots)} of {len(mapped)} hydrants are far from any usable road "
+            f"(over {HYDRANT_REACH_M} m) and not used."
+        )
+    return spots
+
+
+class _Finder:
+    def __init__(self, network: RoadNetwork, reach: np.ndarray) -> None:
+        self.network = network
+        is_fast = np.array([edge.road.kind.startswith(_FAST_ROADS) for edge in network.edges])
+        self.edges = np.flatnonzero((reach > 0) & ~is_fast)
+        self.lines, self.reach = network.lines(self.edges.tolist()), reach[self.edges]
+        self.level = np.array([network.edges[edge].road.level for edge in self.edges], bool)
+        self.tree = shapely.STRtree(self.lines)
+
+    def nearest(self, point: XY, limit_m: float, level: bool = False) -> tuple[int, float] | None:
+        """The edge and the share of its length. A scrap of road that leads nowhere, a flyover
+        or a tunnel gives way to an ordinary road that is almost as near."""
+        spot = shapely.Point(self.network.flat.of_xy(point))
+        near = np.sort(self.tree.query(spot, "dwithin", limit_m))
+        near = near[self.level[near]] if level else near
+        if not len(near):
+            return None
+        away = shapely.distance(self.lines[near], spot)
+        scrap = self.reach[near] < self.reach[near].max() / 10
+        best = near[(away + 150 * scrap + 30 * (~self.level[near] & (away > 1))).argmin()]
+        return int(self.edges[best]), self.lines[best].project(spot, normalized=True)
+
+    def depot(self, point: Point) -> tuple[int, float]:
+        if spot := self.nearest(xy(point.lon, point.lat), DEPOT_REACH_M):
+            return spot
+        swapped = self.nearest(xy(point.lat, point.lon), DEPOT_REACH_M)
+        hint = f"Latitude and longitude seem to be swapped: try {point.lon},{point.lat}."
+        raise InputError(
+            f"The depot {point} is more than {DEPOT_REACH_M} m from any road that leads to the "
+            f"streets to spray. {hint if swapped else 'Move it to the gate of the yard.'}"
+        )
+
+
+def _central_junction(turns: Turns, part: int) -> int:
+    network = turns.network
+    links = [int(link) for link in turns.link[turns.component == part] if network.wanted(link)]
+    points = network.flat.of_xy([network.points(link)[-1] for link in links])
+    middle = np.average(points, axis=0, weights=[network.edges[x >> 1].length for x in links])
+
+    def drawbacks(link: int) -> tuple[bool, ...]:
+        vertex = network.head(link)
+        roads = [network.edges[out >> 1].road for out in turns.out[vertex]]
+        awkward = any(
+            not r.level or r.roundabout or r.kind.startswith(("trunk", *_FAST_ROADS)) for r in roads
+        )
+        narrow = min(len(turns.leaving(vertex)), len(turns.arriving(vertex))) < 2
+        barred = vertex in network.barriers or any(road.condition for road in roads)
+        return barred, len(roads) < 3, awkward, narrow
+
+    away = np.hypot(*(points - middle).T)
+    best = min(range(len(links)), key=lambda i: (drawbacks(links[i]), away[i]))
+    lon, lat = np.array(network.points(links[best])[-1]) / SCALE
+    street = network.edges[links[best] >> 1].road.name
+    say(
+        f"Depot: {Point(lat, lon)}, a central junction{f' on {street}' * bool(street)}. Set your own with --depot."
+    )
+    return network.head(links[best])

@@ -1,0 +1,182 @@
+"""On which days and in which periods a side may be sprayed."""
+
+from collections.abc import Sequence
+from itertools import combinations, pairwise, product
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.week import Slot
+from carp_gis._network.tags.selection import Duty
+from carp_gis._settings import Settings
+from carp_gis._settings.week import DAY_NAMES, DAY_S, range_text
+
+Days = tuple[int, ...]
+EVERY_DAY = 7
+
+
+class Need(NamedTuple):
+    patterns: tuple[Days, ...]  # the sets of days to choose from
+    periods: tuple[int, ...]
+    passes: int
+    # By period: how many days after its working day it falls in the calendar. It is empty if the
+    # patterns are working days, as they are unless the side's periods lie on both sides of midnight.
+    lags: tuple[int, ...] = ()
+
+    def working_day(self, day: int, period: int) -> int:
+        return (day - self.lags[period]) % 7 if self.lags else day
+
+
+def working_days(settings: Settings) -> Days:
+    return settings.days or (0,)
+
+
+def lies_within(period: tuple[int, int], hours: Sequence[tuple[int, int]]) -> bool:
+    """Hours come round every day, and those that touch are one stretch."""
+    reached = period[0]
+    for start, end in sorted((a + d, b + d) for a, b in hours for d in (-DAY_S, 0, DAY_S)):
+        if start <= reached:
+            reached = max(reached, end)
+    return reached >= period[1]
+
+
+def check_options(settings: Settings) -> None:
+    periods, days = len(settings.periods or [0]), len(working_days(settings))
+    if settings.passes > periods:
+        raise InputError(
+            f"--passes {settings.passes} needs as many periods, one for each pass, but there "
+            f"{'are ' + str(periods) if periods > 1 else 'is one'}. Give them with --periods."
+        )
+    if (settings.per_week or 0) > days:
+        raise InputError(
+            f"--per-week {settings.per_week} needs as many working days, but there "
+            f"{'are ' + str(days) if days > 1 else 'is one'}. Give them with --days."
+        )
+
+
+def need_of(duty: Duty, street: str, settings: Settings) -> Need:
+    periods = tuple(range(len(settings.periods or [0])))
+    if duty.hours and settings.periods:
+        periods = tuple(p for p in periods if lies_within(settings.periods[p], duty.hours))
+        if not periods:
+            raise InputError(
+                f"The hours of {street}, {range_text(*duty.hours)}, hold none of the periods "
+                f"{range_text(*settings.periods)}. Widen them, or add a period to --periods."
+            )
+    if (passes := duty.passes or settings.passes) > len(periods):
+        raise InputError(
+            f"{street} is to have {passes} passes a day, each in another period, but it has only "
+            f"{len(periods)}. Give more --periods, wider hours or fewer passes."
+        )
+    if settings.days and duty.days and len(duty.days) < EVERY_DAY:
+        return _on_calendar_days(duty, Need((duty.days,), periods, passes), street, settings)
+    return Need(_patterns(duty, street, settings), periods, passes)
+
+
+def _on_calendar_days(duty: Duty, need: Need, street: str, settings: Settings) -> Need:
+    """A row's Tuesday at 04:00 may be the end of Monday's working day."""
+    (days,), working = need.patterns, working_days(settings)
+    spans, hours = settings.periods or [(0, DAY_S)], duty.hours or [(0, DAY_S)]
+    lags = tuple(_lag(start, hours) for start, _ in spans)
+    within_the_day = tuple(p for p in need.periods if spans[p][1] <= (lags[p] + 1) * DAY_S)
+    if not duty.hours and len(within_the_day) >= need.passes:
+        need = need._replace(periods=within_the_day)
+    need = need._replace(lags=lags)
+    rotas = [need.periods] if need.passes == 1 else combinations(need.periods, need.passes)
+    fits = any if need.passes == 1 else all
+    off = min(
+        (
+            [day for day in days if not fits(need.working_day(day, p) in working for p in rota)]
+            for rota in rotas
+        ),
+        key=len,
+    )
+    if off:
+        lacking = sorted(
+            {need.working_day(day, p) for day in off for p in need.periods} - {*working}
+        )
+        names, wanted = (" and ".join(DAY_NAMES[day] for day in x) for x in (off, lacking))
+        whose = f", in the working day of {wanted}" if lacking != off else ""
+        raise InputError(
+            f"{street} is to be sprayed on {names}{whose}, which --days leaves out. "
+            "Add that to --days, or change the street's days."
+        )
+    if len({lags[period] for period in need.periods}) > 1:
+        return need
+    shifted = tuple(sorted(need.working_day(day, need.periods[0]) for day in days))
+    return need._replace(patterns=(shifted,), lags=())
+
+
+def _lag(start_s: int, hours: Sequence[tuple[int, int]]) -> int:
+    """Hours that run past midnight belong to the day on which they begin."""
+    lags = (
+        (start_s - first) // DAY_S
+        for first, last in hours
+        if (start_s - first) % DAY_S < last - first
+    )
+    return next(lags, 0)
+
+
+def _patterns(duty: Duty, street: str, settings: Settings) -> tuple[Days, ...]:
+    days = working_days(settings)
+    if not settings.days or duty.days or duty.per_week == EVERY_DAY:
+        return (days,)
+    if (count := duty.per_week or settings.per_week or len(days)) > len(days):
+        raise InputError(
+            f"{street} is to be sprayed on {count} days, but the week has {len(days)} working "
+            "days. Add some to --days, or lower its per_week."
+        )
+    return evenly_spaced(days, count)
+
+
+def evenly_spaced(days: Days, count: int) -> tuple[Days, ...]:
+    """The sets of days with the most even gaps, the one over the weekend included. If some of them
+    share no day and still use all the days that any does, those alone: their days can then have
+    the same routes."""
+
+    def unevenness(chosen: Days) -> int:
+        return sum((b - a) ** 2 for a, b in pairwise([*chosen, chosen[0] + 7]))
+
+    least = min(map(unevenness, combinations(days, count)))
+    best = [chosen for chosen in combinations(days, count) if unevenness(chosen) == least]
+    used = sorted({day for chosen in best for day in chosen})
+    for family in combinations(best, len(used) // count):
+        if sorted(day for chosen in family for day in chosen) == used:
+            return family
+    return tuple(best)
+
+
+def slots_for(needs: Sequence[Need], settings: Settings) -> tuple[Slot, ...]:
+    """Days that no side can tell apart are planned once. Those with no work are left out."""
+    patterns = [pattern for need in needs if not need.lags for pattern in need.patterns]
+    for need in (need for need in needs if need.lags):  # which tells each of its days apart
+        own = {need.working_day(day, p) for day in need.patterns[0] for p in need.periods}
+        patterns += [(day,) for day in own if day in working_days(settings)]
+    alike: dict[tuple[bool, ...], list[int]] = {}
+    for day in sorted({day for pattern in patterns for day in pattern}):
+        alike.setdefault(tuple(day in pattern for pattern in patterns), []).append(day)
+    groups = [tuple(days) for days in alike.values()]
+    # A side is a fixed number of tasks, and each must count as often whichever days it gets.
+    sizes = ({tuple(len(g) for g in groups if g[0] in p) for p in need.patterns} for need in needs)
+    if any(len(own) > 1 for own in sizes):
+        groups = sorted((day,) for group in groups for day in group)
+    return tuple(Slot(days, p) for days in groups for p in range(len(settings.periods or [0])))
+
+
+def timetables_of(need: Need, slots: Sequence[Slot]) -> np.ndarray:
+    """[timetable, pass, slot]. A day's only pass may be in any of its periods."""
+    rotas = [[need.periods]]
+    if need.passes > 1:
+        rotas = [[(p,) for p in chosen] for chosen in combinations(need.periods, need.passes)]
+    groups = list(dict.fromkeys(slot.days for slot in slots))
+    timetables = np.array([
+        [
+            [s.period in periods and s.days[0] == need.working_day(day, s.period) for s in slots]
+            for day in (pattern if need.lags else [days[0] for days in groups if days[0] in pattern])
+            for periods in rota
+        ]
+        for pattern, rota in product(need.patterns, rotas)
+    ])  # fmt: skip
+    has_a_slot = np.asarray(timetables.any(axis=2))
+    return np.asarray(timetables[has_a_slot.all(axis=1)])

@@ -1,0 +1,1 @@
+"""The road network, with its geometry and its legal turns."""

@@ -1,0 +1,106 @@
+"""Which edges lie in the district. One that crosses the boundary is cut there."""
+
+from collections.abc import Collection
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+
+from carp_gis._network.streets.roads import NEAR_NODE_M, UNIT_M, RoadNetwork
+from carp_gis._sources.geo.outline_limits import thinned
+
+ON_BOUNDARY_M = 2.0  # a street this near to the boundary forms it
+
+
+class _Crossing(NamedTuple):
+    spans: list[tuple[float, float]]  # of an edge that lie inside, in metres from its start
+    length: float
+
+
+class _Cutter:
+    """Cuts segments at an area's outline. An overlay would visit all its vertices every time."""
+
+    def __init__(self, area: Any) -> None:
+        self.area = area
+        rings = shapely.get_rings(shapely.get_parts(area))
+        points, ring = shapely.get_coordinates(rings, return_index=True)
+        sides = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
+        self.outline = shapely.STRtree(shapely.linestrings(sides))
+
+    def inside(self, segment: Any) -> np.ndarray:
+        """The start and end of each stretch in the area, in metres along the segment."""
+        met = self.outline.geometries[self.outline.query(segment, "intersects")]
+        cuts = shapely.points(shapely.get_coordinates(shapely.intersection(segment, met)))
+        stops = np.unique([0, *segment.project(cuts), segment.length])
+        stretches = np.column_stack([stops[:-1], stops[1:]])
+        return stretches[shapely.intersects(self.area, segment.interpolate(stretches.mean(axis=1)))]
+
+
+class Boundary:
+    def __init__(self, network: RoadNetwork, area: Any) -> None:
+        self._network = network
+        self._exact = thinned(network.flat.metres(area))
+        self._loose = self._exact.buffer(ON_BOUNDARY_M, quad_segs=2)
+        shapely.prepare([self._exact, self._loose])
+
+    @cached_property
+    def _cutters(self) -> tuple[_Cutter, _Cutter]:
+        return _Cutter(self._exact), _Cutter(self._loose)
+
+    def touches(self, shape: Any) -> bool:
+        """The shape is in metres."""
+        return bool(self._loose.intersects(shape if shape.is_valid else shape.envelope))
+
+    def _sort(self, edges: list[int]) -> tuple[list[int], dict[int, _Crossing]]:
+        """The edges that lie wholly inside, and those that cross the boundary."""
+        if not edges:
+            return [], {}
+        lines, numbers = self._network.lines(edges), np.array(edges)
+        covered = shapely.covers(self._loose, lines)
+        crossing = ~covered & shapely.intersects(self._loose, lines)
+        return numbers[covered].tolist(), {
+            int(edge): _Crossing(_spans(line, *self._cutters), line.length)
+            for edge, line in zip(numbers[crossing], lines[crossing], strict=True)
+        }
+
+    def lengths_inside(self, edges: Collection[int]) -> dict[int, float]:
+        """In metres."""
+        covered, crossing = self._sort(sorted(edges))
+        lengths = dict.fromkeys(edges, 0.0)
+        lengths |= {edge: self._network.edges[edge].length * UNIT_M for edge in covered}
+        return lengths | {e: sum(b - a for a, b in own.spans) for e, own in crossing.items()}
+
+    def mark_inside(self) -> None:
+        """Of the edges that are to be sprayed."""
+        network = self._network
+        wet = [i for i, edge in enumerate(network.edges) if any(r and r.spray for r in edge.roads)]
+        covered, crossing = self._sort(wet)
+        for index in covered:
+            network.edges[index].inside = True
+        cuts = {
+            index: [end / length for span in spans for end in span]
+            for index, (spans, length) in crossing.items()
+        }
+        for index, pieces in network.split_into_parts(cuts).items():
+            spans, length = crossing[index]
+            for piece, share in pieces:
+                network.edges[piece].inside = any(a <= share * length <= b for a, b in spans)
+
+
+def _spans(line: Any, exact: _Cutter, loose: _Cutter) -> list[tuple[float, float]]:
+    """The stretches of a line that count as inside, in metres from its start."""
+    points, spans, done = shapely.get_coordinates(line), [], 0.0
+    for segment in shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)):
+        part, near = exact.inside(segment), loose.inside(segment)
+        part_m, near_m = np.diff(part).sum(), np.diff(near).sum()
+        if near_m > min(part_m + 10 * ON_BOUNDARY_M, segment.length - 1e-6):
+            part = near  # it runs along the boundary, not across it
+        spans += (done + part).tolist()
+        done += segment.length
+    merged: list[tuple[float, float]] = []
+    for start, end in sorted(spans):
+        if merged and start - merged[-1][1] < NEAR_NODE_M:
+            start = merged.pop()[0]
+        merged.append((start, end))
+    return [(start, end) for start, end in merged if end - start > 0.4]

@@ -1,0 +1,81 @@
+"""The links of a road network as arrays, for work on all of them at once."""
+
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from carp_gis._network.streets.roads import RoadNetwork
+
+SIGHT_M = 15  # a direction is taken over this much road, so that a kink does not count
+
+
+class Links:
+    """Each array is by link. Vertices are numbered from 0 here; `vertices` has their names."""
+
+    def __init__(self, network: RoadNetwork) -> None:
+        self._network, edges = network, network.edges
+        ends = [vertex for edge in edges for vertex in (edge.start, edge.end)]
+        self.vertices = list(dict.fromkeys(ends))
+        self.number = {vertex: index for index, vertex in enumerate(self.vertices)}
+        self.tail = np.array([self.number[vertex] for vertex in ends], np.int64)
+        self.head = self.tail[np.arange(len(ends)) ^ 1]
+        self.degree = np.bincount(self.tail)  # by vertex
+        self.length = np.repeat([edge.length for edge in edges], 2)
+        self.roads = [road for edge in edges for road in edge.roads]
+        self.exists = np.array([road is not None for road in self.roads])
+        self.conditional = np.array([bool(road and road.condition) for road in self.roads])
+        inside = np.repeat([edge.inside for edge in edges], 2)
+        self.wanted = inside & np.array([bool(road and road.spray) for road in self.roads])
+        either_side = [edge.road for edge in edges]
+        self.oneway = np.repeat([road.oneway for road in either_side], 2)
+        self.roundabout = np.repeat([road.roundabout for road in either_side], 2)
+        self.name = _numbered([road.name for road in either_side])
+        self._kinds = np.array([road.kind for road in either_side])
+
+    def is_of(self, *kinds: str) -> np.ndarray:
+        return np.repeat(np.isin(self._kinds, kinds), 2)
+
+    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each link with each link that starts where it ends, in the order of the first."""
+        by_tail, first = np.argsort(self.tail, kind="stable"), self.degree.cumsum() - self.degree
+        counts = self.degree[self.head]
+        link = np.repeat(np.arange(len(self.head)), counts)
+        rank = np.arange(len(link)) - np.repeat(counts.cumsum() - counts, counts)
+        return link, by_tail[first[self.head[link]] + rank]
+
+    @cached_property
+    def _geometry(self) -> tuple[np.ndarray, np.ndarray]:
+        """All points of all edges in a row, and by link the index of its first."""
+        edges = self._network.edges
+        sizes = np.array([len(edge.points) for edge in edges])
+        flat = chain.from_iterable(chain.from_iterable(edge.points for edge in edges))
+        points = np.fromiter(flat, np.int64, 2 * sizes.sum()).reshape(-1, 2)
+        return points, np.column_stack([sizes.cumsum() - sizes, sizes.cumsum() - 1]).ravel()
+
+    @cached_property
+    def start(self) -> np.ndarray:
+        """The XY point where it begins."""
+        points, first = self._geometry
+        return points[first]
+
+    @cached_property
+    def bearing(self) -> np.ndarray:
+        """Degrees clockwise from north, as it sets out."""
+        points, first = self._geometry
+        plane = self._network.flat.of_xy(points)
+        along = np.append(0, np.hypot(*np.diff(plane, axis=0).T).cumsum())
+        far_end = along[first[np.arange(len(first)) ^ 1]]
+        sight = along[first] + np.clip(far_end - along[first], -SIGHT_M, SIGHT_M)
+        east, north = (np.interp(sight, along, axis) - axis[first] for axis in plane.T)
+        return np.degrees(np.arctan2(east, north))
+
+    def angle(self, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
+        """Of the turn from one link to the next, in degrees. Positive is to the right."""
+        return (self.bearing[onto] - self.bearing[link ^ 1]) % 360 - 180
+
+
+def _numbered(names: list[str]) -> np.ndarray:
+    """By link, a number for each edge's name. No name is 0."""
+    numbers = {"": 0}
+    return np.repeat([numbers.setdefault(name, len(numbers)) for name in names], 2)

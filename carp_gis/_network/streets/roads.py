@@ -1,0 +1,202 @@
+"""The road network: stretches of road between junctions, and the turns that are banned.
+
+An *edge* is such a stretch. Link `2 * edge` drives along it and link `2 * edge + 1` against it.
+"""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import count, pairwise
+from typing import Any
+
+import numpy as np
+import shapely
+
+from carp_gis._network.streets.matching import Lines
+from carp_gis._network.tags.restrictions import Ban
+from carp_gis._network.tags.selection import Road, Sides
+from carp_gis._network.tags.street_names import StreetNames
+from carp_gis._sources.geo.geometry import lines_of
+from carp_gis._sources.geo.mapdata import XY, Flat, steps_m
+
+UNIT_M = 0.01
+NEAR_NODE_M = 1.0
+
+
+@dataclass(slots=True)
+class Edge:
+    start: int  # vertices
+    end: int
+    points: list[XY]
+    roads: Sides
+    ways: tuple[int, ...]  # several where they are drawn over each other
+    length: int = 0  # in UNIT_M
+    inside: bool = False  # the district
+
+    @property
+    def road(self) -> Road:
+        road = self.roads[0] or self.roads[1]
+        assert road
+        return road
+
+
+@dataclass
+class RoadNetwork:
+    edges: list[Edge]
+    bans: list[Ban]
+    barriers: dict[int, str]  # vertex: why no truck may pass
+    cautions: dict[int, str]  # vertex: the condition on which a truck passes or turns there
+    clipped: set[int]  # vertices where the road goes on beyond the margin
+    flat: Flat
+    names: StreetNames
+    skipped_restrictions: int
+    has_all_junctions: bool = True  # a layer may leave out the lanes where traffic turns
+    traffic_keeps: str = "right"  # as the roads tell it
+    keeps_left: bool = False  # as the settings have it
+    cut_points: set[XY] = field(default_factory=set)  # points that are no nodes of the map
+    _new_vertices: Iterator[int] = field(default_factory=lambda: count(2**63))
+
+    def road(self, link: int) -> Road | None:
+        return self.edges[link >> 1].roads[link & 1]
+
+    def set_road(self, link: int, road: Road) -> None:
+        edge = self.edges[link >> 1]
+        edge.roads = (edge.roads[0], road) if link & 1 else (road, edge.roads[1])
+
+    def is_open(self, link: int) -> bool:
+        road = self.road(link)
+        return road is not None and not road.blocked
+
+    def tail(self, link: int) -> int:
+        edge = self.edges[link >> 1]
+        return edge.end if link & 1 else edge.start
+
+    def head(self, link: int) -> int:
+        return self.tail(link ^ 1)
+
+    def points(self, link: int) -> list[XY]:
+        return self.edges[link >> 1].points[:: -1 if link & 1 else 1]
+
+    def points_along(self, links: Sequence[int]) -> list[XY]:
+        points = self.points(links[0])
+        for link in links[1:]:
+            points += self.points(link)[1:]
+        return points
+
+    def wanted(self, link: int) -> bool:
+        """Whether this side should be sprayed."""
+        road = self.road(link)
+        return road is not None and road.spray and self.edges[link >> 1].inside
+
+    def serves_for_both(self, link: int) -> bool:
+        """Whether one pass, in either direction, does for both sides."""
+        one, other = self.edges[link >> 1].roads
+        if not (one and other and one.either and other.either):
+            return False
+        return (one.rate, one.duties) == (other.rate, other.duties)
+
+    def wanted_links(self) -> list[int]:
+        inside = (index for index, edge in enumerate(self.edges) if edge.inside)
+        return [link for i in inside for link in (2 * i, 2 * i + 1) if self.wanted(link)]
+
+    def lines(self, edges: Sequence[int]) -> Any:
+        """These edges as Shapely lines, in metres."""
+        return shapely.transform(lines_of([self.edges[e].points for e in edges]), self.flat.of_xy)
+
+    def link_lines(self, links: Sequence[int]) -> Any:
+        return shapely.transform(lines_of([self.points(link) for link in links]), self.flat.of_xy)
+
+    def all_sides(self) -> Lines:
+        """Every road, in each direction in which it has traffic."""
+        return Lines(self.link_lines([x for x in range(2 * len(self.edges)) if self.road(x)]))
+
+    def split_into_parts(
+        self, cuts: Mapping[int, Sequence[float]], snap_m: float = NEAR_NODE_M
+    ) -> dict[int, list[tuple[int, float]]]:
+        """As `split`. Return the parts of each edge, with the share at which their middles lie."""
+        ends, new = {index: self.edges[index].end for index in cuts}, len(self.edges)
+        self.split(cuts, snap_m)
+        parts = {}
+        for index, end in ends.items():
+            pieces = [index]
+            while self.edges[pieces[-1]].end != end:
+                pieces.append(new)
+                new += 1
+            lengths = np.array([self.edges[piece].length for piece in pieces])
+            middles = (lengths.cumsum() - lengths / 2) / lengths.sum()
+            parts[index] = list(zip(pieces, middles.tolist(), strict=True))
+        return parts
+
+    def split(
+        self, cuts: Mapping[int, Sequence[float]], snap_m: float = NEAR_NODE_M
+    ) -> dict[tuple[int, float], int]:
+        """Cut edges at these shares of their length; return the vertex of each cut.
+
+        The first piece of an edge keeps its number. A cut near a node of the map is made there.
+        """
+        vertices: dict[tuple[int, float], int] = {}
+        pieces = {}
+        for index, shares in cuts.items():
+            edge = self.edges[index]
+            points, at = _with_cuts(edge.points, shares, snap_m)
+            self.cut_points |= set(points) - set(edge.points)
+            stops = sorted({0, len(points) - 1, *at})
+            names = [edge.start, *(next(self._new_vertices) for _ in stops[2:]), edge.end]
+            vertex = dict(zip(stops, names, strict=True))
+            parts = [
+                replace(edge, start=vertex[a], end=vertex[b], points=points[a : b + 1])
+                for a, b in pairwise(stops)
+            ]
+            measure_edges(parts)
+            pieces[index] = [index, *range(len(self.edges), len(self.edges) + len(parts) - 1)]
+            self.edges[index] = parts[0]
+            self.edges += parts[1:]
+            vertices |= {(index, s): vertex[i] for s, i in zip(shares, at, strict=True)}
+
+        def parts_of(link: int) -> list[int]:
+            numbers = pieces.get(link >> 1, [link >> 1])
+            return [2 * edge + (link & 1) for edge in numbers][:: -1 if link & 1 else 1]
+
+        self.bans = [
+            (parts_of(first)[-1], *(p for link in via for p in parts_of(link)), parts_of(last)[0])
+            for first, *via, last in self.bans
+        ]
+        return vertices
+
+
+def _with_cuts(
+    points: list[XY], shares: Sequence[float], snap_m: float
+) -> tuple[list[XY], list[int]]:
+    """The line with a point added for each cut, and the index of each cut's point."""
+    points, along = list(points), [0.0, *steps_m(points).cumsum().tolist()]
+    chosen = []
+    for target in (share * along[-1] for share in shares):
+        after = min(bisect_right(along, target), len(along) - 1)
+        nearest = min((after - 1, after), key=lambda i: abs(along[i] - target))
+        if abs(along[nearest] - target) > snap_m:
+            (x0, y0), (x1, y1) = points[after - 1 : after + 1]
+            part = (target - along[after - 1]) / (along[after] - along[after - 1])
+            points.insert(after, (round(x0 + part * (x1 - x0)), round(y0 + part * (y1 - y0))))
+            along.insert(after, target)
+            nearest = after
+        chosen.append(along[nearest])
+    return points, [along.index(distance) for distance in chosen]
+
+
+def measure_edges(edges: list[Edge]) -> None:
+    if edges:
+        along = np.append(0, steps_m([point for edge in edges for point in edge.points]).cumsum())
+        ends = np.cumsum([len(edge.points) for edge in edges])
+        lengths = along[ends - 1] - along[np.append(0, ends[:-1])]
+        for edge, length in zip(edges, lengths.tolist(), strict=True):
+            edge.length = max(1, round(length / UNIT_M))
+
+
+def links_out(network: RoadNetwork) -> dict[int, list[int]]:
+    """By vertex, every link that starts there, open or not."""
+    out = defaultdict(list)
+    for index, edge in enumerate(network.edges):
+        out[edge.start].append(2 * index)
+        out[edge.end].append(2 * index + 1)
+    return dict(out)

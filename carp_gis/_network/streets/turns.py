@@ -1,0 +1,152 @@
+"""The graph of legal turns.
+
+Its nodes are *states*: a truck at the end of a link. State `link` remembers no more than that. A
+link in the middle of a ban by via ways has further states, which remember how the truck came.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from carp_gis._network.streets.links import Links
+from carp_gis._network.streets.roads import RoadNetwork, links_out
+from carp_gis._network.tags.restrictions import Ban
+
+SHARP, BACK = 135, 160  # degrees
+
+
+def is_u_turn(links: Links, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
+    """Back along the same road, round a hairpin at a junction, or from one carriageway of a
+    street into the other where they merge."""
+    angle, junction = np.abs(links.angle(link, onto)), links.degree[links.head[link]] > 2
+    carriageways = links.oneway[link] & links.oneway[onto] & (links.name[link] == links.name[onto])
+    carriageways &= ~links.roundabout[link] & ~links.roundabout[onto]
+    hairpin = (angle >= BACK) & (junction | carriageways)
+    return np.asarray((onto == link ^ 1) | hairpin | ((angle >= SHARP) & junction & carriageways))
+
+
+class Turns:
+    """Move i leads from state `tail[i]` to state `head[i]`."""
+
+    def __init__(
+        self, network: RoadNetwork, ignoring: Collection[str] = (), links: Links | None = None
+    ) -> None:
+        """`ignoring` names blocks to leave out, to learn what they cut off."""
+        self.network, self.links = network, links or Links(network)
+        roads = self.links.roads
+        self.open = np.array([bool(r and (not r.blocked or r.blocked in ignoring)) for r in roads])
+        self._barriers = [v for v, reason in network.barriers.items() if reason not in ignoring]
+        self._bans = set(network.bans)
+        remembered = sorted({ban[:size] for ban in self._bans for size in range(2, len(ban))})
+        self._state = {run: len(roads) + i for i, run in enumerate(remembered)}
+        self._memory = {state: run for run, state in self._state.items()}
+        self.deeper: dict[int, list[int]] = defaultdict(list)  # link: its further states
+        for run, state in self._state.items():
+            self.deeper[run[-1]].append(state)
+        self.link = np.append(np.arange(len(roads)), [run[-1] for run in remembered]).astype(int)
+        self.tail, self.head = self._under_bans(*self._physical_moves())
+
+    @cached_property
+    def out(self) -> dict[int, list[int]]:
+        return links_out(self.network)
+
+    def at(self, vertices: Collection[int]) -> np.ndarray:
+        """By link: whether it ends at one of these vertices."""
+        number = self.links.number
+        return np.isin(self.links.head, [number[v] for v in vertices if v in number])
+
+    def _physical_moves(self) -> tuple[np.ndarray, np.ndarray]:
+        """What barriers and one-ways allow. A truck turns back only at a junction or a road's end."""
+        links = self.links
+        link, onto = links.pairs()
+        drivable, back = self.open[link] & self.open[onto], onto == link ^ 1
+        ahead = drivable & ~back & ~self.at(self._barriers)[link]
+        goes_on = np.bincount(link[ahead], minlength=len(self.open)) > 0
+        road_ends = ~goes_on & ~self.at(self.network.clipped)
+        may_turn = road_ends | (links.degree[links.head] > 2)
+        if not self.network.has_all_junctions:
+            # Traffic must turn where a two-way street meets another that only leads away.
+            is_entered = np.bincount(onto[ahead], minlength=len(self.open)) > 0
+            at_corner = np.zeros(len(self.open), bool)
+            at_corner[link[links.name[link] != links.name[onto]]] = True
+            may_turn |= at_corner & ~is_entered[np.arange(len(self.open)) ^ 1]
+        allowed = ahead | (drivable & back & may_turn[link])
+        return link[allowed], onto[allowed]
+
+    def _under_bans(self, link: np.ndarray, onto: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        def moves(state: int, run: Ban) -> Iterator[tuple[int, int]]:
+            start, end = np.searchsorted(link, (run[-1], run[-1] + 1))
+            for ahead in onto[start:end].tolist():
+                tails = [(*run[i:], ahead) for i in range(len(run))]
+                if self._bans.isdisjoint(tails):
+                    yield state, next((self._state[t] for t in tails if t in self._state), ahead)
+
+        watched: dict[int, Ban] = {ban[0]: ban[:1] for ban in sorted(self._bans)}
+        special = [move for item in (watched | self._memory).items() for move in moves(*item)]
+        plain = np.column_stack([link, onto])[~np.isin(link, list(watched))]
+        tail, head = np.concatenate([plain, np.array(special, np.int64).reshape(-1, 2)]).T
+        return tail, head
+
+    @cached_property
+    def u_turn(self) -> np.ndarray:
+        """By move."""
+        return is_u_turn(self.links, self.link[self.tail], self.link[self.head])
+
+    @cached_property
+    def straight_through(self) -> set[tuple[int, int]]:
+        """The moves from one side to spray into another that are no U-turn."""
+        wanted = self.links.wanted[self.link]
+        chosen = wanted[self.tail] & wanted[self.head] & ~self.u_turn
+        return set(zip(self.tail[chosen].tolist(), self.head[chosen].tolist(), strict=True))
+
+    def as_free_as(self, state: int) -> list[int]:
+        """The states of the same link from which all is legal that is legal from this one."""
+        run = self._memory.get(state, (state,))
+        return [run[-1], *(self._state[run[i:]] for i in range(len(run)) if run[i:] in self._state)]
+
+    def states(self, link: int) -> list[int]:
+        return [*self.deeper.get(link, ()), link]
+
+    def links_among(self, states: np.ndarray) -> np.ndarray:
+        """By link: whether any of its states is marked in `states`."""
+        return np.bincount(self.link[states], minlength=len(self.open)) > 0
+
+    def leaving(self, vertex: int) -> list[int]:
+        return [link for link in self.out[vertex] if self.open[link]]
+
+    def arriving(self, vertex: int) -> list[int]:
+        return [
+            s for link in self.out[vertex] if self.open[link ^ 1] for s in self.states(link ^ 1)
+        ]
+
+    def _components(self, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
+        size = len(self.link) + 2
+        matrix = csr_array((np.ones(len(tail), bool), (tail, head)), shape=(size, size))
+        return np.asarray(connected_components(matrix, connection="strong")[1])
+
+    @cached_property
+    def component(self) -> np.ndarray:
+        """By state: a number that it shares with the states that it can reach and come back from."""
+        return self._components(self.tail, self.head)[:-2]
+
+    def round_trips(self, yards: Sequence[int], outside: Collection[int] = ()) -> np.ndarray:
+        """By state: whether it lies on a round trip from a yard at one of these vertices. The
+        vertices in `outside` are taken to be joined to each other by roads beyond the map."""
+        yard, beyond = len(self.link), len(self.link) + 1
+        usable = np.zeros(len(self.link), bool)
+        for vertex in yards:
+            extra = [*self._through(yard, [vertex]), *self._through(beyond, outside)]
+            tail, head = np.array(extra, np.int64).reshape(-1, 2).T
+            labels = self._components(np.append(self.tail, tail), np.append(self.head, head))
+            usable |= labels[:yard] == labels[yard]
+        return usable
+
+    def _through(self, hub: int, vertices: Collection[int]) -> Iterator[tuple[int, int]]:
+        ending = self.at(vertices)
+        yield from ((s, hub) for s in np.flatnonzero((ending & self.open)[self.link]).tolist())
+        leaving = np.flatnonzero(ending) ^ 1
+        yield from ((hub, link) for link in leaving[self.open[leaving]].tolist())

@@ -1,0 +1,1 @@
+"""The plan folder: writing it safely, and reading it back."""

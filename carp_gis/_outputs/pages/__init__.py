@@ -1,0 +1,1 @@
+"""The pages for people: the map and the drivers' sheets."""

@@ -1,0 +1,181 @@
+"""map.html: one folium page that holds Leaflet, the plan and the roads behind it."""
+
+import html
+import json
+import re
+from importlib.resources import files
+from typing import Any
+
+import folium
+import shapely
+from branca.element import Element, MacroElement
+
+from carp_gis._outputs.exports.schedule import lines_by_days
+from carp_gis._outputs.names import truck_files
+from carp_gis._outputs.style import colour, day_colour, pattern
+from carp_gis._outputs.words import Words
+from carp_gis._routes.directions.steps import Step
+from carp_gis._routes.features import line_of
+from carp_gis._routes.record.record import Record, TripView
+
+_SCRIPTS = (
+    "geometry", "model", "tiles", "drawing", "week", "panel", "timeline", "playback", "inspect",
+    "main",
+)  # fmt: skip
+
+
+def asset(name: str) -> str:
+    return files("carp_gis._outputs.pages").joinpath("assets", name).read_text("utf-8")
+
+
+def _leaflet(name: str) -> str:
+    text = files("js_lib_leaflet").joinpath("static", "js_lib_leaflet", name).read_text("utf-8")
+    return re.sub(r"//# sourceMappingURL=.*|url\(images/.*?\)", "", text)
+
+
+class _Verbatim(Element):
+    """folium's own elements are Jinja templates, which would run a name like {{ 7*7 }}."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.text = text
+
+    def render(self, **_: Any) -> str:
+        return self.text
+
+
+class _Application(MacroElement):
+    def render(self, **_: Any) -> Any:
+        page: Any = self.get_root()
+        parent: Any = self._parent
+        code = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
+        page.header.add_child(_Verbatim(f"<style>{asset('map.css')}</style>"))
+        page.script.add_child(
+            _Verbatim(f'(map => {{"use strict";\n{code}\n}})({parent.get_name()});')
+        )
+
+
+def map_page(record: Record) -> str:
+    words = Words(record)
+    chart = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=20, min_zoom=3, keyboard=False)
+    chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""
+    page: Any = chart.get_root()
+    title = html.escape(f"{record.document['place']} · {words['title']}")
+    data = json.dumps(_data(record, words), ensure_ascii=False, separators=(",", ":"))
+    data = data.replace("<", "\\u003c")
+    page.header.add_child(
+        _Verbatim(
+            f'<title>{title}</title><link rel="icon" href="data:,">'
+            f"<style>{_leaflet('leaflet.css')}</style><script>{_leaflet('leaflet.js')}</script>"
+        )
+    )
+    page.html.add_child(_Verbatim(f'<script type="application/json" id="plan">{data}</script>'))
+    chart.add_child(_Application())
+    return str(page.render()).replace("<html>", f'<html lang="{words["html_lang"]}">', 1)
+
+
+def _packed(points: Any) -> list[int]:
+    """Millionths of a degree, each point as its difference from the one before."""
+    packed, last_x, last_y = list[int](), 0, 0
+    for lon, lat in points:
+        x, y = round(lon * 1e6), round(lat * 1e6)
+        packed += (x - last_x, y - last_y)
+        last_x, last_y = x, y
+    return packed
+
+
+def _territories(record: Record) -> list[dict[str, Any]]:
+    """Each with its rings, and the spot for its name: well inside its largest piece."""
+    listed = []
+    for item in record.territories:
+        if len(pieces := shapely.get_parts(shapely.geometry.shape(item["geometry"]))):
+            largest = pieces[shapely.area(pieces).argmax()]
+            spot = shapely.maximum_inscribed_circle(largest, largest.length / 500).coords[0]
+            rings = [_packed(ring.coords) for ring in shapely.get_rings(pieces)]
+            listed.append({"truck": item["properties"]["truck"], "rings": rings, "spot": spot})
+    return listed
+
+
+def _data(record: Record, words: Words) -> dict[str, Any]:
+    plan, settings = record.document, record.document["settings"]
+    texts: dict[str, int] = {}
+
+    def text(value: str) -> int:
+        return texts.setdefault(value, len(texts))
+
+    def trip(view: TripView, directions: list[Step]) -> dict[str, Any]:
+        legs = [
+            [
+                text(p["street"]),
+                int(p["spray"]),
+                p["length_m"],
+                round(p["water_l"], 1),
+                p["start_s"],
+                p["duration_s"],
+                _packed(line_of(leg)),
+            ]
+            for leg in view.legs
+            for p in [leg["properties"]]
+        ]
+        steps = [
+            [
+                s.leg,
+                text(words.instruction(s)),
+                words.arrow(s),
+                int(s.switch),
+                int(s.spray),
+                round(s.start_m),
+                round(s.length_m),
+            ]
+            for s in directions
+        ]
+        return view.trip | {"legs": legs, "steps": steps, "ends": [*map(text, words.ends(view))]}
+
+    trucks: list[dict[str, Any]] = [
+        {**truck} | {"colour": colour(i), "pattern": pattern(i), "sheet": stem, "trips": []}
+        for i, (truck, stem) in enumerate(zip(plan["trucks"], truck_files(record), strict=True))
+    ]
+    for index, (view, twin) in enumerate(zip(record.trips, record.twins, strict=True)):
+        is_first = twin == index  # the others share its legs and steps
+        entry = (
+            trip(view, record.directions[index])
+            if is_first
+            else view.trip | {"twin": record.trips[twin].number}
+        )
+        trucks[view.truck_index]["trips"].append(entry)
+    shapes = [shapely.geometry.shape(item["geometry"]) for item in record.area]
+    return {
+        **{key: plan[key] for key in ("place", "totals", "depots", "refills", "from_osm")},
+        **{key: settings.get(key) for key in ("tiles", "tiles_credit", "gcj02")},
+        "words": words,
+        "remarks": words.remarks(),
+        "start_s": words.start_s,
+        "fill_s": settings["refill_time"] * 60,
+        "keeps_left": words.keeps_left,
+        "trucks": trucks,
+        "area": [_packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))],
+        "days": record.days,
+        "periods": plan.get("week", {}).get("periods", []),
+        "patterns": [
+            {"days": days, "colour": day_colour(index), "lines": [*map(_packed, lines)]}
+            for index, (days, lines) in enumerate(
+                lines_by_days(record).items() if record.days[1:] else ()
+            )
+        ],
+        "moved": [_packed(line_of(item)) for item in record.moved],
+        "territories": _territories(record) if settings.get("style") == "tidy" else [],
+        "roads": [
+            [
+                text(road["properties"]["street"]),
+                road["properties"]["rank"],
+                *map(_packed, line_of(road)),
+            ]
+            for road in record.background
+        ],
+        "unserved": [
+            [text(p["street"]), text(words.reason(p["reason"])), _packed(line_of(side))]
+            for side in record.unserved
+            for p in [side["properties"]]
+        ],
+        "texts": list(texts),
+    }

@@ -1,0 +1,1 @@
+"""Turns and instructions, as a driver is told them."""

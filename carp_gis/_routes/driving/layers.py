@@ -1,0 +1,103 @@
+"""What a plan shows beside its routes: the district, the unserved sides and the roads behind."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import shapely
+
+from carp_gis._network.reduction import Reduction
+from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+from carp_gis._routes.features import Feature, degrees, feature
+from carp_gis._settings import EXPRESSWAY, LINKED_ROADS
+from carp_gis._sources.district import District
+from carp_gis._sources.geo.geometry import lines_of
+
+
+def outline(district: District) -> Feature:
+    whole = shapely.orient_polygons(shapely.transform(district.area, lambda p: p.round(7)))
+    parts = [part for part in shapely.get_parts(whole) if part.area]
+    shape = shapely.geometry.mapping(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts))
+    return feature(shape["type"], shape["coordinates"], name=district.name)
+
+
+def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Feature]:
+    """A side that was cut for some other purpose is whole again here."""
+    network = reduction.network
+    onward = {
+        link: ahead
+        for link in reasons
+        if network.points(link)[-1] in network.cut_points
+        for ahead in reduction.turns.out[network.head(link)]
+        if ahead != link ^ 1 and reasons.get(ahead) == reasons[link]
+    }
+    for first in sorted(reasons.keys() - onward.values()):
+        links = [first]
+        while links[-1] in onward:
+            links.append(onward[links[-1]])
+        start, *middle, end = network.points_along(links)
+        yield feature(
+            "LineString",
+            degrees([start, *(point for point in middle if point not in network.cut_points), end]),
+            street=network.edges[first >> 1].road.name,
+            reason=reasons[first],
+            length_m=round(sum(network.edges[link >> 1].length for link in links) * UNIT_M, 2),
+        )
+
+
+def background(network: RoadNetwork) -> list[Feature]:
+    """The roads to draw behind the routes: one feature for each name and rank."""
+    roads = [edge.road for edge in network.edges]
+    keys = [
+        (
+            0
+            if road.kind.startswith((*LINKED_ROADS, EXPRESSWAY)) or road.spray
+            else 1 + (road.kind == "service"),
+            road.name,
+        )
+        for road in roads
+    ]
+    number = {key: index for index, key in enumerate(sorted(set(keys)))}
+    group = np.array([number[key] for key in keys])
+    order = np.argsort(group, kind="stable")
+    lines = lines_of([network.edges[index].points for index in order.tolist()])
+    merged = shapely.line_merge(shapely.multilinestrings(lines, indices=group[order]))
+    parts, owner = shapely.get_parts(
+        shapely.simplify(merged, 100, preserve_topology=False), return_index=True
+    )
+    points = np.round(shapely.get_coordinates(parts) / 1e7, 6).tolist()
+    ends, drawn = (
+        shapely.get_num_coordinates(parts).cumsum().tolist(),
+        defaultdict[int, list[Any]](list),
+    )
+    for index, start, end in zip(owner.tolist(), [0, *ends], ends, strict=False):
+        drawn[index] += [points[start:end]] if end > start else []
+    return [
+        feature("MultiLineString", drawn[index], street=name, rank=rank)
+        for (rank, name), index in number.items()
+        if drawn[index]
+    ]
+
+
+def arc_layer(reduction: Reduction) -> Any:
+    """The spray arcs as a GeoDataFrame, numbered from 1."""
+    import geopandas
+
+    network, problem = reduction.network, reduction.problem
+    features = [
+        feature(
+            "LineString",
+            degrees(network.points_along(task.links)),
+            street=network.edges[task.links[0] >> 1].road.name,
+            length_m=length * UNIT_M,
+            demand_l=demand / 1000,
+            either=task.either,
+        )
+        for task, length, demand in zip(
+            reduction.tasks, problem.service, problem.demand_ml, strict=True
+        )
+    ]
+    return geopandas.GeoDataFrame.from_features(features, 4326).set_axis(
+        range(1, len(features) + 1)
+    )

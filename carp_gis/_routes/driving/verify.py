@@ -1,0 +1,177 @@
+"""A second check, on the streets themselves, after the solver's check of arcs and tanks. It goes
+back to the options and the street table, and shares no code with what prepared the search."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from functools import cache
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from carp_gis._errors import CarpGisError
+from carp_gis._model.problem import Truck
+from carp_gis._network.streets.roads import RoadNetwork
+from carp_gis._network.tags.selection import Duty
+from carp_gis._routes.driving.legs import Drive
+from carp_gis._settings import Settings
+from carp_gis._settings.week import DAY_S
+from carp_gis._sources.fleet.trucks import Vehicle
+
+Slots = tuple[tuple[int, int], ...]  # the working day and the period of each pass
+_ROUNDING_S = 0.01
+
+
+class Driven(NamedTuple):
+    drive: Drive  # after a roadside refill, with the link by which the truck came
+    truck: Truck
+    day: int
+    period: int
+    start_s: float  # after the start of the day's first period
+    end_s: float
+
+
+def verify_drives(
+    network: RoadNetwork,
+    trips: list[Driven],
+    excused: Collection[int],
+    fleet: Sequence[Vehicle],
+    settings: Settings,
+) -> None:
+    faults = {
+        *_road_faults(network, list({id(trip.drive): trip.drive for trip in trips}.values())),
+        *_work_faults(network, trips, excused, settings),
+        *_time_faults(trips, fleet, settings),
+    }
+    if faults:
+        raise CarpGisError(
+            f"The routes have {' and '.join(sorted(faults))}, so nothing was written. "
+            "This is a bug in carp-gis: please report it."
+        )
+
+
+def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
+    bans_from = defaultdict(list)
+    for ban in network.bans:
+        bans_from[ban[0]].append(ban)
+    runs = [[link for link, _ in drive] for drive in drives]
+    if not all(map(network.is_open, {link for links in runs for link in links})):
+        yield "a closed road"
+    moves = {move for links in runs for move in pairwise(links)}
+    if any(network.head(a) != network.tail(b) for a, b in moves):
+        yield "a jump"
+    if any(network.head(a) in network.barriers and b != a ^ 1 for a, b in moves):
+        yield "a drive through a barrier"
+    for links in runs:
+        watched = ((i, ban) for i, link in enumerate(links) for ban in bans_from.get(link, ()))
+        if any(tuple(links[i : i + len(ban)]) == ban for i, ban in watched):
+            yield "a banned turn"
+
+
+def _time_faults(
+    trips: list[Driven], fleet: Sequence[Vehicle], settings: Settings
+) -> Iterator[str]:
+    vehicles, worked_s = {truck.name: truck for truck in fleet}, defaultdict[object, float](float)
+    for trip in trips:
+        vehicle = vehicles[trip.truck.id]
+        worked_s[vehicle.name, trip.day] += trip.end_s - trip.start_s
+        if vehicle.shift_s and worked_s[vehicle.name, trip.day] > vehicle.shift_s + _ROUNDING_S:
+            yield "a day that is longer than its shift"
+        if settings.periods:
+            dawn, (start, end) = settings.periods[0][0], settings.periods[trip.period]
+            if dawn + trip.end_s > end:
+                yield "a trip that ends after its period"
+            if vehicle.hours and not _is_within(start, end, (vehicle.hours,)):
+                yield "a trip outside its truck's hours"
+
+
+def _work_faults(
+    network: RoadNetwork, trips: list[Driven], excused: Collection[int], settings: Settings
+) -> Iterator[str]:
+    visits = defaultdict(list)
+    for trip in trips:
+        for link in (link for link, wet in trip.drive if wet):
+            visits[link].append(trip)
+    timetables = set()
+    for link in network.wanted_links():
+        road = network.road(link)
+        sides = {link, link ^ 1} if network.serves_for_both(link) else {link}
+        own = [trip for side in sides for trip in visits[side]]
+        is_excused = any(side in excused for side in sides)
+        if own and is_excused:
+            yield "a side that is both sprayed and reported as unserved"
+        if not (own and road):
+            if not is_excused:
+                yield "a side that is neither sprayed nor reported"
+            continue
+        duty = road.duties[0]  # they have the same trucks
+        if duty.trucks and any(trip.truck.id not in duty.trucks for trip in own):
+            yield "a side sprayed by another truck than its own"
+        if duty.max_tank_l and any(trip.truck.tank_l > duty.max_tank_l + 1e-6 for trip in own):
+            yield "a side sprayed by too large a truck"
+        timetables.add((road.duties, tuple(sorted((trip.day, trip.period) for trip in own))))
+    for duties, slots in timetables:
+        yield from _timetable_faults(duties, slots, settings)
+
+
+def _timetable_faults(duties: tuple[Duty, ...], slots: Slots, settings: Settings) -> Iterator[str]:
+    """Each pass that a duty asks for must be one of those that were made."""
+    wanted = [(duty, day) for duty in duties for day in _days_of_passes(duty, settings)]
+    if len(slots) != len(wanted) or max(Counter(slots).values()) > len(duties):
+        yield "a side with a wrong number of passes"
+        return
+    in_hours = np.array([[_is_in_hours(d, p, settings) for _, p in slots] for d, _ in wanted])
+    on_day = np.array([[_is_on(day, d, slot, settings) for slot in slots] for d, day in wanted])
+    if not _can_pair(in_hours):
+        yield "a side sprayed outside its hours"
+    elif not _can_pair(in_hours & on_day):
+        yield "a side on the wrong days"
+    elif len(duties) == 1 and wanted[0][1] is None:
+        per_day = Counter(day for day, _ in slots)
+        if set(per_day.values()) != {duties[0].passes or settings.passes}:
+            yield "a day with a wrong number of passes"
+        elif _unevenness(tuple(per_day)) > _least_unevenness(settings.days or (0,), len(per_day)):
+            yield "a side on the wrong days"
+
+
+def _days_of_passes(duty: Duty, settings: Settings) -> Sequence[int | None]:
+    """For each pass: its day in the calendar, or None if the plan chooses it."""
+    working, passes = settings.days or (0,), duty.passes or settings.passes
+    if duty.days and len(duty.days) < 7:
+        return [*duty.days] * passes
+    count = 7 if duty.days else duty.per_week or settings.per_week or 7
+    return [None] * min(len(working), count) * passes
+
+
+def _is_in_hours(duty: Duty, period: int, settings: Settings) -> bool:
+    return not (duty.hours and settings.periods) or _is_within(
+        *settings.periods[period], duty.hours
+    )
+
+
+@cache
+def _is_within(start: int, end: int, hours: tuple[tuple[int, int], ...]) -> bool:
+    return all(any((t - a) % DAY_S < b - a for a, b in hours) for t in range(start, end, 60))
+
+
+def _is_on(day: int | None, duty: Duty, slot: tuple[int, int], settings: Settings) -> bool:
+    """Whether the period begins within the duty's hours of that day."""
+    if day is None:
+        return True
+    begins = slot[0] * DAY_S + (settings.periods[slot[1]][0] if settings.periods else 0)
+    windows = duty.hours or ((0, DAY_S),)
+    return any((begins - day * DAY_S - a) % (7 * DAY_S) < b - a for a, b in windows)
+
+
+def _can_pair(fits: np.ndarray) -> bool:
+    return bool(fits[linear_sum_assignment(fits, maximize=True)].all())
+
+
+@cache
+def _least_unevenness(working: tuple[int, ...], count: int) -> int:
+    return min(map(_unevenness, combinations(working, count)))
+
+
+def _unevenness(days: tuple[int, ...]) -> int:
+    return sum(((b - a) % 7 or 7) ** 2 for a, b in zip(days, (*days[1:], days[0]), strict=True))

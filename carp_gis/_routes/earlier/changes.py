@@ -1,0 +1,119 @@
+"""What differs between a plan and the one that it was kept from, as the drivers would see it."""
+
+from collections import defaultdict
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.ops import substring
+
+from carp_gis._network.problem.arcs import OTHER_MAP_M
+from carp_gis._network.streets.kerb import along_the_kerb
+from carp_gis._network.streets.matching import Lines, nearest_on_streets
+from carp_gis._routes.features import Feature, feature, line_of
+from carp_gis._routes.record.record import Record, TripView
+from carp_gis._sources.geo.geometry import lines_of
+from carp_gis._sources.geo.mapdata import Flat
+
+SPACING_M = 10
+
+
+def mark_changes(record: Record, old: Record) -> None:
+    """Give each trip `was`, its number in the old plan or None, and the plan its `changes`."""
+    flat, before = Flat(record.document["depots"][0][1]), defaultdict(list)
+    for view in old.trips:
+        before[_shift(view)].append(view)
+    for view in record.trips:
+        same = next((other for other in before[_shift(view)] if _is_same(view, other, flat)), None)
+        view.trip["was"] = same.number if same else None
+        if same:
+            before[_shift(view)].remove(same)
+    counts = {truck["id"]: len(truck["trips"]) for truck in old.document["trucks"]}
+    ids = [truck["id"] for truck in record.document["trucks"]]
+    record.moved = _moved(record, old, flat)
+    record.document["changes"] = {
+        "moved_m": round(sum(item["properties"]["length_m"] for item in record.moved), 1),
+        "trucks": [
+            truck["id"]
+            for truck in record.document["trucks"]
+            if [trip["was"] for trip in truck["trips"]]
+            != list(range(1, counts.get(truck["id"], 0) + 1))
+        ],
+        "gone": [name for name in counts if name not in ids],
+        "new_trips": sum(view.trip["was"] is None for view in record.trips),
+    }
+
+
+def _shift(view: TripView) -> tuple[Any, ...]:
+    return view.truck["id"], view.trip.get("day"), view.trip.get("period")
+
+
+def _is_same(one: TripView, other: TripView, flat: Flat) -> bool:
+    """It drives and sprays the same, but for what a newer map may have moved."""
+    for figure in ("distance_m", "spray_m"):
+        if abs(one.trip[figure] - other.trip[figure]) > max(2, 0.002 * one.trip[figure]):
+            return False
+    for only_wet in (False, True):
+        spots = [_spots(view.legs, only_wet, flat) for view in (one, other)]
+        if (
+            np.median(away := np.hypot(*(spots[0] - spots[1]).T)) > OTHER_MAP_M
+            or (away > 2 * OTHER_MAP_M).any()
+        ):
+            return False
+    return True
+
+
+def _spots(legs: list[Feature], only_wet: bool, flat: Flat) -> np.ndarray:
+    """A fixed number of points at even steps along the legs."""
+    lines = [line_of(leg) for leg in legs if leg["properties"]["spray"] or not only_wet]
+    points = np.array([point for line in lines for point in line]) * flat.per_degree
+    steps = np.hypot(*np.diff(points, axis=0).T)
+    steps[np.cumsum([len(line) for line in lines[:-1]], dtype=int) - 1] = (
+        0  # from one leg to the next
+    )
+    along = np.append(0, steps.cumsum())
+    places = (np.arange(397) + 0.5) / 397 * along[-1]
+    return np.column_stack([np.interp(places, along, axis) for axis in points.T])
+
+
+def _wet(record: Record, flat: Flat) -> tuple[list[dict[str, Any]], np.ndarray]:
+    legs = [leg for leg in record.legs if leg["properties"]["spray"]]
+    return [leg["properties"] for leg in legs], flat.metres(
+        lines_of([line_of(leg) for leg in legs])
+    )
+
+
+def _all_work(record: Record, flat: Flat) -> Lines:
+    """The sides that are sprayed, and those that should be."""
+    sides = [*(leg for leg in record.legs if leg["properties"]["spray"]), *record.unserved]
+    return Lines(flat.metres(lines_of([line_of(side) for side in sides])))
+
+
+def _moved(record: Record, old: Record, flat: Flat) -> list[Feature]:
+    """The stretches that are sprayed by a truck that did not spray them before, and another did."""
+    (legs, lines), (old_legs, old_lines) = _wet(record, flat), _wet(old, flat)
+    kerb = along_the_kerb(lines, SPACING_M, False)
+    near = nearest_on_streets(kerb, Lines(old_lines), lambda: _all_work(record, flat))
+    trucks, old_trucks = (np.array([leg["truck"] for leg in some]) for some in (legs, old_legs))
+    before = np.full(len(kerb.line), -1)
+    before[near.point] = near.line
+    before[near.point[old_trucks[near.line] == trucks[kerb.line[near.point]]]] = -1
+
+    moved, counts = [], np.bincount(kerb.line)
+    firsts = counts.cumsum() - counts
+    for index in np.unique(kerb.line[before >= 0]).tolist():
+        own, leg = before[firsts[index] : firsts[index] + counts[index]], legs[index]
+        edges = np.flatnonzero(np.diff(np.concatenate([[0], own >= 0, [0]]))).reshape(-1, 2)
+        for start, end in edges.tolist():
+            part = substring(lines[index], start / len(own), end / len(own), normalized=True)
+            moved.append(
+                feature(
+                    "LineString",
+                    shapely.get_coordinates(flat.degrees(part)).round(7).tolist(),
+                    street=leg["street"],
+                    truck=leg["truck"],
+                    before=old_legs[own[start]]["truck"],
+                    length_m=round(leg["length_m"] * (end - start) / len(own), 1),
+                )
+            )
+    return moved

@@ -1,0 +1,348 @@
+"""A saved plan in the terms of today's problem. Streets are matched by where they lie, so that a
+newer map will do, and trucks by their ids."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import replace
+from functools import cache
+from itertools import islice, product
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from scipy.optimize import linear_sum_assignment
+from scipy.spatial import cKDTree
+
+from carp_gis._errors import InputError
+from carp_gis._model.parts import chained, tasks_of
+from carp_gis._model.problem import Problem, Solution, Trip
+from carp_gis._network.office.assignments import Division
+from carp_gis._network.problem.arcs import OTHER_MAP_M, task_lines
+from carp_gis._network.reduction import Earlier, Reduction
+from carp_gis._network.streets.kerb import Kerb, middles_of
+from carp_gis._network.streets.matching import Abreast, Lines, nearest_on_streets
+from carp_gis._network.tags import reasons
+from carp_gis._routes.earlier.habits import Habits
+from carp_gis._routes.features import Feature, line_of
+from carp_gis._routes.record.record import Record, TripView
+from carp_gis._settings import Settings
+from carp_gis._settings.week import DAY_NAMES
+from carp_gis._solver.strategies.keeping import Kept
+from carp_gis._solver.strategies.shortfall import unservable
+from carp_gis._sources.district import District
+from carp_gis._sources.geo.geometry import lines_of
+from carp_gis._sources.geo.mapdata import xy
+
+SAME_DISTRICT = 0.3  # of the smaller area, in common
+SAME_STATION_M = 50
+LONG_WAY_ROUND_M = 300
+MOST_TIMETABLES = 5000  # of the choices that are tried for one side
+_TIME_SETTINGS = ("spray_speed", "dry_speed", "refill_time", "litres_per_metre", "refill", "depot")
+
+
+class _Pass(NamedTuple):
+    """Where the earlier plan sprayed an arc."""
+
+    view: int  # of its trips
+    along_m: float  # from that trip's start to the arc's middle
+    arc: int
+
+
+class _Job(NamedTuple):
+    tasks: list[int]  # one for each pass
+    timetables: np.ndarray  # [timetable, pass, slot]
+
+
+def check_same_district(old: Record, district: District, folder: str) -> None:
+    if not old.has_map:
+        raise InputError(
+            f"--keep {folder} is the plan of an edge list. Name a plan of this district."
+        )
+    area = shapely.union_all([shapely.geometry.shape(item["geometry"]) for item in old.area])
+    one, other = shapely.make_valid([area, district.area])
+    if (one & other).area < SAME_DISTRICT * min(one.area, other.area):
+        raise InputError(
+            f"--keep {folder} is a plan of another district, {old.document['place']}. "
+            "Name a plan of this one, or leave --keep out."
+        )
+
+
+def as_earlier(old: Record) -> Earlier:
+    """Today's arcs must end where its spraying starts, stops or turns."""
+    wet = [leg for leg in old.legs if leg["properties"]["spray"]]
+
+    def with_trucks(features: list[Feature]) -> list[tuple[shapely.Geometry, str]]:
+        return [(shapely.geometry.shape(f["geometry"]), f["properties"]["truck"]) for f in features]
+
+    breaks = sorted({xy(*line_of(leg)[end]) for leg in wet for end in (0, -1)})
+    return Earlier(breaks, lambda: Division(with_trucks(old.territories), with_trucks(wet)))
+
+
+def recall(
+    reduction: Reduction, old: Record, settings: Settings, priority: np.ndarray | None
+) -> tuple[Kept, Habits]:
+    problem, views = reduction.problem, old.trips
+    entries = _entries(problem, views)
+    middles = middles_of(task_lines(reduction.network, reduction.tasks))
+    passes = _passes(reduction, old, middles)
+    chosen = _choose(problem, passes, views)
+    problem = _with_days_kept(problem, chosen, views)
+
+    by_trip = defaultdict(list)
+    for one in sorted(chosen.values()):
+        by_trip[one.view].append(one)
+    habits, days = Habits(reduction), [list[Trip]() for _ in problem.trucks]
+    intact, touched = set(), set()
+    for index, view in enumerate(views):
+        entry = entries[index]
+        if entry is None or not (own := _still_possible(problem, entry, by_trip[index])):
+            continue
+        depot = problem.trucks[entry].depot
+        start, end = days[entry][-1].end if days[entry] else depot, _end_of(reduction, view, depot)
+        days[entry].append(trip := Trip(start, tuple(one.arc for one in own), end))
+        spray_m = problem.service[tasks_of([trip])].sum() * problem.unit_m
+        if abs(spray_m - view.trip["spray_m"]) <= max(1, 0.003 * spray_m):
+            intact.add(trip)
+        is_open = habits.learn(trip, [one.along_m for one in own], view.legs)
+        if (
+            not is_open
+            and problem.figures(trip).distance_m > view.trip["distance_m"] + LONG_WAY_ROUND_M
+        ):
+            touched.add(trip)
+    trips: Solution = [chained(truck, day) for truck, day in zip(problem.trucks, days, strict=True)]
+    trips = [day if all(problem.figures(t).drivable for t in day) else [] for day in trips]
+    touched |= {trip for day in trips for trip in day} - intact
+    left_out, same_fleet = (
+        _left_out(reduction, old, middles),
+        _is_same_fleet(reduction, old, settings),
+    )
+    kept = Kept(
+        trips, frozenset(intact), frozenset(touched), _usual(problem, chosen, passes, views),
+        left_out, same_fleet, _unevenness(old, settings),
+        problem.claims.slots if problem.week and problem.claims else None,
+        same_fleet and _has_same_limits(reduction, old, settings, priority, left_out),
+    )  # fmt: skip
+    return kept, habits
+
+
+def _slot(problem: Problem, view: TripView) -> int:
+    """Of days that are now planned as one, only the first counts. Otherwise -1."""
+    day, period = view.trip.get("day"), (view.trip.get("period") or 1) - 1
+    if not problem.week:
+        return 0
+    slots = enumerate(problem.week.slots)
+    fitting = (i for i, s in slots if s.period == period and day in (None, DAY_NAMES[s.days[0]]))
+    return next(fitting, -1)
+
+
+def _entries(problem: Problem, views: list[TripView]) -> list[int | None]:
+    """For each old trip, its entry of today's trucks."""
+    number = {(truck.id, truck.slot): index for index, truck in enumerate(problem.trucks)}
+    return [number.get((view.truck["id"], _slot(problem, view))) for view in views]
+
+
+def _on_lines(reduction: Reduction, middles: Kerb, features: list[Feature]) -> Abreast:
+    """The lines that each task lies on. One that runs against it has a negative cosine."""
+    network = reduction.network
+    lines = Lines(network.flat.metres(lines_of([line_of(item) for item in features])))
+    streets = cache(network.all_sides)
+    either = np.flatnonzero([task.either for task in reduction.tasks])
+    turned = Kerb(*(values[either] for values in middles._replace(heading=-middles.heading)))
+    back = nearest_on_streets(turned, lines, streets)
+    back = back._replace(point=either[back.point], cosine=-back.cosine)
+    return nearest_on_streets(middles, lines, streets).plus(back)
+
+
+def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[_Pass]]:
+    """By task: each time that the earlier plan sprayed there."""
+    legs, places = [], []
+    for index, view in enumerate(old.trips):
+        along = 0.0
+        for leg in view.legs:
+            if leg["properties"]["spray"]:
+                legs.append(leg)
+                places.append((index, along))
+            along += leg["properties"]["length_m"]
+    near, found = _on_lines(reduction, middles, legs), defaultdict[int, list[_Pass]](list)
+    columns = (
+        near.point.tolist(),
+        near.line.tolist(),
+        near.along_m.tolist(),
+        (near.cosine < 0).tolist(),
+    )
+    for task, line, along_m, turned in sorted(zip(*columns, strict=True)):
+        one = _Pass(places[line][0], places[line][1] + along_m, 2 * task + turned)
+        last = found[task][-1] if found[task] else None
+        if not (last and last.view == one.view and abs(last.along_m - one.along_m) < OTHER_MAP_M):
+            found[task].append(one)
+    return found
+
+
+def _choose(
+    problem: Problem, passes: dict[int, list[_Pass]], views: list[TripView]
+) -> dict[int, _Pass]:
+    """The tasks on one side share out its old passes, so that each of its jobs has a timetable."""
+    slot_of = [_slot(problem, view) for view in views]
+    jobs_by_side = defaultdict(list)
+    for tasks, timetables in problem.jobs():
+        for job in tasks.tolist():
+            jobs_by_side[problem.side[job[0]]].append(_Job(job, timetables))
+    chosen: dict[int, _Pass] = {}
+    taken: set[tuple[int, float]] = set()
+    for jobs in jobs_by_side.values():
+        old = [one for one in passes[jobs[0].tasks[0]] if slot_of[one.view] >= 0]
+        old = sorted((one for one in old if one[:2] not in taken), key=lambda p: slot_of[p.view])
+        for task, index in _shared_out(jobs, [slot_of[one.view] for one in old]).items():
+            chosen[task] = old[index]._replace(arc=2 * task + old[index].arc % 2)
+            taken.add(old[index][:2])
+    return chosen
+
+
+def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
+    """By task, the index of one of these slots: as many as any choice of timetables allows."""
+    tasks = [task for job in jobs for task in job.tasks]
+    choices = []
+    for job in jobs:
+        fits = job.timetables[:, :, slots]  # [timetable, pass, old pass]
+        served = fits.any(axis=2).sum(axis=1)
+        choices.append(fits[served == served.max()])
+    best: dict[int, int] = {}
+    for timetables in islice(product(*choices), MOST_TIMETABLES):
+        fits = np.concatenate(timetables)
+        pairs = zip(*linear_sum_assignment(fits, maximize=True), strict=True)
+        found = {tasks[row]: int(column) for row, column in pairs if fits[row, column]}
+        best = max(best, found, key=len)
+        if len(best) == min(len(tasks), len(slots)):
+            break
+    return best
+
+
+def _with_days_kept(problem: Problem, chosen: dict[int, _Pass], views: list[TripView]) -> Problem:
+    """A new side gets the days of the nearest old one of its kind."""
+    if not (problem.week and problem.claims):
+        return problem
+    slots = np.full(problem.tasks, -1)
+    slots[list(chosen)] = [_slot(problem, views[one.view]) for one in chosen.values()]
+    spots, had_days = problem.spots.mean(axis=1), any(view.trip.get("day") for view in views)
+    free = np.zeros(problem.tasks, bool)
+    for tasks, _ in problem.week.kinds():
+        known = (slots[tasks] >= 0).any(axis=1)
+        if had_days and known.any():
+            nearest = cKDTree(spots[tasks[known, 0]]).query(spots[tasks[~known, 0]])[1]
+            slots[tasks[~known]] = slots[tasks[known]][nearest]
+        else:
+            free[tasks] = tasks.shape[1] == 1
+    permitted = np.where(free[:, None], problem.claims.slots, problem.week.tied_to(slots))
+    tied = replace(problem, claims=replace(problem.claims, slots=permitted))
+    # A side whose truck no longer works then is free to find other days.
+    stranded = np.isin(problem.side, problem.side[unservable(tied)])
+    permitted[stranded] = _staffed_timetable(problem)[stranded]
+    return replace(problem, claims=replace(problem.claims, slots=permitted))
+
+
+def _staffed_timetable(problem: Problem) -> np.ndarray:
+    """[task, slot]: the first of each job's timetables that has a truck for every pass."""
+    assert problem.claims
+    slots = problem.claims.slots.copy()
+    for tasks, timetables in problem.jobs():
+        if tasks.shape[1] > 1:
+            is_open = (timetables & problem.staffed[tasks][:, None]).any(axis=3).all(axis=2)
+            slots[tasks] = timetables[is_open.argmax(axis=1)]
+    return slots
+
+
+def _still_possible(problem: Problem, entry: int, passes: list[_Pass]) -> list[_Pass]:
+    """What this truck may still spray, as far as its tank goes."""
+    permitted = [one for one in passes if problem.may_serve[one.arc >> 1, entry]]
+    water = problem.demand_ml[[one.arc >> 1 for one in permitted]].cumsum()
+    return permitted[: int(np.searchsorted(water, problem.trucks[entry].tank_ml, "right"))]
+
+
+def _end_of(reduction: Reduction, view: TripView, depot: int) -> int:
+    """The station at which an old trip ends, facing as it did; or else the depot."""
+    problem, flat = reduction.problem, reduction.network.flat
+    line = flat.of_xy([xy(*point) for point in line_of(view.legs[-1])])
+    away = np.hypot(*(flat.of_xy(reduction.stations) - line[-1]).T)
+    if away.min() > SAME_STATION_M or view.trip["end"] == view.truck["depot"]:
+        return depot
+    there = np.flatnonzero(away == away.min())
+    links = reduction.link[problem.enter[2 * problem.tasks + there]]
+    came_from = np.degrees(np.arctan2(*(line[-2] - line[-1])))
+    off = (reduction.turns.links.bearing[links ^ 1] - came_from + 180) % 360 - 180
+    return int(there[np.abs(off).argmin()])
+
+
+def _usual(
+    problem: Problem,
+    chosen: dict[int, _Pass],
+    passes: dict[int, list[_Pass]],
+    views: list[TripView],
+) -> np.ndarray:
+    crews = {entries[0].id: crew for crew, entries in enumerate(problem.fleet)}
+    usual = np.full(problem.tasks, -1)
+    for task, own in passes.items():
+        if own:
+            usual[task] = crews.get(views[chosen.get(task, own[0]).view].truck["id"], -1)
+    return usual
+
+
+def _left_out(reduction: Reduction, old: Record, middles: Kerb) -> np.ndarray:
+    sides = [side for side in old.unserved if side["properties"]["reason"] == reasons.NO_TIME]
+    left_out = np.zeros(len(reduction.tasks), bool)
+    if sides:
+        left_out[_on_lines(reduction, middles, sides).point] = True
+    return left_out
+
+
+def _is_same_fleet(reduction: Reduction, old: Record, settings: Settings) -> bool:
+    """Other tanks and shifts show in the trips, but other trucks or days do not."""
+    before, now = old.document["settings"], settings.as_json("plan")
+    trucks = {truck["id"] for truck in old.document["trucks"]}
+    same_week = all(before.get(key) == now[key] for key in ("days", "periods"))
+    return same_week and trucks == {truck.id for truck in reduction.problem.trucks}
+
+
+def lengths_by_priority(
+    problem: Problem, priority: np.ndarray, left_out: Collection[int]
+) -> list[list[float]]:
+    """Each priority, with the metres of its passes that are sprayed and that are left out."""
+    is_out, metres = (
+        np.isin(np.arange(problem.tasks), list(left_out)),
+        problem.service * problem.unit_m,
+    )
+    return [
+        [level, *(round(metres[(priority == level) & own].sum(), 1) for own in (~is_out, is_out))]
+        for level in np.unique(priority).tolist()
+    ]
+
+
+def _has_same_limits(
+    reduction: Reduction,
+    old: Record,
+    settings: Settings,
+    priority: np.ndarray | None,
+    left_out: np.ndarray,
+) -> bool:
+    """Whether there is no more time than there was, and nothing is more important than it was."""
+    if priority is None or "priorities" not in old.document:
+        return False
+    before = np.array(old.document["priorities"])
+    now = np.array(lengths_by_priority(reduction.problem, priority, np.flatnonzero(left_out)))
+    trucks = {
+        truck["id"]: (truck.get("shift_s"), truck["tank_l"]) for truck in old.document["trucks"]
+    }
+    stated, today = old.document["settings"], settings.as_json("plan")
+    return (
+        before.shape == now.shape
+        and np.allclose(before, now, rtol=0, atol=0.9)
+        and trucks == {t.name: (t.shift_s, t.tank_l) for t in reduction.district.fleet}
+        and all(stated.get(key) == today[key] for key in _TIME_SETTINGS)
+    )
+
+
+def _unevenness(old: Record, settings: Settings) -> float:
+    days = [truck["duration_s"] for truck in old.document["trucks"]]
+    had_shifts = any(truck.get("shift_s") for truck in old.document["trucks"])
+    if had_shifts or old.document["settings"].get("balance") != settings.balance:
+        return 0.0
+    return float(max(days) / np.mean(days))

@@ -1,0 +1,92 @@
+"""A finished plan as plain data: what the plan folder stores, and all that the outputs read."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from carp_gis._routes.directions.steps import Step, directions
+from carp_gis._routes.features import Feature
+from carp_gis._routes.record.document import Document, TripEntry, TruckEntry
+from carp_gis._routes.record.territories import territories
+
+
+class TripView(NamedTuple):
+    truck: TruckEntry
+    truck_index: int
+    number: int  # from 1
+    trip: TripEntry
+    legs: list[Feature]
+
+
+@dataclass
+class Record:
+    document: Document  # plan.json
+    legs: list[Feature] = field(default_factory=list)
+    area: list[Feature] = field(default_factory=list)
+    unserved: list[Feature] = field(default_factory=list)
+    background: list[Feature] = field(default_factory=list)
+    moved: list[Feature] = field(default_factory=list)  # spraying that went to another truck
+    attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
+
+    @property
+    def conditional_roads(self) -> list[tuple[str, str]]:
+        """The streets that are driven on some condition, each with it."""
+        legs = (leg["properties"] for leg in self.legs)
+        return list(
+            dict.fromkeys((p["street"], p["condition"]) for p in legs if p.get("condition"))
+        )
+
+    @property
+    def keeps_left(self) -> bool:
+        side = self.document["settings"].get("driving_side", "auto")
+        return bool((self.document.get("traffic_keeps") if side == "auto" else side) == "left")
+
+    @cached_property
+    def directions(self) -> list[list[Step]]:
+        """For each of `trips`."""
+        steps = {index: directions(self.trips[index].legs) for index in set(self.twins)}
+        return [steps[twin] for twin in self.twins]
+
+    @cached_property
+    def twins(self) -> list[int]:
+        """For each of `trips`, the first that is the very same drive at the same time of day."""
+        twins, alike = [], defaultdict[Any, list[Any]](list)
+        for index, view in enumerate(self.trips):
+            route = [(leg["geometry"], leg["properties"]["spray"]) for leg in view.legs]
+            earlier = alike[view.truck_index, view.trip["start_s"], view.trip["distance_m"]]
+            earlier.append((index, route))
+            twins.append(next(twin for twin, other in earlier if other == route))
+        return twins
+
+    @property
+    def days(self) -> list[Any]:
+        """The names of the working days. A plan of one day has one with no name."""
+        return self.document["week"]["days"] if "week" in self.document else [None]
+
+    def longest_day_s(self, day: Any = ...) -> float:
+        """The most hours that a truck works on this day, or on any."""
+        hours: dict[Any, float] = defaultdict(float)
+        for view in self.trips:
+            if day in (..., view.trip.get("day")):
+                hours[view.truck_index, view.trip.get("day")] += view.trip["duration_s"]
+        return max(hours.values(), default=0.0)
+
+    @cached_property
+    def territories(self) -> list[Feature]:
+        return territories(self.legs, self.area, self.keeps_left)
+
+    @property
+    def has_map(self) -> bool:
+        return bool(self.document["geographic"])
+
+    @cached_property
+    def trips(self) -> list[TripView]:
+        legs = defaultdict(list)
+        for leg in sorted(self.legs, key=lambda leg: leg["properties"]["seq"]):
+            legs[leg["properties"]["truck"], leg["properties"]["trip"]].append(leg)
+        return [
+            TripView(truck, index, number, trip, legs[truck["id"], number])
+            for index, truck in enumerate(self.document["trucks"])
+            for number, trip in enumerate(truck["trips"], 1)
+        ]

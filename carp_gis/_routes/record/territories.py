@@ -1,0 +1,93 @@
+"""Each truck's part of the district, as a polygon: the land that is nearest to what it sprays."""
+
+from contextlib import suppress
+
+import numpy as np
+import shapely
+from scipy.spatial import Delaunay
+
+from carp_gis._network.streets.kerb import along_the_kerb
+from carp_gis._routes.features import Feature, feature, line_of
+from carp_gis._sources.geo.geometry import lines_of
+from carp_gis._sources.geo.mapdata import Flat
+
+SPACING_M = 40
+RIM_M = 150  # beyond the outermost spraying
+
+
+def territories(legs: list[Feature], area: list[Feature], keeps_left: bool) -> list[Feature]:
+    """One for each truck that sprays. They do not overlap."""
+    wet = [leg for leg in legs if leg["properties"]["spray"]]
+    names = list(dict.fromkeys(leg["properties"]["truck"] for leg in wet))
+    flat = Flat(line_of(wet[0])[0][1])
+    lines = flat.metres(lines_of([line_of(leg) for leg in wet]))
+    trucks = np.array([names.index(leg["properties"]["truck"]) for leg in wet])
+    points, owner = _posts(*_segments(lines, trucks), keeps_left)
+
+    district = shapely.union_all([shapely.geometry.shape(item["geometry"]) for item in area])
+    land = flat.metres(district).simplify(5).buffer(20, quad_segs=2)
+    land &= shapely.multilinestrings(lines).convex_hull.buffer(RIM_M, quad_segs=4)
+    features = []
+    for truck, shape in _nearest_land(points, owner, land).items():
+        shape = shapely.set_precision(flat.degrees(shape), 1e-7)
+        parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area]
+        outline = shapely.geometry.mapping(shapely.orient_polygons(shapely.MultiPolygon(parts)))
+        features.append(feature("MultiPolygon", outline["coordinates"], truck=names[truck]))
+    return features
+
+
+def _segments(lines: np.ndarray, trucks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct steps of the lines, as pairs of complex numbers, each with the truck that
+    sprays it most often."""
+    corners, line = shapely.get_coordinates(lines, return_index=True)
+    spots = corners @ (1, 1j)
+    first = np.flatnonzero((line[1:] == line[:-1]) & (spots[1:] != spots[:-1]))
+    distinct, spot = np.unique(spots, return_inverse=True)
+    keys, step = np.unique(spot[first] * len(distinct) + spot[first + 1], return_inverse=True)
+    choices, votes = np.unique(step * len(trucks) + trucks[line[first]], return_counts=True)
+    step, truck = np.divmod(choices[np.argsort(votes, kind="stable")], len(trucks))
+    owner = np.zeros(len(keys), int)
+    owner[step] = truck  # the last one stays
+    return distinct[np.column_stack(np.divmod(keys, len(distinct)))], owner
+
+
+def _posts(ends: np.ndarray, owner: np.ndarray, keeps_left: bool) -> tuple[np.ndarray, np.ndarray]:
+    """Points along the kerbs, and their trucks. Those on the two sides of a street stand abreast,
+    so that a border between them is straight. Where trucks meet, some stand close to that spot."""
+    _, spot = np.unique(ends.ravel(), return_inverse=True)
+    one_owner = np.zeros(spot.max() + 1, int)
+    one_owner[spot] = owner.repeat(2)
+    meetings = spot[one_owner[spot] != owner.repeat(2)]
+    meets = np.isin(spot, meetings).reshape(-1, 2).any(axis=1)
+    lines = shapely.linestrings(np.stack([ends.real, ends.imag], axis=2))
+    points, trucks = [], []
+    for chosen, to_the_ends in ((meets, True), (~meets, False)):
+        if chosen.any():
+            kerb = along_the_kerb(lines[chosen], SPACING_M, keeps_left, ends=to_the_ends)
+            points.append(kerb.points)
+            trucks.append(owner[chosen][kerb.line])
+    _, distinct = np.unique(np.concatenate(points).round(1) @ (1, 1j), return_index=True)
+    return np.concatenate(points)[distinct], np.concatenate(trucks)[distinct]
+
+
+def _nearest_land(
+    points: np.ndarray, owner: np.ndarray, land: shapely.Geometry
+) -> dict[int, shapely.Geometry]:
+    trucks = np.unique(owner).tolist()
+    if len(trucks) == 1:
+        return {trucks[0]: land}
+    if len(points) > 100:  # only points that border on another truck's shape the result
+        triangles = Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices
+        bordering = np.unique(triangles[np.ptp(owner[triangles], axis=1) > 0])
+        points, owner = points[bordering], owner[bordering]
+    diagram = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=land, ordered=True)
+    cells = shapely.make_valid(shapely.get_parts(diagram))
+    return {truck: _joined(cells[owner == truck]) & land for truck in trucks}
+
+
+def _joined(cells: np.ndarray) -> shapely.Geometry:
+    """Cells nearly always share their edges exactly, and can then be joined far faster."""
+    with suppress(shapely.errors.ShapelyError, TypeError):
+        if (whole := shapely.coverage_union_all(cells)).is_valid:
+            return whole
+    return shapely.union_all(cells)

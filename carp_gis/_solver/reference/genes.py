@@ -1,0 +1,41 @@
+"""Changes to a row of stops, shared by the published method and its baseline."""
+
+from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._solver.data import Data, link
+
+
+@inner
+def reverse(stops: Array, first: int, last: int) -> None:
+    while first < last:
+        stops[first], stops[last] = stops[last], stops[first]
+        first, last = first + 1, last - 1
+
+
+@inline
+def run_move_gain(data: Data, stops: Array, first: int, last: int, after: int) -> int:
+    """What is saved by moving stops[first…last] to after stops[after], which is not next before."""
+    before, behind, host, onward = stops[first - 1], stops[last + 1], stops[after], stops[after + 1]
+    old = link(data, before, stops[first]) + link(data, stops[last], behind)
+    new = link(data, host, stops[first]) + link(data, stops[last], onward)
+    return old + link(data, host, onward) - new - link(data, before, behind)
+
+
+@inner
+def move_run(stops: Array, first: int, last: int, after: int) -> None:
+    start, middle, end = (first, last, after) if after > last else (after + 1, first - 1, last)
+    reverse(stops, start, middle)
+    reverse(stops, middle + 1, end)
+    reverse(stops, start, end)
+
+
+@inner
+def turn_round(data: Data, stops: Array, at: int) -> bool:
+    """Serve an either-way street in the other direction, if that is shorter."""
+    before, arc, behind = stops[at - 1], stops[at], stops[at + 1]
+    if data.stop[arc ^ 1].row < 0:
+        return False
+    old = link(data, before, arc) + link(data, arc, behind)
+    if link(data, before, arc ^ 1) + link(data, arc ^ 1, behind) >= old:
+        return False
+    stops[at] = arc ^ 1
+    return True

@@ -1,0 +1,137 @@
+"""How the longest day and the distance depend on the number of trucks."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle, islice
+from typing import TypedDict
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.parts import Part
+from carp_gis._model.problem import Problem, Solution
+from carp_gis._progress import say
+from carp_gis._settings import Settings
+from carp_gis._solver.budget import Budget
+from carp_gis._solver.run import budget_for, run_search
+from carp_gis._solver.strategies.comparison import distance_and_time
+from carp_gis._solver.strategies.shortfall import evened, unservable
+from carp_gis._values import MOST_TRUCKS
+
+MOST_ROWS = 10
+LONGEST_DEFAULT_S = 5
+SLACK = 1.03  # the last few minutes off the longest day can cost a fifth of the distance
+
+
+class FleetRow(TypedDict):
+    trucks: int
+    longest_day_s: float
+    distance_m: float
+    trips: int
+    fits_shift: bool | None
+    unserved_m: float  # of sides that none of these trucks may spray
+
+
+def _fleet_of(problem: Problem, size: int) -> Problem:
+    """The largest trucks first, but one from each depot before a second from any."""
+    crews = sorted(problem.fleet, key=lambda crew: -crew[0].tank_l)
+    firsts = list({crew[0].depot: crew for crew in reversed(crews)}.values())[::-1]
+    order = firsts + [crew for crew in crews if crew not in firsts]
+    return problem.with_fleet(list(islice(cycle(order), size)))
+
+
+def _what_it_may_spray(fleet: Problem) -> tuple[Problem, float]:
+    """Without the sides that need a truck which this fleet lacks, and their length."""
+    sides = np.unique(fleet.side[unservable(fleet)])
+    if not len(sides):
+        return fleet, 0.0
+    rest = Part(fleet, np.flatnonzero(~np.isin(fleet.side, sides)))
+    return rest.problem, float(fleet.service[sides].sum() * fleet.unit_m)
+
+
+def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
+    """In a week, the distance and the trips are those of all its days."""
+    days: dict[tuple[str, int], float] = defaultdict(float)
+    for truck, seconds in zip(fleet.trucks, fleet.days_s(solution), strict=True):
+        days[truck.id, fleet.week.day[truck.slot] if fleet.week else 0] += seconds
+    trips = (
+        fleet.days_of(truck) * len(day) for truck, day in zip(fleet.trucks, solution, strict=True)
+    )
+    return {
+        "trucks": fleet.crews,
+        "longest_day_s": max(days.values()),
+        "distance_m": float(distance_and_time(fleet, solution)[0]),
+        "trips": sum(trips),
+        "fits_shift": not (unserved_m or fleet.overtime_s(solution)) if fleet.has_shift else None,
+        "unserved_m": unserved_m,
+    }
+
+
+def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solution:
+    """Forcing the days to be even finds how short the longest can be, but pays for that with
+    detours. So the routes are those that a shift of about that length gives."""
+
+    def search(problem: Problem, most: float) -> Solution:
+        with budget.part(1, most=most) as part:
+            return run_search(problem, settings, part).solution
+
+    if fleet.week:
+        return search(fleet, 1)
+    solution = search(evened(fleet), 0.45)
+    longest = SLACK * max(fleet.days_s(solution))
+    if fleet.overtime_s(solution):
+        within = search(fleet, 0.5)
+        if not fleet.overtime_s(within):
+            return within
+        limits = [longest] * len(fleet.trucks)
+    else:
+        limits = [min(longest, truck.shift_s or math.inf) for truck in fleet.trucks]
+    trucks = (replace(t, shift_s=s) for t, s in zip(fleet.trucks, limits, strict=True))
+    limited = replace(fleet, trucks=tuple(trucks))
+    if budget.interrupted or len(fleet.trucks) == 1:
+        return solution
+    shorter = search(limited, 1)
+
+    def drawbacks(plan: Solution) -> tuple[bool, float]:
+        """A longer day must save three times as large a share of the distance."""
+        return limited.overtime_s(plan) > 0, limited.cost(plan) * max(limited.days_s(plan)) ** 3
+
+    return min(solution, shorter, key=drawbacks)
+
+
+def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -> list[FleetRow]:
+    least, given = len({truck.depot for truck in problem.trucks}), problem.crews
+    if not all(least <= size <= MOST_TRUCKS for size in sizes):
+        raise InputError(
+            f"--sizes: a fleet has {least} (one for each depot) to {MOST_TRUCKS} trucks."
+        )
+    budget = budget_for(problem, settings)
+    if budget.seconds and not settings.time_limit:
+        budget.seconds = min(budget.seconds, LONGEST_DEFAULT_S)
+    rows: dict[int, FleetRow] = {}
+
+    def add(size: int) -> None:
+        if size in rows or budget.interrupted:
+            return
+        say(f"Planning for {size} truck{'s' * (size > 1)}")
+        fleet, unserved_m = _what_it_may_spray(_fleet_of(problem, size))
+        own = replace(budget)  # each row is a plan, with the whole time limit
+        days = _shortest_day(fleet, settings, own) if fleet.tasks else [[] for _ in fleet.trucks]
+        rows[size], budget.interrupted = _row(fleet, days, unserved_m), own.interrupted
+
+    for size in sizes or [given]:
+        add(size)
+    if not sizes:
+        shifts = [truck.shift_s for truck in problem.trucks if truck.shift_s]
+        day_s = sum(shifts) / given / (len(set(problem.week.day)) if problem.week else 1)
+        needed = given * rows[given]["longest_day_s"] / day_s if shifts else given
+        top = min(MOST_TRUCKS, max(given, round(needed)) + 2)
+        near = (
+            range(max(least, round(needed) - 2), min(top, round(needed) + 2) + 1) if shifts else ()
+        )
+        spread = np.linspace(least, top, MOST_ROWS - len(near)).round().astype(int).tolist()
+        for size in sorted({*near, *spread}):
+            add(size)
+    return [rows[size] for size in sorted(rows)]

@@ -1,0 +1,250 @@
+"""Planning again with as little change as is sensible.
+
+Trips that a change has touched are searched again, with a few of their neighbours, and the rest
+stand still. Only a change of fleet, one that this cannot absorb, or a large saving frees them all.
+Either way the search pays for each new link and for each metre that goes to another truck, and
+afterwards every group of changed trips must pay for itself or is put back.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from carp_gis._model.parts import Part, favouring, loops_of, tasks_of
+from carp_gis._model.paths.graph import TICK
+from carp_gis._model.problem import Problem, Solution, Trip
+from carp_gis._progress import say
+from carp_gis._settings import Settings
+from carp_gis._solver.budget import Budget, Result, Start
+from carp_gis._solver.check import check
+from carp_gis._solver.run import run_search
+from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
+from carp_gis._solver.tuned.guide.territories import Field, marks_of
+
+NEW_LINK_M = 20  # what must be saved for one street to follow another than before
+NEW_TRIP_M = 250  # for a trip to change
+OTHER_TRUCK = 1.0  # and for each metre that goes to another truck
+# Another fleet sets every border moving, so they are held harder. At this price on other days,
+# closures would add up to long routes.
+OTHER_TRUCK_IN_NEW_FLEET = 2.0
+COMPANIONS = (1, 3, 6)  # of each touched trip, in the searches that are tried
+MOST_FREED = 0.25  # of the trips, by companions
+MOST_NEW = 0.15  # of the work, that those searches can take in
+REVIEW_SHARE = 0.6  # of the time, for a search of all trips when there is new work
+REVIEW_SAVES = 0.01  # of the whole price, beyond what each of its changes must save
+LENIENCE = 0.03  # of the mean day: the balance missed by less is no reason to change all trips
+MENDING = 0.6  # of a time limit, so that some is left if all trips must be searched after all
+SMALL_PHASE, WHOLE_PHASE = 0.4, 0.3
+
+
+@dataclass(frozen=True)
+class Kept:
+    """An earlier plan in the terms of today's problem."""
+
+    trips: Solution  # as much of them as can still be driven; they need not serve every task
+    intact: frozenset[Trip]  # those that spray what they did
+    touched: frozenset[Trip]  # the others, and those that now have a long way round
+    usual: np.ndarray  # by task: the crew that sprayed it, or -1
+    left_out: np.ndarray  # by task: whether there was no time for it
+    same_fleet: bool  # the same trucks, with the same hours
+    unevenness: float  # its longest day over the mean, if it was planned for the same balance
+    slots: np.ndarray | None = None  # in a week, [task, slot]: where each pass must stay
+    # For --partial: the same shifts, speeds and priorities, so that what was left out still is.
+    has_same_limits: bool = False
+
+    def tied(self, problem: Problem) -> Problem:
+        """The problem in which each side has the days that it had."""
+        if self.slots is None or problem.claims is None:
+            return problem
+        return replace(problem, claims=replace(problem.claims, slots=self.slots))
+
+
+class _Loop(NamedTuple):
+    truck: int
+    trips: tuple[Trip, ...]
+
+
+class _Score(NamedTuple):
+    overtime_s: float
+    imbalance: float
+    price: float
+
+
+def keep(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Result:
+    keeper = _Keeper(problem, kept, settings)
+    with budget.part(1, most=MENDING) as part:
+        solution = keeper.mended(part)
+    score = keeper.score(solution) if solution else None
+    if not (solution and score) or score.overtime_s or score.imbalance > LENIENCE:
+        whole = keeper.searched_whole(budget)
+        solution = min([solution, whole], key=keeper.score) if solution else whole
+    check(problem, solution, problem.cost(solution))
+    return Result(solution, problem.cost(solution))
+
+
+class _Keeper:
+    def __init__(self, problem: Problem, kept: Kept, settings: Settings) -> None:
+        self.kept, self.settings = kept, settings
+        self.ticks_per_m = TICK / problem.unit_m
+        marks = marks_of(kept.usual, problem.crews)
+        handing_over = OTHER_TRUCK if kept.same_fleet else OTHER_TRUCK_IN_NEW_FLEET
+        stay = handing_over * TICK * problem.service[:, None] * (1 - marks)
+        self.problem = replace(problem, fees=stay * (kept.usual >= 0)[:, None])
+        self.fees = self.problem.fees
+        if problem.territorial:
+            field = Field(problem, Neighbourhood(problem), marks)
+            self.fees = self.fees + field.fees(field.shares(1.0))
+        self.loops = [_Loop(k, tuple(x)) for k, day in enumerate(kept.trips) for x in loops_of(day)]
+        served = [task for day in kept.trips for task in tasks_of(day)]
+        self.new = np.setdiff1d(np.arange(problem.tasks), served)
+        self._figures = cache(self._time_and_price)
+
+    def _time_and_price(self, truck: int, trip: Trip) -> tuple[float, float]:
+        problem = self.problem
+        price = problem.price(trip) + self.fees[tasks_of([trip]), problem.crew[truck]].sum()
+        change = 0 if trip in self.kept.intact else NEW_TRIP_M * self.ticks_per_m
+        return problem.figures(trip).seconds, price + change
+
+    def _days_s(self, solution: Solution) -> np.ndarray:
+        days = enumerate(solution)
+        return np.array([sum(self._figures(k, trip)[0] for trip in day) for k, day in days], float)
+
+    def _limits_s(self, days_s: np.ndarray) -> np.ndarray:
+        problem = self.problem
+        if problem.shares_work:
+            ratio = max(1 + (problem.balance or 0), self.kept.unevenness + 1e-6)
+            return np.full(len(days_s), ratio * days_s.mean())
+        return np.array([truck.shift_s or np.inf for truck in problem.trucks])
+
+    def score(self, solution: Solution) -> _Score:
+        days = self._days_s(solution)
+        over = max(0.0, (days - self._limits_s(days)).max() - 1e-6)
+        price = sum(self._figures(k, trip)[1] for k, day in enumerate(solution) for trip in day)
+        if self.problem.shares_work:
+            return _Score(0.0, over / days.mean(), price)
+        return _Score(over, 0.0, price)
+
+    def mended(self, budget: Budget) -> Solution | None:
+        """None if too much has changed."""
+        problem, kept = self.problem, self.kept
+        if (
+            not kept.same_fleet
+            or problem.service[self.new].sum() > MOST_NEW * problem.service.sum()
+        ):
+            return None
+        days = self._days_s(kept.trips)
+        seeds = [loop for loop in self.loops if not kept.touched.isdisjoint(loop.trips)]
+        for late in np.flatnonzero(days > self._limits_s(days) + 1e-6):
+            own = [loop for loop in self.loops if loop.truck == late]
+            seeds += own[-1:] if set(own).isdisjoint(seeds) else []
+        if not (seeds or len(self.new)):
+            return kept.trips
+        options = [] if len(self.new) else [kept.trips]
+        review = REVIEW_SHARE if len(self.new) else 0
+        for freed in dict.fromkeys(self._with_companions(seeds)):
+            options.append(self._searched(freed, budget, (1 - review) / len(COMPANIONS)))
+        best = min(options, key=self.score)
+        return self._reviewed(best, budget, review) if review else best
+
+    def _reviewed(self, mended: Solution, budget: Budget, share: float) -> Solution:
+        """Day after day, work that is fitted in adds trips. Only a search of all can save one."""
+        whole, bar = self._searched(tuple(self.loops), budget, share), self.score(mended)
+        if self.score(whole) >= bar._replace(price=(1 - REVIEW_SAVES) * bar.price):
+            return mended
+        say("More trips than the change touches are planned anew, as that clearly pays.")
+        return whole
+
+    def _with_companions(self, seeds: list[_Loop]) -> Iterator[tuple[_Loop, ...]]:
+        """Ever more of the loops that pass nearest to the seeds and to the new tasks."""
+        spots, others = self.problem.spots.mean(axis=1), [x for x in self.loops if x not in seeds]
+        groups = [tasks_of(seed.trips) for seed in seeds] + [self.new] * bool(len(self.new))
+        tree = cKDTree(spots[np.concatenate(groups)])
+
+        def away(loop: _Loop) -> float:
+            return float(np.sort(tree.query(spots[tasks_of(loop.trips)])[0])[:3].mean())
+
+        others.sort(key=away)
+        tank = min(truck.tank_ml for truck in self.problem.trucks)
+        need = len(seeds) + math.ceil(self.problem.demand_ml[self.new].sum() / tank)
+        for count in COMPANIONS:
+            yield (*seeds, *others[: min(count * need, max(2, int(MOST_FREED * len(self.loops))))])
+
+    def _searched(self, freed: tuple[_Loop, ...], budget: Budget, share: float) -> Solution:
+        """The other loops stand still: to this search they only shorten the shifts."""
+        problem, trips = self.problem, self._as_days(freed)
+        tasks = np.union1d([task for day in trips for task in tasks_of(day)], self.new).astype(int)
+        part = Part(replace(problem, fees=self.fees), tasks, whole_sides=False)
+        days = self._days_s(self.kept.trips)
+        new_s = problem.service[self.new].sum() * problem.unit_m / problem.pace.spray_m_s
+        limits = self._limits_s(days + new_s / len(days)) * (0.995 if problem.shares_work else 1)
+        left = np.maximum(1, limits - days + self._days_s(trips))
+        trucks = [
+            replace(truck, shift_s=seconds if seconds < np.inf else None)
+            for truck, seconds in zip(problem.trucks, left.tolist(), strict=True)
+        ]
+        small = replace(part.problem, trucks=tuple(trucks), balance=None, territorial=False)
+        found = self._search(small, Start(part.inward(trips), SMALL_PHASE), budget, share)
+        return self._put_back(self._with(freed, part.outward(found)), freed)
+
+    def searched_whole(self, budget: Budget) -> Solution:
+        start = Start(self.kept.trips, WHOLE_PHASE, divide_anew=True)
+        found = self._search(self.problem, start, budget, 1.0)
+        return self._put_back(self._with(tuple(self.loops), found), tuple(self.loops))
+
+    def _search(self, problem: Problem, start: Start, budget: Budget, share: float) -> Solution:
+        sticky = favouring(problem, start.trips, round(NEW_LINK_M * self.ticks_per_m))
+        with budget.part(share) as part:
+            return run_search(sticky, self.settings, part, start).solution
+
+    def _as_days(self, loops: list[_Loop] | tuple[_Loop, ...]) -> Solution:
+        days: Solution = [[] for _ in self.problem.trucks]
+        for loop in loops:
+            days[loop.truck] += loop.trips
+        return days
+
+    def _with(self, freed: tuple[_Loop, ...], found: Solution) -> Solution:
+        standing = [loop for loop in self.loops if loop not in freed]
+        new = [_Loop(k, tuple(loop)) for k, day in enumerate(found) for loop in loops_of(day)]
+        return self._in_order(standing + new)
+
+    def _in_order(self, loops: list[_Loop]) -> Solution:
+        """Each loop takes the place in the day of the old one that it has most of."""
+        place, truck = np.full((2, self.problem.tasks), len(self.loops))
+        for index, loop in enumerate(self.loops):
+            place[tasks_of(loop.trips)], truck[tasks_of(loop.trips)] = index, loop.truck
+
+        def rank(loop: _Loop) -> int:
+            tasks = tasks_of(loop.trips)
+            places = np.where(truck[tasks] == loop.truck, place[tasks], len(self.loops))
+            return int(np.bincount(places, self.problem.service[tasks]).argmax())
+
+        return self._as_days(sorted(loops, key=rank))
+
+    def _put_back(self, solution: Solution, freed: tuple[_Loop, ...]) -> Solution:
+        """Undo each group of loops that traded tasks only among themselves, unless it pays."""
+        loops = [_Loop(k, tuple(x)) for k, day in enumerate(solution) for x in loops_of(day)]
+        old, best = [loop for loop in freed if loop not in loops], self.score(solution)
+        for before, after in _trades(old, [loop for loop in loops if loop not in self.loops]):
+            undone = [loop for loop in loops if loop not in after] + before
+            if (score := self.score(self._as_days(undone))) <= best:
+                loops, best = undone, score
+        return self._in_order(loops)
+
+
+def _trades(old: list[_Loop], new: list[_Loop]) -> Iterator[tuple[list[_Loop], list[_Loop]]]:
+    """The smallest groups of old and new loops that serve the very same tasks."""
+    tasks = {loop: set(tasks_of(loop.trips)) for loop in (*old, *new)}
+    while old:
+        before, after, size = old[:1], list[_Loop](), 0
+        while size < len(before) + len(after):
+            size = len(before) + len(after)
+            served = set().union(*(tasks[loop] for loop in (*before, *after)))
+            before, after = ([x for x in loops if tasks[x] & served] for loops in (old, new))
+        old = [loop for loop in old if loop not in before]
+        if sum(len(tasks[x]) for x in before) == sum(len(tasks[x]) for x in after):
+            yield before, after

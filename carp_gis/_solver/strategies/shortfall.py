@@ -1,0 +1,119 @@
+"""Work that cannot be done as asked: which it is, and why."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._model.parts import tasks_of
+from carp_gis._model.paths.graph import NO_WAY, TICK
+from carp_gis._model.problem import Problem, Solution
+from carp_gis._values import hours_text
+
+EVEN = 0.01  # the balance that stands for "the shortest longest day"
+Namer = Callable[[int], str]  # the street of a task
+
+
+def evened(problem: Problem) -> Problem:
+    trucks = tuple(replace(truck, shift_s=None) for truck in problem.trucks)
+    return replace(problem, trucks=trucks, balance=EVEN)
+
+
+def _alone_s(problem: Problem) -> np.ndarray:
+    """[task, depot]: the time of a trip for that task alone; infinite with no way."""
+    homes = 2 * problem.tasks + np.arange(problem.depots)
+    times = []
+    for arcs in (np.arange(turned, 2 * problem.tasks, 2)[:, None] for turned in (0, 1)):
+        arcs = np.where(problem.enter[arcs] >= 0, arcs, arcs - 1)
+        drives = np.stack([problem.weights(homes, arcs), problem.weights(arcs, homes)])
+        dry_m = (drives // TICK - drives % TICK * problem.u_turn).sum(axis=0) * problem.unit_m
+        seconds = problem.pace.seconds(problem.service[:, None] * problem.unit_m, dry_m, fills=1)
+        times.append(np.where((drives < NO_WAY).all(axis=0), seconds, np.inf))
+    return np.asarray(np.minimum(*times))
+
+
+def _servable(problem: Problem, in_time: bool) -> np.ndarray:
+    """By task: whether it has a truck that may spray it and can reach it, and if asked, `in_time`.
+
+    A large fleet has many entries that are alike, and one of each is enough to look at.
+    """
+    alone_s, servable = _alone_s(problem), np.zeros(problem.tasks, bool)
+    _, permits = np.unique(problem.allowed, axis=1, return_inverse=True)
+    kinds = {
+        (permits.flat[crew], t.slot, t.depot, t.tank_ml, t.shift_s): (crew, t)
+        for crew, t in zip(problem.crew.tolist(), problem.trucks, strict=True)
+    }
+    for crew, truck in kinds.values():
+        able = problem.allowed[:, crew] & (problem.demand_ml <= truck.tank_ml)
+        able &= problem.claims.slots[:, truck.slot] if problem.claims else True
+        limit_s = truck.shift_s if in_time and truck.shift_s else np.finfo(float).max
+        servable |= able & (alone_s[:, truck.depot] <= limit_s)
+    return servable
+
+
+def unservable(problem: Problem) -> np.ndarray:
+    """The tasks that no truck may spray, or can reach."""
+    return np.flatnonzero(~_servable(problem, in_time=False))
+
+
+def check_claims(problem: Problem, street: Namer) -> None:
+    """Each task needs a truck that may spray it and can reach it."""
+    if not (claims := problem.claims):
+        return
+    for task in unservable(problem)[:1].tolist():
+        team = sorted(claims.teams[claims.team[task]]) if claims.team[task] >= 0 else []
+        subject = (
+            f"{street(task)} is assigned to {', '.join(team)}, but"
+            if team
+            else f"For {street(task)},"
+        )
+        if not problem.allowed[task].any():
+            raise InputError(
+                f"{subject} no such truck has a tank of at most {claims.max_tank_l[task]:,.0f} L, "
+                "its max_tank. Raise that, or give it a smaller truck."
+            )
+        if not problem.may_serve[task].any():
+            raise InputError(
+                f"{subject} no truck that may spray it works at its hours. Change those or the shifts."
+            )
+        raise InputError(
+            f"{subject} no truck that may spray it can get there from its depot and back. "
+            "Give it to a truck of another depot."
+        )
+
+
+def too_far(problem: Problem) -> set[int]:
+    """The tasks for which no shift is long enough even to get there and back."""
+    return set(np.flatnonzero(~_servable(problem, in_time=True)).tolist())
+
+
+def farthest_street(problem: Problem, street: Namer) -> str:
+    """A sentence about the street that is most beyond any shift; nothing if there is none."""
+    if not (tasks := sorted(too_far(problem))):
+        return ""
+    alone_s = _alone_s(problem)[tasks][:, [truck.depot for truck in problem.trucks]]
+    needed = np.where(problem.may_serve[tasks], alone_s, np.inf).min(axis=1)
+    return (
+        f"No {'period' if problem.week else 'shift'} is long enough to fill the tank, spray "
+        f"{street(tasks[needed.argmax()])} and return: that takes {hours_text(needed.max() + 2)}."
+    )
+
+
+def cause_of(problem: Problem, late: Solution, street: Namer) -> str:
+    """A sentence, if the lateness has a cause for which more trucks are no help."""
+    if problem.week and (sentence := farthest_street(problem, street)):
+        return sentence
+    for truck, day, late_s in zip(problem.trucks, late, problem.lateness_s(late), strict=True):
+        tasks = np.array(tasks_of(day), int)
+        if not (late_s and problem.claims):
+            continue
+        own = tasks[(problem.claims.team[tasks] >= 0) & (problem.allowed[tasks].sum(axis=1) == 1)]
+        if problem.service[own].sum() > 0.9 * problem.service[tasks].sum():
+            longest_first = own[np.argsort(-problem.service[own])].tolist()
+            streets = list(dict.fromkeys(map(street, longest_first)))
+            return (
+                f"{truck.id} cannot finish what is assigned to it ({', '.join(streets[:3])}"
+                f"{', …' * (len(streets) > 3)}) within its shift, so assign it less."
+            )
+    return ""

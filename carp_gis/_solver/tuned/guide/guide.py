@@ -1,0 +1,93 @@
+"""What the search wants of each truck, set anew between rounds: its territory, its share of the
+work and, in a week, which sides it should take on which day."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.parts import without_tasks
+from carp_gis._model.problem import Problem
+from carp_gis._solver.budget import Start
+from carp_gis._solver.data import BARRED, Data
+from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
+from carp_gis._solver.tuned.guide.territories import Field, first_owners, marks_of
+from carp_gis._solver.tuned.guide.timetabler import Timetabler
+from carp_gis._solver.tuned.guide.working_trucks import TRIPS_A_DAY, working_crews
+from carp_gis._solver.tuned.start import first_layout
+from carp_gis._solver.tuned.state import Layout, State, owners
+from carp_gis._solver.tuned.terms import shares
+from carp_gis._solver.tuned.terms.fees import set_truck_fees
+
+UPDATES = 50  # in a cooling
+FROZEN = 0.85  # the phase from which nothing changes, so that solutions can be compared
+
+
+class Advice(NamedTuple):
+    layout: Layout  # to go on with
+    fallback: Layout | None = None  # if given, no solution that was recorded before still holds
+
+
+class Guide:
+    def __init__(self, problem: Problem, data: Data, seed: int, start: Start | None) -> None:
+        self.problem, self.data, self.frozen, self._due = problem, data, False, 0.0
+        self.balance = problem.week.balance if problem.week else problem.balance
+        self.slot = np.array([truck.slot for truck in problem.trucks])
+        around, rng = Neighbourhood(problem), np.random.default_rng(seed)
+        self.timetabler = Timetabler(problem, data, around) if problem.week else None
+        self.first = self._first_layout(start, rng)
+        self.field = Field(problem, around, self._marks(self.first))
+        self._set_territories(0.0)
+        if self.timetabler:
+            self.timetabler.begin(self.slot[owners(self.first)])
+
+    def _first_layout(self, start: Start | None, rng: np.random.Generator) -> Layout:
+        problem, data, kept = self.problem, self.data, start.trips if start else None
+        if self.timetabler and not start:
+            self.timetabler.deal(np.zeros(problem.tasks), rng)
+        rough = first_layout(problem, data, kept)
+        working = working_crews(problem, rough.solution(problem))
+        self.has_enough_work = len(rough.trips) >= TRIPS_A_DAY * len(working)
+        if (start and not start.divide_anew) or not (self.has_enough_work or problem.week):
+            return rough
+        if start and problem.has_shift:
+            working = np.union1d(working, problem.crew[[bool(day) for day in start.trips]])
+        slack = (self.balance or 0.0) * (1.25 if start else 1.0)
+        owner = first_owners(problem, data, working, (1 - 0.8 * slack, 1 + 0.6 * slack), rng)
+        if kept:
+            moving = np.flatnonzero(owner != problem.crew[owners(rough)])
+            kept = without_tasks(problem, kept, set(moving.tolist()))
+        elif self.timetabler:
+            self.timetabler.deal(owner, rng)
+        return first_layout(problem, data, kept, owner)
+
+    def _marks(self, layout: Layout) -> np.ndarray:
+        return marks_of(self.problem.crew[owners(layout)], self.problem.crews)
+
+    def _set_territories(self, phase: float) -> None:
+        if self.problem.territorial:
+            set_truck_fees(self.problem, self.data, self.field.fees(self.field.shares(phase)))
+
+    def is_due(self, phase: float) -> bool:
+        return not self.frozen and phase >= min(self._due, FROZEN)
+
+    def update(self, phase: float, present: Layout, states: list[State]) -> Advice:
+        """The first state holds `present`."""
+        self.frozen, self._due = phase >= FROZEN, phase + 1 / UPDATES
+        if self.problem.territorial:
+            self.field.follow(self._marks(present), phase)
+            self._set_territories(phase)
+        if self.balance is not None and (self.has_enough_work or self.problem.week):
+            shares.set_bands(self.problem, states, self.balance)
+        if self.timetabler and self.timetabler.update(phase, self.slot[owners(present)]):
+            return self._within_timetables(present)
+        return Advice(present)
+
+    def _within_timetables(self, present: Layout) -> Advice:
+        """Passes that are not where their side's timetable has them get new trips."""
+        problem, truck = self.problem, owners(present)
+        astray = self.data.by_slot[np.arange(problem.tasks), self.slot[truck]] >= BARRED
+        rest = without_tasks(
+            problem, present.solution(problem), set(np.flatnonzero(astray).tolist())
+        )
+        owner = problem.crew[truck]
+        return Advice(*(first_layout(problem, self.data, kept, owner) for kept in (rest, None)))

@@ -1,0 +1,51 @@
+"""Which trucks are to work, judged from a rough first solution."""
+
+import numpy as np
+
+from carp_gis._model.problem import Problem, Solution
+
+PACKED = 0.9  # the part of a week's periods that whole trips can fill
+TRIPS_A_DAY = 2  # with fewer for each truck, work cannot be shared evenly
+
+
+def working_crews(problem: Problem, rough: Solution) -> np.ndarray:
+    """All, if the work is to be shared. Else the largest tanks, as many as the shifts need; in a
+    week, more if there is enough work for them."""
+    firsts = [entries[0] for entries in problem.fleet]
+    if problem.shares_work:
+        return np.arange(len(firsts))
+    used = {int(crew) for crew, day in zip(problem.crew, rough, strict=True) if day}
+    if not (problem.has_shift or problem.week):
+        return np.array(sorted(used))
+    order = sorted(range(len(firsts)), key=lambda crew: -firsts[crew].tank_l)
+    needed = set({firsts[crew].depot: crew for crew in reversed(order) if crew in used}.values())
+    for allowed in np.unique(problem.allowed, axis=0):
+        if not allowed[list(needed)].any():
+            needed.add(next(crew for crew in order if allowed[crew]))
+    wanted = 0
+    if problem.week and problem.week.balance is not None:
+        wanted = sum(map(len, rough)) // (TRIPS_A_DAY * len(set(problem.week.day)))
+    work = _work_by_window(problem, sum(problem.days_s(rough)))
+    shifts_s = np.array([truck.shift_s or np.inf for truck in problem.trucks])
+    slots = np.array([truck.slot for truck in problem.trucks])
+    for crew in order:
+        is_working = np.isin(problem.crew, list(needed))
+        suffices = all(
+            shifts_s[is_working & window[slots]].sum() >= seconds for window, seconds in work
+        )
+        if suffices and len(needed) >= wanted:
+            break
+        needed.add(crew)
+    return np.array(sorted(needed))
+
+
+def _work_by_window(problem: Problem, work_s: float) -> list[tuple[np.ndarray, float]]:
+    """Sets of slots, each with the time of the work that must be done within it."""
+    if not (problem.week and problem.claims):
+        return [(np.ones(1, bool), work_s)]
+    slots, seconds = (
+        problem.claims.slots,
+        problem.service * (work_s / PACKED / problem.service.sum()),
+    )
+    windows = [*np.unique(slots, axis=0), np.asarray(slots.any(axis=0))]
+    return [(window, seconds[~(slots & ~window).any(axis=1)].sum()) for window in windows]

@@ -1,0 +1,93 @@
+"""Choosing moves that have a chance: each makes an arc follow one of its nearest neighbours."""
+
+from carp_gis._model.compiled.chance import below, bits
+from carp_gis._model.compiled.jit import inline, inner, wide
+from carp_gis._solver.data import Data
+from carp_gis._solver.tuned.kernel import draws
+from carp_gis._solver.tuned.kernel.exchange import try_exchange, try_reverse
+from carp_gis._solver.tuned.kernel.moves import far_move, near_move
+from carp_gis._solver.tuned.state import Run, State, hand_over
+from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
+from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
+from carp_gis._solver.tuned.terms.shares import share_change
+from carp_gis._solver.tuned.terms.tanks import present_overfill, tank_change
+
+FAR = 48  # out of 256 turns of an arc, those that begin with a move to the end of a trip
+
+
+@inline
+def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> tuple[bool, int]:
+    """Try to give an arc another neighbour on one side. Return whether a move was made, and how
+    many were tried.
+
+    A move that gains anything has some new link that is shorter than the one it replaces, and
+    every link gets its turn. So only such neighbours are tried; most arcs have one or two.
+    """
+    place = state.place[task]
+    index, position = wide(place.trip), wide(place.position)
+    trip, cells = state.trip[index], state.cell[index]
+    worth = cells[position - side].gap + limit
+    worth += 0.8 * present_overfill(state, trip)
+    if data.rules[0].timed:
+        worth += min(data.rules[0].scale, present_lateness(state, trip.truck))
+    if data.rules[0].fees:
+        worth += present_fee(state, Run(index, position - 1, position))
+    arc, present, tried = cells[position].stop, cells[position + 1 - 2 * side].stop, 0
+    for rank in range(-1 if draws.kind(bits(state.rng)) < FAR else 0, data.near.shape[2]):
+        if rank < 0:
+            one, two = far_move(data, state, index, position, 1 - 2 * side)
+        else:
+            near = data.near[side, arc, rank]
+            if near.gap > worth:
+                break
+            if near.arc == present or state.place[near.arc >> 1].trip < 0:
+                continue
+            one, two = near_move(data, state, index, position, side, near.arc)
+        tried += 1
+        if one.trip < 0:
+            continue
+        if (
+            try_exchange(data, state, one, two, limit)
+            if two.trip >= 0
+            else try_reverse(data, state, one, limit)
+        ):
+            return True, tried
+    if data.rules[0].reversible and not side:
+        return try_reverse(data, state, Run(index, position - 1, position), limit), tried
+    return False, tried
+
+
+@inline
+def _whole(state: State, trip: int) -> Run:
+    return Run(trip, wide(0), wide(state.trip[trip].size))
+
+
+@inner
+def try_other_truck(data: Data, state: State, limit: float) -> bool:
+    """With one station: a trip goes to another truck, alone or in exchange for one of its own."""
+    a = wide(state.place[state.active[below(state.rng, state.total[0].active)]].trip)
+    mine, theirs = wide(state.trip[a].truck), below(state.rng, len(state.truck))
+    if mine == theirs:
+        return False
+    trip, truck = state.trip[a], state.truck[theirs]
+    price = tank_change(state, trip, truck.tank)
+    water, time, rank, b = trip.load, trip.time, below(state.rng, truck.trips + 1), -1
+    if rank < truck.trips:
+        b = wide(state.day[theirs, rank])
+        back = state.trip[b]
+        price += tank_change(state, back, trip.tank)
+        water, time = water - back.load, time - back.time
+    price += late_change(state, mine, -time, theirs, time)
+    if data.rules[0].fees:
+        price += share_change(state, theirs, mine, water) - trip.fee
+        if b >= 0:
+            price -= state.trip[b].fee
+            price += fee_on(data, state, _whole(state, b), mine, limit - price)
+        price += fee_on(data, state, _whole(state, a), theirs, limit - price)
+    if price >= limit:
+        return False
+    state.total[0].price = price
+    hand_over(data, state, a, theirs)
+    if b >= 0:
+        hand_over(data, state, b, mine)
+    return True

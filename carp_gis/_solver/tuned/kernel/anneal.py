@@ -1,0 +1,85 @@
+"""The compiled loop: try moves at one temperature, steer the penalties, keep the best."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from carp_gis._model.compiled.chance import bits
+from carp_gis._model.compiled.jit import Array, kernel, records
+from carp_gis._solver.data import ENDLESS, Data
+from carp_gis._solver.tuned.kernel import draws
+from carp_gis._solver.tuned.kernel.aim import try_moves, try_other_truck
+from carp_gis._solver.tuned.state import Layout, State, blank_layout, pack
+from carp_gis._solver.tuned.terms.hours import FIXED_WEIGHT, breach_of_hours, steer_hours
+from carp_gis._solver.tuned.terms.shares import all_off_share
+from carp_gis._solver.tuned.terms.tanks import steer_tanks
+
+_LUCK = -np.log((np.arange(4096) + 0.5) / 4096)  # exponential draws, ready made
+
+
+class Control(NamedTuple):
+    steering: Array  # one record: set from Python, read and adjusted here
+    best: Layout  # the best whole solution that fits the tanks
+
+
+def new_control(state: State) -> Control:
+    steering = records(
+        1, temperature="f8", overfull_share="f8", late_share="f8", tank_pace="f8", time_pace="f8",
+        least_weight="f8", most_weight="f8", balance="f8", fixed_price="?", whole="?", cursor="i8",
+        countdown="i8", best_trips="i8", best_cost="i8", best_breach="i8", best_score="f8",
+    )  # fmt: skip
+    steering["best_breach"], steering["best_score"], steering["whole"] = ENDLESS, np.inf, True
+    return Control(steering, blank_layout(len(state.trip), len(state.place)))
+
+
+@kernel
+def remember(data: Data, state: State, control: Control) -> bool:
+    """Keep the present solution if it is the best so far."""
+    steering, total = control.steering[0], state.total[0]
+    if total.overfull or not steering.whole:
+        return False
+    breach, late, longest = breach_of_hours(data, state, steering.balance)
+    score = float(total.cost + total.fee) + all_off_share(state)
+    if steering.fixed_price:
+        breach, score = 0, score + total.time_weight * late
+    elif steering.balance and breach:
+        # Among uneven plans, the least uneven would be one whose short days are padded.
+        breach, score = 1, score + FIXED_WEIGHT * longest
+    if breach > steering.best_breach or (
+        breach == steering.best_breach and score >= steering.best_score
+    ):
+        return False
+    steering.best_breach, steering.best_score = breach, score
+    steering.best_cost, steering.best_trips = total.cost, total.trips
+    pack(state, control.best)
+    return True
+
+
+@kernel
+def anneal(data: Data, state: State, control: Control, moves: int) -> None:
+    steering, total = control.steering[0], state.total[0]
+    trade = data.rules[0].stations == 1 and len(state.truck) > 1
+    pause = max(0, total.active - 300)  # copying a large solution at every gain would be too slow
+    done = due = 0
+    while done < moves and total.active:
+        draw = bits(state.rng)
+        limit = steering.temperature * _LUCK[draws.luck(draw)]
+        if trade and draws.trades_a_trip(draw):
+            made, tried = try_other_truck(data, state, limit), 1
+        else:
+            steering.cursor = steering.cursor + 1 if steering.cursor + 1 < 2 * total.active else 0
+            task, side = state.active[steering.cursor >> 1], steering.cursor & 1
+            made, tried = try_moves(data, state, task, side, limit)
+        done += 1 + tried
+        steering.countdown -= 1 + tried
+        hopeful = not total.overfull and (
+            total.cost + total.fee < steering.best_score or steering.best_breach > 0
+        )
+        if made and hopeful and done >= due:
+            remember(data, state, control)
+            due = done + pause
+        if steering.countdown < 0:
+            steering.countdown = 256 + total.active
+            steer_tanks(state, steering, steering.countdown)
+            steer_hours(data, state, steering, steering.countdown)
+    remember(data, state, control)

@@ -1,0 +1,200 @@
+"""HEGA's three operators as one move: two runs of arcs change places.
+
+With two runs it is a swap; with one run empty, a shift; with both runs reaching the ends of their
+trips, a crossover. A move is priced in constant time, and made only if the price is below `limit`.
+"""
+
+from typing import NamedTuple
+
+from carp_gis._model.compiled.chance import below
+from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._model.paths.distances import drive
+from carp_gis._solver.data import Data, drive_time
+from carp_gis._solver.tuned.state import Run, State, close_trip, open_trip, refresh
+from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
+from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
+from carp_gis._solver.tuned.terms.shares import share_change
+from carp_gis._solver.tuned.terms.tanks import water_change
+
+EVEN_MOVES = 64  # a move of no cost is made with this chance, over the arcs of its two trips
+
+
+class Fit(NamedTuple):
+    """How a run goes into the hole that another leaves."""
+
+    backwards: bool
+    cost: int
+
+
+@inline
+def _fit(data: Data, state: State, run: Run, hole: Run) -> Fit:
+    d, rules = data.distances, data.rules[0]
+    row, column = state.cell[hole.trip, hole.start].row, state.cell[hole.trip, hole.end + 1].column
+    if run.start == run.end:
+        across = drive(d, row, column)
+        return Fit(False, across)
+    first, last = state.cell[run.trip, run.start + 1], state.cell[run.trip, run.end]
+    into, out = drive(d, row, first.column), drive(d, last.row, column)
+    if rules.reversible and last.fixed == state.cell[run.trip, run.start].fixed:
+        back_into = drive(d, row, data.stop[last.stop ^ 1].column)
+        back_out = drive(d, data.stop[first.stop ^ 1].row, column)
+        cost = back_into + back_out + last.back - first.back
+        if cost < into + out:
+            return Fit(True, cost)
+    return Fit(False, into + out)
+
+
+@inline
+def _links(state: State, run: Run) -> int:
+    """The weight of the links that hold a run in its trip."""
+    cells = state.cell[run.trip]
+    return cells[run.start].gap + (cells[run.end].gap if run.end > run.start else 0)
+
+
+@inline
+def _time_change(data: Data, state: State, run: Run, hole: Run, fit: Fit) -> int:
+    """How much longer the hole's trip takes with the run in it."""
+    cells, target = state.cell[run.trip], state.cell[hole.trip]
+    row, column = target[hole.start].row, target[hole.end + 1].column
+    old = target[hole.end].time - target[hole.start].time + target[hole.end].dry
+    if run.start == run.end:
+        return drive_time(data, row, column) - old
+    first, last = cells[run.start + 1], cells[run.end]
+    time = last.time - cells[run.start].time - cells[run.start].dry
+    if fit.backwards:
+        time += last.back_time - first.back_time
+        time += drive_time(data, row, data.stop[last.stop ^ 1].column)
+        return time + drive_time(data, data.stop[first.stop ^ 1].row, column) - old
+    return time + drive_time(data, row, first.column) + drive_time(data, last.row, column) - old
+
+
+@inline
+def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool:
+    """Runs of one trip must have an arc between them."""
+    trip_a, trip_b, rules = state.trip[a.trip], state.trip[b.trip], data.rules[0]
+    price, opened_a, opened_b = 0.0, 0, 0
+    changes_hands = rules.fees and trip_a.truck != trip_b.truck
+    if a.trip != b.trip:
+        cells_a, cells_b = state.cell[a.trip], state.cell[b.trip]
+        water = cells_b[b.end].load - cells_b[b.start].load
+        water -= cells_a[a.end].load - cells_a[a.start].load
+        price += water_change(state, trip_a, trip_b, water)
+        if changes_hands:  # the new fees take a loop to add up, so they wait until the end
+            price += share_change(state, trip_a.truck, trip_b.truck, water)
+            price -= present_fee(state, a) + present_fee(state, b)
+        arcs = (b.end - b.start) - (a.end - a.start)
+        if max(trip_a.size + arcs, trip_b.size - arcs) + 2 > state.cell.shape[1]:
+            return False
+        opened_a = (trip_a.size == 0) - (trip_a.size + arcs == 0)
+        opened_b = (trip_b.size == 0) - (trip_b.size - arcs == 0)
+        price += (opened_a + opened_b) * rules.trip_cost
+    elif a.end >= b.start and b.end >= a.start:
+        return False
+    price -= _links(state, a) + _links(state, b)
+    relief = 0.0
+    if rules.timed:
+        relief = present_lateness(state, trip_a.truck) + present_lateness(state, trip_b.truck)
+    if price - relief >= limit:
+        return False
+    in_a = _fit(data, state, b, a)
+    price += in_a.cost
+    if price - relief >= limit:
+        return False
+    in_b = _fit(data, state, a, b)
+    price += in_b.cost
+    if price - relief >= limit:
+        return False
+    if changes_hands:
+        price += fee_on(data, state, b, trip_a.truck, limit + relief - price)
+        price += fee_on(data, state, a, trip_b.truck, limit + relief - price)
+        if price - relief >= limit:
+            return False
+    # Moves that change nothing in cost are many, and in long trips they are slow to make.
+    if price == 0 and not relief and below(state.rng, trip_a.size + trip_b.size) > EVEN_MOVES:
+        return False
+    if rules.timed:
+        more_a = _time_change(data, state, b, a, in_a) + opened_a * rules.fill
+        more_b = _time_change(data, state, a, b, in_b) + opened_b * rules.fill
+        price += late_change(state, trip_a.truck, more_a, trip_b.truck, more_b)
+        if price >= limit:
+            return False
+    state.total[0].price = price
+    _exchange(data, state, a, b, in_b.backwards, in_a.backwards)
+    return True
+
+
+@inline
+def _copy(data: Data, state: State, run: Run, backwards: bool, out: Array, at: int) -> int:
+    """The links within the run come along: looking them up again is what would take the time."""
+    cells, count = state.cell[run.trip], run.end - run.start
+    for i in range(count):
+        new = out[at + i]
+        if backwards:
+            new.stop, link = cells[run.end - i].stop ^ 1, cells[run.end - i]
+        else:
+            new.stop, link = cells[run.start + 1 + i].stop, cells[run.start + i]
+        known = i > 0 and (data.rules[0].symmetric or not backwards)
+        new.gap, new.dry = link.gap if known else -1, link.dry
+    return at + count
+
+
+@inner
+def _write(data: Data, state: State, hole: Run, stops: Array, count: int) -> None:
+    """Replace all that follows the hole's start, the last station included."""
+    cells = state.cell[hole.trip]
+    for i in range(count):
+        before, new = cells[hole.start + i], stops[i]
+        before.gap, before.dry, cells[hole.start + 1 + i].stop = new.gap, new.dry, new.stop
+    refresh(data, state, hole.trip, hole.start, hole.start + count - 1)
+
+
+@inline
+def _rest(state: State, run: Run) -> Run:
+    return Run(run.trip, run.end, state.trip[run.trip].size + 1)
+
+
+@inner
+def _exchange(data: Data, state: State, a: Run, b: Run, turn_a: bool, turn_b: bool) -> None:
+    if a.trip == b.trip and a.start > b.start:
+        a, b, turn_a, turn_b = b, a, turn_b, turn_a
+    one, two = state.scratch[0], state.scratch[1]
+    count = _copy(data, state, b, turn_b, one, 0)
+    if a.trip == b.trip:
+        count = _copy(data, state, Run(a.trip, a.end, b.start), False, one, count)
+        count = _copy(data, state, a, turn_a, one, count)
+        _write(data, state, a, one, _copy(data, state, _rest(state, b), False, one, count))
+        return
+    if not state.trip[a.trip].size:
+        open_trip(state)
+    count = _copy(data, state, _rest(state, a), False, one, count)
+    other = _copy(data, state, _rest(state, b), False, two, _copy(data, state, a, turn_a, two, 0))
+    _write(data, state, a, one, count)
+    _write(data, state, b, two, other)
+    for index in (a.trip, b.trip):
+        if not state.trip[index].size:
+            close_trip(data, state, index)
+
+
+@inline
+def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
+    """Serve a run the other way round, where its streets allow that."""
+    cells = state.cell[run.trip]
+    if cells[run.end].fixed != cells[run.start].fixed:
+        return False
+    first, last = cells[run.start + 1], cells[run.end]
+    into = drive(data.distances, cells[run.start].row, data.stop[last.stop ^ 1].column)
+    out = drive(data.distances, data.stop[first.stop ^ 1].row, cells[run.end + 1].column)
+    fit = Fit(True, into + out + last.back - first.back)
+    price = float(fit.cost - _links(state, run))
+    if data.rules[0].timed:
+        truck = state.trip[run.trip].truck
+        price += late_change(state, truck, _time_change(data, state, run, run, fit), truck, 0)
+    if price >= limit:
+        return False
+    state.total[0].price = price
+    stops = state.scratch[0]
+    count = _copy(
+        data, state, _rest(state, run), False, stops, _copy(data, state, run, True, stops, 0)
+    )
+    _write(data, state, run, stops, count)
+    return True

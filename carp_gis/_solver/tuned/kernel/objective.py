@@ -1,0 +1,24 @@
+"""What the search minimises: the prices of the drives, and the terms in `terms/`."""
+
+from carp_gis._model.compiled.jit import Array
+from carp_gis._solver.tuned.state import State
+from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
+
+HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
+
+
+def objective(state: State) -> float:
+    """What a move's price is a change of."""
+    return float(
+        state.total["cost"][0] + sum(term.total(state) for term in (tanks, hours, fees, shares))
+    )
+
+
+def set_phase(
+    steering: Array, phase: float, moves: float, tasks: float, trips: int, detour: float
+) -> None:
+    """`phase` goes from 0 to 1 in a cooling, in which one thread makes so many `moves`, on so
+    many `tasks` at a time."""
+    steering["temperature"] = detour * HOT * (COLD / HOT) ** phase
+    tanks.set_phase(steering, phase, moves, tasks, trips)
+    hours.set_phase(steering, phase, moves)

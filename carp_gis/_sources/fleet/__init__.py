@@ -1,0 +1,1 @@
+"""The office's trucks, and the points at which they refill."""

@@ -1,0 +1,168 @@
+"""The fleet, from a short text such as 2x5t,3x8t or from a table."""
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from carp_gis import _values as v
+from carp_gis._errors import InputError
+from carp_gis._progress import say
+from carp_gis._settings import DEFAULT_FLEET, Settings
+from carp_gis._sources.fleet.columns import COLUMNS, STATES
+from carp_gis._sources.fleet.sizes import size_of
+from carp_gis._sources.tables import (
+    Kind,
+    Row,
+    label,
+    read_table,
+)
+from carp_gis._sources.text import looks_like_file
+
+_SHIFT_NUMBERS = ("1", "2", "3")
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    name: str
+    tank_l: float
+    depot: v.Point | None = None
+    shift_s: float | None = None
+    hours: tuple[int, int] | None = None  # the shift by the clock, in seconds after midnight
+    size: dict[str, float] = field(default_factory=dict, compare=False)  # as its row gives it
+    has_usual_shift: bool = field(default=False, compare=False)  # that of --shift, and not its own
+
+
+def read_fleet(settings: Settings) -> list[Vehicle]:
+    source = DEFAULT_FLEET if settings.fleet is None else settings.fleet
+    if isinstance(source, list | tuple):
+        source = ",".join(map(str, source))
+    if isinstance(source, int | float) or (isinstance(source, str) and not looks_like_file(source)):
+        try:
+            tanks = v.fleet_tanks(str(source))
+        except ValueError as error:
+            raise InputError(
+                f"--fleet {source!r}: {error}. Write it like {DEFAULT_FLEET}, or name a table."
+            ) from None
+        if re.search(rf"\d ?({'|'.join(v.GALLONS)})", v.tidy(source)):
+            say("Gallons are taken as US gallons. For the others, write imp gal.")
+        fleet = [Vehicle(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
+    else:
+        fleet = _from_rows(read_table(source, FLEET, settings))
+        if not fleet:
+            name = source if isinstance(source, str) else "The table"
+            raise InputError(f"{name} has 0 trucks; give 1 to {v.MOST_TRUCKS}.")
+    if settings.periods:
+        if settings.shift:
+            say("--periods takes the place of --shift, which is not used.")
+        return fleet
+    if settings.shift and any(truck.shift_s not in (None, settings.shift) for truck in fleet):
+        say("The fleet table's own shifts hold; --shift is only for trucks that have none there.")
+    usual: dict[str, Any] = (
+        {"shift_s": settings.shift, "has_usual_shift": True} if settings.shift else {}
+    )
+    return [truck if truck.shift_s else replace(truck, **usual) for truck in fleet]
+
+
+def _from_rows(rows: list[Row]) -> list[Vehicle]:
+    _check_shift_numbers(rows)
+    fleet: list[Vehicle] = []
+    seen: dict[str, int] = {}
+    for row in filter(_is_in_service, rows):
+        tank, (shift, hours) = _tank(row), _shift(row)
+        depot = row.point() if row.cells.keys() & {"lat", "lon"} else None
+        count, size = _count(row), size_of(row)
+        if count:
+            row.origin.apply()
+        else:
+            row.origin.leave_out("its count is 0, so it is left out.")
+        for number in range(1, count + 1):
+            name = row.get("name", label) or ""
+            if name and count > 1:
+                name += f"-{number}"
+            name = name or f"T{len(fleet) + 1}"
+            if v.tidy(name) in seen:
+                raise row.error(
+                    f"{name} is also in row {seen[v.tidy(name)]}; names must differ. If another "
+                    "column has them, name it with --column name=HEADING"
+                )
+            seen[v.tidy(name)] = row.line
+            fleet.append(Vehicle(name, tank, depot, shift, hours, size))
+        if len(fleet) > v.MOST_TRUCKS:
+            raise row.error(f"this makes {len(fleet)} trucks; give 1 to {v.MOST_TRUCKS}")
+    return fleet
+
+
+def _is_in_service(row: Row) -> bool:
+    if row.get("available", _is_available) is not False:
+        return True
+    name = row.get("name", label) or "the truck"
+    row.origin.leave_out(f"{name} is not available, so it is left out.")
+    return False
+
+
+def _is_available(cell: Any) -> bool:
+    return STATES[v.tidy(cell)] if v.tidy(cell) in STATES else v.yes_no(cell)
+
+
+def _count(row: Row) -> int:
+    whole = v.whole(0, v.MOST_TRUCKS)
+    count = row.get("count", lambda cell: whole(re.sub(r" ?[辆台]$", "", v.tidy(cell))))
+    if "count" in row.merged and count != 1:
+        raise row.error("its count is merged with the row above. Give each row its own")
+    return 1 if count is None else count
+
+
+def _tank(row: Row) -> float:
+    column = next((c for c in ("tank_l", "tank_t") if c in row.cells), "tank")
+    return row.need(column, lambda cell: v.tank_litres(cell, row.unit(column)))
+
+
+def _shift(row: Row) -> tuple[float | None, tuple[int, int] | None]:
+    """The shift's length, and its start and end if the row gives them."""
+    ranges, length = row.clock_span(), None
+    if re.search(rf"\w.*({v.THROUGH}).*\w", v.tidy(row.cells.get("shift", ""))):
+        ranges = row.need("shift", _shift_range)
+    else:
+        length = row.get("shift", lambda cell: _length(cell, row.unit("shift")))
+    if not ranges:
+        return length, None
+    (start, end), *others = ranges
+    if others:
+        raise row.error("a shift is one range of times, such as 06:00-14:00")
+    if length is not None and abs(length - (end - start)) > 60:
+        raise row.error(
+            f"the shift is {v.hours_text(length)}, but its start and end are "
+            f"{v.hours_text(end - start)} apart. Leave one out with --column ignore=HEADING"
+        )
+    return end - start, (start, end)
+
+
+def _length(cell: Any, unit: str) -> float:
+    return v.shift_seconds(cell, "h" if COLUMNS["shift"].units.get(unit) == 3600 else unit)
+
+
+def _shift_range(cell: Any) -> tuple[tuple[int, int], ...]:
+    if re.fullmatch(r"[1-9]\W+([1-9]|1[0-2]) ?h?", v.tidy(cell)):
+        raise ValueError(f"{cell!r} may be a length or a time of day; write 8h or 06:00-14:00")
+    name = r"^(\D{1,2}班|(day|night|early|late|morning|evening)( shift)?)[ :(]*|\)$"
+    return v.clock_ranges(re.sub(name, "", v.tidy(cell)))
+
+
+def _check_shift_numbers(rows: list[Row]) -> None:
+    """Under a plain heading, 1 and 2 are more likely the first and second shift than hours."""
+    layout = rows[0].layout
+    shifts = [row for row in rows if "shift" in row.cells]
+    if (
+        not shifts
+        or layout.units["shift"]
+        or re.search("hour|length|时", v.tidy(layout.headings["shift"]))
+    ):
+        return
+    if all(label(row.cells["shift"]) in _SHIFT_NUMBERS for row in shifts):
+        raise shifts[0].error(
+            f"shift {label(shifts[0].cells['shift'])} has no unit, and may be the shift's number. "
+            f'Add --column shift_unit=h, or --column "ignore={layout.headings["shift"]}"'
+        )
+
+
+FLEET = Kind("fleet", COLUMNS, ["tank|tank_l|tank_t"], summed=_tank)

@@ -1,0 +1,1 @@
+"""Map data and areas, in one form whatever their source."""

@@ -1,0 +1,1 @@
+"""GIS files, read into layers of plain geometries."""

@@ -1,0 +1,1 @@
+"""OpenStreetMap, from its services and from files."""

@@ -1,0 +1,111 @@
+"""Districts, addresses and roads from the OSM services."""
+
+from typing import Any
+
+import shapely
+
+from carp_gis._errors import InputError, ServiceError
+from carp_gis._progress import say, stage
+from carp_gis._settings import Settings
+from carp_gis._sources.geo.mapdata import DRIVABLE, Flat, MapData, say_date
+from carp_gis._sources.geo.places import ALTERNATIVES, Place
+from carp_gis._sources.osm.replies import Reply
+from carp_gis._sources.osm.services import nominatim, nominatim_within, overpass
+from carp_gis._values import Point
+
+LARGEST_DOWNLOAD_KM2 = 3000
+OLD_DAYS = 90
+
+
+def _remark_on_age(what: str, *replies: Reply) -> None:
+    if (days := max(reply.age_days for reply in replies)) > OLD_DAYS:
+        say(f"The kept download of {what} is {days:,.0f} days old. --refresh downloads it anew.")
+
+
+def find_places(settings: Settings, query: str) -> list[Place]:
+    reply = nominatim(settings, query)
+    _remark_on_age(repr(query), reply)
+    if not (results := reply.items):
+        raise InputError(f"No place named {query!r} was found. Check the spelling. {ALTERNATIVES}")
+    places = [
+        Place(
+            result["display_name"],
+            shapely.make_valid(shapely.geometry.shape(result["geojson"]), method="structure"),
+            f"{result.get('addresstype', result.get('type'))}, "
+            f"{result.get('osm_type')} {result.get('osm_id')}",
+        )
+        for result in results
+        if result.get("class", result.get("category")) in ("boundary", "place")
+        and result.get("geojson", {}).get("type") in ("Polygon", "MultiPolygon")
+    ]
+    if not places:
+        raise InputError(
+            f"{query!r} finds only points or buildings, such as "
+            f"{results[0].get('display_name', '').split(',')[0]!r}, and no district with a "
+            f"boundary. {ALTERNATIVES} An extract passed with --osm may hold the boundary."
+        )
+    return places
+
+
+def locate(settings: Settings, address: str, near: Any) -> Point:
+    """Nominatim's best match inside the district `near`, or else the one nearest to it."""
+    reply = nominatim(settings, address)
+    _remark_on_age(repr(address), reply)
+    if not (results := reply.items):
+        raise InputError(f"The address {address!r} was not found. Add the city, or give LAT,LON.")
+
+    def outside_m(result: dict[str, Any]) -> float:
+        if near is None:
+            return 0
+        flat, spot = (
+            Flat(near.centroid.y),
+            shapely.Point(float(result["lon"]), float(result["lat"])),
+        )
+        return float(flat.metres(near).distance(flat.metres(spot)))
+
+    if all(map(outside_m, results)):  # better-known namesakes may have crowded it out
+        try:
+            results = results + nominatim_within(settings, address, near, reply).items
+        except ServiceError:
+            say(f"Nominatim gave no answer when asked for {address!r} inside the district.")
+    best = min(results, key=outside_m)
+    point = Point(float(best["lat"]), float(best["lon"]))
+    where = f", {away:,.0f} m outside the district" if (away := outside_m(best)) >= 1 else ""
+    say(f"Found {address!r} at {point}{where}: {best.get('display_name')}")
+    return point
+
+
+def download_roads(settings: Settings, region: Any, hydrants: bool) -> MapData:
+    """`region` is convex."""
+    flat = Flat(region.centroid.y)
+    if (size := flat.metres(region).area / 1e6) > LARGEST_DOWNLOAD_KM2:
+        raise InputError(
+            f"The area is too large to download: {size:,.0f} km² with its margin, and the limit is "
+            f"{LARGEST_DOWNLOAD_KM2:,} km². Name one district, or give a part with --area."
+        )
+    ring = flat.degrees(flat.metres(region).simplify(100)).exterior.coords[:-1]
+    inside = '(poly:"{}")'.format(" ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring))
+    follow_ups = [
+        f'relation["type"~"^restriction"]{inside};',
+        *[f'node["emergency"="fire_hydrant"]{inside};'] * hydrants,
+    ]
+    with stage("download") as report:
+        roads = overpass(
+            settings, f'(way["highway"~"^({"|".join(sorted(DRIVABLE))})$"]{inside};>;);'
+        )
+        if not roads.items:
+            raise InputError(
+                "Overpass sent no roads for this area. Check the area. If it has roads, the server "
+                "may hold only another region: try later, or name another with --overpass-url."
+            )
+        replies = [roads]
+        for statement in follow_ups:
+            report(len(replies) / (1 + len(follow_ups)))
+            replies.append(overpass(settings, statement, roads))
+        report(1)
+    data = MapData(date=roads.date)
+    for reply in replies:
+        data.add_overpass(reply.items)
+    say_date(data)
+    _remark_on_age("the roads", *replies)
+    return data

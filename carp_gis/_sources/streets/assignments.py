@@ -1,0 +1,79 @@
+"""Who must spray what, from a table or a layer."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from carp_gis._errors import InputError
+from carp_gis._settings import Settings
+from carp_gis._settings.tables import Choice
+from carp_gis._sources.streets.columns import ASSIGNMENTS
+from carp_gis._sources.streets.rules import StreetRule, places
+from carp_gis._sources.tables import Row, label, read_table
+from carp_gis._values import tidy
+
+_MOST_LISTED = 20
+
+
+def read_assigned(settings: Settings, fleet: Sequence[str]) -> list[StreetRule]:
+    """Their trucks are the fleet's own names."""
+    if settings.assign is None:
+        return []
+    rules = read_assignments(settings.assign, settings.assign_column, settings)
+    known = {tidy(truck): truck for truck in fleet}
+    teams = {rule.trucks: _split(rule.trucks[0], known) for rule in rules if rule.trucks}
+    if strangers := [n for team in teams.values() for n in team if tidy(n) not in known]:
+        raise InputError(
+            f"{rules[0].origin.account.source} names trucks that are not in the fleet: "
+            f"{_listed(strangers)}. The fleet has {_listed(fleet)}. Use the same names in both; a "
+            "fleet table gives trucks any names."
+        )
+    named = {cell: tuple(sorted({known[tidy(n)] for n in team})) for cell, team in teams.items()}
+    return [replace(rule, trucks=named[rule.trucks or ()]) for rule in rules]
+
+
+def read_assignments(source: Any, column: str | None, settings: Settings) -> list[StreetRule]:
+    """The rows that name a truck. The cell is left whole, since a name may hold a comma.
+
+    Of a plan's own GeoPackage, the territories are meant.
+    """
+    chosen = [Choice(ASSIGNMENTS.name, "truck", column)] if column else []
+    rows = read_table(source, ASSIGNMENTS, settings, chosen, preferred_layer="territories")
+    rows = [row for row in rows if _assigns(row)]
+    return [
+        replace(place, trucks=(row.need("truck", label),))
+        for row, place in zip(rows, places(rows), strict=True)
+        if place
+    ]
+
+
+def _assigns(row: Row) -> bool:
+    if "truck" not in row.cells:
+        row.origin.leave_out("it names no truck, so it assigns nothing.")
+        return False
+    if row.cells.get("spray") is False:  # as in a plan's own legs
+        row.origin.leave_out("it is dry driving, so it assigns nothing.")
+        return False
+    return True
+
+
+def _listed(names: Sequence[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:_MOST_LISTED]) + ", …" * (len(distinct) > _MOST_LISTED)
+
+
+def _split(cell: str, known: dict[str, str]) -> list[str]:
+    """A name may itself hold a mark that parts names, so the fewest cuts that fit are made."""
+    readings = [
+        [part.strip() for part in re.split(marks, cell) if part.strip()]
+        for marks in (
+            r"\n",
+            r"[;；]",
+            r"[;；,，、]",
+            r"[;；,，、/+&|]|\s(?:and|or)\s|和|或",
+            r"[;；,，、/+&|\s]",
+        )
+    ]
+    fitting = (names for names in readings if names and all(tidy(n) in known for n in names))
+    return next(fitting, readings[3] or [cell])

@@ -1,0 +1,105 @@
+"""Feeds in the Work Zone Data Exchange (WZDx) format, versions 2 to 4, as closures.
+
+Most events of such a feed close nothing: they are detours, or leave a lane open. An event is about
+one direction of a road, and its line runs the way of the traffic.
+"""
+
+from typing import Any, NamedTuple
+
+import shapely
+
+from carp_gis._sources.layers.reader import Layer
+from carp_gis._sources.nested import listed, records_of
+from carp_gis._sources.tables import Row
+
+ALONG_THE_LINE = "forward"
+_BEARINGS = {"northbound": (0, 1), "eastbound": (1, 0), "southbound": (0, -1), "westbound": (-1, 0)}
+_OVER = ("completed", "cancelled")
+_DIMENSIONS = {
+    "reduced-width": "width", "reduced-height": "height", "reduced-length": "length",
+    "reduced-weight": "weight", "gross-weight-limit": "weight", "axle-load-limit": "axle_load",
+}  # fmt: skip
+_UNITS = {  # in metres and tonnes; the format is American, so a ton is a short one
+    "feet": 0.3048, "inches": 0.0254, "centimeters": 0.01, "pounds": 0.00045359237,
+    "tons": 0.90718474, "kilograms": 0.001,
+}  # fmt: skip
+
+
+class Event(NamedTuple):
+    why_open: str  # empty if it closes the road
+    side: str | None  # None for both directions
+    limits: tuple[tuple[str, float], ...] | None  # if it closes the road only to larger trucks
+
+
+class WorkZones:
+    """Turns a feed into an ordinary layer of closures, and remembers what its events say."""
+
+    def __init__(self) -> None:
+        self._events: dict[tuple[str, int], Event] = {}
+
+    def event_of(self, row: Row) -> Event | None:
+        return self._events.get((row.source, row.line))
+
+    def as_closures(self, layer: Layer) -> Layer:
+        frame = layer.frame
+        if not {"core_details", "vehicle_impact"} & set(frame.columns):
+            return layer
+        streets, shapes = [], []
+        features = zip(records_of(frame), frame.geometry.values, strict=True)
+        for number, (record, shape) in enumerate(features, 1):
+            facts = record | record.get("core_details", {})
+            names = listed(facts.get("road_names", facts.get("road_name")))
+            streets.append(names[0] if names else None)
+            shapes.append(_as_line(shape))
+            self._events[layer.title, number] = _event(facts, shapes[-1])
+        dates = [title for title in ("start_date", "end_date") if title in frame]
+        plain = frame[[*dates, frame.geometry.name]].assign(street=streets)
+        return Layer(layer.title, plain.set_geometry(shapes, crs=frame.crs))
+
+
+def _as_line(shape: Any) -> Any:
+    """Where only the ends of an event are known, it has several points in place of a line."""
+    if shape is None or shape.geom_type != "MultiPoint" or len(shape.geoms) < 2:
+        return shape
+    return shapely.LineString(shapely.get_coordinates(shape))
+
+
+def _event(facts: dict[str, Any], shape: Any) -> Event:
+    restrictions = [
+        r if isinstance(r, dict) else {"type": r} for r in listed(facts.get("restrictions"))
+    ]
+    limits = tuple(
+        (_DIMENSIONS[r["type"]], r["value"] * _UNITS[r["unit"]])
+        for r in restrictions
+        if r.get("type") in _DIMENSIONS and r.get("unit") in _UNITS and r.get("value")
+    )
+    lanes = [lane.get("status") for lane in listed(facts.get("lanes")) if _is_for_traffic(lane)]
+    impact = facts.get("vehicle_impact", "unknown")
+    is_shut = impact == "all-lanes-closed" or (impact == "unknown" and set(lanes) == {"closed"})
+    is_shut |= any(r.get("type") == "no-trucks" for r in restrictions)
+    why_open = ""
+    if facts.get("event_type") == "detour":
+        why_open = "it is a detour"
+    elif facts.get("event_status") in _OVER:
+        why_open = f"it is {facts['event_status']}"
+    elif not (is_shut or limits):
+        why_open = f"its vehicle_impact is {impact}"
+    return Event(why_open, _side(facts.get("direction"), shape), None if is_shut else limits)
+
+
+def _is_for_traffic(lane: Any) -> bool:
+    return isinstance(lane, dict) and lane.get("type") not in (
+        "shoulder", "sidewalk", "bike-lane", "parking", "median",
+    )  # fmt: skip
+
+
+def _side(direction: Any, shape: Any) -> str | None:
+    """A road may be signed northbound where it runs south, and a feed may draw a line backwards.
+    So where the direction and the line disagree, both directions are closed."""
+    if shape is None or shape.is_empty or direction in (None, "undefined", "unknown"):
+        return None
+    if shape.geom_type != "LineString":
+        return direction if direction in _BEARINGS else None
+    points = shapely.get_coordinates(shape)
+    agreement = (points[-1] - points[0]) @ _BEARINGS.get(direction, (0, 0))
+    return ALONG_THE_LINE if agreement >= 0 else None

@@ -1,0 +1,1 @@
+"""The file formats of tables. Each is read into sheets of cells."""

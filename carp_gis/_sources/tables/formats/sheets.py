@@ -1,0 +1,81 @@
+"""From a file or a DataFrame to its sheets, the likeliest first."""
+
+import io
+import zipfile
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from carp_gis import _values as v
+from carp_gis._errors import InputError
+from carp_gis._sources.tables.cells import MOST_MEGABYTES, Sheet, check_rows, check_size, some
+from carp_gis._sources.tables.formats.delimited import read_delimited
+from carp_gis._sources.tables.formats.excel import Tab, xls_tabs, xlsx_tabs
+from carp_gis._sources.tables.formats.ods import ods_tabs
+from carp_gis._sources.text import decode, read_bytes
+
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) -> Iterator[Sheet]:
+    if hasattr(source, "columns"):
+        check_rows("The table", len(source))
+        yield from_frame(source, first_line=1)
+        return
+    if not isinstance(source, str):
+        raise InputError(f"A {type(source).__name__} is not a table. Give a file or a DataFrame.")
+    path, _, wanted = source.partition("|sheet=")
+    data = read_bytes(path, MOST_MEGABYTES * 2**20 + 1)
+    check_size(path, len(data))
+    if data.startswith((_ZIP, _OLD_EXCEL)):
+        yield from _from_workbook(path, data, wanted)
+    elif wanted:
+        raise InputError(f"{path} is text, and has no sheets. Leave out |sheet={wanted}.")
+    else:
+        yield read_delimited(path, decode(data, path, encoding), score)
+
+
+def from_frame(frame: Any, first_line: int) -> Sheet:
+    """The titles get the number `first_line`."""
+    titles = [" ".join(map(str, t)) if isinstance(t, tuple) else t for t in frame.columns]
+    sheet = Sheet()
+    cells = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    for line, row in enumerate([titles, *cells], first_line):
+        sheet.put(line, [_plain(cell) for cell in row])
+    return sheet
+
+
+def _plain(cell: Any) -> Any:
+    return cell.tolist() if hasattr(cell, "tolist") else cell
+
+
+def _from_workbook(path: str, data: bytes, wanted: str) -> Iterator[Sheet]:
+    try:
+        tabs = _tabs(path, data)
+        chosen = [tab for tab in tabs if not wanted or v.tidy(tab.name) == v.tidy(wanted)]
+        if not chosen:
+            names = some([repr(tab.name) for tab in tabs])
+            raise InputError(f"{path} has no sheet {wanted!r}. It has {names}.")
+        for tab in sorted(chosen, key=lambda tab: (tab.hidden, not tab.active)):
+            sheet = tab.read()
+            if others := [repr(t.name) for t in chosen if t is not tab and not t.hidden]:
+                sheet.notes.append(
+                    f'Sheets not read: {some(others)}; name one as "{path}|sheet=NAME".'
+                )
+            yield sheet
+    except InputError:
+        raise
+    except Exception as error:  # each library has many ways to fail on a damaged file
+        raise InputError(
+            f"{path} is not a whole Excel or OpenDocument workbook, or it has a password. "
+            "Save it again as .xlsx or CSV."
+        ) from error
+
+
+def _tabs(path: str, data: bytes) -> list[Tab]:
+    if data.startswith(_OLD_EXCEL):
+        return xls_tabs(path, data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    check_size(path, sum(m.file_size for m in archive.infolist() if m.filename.endswith(".xml")))
+    if "content.xml" in archive.namelist():
+        return ods_tabs(path, archive)
+    return xlsx_tabs(path, archive, data)

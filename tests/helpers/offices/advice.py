@@ -1,0 +1,54 @@
+"""The offices that follow each piece of advice in a refusal."""
+
+import re
+from dataclasses import replace
+
+from helpers.offices.office import DAY_S, with_copies
+
+TIME = r"\d+h\d\d"
+RANGE = r"\d\d:\d\d-\d\d:\d\d"
+
+
+def _seconds(text):
+    hours, minutes = re.split("[h:]", text)
+    return 3600 * int(hours) + 60 * int(minutes)
+
+
+def _span(text, near):
+    """On the day that brings its start nearest to `near`."""
+    start, end = map(_seconds, text.split("-"))
+    length = (end - start) % DAY_S or DAY_S
+    start += round((near - start) / DAY_S) * DAY_S
+    return start, start + length
+
+
+def followers(office, refusal):
+    assert not (office.options.get("partial") and "--partial" in refusal)
+    assert not (office.refills and "Refill" in refusal)
+    if "allow that" in refusal:
+        yield _with_hours(office, refusal)
+    if found := re.search(r"add (\d+) more trucks? like the largest, (\w+)", refusal):
+        largest = next(truck for truck in office.trucks if truck.name == found[2])
+        yield with_copies(office, largest, int(found[1]))
+    if "With --partial" in refusal:
+        yield office.with_options(partial=True)
+
+
+def _with_hours(office, refusal):
+    advised = office.changed()
+    if found := re.search(rf"--periods ((?:{RANGE},?)+)", refusal):
+        pairs = zip(re.findall(RANGE, found[1]), office.periods, strict=True)
+        advised.periods = [_span(text, old[0]) for text, old in pairs]
+    if found := re.search(rf"(?:shortest shift found is|--shift were) ({TIME})", refusal):
+        advised.shift_s = _seconds(found[1])
+    shifts = re.findall(rf"({TIME}|{RANGE}) for ([\w, ]+) \(now", refusal)
+    own = {name: text for text, names in shifts for name in names.split(", ")}
+    advised.trucks = [_with_shift(truck, own.get(truck.name)) for truck in office.trucks]
+    assert advised != office, "the advice is what was given"
+    return advised
+
+
+def _with_shift(truck, text):
+    if text and truck.hours:
+        return replace(truck, hours=_span(text, truck.hours[0]))
+    return replace(truck, shift_s=_seconds(text)) if text else truck

@@ -1,0 +1,334 @@
+"""What an office asks for, drawn at random, and how that changes from one day to the next.
+
+To add an option, draw it here, and say in `recount.py` what it must do to a plan.
+"""
+
+from dataclasses import dataclass, field, replace
+
+from helpers.offices.city import City, Street, draw_city
+
+DAY_S, HOUR_S = 86400, 3600
+DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+# Options that go with any others, each with values to choose from.
+FREE_OPTIONS = {
+    "sides": ["either"],
+    "oneway_passes": [2],
+    "litres_per_metre": [0.7, 1.5, 3],
+    "truck_weight": [10, 18, "off"],
+    "truck_height": [2.8, 3.4, "off"],
+    "truck_width": [2.2, 2.5, "off"],
+    "truck_length": [6, 9, "off"],
+    "axle_load": [4, 8, "off"],
+    "spray_speed": [8, 20],
+    "dry_speed": [18, 40],
+    "refill_time": [0, 5, 25],
+    "style": ["shortest"],
+    "cross_turn_penalty": [0, 400],
+    "balance": [5, 40, "off"],
+    "u_turn_penalty": [0, 50, 2000],
+    "driving_side": ["left", "right"],
+    "lang": ["zh"],
+    "tiles": ["none", "http://127.0.0.1:9/{z}/{x}/{y}.png"],
+    "tiles_credit": ["The city"],
+    "gcj02": [True],
+    "seed": [1, 2, 3],
+    "threads": [2],
+    "time_limit": [600],  # which --iterations ends first, so that a run can be repeated
+}
+RESEARCH_OPTIONS = {
+    "maxnon": [10],
+    "restart_chances": ["0.2,0.3,0.5"],
+    "acceptance": ["fitness"],
+}
+WEEKS = [(0, 1, 2, 3, 4), (0, 1, 2, 3, 4, 5), (0, 1, 2, 3, 4, 5, 6), (0, 2, 4), (5, 6), (1,)]
+PERIODS = [  # in hours
+    [(5, 12)],
+    [(0, 24)],
+    [(20, 34)],
+    [(6, 7)],
+    [(6, 6.5), (6.5, 7), (7.25, 8)],
+    [(23.5, 24.25), (29, 29.5)],
+    [(5, 7), (9.5, 12)],
+    [(5, 6), (9, 9.75)],
+    [(6, 8), (8, 10), (13, 16)],
+    [(22, 26), (28, 30)],
+    [(22, 24), (28, 30)],
+]
+
+
+@dataclass(frozen=True)
+class Truck:
+    name: str
+    tank_l: float
+    depot: str | None = None
+    shift_s: int | None = None
+    hours: tuple | None = None
+    height: float | None = None
+
+
+@dataclass(frozen=True)
+class Place:
+    """Some blocks of a street."""
+
+    street: Street
+    first: int = 0
+    last: int | None = None
+
+    def holds(self, side):
+        blocks = self.street.blocks(self.first, self.last)
+        return side in blocks or side[::-1] in blocks
+
+
+@dataclass(frozen=True)
+class Row:
+    """Of the street table. Rows about one place differ only in their kerbs, days and hours."""
+
+    place: Place
+    kerb: int = 0  # 1 for the south or east one, which is on the right going along the street
+    spray: bool = True
+    rate: float | None = None
+    sides: str | None = None
+    max_tank_l: float | None = None
+    passes: int | None = None
+    per_week: int | None = None
+    days: tuple = ()
+    hours: tuple | None = None
+    priority: int | None = None
+
+
+@dataclass(frozen=True)
+class Closure:
+    place: Place
+    form: str  # how it is written
+    flow: int = 0
+
+
+@dataclass
+class Office:
+    city: City
+    options: dict = field(default_factory=dict)  # those that are passed on as they are
+    roads: str = "main"
+    area: tuple | None = None  # its form, and how far east it reaches or its radius
+    depots: list = field(default_factory=list)
+    refills: list = field(default_factory=list)
+    trucks: list = field(default_factory=list)
+    shift_s: int | None = None
+    days: tuple = ()
+    periods: list = field(default_factory=list)  # seconds after the working day's midnight
+    rows: list = field(default_factory=list)
+    closures: list = field(default_factory=list)
+    assigned: list = field(default_factory=list)  # each a place and its trucks' names
+    zones: tuple | None = None  # a longitude, and the trucks west and east of it
+    is_research: bool = False  # then there is only what the published methods know
+    style_seed: int = 0  # decides how the files are written
+
+    def changed(self, **changes):
+        return replace(self, **changes)
+
+    def with_options(self, **options):
+        return replace(self, options=self.options | options)
+
+
+def draw_office(rng):
+    office = Office(draw_city(rng), is_research=rng.random() < 0.08, style_seed=rng.getrandbits(32))
+    office.options = {"iterations": 300, "threads": 1} | _some_of(FREE_OPTIONS, 0.25, rng)
+    several = not office.is_research
+    office.depots = rng.sample(office.city.outer_nodes, rng.choice([1, 1, 1 + several]))
+    _draw_district(office, rng)
+    if office.is_research:
+        _draw_research(office, rng)
+    else:
+        office.refills = rng.sample(office.city.outer_nodes, rng.choice([0, 0, 1, 2]))
+        _draw_time(office, rng)
+    _draw_fleet(office, rng)
+    first, *others = office.city.streets
+    if office.roads == "none" or rng.random() < 0.7:
+        for street in rng.sample(others, rng.randint(1, 4)):
+            office.rows += _draw_rows(office, street, rng)
+    if office.roads == "none":  # there is always something to spray
+        office.rows.append(Row(Place(first)))
+    office.closures = [_draw_closure(office, rng) for _ in range(rng.choice([0, 0, 1, 2]))]
+    if several and rng.random() < 0.35:
+        _draw_assignments(office, rng)
+    return office
+
+
+def _some_of(options, chance, rng):
+    return {name: rng.choice(values) for name, values in options.items() if rng.random() < chance}
+
+
+def _draw_district(office, rng):
+    city = office.city
+    classes = [] if city.is_layer else ["all", "primary,residential", "main,expressway"]
+    office.roads = rng.choice(["main", "main", "none", *classes])
+    form = rng.choice([None, None, "box", "polygon", "radius", None if city.is_layer else "name"])
+    if form in ("box", "polygon"):
+        office.area = form, city.along(city.streets[0].blocks()[-1], 0.5)[0]
+    elif form:
+        office.area = form, 3000
+
+
+def _draw_research(office, rng):
+    method = rng.choice(["tuned", "published", "ma"])
+    office.options |= {"method": method, "maxln": 30, "mrn": 2} | _some_of(
+        RESEARCH_OPTIONS, 0.5, rng
+    )
+    office.options |= rng.choice(
+        [{"bound": True, "bound_time": 0.2}, {"export_vrplib": True, "sides": "both"}]
+    )
+
+
+def _draw_time(office, rng):
+    if rng.random() < 0.5:
+        office.days = rng.choice(WEEKS)
+        if rng.random() < 0.5:
+            office.options["per_week"] = rng.randint(1, len(office.days))
+    if rng.random() < 0.5:
+        office.periods = [(round(a * HOUR_S), round(b * HOUR_S)) for a, b in rng.choice(PERIODS)]
+        office.options["passes"] = rng.choice([1, 1, len(office.periods)])
+    else:
+        office.shift_s = rng.choice([None, None, 2700, HOUR_S, 2 * HOUR_S, 8 * HOUR_S])
+        office.options |= _some_of({"start_time": ["04:30", "13:00"]}, 0.3, rng)
+    if (office.periods or office.shift_s) and rng.random() < 0.4:
+        office.options["partial"] = True
+
+
+def _draw_fleet(office, rng):
+    """The first truck has no limits of its own, so every row has a truck that can serve it."""
+    tanks = [rng.choice([2000, 3000, 5000, 8000, 13000]) for _ in range(rng.randint(1, 4))]
+    if office.options.get("method") == "ma" or "export_vrplib" in office.options:
+        tanks = tanks[:1] * len(tanks)
+    office.trucks = [Truck(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
+    if office.is_research or rng.random() < 0.5:
+        return
+    for index, truck in enumerate(office.trucks):
+        own = {"name": f"沪A{index}0{index}", "height": rng.choice([None, 2.6, 3.2])}
+        if index and rng.random() < 0.3:
+            own["depot"] = rng.choice(office.city.outer_nodes)
+        if index and rng.random() < 0.3:
+            own["shift_s"] = rng.choice([1, 3, 6]) * HOUR_S
+        elif index and office.periods and rng.random() < 0.3:
+            own["hours"] = _hours_round(office.periods, rng)
+        office.trucks[index] = replace(truck, **own)
+
+
+def _hours_round(periods, rng):
+    first = rng.randrange(len(periods))
+    start, end = periods[first][0], periods[rng.randrange(first, len(periods))][1]
+    return (start, end) if end - start < DAY_S else None
+
+
+def _draw_place(street, rng):
+    if rng.random() < 0.6:
+        return Place(street)
+    return Place(street, *sorted(rng.sample(range(len(street.nodes)), 2)))
+
+
+def _draw_rows(office, street, rng):
+    row = Row(_draw_place(street, rng))
+    if rng.random() < 0.15:
+        return [replace(row, spray=False)]
+    columns = {"rate": [0.5, 2.5], "priority": [1, 2, 3]}
+    if not office.is_research:
+        columns |= {"sides": ["both", "either"], "max_tank_l": [office.trucks[0].tank_l]}
+    row = replace(row, **_some_of(columns, 0.25, rng))
+    shape = rng.choice(["one", "one", "a row a day", "kerbs"]) if office.days else "one"
+    if shape == "one":
+        return [_timed(row, office, rng.choice([[], range(7)]), rng)]
+    days = rng.sample(range(7), 7)
+    row = replace(row, sides="both") if shape == "kerbs" else row
+    kerbs = (1, -1) if shape == "kerbs" else (0, 0)
+    rows = [
+        _timed(replace(row, kerb=kerb), office, own, rng)
+        for kerb, own in zip(kerbs, (days[:3], days[3:]), strict=True)
+    ]
+    rows = [row for row in rows if row.days]
+    return [replace(rows[0], kerb=0)] if street.flow and len(rows) == 1 else rows
+
+
+def _timed(row, office, calendar, rng):
+    """With hours, passes and days that the working week allows. Its days are among `calendar`."""
+    periods = office.periods or [(0, DAY_S)]
+    if office.periods and rng.random() < 0.4 and (hours := _hours_round(periods, rng)):
+        row = replace(row, hours=hours)
+        periods = [(a, b) for a, b in periods if hours[0] <= a and b <= hours[1]]
+    if office.periods and (office.options["passes"] > len(periods) or rng.random() < 0.3):
+        row = replace(row, passes=rng.randint(1, len(periods)))
+    lags = {start // DAY_S for start, _ in ([row.hours] if row.hours else periods)}
+    possible = [day for day in calendar if all((day - lag) % 7 in office.days for lag in lags)]
+    if possible:
+        days = rng.sample(possible, rng.randint(1, min(3, len(possible))))
+        return replace(row, days=tuple(sorted(days)))
+    if office.days and rng.random() < 0.5:
+        return replace(row, per_week=rng.randint(1, len(office.days)))
+    return row
+
+
+def _draw_closure(office, rng):
+    street = rng.choice([street for street in office.city.streets if not street.is_outer])
+    form = rng.choice(["name", "table", "line", "point", "polygon", "work zone"])
+    if form in ("point", "polygon"):
+        block = rng.randrange(len(street.nodes) - 1)
+        return Closure(Place(street, block, block + 1), form)
+    flow = (street.flow or rng.choice([1, -1])) if form == "work zone" else 0
+    return Closure(_draw_place(street, rng), form, flow)
+
+
+def _draw_assignments(office, rng):
+    """A team has the first truck wherever another might not be able to do the work."""
+    first = office.trucks[0]
+    any_tank = not any(row.max_tank_l for row in office.rows)
+
+    def team():
+        truck = rng.choice(office.trucks)
+        is_able = (any_tank or truck.tank_l <= first.tank_l) and not (
+            office.periods and (truck.hours or truck.shift_s)
+        )
+        return (truck.name,) if is_able else (first.name, truck.name)
+
+    office.assigned, office.zones = [], None
+    if rng.random() < 0.3:
+        office.zones = office.city.along(office.city.streets[0].blocks()[0], 0.5)[0], team(), team()
+    else:
+        always_sprayed, *others = office.city.streets
+        places = [_draw_place(street, rng) for street in rng.sample(others, rng.randint(0, 3))]
+        office.assigned = [(place, team()) for place in (Place(always_sprayed, 0, 1), *places)]
+
+
+def next_day(office, rng):
+    """The same office after one change."""
+    office = office.changed()
+    change = rng.choice(["closure", "reopening", "fleet", "rows", "option", "assignments", "time"])
+    named = {name for _, team in office.assigned for name in team}
+    if change == "reopening" and office.closures:
+        office.closures = office.closures[1:]
+    elif change == "fleet":
+        last = office.trucks[-1]
+        can_go = len(office.trucks) > 1 and not office.zones and last.name not in named
+        office = (
+            office.changed(trucks=office.trucks[:-1]) if can_go else with_copies(office, last, 1)
+        )
+    elif change == "rows":
+        street = rng.choice(office.city.streets[1:])
+        office.rows = [row for row in office.rows if row.place.street is not street]
+        office.rows += _draw_rows(office, street, rng)
+        if office.assigned or office.zones:
+            _draw_assignments(office, rng)
+    elif change == "option":
+        name = rng.choice(["sides", "oneway_passes", "litres_per_metre", "spray_speed", "style"])
+        office = office.with_options(**{name: rng.choice(FREE_OPTIONS[name])})
+    elif change == "assignments":
+        _draw_assignments(office, rng)
+    elif change == "time" and office.shift_s:
+        office.shift_s += rng.choice([-600, 600])
+    elif change == "time" and office.days:
+        office.days = tuple(sorted({*office.days, rng.randrange(7)}))
+    else:
+        office.closures = [*office.closures, _draw_closure(office, rng)]
+    return office
+
+
+def with_copies(office, truck, count):
+    numbers = range(len(office.trucks) + 1, len(office.trucks) + count + 1)
+    return office.changed(trucks=office.trucks + [replace(truck, name=f"T{n}") for n in numbers])

@@ -1,0 +1,227 @@
+"""A plan folder, counted again from its files and compared with what the office asked for."""
+
+import csv
+import json
+from collections import Counter, defaultdict
+from itertools import combinations, groupby, pairwise, product
+from pathlib import Path
+
+from pytest import approx
+
+from helpers.offices import wishes
+from helpers.offices.city import metres
+from helpers.offices.files import STRAY
+from helpers.offices.office import DAY_NAMES, DAY_S
+
+PROBES = (0.1137, 0.3719, 0.6271, 0.8863)  # shares of a block, the same from either end
+ON_THE_ROAD_M = 0.5
+AT_A_TAP_M = 8
+
+
+def recount(office, folder):
+    Recount(office, Path(folder)).check()
+
+
+def _features(path):
+    return [
+        feature["properties"] | {"line": [tuple(p) for p in feature["geometry"]["coordinates"]]}
+        for feature in json.loads(path.read_text("utf-8"))["features"]
+    ]
+
+
+def _length(line):
+    return sum(metres(a, b) for a, b in pairwise(line))
+
+
+def _unevenness(days):
+    return sum((b - a) ** 2 for a, b in pairwise([*days, days[0] + 7]))
+
+
+class Recount:
+    def __init__(self, office, folder):
+        self.office, self.city, self.folder = office, office.city, folder
+        self.plan = json.loads((folder / "plan.json").read_text("utf-8"))
+        self.legs = _features(folder / "routes.geojson")
+        self.unserved = _features(folder / "unserved.geojson")
+        self.trucks = {truck.name: truck for truck in office.trucks}
+        self.street_of = {
+            block[::flow]: street
+            for street in self.city.streets
+            for block in street.blocks()
+            for flow in (1, -1)
+        }
+        self.ends = {side: [self.city.xy(node) for node in side] for side in self.street_of}
+        for feature in (*self.legs, *self.unserved):
+            feature["pieces"] = [self._piece(a, b) for a, b in pairwise(feature["line"]) if a != b]
+            feature["weekday"] = DAY_NAMES.index(feature.get("day") or "mon")
+        self.trips = [
+            list(legs) for _, legs in groupby(self.legs, lambda leg: (leg["truck"], leg["trip"]))
+        ]
+
+    def _piece(self, a, b):
+        """The side that a segment lies on, and the shares of it at which it begins and ends."""
+        for side, (start, end) in self.ends.items():
+            whole, first, last = metres(start, end), metres(start, a), metres(start, b)
+            if first < last and first + metres(a, b) + metres(b, end) < whole + ON_THE_ROAD_M:
+                return side, first / whole, last / whole
+        raise AssertionError(f"{a} to {b} is on no road")
+
+    def _wish(self, side, share):
+        return wishes.wish_at(self.office, self.street_of[side], side, self.city.along(side, share))
+
+    def check(self):
+        self.check_roads()
+        self.check_sides()
+        self.check_tanks()
+        self.check_days()
+        self.check_other_files()
+
+    def check_roads(self):
+        is_open = wishes.open_sides(self.office)
+        for legs in self.trips:
+            assert all(a["line"][-1] == b["line"][0] for a, b in pairwise(legs)), "a jump"
+            sides = [side for side, _ in groupby(p[0] for leg in legs for p in leg["pieces"])]
+            assert set(sides) <= is_open, f"closed, but driven: {set(sides) - is_open}"
+            turns = {(*one, other[1]) for one, other in pairwise(sides)}
+            assert not turns & set(self.city.bans), "a banned turn"
+
+    def _at_probes(self, features):
+        found = defaultdict(list)
+        for feature in features:
+            for (side, first, last), share in product(feature["pieces"], PROBES):
+                if first < share < last:
+                    found[side, share].append(feature)
+        return found
+
+    def check_sides(self):
+        sprayed = self._at_probes(leg for leg in self.legs if leg["spray"])
+        lost, reachable = self._at_probes(self.unserved), wishes.reachable_sides(self.office)
+        for (side, street), (index, share) in product(self.street_of.items(), enumerate(PROBES)):
+            wish = self._wish(side, share) if side in street.sides() else None
+            probes = [(side, share)]
+            if wish and wish.either:
+                probes.append((side[::-1], PROBES[-1 - index]))
+            passes, reports = ([f for p in probes for f in found[p]] for found in (sprayed, lost))
+            where = f"{street.name} {side} at {share}"
+            if not wish:
+                assert not passes and not reports, f"{where} was not asked for"
+            elif reports:
+                assert not passes and len(reports) == 1, f"{where} is counted twice"
+                lacks_time = "time" in reports[0]["reason"] and self.office.options.get("partial")
+                assert lacks_time or not {p[0] for p in probes} & reachable, f"{where} is left out"
+            else:
+                assert passes, f"{where} is neither sprayed nor reported"
+                self._check_trucks(wish, passes, where)
+                self._check_timetable(wish, passes, where)
+
+    def _check_trucks(self, wish, passes, where):
+        for truck in (self.trucks[leg["truck"]] for leg in passes):
+            assert not wish.team or truck.name in wish.team, f"{where} has another truck"
+            assert truck.tank_l <= (wish.rows[0].max_tank_l or truck.tank_l), f"{where}: max_tank"
+
+    def _day_for(self, row, leg):
+        """The day on which a pass counts for this row; None if it is outside the row's hours."""
+        if not self.office.periods:
+            return leg["weekday"]
+        start, end = self.office.periods[leg["period"] - 1]
+        if row.hours and not (row.hours[0] <= start and end <= row.hours[1]):
+            return None
+        begins = row.hours[0] if row.hours else start
+        return (leg["weekday"] + begins // DAY_S) % 7 if row.days else leg["weekday"]
+
+    def _choices_of_days(self, row):
+        working = self.office.days or (0,)
+        if row.days:
+            return [row.days]
+        count = row.per_week or self.office.options.get("per_week") or len(working)
+        choices = list(combinations(working, count))
+        return [days for days in choices if _unevenness(days) == min(map(_unevenness, choices))]
+
+    def _can_serve(self, rows, passes):
+        """Whether these passes can be dealt out so that each row has exactly its own."""
+        if not rows:
+            return not passes
+        row, each_day = rows[0], rows[0].passes or self.office.options.get("passes", 1)
+        for days in self._choices_of_days(row):
+            by_day = [
+                [
+                    chosen
+                    for chosen in combinations(
+                        [leg for leg in passes if self._day_for(row, leg) == day], each_day
+                    )
+                    if len({leg.get("period") for leg in chosen}) == each_day
+                ]
+                for day in days
+            ]
+            for own in product(*by_day):
+                taken = {id(leg) for chosen in own for leg in chosen}
+                if self._can_serve(rows[1:], [leg for leg in passes if id(leg) not in taken]):
+                    return True
+        return False
+
+    def _check_timetable(self, wish, passes, where):
+        made = [(leg.get("day"), leg.get("period")) for leg in passes]
+        assert self._can_serve(wish.rows, passes), f"{where} has the passes {made}"
+
+    def check_tanks(self):
+        for legs in self.trips:
+            water_l = sum(
+                (last - first)
+                * metres(*self.ends[side])
+                * self._wish(side, (first + last) / 2).rate
+                for leg in legs
+                if leg["spray"]
+                for side, first, last in leg["pieces"]
+            )
+            assert 0 < water_l < self.trucks[legs[0]["truck"]].tank_l + 1, "a tank is overdrawn"
+            assert water_l == approx(sum(leg["water_l"] for leg in legs), abs=1)
+
+    def _seconds(self, legs):
+        options = self.office.options
+        speeds = {True: options.get("spray_speed", 12), False: options.get("dry_speed", 25)}
+        driving = sum(_length(leg["line"]) * 3.6 / speeds[leg["spray"]] for leg in legs)
+        return 60 * options.get("refill_time", 15) + driving
+
+    def check_days(self):
+        outings, worked_s = defaultdict(list), Counter()
+        for legs in self.trips:
+            outings[legs[0]["truck"], legs[0]["weekday"], legs[0].get("period")].append(legs)
+        for (name, day, period), trips in outings.items():
+            truck, seconds = self.trucks[name], sum(map(self._seconds, trips))
+            assert day in (self.office.days or (0,)), "work on a day off"
+            self._check_stops(truck, trips)
+            worked_s[name, day] += seconds
+            shift_s = truck.shift_s or self.office.shift_s
+            assert not shift_s or worked_s[name, day] < shift_s + 1, "an overlong shift"
+            begins_s = 0
+            if self.office.periods:
+                start, end = self.office.periods[period - 1]
+                assert seconds < end - start + 1, "an overlong period"
+                assert not truck.hours or (truck.hours[0] <= start and end <= truck.hours[1])
+                begins_s = start - self.office.periods[0][0]
+            last = trips[-1][-1]
+            assert last["start_s"] + last["duration_s"] == approx(begins_s + seconds, abs=2)
+
+    def _check_stops(self, truck, trips):
+        office, home = self.office, self.city.xy(wishes.home_of(self.office, truck))
+        assert metres(trips[0][0]["line"][0], home) < 1, "a day starts away from the depot"
+        assert metres(trips[-1][-1]["line"][-1], home) < 1, "a day ends away from the depot"
+        taps = [*office.depots, *office.refills, *filter(None, (t.depot for t in office.trucks))]
+        taps += self.city.hydrants if "hydrants" in self.plan["settings"]["refill"] else []
+        for one, other in pairwise(trips):
+            stop = one[-1]["line"][-1]
+            assert stop == other[0]["line"][0], "a jump between trips"
+            assert min(metres(stop, self.city.xy(tap)) for tap in taps) < AT_A_TAP_M, "no water"
+
+    def check_other_files(self):
+        wet = [leg for leg in self.legs if leg["spray"]]
+        counted = {"distance_m": self.legs, "spray_m": wet, "unserved_m": self.unserved}
+        for key, features in counted.items():
+            length = sum(_length(feature["line"]) for feature in features)
+            assert self.plan["totals"][key] == approx(length, rel=1e-4, abs=1), key
+        with open(self.folder / "trips.csv", encoding="utf-8-sig") as file:
+            assert len(list(csv.DictReader(file))) == len(self.trips)
+        assert len(list(self.folder.glob("gpx/*.gpx"))) == len(self.trips)
+        streets = self.plan["settings"]["streets"]
+        if streets and STRAY in Path(streets).read_text("utf-8"):
+            assert STRAY in (self.folder / "unmatched.txt").read_text("utf-8")

@@ -1,0 +1,99 @@
+"""Plans of real maps, judged by an audit that shares no code with the product.
+
+CARP_GIS_REFERENCE names a folder with maps/, benchmarks/ and tools/audit_plan.py.
+"""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from bench.classic import checked_cost
+from bench.maps import HUANGPU_REFILLS, MAPS, PORTLAND_DEPOTS, map_options
+from helpers.machine import REFERENCE, needs_real_maps
+
+import carp_gis
+
+pytestmark = needs_real_maps
+
+
+def audited(name, *flags, **options):
+    with map_options(REFERENCE / "maps", name) as source:
+        usual = {"roads": "main", "iterations": 30_000, "threads": 2, "out": "plan"}
+        plan = carp_gis.plan(**source | usual | options)
+    audit = [
+        sys.executable,
+        REFERENCE / "tools" / "audit_plan.py",
+        "plan",
+        REFERENCE / "maps" / MAPS[name][0],
+    ]
+    done = subprocess.run([*audit, *flags], capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return plan
+
+
+@pytest.mark.parametrize("name", [name for name in MAPS if name != "milan"])
+def test_legal_complete_and_balanced(name):
+    plan = audited(name)
+    days = [truck["duration_s"] for truck in plan.trucks]
+    assert plan.totals["trips"] < 20 or max(days) <= 1.15 * np.mean(days)
+    assert (plan._record.document["traffic_keeps"] == "left") == (name in ("shinjuku", "gozo"))
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("aachen", {"refill": "hydrants", "truck_height": 3.9, "truck_weight": 19}),
+        ("huangpu", {"refill": HUANGPU_REFILLS, "shift": "5h30", "roads": "main,expressway"}),
+        ("portland", {"depot": PORTLAND_DEPOTS}),
+        ("piedmont", {"oneway_passes": 2, "method": "published"}),
+    ],
+)
+def test_working_days(name, options):
+    plan = audited(name, **options)
+    assert all(truck["duration_s"] <= (truck["shift_s"] or np.inf) for truck in plan.trucks)
+
+
+def test_a_street_table_and_a_closure():
+    Path("streets.csv").write_text(
+        "street,spray,rate\nHighland Avenue,yes,3\nMagnolia Avenue,yes,\nMoraga Avenue,no,\n"
+    )
+    plan = audited("piedmont", "--any-streets", streets="streets.csv", closed="Wildwood Avenue")
+    legs = plan.legs
+    assert not plan.notes and "Wildwood Avenue" not in set(legs.street)
+    assert "Moraga Avenue" not in set(legs[legs.spray].street)
+
+
+def test_piedmont_as_a_line_layer():
+    import json
+
+    import geopandas
+    import shapely
+
+    from_osm = audited("piedmont")
+    elements = json.loads((REFERENCE / "maps" / "piedmont.overpass.json").read_bytes())["elements"]
+    nodes = {e["id"]: (e["lon"], e["lat"]) for e in elements if e["type"] == "node"}
+    rows = [
+        {
+            "geometry": shapely.LineString([nodes[node] for node in e["nodes"]]),
+            "wet": e["tags"]["highway"].startswith(("trunk", "primary", "secondary", "tertiary")),
+            "one": e["tags"].get("oneway"),
+        }
+        for e in elements
+        if e["type"] == "way"
+    ]
+    geopandas.GeoDataFrame(rows, crs=4326).to_crs(2227).to_file("roads.shp")
+    columns = {"spray_column": "wet", "oneway_column": "one"}
+    plan = carp_gis.plan(network="roads.shp", area="plan/area.geojson", iterations=1000, **columns)
+    assert plan.totals["spray_m"] == pytest.approx(from_osm.totals["spray_m"], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("file", "best"), [("gdb/gdb1.dat", 316), ("val/1A.dat", 173), ("lpr/Lpr-a-01.txt", 13484)]
+)
+def test_public_benchmarks(file, best):
+    path = REFERENCE / "benchmarks" / file
+    plan = carp_gis.solve(path, iterations=20_000, threads=1, bound=True, bound_time=2)
+    assert plan.totals["lower_bound"] <= plan.totals["cost"] == best
+    assert checked_cost(path, plan.trucks[0]["trips"]) == best
