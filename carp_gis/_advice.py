@@ -20,7 +20,7 @@ from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for, run_search
 from carp_gis._solver.strategies import shortfall
 from carp_gis._solver.strategies.course import Outcome
-from carp_gis._sources.fleet.trucks import Vehicle
+from carp_gis._sources.fleet.trucks import ListedTruck
 from carp_gis._values import MOST_TRUCKS, hours_text
 
 Periods = tuple[tuple[int, int], ...]
@@ -37,7 +37,7 @@ class Request:
     """A problem, and what it was made from."""
 
     problem: Problem
-    fleet: Sequence[Vehicle]
+    fleet: Sequence[ListedTruck]
     settings: Settings
     duties: frozenset[Duty] = frozenset()
     street: Callable[[int], str] = str
@@ -46,7 +46,7 @@ class Request:
 class _Hours(NamedTuple):
     """When the trucks may work, as the user would state it."""
 
-    fleet: Sequence[Vehicle]
+    fleet: Sequence[ListedTruck]
     periods: Periods | None
 
 
@@ -214,8 +214,8 @@ class _Adviser:
             return False
 
     def _for_periods(
-        self, truck: Vehicle, needed_s: np.ndarray, periods: Periods, margin: float
-    ) -> Vehicle:
+        self, truck: ListedTruck, needed_s: np.ndarray, periods: Periods, margin: float
+    ) -> ListedTruck:
         """The truck with a shift that holds this much of each period."""
         used = np.flatnonzero(needed_s).tolist()
         if truck.hours:
@@ -319,5 +319,5 @@ def _hours_advice(request: Request, hours: _Hours) -> str:
     return f"It would fit if {', and if '.join(changes) or 'the search had more time'}"
 
 
-def _shift_text(truck: Vehicle) -> str:
+def _shift_text(truck: ListedTruck) -> str:
     return range_text(truck.hours) if truck.hours else hours_text(truck.shift_s or 0)

@@ -95,18 +95,22 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
 def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
     with new_ledger() as ledger:
         edges = read_instance(source, settings)
-        abstract = reduce_edges(edges, settings)
+        edge_problem = reduce_edges(edges, settings)
     notes = ledger.close()
     if settings.fleet is None and edges.capacity:
         settings = replace(settings, fleet=f"1x{edges.capacity:g}l")
     folder = _folder(Path(edges.source).stem, settings, (), [("The file", edges.source)])
     if settings.export_vrplib:
-        check_exportable(abstract.problem)
-    budget = budget_for(abstract.problem, settings)
-    outcome = solve_problem(abstract.problem, settings, budget)
-    outcome = _within_shifts(Request(abstract.problem, abstract.fleet, settings), outcome, budget)
-    record = on_edges(abstract, outcome.solution)
-    _finish(record, abstract.problem, outcome, settings.as_json("solve"), notes, settings, budget)
+        check_exportable(edge_problem.problem)
+    budget = budget_for(edge_problem.problem, settings)
+    outcome = solve_problem(edge_problem.problem, settings, budget)
+    outcome = _within_shifts(
+        Request(edge_problem.problem, edge_problem.fleet, settings), outcome, budget
+    )
+    record = on_edges(edge_problem, outcome.solution)
+    _finish(
+        record, edge_problem.problem, outcome, settings.as_json("solve"), notes, settings, budget
+    )
     return record, folder
 
 

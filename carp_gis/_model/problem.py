@@ -116,12 +116,12 @@ class Problem:
         return len(self.enter) - 2 * self.tasks
 
     @property
-    def has_shift(self) -> bool:
+    def is_time_limited(self) -> bool:
         return any(truck.shift_s is not None for truck in self.trucks)
 
     @property
     def shares_work(self) -> bool:
-        return self.balance is not None and len(self.trucks) > 1 and not self.has_shift
+        return self.balance is not None and len(self.trucks) > 1 and not self.is_time_limited
 
     @cached_property
     def crew(self) -> Array:
@@ -239,13 +239,13 @@ class Problem:
     def stops(self, trip: Trip) -> Array:
         return np.array([2 * self.tasks + trip.start, *trip.arcs, 2 * self.tasks + trip.end])
 
-    def figures(self, trip: Trip) -> "Figures":
+    def figures(self, trip: Trip) -> "TripFigures":
         stops = self.stops(trip)
         weights, tasks = self.weights(stops[:-1], stops[1:]), stops[1:-1] // 2
         driving, turns = int((weights // TICK).sum()), int((weights % TICK).sum())
         service = int(self.service[tasks].sum())
         dry_m = (driving - turns * self.u_turn) * self.unit_m
-        return Figures(
+        return TripFigures(
             driving + service + self.trip_cost,
             int(self.demand_ml[tasks].sum()),
             self.pace.seconds(service * self.unit_m, dry_m, fills=1),
@@ -278,7 +278,7 @@ class Problem:
         return self.shares_work and max(days_s) > limit + 1e-6
 
 
-class Figures(NamedTuple):
+class TripFigures(NamedTuple):
     cost: int
     water_ml: int
     seconds: float

@@ -14,7 +14,7 @@ from carp_gis._settings.drawing import Drawing
 from carp_gis._settings.first import DEFAULT_FLEET, First
 from carp_gis._settings.layers import Layers
 from carp_gis._settings.routes import Routes
-from carp_gis._settings.search import Research, Search
+from carp_gis._settings.search import Research, Searching
 from carp_gis._settings.services import Services, without_keys
 from carp_gis._settings.streets import (
     EXPRESSWAY,
@@ -46,7 +46,7 @@ class Settings(
     Layers,
     Tables,
     Services,
-    Search,
+    Searching,
     Research,
 ):
     @property

@@ -19,7 +19,7 @@ def _chances(value: Any) -> tuple[float, ...]:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class Searching:
     """The search"""
 
     time_limit: float | None = option(

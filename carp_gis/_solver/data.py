@@ -32,7 +32,7 @@ class Data(NamedTuple):
 
 
 @inline
-def link(data: Data, origin: int, target: int) -> int:
+def gap_price(data: Data, origin: int, target: int) -> int:
     return drive(data.distances, data.stop[origin].row, data.stop[target].column)
 
 
@@ -44,7 +44,7 @@ def drive_time(data: Data, row: int, column: int) -> int:
 
 
 @inline
-def link_time(data: Data, origin: int, target: int) -> int:
+def gap_time(data: Data, origin: int, target: int) -> int:
     return drive_time(data, data.stop[origin].row, data.stop[target].column)
 
 
@@ -61,7 +61,7 @@ def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
     for side in range(1 if data.rules[0].stations <= NEAR_STATIONS else 2):
         for near in data.water[side, target if side else origin]:
             station = near.arc
-            weight = link(data, origin, station) + link(data, station, target)
+            weight = gap_price(data, origin, station) + gap_price(data, station, target)
             if weight < least:
                 best, least = station, weight
     return best, least
@@ -77,7 +77,7 @@ def _nearest(data: Data, side: int, arcs: Array, among: Array, out: Array) -> No
         for other in among:
             if not data.stop[arc].slots & data.stop[other].slots:
                 continue
-            gap = link(data, other, arc) if side else link(data, arc, other)
+            gap = gap_price(data, other, arc) if side else gap_price(data, arc, other)
             if gap < best[last].gap and other >> 1 != arc >> 1:
                 rank = last
                 while rank and best[rank - 1].gap > gap:
@@ -112,7 +112,7 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     rules["fill"] = max(1, np.ceil(ticks(problem, pace.fill_s)))
     rules["reversible"] = (row[1:count:2] >= 0).any()
     rules["symmetric"] = _symmetric(problem)
-    rules["timed"] = problem.has_shift or problem.shares_work
+    rules["timed"] = problem.is_time_limited or problem.shares_work
     rules["fees"] = problem.has_fees
     shift = records(len(problem.trucks), crew="i4", slot="i4")
     shift["crew"], shift["slot"] = problem.crew, [truck.slot for truck in problem.trucks]

@@ -21,7 +21,7 @@ def budget_for(problem: Problem, settings: Settings, keeps: bool = False) -> Bud
 
 
 def check_method(problem: Problem, method: str) -> None:
-    if method != "tuned" and (problem.stations > 1 or problem.has_shift):
+    if method != "tuned" and (problem.stations > 1 or problem.is_time_limited):
         raise InputError(
             f"--method {method} has one depot, and no refill points or shifts. "
             "Leave those out, or use --method tuned."

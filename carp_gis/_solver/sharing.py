@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from carp_gis._model.problem import Figures, Problem, Solution, Trip
+from carp_gis._model.problem import Problem, Solution, Trip, TripFigures
 
 
 class _Loop(NamedTuple):
@@ -59,7 +59,7 @@ def deal_trips(problem: Problem, trips: list[Trip]) -> Solution:
 
 def _without_needless_refills(problem: Problem, day: list[Trip], tank_ml: int) -> list[Trip]:
     """Join two trips wherever one tankful does for both, at no more cost or time."""
-    merged: list[tuple[Trip, Figures]] = []
+    merged: list[tuple[Trip, TripFigures]] = []
     for trip in day:
         two = problem.figures(trip)
         first = 0 if problem.stations == 1 else max(0, len(merged) - 1)
@@ -86,13 +86,13 @@ def settle_days(problem: Problem, solution: Solution) -> Solution:
         solution = merged
     if problem.has_fees:  # then it matters which truck has a trip, and the search has chosen
         return solution
-    other = _deal(problem, _loops(problem, solution), pack=problem.has_shift)
+    other = _deal(problem, _loops(problem, solution), pack=problem.is_time_limited)
     if other is None:
         return solution
 
     def drawback(days: Solution) -> tuple[float, ...]:
         working = sum(map(bool, days))
-        if problem.has_shift:
+        if problem.is_time_limited:
             return problem.overtime_s(days), working
         return -working * problem.shares_work, max(problem.days_s(days))
 

@@ -13,7 +13,7 @@ from carp_gis._errors import InputError
 from carp_gis._settings import Settings
 from carp_gis._sources.cache import cache_folder, remembered
 from carp_gis._sources.fleet.refills import Refill, read_refills
-from carp_gis._sources.fleet.trucks import Vehicle, read_fleet
+from carp_gis._sources.fleet.trucks import ListedTruck, read_fleet
 from carp_gis._sources.geo.antimeridian import WORLD, on_one_side, unwrapped
 from carp_gis._sources.geo.mapdata import SCALE, Flat, MapData, say_date
 from carp_gis._sources.geo.outline_limits import check_outline
@@ -23,7 +23,7 @@ from carp_gis._sources.ledger import Ledger, new_ledger, typed
 from carp_gis._sources.osm import download
 from carp_gis._sources.osm.osm_file import OsmFile
 from carp_gis._sources.streets.assignments import read_assigned
-from carp_gis._sources.streets.lists import Changes, read_changes
+from carp_gis._sources.streets.lists import StreetLists, read_changes
 from carp_gis._sources.streets.rules import StreetRule
 from carp_gis._sources.text import is_file, looks_like_file
 
@@ -39,11 +39,11 @@ class District:
     area: Any
     region: Any  # where trucks may drive
     data: MapData
-    fleet: list[Vehicle]  # a truck with no depot gets the default one
+    fleet: list[ListedTruck]  # a truck with no depot gets the default one
     depots: list[v.Point]
     refills: list[Refill]
     hydrants: bool
-    changes: Changes
+    changes: StreetLists
     notes: list[str]
     assignments: list[StreetRule]
     ledger: Ledger  # of the rows and features of all the inputs
@@ -138,7 +138,7 @@ def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
     return Place(name, shapely.union_all([place.shape for place in places]))
 
 
-def _assign_depots(fleet: list[Vehicle], depots: list[v.Point]) -> list[Vehicle]:
+def _assign_depots(fleet: list[ListedTruck], depots: list[v.Point]) -> list[ListedTruck]:
     """Trucks with no depot of their own are dealt to the given ones in turn."""
     own = list(dict.fromkeys(truck.depot for truck in fleet if truck.depot))
     homeless = [index for index, truck in enumerate(fleet) if not truck.depot]
@@ -192,7 +192,7 @@ def _circles(text: str, depots: list[v.Point]) -> Place:
 
 
 def _local_roads(
-    settings: Settings, file: OsmFile | None, changes: Changes, notes: list[str]
+    settings: Settings, file: OsmFile | None, changes: StreetLists, notes: list[str]
 ) -> MapData | None:
     """What a road layer says of its own work is added to `changes`."""
     if file:

@@ -33,7 +33,7 @@ _COUNTS = {
 
 
 @dataclass(frozen=True)
-class Street:
+class ListedEdge:
     row: int
     tail: str
     head: str
@@ -47,7 +47,7 @@ class Street:
 @dataclass(frozen=True)
 class EdgeList:
     source: str
-    streets: list[Street] = field(default_factory=list)
+    streets: list[ListedEdge] = field(default_factory=list)
     benchmark: bool = False  # then an edge is served once, and costs have no unit
     capacity: float | None = None
     depot: str | None = None
@@ -68,13 +68,13 @@ def read_instance(source: object, settings: Settings) -> EdgeList:
         length, demand = row.number("length_m"), row.number("demand_l")
         ends = row.need("from", label), row.need("to", label)
         row.origin.apply()
-        streets.append(Street(row.line, *ends, length, length, demand, demand > 0))
+        streets.append(ListedEdge(row.line, *ends, length, length, demand, demand > 0))
     return EdgeList(rows[0].source, streets)
 
 
 def _benchmark(source: str, text: str) -> EdgeList:
     header: dict[str, str] = {}
-    sections: dict[str, list[Street]] = {name: [] for name in _COUNTS}
+    sections: dict[str, list[ListedEdge]] = {name: [] for name in _COUNTS}
     section = ""
     for row, line in enumerate(text.split("\n"), 1):
         if edge := re.fullmatch(r"\s*\(\s*(\d+)\s*,\s*(\d+)\s*\)(.*)", line):
@@ -109,7 +109,7 @@ def _benchmark(source: str, text: str) -> EdgeList:
     )
 
 
-def _street(row: int, edge: re.Match[str], section: str) -> Street:
+def _street(row: int, edge: re.Match[str], section: str) -> ListedEdge:
     words = edge[3].lower().split()
     values = dict(zip(words[::2], map(float, words[1::2]), strict=True))
     if not all(0 <= value < float("inf") for value in values.values()):
@@ -119,4 +119,4 @@ def _street(row: int, edge: re.Match[str], section: str) -> Street:
     demand = values["demanda" if "demanda" in values else "demand"] if required else 0
     ends = str(int(edge[1])), str(int(edge[2]))
     two_way = not section.endswith("ARCS")
-    return Street(row, *ends, cost, values.get("serv_cost", cost), demand, required, two_way)
+    return ListedEdge(row, *ends, cost, values.get("serv_cost", cost), demand, required, two_way)

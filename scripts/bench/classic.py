@@ -75,17 +75,17 @@ def main() -> None:
         row, best = known[name], int(known[name]["best_known"])
         seconds, threads = SETS[row["set"]]
         settings, path = settings_for("solve", {"threads": threads}), args.folder / row["file"]
-        abstract = reduce_edges(read_instance(str(path), settings), settings)
+        edge_problem = reduce_edges(read_instance(str(path), settings), settings)
         if args.bound:  # told of a dearer plan only, so that nothing holds the bound below `best`
             with quietly():
-                bound = prove(abstract.problem, 2 * best, args.seconds or 2)
+                bound = prove(edge_problem.problem, 2 * best, args.seconds or 2)
             assert bound <= best, f"{name}: the bound {bound} is above the best known, {best}"
             return 100 * (1 - bound / best)
         optimum = best if row["lower_bound"] == row["best_known"] else None
-        result = tuned(abstract.problem, args.seconds or seconds, seed, optimum)
-        plan = on_edges(abstract, result.solution).document
+        result = tuned(edge_problem.problem, args.seconds or seconds, seed, optimum)
+        plan = on_edges(edge_problem, result.solution).document
         tasks = [arc // 2 for trip in result.solution[0] for arc in trip.arcs]
-        demands = abstract.problem.demand_ml[tasks] / 1000
+        demands = edge_problem.problem.demand_ml[tasks] / 1000
         walked = checked_cost(path, plan["trucks"][0]["trips"], demands)
         # On a city the search prices a far drive by way of a hub, and the plan takes the true way.
         assert walked == plan["totals"]["cost"] <= result.cost, (name, walked, result.cost)

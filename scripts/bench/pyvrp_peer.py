@@ -18,7 +18,7 @@ def metres_matrix(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     service = np.append(np.zeros(problem.stations), problem.service)
     cost = np.rint((weights // TICK + service) * problem.unit_m).astype(np.int64)
     time = np.zeros_like(cost)
-    if problem.has_shift:
+    if problem.is_time_limited:
         spraying = service * problem.pace.dry_m_s / problem.pace.spray_m_s
         dry = weights // TICK - weights % TICK * problem.u_turn
         time = np.rint((dry + spraying) * problem.unit_m).astype(np.int64)
@@ -30,8 +30,8 @@ def metres_matrix(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
 def pyvrp_data(problem: Problem) -> Any:
     cost, time = metres_matrix(problem)
     speed, stations = problem.pace.dry_m_s, problem.stations
-    fill = round(problem.pace.fill_s * speed) * problem.has_shift
-    if problem.has_shift:
+    fill = round(problem.pace.fill_s * speed) * problem.is_time_limited
+    if problem.is_time_limited:
         fleet = [
             pyvrp.VehicleType(
                 1, [int(truck.tank_l)], truck.depot, truck.depot,

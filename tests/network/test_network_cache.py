@@ -18,7 +18,7 @@ def work(monkeypatch):
     def noting(name, step):
         return lambda *arguments: done.append(name) or step(*arguments)
 
-    monkeypatch.setattr(build, "_lay_out", noting("lay out", build._lay_out))
+    monkeypatch.setattr(build, "_base_network", noting("lay out", build._base_network))
     monkeypatch.setattr(OsmFile, "roads", noting("read", OsmFile.roads))
     return done
 

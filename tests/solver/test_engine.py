@@ -19,7 +19,7 @@ from carp_gis._solver.run import run_search
 from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned.kernel.anneal import anneal
 from carp_gis._solver.tuned.kernel.objective import objective
-from carp_gis._solver.tuned.state import layout_of
+from carp_gis._solver.tuned.state import packed_of
 from carp_gis._solver.tuned.team import Team
 from carp_gis._solver.tuned.terms import tanks
 
@@ -78,7 +78,7 @@ def assert_prices_are_changes(problem, worker):
             made += 1
             assert change == pytest.approx(price, abs=1e-3)
     assert made > 500
-    solution = layout_of(worker.state).solution(problem)
+    solution = packed_of(worker.state).solution(problem)
     ticks = sum(
         problem.prices((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d
     )
@@ -89,7 +89,7 @@ def assert_prices_are_changes(problem, worker):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances):
     problem = random_problem(1, tasks=30, **VARIANTS[variant])
-    if problem.has_shift:  # so tight that the time penalty is always in play
+    if problem.is_time_limited:  # so tight that the time penalty is always in play
         problem = replace(problem, trucks=tuple(replace(t, shift_s=300) for t in problem.trucks))
     team = Team(problem, 0, None)
     team.set_phase(0, 1e6)

@@ -18,7 +18,7 @@ from carp_gis import InputError
 from carp_gis._settings import settings_for
 from carp_gis._settings.tables import TABLE_KEYS
 from carp_gis._sources.fleet.refills import REFILLS, read_refills
-from carp_gis._sources.fleet.trucks import FLEET, Vehicle
+from carp_gis._sources.fleet.trucks import FLEET, ListedTruck
 from carp_gis._sources.instances import _EDGES, read_instance
 from carp_gis._sources.project import read_project
 from carp_gis._sources.streets.columns import ASSIGNMENTS, CLOSURES, STREETS, network_kind
@@ -56,7 +56,7 @@ def points(source, **options):
     ],
 )  # fmt: skip
 def test_registers(name, trucks, said, capsys):
-    assert fleet(str(CASES / f"fleet-{name}")) == [Vehicle(*truck) for truck in trucks]
+    assert fleet(str(CASES / f"fleet-{name}")) == [ListedTruck(*truck) for truck in trucks]
     (line,) = capsys.readouterr().err.splitlines()
     assert said in line
 
@@ -147,7 +147,7 @@ def test_a_truck_as_large_as_two_others_is_a_truck(capsys):
 
 
 def test_shifts_by_the_clock():
-    night = Vehicle("A", 8000, None, 8 * 3600, (22 * 3600, 30 * 3600))
+    night = ListedTruck("A", 8000, None, 8 * 3600, (22 * 3600, 30 * 3600))
     assert fleet(b"name,tank,shift\nA,8t,10pm to 6am\n") == [night]
     assert fleet("name,tank,班次\nA,8t,夜班 22:00-6:00\n".encode()) == [night]
     rows = [["name", "tank", "Shift start", "Shift end"], ["A", "8t", datetime.time(22), "6:00"]]
@@ -196,7 +196,7 @@ def test_merged_headings_captions_and_cells(write):
     ]
     merges = [(1, 1, 1, 5), (2, 1, 3, 1), (2, 2, 2, 3), (2, 4, 2, 5), (4, 1, 4, 5)]
     merges += [(5, 4, 6, 4), (5, 5, 6, 5), (7, 1, 7, 2)]
-    expected = [Vehicle("A1", 8000, (48, 11)), Vehicle("A2", 5000, (48, 11))]
+    expected = [ListedTruck("A1", 8000, (48, 11)), ListedTruck("A2", 5000, (48, 11))]
     assert fleet(write("fleet.xlsx", {"S": rows}, merges)) == expected
     counted = [["name", "tank", "count"], ["A", "8t", 2], ["B", "5t", None]]
     with pytest.raises(InputError, match="row 3: its count is merged"):
@@ -215,7 +215,10 @@ def test_the_active_sheet_or_the_one_named(write):
 
 def test_an_old_excel_file():
     trucks = fleet(str(CASES / "fleet-merged-shift.xls"))
-    assert trucks == [Vehicle("NEW-1", 8000, None, 27000), Vehicle("NEW-2", 5000, None, 27000)]
+    assert trucks == [
+        ListedTruck("NEW-1", 8000, None, 27000),
+        ListedTruck("NEW-2", 5000, None, 27000),
+    ]
 
 
 def test_formulas_that_are_not_needed_and_hidden_rows(capsys):
@@ -229,7 +232,11 @@ def test_formulas_that_are_not_needed_and_hidden_rows(capsys):
 
 def test_a_data_frame_with_gaps():
     frame = pandas.DataFrame({"name": ["A", "B"], "tank (t)": [8, 5], "count": [1, None]})
-    assert fleet(frame.convert_dtypes()) == fleet(frame) == [Vehicle("A", 8000), Vehicle("B", 5000)]
+    assert (
+        fleet(frame.convert_dtypes())
+        == fleet(frame)
+        == [ListedTruck("A", 8000), ListedTruck("B", 5000)]
+    )
 
 
 @pytest.mark.parametrize(
@@ -296,7 +303,7 @@ def random_register(rng):
     hours = rng.choice([None, 6, 7.5])
     pattern = rng.choice(["沪A{}", "# {}", "T-{}", "{}", "AB{} CDE"])
     trucks = [
-        Vehicle(pattern.format(101 + n), rng.choice([4, 5, 8, 10, 12.5]) * 1000, depot, hours and hours * 3600)
+        ListedTruck(pattern.format(101 + n), rng.choice([4, 5, 8, 10, 12.5]) * 1000, depot, hours and hours * 3600)
         for n in range(rng.randint(1, 7))
     ]  # fmt: skip
     unit, size = rng.choice(

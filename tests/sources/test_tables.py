@@ -7,15 +7,15 @@ from helpers.inputs import fleet
 
 from carp_gis import InputError
 from carp_gis._settings import settings_for
-from carp_gis._sources.fleet.trucks import Vehicle
+from carp_gis._sources.fleet.trucks import ListedTruck
 
 CLEAN = (
     "name,tank,count,lat,lon,shift\n沪A12345,8t,1,31.218,121.48,7.5h\n沪B,5500 L,2,31.218,121.48,\n"
 )
 EXPECTED = [
-    Vehicle("沪A12345", 8000, (31.218, 121.48), 27000),
-    Vehicle("沪B-1", 5500, (31.218, 121.48)),
-    Vehicle("沪B-2", 5500, (31.218, 121.48)),
+    ListedTruck("沪A12345", 8000, (31.218, 121.48), 27000),
+    ListedTruck("沪B-1", 5500, (31.218, 121.48)),
+    ListedTruck("沪B-2", 5500, (31.218, 121.48)),
 ]
 
 

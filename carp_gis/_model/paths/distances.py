@@ -14,7 +14,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from carp_gis._model.compiled.jit import Array, inline, kernel
-from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph, search_from
+from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph, dijkstra_from
 from carp_gis._model.paths.sweeps import LANES, Sweeper
 from carp_gis._progress import stage
 
@@ -183,16 +183,16 @@ def _nearest_columns(graph: Graph, rows: Array, columns: Array, count: int) -> t
     """Which are nearest to any of the rows, whose hub may lie far down a one-way road; and how far
     to look for the way from each row to each of them."""
     searched = SEARCHED_PER_NEAR * count
-    nearness = search_from(graph, rows, columns, searched).reach[columns]
+    nearness = dijkstra_from(graph, rows, columns, searched).reach[columns]
     order = np.argsort(nearness, kind="stable")
     return order[:count], int(nearness[order[searched - 1]]) if searched < len(order) else NO_WAY
 
 
 def _nearest_hub(back: Graph, hubs: Array, rows: Array) -> Array:
-    search = search_from(back, hubs)
-    root = np.where(search.parent < 0, np.arange(back.size), search.parent)
+    dijkstra = dijkstra_from(back, hubs)
+    root = np.where(dijkstra.parent < 0, np.arange(back.size), dijkstra.parent)
     while not np.array_equal(root, root[root]):
         root = root[root]
     index = np.zeros(back.size, np.int32)
     index[hubs] = np.arange(len(hubs))
-    return np.column_stack([index[root[rows]], search.reach[rows]]).astype(np.int32)
+    return np.column_stack([index[root[rows]], dijkstra.reach[rows]]).astype(np.int32)

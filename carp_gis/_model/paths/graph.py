@@ -52,7 +52,7 @@ class Graph(NamedTuple):
 
     def reached_from(self, sources: Array) -> Array:
         """For each node, the weight of the shortest way from any source, or NO_WAY."""
-        return search_from(self, sources).reach
+        return dijkstra_from(self, sources).reach
 
 
 def _only_plain(weight: Array) -> Array:
@@ -75,7 +75,7 @@ def graph_of_parts(size: int, tail: Array, head: Array, parts: Array) -> Graph:
     return Graph(first, np.asarray(head, np.int32)[order], weight, parts if mixed else parts[:0])
 
 
-class Search(NamedTuple):
+class Dijkstra(NamedTuple):
     """The working memory of one search, reused from one source to the next."""
 
     reach: Array
@@ -87,8 +87,8 @@ class Search(NamedTuple):
     count: Array  # one number: the entries in `seen`
 
 
-def new_search(graph: Graph) -> Search:
-    return Search(
+def new_dijkstra(graph: Graph) -> Dijkstra:
+    return Dijkstra(
         np.full(graph.size, NO_WAY, np.int32),
         np.zeros(graph.size, np.int32),
         np.full(graph.size, -1, np.int32),
@@ -100,74 +100,76 @@ def new_search(graph: Graph) -> Search:
 
 
 @inline
-def _offer(search: Search, node: int, weight: int, plain: int, parent: int, edge: int) -> None:
+def _offer(dijkstra: Dijkstra, node: int, weight: int, plain: int, parent: int, edge: int) -> None:
     key = weight << 32 | plain
-    if weight >= NO_WAY or key >= wide(search.reach[node]) << 32 | search.plain[node]:
+    if weight >= NO_WAY or key >= wide(dijkstra.reach[node]) << 32 | dijkstra.plain[node]:
         return
-    if search.reach[node] == NO_WAY:
-        search.seen[search.count[0]] = node
-        search.count[0] += 1
-    search.reach[node], search.plain[node] = weight, plain
-    search.parent[node], search.edge[node] = parent, edge
-    push(search.heap, node, key)
+    if dijkstra.reach[node] == NO_WAY:
+        dijkstra.seen[dijkstra.count[0]] = node
+        dijkstra.count[0] += 1
+    dijkstra.reach[node], dijkstra.plain[node] = weight, plain
+    dijkstra.parent[node], dijkstra.edge[node] = parent, edge
+    push(dijkstra.heap, node, key)
 
 
 @inline
-def _start_at(search: Search, source: int) -> None:
-    _offer(search, wide(source), wide(0), wide(0), wide(-1), wide(-1))
+def _start_at(dijkstra: Dijkstra, source: int) -> None:
+    _offer(dijkstra, wide(source), wide(0), wide(0), wide(-1), wide(-1))
 
 
 @inner
-def restart(search: Search, source: int) -> None:
-    for node in search.seen[: search.count[0]]:
-        search.reach[node], search.heap.place[node] = NO_WAY, OUT
-    search.count[0] = search.heap.size[0] = 0
-    _start_at(search, source)
+def restart(dijkstra: Dijkstra, source: int) -> None:
+    for node in dijkstra.seen[: dijkstra.count[0]]:
+        dijkstra.reach[node], dijkstra.heap.place[node] = NO_WAY, OUT
+    dijkstra.count[0] = dijkstra.heap.size[0] = 0
+    _start_at(dijkstra, source)
 
 
 @inline
-def settle(graph: Graph, search: Search) -> int:
+def settle(graph: Graph, dijkstra: Dijkstra) -> int:
     """Return the nearest node that is not yet settled, or -1."""
-    if not search.heap.size[0]:
+    if not dijkstra.heap.size[0]:
         return -1
-    node = pop(search.heap)
+    node = pop(dijkstra.heap)
     for edge in range(wide(graph.first[node]), wide(graph.first[node + 1])):
         step = graph.parts[edge, PLAIN] if len(graph.parts) else graph.weight[edge]
-        weight, plain = search.reach[node] + graph.weight[edge], search.plain[node] + step
-        _offer(search, wide(graph.head[edge]), weight, plain, node, edge)
+        weight, plain = dijkstra.reach[node] + graph.weight[edge], dijkstra.plain[node] + step
+        _offer(dijkstra, wide(graph.head[edge]), weight, plain, node, edge)
     return node
 
 
 @kernel
-def _settle_counted(graph: Graph, search: Search, sources: Array, counts: Array, most: int) -> None:
+def _settle_counted(
+    graph: Graph, dijkstra: Dijkstra, sources: Array, counts: Array, most: int
+) -> None:
     for source in sources:
-        _start_at(search, source)
-    while most > 0 and search.heap.size[0]:
-        most -= counts[settle(graph, search)]
+        _start_at(dijkstra, source)
+    while most > 0 and dijkstra.heap.size[0]:
+        most -= counts[settle(graph, dijkstra)]
 
 
-def search_from(graph: Graph, sources: Array, targets: Array = (), most: int = 1) -> Search:
+def dijkstra_from(graph: Graph, sources: Array, targets: Array = (), most: int = 1) -> Dijkstra:
     """From all the sources at once, until `most` of the targets are settled or no node is left."""
-    search, counts = new_search(graph), np.zeros(graph.size, np.int8)
+    dijkstra, counts = new_dijkstra(graph), np.zeros(graph.size, np.int8)
     counts[np.asarray(targets, np.int64)] = 1
-    _settle_counted(graph, search, np.asarray(sources, np.int32), counts, most)
-    return search
+    _settle_counted(graph, dijkstra, np.asarray(sources, np.int32), counts, most)
+    return dijkstra
 
 
 @kernel
-def _settle_until(graph: Graph, search: Search, source: int, target: int) -> None:
-    restart(search, source)
-    node = settle(graph, search)
+def _settle_until(graph: Graph, dijkstra: Dijkstra, source: int, target: int) -> None:
+    restart(dijkstra, source)
+    node = settle(graph, dijkstra)
     while node >= 0 and node != target:
-        node = settle(graph, search)
+        node = settle(graph, dijkstra)
 
 
-def shortest_path(graph: Graph, search: Search, source: int, target: int) -> list[int]:
+def shortest_path(graph: Graph, dijkstra: Dijkstra, source: int, target: int) -> list[int]:
     """The nodes from `source` to `target`, both included."""
-    _settle_until(graph, search, int(source), int(target))
-    if search.reach[target] == NO_WAY:
+    _settle_until(graph, dijkstra, int(source), int(target))
+    if dijkstra.reach[target] == NO_WAY:
         raise ValueError(f"no path from node {source} to node {target}")
     path = [int(target)]
     while path[-1] != source:
-        path.append(int(search.parent[path[-1]]))
+        path.append(int(dijkstra.parent[path[-1]]))
     return path[::-1]

@@ -15,7 +15,7 @@ from carp_gis._network.problem.timetables import lies_within, need_of, slots_for
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES, range_text
-from carp_gis._sources.fleet.trucks import Vehicle
+from carp_gis._sources.fleet.trucks import ListedTruck
 from carp_gis._sources.streets.rules import StreetRule
 
 SHIFT_MARGIN_S = 2.0  # lengths are rounded to UNIT_M, and no day may pass its shift by that
@@ -79,7 +79,7 @@ def claims_on(tasks: list[Task], week: Week | None) -> Claims | None:
 
 
 def shifts_of(
-    fleet: Sequence[Vehicle], homes: Sequence[int], week: Week | None, settings: Settings
+    fleet: Sequence[ListedTruck], homes: Sequence[int], week: Week | None, settings: Settings
 ) -> tuple[Truck, ...]:
     """The problem's trucks."""
     trucks = trucks_of(fleet, homes)
@@ -89,29 +89,29 @@ def shifts_of(
 
 
 def _shifts_in(
-    slots: Sequence[Slot], trucks: Sequence[Truck], fleet: Sequence[Vehicle], settings: Settings
+    slots: Sequence[Slot], trucks: Sequence[Truck], fleet: Sequence[ListedTruck], settings: Settings
 ) -> Iterator[Truck]:
     """Each truck once for each slot in which it may work."""
-    for truck, vehicle in zip(trucks, fleet, strict=True):
-        lengths = working_time(vehicle, settings)
+    for truck, listed in zip(trucks, fleet, strict=True):
+        lengths = working_time(listed, settings)
         for index, slot in enumerate(slots):
             if slot.period in lengths:
                 yield replace(truck, slot=index, shift_s=lengths[slot.period])
 
 
-def working_time(vehicle: Vehicle, settings: Settings) -> dict[int, float | None]:
+def working_time(listed: ListedTruck, settings: Settings) -> dict[int, float | None]:
     """By period. A shift by the clock has the periods within it; any other, the first hours."""
     if not settings.periods:
-        return {0: vehicle.shift_s}
+        return {0: listed.shift_s}
     lengths: dict[int, float | None] = {}
-    left = vehicle.shift_s or np.inf
+    left = listed.shift_s or np.inf
     for index, (start, end) in enumerate(settings.periods):
-        if left > 0 and (not vehicle.hours or lies_within((start, end), [vehicle.hours])):
+        if left > 0 and (not listed.hours or lies_within((start, end), [listed.hours])):
             lengths[index] = min(end - start, left)
             left -= end - start
-    if not lengths and vehicle.hours:
+    if not lengths and listed.hours:
         raise InputError(
-            f"The shift of {vehicle.name}, {range_text(vehicle.hours)}, holds none of the periods "
+            f"The shift of {listed.name}, {range_text(listed.hours)}, holds none of the periods "
             f"{range_text(*settings.periods)}. Change it, or leave the truck out."
         )
     return lengths

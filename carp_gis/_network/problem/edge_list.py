@@ -9,25 +9,25 @@ from carp_gis._model.paths.graph import NO_WAY, TICK, graph_of
 from carp_gis._model.problem import Problem, refuse_too_many
 from carp_gis._network.problem.fleet import trucks_of, working_rules
 from carp_gis._settings import Settings, flag
-from carp_gis._sources.fleet.trucks import Vehicle, read_fleet
-from carp_gis._sources.instances import EdgeList, Street
+from carp_gis._sources.fleet.trucks import ListedTruck, read_fleet
+from carp_gis._sources.instances import EdgeList, ListedEdge
 from carp_gis._sources.tables import label
 
 
 @dataclass(frozen=True)
-class Abstract:
+class EdgeProblem:
     problem: Problem
     vertices: list[str]  # the names of the graph's nodes
     edges: EdgeList
-    fleet: list[Vehicle]
+    fleet: list[ListedTruck]
 
 
-def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
+def reduce_edges(edges: EdgeList, settings: Settings) -> EdgeProblem:
     streets = edges.streets
     vertices = list(dict.fromkeys(name for s in streets for name in (s.tail, s.head)))
     node = {name: index for index, name in enumerate(vertices)}
     once = edges.benchmark or settings.sides == "either"
-    tasks: list[tuple[Street, int, int]] = []
+    tasks: list[tuple[ListedEdge, int, int]] = []
     for s in filter(lambda street: street.required, streets):
         tasks += [(s, node[s.tail], node[s.head]), (s, node[s.head], node[s.tail])][: 2 - once]
     if not tasks:
@@ -35,7 +35,7 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
     refuse_too_many(len(tasks))
 
     if settings.fleet is None and edges.capacity is not None:
-        fleet = [Vehicle("T1", edges.capacity, None, settings.shift, has_usual_shift=True)]
+        fleet = [ListedTruck("T1", edges.capacity, None, settings.shift, has_usual_shift=True)]
     else:
         fleet = read_fleet(settings)
     first = edges.depot or ("1" if "1" in node else vertices[0])
@@ -62,7 +62,7 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> Abstract:
         **working_rules(settings),
     )
     _check_tasks(problem, tasks, edges.source)
-    return Abstract(problem, vertices, edges, fleet)
+    return EdgeProblem(problem, vertices, edges, fleet)
 
 
 def _vertices(
@@ -90,7 +90,7 @@ def _unit(edges: EdgeList) -> float:
     return 0.001
 
 
-def _check_tasks(problem: Problem, tasks: list[tuple[Street, int, int]], source: str) -> None:
+def _check_tasks(problem: Problem, tasks: list[tuple[ListedEdge, int, int]], source: str) -> None:
     largest = np.full(len(tasks), -1)
     enter, leave = np.array([ends for _, *ends in tasks]).T
     for depot in {truck.depot for truck in problem.trucks}:

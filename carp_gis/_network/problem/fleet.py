@@ -5,13 +5,13 @@ from typing import Any
 
 from carp_gis._model.problem import Pace, Truck
 from carp_gis._settings import Settings
-from carp_gis._sources.fleet.trucks import Vehicle
+from carp_gis._sources.fleet.trucks import ListedTruck
 
 
-def trucks_of(fleet: Sequence[Vehicle], depots: Sequence[int]) -> tuple[Truck, ...]:
+def trucks_of(fleet: Sequence[ListedTruck], depots: Sequence[int]) -> tuple[Truck, ...]:
     return tuple(
-        Truck(vehicle.name, vehicle.tank_l, depot, vehicle.shift_s)
-        for vehicle, depot in zip(fleet, depots, strict=True)
+        Truck(listed.name, listed.tank_l, depot, listed.shift_s)
+        for listed, depot in zip(fleet, depots, strict=True)
     )
 
 

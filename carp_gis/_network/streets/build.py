@@ -12,7 +12,7 @@ from carp_gis._network.streets.driving_side import driving_side
 from carp_gis._network.streets.roads import Edge, RoadNetwork, measure_edges
 from carp_gis._network.tags import reasons, rules
 from carp_gis._network.tags.restrictions import Ban, Step, read_bans
-from carp_gis._network.tags.selection import Choice, Road, Sides, choice_of, classify
+from carp_gis._network.tags.selection import Road, RoadChoice, Sides, choice_of, classify
 from carp_gis._network.tags.size import Size
 from carp_gis._network.tags.street_names import StreetNames
 from carp_gis._settings import MAIN_ROADS, Settings
@@ -22,7 +22,7 @@ from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import SCALE, XY, Flat, MapData, Way
 
 
-class _Layout(NamedTuple):
+class _BaseNetwork(NamedTuple):
     """The part of a network that is kept between runs. `RoadNetwork` explains the fields."""
 
     ways: list[int]
@@ -38,24 +38,24 @@ class _Layout(NamedTuple):
 def build_network(district: District, settings: Settings, size: Size) -> RoadNetwork:
     data, latitude = district.data, district.area.centroid.y
     inputs = data, district.region, latitude, choice_of(settings, district.changes.streets, size)
-    layout = remembered(cache_folder(settings), partial(_lay_out, *inputs), inputs)
-    side = layout.traffic_keeps if settings.driving_side == "auto" else settings.driving_side
+    base = remembered(cache_folder(settings), partial(_base_network, *inputs), inputs)
+    side = base.traffic_keeps if settings.driving_side == "auto" else settings.driving_side
     return RoadNetwork(
-        edges=layout.edges,
-        bans=layout.bans,
-        barriers=layout.barriers,
-        cautions=layout.cautions,
-        clipped=layout.clipped,
+        edges=base.edges,
+        bans=base.bans,
+        barriers=base.barriers,
+        cautions=base.cautions,
+        clipped=base.clipped,
         flat=Flat(latitude),
-        names=StreetNames({ident: data.ways[ident] for ident in layout.ways}),
-        skipped_restrictions=layout.skipped_restrictions,
+        names=StreetNames({ident: data.ways[ident] for ident in base.ways}),
+        skipped_restrictions=base.skipped_restrictions,
         has_all_junctions=settings.network is None,
-        traffic_keeps=layout.traffic_keeps,
+        traffic_keeps=base.traffic_keeps,
         keeps_left=side == "left",
     )
 
 
-def _lay_out(data: MapData, region: Any, latitude: float, choice: Choice) -> _Layout:
+def _base_network(data: MapData, region: Any, latitude: float, choice: RoadChoice) -> _BaseNetwork:
     ways, beyond = _clip(data, region)
     sides, size = classify(StreetNames(ways), choice), choice.size
     vertex_of = _merge_twins(data, {ident: ways[ident] for ident in sides})
@@ -82,7 +82,7 @@ def _lay_out(data: MapData, region: Any, latitude: float, choice: Choice) -> _La
     bans, skipped = read_bans(data, size, sides, vertex_of, link_of)
     clipped = {vertex_of[n] for way in beyond for n in way.nodes if n in vertex_of}
     side = driving_side(edges, Flat(latitude))
-    return _Layout(list(ways), edges, bans, barriers, cautions, clipped, skipped, side)
+    return _BaseNetwork(list(ways), edges, bans, barriers, cautions, clipped, skipped, side)
 
 
 def _clip(data: MapData, region: Any) -> tuple[dict[int, Way], list[Way]]:

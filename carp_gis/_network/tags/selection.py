@@ -54,7 +54,7 @@ class Road(NamedTuple):
 Sides = tuple[Road | None, Road | None]  # along the way and against it
 
 
-class Choice(NamedTuple):
+class RoadChoice(NamedTuple):
     """All that the settings, the street table and the trucks have to say about a way at first."""
 
     roads: list[str]
@@ -66,8 +66,8 @@ class Choice(NamedTuple):
     ways: dict[int, bool | None]  # the table's ids, and whether to spray each
 
 
-def choice_of(settings: Settings, listed: list[StreetRule], size: Size) -> Choice:
-    return Choice(
+def choice_of(settings: Settings, listed: list[StreetRule], size: Size) -> RoadChoice:
+    return RoadChoice(
         roads=sorted(settings.roads),
         litres_per_metre=settings.litres_per_metre,
         either=settings.sides == "either",
@@ -80,7 +80,7 @@ def choice_of(settings: Settings, listed: list[StreetRule], size: Size) -> Choic
     )
 
 
-def classify(names: StreetNames, choice: Choice) -> dict[int, Sides]:
+def classify(names: StreetNames, choice: RoadChoice) -> dict[int, Sides]:
     added, classes = _ways_to_spray(names, choice), classes_of(names.ways)
     return {
         ident: _sides(ident, way.tags, classes[ident], choice)
@@ -89,7 +89,7 @@ def classify(names: StreetNames, choice: Choice) -> dict[int, Sides]:
     }
 
 
-def _ways_to_spray(names: StreetNames, choice: Choice) -> set[int]:
+def _ways_to_spray(names: StreetNames, choice: RoadChoice) -> set[int]:
     """A car park aisle or a driveway is a road for a truck that is to spray it."""
     by_name: set[int] = set()
     for text in choice.streets:
@@ -108,7 +108,7 @@ def name_of(tags: Tags) -> str:
     return tags.get("name") or tags.get("ref", "")
 
 
-def _sides(way: int, tags: Tags, kind: str, choice: Choice) -> Sides:
+def _sides(way: int, tags: Tags, kind: str, choice: RoadChoice) -> Sides:
     along, against = rules.directions(tags)
     tunnel = rules.is_tunnel(tags)
     road = Road(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from carp_gis._progress import say
 from carp_gis._settings import Settings, flag
 from carp_gis._settings.trucks import LEAST_HEIGHT_M, LEAST_LENGTH_M, LEAST_WIDTH_M, OFF
-from carp_gis._sources.fleet.trucks import Vehicle
+from carp_gis._sources.fleet.trucks import ListedTruck
 
 OPTIONS = {
     "weight": "truck_weight",
@@ -39,7 +39,7 @@ class Size(NamedTuple):
     axle_load: float
 
 
-def truck_size(settings: Settings, fleet: Sequence[Vehicle]) -> Size:
+def truck_size(settings: Settings, fleet: Sequence[ListedTruck]) -> Size:
     """The largest that the options or the fleet table state, or else the least that is certain."""
     water_t = max(truck.tank_l for truck in fleet) / 1000
     least = {"height": LEAST_HEIGHT_M, "width": LEAST_WIDTH_M, "length": LEAST_LENGTH_M}
@@ -57,12 +57,12 @@ def truck_size(settings: Settings, fleet: Sequence[Vehicle]) -> Size:
     return Size(**size)
 
 
-def _largest(fleet: Sequence[Vehicle], key: str) -> float:
+def _largest(fleet: Sequence[ListedTruck], key: str) -> float:
     return max(truck.size.get(key, 0.0) for truck in fleet)
 
 
 def remark_on_size(
-    settings: Settings, fleet: Sequence[Vehicle], size: Size, notes: list[str]
+    settings: Settings, fleet: Sequence[ListedTruck], size: Size, notes: list[str]
 ) -> None:
     """Say what is assumed, and note what the fleet table decides."""
     from_table, assumed = [], {}

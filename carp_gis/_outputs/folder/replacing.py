@@ -195,7 +195,7 @@ def _finish(folder: Path, known_as: Path) -> None:
                 _patiently(path.unlink)
         elif os.path.lexists(path) and not (name in old and _is_same(path, successor)):
             why = "may have been edited" if name in old else "is not part of a plan"
-            say(f"{known_as / name} {why}, so it is kept as {_keep(path).name}.")
+            say(f"{known_as / name} {why}, so it is kept as {_back_up(path).name}.")
         for beside in companions(name):
             _patiently((folder / beside).unlink, True)
 
@@ -217,21 +217,21 @@ def _is_same(path: Path, other: Path) -> bool:
     return False
 
 
-def _keep(path: Path) -> Path:
+def _back_up(path: Path) -> Path:
     """Rename a file to NAME.kept-N. A program that has it open goes on working with that."""
     spare = (path.with_stem(f"{path.stem}.kept-{n}") for n in count(1))
-    kept = next(
+    backup = next(
         free
         for free in spare
         if not any(os.path.lexists(free.with_name(n)) for n in (free.name, *companions(free.name)))
     )
     if any(path.with_name(beside).exists() for beside in companions(path.name)):
         absorb_log(path)
-    _patiently(path.rename, kept)
-    for beside, renamed in zip(companions(path.name), companions(kept.name), strict=True):
+    _patiently(path.rename, backup)
+    for beside, renamed in zip(companions(path.name), companions(backup.name), strict=True):
         with suppress(FileNotFoundError):
             _patiently(path.with_name(beside).rename, path.with_name(renamed))
-    return kept
+    return backup
 
 
 def _exchange(a: Path, b: Path) -> bool:

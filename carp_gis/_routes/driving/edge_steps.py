@@ -4,9 +4,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from carp_gis._model.paths.graph import TICK, Search, new_search, shortest_path
+from carp_gis._model.paths.graph import TICK, Dijkstra, new_dijkstra, shortest_path
 from carp_gis._model.problem import Solution, Trip
-from carp_gis._network.problem.edge_list import Abstract
+from carp_gis._network.problem.edge_list import EdgeProblem
 from carp_gis._routes.driving.totals import document, trip_entry
 from carp_gis._routes.record.document import TripEntry
 from carp_gis._routes.record.record import Record
@@ -19,12 +19,12 @@ def _names(vertices: list[str]) -> list[Any]:
 
 
 def _trip(
-    abstract: Abstract, search: Search, names: list[Any], trip: Trip, start_s: float
+    edge_problem: EdgeProblem, dijkstra: Dijkstra, names: list[Any], trip: Trip, start_s: float
 ) -> TripEntry:
-    problem, steps, dry = abstract.problem, [], 0
+    problem, steps, dry = edge_problem.problem, [], 0
     for origin, target in pairwise(problem.stops(trip).tolist()):
-        path = shortest_path(problem.graph, search, problem.leave[origin], problem.enter[target])
-        dry += int(search.reach[path[-1]]) // TICK
+        path = shortest_path(problem.graph, dijkstra, problem.leave[origin], problem.enter[target])
+        dry += int(dijkstra.reach[path[-1]]) // TICK
         steps += [[names[a], names[b], False] for a, b in pairwise(path)]
         if target < 2 * problem.tasks:
             steps.append([names[path[-1]], names[problem.leave[target]], True])
@@ -35,21 +35,21 @@ def _trip(
     return entry
 
 
-def on_edges(abstract: Abstract, solution: Solution) -> Record:
-    problem, names = abstract.problem, _names(abstract.vertices)
-    search = new_search(problem.graph)
+def on_edges(edge_problem: EdgeProblem, solution: Solution) -> Record:
+    problem, names = edge_problem.problem, _names(edge_problem.vertices)
+    dijkstra = new_dijkstra(problem.graph)
     days: list[list[TripEntry]] = []
     for trips in solution:
         day, clock = [], 0.0
         for trip in trips:
-            day.append(_trip(abstract, search, names, trip, clock))
+            day.append(_trip(edge_problem, dijkstra, names, trip, clock))
             clock += day[-1]["duration_s"]
         days.append(day)
     stations = [names[node] for node in problem.enter[2 * problem.tasks :]]
     shifts = [truck.shift_s for truck in problem.trucks]
-    place = Path(abstract.edges.source).stem
+    place = Path(edge_problem.edges.source).stem
     plan = document(place, problem, days, stations, shifts, geographic=False)
-    plan["in_metres"] = not abstract.edges.benchmark
+    plan["in_metres"] = not edge_problem.edges.benchmark
     return Record(plan)
 
 

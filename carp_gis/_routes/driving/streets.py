@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple, TypedDict
 
 from carp_gis._errors import CarpGisError
-from carp_gis._model.paths.graph import new_search, shortest_path
+from carp_gis._model.paths.graph import new_dijkstra, shortest_path
 from carp_gis._model.problem import Trip
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M
@@ -45,10 +45,10 @@ class _When(TypedDict, total=False):
 
 def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
     problem, drive = reduction.problem, []
-    search = new_search(problem.graph)
+    dijkstra = new_dijkstra(problem.graph)
     for origin, target in pairwise(problem.stops(trip).tolist()):
         ends = int(problem.leave[origin]), int(problem.enter[target])
-        path = paths.get(ends) or shortest_path(problem.graph, search, *ends)
+        path = paths.get(ends) or shortest_path(problem.graph, dijkstra, *ends)
         drive += [(link, False) for link in reduction.link[path[1:]].tolist() if link >= 0]
         if target < 2 * problem.tasks:
             drive += [(link, True) for link in reduction.links(target)]
@@ -135,7 +135,7 @@ def on_streets(
 
 def _document(reduction: Reduction, trips: list[list[TripEntry]], settings: Settings) -> Document:
     problem, district, stations = reduction.problem, reduction.district, degrees(reduction.stations)
-    shifts = [vehicle.shift_s for vehicle in district.fleet]
+    shifts = [listed.shift_s for listed in district.fleet]
     plan = document(district.name, problem, trips, stations, shifts, geographic=True)
     plan["from_osm"] = district.data.from_osm
     plan["map_date"] = district.data.date

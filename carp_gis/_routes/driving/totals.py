@@ -4,7 +4,14 @@ from collections.abc import Sequence
 from typing import Any
 
 from carp_gis._model.problem import Problem
-from carp_gis._routes.record.document import FORMAT, Document, Figures, Place, TripEntry, TruckEntry
+from carp_gis._routes.record.document import (
+    FORMAT,
+    Document,
+    Figures,
+    Position,
+    TripEntry,
+    TruckEntry,
+)
 
 
 def trip_entry(
@@ -46,7 +53,7 @@ def document(
     place: str,
     problem: Problem,
     days: list[list[TripEntry]],
-    stations: list[Place],
+    stations: list[Position],
     shifts_s: Sequence[float | None],
     geographic: bool,
 ) -> Document:

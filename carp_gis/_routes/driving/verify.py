@@ -17,7 +17,7 @@ from carp_gis._network.tags.selection import Duty
 from carp_gis._routes.driving.legs import Drive
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_S
-from carp_gis._sources.fleet.trucks import Vehicle
+from carp_gis._sources.fleet.trucks import ListedTruck
 
 Slots = tuple[tuple[int, int], ...]  # the working day and the period of each pass
 _ROUNDING_S = 0.01
@@ -36,7 +36,7 @@ def verify_drives(
     network: RoadNetwork,
     trips: list[Driven],
     excused: Collection[int],
-    fleet: Sequence[Vehicle],
+    fleet: Sequence[ListedTruck],
     settings: Settings,
 ) -> None:
     faults = {
@@ -70,19 +70,22 @@ def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
 
 
 def _time_faults(
-    trips: list[Driven], fleet: Sequence[Vehicle], settings: Settings
+    trips: list[Driven], fleet: Sequence[ListedTruck], settings: Settings
 ) -> Iterator[str]:
-    vehicles, worked_s = {truck.name: truck for truck in fleet}, defaultdict[object, float](float)
+    listed_trucks, worked_s = (
+        {truck.name: truck for truck in fleet},
+        defaultdict[object, float](float),
+    )
     for trip in trips:
-        vehicle = vehicles[trip.truck.id]
-        worked_s[vehicle.name, trip.day] += trip.end_s - trip.start_s
-        if vehicle.shift_s and worked_s[vehicle.name, trip.day] > vehicle.shift_s + _ROUNDING_S:
+        listed = listed_trucks[trip.truck.id]
+        worked_s[listed.name, trip.day] += trip.end_s - trip.start_s
+        if listed.shift_s and worked_s[listed.name, trip.day] > listed.shift_s + _ROUNDING_S:
             yield "a day that is longer than its shift"
         if settings.periods:
             dawn, (start, end) = settings.periods[0][0], settings.periods[trip.period]
             if dawn + trip.end_s > end:
                 yield "a trip that ends after its period"
-            if vehicle.hours and not _is_within(start, end, (vehicle.hours,)):
+            if listed.hours and not _is_within(start, end, (listed.hours,)):
                 yield "a trip outside its truck's hours"
 
 

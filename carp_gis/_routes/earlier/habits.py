@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from carp_gis._model.paths.distances import set_drive
-from carp_gis._model.paths.graph import AVOIDED, PLAIN, PREFERRED, TICK, new_search, shortest_path
+from carp_gis._model.paths.graph import AVOIDED, PLAIN, PREFERRED, TICK, new_dijkstra, shortest_path
 from carp_gis._model.problem import Trip
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
@@ -42,7 +42,7 @@ class Habits:
     def __init__(self, reduction: Reduction) -> None:
         self.paths: dict[tuple[int, int], list[int]] = {}  # by the graph nodes at their ends
         self._reduction, graph = reduction, reduction.problem.graph
-        self._parts, self._search = graph.all_parts().astype(np.int64), new_search(graph)
+        self._parts, self._dijkstra = graph.all_parts().astype(np.int64), new_dijkstra(graph)
 
     def learn(self, trip: Trip, middles_m: list[float], legs: list[Feature]) -> bool:
         """`middles_m` tells where along the old legs each of the trip's arcs had its middle.
@@ -75,8 +75,8 @@ class Habits:
 
     def _keep_if_fair(self, origin: int, target: int, path: list[int], parts: np.ndarray) -> None:
         problem, ends = self._reduction.problem, (path[0], path[-1])
-        best = shortest_path(problem.graph, self._search, *ends)
-        best_parts = self._parts[self._search.edge[best[1:]]].sum(axis=0)
+        best = shortest_path(problem.graph, self._dijkstra, *ends)
+        best_parts = self._parts[self._dijkstra.edge[best[1:]]].sum(axis=0)
         if path == best:
             return
         more_m = (parts - best_parts) / TICK * problem.unit_m

@@ -4,7 +4,7 @@ from typing import Any, Literal, NotRequired, TypedDict
 
 FORMAT = 1
 
-Place = Any  # [lon, lat] on a map, and a vertex in an edge list
+Position = Any  # [lon, lat] on a map, and a vertex in an edge list
 Uneven = Literal["few", "method", "search", "kept", "assigned"]
 
 
@@ -19,8 +19,8 @@ class Figures(TypedDict):
 
 class TripEntry(Figures):
     start_s: float
-    start: NotRequired[Place]
-    end: NotRequired[Place]
+    start: NotRequired[Position]
+    end: NotRequired[Position]
     steps: NotRequired[list[list[Any]]]  # of an edge list
     day: NotRequired[str | None]
     period: NotRequired[int]
@@ -30,7 +30,7 @@ class TripEntry(Figures):
 class TruckEntry(Figures):
     id: str
     tank_l: float
-    depot: Place
+    depot: Position
     shift_s: NotRequired[float | None]
     trips: list[TripEntry]
 
@@ -68,8 +68,8 @@ class Document(TypedDict):
     geographic: bool
     settings: dict[str, Any]
     notes: list[str]
-    depots: list[Place]
-    refills: list[Place]
+    depots: list[Position]
+    refills: list[Position]
     totals: Totals
     trucks: list[TruckEntry]
     uneven: NotRequired[Uneven | None]

@@ -76,9 +76,9 @@ def violated_cuts(
         cut = make(program, inside)
         new = (
             cut
-            and driven[cut.links].sum() < cut.times - LEAST_VIOLATION
-            and cut.links.tobytes() not in seen
+            and driven[cut.passages].sum() < cut.times - LEAST_VIOLATION
+            and cut.passages.tobytes() not in seen
         )
         if cut and new:
-            seen.add(cut.links.tobytes())
+            seen.add(cut.passages.tobytes())
         yield cut if new else None

@@ -13,7 +13,7 @@ from carp_gis._model.problem import Problem
 
 
 class Cut(NamedTuple):
-    links: Array  # these links together are driven at least `times` times
+    passages: Array  # these links together are driven at least `times` times
     times: int
 
 
@@ -30,9 +30,9 @@ class FlowProgram:
         stops = np.concatenate([arcs, 2 * tasks + np.arange(problem.stations)])
         self.tail = np.concatenate([graph.tail, problem.enter[stops]])
         self.head = np.concatenate([graph.head, problem.leave[stops]])
-        self.edges, self.links = len(graph.head), len(self.tail)
+        self.edges, self.passages = len(graph.head), len(self.tail)
         self.serving = slice(self.edges, self.edges + len(arcs))
-        self.filling = np.arange(self.serving.stop, self.links)
+        self.filling = np.arange(self.serving.stop, self.passages)
 
         self.water = np.zeros(graph.size, np.int64)  # by node: 1 at a refill point, 2 at a depot
         for kind, count in ((1, problem.stations), (2, problem.depots)):
@@ -45,15 +45,15 @@ class FlowProgram:
         self.most = np.minimum(2 * tasks, known_cost // np.maximum(cost, 1e-9))
         self.most[self.serving] = 1
         self.levels, self.scale = levels, max(1.0, cost.mean())
-        self.link, before, after = self._columns()
-        self.cost, count = cost[self.link], len(self.link)
+        self.passage, before, after = self._columns()
+        self.cost, count = cost[self.passage], len(self.passage)
         self.use = sparse.csr_array(
-            (np.ones(count), (self.link, np.arange(count))), shape=(self.links, count)
+            (np.ones(count), (self.passage, np.arange(count))), shape=(self.passages, count)
         )
 
         served = sparse.csr_array(
             (np.ones(len(arcs)), (arcs >> 1, self.edges + np.arange(len(arcs)))),
-            shape=(tasks, self.links),
+            shape=(tasks, self.passages),
         )
         homes = self.filling[sorted({truck.depot for truck in problem.trucks})]
         balance = self._presence(self.head, after) - self._presence(self.tail, before)
@@ -80,22 +80,22 @@ class FlowProgram:
         before = np.hstack([np.broadcast_to(grid, (len(water), self.levels)), grid + water])
         after = np.hstack([grid - water, np.broadcast_to(grid, (len(water), self.levels))])
         possible = (after >= 0) & (before <= top)
-        link = [
+        passage = [
             np.arange(self.edges).repeat(self.levels),
             self.edges + np.nonzero(possible)[0],
             self.filling.repeat(self.levels),
         ]
         return (
-            np.concatenate(link),
+            np.concatenate(passage),
             np.concatenate([dry, before[possible], 0 * stations]),
             np.concatenate([dry, after[possible], stations]),
         )
 
     def _presence(self, ends: Array, water: Array) -> sparse.csr_array:
         """Rows (level, node): a truck between two levels counts partly for each."""
-        nodes, count = self.problem.graph.size, len(self.link)
+        nodes, count = self.problem.graph.size, len(self.passage)
         below = np.minimum(water.astype(np.int64), self.levels - 2)
-        rows, share = below * nodes + ends[self.link], water - below
+        rows, share = below * nodes + ends[self.passage], water - below
         return sparse.csr_array(
             (
                 np.append(1 - share, share),
@@ -105,12 +105,12 @@ class FlowProgram:
         )
 
     def _append(self, cuts: Sequence[Cut]) -> tuple[sparse.csr_array, Array]:
-        rows = np.repeat(np.arange(len(cuts)), [len(cut.links) for cut in cuts])
-        links = np.concatenate([cut.links for cut in cuts])
-        by_link = sparse.csr_array(
-            (np.ones(len(links)), (rows, links)), shape=(len(cuts), self.links)
+        rows = np.repeat(np.arange(len(cuts)), [len(cut.passages) for cut in cuts])
+        passages = np.concatenate([cut.passages for cut in cuts])
+        by_passage = sparse.csr_array(
+            (np.ones(len(passages)), (rows, passages)), shape=(len(cuts), self.passages)
         )
-        matrix, need = by_link @ self.use, np.array([float(cut.times) for cut in cuts])
+        matrix, need = by_passage @ self.use, np.array([float(cut.times) for cut in cuts])
         self.matrix = sparse.vstack([self.matrix, matrix], "csr")
         self.need = np.concatenate([self.need, need])
         return matrix, need
@@ -148,7 +148,9 @@ class FlowProgram:
         prices = np.nan_to_num(np.asarray(prices, float), posinf=0, neginf=0) * self.scale
         prices[self.equalities :] = np.maximum(prices[self.equalities :], 0)
         reduced = self.cost - self.matrix.T @ prices
-        terms = np.concatenate([prices * self.need, np.minimum(reduced, 0) * self.most[self.link]])
+        terms = np.concatenate(
+            [prices * self.need, np.minimum(reduced, 0) * self.most[self.passage]]
+        )
         return float(terms.sum() - 1e-10 * np.abs(terms).sum())
 
 

@@ -113,13 +113,15 @@ def _whole_numbers(
     program: FlowProgram, highs: highspy.Highs, budget: Budget, goal: float
 ) -> float:
     """Branch on how often each link is driven. This figure rests on HiGHS's own tolerances."""
-    links = program.links
-    highs.addVars(links, np.zeros(links), program.most)
+    passages = program.passages
+    highs.addVars(passages, np.zeros(passages), program.most)
     highs.changeColsIntegrality(
-        links, len(program.cost) + np.arange(links), np.ones(links, np.uint8)
+        passages, len(program.cost) + np.arange(passages), np.ones(passages, np.uint8)
     )
-    same = sparse.eye_array(links, format="csr")
-    add_rows(highs, sparse.hstack([program.use, -same], "csr"), np.zeros(links), np.zeros(links))
+    same = sparse.eye_array(passages, format="csr")
+    add_rows(
+        highs, sparse.hstack([program.use, -same], "csr"), np.zeros(passages), np.zeros(passages)
+    )
     highs.setOptionValue("mip_rel_gap", 0.0)
     highs.setOptionValue("mip_abs_gap", 0.5 / program.scale)
     finished = highspy.HighsModelStatus

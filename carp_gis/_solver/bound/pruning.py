@@ -5,38 +5,46 @@ from dataclasses import replace
 import numpy as np
 
 from carp_gis._model.compiled.jit import Array, kernel
-from carp_gis._model.paths.graph import NO_WAY, Graph, Search, graph_of, new_search, restart, settle
+from carp_gis._model.paths.graph import (
+    NO_WAY,
+    Dijkstra,
+    Graph,
+    graph_of,
+    new_dijkstra,
+    restart,
+    settle,
+)
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget
 
 
 @kernel
-def _mark(graph: Graph, search: Search, sources: Array, targets: Array, used: Array) -> None:
+def _mark(graph: Graph, dijkstra: Dijkstra, sources: Array, targets: Array, used: Array) -> None:
     for source in sources:
-        restart(search, source)
-        while settle(graph, search) >= 0:
+        restart(dijkstra, source)
+        while settle(graph, dijkstra) >= 0:
             pass
         for node in targets:
-            while search.reach[node] < NO_WAY and search.parent[node] >= 0:
-                parent, search.parent[node] = search.parent[node], -1  # so it is walked once
+            while dijkstra.reach[node] < NO_WAY and dijkstra.parent[node] >= 0:
+                parent, dijkstra.parent[node] = dijkstra.parent[node], -1  # so it is walked once
                 for edge in range(graph.first[parent], graph.first[parent + 1]):
-                    shortest = search.reach[parent] + graph.weight[edge] == search.reach[node]
+                    shortest = dijkstra.reach[parent] + graph.weight[edge] == dijkstra.reach[node]
                     used[edge] |= shortest and graph.head[edge] == node
                 node = parent
 
 
 def pruned(problem: Problem, budget: Budget) -> Problem:
     """The problem as it is, if pruning would take more than a fifth of the budget."""
-    graph, search = problem.graph, new_search(problem.graph)
+    graph, dijkstra = problem.graph, new_dijkstra(problem.graph)
     sources, targets = (
         np.unique(e[e >= 0]).astype(np.int32) for e in (problem.leave, problem.enter)
     )
     used = np.zeros(len(graph.head), np.bool_)
-    _mark(graph, search, sources[:0], targets, used)  # compiles
+    _mark(graph, dijkstra, sources[:0], targets, used)  # compiles
     began = budget.spent(0)
     for at in range(0, len(sources), 50):
         if budget.interrupted or (at and (budget.spent(0) - began) * len(sources) > 0.2 * at):
             return problem
-        _mark(graph, search, sources[at : at + 50], targets, used)
+        _mark(graph, dijkstra, sources[at : at + 50], targets, used)
     smaller = graph_of(graph.size, graph.tail[used], graph.head[used], graph.weight[used])
     return replace(problem, graph=smaller)

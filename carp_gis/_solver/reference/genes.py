@@ -1,7 +1,7 @@
 """Changes to a row of stops, shared by the published method and its baseline."""
 
 from carp_gis._model.compiled.jit import Array, inline, inner
-from carp_gis._solver.data import Data, link
+from carp_gis._solver.data import Data, gap_price
 
 
 @inner
@@ -15,9 +15,9 @@ def reverse(stops: Array, first: int, last: int) -> None:
 def run_move_gain(data: Data, stops: Array, first: int, last: int, after: int) -> int:
     """What is saved by moving stops[first…last] to after stops[after], which is not next before."""
     before, behind, host, onward = stops[first - 1], stops[last + 1], stops[after], stops[after + 1]
-    old = link(data, before, stops[first]) + link(data, stops[last], behind)
-    new = link(data, host, stops[first]) + link(data, stops[last], onward)
-    return old + link(data, host, onward) - new - link(data, before, behind)
+    old = gap_price(data, before, stops[first]) + gap_price(data, stops[last], behind)
+    new = gap_price(data, host, stops[first]) + gap_price(data, stops[last], onward)
+    return old + gap_price(data, host, onward) - new - gap_price(data, before, behind)
 
 
 @inner
@@ -34,8 +34,8 @@ def turn_round(data: Data, stops: Array, at: int) -> bool:
     before, arc, behind = stops[at - 1], stops[at], stops[at + 1]
     if data.stop[arc ^ 1].row < 0:
         return False
-    old = link(data, before, arc) + link(data, arc, behind)
-    if link(data, before, arc ^ 1) + link(data, arc ^ 1, behind) >= old:
+    old = gap_price(data, before, arc) + gap_price(data, arc, behind)
+    if gap_price(data, before, arc ^ 1) + gap_price(data, arc ^ 1, behind) >= old:
         return False
     stops[at] = arc ^ 1
     return True

@@ -13,7 +13,7 @@ from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Trip
 from carp_gis._progress import stage
 from carp_gis._solver.budget import Budget, Result
-from carp_gis._solver.data import ENDLESS, Data, link, prepare
+from carp_gis._solver.data import ENDLESS, Data, gap_price, prepare
 from carp_gis._solver.reference.genes import move_run, run_move_gain, turn_round
 from carp_gis._solver.sharing import deal_trips
 
@@ -50,9 +50,9 @@ def split(colony: Colony, tour: Array) -> int:
             load += data.stop[tour[end]].demand
             if load > colony.tank:
                 break
-            cost += link(data, here, tour[end]) // TICK * TICK
+            cost += gap_price(data, here, tour[end]) // TICK * TICK
             here = wide(tour[end])
-            total = cost + link(data, here, depot) // TICK * TICK
+            total = cost + gap_price(data, here, depot) // TICK * TICK
             if total < label[end + 1].cost:
                 label[end + 1].cost, label[end + 1].start = total, start
     return label[len(tour)].cost
@@ -107,15 +107,15 @@ def _improve_pair(colony: Colony, stops: Array, u: int, v: int) -> bool:
     if b != depot and (same or at_u.total - colony.tank <= more <= room):  # exchange u and v
         gain = 0
         for at, old, new in ((u, a, b), (v, b, a)):
-            gain += link(data, stops[at - 1], old) + link(data, old, stops[at + 1])
-            gain -= link(data, stops[at - 1], new) + link(data, new, stops[at + 1])
+            gain += gap_price(data, stops[at - 1], old) + gap_price(data, old, stops[at + 1])
+            gain -= gap_price(data, stops[at - 1], new) + gap_price(data, new, stops[at + 1])
         if gain > 0:
             stops[u], stops[v] = b, a
             return True
     more = (at_u.total - at_u.load) - (at_v.total - at_v.load)
     if not same and at_u.total - colony.tank <= more <= room:  # exchange the trips' tails
-        old = link(data, a, stops[u + 1]) + link(data, b, stops[v + 1])
-        if link(data, a, stops[v + 1]) + link(data, b, stops[u + 1]) < old:
+        old = gap_price(data, a, stops[u + 1]) + gap_price(data, b, stops[v + 1])
+        if gap_price(data, a, stops[v + 1]) + gap_price(data, b, stops[u + 1]) < old:
             tail_u, tail_v = at_u.end - 1 - u, at_v.end - 1 - v
             move_run(stops, v + 1, v + tail_v, u)
             move_run(stops, u + tail_v + 1, u + tail_v + tail_u, v + tail_v)

@@ -15,7 +15,7 @@ from carp_gis._model.problem import Problem, Trip
 from carp_gis._progress import stage
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result
-from carp_gis._solver.data import Data, link, prepare
+from carp_gis._solver.data import Data, gap_price, prepare
 from carp_gis._solver.reference.genes import move_run, reverse, run_move_gain, turn_round
 from carp_gis._solver.sharing import deal_trips
 
@@ -94,10 +94,10 @@ def _breed(world: World, a: Array, b: Array) -> tuple[int, int]:
 
 
 @inner
-def _links(data: Data, trip: Array, start: int, end: int) -> int:
+def _gaps(data: Data, trip: Array, start: int, end: int) -> int:
     weight = 0
     for i in range(start, end):
-        weight += link(data, trip[i], trip[i + 1])
+        weight += gap_price(data, trip[i], trip[i + 1])
     return weight
 
 
@@ -106,9 +106,9 @@ def lsn1(world: World, trip: Array, u: int, v: int) -> None:
     """If u and v are the two directions of one street, exchange them."""
     if world.opposite[trip[u] >> 1] == trip[v] >> 1:
         start, end = min(u, v) - 1, max(u, v) + 1
-        before = _links(world.data, trip, start, end)
+        before = _gaps(world.data, trip, start, end)
         trip[u], trip[v] = trip[v], trip[u]
-        if _links(world.data, trip, start, end) >= before:
+        if _gaps(world.data, trip, start, end) >= before:
             trip[u], trip[v] = trip[v], trip[u]
 
 
@@ -133,9 +133,9 @@ def lsn3(world: World, trip: Array, u: int, v: int) -> None:
 def lsn4(world: World, trip: Array, u: int, v: int) -> None:
     """If more than two arcs lie between u and v, reverse their order. Each keeps its direction."""
     if v - u > 3:
-        before = _links(world.data, trip, u, v)
+        before = _gaps(world.data, trip, u, v)
         reverse(trip, u + 1, v - 1)
-        if _links(world.data, trip, u, v) >= before:
+        if _gaps(world.data, trip, u, v) >= before:
             reverse(trip, u + 1, v - 1)
 
 
@@ -174,7 +174,7 @@ def _distance(world: World, trip: Array) -> int:
     distance = world.data.rules[0].trip_cost
     for i in range(len(trip) - 1):
         # U-turns are counted in the weights' low bits, which are no part of the distance.
-        distance += link(world.data, trip[i], trip[i + 1]) // TICK * TICK
+        distance += gap_price(world.data, trip[i], trip[i + 1]) // TICK * TICK
         distance += world.service[trip[i] >> 1] if i else 0
     return distance
 

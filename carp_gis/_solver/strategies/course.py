@@ -33,14 +33,14 @@ def solve_problem(
     all fits, the outcome may be over its shifts."""
     check_method(problem, settings.method)
     shortfall.check_claims(problem, street)
-    if priority is not None and problem.has_shift:
+    if priority is not None and problem.is_time_limited:
         outcome = _as_much_as_fits(problem, priority, settings, budget, kept)
         if any(outcome.solution):
             return outcome
         kept = None
     result = None
     if kept:
-        with budget.part(1, most=0.7 if problem.has_shift else 1) as part:
+        with budget.part(1, most=0.7 if problem.is_time_limited else 1) as part:
             result = keep(kept.tied(problem), kept, settings, part)
     if result is None or (problem.overtime_s(result.solution) and not budget.interrupted):
         result = run_search(problem, settings, budget)
@@ -55,7 +55,7 @@ def _as_much_as_fits(
     whole: Problem, priority: np.ndarray, settings: Settings, budget: Budget, kept: Kept | None
 ) -> Outcome:
     problem = kept.tied(whole) if kept else whole
-    sides = partial.Sides(problem, priority)
+    sides = partial.SidesByPriority(problem, priority)
 
     def attempt(left_out: set[int], most: float) -> tuple[Solution, set[int]]:
         if len(left_out) == problem.tasks:

@@ -64,7 +64,9 @@ def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
         "longest_day_s": max(days.values()),
         "distance_m": float(distance_and_time(fleet, solution)[0]),
         "trips": sum(trips),
-        "fits_shift": not (unserved_m or fleet.overtime_s(solution)) if fleet.has_shift else None,
+        "fits_shift": not (unserved_m or fleet.overtime_s(solution))
+        if fleet.is_time_limited
+        else None,
         "unserved_m": unserved_m,
     }
 

@@ -18,7 +18,7 @@ WARM = 0.15  # the phase at which the later searches begin
 TRIED_AGAIN = 300  # sides
 
 
-class Sides:
+class SidesByPriority:
     """A side is left out with all its passes: the least important first, and of those the
     farthest from water, which take the longest."""
 
@@ -41,7 +41,7 @@ def part_without(problem: Problem, left_out: set[int]) -> Part:
 
 
 def trim(
-    sides: Sides,
+    sides: SidesByPriority,
     solution: Solution,
     left_out: set[int],
     settings: Settings,
@@ -74,7 +74,9 @@ def trim(
     return take_back(sides, solution, left_out)
 
 
-def _cut_to_fit(sides: Sides, solution: Solution, left_out: set[int]) -> tuple[Solution, set[int]]:
+def _cut_to_fit(
+    sides: SidesByPriority, solution: Solution, left_out: set[int]
+) -> tuple[Solution, set[int]]:
     problem = sides.problem
     while any(lateness := problem.lateness_s(solution)):
         late = {
@@ -97,7 +99,7 @@ def _pinned(problem: Problem, solution: Solution) -> Problem:
     return replace(problem, claims=replace(problem.claims, slots=permitted))
 
 
-def _surplus(sides: Sides, solution: Solution, left_out: set[int]) -> set[int]:
+def _surplus(sides: SidesByPriority, solution: Solution, left_out: set[int]) -> set[int]:
     """Enough sides to end the lateness, from all that share a slot or a truck with late ones."""
     problem, seconds = sides.problem, np.zeros(sides.problem.tasks)
     for trip in (trip for day in solution for trip in day):
@@ -118,7 +120,9 @@ def _surplus(sides: Sides, solution: Solution, left_out: set[int]) -> set[int]:
     return surplus
 
 
-def take_back(sides: Sides, solution: Solution, left_out: set[int]) -> tuple[Solution, set[int]]:
+def take_back(
+    sides: SidesByPriority, solution: Solution, left_out: set[int]
+) -> tuple[Solution, set[int]]:
     """Put sides in again where they fit, but none while a more important one stays out."""
     problem, refused = sides.problem, np.inf
     waiting = [side for side in reversed(sides.in_order) if side[0] in left_out]

@@ -8,7 +8,7 @@ So a trip is cut in two by force. The search closes it again if the rest can tak
 import numpy as np
 
 from carp_gis._model.problem import Problem
-from carp_gis._solver.tuned.state import Layout, layout_of, used_trips
+from carp_gis._solver.tuned.state import Packed, packed_of, used_trips
 from carp_gis._solver.tuned.worker import Worker
 
 # A mean arc's water, at the median trip's penalty weight, in temperatures. It is 5 to 10 in a
@@ -27,21 +27,21 @@ def ease_jam(problem: Problem, worker: Worker) -> bool:
     pressure = weight * problem.demand_ml.mean() / worker.steering["temperature"][0]
     if pressure <= JAMMED:
         return False
-    layout = _cut_a_trip(problem, layout_of(state))
+    packed = _cut_a_trip(problem, packed_of(state))
     state.weight[:] *= FREE / pressure
-    worker.take(layout)
+    worker.take(packed)
     return True
 
 
-def _cut_a_trip(problem: Problem, layout: Layout) -> Layout:
+def _cut_a_trip(problem: Problem, packed: Packed) -> Packed:
     """Halve the trip whose middle is least out of the way from the depot."""
-    depot, sizes = 2 * problem.tasks, layout.trips[:, 3]
+    depot, sizes = 2 * problem.tasks, packed.trips[:, 3]
     choice = np.flatnonzero(sizes > 1)
     cuts = (sizes.cumsum() - sizes // 2)[choice]
-    before, after = layout.arcs[cuts - 1], layout.arcs[cuts]
+    before, after = packed.arcs[cuts - 1], packed.arcs[cuts]
     detour = problem.weights(before, depot) + problem.weights(depot, after)
     index = choice[(detour - problem.weights(before, after)).argmin()]
-    trips = np.insert(layout.trips, index, layout.trips[index], axis=0)
+    trips = np.insert(packed.trips, index, packed.trips[index], axis=0)
     trips[index + 1, 3] //= 2
     trips[index, 3] -= trips[index + 1, 3]
-    return Layout(trips, layout.arcs)
+    return Packed(trips, packed.arcs)

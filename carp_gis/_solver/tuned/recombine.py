@@ -5,7 +5,7 @@ from scipy import optimize, sparse
 
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget
-from carp_gis._solver.tuned.state import Layout, State, used_trips
+from carp_gis._solver.tuned.state import Packed, State, used_trips
 
 MOST_TASKS = 400  # beyond this, trips of different plans hardly ever fit together
 MOST_CANDIDATES = 400
@@ -15,7 +15,7 @@ MOST_NODES = 200
 def can_recombine(problem: Problem) -> bool:
     """Trips must not depend on each other, as they do by refill points, shifts, a balance or fees."""
     free = problem.stations == 1 and not (
-        problem.has_shift or problem.shares_work or problem.has_fees
+        problem.is_time_limited or problem.shares_work or problem.has_fees
     )
     return free and problem.tasks <= MOST_TASKS
 
@@ -44,7 +44,7 @@ class TripPool:
                 if key not in self.trips or cost < self.trips[key][0]:
                     self.trips[key] = cost, stops[1 : size + 1]
 
-    def best_cover(self, below: float, budget: Budget) -> Layout | None:
+    def best_cover(self, below: float, budget: Budget) -> Packed | None:
         """Trips that serve each task once for less than `below`, if HiGHS finds such."""
         trips = list(self.trips.values())
         cost = np.array([cost for cost, _ in trips], float)
@@ -75,5 +75,5 @@ class TripPool:
         if found.x is None or found.fun >= below:
             return None
         cover, home = [trips[index][1] for index in chosen[found.x > 0.5]], 2 * self.tasks
-        layout = [(self.truck, home, home, len(arcs)) for arcs in cover]
-        return Layout(np.array(layout, np.int32), np.concatenate(cover).astype(np.int32))
+        packed = [(self.truck, home, home, len(arcs)) for arcs in cover]
+        return Packed(np.array(packed, np.int32), np.concatenate(cover).astype(np.int32))

@@ -9,8 +9,8 @@ from carp_gis._model.compiled.jit import Array, kernel
 from carp_gis._model.parts import tasks_of
 from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Problem, Solution, Trip
-from carp_gis._solver.data import AFTER, BARRED, Data, link, link_time, ticks
-from carp_gis._solver.tuned.state import Layout, as_layout
+from carp_gis._solver.data import AFTER, BARRED, Data, gap_price, gap_time, ticks
+from carp_gis._solver.tuned.state import Packed, as_packed
 
 
 @kernel
@@ -25,23 +25,23 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
                 stop = data.stop[arc]
                 if served[arc >> 1] or stop.row < 0 or stop.demand > tank:
                     continue
-                gap = link(data, here, arc)
-                if gap < NO_WAY and link(data, arc, home) < NO_WAY:
+                gap = gap_price(data, here, arc)
+                if gap < NO_WAY and gap_price(data, arc, home) < NO_WAY:
                     rank = gap if size else -gap  # far work first, so that leftovers lie near home
                     if rank < least:
                         best, least = arc, rank
             if best >= 0:
                 break
         if best < 0:
-            return size, time + link_time(data, here, home)
-        time += link_time(data, here, best) + data.stop[best].time
+            return size, time + gap_time(data, here, home)
+        time += gap_time(data, here, best) + data.stop[best].time
         served[best >> 1], out[size], here = True, best, best
         size, tank = size + 1, tank - data.stop[best].demand
 
 
-def first_layout(
+def first_solution(
     problem: Problem, data: Data, kept: Solution | None = None, owner: Array = None
-) -> Layout:
+) -> Packed:
     """The kept trips, and new ones for the other tasks: if possible by the crews in `owner`."""
     days = [day.copy() for day in kept] if kept else [[] for _ in problem.trucks]
     served = np.zeros(problem.tasks, np.bool_)
@@ -55,14 +55,14 @@ def first_layout(
             "Some streets can be reached only by trucks whose tanks are too small for them, or "
             "that may not spray them. Put another truck at the depot near them."
         )
-    return as_layout(problem, days)
+    return as_packed(problem, days)
 
 
 def _add_trips(
     problem: Problem, data: Data, days: Solution, busy: list[float], served: Array, owner: Array
 ) -> None:
     trucks, out = problem.trucks, np.zeros(problem.tasks, np.int32)
-    evenly = problem.has_shift or problem.shares_work or problem.week
+    evenly = problem.is_time_limited or problem.shares_work or problem.week
 
     def rank(index: int) -> tuple[float, float]:
         used, tank = busy[index] / (trucks[index].shift_s or 86_400), -trucks[index].tank_l

@@ -12,10 +12,10 @@ from carp_gis._model.compiled.chance import generator
 from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._model.paths.distances import drive
 from carp_gis._model.problem import Problem, Solution, Trip
-from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, link, link_time, ticks
+from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, gap_price, gap_time, ticks
 
 
-class Layout(NamedTuple):
+class Packed(NamedTuple):
     """A solution, or a part of one, packed for copying."""
 
     trips: Array  # rows of (truck, first stop, last stop, number of arcs), day by day
@@ -30,17 +30,17 @@ class Layout(NamedTuple):
         return solution
 
 
-def as_layout(problem: Problem, solution: Solution) -> Layout:
+def as_packed(problem: Problem, solution: Solution) -> Packed:
     base, trips = 2 * problem.tasks, [(k, trip) for k, day in enumerate(solution) for trip in day]
     rows = [(truck, base + t.start, base + t.end, len(t.arcs)) for truck, t in trips]
     arcs = [arc for _, trip in trips for arc in trip.arcs]
-    return Layout(np.array(rows, np.int32).reshape(-1, 4), np.array(arcs, np.int32))
+    return Packed(np.array(rows, np.int32).reshape(-1, 4), np.array(arcs, np.int32))
 
 
-def owners(layout: Layout) -> Array:
+def owners(packed: Packed) -> Array:
     """By task: its truck, in a layout that serves them all."""
-    owner = np.empty(len(layout.arcs), np.int64)
-    owner[layout.arcs >> 1] = np.repeat(layout.trips[:, 0], layout.trips[:, 3])
+    owner = np.empty(len(packed.arcs), np.int64)
+    owner[packed.arcs >> 1] = np.repeat(packed.trips[:, 0], packed.trips[:, 3])
     return owner
 
 
@@ -164,8 +164,8 @@ def _count_backwards(data: Data, here: Array, ahead: Array, position: int) -> No
     one_way = data.stop[ahead.stop ^ 1].row < 0
     ahead.fixed, ahead.back, ahead.back_time = here.fixed + one_way, here.back, here.back_time
     if position and not one_way and data.stop[here.stop ^ 1].row >= 0:
-        ahead.back += link(data, ahead.stop ^ 1, here.stop ^ 1) - here.gap
-        ahead.back_time += link_time(data, ahead.stop ^ 1, here.stop ^ 1) - here.dry
+        ahead.back += gap_price(data, ahead.stop ^ 1, here.stop ^ 1) - here.gap
+        ahead.back_time += gap_time(data, ahead.stop ^ 1, here.stop ^ 1) - here.dry
 
 
 @inline
@@ -265,7 +265,7 @@ def add_trip(data: Data, state: State, truck: int, start: int, end: int, arcs: A
 
 
 @kernel
-def load(data: Data, state: State, layout: Layout) -> None:
+def load(data: Data, state: State, packed: Packed) -> None:
     total = state.total[0]
     total.cost = total.fee = total.overfull = total.trips = total.active = 0
     total.free = len(state.free)
@@ -276,9 +276,9 @@ def load(data: Data, state: State, layout: Layout) -> None:
     for place in state.place:
         place.trip = -1
     at = 0
-    for row in layout.trips:
+    for row in packed.trips:
         truck, start, end = wide(row[0]), wide(row[1]), wide(row[2])
-        add_trip(data, state, truck, start, end, layout.arcs[at : at + row[3]])
+        add_trip(data, state, truck, start, end, packed.arcs[at : at + row[3]])
         at += row[3]
     for task in range(len(state.place)):
         if state.place[task].trip >= 0:
@@ -287,7 +287,7 @@ def load(data: Data, state: State, layout: Layout) -> None:
 
 
 @kernel
-def pack(state: State, out: Layout) -> None:
+def pack(state: State, out: Packed) -> None:
     row = at = 0
     for truck in range(len(state.truck)):
         for index in state.day[truck, : state.truck[truck].trips]:
@@ -300,12 +300,12 @@ def pack(state: State, out: Layout) -> None:
             note_weights(state, wide(index))
 
 
-def blank_layout(trips: int, arcs: int) -> Layout:
-    return Layout(np.zeros((trips, 4), np.int32), np.zeros(arcs, np.int32))
+def blank_packed(trips: int, arcs: int) -> Packed:
+    return Packed(np.zeros((trips, 4), np.int32), np.zeros(arcs, np.int32))
 
 
-def layout_of(state: State) -> Layout:
-    out = blank_layout(state.total["trips"][0], state.total["active"][0])
+def packed_of(state: State) -> Packed:
+    out = blank_packed(state.total["trips"][0], state.total["active"][0])
     pack(state, out)
     return out
 

@@ -12,8 +12,8 @@ from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned.guide.guide import Guide
 from carp_gis._solver.tuned.kernel.objective import objective, set_phase
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
-from carp_gis._solver.tuned.start import first_layout
-from carp_gis._solver.tuned.state import Layout, layout_of
+from carp_gis._solver.tuned.start import first_solution
+from carp_gis._solver.tuned.state import Packed, packed_of
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
 from carp_gis._solver.tuned.terms.fees import set_truck_fees
 from carp_gis._solver.tuned.terms.tanks import SETTLED
@@ -40,7 +40,7 @@ class Team:
         is_guided = problem.has_fees and (problem.territorial or problem.week)
         self.guide = Guide(problem, self.data, seed, start) if is_guided else None
         kept = start.trips if start else None
-        first = self.guide.first if self.guide else first_layout(problem, self.data, kept)
+        first = self.guide.first if self.guide else first_solution(problem, self.data, kept)
         self.workers = [Worker(problem, self.data, first, seed, t) for t in range(problem.threads)]
         self.parts = count_parts(problem, len(first.trips))
         self.rng = np.random.default_rng(seed)
@@ -68,7 +68,7 @@ class Team:
             phase = self.warmth + (1 - self.warmth) * done
             if apart and phase > 0.95:  # only a whole solution can be recorded as the best
                 apart = False
-                self._all_take(layout_of(self.workers[0].state))
+                self._all_take(packed_of(self.workers[0].state))
             if done > 0.02 and self.moves > began:  # the speed of this machine is known by now
                 moves = (self.moves - began) / done
             self._consult_guide(phase, self.workers[:1] if apart else self.workers)
@@ -87,13 +87,13 @@ class Team:
             if phase > 0.25 and not self._limit_is_fixed:
                 self._fix_limit()
         if apart:
-            self._all_take(layout_of(self.workers[0].state))
+            self._all_take(packed_of(self.workers[0].state))
 
     def _consult_guide(self, phase: float, whole: list[Worker]) -> None:
         """`whole` are the workers that hold a whole solution. The guide follows the first."""
         if not (self.guide and self.guide.is_due(phase)):
             return
-        present, *others = (layout_of(worker.state) for worker in whole)
+        present, *others = (packed_of(worker.state) for worker in whole)
         states = [worker.state for worker in self.workers]
         present, fallback = self.guide.update(phase, present, states)
         if self.guide.frozen or fallback:
@@ -101,8 +101,8 @@ class Team:
                 worker.rescore(fallback)
             self._all_take(present)
         else:
-            for worker, layout in zip(whole, [present, *others], strict=True):
-                worker.take(layout)
+            for worker, packed in zip(whole, [present, *others], strict=True):
+                worker.take(packed)
 
     def _round(self, moves: int) -> None:
         self.moves += moves
@@ -131,32 +131,32 @@ class Team:
             worker.steering["whole"] = False
         self._round(moves)
         time_weight = np.exp(np.mean([np.log(w.total["time_weight"]) for w in workers]))
-        layouts = []
+        packed_parts = []
         for part in range(self.parts):
             state = min((worker.state for worker in workers[part :: self.parts]), key=objective)
-            layouts.append(layout_of(state))
-            tasks = layouts[-1].arcs >> 1
+            packed_parts.append(packed_of(state))
+            tasks = packed_parts[-1].arcs >> 1
             first.state.weight[tasks] = state.weight[tasks]
         for worker in workers:
             worker.total["time_weight"] = time_weight
-        first.take(join(layouts))
+        first.take(join(packed_parts))
 
     def _fix_limit(self) -> None:
         """With little work the limit of a day is set once, so that scores can be compared."""
         self._limit_is_fixed, first = True, self.workers[0]
         limit, present = (
             0.98 * first.steering["balance"][0] * first.mean_day,
-            layout_of(first.state),
+            packed_of(first.state),
         )
         for worker in self.workers:
             worker.state.truck["limit"] = limit
             worker.rescore()
         self._all_take(present)
 
-    def _all_take(self, layout: Layout) -> None:
+    def _all_take(self, packed: Packed) -> None:
         for worker in self.workers:
             worker.state.weight[:] = self.workers[0].state.weight
-            worker.take(layout)
+            worker.take(packed)
 
     def recombine(self, budget: Budget) -> None:
         assert self.seen

@@ -4,7 +4,7 @@ import numpy as np
 
 from carp_gis._model.problem import Problem
 from carp_gis._solver.data import Data
-from carp_gis._solver.tuned.state import Layout, State, layout_of, load, used_trips
+from carp_gis._solver.tuned.state import Packed, State, load, packed_of, used_trips
 
 LEAST_TRIPS = 10
 LEAST_TASKS = 300
@@ -28,10 +28,10 @@ def share_out(
 ) -> None:
     """Deal the solution of the first state to all: thread t gets part t % parts."""
     whole = states[0]
-    layout, trucks = layout_of(whole), len(problem.trucks)
-    owner, sizes = layout.trips[:, 0], layout.trips[:, 3]
+    packed, trucks = packed_of(whole), len(problem.trucks)
+    owner, sizes = packed.trips[:, 0], packed.trips[:, 3]
     times, loads = (whole.trip[key][used_trips(whole)] for key in ("time", "load"))
-    middles = layout.arcs[sizes.cumsum() - sizes // 2 - 1]
+    middles = packed.arcs[sizes.cumsum() - sizes // 2 - 1]
     here, there = rng.choice(middles, 2)
     leaning = (problem.weights(here, middles) - problem.weights(there, middles)).astype(float)
     if not _keeps_days_whole(problem):
@@ -51,7 +51,7 @@ def share_out(
         state.truck["load_elsewhere"] = np.bincount(owner[~mine], loads[~mine], trucks)
         state.truck["open"] = True if part_of_truck is None else part_of_truck == thread % parts
         state.total["most_trips"] = mine.sum() + spare // parts
-        load(data, state, Layout(layout.trips[mine], layout.arcs[np.repeat(mine, sizes)]))
+        load(data, state, Packed(packed.trips[mine], packed.arcs[np.repeat(mine, sizes)]))
 
 
 def _slices(key: np.ndarray, sizes: np.ndarray, parts: int) -> np.ndarray:
@@ -61,8 +61,8 @@ def _slices(key: np.ndarray, sizes: np.ndarray, parts: int) -> np.ndarray:
     return part
 
 
-def join(layouts: list[Layout]) -> Layout:
-    return Layout(
-        np.concatenate([layout.trips for layout in layouts]),
-        np.concatenate([layout.arcs for layout in layouts]),
+def join(packed_parts: list[Packed]) -> Packed:
+    return Packed(
+        np.concatenate([packed.trips for packed in packed_parts]),
+        np.concatenate([packed.arcs for packed in packed_parts]),
     )

@@ -6,12 +6,12 @@ from carp_gis._model.problem import Problem
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.kernel.anneal import anneal, new_control, remember
 from carp_gis._solver.tuned.kernel.refills import new_days, rework_days
-from carp_gis._solver.tuned.state import Layout, load, new_state
+from carp_gis._solver.tuned.state import Packed, load, new_state
 from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
 
 
 class Worker:
-    def __init__(self, problem: Problem, data: Data, first: Layout, *seeds: int) -> None:
+    def __init__(self, problem: Problem, data: Data, first: Packed, *seeds: int) -> None:
         self.data = data
         self.state = new_state(problem, len(first.trips), *seeds)
         self.control = new_control(self.state)
@@ -27,15 +27,15 @@ class Worker:
     def mean_day(self) -> float:
         return float(self.state.truck["time"].mean())
 
-    def take(self, layout: Layout) -> None:
+    def take(self, packed: Packed) -> None:
         """Go on with this whole solution."""
         truck = self.state.truck
         truck["elsewhere"], truck["load_elsewhere"], truck["open"] = 0, 0, True
         self.steering["whole"], self.total["most_trips"] = True, self._most_trips
-        load(self.data, self.state, layout)
+        load(self.data, self.state, packed)
         remember(self.data, self.state, self.control)
 
-    def rescore(self, in_its_place: Layout | None = None) -> None:
+    def rescore(self, in_its_place: Packed | None = None) -> None:
         """Count its best again, after a change of what the search pays."""
         best = in_its_place or self.best
         self.steering["best_breach"], self.steering["best_score"] = ENDLESS, np.inf
@@ -64,6 +64,6 @@ class Worker:
         return int(self.steering["best_breach"][0]), float(self.steering["best_score"][0])
 
     @property
-    def best(self) -> Layout:
+    def best(self) -> Packed:
         trips, arcs = self.control.best
-        return Layout(trips[: self.steering["best_trips"][0]].copy(), arcs.copy())
+        return Packed(trips[: self.steering["best_trips"][0]].copy(), arcs.copy())

@@ -38,7 +38,7 @@ def read_refills(source: Any, settings: Settings) -> list[Refill]:
 
 
 def _points(row: Row) -> list[Point]:
-    if row.shape is None and not row.layout.is_layer:
+    if row.shape is None and not row.table.is_layer:
         return [row.point()]
     parts, _ = single_parts(row.source, [row.shape])
     points = parts[shapely.get_dimensions(parts) == POINTS]

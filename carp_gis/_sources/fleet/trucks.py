@@ -22,7 +22,7 @@ _SHIFT_NUMBERS = ("1", "2", "3")
 
 
 @dataclass(frozen=True)
-class Vehicle:
+class ListedTruck:
     name: str
     tank_l: float
     depot: v.Point | None = None
@@ -32,7 +32,7 @@ class Vehicle:
     has_usual_shift: bool = field(default=False, compare=False)  # that of --shift, and not its own
 
 
-def read_fleet(settings: Settings) -> list[Vehicle]:
+def read_fleet(settings: Settings) -> list[ListedTruck]:
     source = DEFAULT_FLEET if settings.fleet is None else settings.fleet
     if isinstance(source, list | tuple):
         source = ",".join(map(str, source))
@@ -45,7 +45,7 @@ def read_fleet(settings: Settings) -> list[Vehicle]:
             ) from None
         if re.search(rf"\d ?({'|'.join(v.GALLONS)})", v.tidy(source)):
             say("Gallons are taken as US gallons. For the others, write imp gal.")
-        fleet = [Vehicle(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
+        fleet = [ListedTruck(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
     else:
         fleet = _from_rows(read_table(source, FLEET, settings))
         if not fleet:
@@ -63,9 +63,9 @@ def read_fleet(settings: Settings) -> list[Vehicle]:
     return [truck if truck.shift_s else replace(truck, **usual) for truck in fleet]
 
 
-def _from_rows(rows: list[Row]) -> list[Vehicle]:
+def _from_rows(rows: list[Row]) -> list[ListedTruck]:
     _check_shift_numbers(rows)
-    fleet: list[Vehicle] = []
+    fleet: list[ListedTruck] = []
     seen: dict[str, int] = {}
     for row in filter(_is_in_service, rows):
         tank, (shift, hours) = _tank(row), _shift(row)
@@ -86,7 +86,7 @@ def _from_rows(rows: list[Row]) -> list[Vehicle]:
                     "column has them, name it with --column name=HEADING"
                 )
             seen[v.tidy(name)] = row.line
-            fleet.append(Vehicle(name, tank, depot, shift, hours, size))
+            fleet.append(ListedTruck(name, tank, depot, shift, hours, size))
         if len(fleet) > v.MOST_TRUCKS:
             raise row.error(f"this makes {len(fleet)} trucks; give 1 to {v.MOST_TRUCKS}")
     return fleet
@@ -150,18 +150,18 @@ def _shift_range(cell: Any) -> tuple[tuple[int, int], ...]:
 
 def _check_shift_numbers(rows: list[Row]) -> None:
     """Under a plain heading, 1 and 2 are more likely the first and second shift than hours."""
-    layout = rows[0].layout
+    table = rows[0].table
     shifts = [row for row in rows if "shift" in row.cells]
     if (
         not shifts
-        or layout.units["shift"]
-        or re.search("hour|length|时", v.tidy(layout.headings["shift"]))
+        or table.units["shift"]
+        or re.search("hour|length|时", v.tidy(table.headings["shift"]))
     ):
         return
     if all(label(row.cells["shift"]) in _SHIFT_NUMBERS for row in shifts):
         raise shifts[0].error(
             f"shift {label(shifts[0].cells['shift'])} has no unit, and may be the shift's number. "
-            f'Add --column shift_unit=h, or --column "ignore={layout.headings["shift"]}"'
+            f'Add --column shift_unit=h, or --column "ignore={table.headings["shift"]}"'
         )
 
 

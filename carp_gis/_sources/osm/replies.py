@@ -27,7 +27,7 @@ class Reply:
         return (time.time() - self.fetched) / 86_400
 
 
-def kept(settings: Settings, question: str) -> Reply | None:
+def cached(settings: Settings, question: str) -> Reply | None:
     if settings.refresh:
         return None
     path = _path(settings, question)
@@ -40,7 +40,7 @@ def kept(settings: Settings, question: str) -> Reply | None:
         return None
 
 
-def kept_or_fetched(
+def cached_or_fetched(
     settings: Settings, question: str, fetch: Callable[[], Reply], follows: Reply | None = None
 ) -> Reply:
     """An empty reply is not kept: it may come from a server that is ailing, or for another region.
@@ -51,7 +51,7 @@ def kept_or_fetched(
     path = _path(settings, question)
     if follows and path.stem in follows.nothing_for:
         return Reply([])
-    if (reply := kept(settings, question)) and (reply.items or follows):
+    if (reply := cached(settings, question)) and (reply.items or follows):
         return reply
     reply = fetch()
     if reply.items:

@@ -8,7 +8,7 @@ from carp_gis._progress import say
 from carp_gis._settings import Settings
 from carp_gis._sources.geo.mapdata import day_of
 from carp_gis._sources.osm.connection import OFFLINE, TIMEOUT_S, Server, ask
-from carp_gis._sources.osm.replies import Reply, kept, kept_or_fetched
+from carp_gis._sources.osm.replies import Reply, cached, cached_or_fetched
 
 # A bare name:zh is often in both scripts at once, so the simplified one comes first.
 _LANGUAGES = {"en": "en", "zh": "zh-Hans,zh-CN;q=0.9,zh;q=0.8"}
@@ -18,7 +18,7 @@ def nominatim(settings: Settings, query: str) -> Reply:
     try:
         return _search(settings, query, {})
     except ServiceError:
-        in_english = kept(settings, f"{settings.nominatim_url} {query}")
+        in_english = cached(settings, f"{settings.nominatim_url} {query}")
         if not (in_english and in_english.items):
             raise
         say(f"Nominatim gave no answer, so the kept reply for {query!r}, in English, is used.")
@@ -42,7 +42,7 @@ def _search(
         return Reply(osmnx._nominatim._nominatim_request(usual | more))
 
     question = " ".join([server.url, query, *(f"{key}={value}" for key, value in more.items())])
-    return kept_or_fetched(settings, question, lambda: ask(server, request, language), follows)
+    return cached_or_fetched(settings, question, lambda: ask(server, request, language), follows)
 
 
 def overpass(settings: Settings, statement: str, follows: Reply | None = None) -> Reply:
@@ -58,4 +58,6 @@ def overpass(settings: Settings, statement: str, follows: Reply | None = None) -
             )
         return Reply(reply["elements"], day_of(reply.get("osm3s", {}).get("timestamp_osm_base")))
 
-    return kept_or_fetched(settings, f"{server.url} {query}", lambda: ask(server, request), follows)
+    return cached_or_fetched(
+        settings, f"{server.url} {query}", lambda: ask(server, request), follows
+    )

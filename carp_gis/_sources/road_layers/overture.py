@@ -17,7 +17,7 @@ from carp_gis._sources.ledger import Entry
 from carp_gis._sources.nested import listed, records_of
 from carp_gis._sources.road_layers.osm_layer import Line
 
-Record = dict[str, Any]
+Attributes = dict[str, Any]
 HEADINGS = ("forward", "backward")
 _RULES = ("access_restrictions", "road_flags", "level_rules", "subclass_rules", "width_rules")
 _TRUCK_MODES = {"vehicle", "motor_vehicle", "truck", "hgv"}
@@ -38,7 +38,7 @@ class Piece(NamedTuple):
     line: Line
     segment: str
     connectors: tuple[str | None, str | None]  # at its start and its end
-    bans: list[Record]  # the segment's prohibited transitions
+    bans: list[Attributes]  # the segment's prohibited transitions
 
 
 def holds_segments(frame: Any) -> bool:
@@ -56,7 +56,7 @@ def pieces_of(frame: Any, shapes: list[list[XY]], entries: list[Entry]) -> list[
 
 
 def _pieces(
-    record: Record, points: list[XY], entry: Entry, positions: dict[str, XY]
+    record: Attributes, points: list[XY], entry: Entry, positions: dict[str, XY]
 ) -> Iterator[Piece]:
     segment = str(record.get("id", entry.number))
     connectors = {
@@ -96,10 +96,10 @@ def _with_cuts(points: list[XY], shares: list[float]) -> tuple[list[XY], list[in
     return points, places
 
 
-def _tags(record: Record, share: float) -> Tags:
+def _tags(record: Attributes, share: float) -> Tags:
     """Of the piece that lies at this share of the segment's length."""
 
-    def rules(key: str) -> list[Record]:
+    def rules(key: str) -> list[Attributes]:
         spans = ((rule, rule.get("between", (0, 1))) for rule in listed(record.get(key)))
         return [rule for rule, (start, end) in spans if start <= share <= end]
 
@@ -117,7 +117,7 @@ def _tags(record: Record, share: float) -> Tags:
     return tags | _access(rules("access_restrictions"))
 
 
-def _highway(record: Record, subclass: str | None, flags: set[str]) -> str:
+def _highway(record: Attributes, subclass: str | None, flags: set[str]) -> str:
     kind = str(record.get("class", "unknown"))
     if record.get("subtype", "road") != "road":
         return str(record["subtype"])
@@ -137,7 +137,7 @@ def _names(names: Any) -> Tags:
     return tags | ({"name": str(names["primary"])} if "primary" in names else {})
 
 
-def _access(rules: list[Record]) -> Tags:
+def _access(rules: list[Attributes]) -> Tags:
     """Of the rules that match, the last holds, as in one of OSM's conditional tags."""
     tags, shut = {}, []
     for heading in HEADINGS:
@@ -165,7 +165,7 @@ def _access(rules: list[Record]) -> Tags:
     return tags | ({"oneway": "yes" if shut == ["backward"] else "-1"} if shut else {})
 
 
-def _is_for_trucks(rule: Record) -> bool:
+def _is_for_trucks(rule: Attributes) -> bool:
     """As with OSM's tags, what is closed to cars is closed to trucks."""
     when, is_ban = rule.get("when", {}), rule.get("access_type", "denied") == "denied"
     modes = set(listed(when.get("mode")))
@@ -176,7 +176,7 @@ def _is_for_trucks(rule: Record) -> bool:
     return not (counts_axles or (is_ban and is_for_others))
 
 
-def _clause(rule: Record) -> tuple[str, list[str]]:
+def _clause(rule: Attributes) -> tuple[str, list[str]]:
     """The rule's value in OSM's words, and the terms on which it holds.
 
     A road that is allowed to some, such as its owners, is closed to the rest.
@@ -236,6 +236,6 @@ def add_turn_bans(data: MapData, pieces: list[Piece]) -> None:
                     )
 
 
-def _turn_tags(ban: Record) -> Tags:
+def _turn_tags(ban: Attributes) -> Tags:
     condition = " AND ".join(_clause(ban)[1]) or "24/7"
     return {"type": "restriction", "restriction:conditional": f"no_entry @ ({condition})"}

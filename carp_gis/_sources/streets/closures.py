@@ -43,7 +43,7 @@ def _is_closed(row: Row, feed: WorkZones) -> bool:
         row.origin.leave_out(f"it closes nothing, as {event.why_open}.")
         return False
     if hint(row, "closed", words.closed) is False:
-        heading, cell = row.layout.headings["closed"], label(row.cells["closed"])
+        heading, cell = row.table.headings["closed"], label(row.cells["closed"])
         row.origin.leave_out(f"it closes nothing, as its {heading} is {cell!r}.")
         return False
     return True

@@ -16,14 +16,14 @@ _MOST_LITRES_PER_METRE = 100
 
 
 @dataclass(frozen=True)
-class Changes:
+class StreetLists:
     streets: list[StreetRule] = field(default_factory=list)
     closed: list[StreetRule] = field(default_factory=list)
 
 
-def read_changes(settings: Settings) -> Changes:
+def read_changes(settings: Settings) -> StreetLists:
     streets = [] if settings.streets is None else _read_streets(settings.streets, settings)
-    return Changes(streets, read_closures(settings))
+    return StreetLists(streets, read_closures(settings))
 
 
 def _read_streets(source: Any, settings: Settings) -> list[StreetRule]:

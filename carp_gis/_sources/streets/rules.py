@@ -107,9 +107,9 @@ def hint(row: Row, column: str, parse: Callable[[Any], T]) -> T | None:
     try:
         return row.get(column, parse)
     except InputError:
-        if row.shape is None or not (row.layout.is_layer and row.layout.kind.takes_any_layer):
+        if row.shape is None or not (row.table.is_layer and row.table.kind.takes_any_layer):
             raise
-        heading, cell = row.layout.headings[column], label(row.cells[column])
+        heading, cell = row.table.headings[column], label(row.cells[column])
         row.origin.remark(f"{heading} {cell!r} is not understood, so the feature counts in full.")
         return None
 
@@ -119,7 +119,7 @@ def _check_repeats(by_class: list[Row]) -> None:
     seen: dict[str, int] = {}
     for row in by_class:
         first = seen.setdefault(repr(row.cells), row.line)
-        if first != row.line and not row.layout.headings.keys() & {"street", "way"}:
+        if first != row.line and not row.table.headings.keys() & {"street", "way"}:
             raise row.error(
                 f"it repeats the class of row {first}, and no column of streets was found. "
                 "Name it with --column street=HEADING"
@@ -141,10 +141,10 @@ def _place(row: Row) -> StreetRule | None:
             shape = shapely.Point(row.point()[::-1])
     road_class = None
     if shape is not None and shapely.get_dimensions(shape) == POLYGONS:
-        is_work = not row.layout.kind.takes_any_layer
+        is_work = not row.table.kind.takes_any_layer
         road_class = row.get("class", words.road_classes) if is_work else None
     elif shape is None and not is_named:
-        if row.layout.is_layer:
+        if row.table.is_layer:
             row.origin.leave_out("it has no usable geometry, and names no street.")
             return None
         if "class" not in row.cells:

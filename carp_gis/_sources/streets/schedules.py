@@ -61,7 +61,7 @@ def times_of(row: Row) -> list[When]:
     days = _days_in(found)
     if days and usual.per_week and usual.per_week != len(days):
         row.origin.remark("its days do not match its times a week, and the days are followed.")
-    has_day_columns = not row.layout.headings.keys().isdisjoint(DAY_NAMES)
+    has_day_columns = not row.table.headings.keys().isdisjoint(DAY_NAMES)
     is_silent = not (marked or stated or usual.per_week)
     if has_day_columns and is_silent and row.cells.keys() & DAY_NAMES:
         return [When(days=())]

@@ -22,7 +22,7 @@ from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.formats.sheets import from_frame, sheets_of
 from carp_gis._sources.tables.header import Header, find_header, header_of_layer
 from carp_gis._sources.tables.headings import CHOSEN
-from carp_gis._sources.tables.rows import Layout, Row, body_rows, cells_by_key, decimal_mark
+from carp_gis._sources.tables.rows import Row, TableInfo, body_rows, cells_by_key, decimal_mark
 from carp_gis._sources.tables.shapes import NOT_DEGREES, shape_of
 from carp_gis._sources.tables.totals import without_totals
 from carp_gis._sources.tables.unread import called, check_unread, unread_columns
@@ -60,13 +60,13 @@ def read_attributes(
     header = header_of_layer(sheet, kind, choices)
     _check_header(name, sheet, header, kind, choices)
     check_unread(name, header, kind, unread_columns(sheet, header, list(sheet.rows)[1:]))
-    layout = _layout(entries[0].account, sheet, header, kind, choices)
-    layouts = {account: replace(layout, account=account) for account, _ in entries}
+    table = _table_info(entries[0].account, sheet, header, kind, choices)
+    tables = {account: replace(table, account=account) for account, _ in entries}
     rows = [
-        Row(layouts[account], number, cells_by_key(sheet.rows.get(line, []), header, kind))
+        Row(tables[account], number, cells_by_key(sheet.rows.get(line, []), header, kind))
         for line, (account, number) in enumerate(entries, 1)
     ]
-    return rows, list(layout.headings.values())
+    return rows, list(table.headings.values())
 
 
 def _choices(kind: Kind, settings: Settings) -> list[Choice]:
@@ -82,8 +82,8 @@ def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choic
     name = source.partition("|sheet=")[0] if isinstance(source, str) else "The table"
     sheet, header = _locate(source, name, kind, settings, choices)
     _check_header(name, sheet, header, kind, choices)
-    layout = _layout(open_account(name, "row"), sheet, header, kind, choices)
-    rows, remarks = body_rows(sheet, header, layout)
+    table = _table_info(open_account(name, "row"), sheet, header, kind, choices)
+    rows, remarks = body_rows(sheet, header, table)
     unused = [row for row in rows if not row.cells]
     rows, totals = without_totals([row for row in rows if row.cells], sheet, kind)
     if not (rows or kind.may_be_empty):
@@ -91,7 +91,7 @@ def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choic
     rows = [_with_shape(row) for row in rows]
     unread = unread_columns(sheet, header, [row.line for row in rows])
     check_unread(name, header, kind, unread)
-    say(_what_was_read(sheet, header, layout, rows, unread, {"totals": totals, "remarks": remarks}))
+    say(_what_was_read(sheet, header, table, rows, unread, {"totals": totals, "remarks": remarks}))
     return _entered([*rows, *unused])
 
 
@@ -108,15 +108,15 @@ def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list
             header.rivals = {k: at for k, at in header.rivals.items() if k in kind.required}
         if len(frame) and not (header.missing and is_any_whole):
             _check_header(name, sheet, header, kind, choices)
-        layout = _layout(open_account(name, "feature"), sheet, header, kind, choices)
+        table = _table_info(open_account(name, "feature"), sheet, header, kind, choices)
         own = [
-            Row(layout, line, cells_by_key(sheet.rows.get(line, []), header, kind), shape=shape)
+            Row(table, line, cells_by_key(sheet.rows.get(line, []), header, kind), shape=shape)
             for line, shape in enumerate(_shapes(name, frame, header, kind, sheet), 1)
         ]
         unread = unread_columns(sheet, header, [row.line for row in own])
         if not kind.takes_any_layer:
             check_unread(name, header, kind, unread)
-        say(_what_was_read(sheet, header, layout, own, unread, {}))
+        say(_what_was_read(sheet, header, table, own, unread, {}))
         rows += own
     return _entered(rows)
 
@@ -151,24 +151,24 @@ def _entered(rows: list[Row]) -> list[Row]:
     """Enter the rows in the ledger, and return those that hold anything to apply."""
     useful = []
     for row in rows:
-        entry = row.layout.account.entry(row.line)
+        entry = row.table.account.entry(row.line)
         if row.cells or row.shape is not None:
             useful.append(row)
-            if row.layout.is_layer and row.shape is None:
+            if row.table.is_layer and row.shape is None:
                 entry.remark("it has no usable geometry, so it is placed by its other columns.")
-        elif row.layout.is_layer:
+        elif row.table.is_layer:
             entry.leave_out("it has no usable geometry.")
         else:
             entry.leave_out("it has nothing in the columns that are read.")
     return useful
 
 
-def _layout(
+def _table_info(
     account: Account, sheet: Sheet, header: Header, kind: Kind, choices: list[Choice]
-) -> Layout:
+) -> TableInfo:
     headings = {key: str(header.headings[at]) for key, at in header.places.items()}
     units = _units(account.source, sheet, header, kind, choices)
-    return Layout(account, kind, headings, units, decimal_mark(sheet, header))
+    return TableInfo(account, kind, headings, units, decimal_mark(sheet, header))
 
 
 def _locate(
@@ -248,7 +248,7 @@ def _units(
 def _what_was_read(
     sheet: Sheet,
     header: Header,
-    layout: Layout,
+    table: TableInfo,
     rows: list[Row],
     unread: dict[int, list[Any]],
     skipped: dict[str, list[int]],
@@ -257,10 +257,10 @@ def _what_was_read(
         f"{called(header, at)} as {key}{_unit_text(key, rows)}"
         for key, at in sorted(header.places.items(), key=lambda place: place[1])
     ]
-    count = f"{len(rows):,} {layout.account.noun}{'s' * (len(rows) != 1)}"
+    count = f"{len(rows):,} {table.account.noun}{'s' * (len(rows) != 1)}"
     below = f" below row {header.lines[-1]}" if header.lines[-1] > 1 else ""
     columns = f", with {', '.join(taken)}" if taken else ""
-    parts = [f"Read {_title(layout.account.source, sheet)}: {count}{below}{columns}."]
+    parts = [f"Read {_title(table.account.source, sheet)}: {count}{below}{columns}."]
     if unread:
         parts.append(f"Ignored: {some([called(header, at) for at in unread], 30)}.")
     for what, lines in skipped.items():
@@ -270,7 +270,7 @@ def _what_was_read(
 
 
 def _unit_text(key: str, rows: list[Row]) -> str:
-    known = rows[0].layout.kind.columns[key].units if rows else {}
+    known = rows[0].table.kind.columns[key].units if rows else {}
     used = {}
     for row in rows if known else ():
         amount = re.fullmatch(r"[\d.,' ]+(\D.*)?", v.tidy(row.cells.get(key, "")))

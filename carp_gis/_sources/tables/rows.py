@@ -22,7 +22,7 @@ _FOOTNOTE = re.compile(
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableInfo:
     """What all rows of a table share."""
 
     account: Account
@@ -38,7 +38,7 @@ class Layout:
 
 @dataclass(frozen=True)
 class Row:
-    layout: Layout
+    table: TableInfo
     line: int
     cells: dict[str, Any]  # empty cells are left out
     merged: frozenset[str] = frozenset()  # the cells that it shares with the row above
@@ -46,18 +46,18 @@ class Row:
 
     @property
     def source(self) -> str:
-        return self.layout.account.source
+        return self.table.account.source
 
     @property
     def origin(self) -> Entry:
-        return Entry(self.layout.account, self.line)
+        return Entry(self.table.account, self.line)
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.origin}: {cause}.")
 
     def unit(self, column: str) -> str:
         """The unit of a bare number."""
-        return self.layout.units.get(column) or self.layout.kind.columns[column].unit
+        return self.table.units.get(column) or self.table.kind.columns[column].unit
 
     def get(self, column: str, parse: Callable[[Any], T]) -> T | None:
         return self.need(column, parse) if column in self.cells else None
@@ -79,7 +79,7 @@ class Row:
             raise self.error(f"{column}: {error}{self._way_out(column, str(error))}") from None
 
     def _way_out(self, column: str, cause: str) -> str:
-        heading, kind = self.layout.headings[column], self.layout.kind
+        heading, kind = self.table.headings[column], self.table.kind
         if re.search("no unit|unknown unit", cause) and kind.columns[column].units:
             return f", in the cell, in the heading {heading!r} or with --column {column}_unit=UNIT"
         if any(column in keys.split("|") for keys in kind.required):
@@ -90,12 +90,12 @@ class Row:
         """The amount in the column's own unit."""
 
         def parse(cell: Any) -> float:
-            units, figure = self.layout.kind.columns[column].units, cell
+            units, figure = self.table.kind.columns[column].units, cell
             if isinstance(cell, str) and v.tidy(cell).endswith(tuple(units)):
                 figure, size = v.split_unit(cell, units)
             else:
                 size = v.split_unit("1", units, self.unit(column))[1]
-            return size * v.number(figure, self.layout.decimal)
+            return size * v.number(figure, self.table.decimal)
 
         return self.need(column, parse)
 
@@ -104,7 +104,7 @@ class Row:
         return self.need("lon", lambda cell: v.point(lat, self._angle(cell, "lon", "ew")))
 
     def _angle(self, cell: Any, column: str, letters: str) -> float:
-        heading = v.tidy(self.layout.headings[column])
+        heading = v.tidy(self.table.headings[column])
         if re.search(r"gcj|bd-?09|高德|百度|腾讯|火星", heading):
             raise ValueError(f"{heading!r} is not in WGS 84, and would be far off; convert it")
         if v.hemisphere(cell) not in letters:
@@ -131,7 +131,7 @@ def _clock_text(cell: Any) -> str:
     return "{:02}:{:02}".format(*divmod(minutes, 60))
 
 
-def body_rows(sheet: Sheet, header: Header, layout: Layout) -> tuple[list[Row], list[int]]:
+def body_rows(sheet: Sheet, header: Header, table: TableInfo) -> tuple[list[Row], list[int]]:
     """The rows below the header, and the numbers of those that are comments, captions or the
     header once more."""
     rows: list[Row] = []
@@ -143,15 +143,15 @@ def body_rows(sheet: Sheet, header: Header, layout: Layout) -> tuple[list[Row], 
         if line <= header.lines[-1]:
             continue
         texts = _texts(cells)
-        if texts in repeats or _is_remark(texts, sheet.spans.get(line), header, layout.kind):
+        if texts in repeats or _is_remark(texts, sheet.spans.get(line), header, table.kind):
             remarks.append(line)
             continue
-        filled = cells_by_key(cells, header, layout.kind)
+        filled = cells_by_key(cells, header, table.kind)
         for key in filled.keys() & above.keys():
             if texts[header.places[key]] in _DITTO:
                 filled[key] = above[key]
         merged = frozenset(key for key, at in header.places.items() if (line, at) in sheet.copied)
-        rows.append(Row(layout, line, filled, merged))
+        rows.append(Row(table, line, filled, merged))
         if filled and max(texts) >= width:
             raise rows[-1].error(
                 "it has more cells than the header; put quotes round a cell with a comma"

@@ -12,7 +12,7 @@ SOFT, HARD = 0.3, 0.03  # how blurred the borders are in the first round and in 
 
 
 @dataclass(frozen=True)
-class Division:
+class Clustering:
     """Costs and loads are [point, group], for each unit of the point's weight."""
 
     points: np.ndarray
@@ -23,7 +23,7 @@ class Division:
     band: tuple[float, float]  # of a group's load over its fair part
 
 
-def divide(job: Division, rng: np.random.Generator, tries: int = 4) -> np.ndarray:
+def divide(job: Clustering, rng: np.random.Generator, tries: int = 4) -> np.ndarray:
     """Each point's group."""
     groups = job.cost.shape[1]
     if groups == 1:
@@ -32,7 +32,7 @@ def divide(job: Division, rng: np.random.Generator, tries: int = 4) -> np.ndarra
     radius = np.sqrt(np.average((offsets**2).sum(axis=1), weights=job.weight) / groups)
     points = offsets / max(radius, 1.0)
     chosen = rng.permutation(len(points))[: max(MOST_POINTS, 40 * groups)]
-    sample = Division(
+    sample = Clustering(
         points[chosen], job.weight[chosen], job.cost[chosen], job.load[chosen],
         job.capacity, job.band,
     )  # fmt: skip
@@ -45,7 +45,7 @@ def _spread(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
     return np.asarray(SPREAD * squares)
 
 
-def _shape(job: Division, rng: np.random.Generator) -> tuple[float, np.ndarray, np.ndarray]:
+def _shape(job: Clustering, rng: np.random.Generator) -> tuple[float, np.ndarray, np.ndarray]:
     """Lloyd's rounds, with a price on each group's load that keeps it in the band. Return the
     cost, the centres and the prices."""
     groups, weight = job.cost.shape[1], job.weight[:, None]

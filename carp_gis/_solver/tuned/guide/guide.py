@@ -13,8 +13,8 @@ from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
 from carp_gis._solver.tuned.guide.territories import Field, first_owners, marks_of
 from carp_gis._solver.tuned.guide.timetabler import Timetabler
 from carp_gis._solver.tuned.guide.working_trucks import TRIPS_A_DAY, working_crews
-from carp_gis._solver.tuned.start import first_layout
-from carp_gis._solver.tuned.state import Layout, State, owners
+from carp_gis._solver.tuned.start import first_solution
+from carp_gis._solver.tuned.state import Packed, State, owners
 from carp_gis._solver.tuned.terms import shares
 from carp_gis._solver.tuned.terms.fees import set_truck_fees
 
@@ -22,9 +22,9 @@ UPDATES = 50  # in a cooling
 FROZEN = 0.85  # the phase from which nothing changes, so that solutions can be compared
 
 
-class Advice(NamedTuple):
-    layout: Layout  # to go on with
-    fallback: Layout | None = None  # if given, no solution that was recorded before still holds
+class Guidance(NamedTuple):
+    packed: Packed  # to go on with
+    fallback: Packed | None = None  # if given, no solution that was recorded before still holds
 
 
 class Guide:
@@ -34,22 +34,22 @@ class Guide:
         self.slot = np.array([truck.slot for truck in problem.trucks])
         around, rng = Neighbourhood(problem), np.random.default_rng(seed)
         self.timetabler = Timetabler(problem, data, around) if problem.week else None
-        self.first = self._first_layout(start, rng)
+        self.first = self._first_solution(start, rng)
         self.field = Field(problem, around, self._marks(self.first))
         self._set_territories(0.0)
         if self.timetabler:
             self.timetabler.begin(self.slot[owners(self.first)])
 
-    def _first_layout(self, start: Start | None, rng: np.random.Generator) -> Layout:
+    def _first_solution(self, start: Start | None, rng: np.random.Generator) -> Packed:
         problem, data, kept = self.problem, self.data, start.trips if start else None
         if self.timetabler and not start:
             self.timetabler.deal(np.zeros(problem.tasks), rng)
-        rough = first_layout(problem, data, kept)
+        rough = first_solution(problem, data, kept)
         working = working_crews(problem, rough.solution(problem))
         self.has_enough_work = len(rough.trips) >= TRIPS_A_DAY * len(working)
         if (start and not start.divide_anew) or not (self.has_enough_work or problem.week):
             return rough
-        if start and problem.has_shift:
+        if start and problem.is_time_limited:
             working = np.union1d(working, problem.crew[[bool(day) for day in start.trips]])
         slack = (self.balance or 0.0) * (1.25 if start else 1.0)
         owner = first_owners(problem, data, working, (1 - 0.8 * slack, 1 + 0.6 * slack), rng)
@@ -58,10 +58,10 @@ class Guide:
             kept = without_tasks(problem, kept, set(moving.tolist()))
         elif self.timetabler:
             self.timetabler.deal(owner, rng)
-        return first_layout(problem, data, kept, owner)
+        return first_solution(problem, data, kept, owner)
 
-    def _marks(self, layout: Layout) -> np.ndarray:
-        return marks_of(self.problem.crew[owners(layout)], self.problem.crews)
+    def _marks(self, packed: Packed) -> np.ndarray:
+        return marks_of(self.problem.crew[owners(packed)], self.problem.crews)
 
     def _set_territories(self, phase: float) -> None:
         if self.problem.territorial:
@@ -70,7 +70,7 @@ class Guide:
     def is_due(self, phase: float) -> bool:
         return not self.frozen and phase >= min(self._due, FROZEN)
 
-    def update(self, phase: float, present: Layout, states: list[State]) -> Advice:
+    def update(self, phase: float, present: Packed, states: list[State]) -> Guidance:
         """The first state holds `present`."""
         self.frozen, self._due = phase >= FROZEN, phase + 1 / UPDATES
         if self.problem.territorial:
@@ -80,9 +80,9 @@ class Guide:
             shares.set_bands(self.problem, states, self.balance)
         if self.timetabler and self.timetabler.update(phase, self.slot[owners(present)]):
             return self._within_timetables(present)
-        return Advice(present)
+        return Guidance(present)
 
-    def _within_timetables(self, present: Layout) -> Advice:
+    def _within_timetables(self, present: Packed) -> Guidance:
         """Passes that are not where their side's timetable has them get new trips."""
         problem, truck = self.problem, owners(present)
         astray = self.data.by_slot[np.arange(problem.tasks), self.slot[truck]] >= BARRED
@@ -90,4 +90,4 @@ class Guide:
             problem, present.solution(problem), set(np.flatnonzero(astray).tolist())
         )
         owner = problem.crew[truck]
-        return Advice(*(first_layout(problem, self.data, kept, owner) for kept in (rest, None)))
+        return Guidance(*(first_solution(problem, self.data, kept, owner) for kept in (rest, None)))

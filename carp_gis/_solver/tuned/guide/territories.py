@@ -45,7 +45,7 @@ def first_owners(
         able &= problem.claims.slots @ problem.works[crews].T
     fees = 0 if problem.fees is None else problem.fees[:, crews]
     shifts = [truck.shift_s or 86_400 for truck in problem.trucks]
-    division = clusters.Division(
+    clustering = clusters.Clustering(
         problem.spots.mean(axis=1),
         length,
         np.where(able, (driving + fees) / length[:, None], OUT_OF_REACH),
@@ -53,7 +53,7 @@ def first_owners(
         np.bincount(problem.crew, shifts)[crews],
         band,
     )
-    return np.asarray(crews[clusters.divide(division, rng)])
+    return np.asarray(crews[clusters.divide(clustering, rng)])
 
 
 class Field:

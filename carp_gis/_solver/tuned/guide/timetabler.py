@@ -42,11 +42,11 @@ class Timetabler:
                 sides = np.flatnonzero((owner[first] == crew) & self.has_choice[first])
                 if len(sides):
                     cost = np.where(choices[sides], 0.0, 100.0)
-                    division = clusters.Division(
+                    clustering = clusters.Clustering(
                         problem.spots[first[sides]].mean(axis=1), problem.service[first[sides]] * 1.0,
                         cost, np.ones_like(cost), np.ones(len(timetables)), (0.97, 1.03),
                     )  # fmt: skip
-                    chosen[sides] = clusters.divide(division, rng, tries=1)
+                    chosen[sides] = clusters.divide(clustering, rng, tries=1)
             self.data.by_slot[tasks] = BARRED * ~(timetables[chosen] & self.permitted[tasks])
 
     def begin(self, slots: np.ndarray) -> None:

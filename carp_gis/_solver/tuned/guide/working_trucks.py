@@ -15,7 +15,7 @@ def working_crews(problem: Problem, rough: Solution) -> np.ndarray:
     if problem.shares_work:
         return np.arange(len(firsts))
     used = {int(crew) for crew, day in zip(problem.crew, rough, strict=True) if day}
-    if not (problem.has_shift or problem.week):
+    if not (problem.is_time_limited or problem.week):
         return np.array(sorted(used))
     order = sorted(range(len(firsts)), key=lambda crew: -firsts[crew].tank_l)
     needed = set({firsts[crew].depot: crew for crew in reversed(order) if crew in used}.values())

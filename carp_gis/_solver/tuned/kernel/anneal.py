@@ -9,7 +9,7 @@ from carp_gis._model.compiled.jit import Array, kernel, records
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.kernel import draws
 from carp_gis._solver.tuned.kernel.aim import try_moves, try_other_truck
-from carp_gis._solver.tuned.state import Layout, State, blank_layout, pack
+from carp_gis._solver.tuned.state import Packed, State, blank_packed, pack
 from carp_gis._solver.tuned.terms.hours import FIXED_WEIGHT, breach_of_hours, steer_hours
 from carp_gis._solver.tuned.terms.shares import all_off_share
 from carp_gis._solver.tuned.terms.tanks import steer_tanks
@@ -19,7 +19,7 @@ _LUCK = -np.log((np.arange(4096) + 0.5) / 4096)  # exponential draws, ready made
 
 class Control(NamedTuple):
     steering: Array  # one record: set from Python, read and adjusted here
-    best: Layout  # the best whole solution that fits the tanks
+    best: Packed  # the best whole solution that fits the tanks
 
 
 def new_control(state: State) -> Control:
@@ -29,7 +29,7 @@ def new_control(state: State) -> Control:
         countdown="i8", best_trips="i8", best_cost="i8", best_breach="i8", best_score="f8",
     )  # fmt: skip
     steering["best_breach"], steering["best_score"], steering["whole"] = ENDLESS, np.inf, True
-    return Control(steering, blank_layout(len(state.trip), len(state.place)))
+    return Control(steering, blank_packed(len(state.trip), len(state.place)))
 
 
 @kernel

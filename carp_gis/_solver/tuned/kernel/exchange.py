@@ -45,7 +45,7 @@ def _fit(data: Data, state: State, run: Run, hole: Run) -> Fit:
 
 
 @inline
-def _links(state: State, run: Run) -> int:
+def _gaps(state: State, run: Run) -> int:
     """The weight of the links that hold a run in its trip."""
     cells = state.cell[run.trip]
     return cells[run.start].gap + (cells[run.end].gap if run.end > run.start else 0)
@@ -90,7 +90,7 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
         price += (opened_a + opened_b) * rules.trip_cost
     elif a.end >= b.start and b.end >= a.start:
         return False
-    price -= _links(state, a) + _links(state, b)
+    price -= _gaps(state, a) + _gaps(state, b)
     relief = 0.0
     if rules.timed:
         relief = present_lateness(state, trip_a.truck) + present_lateness(state, trip_b.truck)
@@ -130,11 +130,11 @@ def _copy(data: Data, state: State, run: Run, backwards: bool, out: Array, at: i
     for i in range(count):
         new = out[at + i]
         if backwards:
-            new.stop, link = cells[run.end - i].stop ^ 1, cells[run.end - i]
+            new.stop, source = cells[run.end - i].stop ^ 1, cells[run.end - i]
         else:
-            new.stop, link = cells[run.start + 1 + i].stop, cells[run.start + i]
+            new.stop, source = cells[run.start + 1 + i].stop, cells[run.start + i]
         known = i > 0 and (data.rules[0].symmetric or not backwards)
-        new.gap, new.dry = link.gap if known else -1, link.dry
+        new.gap, new.dry = source.gap if known else -1, source.dry
     return at + count
 
 
@@ -185,7 +185,7 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
     into = drive(data.distances, cells[run.start].row, data.stop[last.stop ^ 1].column)
     out = drive(data.distances, data.stop[first.stop ^ 1].row, cells[run.end + 1].column)
     fit = Fit(True, into + out + last.back - first.back)
-    price = float(fit.cost - _links(state, run))
+    price = float(fit.cost - _gaps(state, run))
     if data.rules[0].timed:
         truck = state.trip[run.trip].truck
         price += late_change(state, truck, _time_change(data, state, run, run, fit), truck, 0)

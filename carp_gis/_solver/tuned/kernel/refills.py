@@ -10,7 +10,7 @@ import numpy as np
 
 from carp_gis._model.compiled.chance import below, bits, uniform
 from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
-from carp_gis._solver.data import AFTER, BARRED, BEFORE, Data, best_refill, fee, link, link_time
+from carp_gis._solver.data import AFTER, BARRED, BEFORE, Data, best_refill, fee, gap_price, gap_time
 from carp_gis._solver.tuned.state import (
     State,
     add_trip,
@@ -88,14 +88,14 @@ def _appraise(data: Data, state: State, days: Days, line: int, truck: int) -> No
             value += np.inf if paid >= BARRED else paid
             sprayed += data.stop[origin].demand
         if water[i] >= 0:
-            value += link(data, origin, water[i])
-            time += link_time(data, origin, water[i])
+            value += gap_price(data, origin, water[i])
+            time += gap_time(data, origin, water[i])
             origin = water[i]
         if water[i] >= 0 or i == about.size:
             value += _overfill(state, stops[i], load - tank) + rules.trip_cost
             load, time, trips = 0, time + rules.fill, trips + 1
-        value += link(data, origin, stops[i + 1])
-        time += link_time(data, origin, stops[i + 1])
+        value += gap_price(data, origin, stops[i + 1])
+        time += gap_time(data, origin, stops[i + 1])
     value += off_share(state, truck, sprayed)
     about.value, about.trips = value + lateness(state, truck, time), trips
 
@@ -131,7 +131,7 @@ def _place_refills(data: Data, state: State, days: Days, line: int, truck: int) 
                 here.value, here.previous = label[j].value + penalty, j
         if i < size:
             detour = _refill(data, days, stops[i], stops[i + 1]).weight
-            detour -= link(data, stops[i], stops[i + 1])
+            detour -= gap_price(data, stops[i], stops[i + 1])
             here.value += detour + haste * (detour + rules.fill) + rules.trip_cost + 0.5
     for i in range(size + 1):
         days.water[line, i] = -1
@@ -219,7 +219,7 @@ def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int
     origin, target = days.line[left, i], days.line[right, j + 1]
     if days.water[left, i] >= 0 and j < days.about[right].size:
         return best_refill(data, origin, target)[1]
-    return link(data, origin, target)
+    return gap_price(data, origin, target)
 
 
 @inline
