@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._model.problem import Problem, Solution, Truck
-from carp_gis._network.problem.duties import SHIFT_MARGIN_S, shifts_of, working_time
+from carp_gis._model.problem import Problem, Solution
+from carp_gis._network.problem.duties import SHIFT_MARGIN_S, trucks_with_shifts, working_time
 from carp_gis._network.problem.timetables import lies_within, need_of
 from carp_gis._network.tags.selection import Duty
 from carp_gis._progress import say
@@ -86,8 +86,10 @@ class _Adviser:
 
     def _with(self, hours: _Hours) -> Problem:
         problem, settings = self.problem, replace(self.settings, periods=hours.periods)
-        homes = [entries[0].depot for entries in problem.fleet]
-        return replace(problem, trucks=shifts_of(hours.fleet, homes, problem.week, settings))
+        homes = [truck.depot for truck in problem.trucks]
+        return replace(
+            problem, trucks=trucks_with_shifts(hours.fleet, homes, problem.week, settings)
+        )
 
     def longer_hours(self, late: Solution) -> _Hours | None:
         """None if the day has no room for them."""
@@ -119,9 +121,9 @@ class _Adviser:
         hours that hold that would be far too long."""
         if not problem.week or self.budget.is_spent:
             return None
-        shifts_s = np.array([truck.shift_s or np.inf for truck in problem.trucks])
-        days = np.array([problem.days_of(truck) for truck in problem.trucks])
-        busy = np.isin([truck.slot for truck in problem.trucks], _slots_with_work(problem, late))
+        shifts_s = problem.limits_s
+        days = np.array([problem.days_of(shift) for shift in problem.shifts])
+        busy = np.isin(problem.shift_slots, _slots_with_work(problem, late))
         load = (days @ problem.days_s(late)) / (days * shifts_s)[busy].sum()
         if load <= 1:
             return None
@@ -142,11 +144,11 @@ class _Adviser:
     def _covering(
         self, problem: Problem, days_s: list[float], periods: Periods | None, margin: float
     ) -> _Hours | None:
-        """The given hours, made long enough for this much work in each entry of `trucks`."""
-        needed_s = np.zeros((problem.crews, len(periods or [0])))  # by truck and period
-        for crew, truck, day_s in zip(problem.crew, problem.trucks, days_s, strict=True):
-            period = problem.week.slots[truck.slot].period if problem.week else 0
-            needed_s[crew, period] = max(needed_s[crew, period], day_s and day_s + SHIFT_MARGIN_S)
+        """The given hours, made long enough for this much work in each shift."""
+        needed_s = np.zeros((len(problem.trucks), len(periods or [0])))  # by truck and period
+        for truck, shift, day_s in zip(problem.truck_index, problem.shifts, days_s, strict=True):
+            period = problem.week.slots[shift.slot].period if problem.week else 0
+            needed_s[truck, period] = max(needed_s[truck, period], day_s and day_s + SHIFT_MARGIN_S)
         if not periods:
             return self._longer_shifts(needed_s[:, 0], margin)
         lacking_s = [
@@ -235,18 +237,18 @@ class _Adviser:
 
     def more_trucks(self, work_s: float) -> int:
         """The least number of further trucks with which a plan was found, or 0."""
-        fleet, largest = self.problem.fleet, self.problem.fleet[_largest(self.problem)]
-        lacking_s = max(0, work_s - sum(map(_hours_of, fleet)))
-        more, too_few, enough = max(1, math.ceil(lacking_s / _hours_of(largest))), 0, 0
+        fleet, largest = self.problem.trucks, self.problem.trucks[_largest(self.problem)]
+        lacking_s = max(0, work_s - sum(truck.working_s for truck in fleet))
+        more, too_few, enough = max(1, math.ceil(lacking_s / largest.working_s)), 0, 0
         for _ in range(MOST_TRIALS):
             if self.budget.is_spent or len(fleet) + more > MOST_TRUCKS or more == too_few:
                 break
-            larger = self.problem.with_fleet(fleet + [largest] * more)
+            larger = self.problem.with_fleet(fleet + (largest,) * more)
             solution = self.search(larger, most=0.4)
-            working = set(larger.crew[[bool(day) for day in solution]].tolist())
+            working = set(larger.truck_index[[bool(day) for day in solution]].tolist())
             if not larger.overtime_s(solution):
                 enough = more
-            elif enough or working.issuperset(range(len(fleet), larger.crews)):
+            elif enough or working.issuperset(range(len(fleet), len(larger.trucks))):
                 too_few = more
             else:  # new trucks stand idle, so their number is not the trouble
                 break
@@ -259,15 +261,11 @@ def _whole(seconds: float, step_s: int) -> int:
 
 
 def _slots_with_work(problem: Problem, solution: Solution) -> list[int]:
-    return [truck.slot for truck, day in zip(problem.trucks, solution, strict=True) if day]
-
-
-def _hours_of(entries: tuple[Truck, ...]) -> float:
-    return sum(truck.shift_s or math.inf for truck in entries)
+    return [shift.slot for shift, day in zip(problem.shifts, solution, strict=True) if day]
 
 
 def _largest(problem: Problem) -> int:
-    ranks = [(own[0].tank_l, len(own), _hours_of(own)) for own in problem.fleet]
+    ranks = [(truck.tank_l, len(truck.shifts), truck.working_s) for truck in problem.trucks]
     return ranks.index(max(ranks))
 
 

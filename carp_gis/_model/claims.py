@@ -22,7 +22,7 @@ class Claims:
     def of(self, tasks: np.ndarray) -> "Claims":
         return Claims(self.max_tank_l[tasks], self.team[tasks], self.slots[tasks], self.teams)
 
-    def allow(self, ids: Sequence[str], tanks_l: Sequence[float]) -> np.ndarray:
+    def allow(self, ids: Sequence[str | None], tanks_l: Sequence[float]) -> np.ndarray:
         """[task, truck]."""
         members = [[name in team for name in ids] for team in self.teams] + [[True] * len(ids)]
         small_enough = np.array(tanks_l) <= self.max_tank_l[:, None] + 1e-6

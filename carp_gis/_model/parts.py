@@ -66,7 +66,7 @@ def without_tasks(problem: Problem, solution: Solution, tasks: Collection[int]) 
     def rest(trip: Trip) -> Trip:
         return trip._replace(arcs=tuple(arc for arc in trip.arcs if arc >> 1 not in tasks))
 
-    days = zip(problem.trucks, solution, strict=True)
+    days = zip(problem.shift_trucks, solution, strict=True)
     return [chained(truck, map(rest, day)) for truck, day in days]
 
 

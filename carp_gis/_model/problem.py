@@ -5,11 +5,10 @@ the other direction. A *station* is a place to take water; the first stations ar
 A *stop* is an arc, or `2 * tasks + station`.
 """
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -34,17 +33,29 @@ def refuse_too_many(arcs: int) -> None:
         )
 
 
+class Shift(NamedTuple):
+    """A stretch of time in which a truck works. In a week, a truck has one for each slot."""
+
+    limit_s: float | None = None
+    slot: int = 0
+
+
 @dataclass(frozen=True)
 class Truck:
     id: str
     tank_l: float
     depot: int = 0
-    shift_s: float | None = None
-    slot: int = 0  # in a week there is one of these for each period that a truck may work
+    shifts: tuple[Shift, ...] = (Shift(),)
+    is_copy: bool = False  # it is like the truck of this id, but has none of that one's assignments
 
     @property
     def tank_ml(self) -> int:
         return round(self.tank_l * 1000)
+
+    @property
+    def working_s(self) -> float:
+        """The length of all its shifts together, which is infinite if one has no limit."""
+        return sum(shift.limit_s or math.inf for shift in self.shifts)
 
 
 @dataclass(frozen=True)
@@ -71,7 +82,7 @@ class Trip(NamedTuple):
     end: int
 
 
-Solution = list[list[Trip]]  # each truck's trips, in driving order
+Solution = list[list[Trip]]  # for each of `Problem.shifts`: its trips, in driving order
 
 
 class Lookup(NamedTuple):
@@ -100,7 +111,7 @@ class Problem:
     opposite: Array = None  # by task: the task for the other side of its street, or -1
     side: Array = None  # by task: one of the passes over its side, the same for all of them
     claims: Claims | None = None
-    fees: Array = None  # [task, crew]: what the search pays for that, as a graph weight
+    fees: Array = None  # [task, truck]: what the search pays for that, as a graph weight
     week: Week | None = None
     spots: Array = None  # [task, 4, (x, y)]: metres on a plane
     territorial: bool = False
@@ -117,29 +128,44 @@ class Problem:
 
     @property
     def is_time_limited(self) -> bool:
-        return any(truck.shift_s is not None for truck in self.trucks)
+        return any(shift.limit_s is not None for shift in self.shifts)
 
     @property
     def shares_work(self) -> bool:
-        return self.balance is not None and len(self.trucks) > 1 and not self.is_time_limited
+        return self.balance is not None and len(self.shifts) > 1 and not self.is_time_limited
 
     @cached_property
-    def crew(self) -> Array:
-        """By entry of `trucks`: a number that the periods of one truck share."""
-        numbers: dict[str, int] = {}
-        return np.array([numbers.setdefault(truck.id, len(numbers)) for truck in self.trucks])
+    def shifts(self) -> tuple[Shift, ...]:
+        """The shifts of all trucks, one truck after another. A solution has trips for each."""
+        return tuple(shift for truck in self.trucks for shift in truck.shifts)
 
-    @property
-    def crews(self) -> int:
-        return int(self.crew.max()) + 1
+    @cached_property
+    def shift_trucks(self) -> tuple[Truck, ...]:
+        """By shift: the truck that works it."""
+        return tuple(truck for truck in self.trucks for _ in truck.shifts)
+
+    @cached_property
+    def truck_index(self) -> Array:
+        """By shift: the index in `trucks` of the truck that works it."""
+        counts = [len(truck.shifts) for truck in self.trucks]
+        return np.repeat(np.arange(len(self.trucks)), counts)
+
+    @cached_property
+    def shift_slots(self) -> Array:
+        return np.array([shift.slot for shift in self.shifts])
+
+    @cached_property
+    def limits_s(self) -> Array:
+        """By shift: how long it may be, or infinity."""
+        return np.array([shift.limit_s or np.inf for shift in self.shifts])
 
     @cached_property
     def allowed(self) -> Array:
-        """[task, crew]."""
+        """[task, truck]: whether the assignments and the limits on tanks let that truck serve it."""
         if self.claims is None:
-            return np.ones((self.tasks, self.crews), bool)
-        tanks = {truck.id: truck.tank_l for truck in self.trucks}
-        return self.claims.allow(list(tanks), list(tanks.values()))
+            return np.ones((self.tasks, len(self.trucks)), bool)
+        ids = [None if truck.is_copy else truck.id for truck in self.trucks]
+        return self.claims.allow(ids, [truck.tank_l for truck in self.trucks])
 
     @property
     def assigned_share(self) -> float:
@@ -151,19 +177,19 @@ class Problem:
     def has_fees(self) -> bool:
         """Whether it matters which truck serves a task, tanks and hours aside."""
         wishes = self.claims is not None or self.fees is not None or self.territorial
-        return wishes and len(self.trucks) > 1
+        return wishes and len(self.shifts) > 1
 
     @cached_property
     def may_serve(self) -> Array:
-        """[task, entry of `trucks`]: by the claims alone."""
-        slots = [truck.slot for truck in self.trucks]
-        return self.allowed[:, self.crew] & (self.claims.slots[:, slots] if self.claims else True)
+        """[task, shift]: whether the claims let it be served in that shift."""
+        in_time = self.claims.slots[:, self.shift_slots] if self.claims else True
+        return self.allowed[:, self.truck_index] & in_time
 
     @cached_property
     def works(self) -> Array:
-        """[crew, slot]."""
-        works = np.zeros((self.crews, self.claims.slots.shape[1] if self.claims else 1), bool)
-        works[self.crew, [truck.slot for truck in self.trucks]] = True
+        """[truck, slot]: whether the truck has a shift then."""
+        works = np.zeros((len(self.trucks), self.claims.slots.shape[1] if self.claims else 1), bool)
+        works[self.truck_index, self.shift_slots] = True
         return works
 
     @cached_property
@@ -172,29 +198,32 @@ class Problem:
         has_truck = self.allowed.astype(np.float32) @ self.works.astype(np.float32) > 0
         return has_truck & (self.claims.slots if self.claims else True)
 
-    @property
-    def fleet(self) -> list[tuple[Truck, ...]]:
-        """For each crew, its entries of `trucks`."""
-        return [tuple(entries) for _, entries in groupby(self.trucks, lambda truck: truck.id)]
-
     def jobs(self) -> Iterator[tuple[Array, Array]]:
         """As `Week.kinds`. In a plan of one day each task is a job, with the one slot."""
         if self.week:
             return self.week.kinds()
         return iter([(np.arange(self.tasks)[:, None], np.ones((1, 1, 1), bool))])
 
-    def days_of(self, truck: Truck) -> int:
-        """On how many days this entry of `trucks` is driven."""
-        return len(self.week.slots[truck.slot].days) if self.week else 1
+    def days_of(self, shift: Shift) -> int:
+        """On how many days this shift is driven."""
+        return len(self.week.slots[shift.slot].days) if self.week else 1
 
-    def with_fleet(self, fleet: Sequence[tuple[Truck, ...]]) -> "Problem":
-        """A crew may stand in it several times. Each copy is a truck of its own."""
-        trucks, seen = list[Truck](), Counter[str]()
-        for entries in fleet:
-            name = entries[0].id
-            trucks += [replace(truck, id=name + "\n" * seen[name]) for truck in entries]
-            seen[name] += 1
+    def with_fleet(self, fleet: Sequence[Truck]) -> "Problem":
+        """A truck may be listed several times. Each time after the first, it is a copy."""
+        trucks, seen = list[Truck](), set[str]()
+        for truck in fleet:
+            trucks.append(replace(truck, is_copy=truck.id in seen))
+            seen.add(truck.id)
         return replace(self, trucks=tuple(trucks), fees=None)
+
+    def with_limits(self, limits_s: Iterable[float]) -> "Problem":
+        """The same problem with these lengths for its shifts. An infinite one is no limit."""
+        lengths = (None if limit == math.inf else float(limit) for limit in limits_s)
+        trucks = tuple(
+            replace(truck, shifts=tuple(Shift(next(lengths), old.slot) for old in truck.shifts))
+            for truck in self.trucks
+        )
+        return replace(self, trucks=trucks)
 
     def most_arcs(self, water_ml: int) -> int:
         """How many tasks this much water can serve."""
@@ -265,9 +294,9 @@ class Problem:
         return [sum(self.figures(trip).seconds for trip in day) for day in solution]
 
     def lateness_s(self, solution: Solution) -> list[float]:
-        """By entry of `trucks`: how far it is over its shift."""
-        days = zip(self.trucks, self.days_s(solution), strict=True)
-        return [0.0 if t.shift_s is None else max(0.0, day - t.shift_s - 1e-6) for t, day in days]
+        """By shift: how far its work is over its limit."""
+        days = zip(self.limits_s.tolist(), self.days_s(solution), strict=True)
+        return [max(0.0, day_s - limit_s - 1e-6) for limit_s, day_s in days]
 
     def overtime_s(self, solution: Solution) -> float:
         """How far the worst day is over its shift."""

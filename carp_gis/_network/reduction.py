@@ -180,7 +180,7 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
 
         builder = GraphBuilder(turns, usable)
         positions = _add_stops(builder, tasks, depots, stations.refills + stations.hydrants)
-        trucks = duties.shifts_of(district.fleet, homes, week, settings)
+        trucks = duties.trucks_with_shifts(district.fleet, homes, week, settings)
         problem = replace(_problem(builder, tasks, trucks, week, settings), depots=len(depots))
         lost = np.flatnonzero(turns.links.wanted & ~served).tolist()
         return Reduction(

@@ -15,8 +15,8 @@ def check(problem: Problem, solution: Solution, claimed_cost: int) -> None:
 
 
 def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list[str]:
-    if len(solution) != len(problem.trucks):
-        return [f"{len(solution)} days for {len(problem.trucks)} trucks"]
+    if len(solution) != len(problem.shifts):
+        return [f"{len(solution)} days for {len(problem.shifts)} shifts"]
     arcs = [arc for day in solution for trip in day for arc in trip.arcs]
     if wrong := [a for a in arcs if not 0 <= a < 2 * problem.tasks or problem.enter[a] < 0]:
         return [f"arc {arc} does not exist" for arc in wrong]
@@ -26,7 +26,7 @@ def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list
         for task in range(problem.tasks)
         if served[task] != 1
     ]
-    for index, (truck, day) in enumerate(zip(problem.trucks, solution, strict=True)):
+    for index, (truck, day) in enumerate(zip(problem.shift_trucks, solution, strict=True)):
         here = truck.depot
         for number, trip in enumerate(day, 1):
             name, figures = f"{truck.id} trip {number}", problem.figures(trip)

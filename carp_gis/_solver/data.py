@@ -25,8 +25,8 @@ class Data(NamedTuple):
     stop: Array
     near: Array  # [AFTER or BEFORE, arc, rank]: the arcs that best follow or precede it
     water: Array  # the same for stations
-    shift: Array  # by truck: its crew and slot
-    by_crew: Array  # [task, crew]: a fee
+    shift: Array  # by shift: its truck and its slot
+    by_truck: Array  # [task, truck]: a fee
     by_slot: Array  # [task, slot]: another
     rules: Array  # one record
 
@@ -49,9 +49,9 @@ def gap_time(data: Data, origin: int, target: int) -> int:
 
 
 @inline
-def fee(data: Data, arc: int, truck: int) -> int:
-    shift = data.shift[truck]
-    return data.by_crew[arc >> 1, shift.crew] + data.by_slot[arc >> 1, shift.slot]
+def fee(data: Data, arc: int, shift: int) -> int:
+    own = data.shift[shift]
+    return data.by_truck[arc >> 1, own.truck] + data.by_slot[arc >> 1, own.slot]
 
 
 @inline
@@ -114,9 +114,9 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     rules["symmetric"] = _symmetric(problem)
     rules["timed"] = problem.is_time_limited or problem.shares_work
     rules["fees"] = problem.has_fees
-    shift = records(len(problem.trucks), crew="i4", slot="i4")
-    shift["crew"], shift["slot"] = problem.crew, [truck.slot for truck in problem.trucks]
-    by_crew = np.zeros((problem.tasks, problem.crews), np.int32)
+    shift = records(len(problem.shifts), truck="i4", slot="i4")
+    shift["truck"], shift["slot"] = problem.truck_index, problem.shift_slots
+    by_truck = np.zeros((problem.tasks, len(problem.trucks)), np.int32)
     by_slot = np.zeros((problem.tasks, 1), np.int32)
     if problem.claims:
         by_slot = np.where(problem.claims.slots, 0, BARRED).astype(np.int32)
@@ -125,7 +125,7 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     stations = np.arange(count, len(row), dtype=np.int32)
     near = records((2, count, min(NEIGHBOURS, len(arcs))), arc="i4", gap="i4")
     water = records((2, count, min(NEAR_STATIONS, len(stations))), arc="i4", gap="i4")
-    data = Data(distances, stop, near, water, shift, by_crew, by_slot, rules)
+    data = Data(distances, stop, near, water, shift, by_truck, by_slot, rules)
     if not neighbours:
         return data
 

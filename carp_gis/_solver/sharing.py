@@ -1,6 +1,5 @@
 """Giving finished trips to trucks. Nothing here adds to the cost."""
 
-import math
 from typing import NamedTuple
 
 from carp_gis._model.problem import Problem, Solution, Trip, TripFigures
@@ -29,7 +28,7 @@ def _loops(problem: Problem, solution: Solution) -> list[_Loop]:
 
 def _deal(problem: Problem, loops: list[_Loop], pack: bool) -> Solution | None:
     """The hardest to place first: to the truck with the least work, or with `pack` the most."""
-    trucks = problem.trucks
+    trucks = problem.shift_trucks
     days: Solution = [[] for _ in trucks]
     busy = [0.0] * len(trucks)
     for loop in sorted(
@@ -40,7 +39,7 @@ def _deal(problem: Problem, loops: list[_Loop], pack: bool) -> Solution | None:
             for k, truck in enumerate(trucks)
             if truck.depot == loop.trips[0].start
             and truck.tank_ml >= loop.water_ml
-            and busy[k] + loop.seconds <= (truck.shift_s or math.inf)
+            and busy[k] + loop.seconds <= problem.limits_s[k]
         ]
         if not able:
             return None
@@ -80,7 +79,7 @@ def settle_days(problem: Problem, solution: Solution) -> Solution:
     otherwise the shortest longest day."""
     merged = [
         _without_needless_refills(problem, day, truck.tank_ml)
-        for truck, day in zip(problem.trucks, solution, strict=True)
+        for truck, day in zip(problem.shift_trucks, solution, strict=True)
     ]
     if not problem.is_uneven(problem.days_s(merged)) or problem.is_uneven(problem.days_s(solution)):
         solution = merged

@@ -35,7 +35,7 @@ def pyvrp_data(problem: Problem) -> Any:
         fleet = [
             pyvrp.VehicleType(
                 1, [int(truck.tank_l)], truck.depot, truck.depot,
-                shift_duration=int(truck.shift_s * speed), reload_depots=list(range(stations)),
+                shift_duration=int(truck.working_s * speed), reload_depots=list(range(stations)),
             )
             for truck in problem.trucks
         ]  # fmt: skip

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from carp_gis._model.paths.graph import TICK, graph_of
-from carp_gis._model.problem import Pace, Problem, Truck
+from carp_gis._model.problem import Pace, Problem, Shift, Truck
 
 VARIANTS = {
     "plain": {},
@@ -48,7 +48,9 @@ def random_problem(
     )
 
     def problem(shift_s):
-        trucks = tuple(Truck(f"T{i}", tank, i % depots, shift_s) for i, tank in enumerate(tanks))
+        trucks = tuple(
+            Truck(f"T{i}", tank, i % depots, (Shift(shift_s),)) for i, tank in enumerate(tanks)
+        )
         return Problem(*arrays, trucks, depots, 1.0, 5, trip_cost, Pace(1, 2, 10), balance, threads)
 
     if shift is None:
@@ -71,7 +73,7 @@ def optimum(problem):
         return cost, (cost - turns * problem.u_turn) * problem.unit_m / problem.pace.dry_m_s
 
     def best_days(truck):
-        home, limit, best = 2 * tasks + truck.depot, truck.shift_s or math.inf, {0: 0}
+        home, limit, best = 2 * tasks + truck.depot, truck.working_s, {0: 0}
 
         @cache
         def go(done, here, water, time, cost):
@@ -87,7 +89,7 @@ def optimum(problem):
                 for more, more_s, used in ways:
                     later = time + more_s + service * problem.unit_m / problem.pace.spray_m_s
                     if used + demand <= truck.tank_ml and later <= limit:
-                        later = later if truck.shift_s else 0
+                        later = later if limit < math.inf else 0
                         go(done | 1 << arc // 2, arc, used + demand, later, cost + more + service)
 
         go(0, home, 0, 0, 0)

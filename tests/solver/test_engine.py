@@ -90,12 +90,12 @@ def assert_prices_are_changes(problem, worker):
 def test_every_price_is_the_change_of_the_recounted_cost(variant, any_distances):
     problem = random_problem(1, tasks=30, **VARIANTS[variant])
     if problem.is_time_limited:  # so tight that the time penalty is always in play
-        problem = replace(problem, trucks=tuple(replace(t, shift_s=300) for t in problem.trucks))
+        problem = problem.with_limits([300] * len(problem.shifts))
     team = Team(problem, 0, None)
     team.set_phase(0, 1e6)
     worker = team.workers[0]
     solution = assert_prices_are_changes(problem, worker)
-    seconds = worker.state.truck["time"] / TICK / problem.pace.dry_m_s
+    seconds = worker.state.shift["time"] / TICK / problem.pace.dry_m_s
     assert seconds == pytest.approx(problem.days_s(solution))
 
 
@@ -113,7 +113,7 @@ def test_prices_hold_with_fees_territories_and_a_week(wishes):
     options = {"osm": grid(6).save(), "depot": "0,10", "fleet": "2x1t,1x2t", "threads": 1}
     problem = reduced(settings_for("plan", options | WISHES[wishes])).problem
     if wishes in ("fees", "all"):
-        fees = np.random.default_rng(0).integers(0, 5000, (problem.tasks, problem.crews))
+        fees = np.random.default_rng(0).integers(0, 5000, (problem.tasks, len(problem.trucks)))
         problem = replace(problem, fees=fees * TICK)
     team = Team(problem, 0, None)
     team._consult_guide(0.3, team.workers)
@@ -124,13 +124,13 @@ def test_prices_hold_with_fees_territories_and_a_week(wishes):
 
     tasks = [[arc // 2 for trip in day for arc in trip.arcs] for day in solution]
     paid = sum(
-        int(data.by_crew[task, crew]) + int(data.by_slot[task, truck.slot])
-        for own, crew, truck in zip(tasks, problem.crew, problem.trucks, strict=True)
+        int(data.by_truck[task, truck]) + int(data.by_slot[task, shift.slot])
+        for own, truck, shift in zip(tasks, problem.truck_index, problem.shifts, strict=True)
         for task in own
     )
     assert worker.total["fee"][0] == paid > 0
     assert all(problem.may_serve[own, entry].all() for entry, own in enumerate(tasks))
-    assert list(worker.state.truck["load"]) == [problem.demand_ml[own].sum() for own in tasks]
+    assert list(worker.state.shift["load"]) == [problem.demand_ml[own].sum() for own in tasks]
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -17,6 +17,7 @@ from helpers.town import BLOCK, FAST, Town, grid
 import carp_gis
 from carp_gis import CarpGisError, InputError
 from carp_gis._model.parts import Part
+from carp_gis._model.problem import Shift
 from carp_gis._network.problem import duties
 from carp_gis._network.tags import reasons
 from carp_gis._settings.week import DAY_NAMES
@@ -96,7 +97,7 @@ def test_tiny_weeks_equal_brute_force(seed):
     one_day = carp_gis.instance(**common)
     assert len(one_day.arcs) == 5
     problem, working = one_day._problem, ("mon", "tue", "thu", "fri")
-    trucks = (replace(problem.trucks[0], shift_s=2398),)
+    trucks = (replace(problem.trucks[0], shifts=(Shift(2398),)),)
     cost = {(): 0}
     for size in range(1, 6):
         for tasks in combinations(range(5), size):

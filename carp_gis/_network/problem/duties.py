@@ -7,8 +7,8 @@ import numpy as np
 
 from carp_gis._errors import InputError
 from carp_gis._model.claims import Claims
-from carp_gis._model.problem import Truck
-from carp_gis._model.week import Slot, Week
+from carp_gis._model.problem import Shift, Truck
+from carp_gis._model.week import Week
 from carp_gis._network.problem.arcs import Task
 from carp_gis._network.problem.fleet import trucks_of
 from carp_gis._network.problem.timetables import lies_within, need_of, slots_for, timetables_of
@@ -78,25 +78,24 @@ def claims_on(tasks: list[Task], week: Week | None) -> Claims | None:
     )
 
 
-def shifts_of(
+def trucks_with_shifts(
     fleet: Sequence[ListedTruck], homes: Sequence[int], week: Week | None, settings: Settings
 ) -> tuple[Truck, ...]:
-    """The problem's trucks."""
-    trucks = trucks_of(fleet, homes)
-    if week:
-        trucks = tuple(_shifts_in(week.slots, trucks, fleet, settings))
-    return tuple(replace(t, shift_s=t.shift_s and t.shift_s - SHIFT_MARGIN_S) for t in trucks)
+    """The problem's trucks. `homes` has the depot of each."""
+    return tuple(
+        replace(truck, shifts=tuple(_shifts_of(listed, week, settings)))
+        for truck, listed in zip(trucks_of(fleet, homes), fleet, strict=True)
+    )
 
 
-def _shifts_in(
-    slots: Sequence[Slot], trucks: Sequence[Truck], fleet: Sequence[ListedTruck], settings: Settings
-) -> Iterator[Truck]:
-    """Each truck once for each slot in which it may work."""
-    for truck, listed in zip(trucks, fleet, strict=True):
-        lengths = working_time(listed, settings)
-        for index, slot in enumerate(slots):
-            if slot.period in lengths:
-                yield replace(truck, slot=index, shift_s=lengths[slot.period])
+def _shifts_of(listed: ListedTruck, week: Week | None, settings: Settings) -> Iterator[Shift]:
+    """One shift for each slot in which the truck may work."""
+    lengths = working_time(listed, settings)
+    periods = [slot.period for slot in week.slots] if week else [0]
+    for slot, period in enumerate(periods):
+        if period in lengths:
+            length_s = lengths[period]
+            yield Shift(length_s and length_s - SHIFT_MARGIN_S, slot)
 
 
 def working_time(listed: ListedTruck, settings: Settings) -> dict[int, float | None]:

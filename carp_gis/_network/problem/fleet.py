@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from carp_gis._model.problem import Pace, Truck
+from carp_gis._model.problem import Pace, Shift, Truck
 from carp_gis._settings import Settings
 from carp_gis._sources.fleet.trucks import ListedTruck
 
 
 def trucks_of(fleet: Sequence[ListedTruck], depots: Sequence[int]) -> tuple[Truck, ...]:
+    """Each has one shift, of its listed length."""
     return tuple(
-        Truck(listed.name, listed.tank_l, depot, listed.shift_s)
+        Truck(listed.name, listed.tank_l, depot, (Shift(listed.shift_s),))
         for listed, depot in zip(fleet, depots, strict=True)
     )
 

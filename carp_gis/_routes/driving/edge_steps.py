@@ -46,7 +46,7 @@ def on_edges(edge_problem: EdgeProblem, solution: Solution) -> Record:
             clock += day[-1]["duration_s"]
         days.append(day)
     stations = [names[node] for node in problem.enter[2 * problem.tasks :]]
-    shifts = [truck.shift_s for truck in problem.trucks]
+    shifts = [shift.limit_s for shift in problem.shifts]
     place = Path(edge_problem.edges.source).stem
     plan = document(place, problem, days, stations, shifts, geographic=False)
     plan["in_metres"] = not edge_problem.edges.benchmark

@@ -56,7 +56,7 @@ def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
 
 
 def _routes(reduction: Reduction, outcome: Outcome, paths: Paths) -> list[list[_Route]]:
-    """By entry of the problem's trucks."""
+    """For each shift, its trips on the streets."""
     problem, stations = reduction.problem, degrees(reduction.stations)
     maker, shifts = LegMaker(reduction.turns, problem.pace), list[list[_Route]]()
     with stage("routes") as report, ThreadPoolExecutor(problem.threads) as pool:
@@ -103,11 +103,11 @@ def on_streets(
     legs, trips, driven = list[Feature](), list[list[TripEntry]](), list[Driven]()
     for own in outings(reduction, outcome.solution, settings):
         trips.append([])
-        for entry, day, period, start_s in own:
-            truck, when = problem.trucks[entry], _When()
+        for shift, day, period, start_s in own:
+            truck, when = problem.shift_trucks[shift], _When()
             if settings.is_week:
                 when = {"day": DAY_NAMES[day] if settings.days else None, "period": period + 1}
-            for route in routes[entry]:
+            for route in routes[shift]:
                 figures: TripEntry = {**route.figures, **when}
                 figures["start_s"] += start_s
                 trips[-1].append(figures)

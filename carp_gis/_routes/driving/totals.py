@@ -67,7 +67,7 @@ def document(
             **sum_of(trips),
             "trips": trips,
         }
-        for (truck, *_), trips, shift_s in zip(problem.fleet, days, shifts_s, strict=True)
+        for truck, trips, shift_s in zip(problem.trucks, days, shifts_s, strict=True)
     ]
     return {
         "format": FORMAT,

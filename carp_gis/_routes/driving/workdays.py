@@ -13,7 +13,7 @@ from carp_gis._settings import Settings
 class Outing(NamedTuple):
     """One truck's trips in one period of one day."""
 
-    entry: int  # of the problem's trucks
+    shift: int  # an index in `Problem.shifts`
     day: int  # Monday is 0
     period: int  # from 0
     start_s: int  # after the start of the day's first period
@@ -23,15 +23,15 @@ def outings(reduction: Reduction, solution: Solution, settings: Settings) -> lis
     """By truck, in the order of the week."""
     problem = reduction.problem
     if not problem.week:
-        return [[Outing(entry, 0, 0, 0)] for entry in range(len(problem.trucks))]
+        return [[Outing(shift, 0, 0, 0)] for shift in range(len(problem.shifts))]
     starts = [start for start, _ in settings.periods or [(0, 0)]]
-    days_of, by_crew = _days_driven(reduction, solution), defaultdict[str, list[Outing]](list)
-    for entry, truck in enumerate(problem.trucks):
-        days, period = problem.week.slots[truck.slot]
-        by_crew[truck.id] += [
-            Outing(entry, day, period, starts[period] - starts[0]) for day in days_of[days]
+    days_of, by_truck = _days_driven(reduction, solution), defaultdict[str, list[Outing]](list)
+    for shift, truck in enumerate(problem.shift_trucks):
+        days, period = problem.week.slots[problem.shifts[shift].slot]
+        by_truck[truck.id] += [
+            Outing(shift, day, period, starts[period] - starts[0]) for day in days_of[days]
         ]
-    return [sorted(own, key=lambda outing: outing[1:]) for own in by_crew.values()]
+    return [sorted(own, key=lambda outing: outing[1:]) for own in by_truck.values()]
 
 
 def _days_driven(reduction: Reduction, solution: Solution) -> dict[Days, list[int]]:
@@ -42,8 +42,8 @@ def _days_driven(reduction: Reduction, solution: Solution) -> dict[Days, list[in
     work: dict[Days, Counter[object]] = defaultdict(Counter)
     possible = problem.week.possible_slots()
     price: dict[Days, int] = defaultdict(int)
-    for truck, trips in zip(problem.trucks, solution, strict=True):
-        days = problem.week.slots[truck.slot].days
+    for shift, trips in zip(problem.shifts, solution, strict=True):
+        days = problem.week.slots[shift.slot].days
         own_slots = [index for index, slot in enumerate(problem.week.slots) if slot.days == days]
         for task in tasks_of(trips):
             links, _, duty = reduction.tasks[task]

@@ -82,7 +82,7 @@ def recall(
     reduction: Reduction, old: Record, settings: Settings, priority: np.ndarray | None
 ) -> tuple[Kept, Habits]:
     problem, views = reduction.problem, old.trips
-    entries = _entries(problem, views)
+    shift_of = _shifts_of(problem, views)
     middles = middles_of(task_lines(reduction.network, reduction.tasks))
     passes = _passes(reduction, old, middles)
     chosen = _choose(problem, passes, views)
@@ -91,15 +91,15 @@ def recall(
     by_trip = defaultdict(list)
     for one in sorted(chosen.values()):
         by_trip[one.view].append(one)
-    habits, days = Habits(reduction), [list[Trip]() for _ in problem.trucks]
+    habits, days = Habits(reduction), [list[Trip]() for _ in problem.shifts]
     intact, touched = set(), set()
     for index, view in enumerate(views):
-        entry = entries[index]
-        if entry is None or not (own := _still_possible(problem, entry, by_trip[index])):
+        shift = shift_of[index]
+        if shift is None or not (own := _still_possible(problem, shift, by_trip[index])):
             continue
-        depot = problem.trucks[entry].depot
-        start, end = days[entry][-1].end if days[entry] else depot, _end_of(reduction, view, depot)
-        days[entry].append(trip := Trip(start, tuple(one.arc for one in own), end))
+        depot = problem.shift_trucks[shift].depot
+        start, end = days[shift][-1].end if days[shift] else depot, _end_of(reduction, view, depot)
+        days[shift].append(trip := Trip(start, tuple(one.arc for one in own), end))
         spray_m = problem.service[tasks_of([trip])].sum() * problem.unit_m
         if abs(spray_m - view.trip["spray_m"]) <= max(1, 0.003 * spray_m):
             intact.add(trip)
@@ -109,7 +109,9 @@ def recall(
             and problem.figures(trip).distance_m > view.trip["distance_m"] + LONG_WAY_ROUND_M
         ):
             touched.add(trip)
-    trips: Solution = [chained(truck, day) for truck, day in zip(problem.trucks, days, strict=True)]
+    trips: Solution = [
+        chained(truck, day) for truck, day in zip(problem.shift_trucks, days, strict=True)
+    ]
     trips = [day if all(problem.figures(t).drivable for t in day) else [] for day in trips]
     touched |= {trip for day in trips for trip in day} - intact
     left_out, same_fleet = (
@@ -135,9 +137,10 @@ def _slot(problem: Problem, view: TripView) -> int:
     return next(fitting, -1)
 
 
-def _entries(problem: Problem, views: list[TripView]) -> list[int | None]:
-    """For each old trip, its entry of today's trucks."""
-    number = {(truck.id, truck.slot): index for index, truck in enumerate(problem.trucks)}
+def _shifts_of(problem: Problem, views: list[TripView]) -> list[int | None]:
+    """For each old trip, its shift in today's problem, if there still is one."""
+    shifts = zip(problem.shift_trucks, problem.shifts, strict=True)
+    number = {(truck.id, shift.slot): index for index, (truck, shift) in enumerate(shifts)}
     return [number.get((view.truck["id"], _slot(problem, view))) for view in views]
 
 
@@ -251,11 +254,11 @@ def _staffed_timetable(problem: Problem) -> np.ndarray:
     return slots
 
 
-def _still_possible(problem: Problem, entry: int, passes: list[_Pass]) -> list[_Pass]:
+def _still_possible(problem: Problem, shift: int, passes: list[_Pass]) -> list[_Pass]:
     """What this truck may still spray, as far as its tank goes."""
-    permitted = [one for one in passes if problem.may_serve[one.arc >> 1, entry]]
+    permitted = [one for one in passes if problem.may_serve[one.arc >> 1, shift]]
     water = problem.demand_ml[[one.arc >> 1 for one in permitted]].cumsum()
-    return permitted[: int(np.searchsorted(water, problem.trucks[entry].tank_ml, "right"))]
+    return permitted[: int(np.searchsorted(water, problem.shift_trucks[shift].tank_ml, "right"))]
 
 
 def _end_of(reduction: Reduction, view: TripView, depot: int) -> int:
@@ -278,11 +281,11 @@ def _usual(
     passes: dict[int, list[_Pass]],
     views: list[TripView],
 ) -> np.ndarray:
-    crews = {entries[0].id: crew for crew, entries in enumerate(problem.fleet)}
+    number = {truck.id: index for index, truck in enumerate(problem.trucks)}
     usual = np.full(problem.tasks, -1)
     for task, own in passes.items():
         if own:
-            usual[task] = crews.get(views[chosen.get(task, own[0]).view].truck["id"], -1)
+            usual[task] = number.get(views[chosen.get(task, own[0]).view].truck["id"], -1)
     return usual
 
 

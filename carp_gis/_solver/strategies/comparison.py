@@ -14,9 +14,9 @@ from carp_gis._solver.strategies.course import Outcome
 def distance_and_time(problem: Problem, solution: Solution) -> np.ndarray:
     """Metres and seconds, over all the days of a week."""
     total = np.zeros(2)
-    for truck, day in zip(problem.trucks, solution, strict=True):
+    for shift, day in zip(problem.shifts, solution, strict=True):
         for figures in map(problem.figures, day):
-            total += problem.days_of(truck) * np.array([figures.distance_m, figures.seconds])
+            total += problem.days_of(shift) * np.array([figures.distance_m, figures.seconds])
     return total
 
 

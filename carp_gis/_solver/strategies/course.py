@@ -59,7 +59,7 @@ def _as_much_as_fits(
 
     def attempt(left_out: set[int], most: float) -> tuple[Solution, set[int]]:
         if len(left_out) == problem.tasks:
-            return [[] for _ in problem.trucks], left_out
+            return [[] for _ in problem.shifts], left_out
         part = partial.part_without(problem, left_out)
         own = kept and _kept_of(problem, part, kept, left_out)
         with budget.part(1, most=most) as share:

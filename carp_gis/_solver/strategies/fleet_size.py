@@ -1,6 +1,5 @@
 """How the longest day and the distance depend on the number of trucks."""
 
-import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,9 +35,9 @@ class FleetRow(TypedDict):
 
 def _fleet_of(problem: Problem, size: int) -> Problem:
     """The largest trucks first, but one from each depot before a second from any."""
-    crews = sorted(problem.fleet, key=lambda crew: -crew[0].tank_l)
-    firsts = list({crew[0].depot: crew for crew in reversed(crews)}.values())[::-1]
-    order = firsts + [crew for crew in crews if crew not in firsts]
+    by_tank = sorted(problem.trucks, key=lambda truck: -truck.tank_l)
+    firsts = list({truck.depot: truck for truck in reversed(by_tank)}.values())[::-1]
+    order = firsts + [truck for truck in by_tank if truck not in firsts]
     return problem.with_fleet(list(islice(cycle(order), size)))
 
 
@@ -53,14 +52,16 @@ def _what_it_may_spray(fleet: Problem) -> tuple[Problem, float]:
 
 def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
     """In a week, the distance and the trips are those of all its days."""
-    days: dict[tuple[str, int], float] = defaultdict(float)
-    for truck, seconds in zip(fleet.trucks, fleet.days_s(solution), strict=True):
-        days[truck.id, fleet.week.day[truck.slot] if fleet.week else 0] += seconds
+    days: dict[tuple[int, int], float] = defaultdict(float)
+    for truck, slot, seconds in zip(
+        fleet.truck_index, fleet.shift_slots, fleet.days_s(solution), strict=True
+    ):
+        days[truck, fleet.week.day[slot] if fleet.week else 0] += seconds
     trips = (
-        fleet.days_of(truck) * len(day) for truck, day in zip(fleet.trucks, solution, strict=True)
+        fleet.days_of(shift) * len(day) for shift, day in zip(fleet.shifts, solution, strict=True)
     )
     return {
-        "trucks": fleet.crews,
+        "trucks": len(fleet.trucks),
         "longest_day_s": max(days.values()),
         "distance_m": float(distance_and_time(fleet, solution)[0]),
         "trips": sum(trips),
@@ -87,11 +88,9 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
         within = search(fleet, 0.5)
         if not fleet.overtime_s(within):
             return within
-        limits = [longest] * len(fleet.trucks)
+        limited = fleet.with_limits([longest] * len(fleet.shifts))
     else:
-        limits = [min(longest, truck.shift_s or math.inf) for truck in fleet.trucks]
-    trucks = (replace(t, shift_s=s) for t, s in zip(fleet.trucks, limits, strict=True))
-    limited = replace(fleet, trucks=tuple(trucks))
+        limited = fleet.with_limits(np.minimum(longest, fleet.limits_s))
     if budget.interrupted or len(fleet.trucks) == 1:
         return solution
     shorter = search(limited, 1)
@@ -104,7 +103,7 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
 
 
 def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -> list[FleetRow]:
-    least, given = len({truck.depot for truck in problem.trucks}), problem.crews
+    least, given = len({truck.depot for truck in problem.trucks}), len(problem.trucks)
     if not all(least <= size <= MOST_TRUCKS for size in sizes):
         raise InputError(
             f"--sizes: a fleet has {least} (one for each depot) to {MOST_TRUCKS} trucks."
@@ -120,13 +119,13 @@ def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -
         say(f"Planning for {size} truck{'s' * (size > 1)}")
         fleet, unserved_m = _what_it_may_spray(_fleet_of(problem, size))
         own = replace(budget)  # each row is a plan, with the whole time limit
-        days = _shortest_day(fleet, settings, own) if fleet.tasks else [[] for _ in fleet.trucks]
+        days = _shortest_day(fleet, settings, own) if fleet.tasks else [[] for _ in fleet.shifts]
         rows[size], budget.interrupted = _row(fleet, days, unserved_m), own.interrupted
 
     for size in sizes or [given]:
         add(size)
     if not sizes:
-        shifts = [truck.shift_s for truck in problem.trucks if truck.shift_s]
+        shifts = [shift.limit_s for shift in problem.shifts if shift.limit_s]
         day_s = sum(shifts) / given / (len(set(problem.week.day)) if problem.week else 1)
         needed = given * rows[given]["longest_day_s"] / day_s if shifts else given
         top = min(MOST_TRUCKS, max(given, round(needed)) + 2)

@@ -49,7 +49,7 @@ class Kept:
     trips: Solution  # as much of them as can still be driven; they need not serve every task
     intact: frozenset[Trip]  # those that spray what they did
     touched: frozenset[Trip]  # the others, and those that now have a long way round
-    usual: np.ndarray  # by task: the crew that sprayed it, or -1
+    usual: np.ndarray  # by task: the truck that sprayed it, or -1
     left_out: np.ndarray  # by task: whether there was no time for it
     same_fleet: bool  # the same trucks, with the same hours
     unevenness: float  # its longest day over the mean, if it was planned for the same balance
@@ -65,7 +65,7 @@ class Kept:
 
 
 class _Loop(NamedTuple):
-    truck: int
+    shift: int
     trips: tuple[Trip, ...]
 
 
@@ -91,7 +91,7 @@ class _Keeper:
     def __init__(self, problem: Problem, kept: Kept, settings: Settings) -> None:
         self.kept, self.settings = kept, settings
         self.ticks_per_m = TICK / problem.unit_m
-        marks = marks_of(kept.usual, problem.crews)
+        marks = marks_of(kept.usual, len(problem.trucks))
         handing_over = OTHER_TRUCK if kept.same_fleet else OTHER_TRUCK_IN_NEW_FLEET
         stay = handing_over * TICK * problem.service[:, None] * (1 - marks)
         self.problem = replace(problem, fees=stay * (kept.usual >= 0)[:, None])
@@ -104,9 +104,9 @@ class _Keeper:
         self.new = np.setdiff1d(np.arange(problem.tasks), served)
         self._figures = cache(self._time_and_price)
 
-    def _time_and_price(self, truck: int, trip: Trip) -> tuple[float, float]:
+    def _time_and_price(self, shift: int, trip: Trip) -> tuple[float, float]:
         problem = self.problem
-        price = problem.price(trip) + self.fees[tasks_of([trip]), problem.crew[truck]].sum()
+        price = problem.price(trip) + self.fees[tasks_of([trip]), problem.truck_index[shift]].sum()
         change = 0 if trip in self.kept.intact else NEW_TRIP_M * self.ticks_per_m
         return problem.figures(trip).seconds, price + change
 
@@ -119,7 +119,7 @@ class _Keeper:
         if problem.shares_work:
             ratio = max(1 + (problem.balance or 0), self.kept.unevenness + 1e-6)
             return np.full(len(days_s), ratio * days_s.mean())
-        return np.array([truck.shift_s or np.inf for truck in problem.trucks])
+        return problem.limits_s
 
     def score(self, solution: Solution) -> _Score:
         days = self._days_s(solution)
@@ -140,7 +140,7 @@ class _Keeper:
         days = self._days_s(kept.trips)
         seeds = [loop for loop in self.loops if not kept.touched.isdisjoint(loop.trips)]
         for late in np.flatnonzero(days > self._limits_s(days) + 1e-6):
-            own = [loop for loop in self.loops if loop.truck == late]
+            own = [loop for loop in self.loops if loop.shift == late]
             seeds += own[-1:] if set(own).isdisjoint(seeds) else []
         if not (seeds or len(self.new)):
             return kept.trips
@@ -183,11 +183,7 @@ class _Keeper:
         new_s = problem.service[self.new].sum() * problem.unit_m / problem.pace.spray_m_s
         limits = self._limits_s(days + new_s / len(days)) * (0.995 if problem.shares_work else 1)
         left = np.maximum(1, limits - days + self._days_s(trips))
-        trucks = [
-            replace(truck, shift_s=seconds if seconds < np.inf else None)
-            for truck, seconds in zip(problem.trucks, left.tolist(), strict=True)
-        ]
-        small = replace(part.problem, trucks=tuple(trucks), balance=None, territorial=False)
+        small = replace(part.problem.with_limits(left), balance=None, territorial=False)
         found = self._search(small, Start(part.inward(trips), SMALL_PHASE), budget, share)
         return self._put_back(self._with(freed, part.outward(found)), freed)
 
@@ -202,9 +198,9 @@ class _Keeper:
             return run_search(sticky, self.settings, part, start).solution
 
     def _as_days(self, loops: list[_Loop] | tuple[_Loop, ...]) -> Solution:
-        days: Solution = [[] for _ in self.problem.trucks]
+        days: Solution = [[] for _ in self.problem.shifts]
         for loop in loops:
-            days[loop.truck] += loop.trips
+            days[loop.shift] += loop.trips
         return days
 
     def _with(self, freed: tuple[_Loop, ...], found: Solution) -> Solution:
@@ -214,13 +210,13 @@ class _Keeper:
 
     def _in_order(self, loops: list[_Loop]) -> Solution:
         """Each loop takes the place in the day of the old one that it has most of."""
-        place, truck = np.full((2, self.problem.tasks), len(self.loops))
+        place, shift = np.full((2, self.problem.tasks), len(self.loops))
         for index, loop in enumerate(self.loops):
-            place[tasks_of(loop.trips)], truck[tasks_of(loop.trips)] = index, loop.truck
+            place[tasks_of(loop.trips)], shift[tasks_of(loop.trips)] = index, loop.shift
 
         def rank(loop: _Loop) -> int:
             tasks = tasks_of(loop.trips)
-            places = np.where(truck[tasks] == loop.truck, place[tasks], len(self.loops))
+            places = np.where(shift[tasks] == loop.shift, place[tasks], len(self.loops))
             return int(np.bincount(places, self.problem.service[tasks]).argmax())
 
         return self._as_days(sorted(loops, key=rank))

@@ -93,8 +93,8 @@ def _pinned(problem: Problem, solution: Solution) -> Problem:
     if not (problem.week and problem.claims):
         return problem
     slots = np.zeros(problem.tasks, int)
-    for truck, day in zip(problem.trucks, solution, strict=True):
-        slots[tasks_of(day)] = truck.slot
+    for shift, day in zip(problem.shifts, solution, strict=True):
+        slots[tasks_of(day)] = shift.slot
     permitted = problem.week.tied_to(slots, only_coupled=True) & problem.claims.slots
     return replace(problem, claims=replace(problem.claims, slots=permitted))
 
@@ -150,7 +150,7 @@ def _with_side(problem: Problem, solution: Solution, side: list[int]) -> Solutio
 def _with_job(
     problem: Problem, solution: Solution, job: list[int], timetables: np.ndarray
 ) -> Solution | None:
-    slots = [truck.slot for truck in problem.trucks]
+    slots = problem.shift_slots
 
     @cache
     def with_task(index: int, task: int) -> tuple[float, list[Trip]] | None:
@@ -178,8 +178,8 @@ def _with_task(
     problem: Problem, index: int, day: list[Trip], day_s: float, task: int
 ) -> tuple[float, list[Trip]] | None:
     """The time that it adds at best, and the day with it, if that fits the tank and the shift."""
-    truck, arc, options = problem.trucks[index], 2 * task, []
-    spare_s = (truck.shift_s or np.inf) - day_s
+    truck, arc, options = problem.shift_trucks[index], 2 * task, []
+    spare_s = problem.limits_s[index] - day_s
     if spare_s < problem.service[task] * problem.unit_m / problem.pace.spray_m_s:
         return None
     for number, trip in enumerate([*day, Trip(truck.depot, (), truck.depot)]):

@@ -16,8 +16,8 @@ Namer = Callable[[int], str]  # the street of a task
 
 
 def evened(problem: Problem) -> Problem:
-    trucks = tuple(replace(truck, shift_s=None) for truck in problem.trucks)
-    return replace(problem, trucks=trucks, balance=EVEN)
+    """The problem with no limit on any shift, in which all days should be equally long."""
+    return replace(problem.with_limits([np.inf] * len(problem.shifts)), balance=EVEN)
 
 
 def _alone_s(problem: Problem) -> np.ndarray:
@@ -36,19 +36,19 @@ def _alone_s(problem: Problem) -> np.ndarray:
 def _servable(problem: Problem, in_time: bool) -> np.ndarray:
     """By task: whether it has a truck that may spray it and can reach it, and if asked, `in_time`.
 
-    A large fleet has many entries that are alike, and one of each is enough to look at.
+    A large fleet has many shifts that are alike, and one of each is enough to look at.
     """
     alone_s, servable = _alone_s(problem), np.zeros(problem.tasks, bool)
     _, permits = np.unique(problem.allowed, axis=1, return_inverse=True)
-    kinds = {
-        (permits.flat[crew], t.slot, t.depot, t.tank_ml, t.shift_s): (crew, t)
-        for crew, t in zip(problem.crew.tolist(), problem.trucks, strict=True)
-    }
-    for crew, truck in kinds.values():
-        able = problem.allowed[:, crew] & (problem.demand_ml <= truck.tank_ml)
-        able &= problem.claims.slots[:, truck.slot] if problem.claims else True
-        limit_s = truck.shift_s if in_time and truck.shift_s else np.finfo(float).max
-        servable |= able & (alone_s[:, truck.depot] <= limit_s)
+    kinds = {}
+    for index, truck in enumerate(problem.trucks):
+        for shift in truck.shifts:
+            kinds[permits.flat[index], truck.depot, truck.tank_ml, shift] = index
+    for (_, depot, tank_ml, shift), index in kinds.items():
+        able = problem.allowed[:, index] & (problem.demand_ml <= tank_ml)
+        able &= problem.claims.slots[:, shift.slot] if problem.claims else True
+        limit_s = shift.limit_s if in_time and shift.limit_s else np.finfo(float).max
+        servable |= able & (alone_s[:, depot] <= limit_s)
     return servable
 
 
@@ -92,7 +92,7 @@ def farthest_street(problem: Problem, street: Namer) -> str:
     """A sentence about the street that is most beyond any shift; nothing if there is none."""
     if not (tasks := sorted(too_far(problem))):
         return ""
-    alone_s = _alone_s(problem)[tasks][:, [truck.depot for truck in problem.trucks]]
+    alone_s = _alone_s(problem)[tasks][:, [truck.depot for truck in problem.shift_trucks]]
     needed = np.where(problem.may_serve[tasks], alone_s, np.inf).min(axis=1)
     return (
         f"No {'period' if problem.week else 'shift'} is long enough to fill the tank, spray "
@@ -104,7 +104,9 @@ def cause_of(problem: Problem, late: Solution, street: Namer) -> str:
     """A sentence, if the lateness has a cause for which more trucks are no help."""
     if problem.week and (sentence := farthest_street(problem, street)):
         return sentence
-    for truck, day, late_s in zip(problem.trucks, late, problem.lateness_s(late), strict=True):
+    for truck, day, late_s in zip(
+        problem.shift_trucks, late, problem.lateness_s(late), strict=True
+    ):
         tasks = np.array(tasks_of(day), int)
         if not (late_s and problem.claims):
             continue

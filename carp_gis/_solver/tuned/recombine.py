@@ -27,8 +27,8 @@ def _time_limit(budget: Budget) -> dict[str, float]:
 class TripPool:
     def __init__(self, problem: Problem) -> None:
         self.tasks = problem.tasks
-        self.truck = max(range(len(problem.trucks)), key=lambda k: problem.trucks[k].tank_l)
-        self.tank = problem.trucks[self.truck].tank_ml
+        self.shift = max(range(len(problem.shifts)), key=lambda k: problem.shift_trucks[k].tank_l)
+        self.tank = problem.shift_trucks[self.shift].tank_ml
         self.trips: dict[frozenset[int], tuple[int, list[int]]] = {}  # tasks: cost, arcs
 
     def collect(self, state: State) -> None:
@@ -75,5 +75,5 @@ class TripPool:
         if found.x is None or found.fun >= below:
             return None
         cover, home = [trips[index][1] for index in chosen[found.x > 0.5]], 2 * self.tasks
-        packed = [(self.truck, home, home, len(arcs)) for arcs in cover]
+        packed = [(self.shift, home, home, len(arcs)) for arcs in cover]
         return Packed(np.array(packed, np.int32), np.concatenate(cover).astype(np.int32))

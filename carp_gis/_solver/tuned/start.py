@@ -42,8 +42,8 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
 def first_solution(
     problem: Problem, data: Data, kept: Solution | None = None, owner: Array = None
 ) -> Packed:
-    """The kept trips, and new ones for the other tasks: if possible by the crews in `owner`."""
-    days = [day.copy() for day in kept] if kept else [[] for _ in problem.trucks]
+    """The kept trips, and new ones for the other tasks: if possible by the trucks in `owner`."""
+    days = [day.copy() for day in kept] if kept else [[] for _ in problem.shifts]
     served = np.zeros(problem.tasks, np.bool_)
     served[[task for day in days for task in tasks_of(day)]] = True
     busy = [ticks(problem, seconds) for seconds in problem.days_s(days)]
@@ -61,30 +61,31 @@ def first_solution(
 def _add_trips(
     problem: Problem, data: Data, days: Solution, busy: list[float], served: Array, owner: Array
 ) -> None:
-    trucks, out = problem.trucks, np.zeros(problem.tasks, np.int32)
+    trucks, out = problem.shift_trucks, np.zeros(problem.tasks, np.int32)
     evenly = problem.is_time_limited or problem.shares_work or problem.week
 
     def rank(index: int) -> tuple[float, float]:
-        used, tank = busy[index] / (trucks[index].shift_s or 86_400), -trucks[index].tank_l
+        used, tank = busy[index] / (problem.shifts[index].limit_s or 86_400), -trucks[index].tank_l
         return (used, tank) if evenly else (tank, used)
 
-    # By crew and by slot: the tasks that it may serve. Most entries of a large fleet have none.
-    of_crew, of_slot = (
-        np.ascontiguousarray(fees.T < BARRED) for fees in (data.by_crew, data.by_slot)
+    # By truck and by slot: the tasks that it may serve. Most shifts of a large fleet have none.
+    of_truck, of_slot = (
+        np.ascontiguousarray(fees.T < BARRED) for fees in (data.by_truck, data.by_slot)
     )
     if owner is not None:
-        of_crew &= owner == np.arange(problem.crews)[:, None]
-    has_work = of_crew[:, ~served].astype(np.float32) @ of_slot[:, ~served].T.astype(np.float32) > 0
-    able = [
-        (rank(index), index)
-        for index, (truck, crew) in enumerate(zip(trucks, problem.crew.tolist(), strict=True))
-        if has_work[crew, truck.slot]
-    ]
+        of_truck &= owner == np.arange(len(problem.trucks))[:, None]
+    has_work = (
+        of_truck[:, ~served].astype(np.float32) @ of_slot[:, ~served].T.astype(np.float32) > 0
+    )
+    with_work = np.flatnonzero(has_work[problem.truck_index, problem.shift_slots])
+    able = [(rank(index), index) for index in with_work.tolist()]
     heapq.heapify(able)
     while able and not served.all():
         _, index = heapq.heappop(able)
         truck = trucks[index]
-        taken = served | ~(of_crew[problem.crew[index]] & of_slot[truck.slot])
+        taken = served | ~(
+            of_truck[problem.truck_index[index]] & of_slot[problem.shifts[index].slot]
+        )
         if taken.all():
             continue
         size, time = _fill_trip(data, 2 * problem.tasks + truck.depot, truck.tank_ml, taken, out)

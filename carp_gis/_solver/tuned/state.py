@@ -22,17 +22,17 @@ class Packed(NamedTuple):
     arcs: Array
 
     def solution(self, problem: Problem) -> Solution:
-        solution: Solution = [[] for _ in problem.trucks]
+        solution: Solution = [[] for _ in problem.shifts]
         arcs, at, base = self.arcs.tolist(), 0, 2 * problem.tasks
-        for truck, start, end, size in self.trips.tolist():
-            solution[truck].append(Trip(start - base, tuple(arcs[at : at + size]), end - base))
+        for shift, start, end, size in self.trips.tolist():
+            solution[shift].append(Trip(start - base, tuple(arcs[at : at + size]), end - base))
             at += size
         return solution
 
 
 def as_packed(problem: Problem, solution: Solution) -> Packed:
     base, trips = 2 * problem.tasks, [(k, trip) for k, day in enumerate(solution) for trip in day]
-    rows = [(truck, base + t.start, base + t.end, len(t.arcs)) for truck, t in trips]
+    rows = [(shift, base + t.start, base + t.end, len(t.arcs)) for shift, t in trips]
     arcs = [arc for _, trip in trips for arc in trip.arcs]
     return Packed(np.array(rows, np.int32).reshape(-1, 4), np.array(arcs, np.int32))
 
@@ -56,7 +56,7 @@ class State(NamedTuple):
     cell: Array  # [trip, position]; gap and dry are the price and time of the drive onward;
     # load, time, fee, back* and fixed are sums up to that position
     trip: Array
-    truck: Array
+    shift: Array
     day: Array  # [truck, rank]: its trips in order
     place: Array  # by task: its trip (-1 if another thread has it) and position
     weight: Array  # by task: the penalty weight of its trip, kept for when trips are made anew
@@ -70,18 +70,18 @@ class State(NamedTuple):
 
 
 def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
-    tasks, trucks = problem.tasks, len(problem.trucks)
-    tanks = np.array([truck.tank_ml for truck in problem.trucks])
+    tasks, shifts = problem.tasks, len(problem.shifts)
+    tanks = np.array([truck.tank_ml for truck in problem.shift_trucks])
     width = 3 + problem.most_arcs(2 * tanks.max())
-    slots = 1 + min(tasks, 3 * first_trips + 2 * trucks + 32)
-    truck = records(
-        trucks, tank="i8", home="i8", trips="i8", time="i8", elsewhere="i8", limit="i8",
+    slots = 1 + min(tasks, 3 * first_trips + 2 * shifts + 32)
+    shift = records(
+        shifts, tank="i8", home="i8", trips="i8", time="i8", elsewhere="i8", limit="i8",
         load="i8", load_elsewhere="i8", least_load="i8", most_load="i8", open="?",
     )  # fmt: skip
-    truck["tank"], truck["most_load"], truck["open"] = tanks, ENDLESS, True
-    truck["home"] = [2 * tasks + t.depot for t in problem.trucks]
-    truck["limit"] = [
-        ENDLESS if t.shift_s is None else ticks(problem, t.shift_s) for t in problem.trucks
+    shift["tank"], shift["most_load"], shift["open"] = tanks, ENDLESS, True
+    shift["home"] = [2 * tasks + t.depot for t in problem.shift_trucks]
+    shift["limit"] = [
+        ENDLESS if s.limit_s is None else ticks(problem, s.limit_s) for s in problem.shifts
     ]
     total = records(
         1, cost="i8", overfull="i8", trips="i8", most_trips="i8", active="i8", free="i8",
@@ -93,14 +93,14 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
         fee="i8", back="i8", back_time="i8", dry="i4", fixed="i4",
     )  # fmt: skip
     trip = records(
-        slots, size="i4", truck="i4", rank="i4", cost="i8", fee="i8", load="i8", time="i8",
+        slots, size="i4", shift="i4", rank="i4", cost="i8", fee="i8", load="i8", time="i8",
         tank="i8", weight="f8",
     )  # fmt: skip
     return State(
         cell,
         trip,
-        truck,
-        np.zeros((trucks, slots), np.int32),
+        shift,
+        np.zeros((shifts, slots), np.int32),
         records(tasks, trip="i4", position="i4"),
         np.zeros(tasks),
         np.zeros(tasks, np.int32),
@@ -124,8 +124,8 @@ def _book(state: State, index: int, sign: int) -> None:
     total.cost += sign * trip.cost
     total.fee += sign * trip.fee
     total.overfull += sign * (trip.load > trip.tank)
-    state.truck[trip.truck].time += sign * trip.time
-    state.truck[trip.truck].load += sign * trip.load
+    state.shift[trip.shift].time += sign * trip.time
+    state.shift[trip.shift].load += sign * trip.load
 
 
 @inner
@@ -146,7 +146,7 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
             place = state.place[ahead.stop >> 1]
             place.trip, place.position = index, position + 1
             if rules.fees:
-                ahead.fee = here.fee + fee(data, ahead.stop, trip.truck)
+                ahead.fee = here.fee + fee(data, ahead.stop, trip.shift)
             if rules.reversible and not rules.symmetric:
                 _count_backwards(data, here, ahead, position)
     cost = 0
@@ -175,12 +175,12 @@ def set_start(data: Data, state: State, index: int, station: int) -> None:
 
 
 @inner
-def spare_trip(data: Data, state: State, truck: int, weight: float) -> int:
+def spare_trip(data: Data, state: State, shift: int, weight: float) -> int:
     """Make the empty chromosome a round trip from this truck's depot, and return it."""
-    index, home = state.free[state.total[0].free - 1], state.truck[truck].home
+    index, home = state.free[state.total[0].free - 1], state.shift[shift].home
     trip, cells = state.trip[index], state.cell[index]
     trip.size = trip.cost = trip.fee = trip.load = trip.time = 0
-    trip.truck, trip.tank, trip.weight = truck, state.truck[truck].tank, weight
+    trip.shift, trip.tank, trip.weight = shift, state.shift[shift].tank, weight
     set_start(data, state, index, home)
     cells[1].stop, cells[1].column = home, data.stop[home].column
     cells[0].gap = cells[0].dry = cells[1].time = 0
@@ -190,17 +190,17 @@ def spare_trip(data: Data, state: State, truck: int, weight: float) -> int:
 @inline
 def _join_day(state: State, index: int) -> None:
     trip = state.trip[index]
-    truck = state.truck[trip.truck]
-    state.day[trip.truck, truck.trips], trip.rank = index, truck.trips
-    truck.trips += 1
+    shift = state.shift[trip.shift]
+    state.day[trip.shift, shift.trips], trip.rank = index, shift.trips
+    shift.trips += 1
 
 
 @inner
 def _leave_day(state: State, index: int) -> None:
     trip = state.trip[index]
-    truck, day = state.truck[trip.truck], state.day[trip.truck]
-    truck.trips -= 1
-    for rank in range(trip.rank, truck.trips):
+    shift, day = state.shift[trip.shift], state.day[trip.shift]
+    shift.trips -= 1
+    for rank in range(trip.rank, shift.trips):
         day[rank] = day[rank + 1]
         state.trip[day[rank]].rank = rank
 
@@ -229,7 +229,7 @@ def close_trip(data: Data, state: State, index: int) -> None:
     """Drop a trip that has become empty, and join its neighbours in the day."""
     trip, start, end = state.trip[index], state.cell[index, 0].stop, state.cell[index, 1].stop
     release_trip(state, index)
-    trips, day = state.truck[trip.truck].trips, state.day[trip.truck]
+    trips, day = state.shift[trip.shift].trips, state.day[trip.shift]
     if start == end or not trips:
         return
     other = wide(day[min(trip.rank, trips - 1)])
@@ -242,11 +242,11 @@ def close_trip(data: Data, state: State, index: int) -> None:
 
 
 @inner
-def hand_over(data: Data, state: State, index: int, truck: int) -> None:
+def hand_over(data: Data, state: State, index: int, shift: int) -> None:
     """Give a round trip to another truck of the same depot."""
     _book(state, index, -1)
     _leave_day(state, index)
-    state.trip[index].truck, state.trip[index].tank = truck, state.truck[truck].tank
+    state.trip[index].shift, state.trip[index].tank = shift, state.shift[shift].tank
     _join_day(state, index)
     _book(state, index, 1)
     if data.rules[0].fees:
@@ -254,8 +254,8 @@ def hand_over(data: Data, state: State, index: int, truck: int) -> None:
 
 
 @inner
-def add_trip(data: Data, state: State, truck: int, start: int, end: int, arcs: Array) -> None:
-    index = wide(spare_trip(data, state, truck, state.weight[arcs[len(arcs) // 2] >> 1]))
+def add_trip(data: Data, state: State, shift: int, start: int, end: int, arcs: Array) -> None:
+    index = wide(spare_trip(data, state, shift, state.weight[arcs[len(arcs) // 2] >> 1]))
     open_trip(state)
     set_start(data, state, index, start)
     for i in range(len(arcs)):
@@ -271,14 +271,14 @@ def load(data: Data, state: State, packed: Packed) -> None:
     total.free = len(state.free)
     for index in range(total.free):
         state.free[index] = total.free - 1 - index
-    for truck in state.truck:
-        truck.trips, truck.time, truck.load = 0, truck.elsewhere, truck.load_elsewhere
+    for shift in state.shift:
+        shift.trips, shift.time, shift.load = 0, shift.elsewhere, shift.load_elsewhere
     for place in state.place:
         place.trip = -1
     at = 0
     for row in packed.trips:
-        truck, start, end = wide(row[0]), wide(row[1]), wide(row[2])
-        add_trip(data, state, truck, start, end, packed.arcs[at : at + row[3]])
+        shift, start, end = wide(row[0]), wide(row[1]), wide(row[2])
+        add_trip(data, state, shift, start, end, packed.arcs[at : at + row[3]])
         at += row[3]
     for task in range(len(state.place)):
         if state.place[task].trip >= 0:
@@ -289,10 +289,10 @@ def load(data: Data, state: State, packed: Packed) -> None:
 @kernel
 def pack(state: State, out: Packed) -> None:
     row = at = 0
-    for truck in range(len(state.truck)):
-        for index in state.day[truck, : state.truck[truck].trips]:
+    for shift in range(len(state.shift)):
+        for index in state.day[shift, : state.shift[shift].trips]:
             cells, size = state.cell[index], state.trip[index].size
-            out.trips[row, 0], out.trips[row, 3] = truck, size
+            out.trips[row, 0], out.trips[row, 3] = shift, size
             out.trips[row, 1], out.trips[row, 2] = cells[0].stop, cells[size + 1].stop
             for i in range(size):
                 out.arcs[at + i] = cells[i + 1].stop
@@ -312,4 +312,4 @@ def packed_of(state: State) -> Packed:
 
 def used_trips(state: State) -> Array:
     """The trips in use, day by day."""
-    return np.concatenate([day[:n] for day, n in zip(state.day, state.truck["trips"], strict=True)])
+    return np.concatenate([day[:n] for day, n in zip(state.day, state.shift["trips"], strict=True)])

@@ -149,7 +149,7 @@ class Team:
             packed_of(first.state),
         )
         for worker in self.workers:
-            worker.state.truck["limit"] = limit
+            worker.state.shift["limit"] = limit
             worker.rescore()
         self._all_take(present)
 

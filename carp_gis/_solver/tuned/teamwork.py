@@ -18,7 +18,7 @@ def _keeps_days_whole(problem: Problem) -> bool:
 
 def count_parts(problem: Problem, trips: int) -> int:
     pieces = (
-        min(trips, len(problem.trucks)) // 4 if _keeps_days_whole(problem) else trips // LEAST_TRIPS
+        min(trips, len(problem.shifts)) // 4 if _keeps_days_whole(problem) else trips // LEAST_TRIPS
     )
     return max(1, min(problem.threads, pieces, problem.tasks // LEAST_TASKS))
 
@@ -28,7 +28,7 @@ def share_out(
 ) -> None:
     """Deal the solution of the first state to all: thread t gets part t % parts."""
     whole = states[0]
-    packed, trucks = packed_of(whole), len(problem.trucks)
+    packed, shifts = packed_of(whole), len(problem.shifts)
     owner, sizes = packed.trips[:, 0], packed.trips[:, 3]
     times, loads = (whole.trip[key][used_trips(whole)] for key in ("time", "load"))
     middles = packed.arcs[sizes.cumsum() - sizes // 2 - 1]
@@ -36,20 +36,20 @@ def share_out(
     leaning = (problem.weights(here, middles) - problem.weights(there, middles)).astype(float)
     if not _keeps_days_whole(problem):
         part = _slices(leaning, sizes, parts)
-        part_of_truck = None
+        part_of_shift = None
     else:
-        arcs = np.bincount(owner, sizes, trucks)
-        mean = np.bincount(owner, leaning * sizes, trucks) / np.maximum(arcs, 1)
-        part_of_truck = _slices(mean, arcs, parts)
-        part = part_of_truck[owner]
+        arcs = np.bincount(owner, sizes, shifts)
+        mean = np.bincount(owner, leaning * sizes, shifts) / np.maximum(arcs, 1)
+        part_of_shift = _slices(mean, arcs, parts)
+        part = part_of_shift[owner]
     spare = whole.total["most_trips"][0] - len(sizes)
-    limits = whole.truck["limit"].copy()
+    limits = whole.shift["limit"].copy()
     for thread, state in enumerate(states):
         mine = part == thread % parts
-        state.truck["limit"], state.weight[:] = limits, whole.weight
-        state.truck["elsewhere"] = np.bincount(owner[~mine], times[~mine], trucks)
-        state.truck["load_elsewhere"] = np.bincount(owner[~mine], loads[~mine], trucks)
-        state.truck["open"] = True if part_of_truck is None else part_of_truck == thread % parts
+        state.shift["limit"], state.weight[:] = limits, whole.weight
+        state.shift["elsewhere"] = np.bincount(owner[~mine], times[~mine], shifts)
+        state.shift["load_elsewhere"] = np.bincount(owner[~mine], loads[~mine], shifts)
+        state.shift["open"] = True if part_of_shift is None else part_of_shift == thread % parts
         state.total["most_trips"] = mine.sum() + spare // parts
         load(data, state, Packed(packed.trips[mine], packed.arcs[np.repeat(mine, sizes)]))
 

@@ -15,7 +15,7 @@ class Worker:
         self.data = data
         self.state = new_state(problem, len(first.trips), *seeds)
         self.control = new_control(self.state)
-        self.days = new_days(data, len(problem.trucks))
+        self.days = new_days(data, len(problem.shifts))
         self.steering, self.total = self.control.steering, self.state.total
         tanks.begin(problem, data, self.state, self.steering)
         load(data, self.state, first)
@@ -25,12 +25,12 @@ class Worker:
 
     @property
     def mean_day(self) -> float:
-        return float(self.state.truck["time"].mean())
+        return float(self.state.shift["time"].mean())
 
     def take(self, packed: Packed) -> None:
         """Go on with this whole solution."""
-        truck = self.state.truck
-        truck["elsewhere"], truck["load_elsewhere"], truck["open"] = 0, 0, True
+        shift = self.state.shift
+        shift["elsewhere"], shift["load_elsewhere"], shift["open"] = 0, 0, True
         self.steering["whole"], self.total["most_trips"] = True, self._most_trips
         load(self.data, self.state, packed)
         remember(self.data, self.state, self.control)

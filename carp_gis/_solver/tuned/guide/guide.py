@@ -12,7 +12,7 @@ from carp_gis._solver.data import BARRED, Data
 from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
 from carp_gis._solver.tuned.guide.territories import Field, first_owners, marks_of
 from carp_gis._solver.tuned.guide.timetabler import Timetabler
-from carp_gis._solver.tuned.guide.working_trucks import TRIPS_A_DAY, working_crews
+from carp_gis._solver.tuned.guide.working_trucks import TRIPS_A_DAY, working_trucks
 from carp_gis._solver.tuned.start import first_solution
 from carp_gis._solver.tuned.state import Packed, State, owners
 from carp_gis._solver.tuned.terms import shares
@@ -31,7 +31,7 @@ class Guide:
     def __init__(self, problem: Problem, data: Data, seed: int, start: Start | None) -> None:
         self.problem, self.data, self.frozen, self._due = problem, data, False, 0.0
         self.balance = problem.week.balance if problem.week else problem.balance
-        self.slot = np.array([truck.slot for truck in problem.trucks])
+        self.slot = problem.shift_slots
         around, rng = Neighbourhood(problem), np.random.default_rng(seed)
         self.timetabler = Timetabler(problem, data, around) if problem.week else None
         self.first = self._first_solution(start, rng)
@@ -45,23 +45,23 @@ class Guide:
         if self.timetabler and not start:
             self.timetabler.deal(np.zeros(problem.tasks), rng)
         rough = first_solution(problem, data, kept)
-        working = working_crews(problem, rough.solution(problem))
+        working = working_trucks(problem, rough.solution(problem))
         self.has_enough_work = len(rough.trips) >= TRIPS_A_DAY * len(working)
         if (start and not start.divide_anew) or not (self.has_enough_work or problem.week):
             return rough
         if start and problem.is_time_limited:
-            working = np.union1d(working, problem.crew[[bool(day) for day in start.trips]])
+            working = np.union1d(working, problem.truck_index[[bool(day) for day in start.trips]])
         slack = (self.balance or 0.0) * (1.25 if start else 1.0)
         owner = first_owners(problem, data, working, (1 - 0.8 * slack, 1 + 0.6 * slack), rng)
         if kept:
-            moving = np.flatnonzero(owner != problem.crew[owners(rough)])
+            moving = np.flatnonzero(owner != problem.truck_index[owners(rough)])
             kept = without_tasks(problem, kept, set(moving.tolist()))
         elif self.timetabler:
             self.timetabler.deal(owner, rng)
         return first_solution(problem, data, kept, owner)
 
     def _marks(self, packed: Packed) -> np.ndarray:
-        return marks_of(self.problem.crew[owners(packed)], self.problem.crews)
+        return marks_of(self.problem.truck_index[owners(packed)], len(self.problem.trucks))
 
     def _set_territories(self, phase: float) -> None:
         if self.problem.territorial:
@@ -84,10 +84,10 @@ class Guide:
 
     def _within_timetables(self, present: Packed) -> Guidance:
         """Passes that are not where their side's timetable has them get new trips."""
-        problem, truck = self.problem, owners(present)
-        astray = self.data.by_slot[np.arange(problem.tasks), self.slot[truck]] >= BARRED
+        problem, shift = self.problem, owners(present)
+        astray = self.data.by_slot[np.arange(problem.tasks), self.slot[shift]] >= BARRED
         rest = without_tasks(
             problem, present.solution(problem), set(np.flatnonzero(astray).tolist())
         )
-        owner = problem.crew[truck]
+        owner = problem.truck_index[shift]
         return Guidance(*(first_solution(problem, self.data, kept, owner) for kept in (rest, None)))

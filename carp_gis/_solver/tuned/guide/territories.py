@@ -24,36 +24,38 @@ OUT_OF_REACH = 1000.0
 def first_owners(
     problem: Problem,
     data: Data,
-    crews: np.ndarray,
+    working: np.ndarray,
     band: tuple[float, float],
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """By task, one of these crews. Large tanks go where water is far, and the days are even."""
-    trucks = [problem.trucks[first] for first in np.unique(problem.crew, True)[1][crews]]
+    """By task, one of the `working` trucks. Large tanks go where water is far, and the days are even."""
+    trucks = [problem.trucks[index] for index in working]
     arcs, length = 2 * np.arange(problem.tasks), problem.service * float(TICK)
     water = data.water["gap"][:, arcs, 0].sum(axis=0, dtype=float)  # to a refill and back
     homes = np.array([2 * problem.tasks + truck.depot for truck in trucks])
     there, back = problem.prices(homes, arcs[:, None]), problem.prices(arcs[:, None], homes)
     tankfuls = problem.demand_ml[:, None] / np.array([truck.tank_ml for truck in trucks])
-    working_days = problem.demand_ml / problem.demand_ml.sum() * np.isin(problem.crew, crews).sum()
+    working_days = (
+        problem.demand_ml / problem.demand_ml.sum() * np.isin(problem.truck_index, working).sum()
+    )
     driving = tankfuls * water[:, None] + working_days[:, None] * (there + back - water[:, None])
     time = driving + tankfuls * data.rules["fill"][0]
     time += (data.stop["time"][arcs] + LOCAL_DRY * length)[:, None]
     able = (np.maximum(there, back) < NO_WAY) & (tankfuls <= 1)
-    able &= problem.allowed[:, crews]
+    able &= problem.allowed[:, working]
     if problem.claims:
-        able &= problem.claims.slots @ problem.works[crews].T
-    fees = 0 if problem.fees is None else problem.fees[:, crews]
-    shifts = [truck.shift_s or 86_400 for truck in problem.trucks]
+        able &= problem.claims.slots @ problem.works[working].T
+    fees = 0 if problem.fees is None else problem.fees[:, working]
+    shifts = [shift.limit_s or 86_400 for shift in problem.shifts]
     clustering = clusters.Clustering(
         problem.spots.mean(axis=1),
         length,
         np.where(able, (driving + fees) / length[:, None], OUT_OF_REACH),
         np.where(able, time / length[:, None], np.median(time / length[:, None])),
-        np.bincount(problem.crew, shifts)[crews],
+        np.bincount(problem.truck_index, shifts)[working],
         band,
     )
-    return np.asarray(crews[clusters.divide(clustering, rng)])
+    return np.asarray(working[clusters.divide(clustering, rng)])
 
 
 class Field:

@@ -38,8 +38,8 @@ class Timetabler:
         problem = self.problem
         for (tasks, timetables), choices in zip(self.kinds, self.open, strict=True):
             chosen, first = choices.argmax(axis=1), tasks[:, 0]
-            for crew in np.unique(owner[first]):
-                sides = np.flatnonzero((owner[first] == crew) & self.has_choice[first])
+            for truck in np.unique(owner[first]):
+                sides = np.flatnonzero((owner[first] == truck) & self.has_choice[first])
                 if len(sides):
                     cost = np.where(choices[sides], 0.0, 100.0)
                     clustering = clusters.Clustering(

@@ -8,34 +8,35 @@ PACKED = 0.9  # the part of a week's periods that whole trips can fill
 TRIPS_A_DAY = 2  # with fewer for each truck, work cannot be shared evenly
 
 
-def working_crews(problem: Problem, rough: Solution) -> np.ndarray:
+def working_trucks(problem: Problem, rough: Solution) -> np.ndarray:
     """All, if the work is to be shared. Else the largest tanks, as many as the shifts need; in a
     week, more if there is enough work for them."""
-    firsts = [entries[0] for entries in problem.fleet]
+    trucks = problem.trucks
     if problem.shares_work:
-        return np.arange(len(firsts))
-    used = {int(crew) for crew, day in zip(problem.crew, rough, strict=True) if day}
+        return np.arange(len(trucks))
+    used = {int(truck) for truck, day in zip(problem.truck_index, rough, strict=True) if day}
     if not (problem.is_time_limited or problem.week):
         return np.array(sorted(used))
-    order = sorted(range(len(firsts)), key=lambda crew: -firsts[crew].tank_l)
-    needed = set({firsts[crew].depot: crew for crew in reversed(order) if crew in used}.values())
+    order = sorted(range(len(trucks)), key=lambda truck: -trucks[truck].tank_l)
+    needed = set(
+        {trucks[truck].depot: truck for truck in reversed(order) if truck in used}.values()
+    )
     for allowed in np.unique(problem.allowed, axis=0):
         if not allowed[list(needed)].any():
-            needed.add(next(crew for crew in order if allowed[crew]))
+            needed.add(next(truck for truck in order if allowed[truck]))
     wanted = 0
     if problem.week and problem.week.balance is not None:
         wanted = sum(map(len, rough)) // (TRIPS_A_DAY * len(set(problem.week.day)))
     work = _work_by_window(problem, sum(problem.days_s(rough)))
-    shifts_s = np.array([truck.shift_s or np.inf for truck in problem.trucks])
-    slots = np.array([truck.slot for truck in problem.trucks])
-    for crew in order:
-        is_working = np.isin(problem.crew, list(needed))
+    shifts_s, slots = problem.limits_s, problem.shift_slots
+    for truck in order:
+        is_working = np.isin(problem.truck_index, list(needed))
         suffices = all(
             shifts_s[is_working & window[slots]].sum() >= seconds for window, seconds in work
         )
         if suffices and len(needed) >= wanted:
             break
-        needed.add(crew)
+        needed.add(truck)
     return np.array(sorted(needed))
 
 

@@ -29,7 +29,7 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     worth = cells[position - side].gap + limit
     worth += 0.8 * present_overfill(state, trip)
     if data.rules[0].timed:
-        worth += min(data.rules[0].scale, present_lateness(state, trip.truck))
+        worth += min(data.rules[0].scale, present_lateness(state, trip.shift))
     if data.rules[0].fees:
         worth += present_fee(state, Run(index, position - 1, position))
     arc, present, tried = cells[position].stop, cells[position + 1 - 2 * side].stop, 0
@@ -63,16 +63,16 @@ def _whole(state: State, trip: int) -> Run:
 
 
 @inner
-def try_other_truck(data: Data, state: State, limit: float) -> bool:
+def try_other_shift(data: Data, state: State, limit: float) -> bool:
     """With one station: a trip goes to another truck, alone or in exchange for one of its own."""
     a = wide(state.place[state.active[below(state.rng, state.total[0].active)]].trip)
-    mine, theirs = wide(state.trip[a].truck), below(state.rng, len(state.truck))
+    mine, theirs = wide(state.trip[a].shift), below(state.rng, len(state.shift))
     if mine == theirs:
         return False
-    trip, truck = state.trip[a], state.truck[theirs]
-    price = tank_change(state, trip, truck.tank)
-    water, time, rank, b = trip.load, trip.time, below(state.rng, truck.trips + 1), -1
-    if rank < truck.trips:
+    trip, shift = state.trip[a], state.shift[theirs]
+    price = tank_change(state, trip, shift.tank)
+    water, time, rank, b = trip.load, trip.time, below(state.rng, shift.trips + 1), -1
+    if rank < shift.trips:
         b = wide(state.day[theirs, rank])
         back = state.trip[b]
         price += tank_change(state, back, trip.tank)

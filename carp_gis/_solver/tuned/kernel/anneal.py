@@ -8,7 +8,7 @@ from carp_gis._model.compiled.chance import bits
 from carp_gis._model.compiled.jit import Array, kernel, records
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.kernel import draws
-from carp_gis._solver.tuned.kernel.aim import try_moves, try_other_truck
+from carp_gis._solver.tuned.kernel.aim import try_moves, try_other_shift
 from carp_gis._solver.tuned.state import Packed, State, blank_packed, pack
 from carp_gis._solver.tuned.terms.hours import FIXED_WEIGHT, breach_of_hours, steer_hours
 from carp_gis._solver.tuned.terms.shares import all_off_share
@@ -58,14 +58,14 @@ def remember(data: Data, state: State, control: Control) -> bool:
 @kernel
 def anneal(data: Data, state: State, control: Control, moves: int) -> None:
     steering, total = control.steering[0], state.total[0]
-    trade = data.rules[0].stations == 1 and len(state.truck) > 1
+    trade = data.rules[0].stations == 1 and len(state.shift) > 1
     pause = max(0, total.active - 300)  # copying a large solution at every gain would be too slow
     done = due = 0
     while done < moves and total.active:
         draw = bits(state.rng)
         limit = steering.temperature * _LUCK[draws.luck(draw)]
         if trade and draws.trades_a_trip(draw):
-            made, tried = try_other_truck(data, state, limit), 1
+            made, tried = try_other_shift(data, state, limit), 1
         else:
             steering.cursor = steering.cursor + 1 if steering.cursor + 1 < 2 * total.active else 0
             task, side = state.active[steering.cursor >> 1], steering.cursor & 1

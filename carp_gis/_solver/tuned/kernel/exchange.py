@@ -73,14 +73,14 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     """Runs of one trip must have an arc between them."""
     trip_a, trip_b, rules = state.trip[a.trip], state.trip[b.trip], data.rules[0]
     price, opened_a, opened_b = 0.0, 0, 0
-    changes_hands = rules.fees and trip_a.truck != trip_b.truck
+    changes_hands = rules.fees and trip_a.shift != trip_b.shift
     if a.trip != b.trip:
         cells_a, cells_b = state.cell[a.trip], state.cell[b.trip]
         water = cells_b[b.end].load - cells_b[b.start].load
         water -= cells_a[a.end].load - cells_a[a.start].load
         price += water_change(state, trip_a, trip_b, water)
         if changes_hands:  # the new fees take a loop to add up, so they wait until the end
-            price += share_change(state, trip_a.truck, trip_b.truck, water)
+            price += share_change(state, trip_a.shift, trip_b.shift, water)
             price -= present_fee(state, a) + present_fee(state, b)
         arcs = (b.end - b.start) - (a.end - a.start)
         if max(trip_a.size + arcs, trip_b.size - arcs) + 2 > state.cell.shape[1]:
@@ -93,7 +93,7 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     price -= _gaps(state, a) + _gaps(state, b)
     relief = 0.0
     if rules.timed:
-        relief = present_lateness(state, trip_a.truck) + present_lateness(state, trip_b.truck)
+        relief = present_lateness(state, trip_a.shift) + present_lateness(state, trip_b.shift)
     if price - relief >= limit:
         return False
     in_a = _fit(data, state, b, a)
@@ -105,8 +105,8 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     if price - relief >= limit:
         return False
     if changes_hands:
-        price += fee_on(data, state, b, trip_a.truck, limit + relief - price)
-        price += fee_on(data, state, a, trip_b.truck, limit + relief - price)
+        price += fee_on(data, state, b, trip_a.shift, limit + relief - price)
+        price += fee_on(data, state, a, trip_b.shift, limit + relief - price)
         if price - relief >= limit:
             return False
     # Moves that change nothing in cost are many, and in long trips they are slow to make.
@@ -115,7 +115,7 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     if rules.timed:
         more_a = _time_change(data, state, b, a, in_a) + opened_a * rules.fill
         more_b = _time_change(data, state, a, b, in_b) + opened_b * rules.fill
-        price += late_change(state, trip_a.truck, more_a, trip_b.truck, more_b)
+        price += late_change(state, trip_a.shift, more_a, trip_b.shift, more_b)
         if price >= limit:
             return False
     state.total[0].price = price
@@ -187,8 +187,8 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
     fit = Fit(True, into + out + last.back - first.back)
     price = float(fit.cost - _gaps(state, run))
     if data.rules[0].timed:
-        truck = state.trip[run.trip].truck
-        price += late_change(state, truck, _time_change(data, state, run, run, fit), truck, 0)
+        shift = state.trip[run.trip].shift
+        price += late_change(state, shift, _time_change(data, state, run, run, fit), shift, 0)
     if price >= limit:
         return False
     state.total[0].price = price

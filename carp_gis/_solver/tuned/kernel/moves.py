@@ -10,7 +10,7 @@ from carp_gis._solver.tuned.state import Run, State, spare_trip
 
 # Out of 256 draws, each kind of move has those from the number before up to its own.
 # The rest are aimed swaps.
-CROSSOVER, SHORT_SHIFT, AIMED_SHIFT, SHORT_SWAP, EVEN_SWAP = 72, 112, 152, 184, 216
+CROSSOVER, SHORT_RELOCATION, AIMED_RELOCATION, SHORT_SWAP, EVEN_SWAP = 72, 112, 152, 184, 216
 SCAN = 6  # neighbours looked at to aim a second cut
 
 
@@ -76,12 +76,12 @@ def _crossover(own: Reach, other: Reach) -> tuple[int, int]:
 
 
 @inline
-def _short_shift(draw: int, other: Reach) -> tuple[int, int]:
+def _short_relocation(draw: int, other: Reach) -> tuple[int, int]:
     return 0, min(other.room, draws.length_taken(draw))
 
 
 @inline
-def _aimed_shift(
+def _aimed_relocation(
     data: Data, state: State, draw: int, side: int, own: Reach, other: Reach
 ) -> tuple[int, int]:
     if draws.coin(draw):  # so that the run's far end fits where it goes
@@ -151,10 +151,10 @@ def near_move(
     kind = draws.kind(draw)
     if kind < CROSSOVER:
         given, taken = _crossover(own, other)
-    elif kind < SHORT_SHIFT:
-        given, taken = _short_shift(draw, other)
-    elif kind < AIMED_SHIFT:
-        given, taken = _aimed_shift(data, state, draw, side, own, other)
+    elif kind < SHORT_RELOCATION:
+        given, taken = _short_relocation(draw, other)
+    elif kind < AIMED_RELOCATION:
+        given, taken = _aimed_relocation(data, state, draw, side, own, other)
     elif kind < SHORT_SWAP:
         given, taken = _short_swap(draw, own, other)
     elif kind < EVEN_SWAP:
@@ -168,10 +168,10 @@ def near_move(
 
 @inline
 def _new_trip(data: Data, state: State, weight: float) -> Run:
-    truck, total = below(state.rng, len(state.truck)), state.total[0]
-    if total.trips >= total.most_trips or not state.truck[truck].open:
+    shift, total = below(state.rng, len(state.shift)), state.total[0]
+    if total.trips >= total.most_trips or not state.shift[shift].open:
         return _nothing()
-    return Run(wide(spare_trip(data, state, truck, weight)), 0, 0)
+    return Run(wide(spare_trip(data, state, shift, weight)), 0, 0)
 
 
 @inline

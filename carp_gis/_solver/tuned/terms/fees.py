@@ -20,11 +20,11 @@ def present_fee(state: State, run: Run) -> int:
 
 
 @inline
-def fee_on(data: Data, state: State, run: Run, truck: int, most: float) -> int:
+def fee_on(data: Data, state: State, run: Run, shift: int, most: float) -> int:
     """What this truck would pay for the run; ENDLESS as soon as that is `most` or more."""
     cells, paid = state.cell[run.trip], 0
     for position in range(run.start + 1, run.end + 1):
-        one = fee(data, cells[position].stop, truck)
+        one = fee(data, cells[position].stop, shift)
         paid += one
         if one >= BARRED or paid >= most:
             return ENDLESS
@@ -38,4 +38,4 @@ def total(state: State) -> float:
 def set_truck_fees(problem: Problem, data: Data, changing: np.ndarray | float = 0.0) -> None:
     """The problem's own fees, and on top those that change during a search."""
     fees = changing + (0 if problem.fees is None else problem.fees)
-    data.by_crew[:] = np.where(problem.allowed, np.minimum(fees, BARRED // 4), BARRED)
+    data.by_truck[:] = np.where(problem.allowed, np.minimum(fees, BARRED // 4), BARRED)

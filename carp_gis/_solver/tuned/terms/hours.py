@@ -14,22 +14,22 @@ CITY_MARGIN = 0.005  # in a city, far drives take a little less time than the se
 
 
 @inline
-def lateness(state: State, truck: int, time: int) -> float:
+def lateness(state: State, shift: int, time: int) -> float:
     """The penalty of a truck's day: for passing its limit, or for idling when all must work."""
     total = state.total[0]
-    excess = max(0, time - state.truck[truck].limit) if time else total.idle
+    excess = max(0, time - state.shift[shift].limit) if time else total.idle
     return total.time_weight * excess
 
 
 @inline
-def present_lateness(state: State, truck: int) -> float:
-    return lateness(state, truck, state.truck[truck].time)
+def present_lateness(state: State, shift: int) -> float:
+    return lateness(state, shift, state.shift[shift].time)
 
 
 @inline
 def late_change(state: State, a: int, more_a: int, b: int, more_b: int) -> float:
     """The change of penalty when the days of trucks a and b grow by these times."""
-    time_a, time_b = state.truck[a].time, state.truck[b].time
+    time_a, time_b = state.shift[a].time, state.shift[b].time
     if a == b:
         return lateness(state, a, time_a + more_a + more_b) - lateness(state, a, time_a)
     before = lateness(state, a, time_a) + lateness(state, b, time_b)
@@ -37,8 +37,8 @@ def late_change(state: State, a: int, more_a: int, b: int, more_b: int) -> float
 
 
 def total(state: State) -> float:
-    totals, truck = state.total[0], state.truck
-    late = np.where(truck["time"], np.maximum(0, truck["time"] - truck["limit"]), totals["idle"])
+    totals, shift = state.total[0], state.shift
+    late = np.where(shift["time"], np.maximum(0, shift["time"] - shift["limit"]), totals["idle"])
     return float(totals["time_weight"] * late.sum())
 
 
@@ -47,14 +47,14 @@ def begin(problem: Problem, data: Data, state: State, steering: Array) -> None:
     state.total["time_weight"] = 1.0
     if not problem.shares_work:
         return
-    margin, mean_day = 0 if data.distances.full else CITY_MARGIN, state.truck["time"].mean()
+    margin, mean_day = 0 if data.distances.full else CITY_MARGIN, state.shift["time"].mean()
     if problem.territorial:
         margin += HEADROOM * (problem.balance or 0.0)
     steering["balance"] = 1 + max(0.0, (problem.balance or 0.0) - margin)
-    state.truck["limit"] = steering["balance"][0] * mean_day
+    state.shift["limit"] = steering["balance"][0] * mean_day
     if problem.assigned_share > MOSTLY:  # then the rule may be out of reach, and must give way
         steering["fixed_price"], state.total["time_weight"] = True, FIXED_WEIGHT
-    elif state.total["trips"][0] >= 2 * len(problem.trucks):
+    elif state.total["trips"][0] >= 2 * len(problem.shifts):
         state.total["idle"] = mean_day / 4
     else:  # too little work for the rule: days are evened out at a fixed price, with no new trips
         steering["fixed_price"], state.total["time_weight"] = True, FIXED_WEIGHT
@@ -69,16 +69,16 @@ def set_phase(steering: Array, phase: float, moves: float) -> None:
 def _mean_day(data: Data, state: State) -> float:
     """Refills that could be left out do not count, so that it never pays to pad a short day."""
     time = 0
-    for index in range(len(state.truck)):
-        truck, open_load = state.truck[index], ENDLESS
-        time += truck.time
-        for trip in state.day[index, : truck.trips]:
+    for index in range(len(state.shift)):
+        shift, open_load = state.shift[index], ENDLESS
+        time += shift.time
+        for trip in state.day[index, : shift.trips]:
             load = state.trip[trip].load
-            if open_load + load <= truck.tank:
+            if open_load + load <= shift.tank:
                 time, open_load = time - data.rules[0].fill, open_load + load
             else:  # with one station any two trips can become one; with more, only neighbours
                 open_load = min(open_load, load) if data.rules[0].stations == 1 else load
-    return time / len(state.truck)
+    return time / len(state.shift)
 
 
 @inner
@@ -86,11 +86,11 @@ def breach_of_hours(data: Data, state: State, balance: float) -> tuple[int, int,
     """How far the worst day is over its shift or its share; all the lateness there is; and the
     longest day, with the penalty of idle trucks."""
     worst = late = idle = longest = 0
-    for truck in state.truck:
-        worst = max(worst, truck.time - truck.limit)
-        late += max(0, truck.time - truck.limit)
-        idle += state.total[0].idle * (truck.time == 0)
-        longest = max(longest, truck.time)
+    for shift in state.shift:
+        worst = max(worst, shift.time - shift.limit)
+        late += max(0, shift.time - shift.limit)
+        idle += state.total[0].idle * (shift.time == 0)
+        longest = max(longest, shift.time)
     if balance:
         worst = max(0, longest - int(0.9999 * balance * _mean_day(data, state)))
     return worst + idle, late, longest + idle
@@ -105,8 +105,8 @@ def steer_hours(data: Data, state: State, steering: Array, moves: int) -> None:
         # The limit follows the mean day slowly, and no move is priced for its effect on the
         # mean: otherwise it would pay to lengthen the short days.
         target = 0.998 * steering.balance * _mean_day(data, state)
-        for truck in state.truck:
-            truck.limit += int(0.1 * (target - truck.limit))
+        for shift in state.shift:
+            shift.limit += int(0.1 * (target - shift.limit))
     late = breach_of_hours(data, state, steering.balance)[0] > 0
     change = min(0.1, steering.time_pace * moves) * (late - steering.late_share)
     total = state.total[0]

@@ -19,35 +19,35 @@ DAYS_APART = 1.1
 
 
 @inline
-def off_share(state: State, truck: int, load: int) -> float:
-    band = state.truck[truck]
+def off_share(state: State, shift: int, load: int) -> float:
+    band = state.shift[shift]
     outside = max(0, band.least_load - load) + max(0, load - band.most_load)
     return state.total[0].share_weight * outside
 
 
 @inline
-def present_off_share(state: State, truck: int) -> float:
-    return off_share(state, truck, state.truck[truck].load)
+def present_off_share(state: State, shift: int) -> float:
+    return off_share(state, shift, state.shift[shift].load)
 
 
 @inline
 def share_change(state: State, a: int, b: int, water: int) -> float:
     """The change of penalty when this water goes from truck b to another truck, a."""
-    price = off_share(state, a, state.truck[a].load + water) - present_off_share(state, a)
-    return price + off_share(state, b, state.truck[b].load - water) - present_off_share(state, b)
+    price = off_share(state, a, state.shift[a].load + water) - present_off_share(state, a)
+    return price + off_share(state, b, state.shift[b].load - water) - present_off_share(state, b)
 
 
 @inner
 def all_off_share(state: State) -> float:
     price = 0.0
-    for truck in range(len(state.truck)):
-        price += present_off_share(state, truck)
+    for shift in range(len(state.shift)):
+        price += present_off_share(state, shift)
     return price
 
 
 def total(state: State) -> float:
-    truck = state.truck
-    short, over = truck["least_load"] - truck["load"], truck["load"] - truck["most_load"]
+    shift = state.shift
+    short, over = shift["least_load"] - shift["load"], shift["load"] - shift["most_load"]
     outside = np.maximum(0, short) + np.maximum(0, over)
     return float(state.total["share_weight"][0] * outside.sum())
 
@@ -55,13 +55,13 @@ def total(state: State) -> float:
 def set_bands(problem: Problem, states: list[State], balance: float) -> None:
     """Turn the bands that the days' times should lie in into water, at each day's present pace.
     The first state holds a whole solution."""
-    truck = states[0].truck
-    day = problem.week.day[[t.slot for t in problem.trucks]] if problem.week else 0 * problem.crew
-    _, first, workday = np.unique(day * problem.crews + problem.crew, True, True)
-    time, load = np.bincount(workday, truck["time"]), np.bincount(workday, truck["load"])
-    works = problem.shares_work | (np.bincount(problem.crew, truck["time"]) > 0)[problem.crew]
-    hours = np.bincount(workday, works * [t.shift_s or 1.0 for t in problem.trucks])
-    goal = hours * _busy(time, hours, day[first])
+    shift = states[0].shift
+    workday, day = _workdays(problem)
+    time, load, hours = (
+        np.bincount(workday, values)
+        for values in (shift["time"], shift["load"], _hours_at_hand(problem, shift["time"]))
+    )
+    goal = hours * _busy(time, hours, day)
     shortest, longest = goal * (1 - SHORT_SIDE * balance), np.full(len(goal), np.inf)
     if problem.week:  # which has no other limit, and few trips in a day
         lump = LUMP * time.sum() / states[0].total["trips"][0]
@@ -72,12 +72,28 @@ def set_bands(problem: Problem, states: list[State], balance: float) -> None:
     def water(target: np.ndarray) -> np.ndarray:
         """The periods of a day share what it lacks."""
         lacking = (pace * np.minimum(target, 1e12) - load) / np.bincount(workday)
-        return np.asarray(truck["load"] + lacking[workday])
+        return np.asarray(shift["load"] + lacking[workday])
 
     least, most = water(shortest), water(longest)
     for state in states:
-        state.truck["least_load"], state.truck["most_load"] = least, most
+        state.shift["least_load"], state.shift["most_load"] = least, most
         state.total["share_weight"] = PRICE * TICK * problem.service.sum() / max(1, load.sum())
+
+
+def _workdays(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """A workday is all the shifts of one truck on one day. Return the workday of each shift, and
+    the day of each workday."""
+    days = problem.week.day[problem.shift_slots] if problem.week else 0 * problem.truck_index
+    day_and_truck = np.column_stack([days, problem.truck_index])
+    workdays, workday = np.unique(day_and_truck, axis=0, return_inverse=True)
+    return workday.ravel(), workdays[:, 0]
+
+
+def _hours_at_hand(problem: Problem, time: np.ndarray) -> np.ndarray:
+    """By shift: its length, or 0 if its truck is not needed at all. With no limits, all are alike."""
+    is_used = np.bincount(problem.truck_index, time) > 0
+    counts = problem.shares_work | is_used[problem.truck_index]
+    return np.asarray(counts * [shift.limit_s or 1.0 for shift in problem.shifts])
 
 
 def _busy(time: np.ndarray, hours: np.ndarray, day: np.ndarray) -> np.ndarray:

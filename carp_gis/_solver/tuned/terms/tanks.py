@@ -81,8 +81,8 @@ def steer_tanks(state: State, steering: Array, moves: int) -> None:
     """Move each weight towards the share of overfull time, by the pace of that many moves."""
     total, share = state.total[0], steering.overfull_share
     pace = min(0.1, steering.tank_pace * moves) / (total.overfull / total.trips + share)
-    for truck in range(len(state.truck)):
-        for index in state.day[truck, : state.truck[truck].trips]:
+    for shift in range(len(state.shift)):
+        for index in state.day[shift, : state.shift[shift].trips]:
             trip = state.trip[index]
             weight = trip.weight * (1 + min(0.5, pace * ((trip.load > trip.tank) - share)))
             trip.weight = min(max(weight, steering.least_weight), steering.most_weight)
