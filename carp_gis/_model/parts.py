@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from carp_gis._model.arcs import arc_of, reversed_arc, task_of
 from carp_gis._model.compiled.jit import Array
 from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, Distances
 from carp_gis._model.paths.graph import NO_WAY
@@ -16,10 +17,10 @@ class Part:
 
     def __init__(self, whole: Problem, tasks: Array, whole_sides: bool = True) -> None:
         self.tasks = tasks
-        self._arcs = np.column_stack([2 * tasks, 2 * tasks + 1]).ravel()
-        self._inner = np.full(2 * whole.tasks, -1)
+        self._arcs = np.column_stack([arc_of(tasks), reversed_arc(arc_of(tasks))]).ravel()
+        self._inner = np.full(whole.arcs, -1)
         self._inner[self._arcs] = np.arange(len(self._arcs))
-        stops = np.append(self._arcs, np.arange(2 * whole.tasks, len(whole.enter)))
+        stops = np.append(self._arcs, np.arange(whole.arcs, len(whole.enter)))
         distances, row, column = whole.lookup
         self.problem = replace(
             whole,
@@ -50,7 +51,7 @@ def _renumbered(solution: Solution, number: Array) -> Solution:
 
 
 def tasks_of(trips: Iterable[Trip]) -> list[int]:
-    return [arc >> 1 for trip in trips for arc in trip.arcs]
+    return [task_of(arc) for trip in trips for arc in trip.arcs]
 
 
 def chained(truck: Truck, trips: Iterable[Trip]) -> list[Trip]:
@@ -64,7 +65,7 @@ def chained(truck: Truck, trips: Iterable[Trip]) -> list[Trip]:
 
 def without_tasks(problem: Problem, solution: Solution, tasks: Collection[int]) -> Solution:
     def rest(trip: Trip) -> Trip:
-        return trip._replace(arcs=tuple(arc for arc in trip.arcs if arc >> 1 not in tasks))
+        return trip._replace(arcs=tuple(arc for arc in trip.arcs if task_of(arc) not in tasks))
 
     days = zip(problem.shift_trucks, solution, strict=True)
     return [chained(truck, map(rest, day)) for truck, day in days]

@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._arrays import Numbers
 from carp_gis._errors import InputError
+from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.claims import Claims
 from carp_gis._model.compiled.jit import Array
 from carp_gis._model.paths.distances import Distances, look_up, measure, with_switching
@@ -123,8 +125,17 @@ class Problem:
         return len(self.demand_ml)
 
     @property
+    def arcs(self) -> int:
+        """How many arc numbers there are. The stations' stop numbers follow them."""
+        return arc_count(self.tasks)
+
+    def station_stop(self, station: Numbers) -> Numbers:
+        """The stop number of a station."""
+        return self.arcs + station
+
+    @property
     def stations(self) -> int:
-        return len(self.enter) - 2 * self.tasks
+        return len(self.enter) - self.arcs
 
     @property
     def is_time_limited(self) -> bool:
@@ -235,7 +246,7 @@ class Problem:
             rows, row = _numbered(self.leave)
             columns, column = _numbered(self.enter)
             count = self.stations if self.stations <= MOST_ANCHORS else self.depots
-            anchors = slice(2 * self.tasks, 2 * self.tasks + count)
+            anchors = slice(self.station_stop(0), self.station_stop(count))
             chosen = np.unique(row[anchors]), np.unique(column[anchors])
             distances = measure(self.graph, rows, columns, chosen, self.threads)
             if self.switching:
@@ -266,11 +277,11 @@ class Problem:
         return replace(self, graph=self.graph.without(*parts), switching=switching, _lookup=[])
 
     def stops(self, trip: Trip) -> Array:
-        return np.array([2 * self.tasks + trip.start, *trip.arcs, 2 * self.tasks + trip.end])
+        return np.array([self.station_stop(trip.start), *trip.arcs, self.station_stop(trip.end)])
 
     def figures(self, trip: Trip) -> "TripFigures":
         stops = self.stops(trip)
-        weights, tasks = self.weights(stops[:-1], stops[1:]), stops[1:-1] // 2
+        weights, tasks = self.weights(stops[:-1], stops[1:]), task_of(stops[1:-1])
         driving, turns = int((weights // TICK).sum()), int((weights % TICK).sum())
         service = int(self.service[tasks].sum())
         dry_m = (driving - turns * self.u_turn) * self.unit_m

@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._errors import CarpGisError, InputError
+from carp_gis._model.arcs import is_reversed, task_of
 from carp_gis._model.problem import Problem, Truck, refuse_too_many
 from carp_gis._model.week import Week
+from carp_gis._network.link_numbers import edge_of, link_on
 from carp_gis._network.office.assignments import Division, mark_assigned
 from carp_gis._network.office.closures import apply_closures
 from carp_gis._network.office.work import apply_streets
@@ -62,8 +64,8 @@ class Reduction:
     wants_margin: bool  # roads beyond the region might lead to some of the unserved sides
 
     def links(self, arc: int) -> tuple[int, ...]:
-        links = self.tasks[arc >> 1].links
-        return backwards(links) if arc & 1 else links
+        links = self.tasks[task_of(arc)].links
+        return backwards(links) if is_reversed(arc) else links
 
     def street(self, task: int) -> str:
         return duties.street_of(self.network, self.tasks[task])
@@ -120,15 +122,15 @@ def _note_expressways(
 ) -> None:
     """Say how much is left dry only because it is an expressway."""
     links = [
-        2 * index + against
+        link_on(index, against)
         for index, edge in enumerate(network.edges)
         for against, road in enumerate(edge.roads)
         if road and road.kind == EXPRESSWAY and not (road.spray or road.tunnel)
         if network.names.ways[road.way].tags["highway"] in settings.roads
     ]
     links = [link for link in links if link not in listed]
-    inside = boundary.lengths_inside({link >> 1 for link in links})
-    if length_m := sum(inside[link >> 1] for link in links):
+    inside = boundary.lengths_inside({edge_of(link) for link in links})
+    if length_m := sum(inside[edge_of(link)] for link in links):
         classes = [name for name in roads_as_typed(settings.roads) if not name.endswith("_link")]
         notes.append(
             f"Expressways (motorroad=yes) and their ramps are not sprayed, which leaves out "
@@ -220,7 +222,7 @@ def _problem(
         np.array(builder.enter),
         np.array(builder.leave),
         np.array([round(1000 * sum(water_l(network, x) for x in task.links)) for task in tasks]),
-        np.array([sum(network.edges[x >> 1].length for x in task.links) for task in tasks]),
+        np.array([sum(network.edges[edge_of(x)].length for x in task.links) for task in tasks]),
         trucks,
         unit_m=UNIT_M,
         u_turn=weights.u_turn,

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from carp_gis._errors import CarpGisError
+from carp_gis._model.arcs import task_of
 from carp_gis._model.problem import Problem, Solution
 
 
@@ -18,9 +19,9 @@ def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list
     if len(solution) != len(problem.shifts):
         return [f"{len(solution)} days for {len(problem.shifts)} shifts"]
     arcs = [arc for day in solution for trip in day for arc in trip.arcs]
-    if wrong := [a for a in arcs if not 0 <= a < 2 * problem.tasks or problem.enter[a] < 0]:
+    if wrong := [a for a in arcs if not 0 <= a < problem.arcs or problem.enter[a] < 0]:
         return [f"arc {arc} does not exist" for arc in wrong]
-    served = Counter(arc // 2 for arc in arcs)
+    served = Counter(task_of(arc) for arc in arcs)
     faults = [
         f"task {task} is served {served[task]} times"
         for task in range(problem.tasks)
@@ -36,7 +37,7 @@ def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list
                 faults.append(f"{name} serves nothing")
             if figures.water_ml > truck.tank_ml:
                 faults.append(f"{name} overdraws the tank")
-            if not problem.may_serve[[arc // 2 for arc in trip.arcs], index].all():
+            if not problem.may_serve[[task_of(arc) for arc in trip.arcs], index].all():
                 faults.append(f"{name} serves what that truck may not")
             if not figures.drivable:
                 faults.append(f"{name} has a gap with no legal way across")

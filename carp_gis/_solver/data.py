@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._model.arcs import arc_count, reversed_arc, task_of
 from carp_gis._model.compiled.jit import Array, inline, kernel, records
 from carp_gis._model.paths.distances import Distances, drive, plain_drive
 from carp_gis._model.paths.graph import NO_WAY, TICK
@@ -32,6 +33,17 @@ class Data(NamedTuple):
 
 
 @inline
+def is_station(data: Data, stop: int) -> bool:
+    return stop >= arc_count(data.rules[0].tasks)
+
+
+@inline
+def step_towards(side: int) -> int:
+    """The step along a trip that leads to this side of an arc: 1 for AFTER, and -1 for BEFORE."""
+    return 1 - 2 * side
+
+
+@inline
 def gap_price(data: Data, origin: int, target: int) -> int:
     return drive(data.distances, data.stop[origin].row, data.stop[target].column)
 
@@ -51,7 +63,7 @@ def gap_time(data: Data, origin: int, target: int) -> int:
 @inline
 def fee(data: Data, arc: int, shift: int) -> int:
     own = data.shift[shift]
-    return data.by_truck[arc >> 1, own.truck] + data.by_slot[arc >> 1, own.slot]
+    return data.by_truck[task_of(arc), own.truck] + data.by_slot[task_of(arc), own.slot]
 
 
 @inline
@@ -78,7 +90,7 @@ def _nearest(data: Data, side: int, arcs: Array, among: Array, out: Array) -> No
             if not data.stop[arc].slots & data.stop[other].slots:
                 continue
             gap = gap_price(data, other, arc) if side else gap_price(data, arc, other)
-            if gap < best[last].gap and other >> 1 != arc >> 1:
+            if gap < best[last].gap and task_of(other) != task_of(arc):
                 rank = last
                 while rank and best[rank - 1].gap > gap:
                     best[rank] = best[rank - 1]
@@ -92,7 +104,7 @@ def ticks(problem: Problem, seconds: float) -> float:
 
 def prepare(problem: Problem, neighbours: bool = True) -> Data:
     distances, row, column = problem.lookup
-    count, pace = 2 * problem.tasks, problem.pace
+    count, pace = problem.arcs, problem.pace
     stop = records(len(row), row="i4", column="i4", demand="i8", time="i8", slots="i8")
     stop["row"], stop["column"] = row, column
     stop["demand"][:count] = np.repeat(problem.demand_ml, 2)
@@ -143,10 +155,10 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
 
 def _symmetric(problem: Problem) -> bool:
     """Whether every run of arcs costs the same when it is driven backwards."""
-    count, graph = 2 * problem.tasks, problem.graph
+    count, graph = problem.arcs, problem.graph
     if not problem.lookup.distances.full:  # there and back lead by different hubs
         return False
-    if not np.array_equal(problem.enter[:count], problem.leave[np.arange(count) ^ 1]):
+    if not np.array_equal(problem.enter[:count], problem.leave[reversed_arc(np.arange(count))]):
         return False
     there = np.unique(np.column_stack([graph.tail, graph.head, graph.all_parts()]), axis=0)
     back = np.unique(there[:, [1, 0, *range(2, there.shape[1])]], axis=0)

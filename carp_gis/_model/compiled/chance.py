@@ -34,3 +34,8 @@ def shuffle(rng: Array, items: Array) -> None:
     for i in range(len(items) - 1, 0, -1):
         j = below(rng, i + 1)
         items[i], items[j] = items[j], items[i]
+
+
+@inline
+def toss(rng: Array) -> bool:
+    return bits(rng) & 1 == 1

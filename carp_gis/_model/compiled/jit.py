@@ -12,6 +12,7 @@ import numpy as np
 import platformdirs
 from numba.core import caching, event
 from numba.core.dispatcher import Dispatcher
+from numba.extending import register_jitable
 
 from carp_gis._model.compiled.fingerprint import fingerprint
 from carp_gis._progress import say
@@ -77,6 +78,11 @@ def inner(function: F) -> F:
 def inline(function: F) -> F:
     """As `inner`, for the small functions of a hot loop."""
     return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def shared(function: F) -> F:
+    """Leave a small function as it is for Python, and let compiled code call it too."""
+    return cast(F, register_jitable(**_BARE, forceinline=True)(function))
 
 
 def _compile(function: F, **options: bool) -> Any:

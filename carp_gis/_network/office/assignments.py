@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.office.drawn_areas import holders_along
 from carp_gis._network.office.rulings import Clash, Clashes, by_link, disagreement
 from carp_gis._network.office.street_finder import Hit, StreetFinder
@@ -80,8 +81,12 @@ def _teams(network: RoadNetwork, hits: list[Hit]) -> dict[int, Team]:
     for clash, street in clashes.real():
         _share_or_refuse(clash, street)
     # One pass serves both sides of these, so they must have one team.
-    for link in [x for x in teams if network.serves_for_both(x) and not sided & {x, x ^ 1}]:
-        teams[link] = teams[link ^ 1] = teams[link] | teams.get(link ^ 1, frozenset())
+    for link in [
+        x for x in teams if network.serves_for_both(x) and not sided & {x, reversed_link(x)}
+    ]:
+        teams[link] = teams[reversed_link(link)] = teams[link] | teams.get(
+            reversed_link(link), frozenset()
+        )
     return teams
 
 
@@ -124,7 +129,11 @@ def _unedited(network: RoadNetwork, areas: list[StreetRule], kept: Division) -> 
     sprayers = _sprayers(network, links, kept)
     teams = {}
     for link in links:
-        sides = [link, link ^ 1] if network.serves_for_both(link) and link ^ 1 in now else [link]
+        sides = (
+            [link, reversed_link(link)]
+            if network.serves_for_both(link) and reversed_link(link) in now
+            else [link]
+        )
         if all(now[side] == then[side] for side in sides):
             usual = frozenset().union(*(sprayers[side] for side in sides))
             owners = frozenset().union(*(trucks for side in sides for trucks in now[side]))

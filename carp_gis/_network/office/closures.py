@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from carp_gis._errors import InputError
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.office.street_finder import StreetFinder
 from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.roads import RoadNetwork
@@ -27,12 +28,12 @@ def apply_closures(
             + f"{more} Correct it, so that no truck drives there."
         )
     finder.report_misses()
-    inside = boundary.lengths_inside({hit.link >> 1 for hit in hits})
+    inside = boundary.lengths_inside({edge_of(hit.link) for hit in hits})
     for hit in hits:
         if road := network.road(hit.link):
             network.set_road(hit.link, road._replace(blocked=reasons.CLOSED))
         hit.rule.origin.apply()
-    within = {hit.rule.origin for hit in hits if inside[hit.link >> 1]}
+    within = {hit.rule.origin for hit in hits if inside[edge_of(hit.link)]}
     for origin in {hit.rule.origin for hit in hits} - within:
         origin.remark("it lies outside the district, where the trucks keep off it all the same.")
 

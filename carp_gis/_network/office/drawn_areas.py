@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 
+from carp_gis._network.link_numbers import both_links, edge_of, reversed_link, runs_against
 from carp_gis._network.streets.kerb import SLIVER_M, SPACING_M, along_the_kerb
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 
@@ -41,17 +42,18 @@ def parts_within(
     parts = {}
     for link, holders in holders_along(network, links, polygons).items():
         parts[link] = [
-            (polygon, *((1 - end, 1 - start) if link & 1 else (start, end)))
+            (polygon, *((1 - end, 1 - start) if runs_against(link) else (start, end)))
             for own, start, end in _stretches(holders)
             for polygon in own
         ]
     within = defaultdict(list)
     for link, own in parts.items():
         if network.serves_for_both(link):
-            own = parts.get(link & ~1) or parts.get(link | 1, [])
-        elif link & 1:
-            sliver = SLIVER_M / 2 / (network.edges[link >> 1].length * UNIT_M or 1)
-            own = _with_cuts_of(parts.get(link ^ 1, []), own, sliver)
+            along, against = both_links(edge_of(link))
+            own = parts.get(along) or parts.get(against, [])
+        elif runs_against(link):
+            sliver = SLIVER_M / 2 / (network.edges[edge_of(link)].length * UNIT_M or 1)
+            own = _with_cuts_of(parts.get(reversed_link(link), []), own, sliver)
         for polygon, start, end in own:
             within[polygon].append((link, start, end))
     return within

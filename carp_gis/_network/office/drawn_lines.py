@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from carp_gis._network.link_numbers import both_links, edge_of, runs_against
 from carp_gis._network.office.sections import CARRIAGEWAYS_M, Span
 from carp_gis._network.streets.kerb import SLIVER_M, SPACING_M, along_the_kerb
 from carp_gis._network.streets.matching import REACH_M, Carriageways, Lines, on_streets
@@ -92,7 +93,7 @@ class LineLayer:
         counts, lengths = {}, {}
         if edges:
             network = self.network
-            links = [2 * edge + (network.road(2 * edge) is None) for edge in edges]
+            links = [network.driven_link(edge) for edge in edges]
             streets = network.link_lines(links)
             kerb = along_the_kerb(streets, SPACING_M, network.keeps_left)
             twins = Carriageways(self._oneway_names(edges), apart_m)
@@ -105,7 +106,7 @@ class LineLayer:
             for line, street, at, agrees, along_m in zip(
                 *(c.tolist() for c in columns), strict=True
             ):
-                edge, is_reversed = divmod(links[street], 2)
+                edge, is_reversed = edge_of(links[street]), runs_against(links[street])
                 at = counts[edge] - 1 - at if is_reversed else at
                 points[line][edge, agrees != is_reversed].add(at)
                 along[line].append(along_m)
@@ -162,7 +163,7 @@ class LineLayer:
         """The points of the shortest drive along the street from spot a to spot b, if it has one."""
         network, graph = self.network, nx.DiGraph()
         edges = self._usable.intersection(street)
-        links = [x for edge in edges for x in (2 * edge, 2 * edge + 1) if network.road(x)]
+        links = [x for edge in edges for x in both_links(edge) if network.road(x)]
         if not links:
             return []
 

@@ -11,6 +11,7 @@ from itertools import combinations, groupby
 from typing import Any, NamedTuple
 
 from carp_gis._errors import InputError
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.office.street_finder import Hit
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._settings.week import DAY_S
@@ -140,7 +141,7 @@ class Clashes:
         self._network, self._length_m = network, Counter[tuple[Clash, str]]()
 
     def add(self, link: int, clashes: Sequence[Clash]) -> None:
-        edge = self._network.edges[link >> 1]
+        edge = self._network.edges[edge_of(link)]
         for clash in clashes:
             self._length_m[clash, edge.road.name] += round(edge.length * UNIT_M)
 

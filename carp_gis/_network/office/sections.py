@@ -11,6 +11,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
+from carp_gis._network.link_numbers import edge_of, link_on, runs_against
 from carp_gis._network.streets.kerb import SLIVER_M, along_the_kerb
 from carp_gis._network.streets.matching import Lines
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
@@ -44,8 +45,10 @@ class Street:
         ends = {}
         for index in edges:
             edge = network.edges[index]
-            self.next[edge.start].append((edge.end, edge.length * UNIT_M, 2 * index))
-            self.next[edge.end].append((edge.start, edge.length * UNIT_M, 2 * index + 1))
+            self.next[edge.start].append((edge.end, edge.length * UNIT_M, link_on(index)))
+            self.next[edge.end].append(
+                (edge.start, edge.length * UNIT_M, link_on(index, against=True))
+            )
             ends[edge.start], ends[edge.end] = edge.points[0], edge.points[-1]
         self.vertices, self.spots = list(ends), network.flat.of_xy(list(ends.values()))
         self.spot = dict(zip(self.vertices, self.spots.tolist(), strict=True))
@@ -86,7 +89,7 @@ class Street:
         if path is None:
             return None
         vertices, links = path
-        spans = [Span(link >> 1, 0, 1, not link & 1) for link in links if link >= 0]
+        spans = [Span(edge_of(link), 0, 1, not runs_against(link)) for link in links if link >= 0]
         course = np.subtract(self.spot[vertices[-1]], self.spot[vertices[0]])
         if self._is_divided and any(self.network.edges[s.edge].road.oneway for s in spans):
             spans += self._beside(vertices, links)
@@ -126,10 +129,16 @@ class Street:
     def _within(self, junction: Collection[int], course: np.ndarray) -> list[Span]:
         """The short edges between the carriageways of a cross street."""
         return [
-            Span(link >> 1, 0, 1, bool(np.subtract(self.spot[b], self.spot[a]) @ course >= 0), True)
+            Span(
+                edge_of(link),
+                0,
+                1,
+                bool(np.subtract(self.spot[b], self.spot[a]) @ course >= 0),
+                True,
+            )
             for a in junction
             for b, length, link in self.next[a]
-            if b in junction and link % 2 == 0 and length < CARRIAGEWAYS_M
+            if b in junction and not runs_against(link) and length < CARRIAGEWAYS_M
         ]
 
     @cached_property
@@ -144,7 +153,7 @@ class Street:
         edges = [edge for edge in self.edges if network.edges[edge].road.oneway]
         if len(edges) < 2:
             return set()
-        lines = network.link_lines([2 * edge + (network.road(2 * edge) is None) for edge in edges])
+        lines = network.link_lines([network.driven_link(edge) for edge in edges])
         middles = along_the_kerb(lines, np.inf, network.keeps_left)
         facing = Lines(lines).beside(
             middles.centre, -middles.heading, CARRIAGEWAYS_M, directed=True
@@ -174,7 +183,7 @@ class Street:
         )
         edges, ends = self._oneways
         near = (ends.max(axis=1) >= low).all(axis=1) & (ends.min(axis=1) <= high).all(axis=1)
-        own, spans = {link >> 1 for link in links}, []
+        own, spans = {edge_of(link) for link in links}, []
         for edge in (int(edge) for edge in edges[near] if edge not in own):
             shape = shapely.LineString(network.flat.of_xy(network.edges[edge].points))
             feet = shapely.line_locate_point(shape, shapely.points([points[0], points[-1]]))

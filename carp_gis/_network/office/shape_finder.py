@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from carp_gis._network.link_numbers import both_links, edge_of
 from carp_gis._network.office.drawn_areas import parts_within
 from carp_gis._network.office.drawn_lines import Drawn, Laid, LineLayer
 from carp_gis._network.office.sections import Section, Street
@@ -47,7 +48,7 @@ def place_shapes(
     placed = {rule: Placed() for rule in rules}
     edges = list(range(len(network.edges)))
     if purpose == "assign":
-        edges = sorted({link >> 1 for link in network.wanted_links()})
+        edges = sorted({edge_of(link) for link in network.wanted_links()})
     shapes, owner = single_parts("The layer", [rule.shape for rule in rules])
     shapes = network.flat.metres(shapes)
     parts: dict[int, list[tuple[StreetRule, Any]]] = defaultdict(list)
@@ -125,10 +126,10 @@ class _ShapeFinder:
         within: dict[int, list[tuple[int, float, float]]] = defaultdict(list)
         if self.purpose == "close":
             for index, near in self.layer.tree.query(polygons, "intersects").T.tolist():
-                within[index] += [(2 * int(edges[near]) + against, 0.0, 1.0) for against in (0, 1)]
+                within[index] += [(link, 0.0, 1.0) for link in both_links(int(edges[near]))]
         else:
             near = np.unique(self.layer.tree.query(polygons, "dwithin", REACH_M)[1])
-            links = [x for e in edges[near].tolist() for x in (2 * e, 2 * e + 1) if network.road(x)]
+            links = [x for e in edges[near].tolist() for x in both_links(e) if network.road(x)]
             within.update(parts_within(network, links, polygons))
         for index, (rule, polygon) in enumerate(parts):
             self.placed[rule].sides += within[index]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from carp_gis._network.link_numbers import edge_of, link_on, runs_against
 from carp_gis._network.office.sections import Section, Span, Street
 from carp_gis._network.office.shape_finder import Placed, Purpose, place_shapes
 from carp_gis._network.streets.boundary import Boundary
@@ -94,7 +95,7 @@ class StreetFinder:
                 found += [(piece, rule) for piece in pieces]
         parts = self._cut([piece.span for piece, _ in found])
         return [
-            Hit(2 * edge + against, rank, rule, kerb)
+            Hit(link_on(edge, against), rank, rule, kerb)
             for (span, against, rank, kerb), rule in found
             for edge, middle in parts.get(span.edge, [(span.edge, 0.5)])
             if span.start <= middle <= span.end or span.edge not in parts
@@ -177,10 +178,12 @@ class StreetFinder:
             if road and (
                 not classes or road.kind in classes or (road.spray and not rule.road_class)
             ):
-                pieces.append(_Piece(Span(link >> 1, start, end, True), link & 1, rank))
+                pieces.append(
+                    _Piece(Span(edge_of(link), start, end, True), runs_against(link), rank)
+                )
         if placed.sides and not pieces:
             raise NoMatch("it covers no road of its class.")
-        open_pieces = [p for p in pieces if 2 * p.span.edge + p.against not in settled]
+        open_pieces = [p for p in pieces if link_on(p.span.edge, p.against) not in settled]
         if len(open_pieces) < len(pieces):
             rule.origin.apply()
         return open_pieces
@@ -232,7 +235,9 @@ class StreetFinder:
                 is_onward = span.onward != bool(against)
                 is_own = name is None or _is_called(edge.road.name, name)
                 if rule.shape is not None and name is None and not rule.side:
-                    is_own = is_onward or edge.road.oneway or network.serves_for_both(2 * span.edge)
+                    is_own = (
+                        is_onward or edge.road.oneway or network.serves_for_both(link_on(span.edge))
+                    )
                 rank = Rank(kind, not span.shared, len(sides) == 1, is_own)
                 if rule.side in (EVEN, ODD):
                     kerb = {EVEN: NEAR, ODD: FAR}[rule.side] if has_two_kerbs else rule.side

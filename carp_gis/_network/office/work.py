@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.office.rulings import (
     Clash,
     Clashes,
@@ -140,9 +141,9 @@ def _settle(network: RoadNetwork, hits: list[Hit], boundary: Boundary) -> None:
             hit.rule.origin.apply()
         else:
             links[hit.rule].append(hit.link)
-    inside = boundary.lengths_inside({link >> 1 for own in links.values() for link in own})
+    inside = boundary.lengths_inside({edge_of(link) for own in links.values() for link in own})
     for rule, own in links.items():
-        roads = [road for link in own if inside[link >> 1] and (road := network.road(link))]
+        roads = [road for link in own if inside[edge_of(link)] and (road := network.road(link))]
         if not roads:
             rule.origin.leave_out("it lies outside the district.")
         elif any(road.spray for road in roads):

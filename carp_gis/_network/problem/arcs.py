@@ -11,6 +11,7 @@ import shapely
 
 from carp_gis._errors import InputError
 from carp_gis._model.problem import refuse_too_many
+from carp_gis._network.link_numbers import edge_of, reversed_link
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags.selection import Duty
@@ -32,12 +33,12 @@ class Task(NamedTuple):
 
 
 def backwards(links: Sequence[int]) -> tuple[int, ...]:
-    return tuple(link ^ 1 for link in reversed(links))
+    return tuple(reversed_link(link) for link in reversed(links))
 
 
 def water_l(network: RoadNetwork, link: int) -> float:
     road = network.road(link)
-    return network.edges[link >> 1].length * UNIT_M * road.rate if road else 0.0
+    return network.edges[edge_of(link)].length * UNIT_M * road.rate if road else 0.0
 
 
 def largest_arc_l(tanks: Sequence[float]) -> float:
@@ -49,14 +50,14 @@ def cut_long_edges(network: RoadNetwork, limit_l: float) -> None:
     pieces = {}
     for link in network.wanted_links():
         count = math.ceil(water_l(network, link) / limit_l)
-        if count > 1 and network.edges[link >> 1].length * UNIT_M / count < SHORTEST_CUT_M / 2:
+        if count > 1 and network.edges[edge_of(link)].length * UNIT_M / count < SHORTEST_CUT_M / 2:
             raise InputError(
                 "A tankful would spray only a few metres. Check the tanks' units in --fleet, "
                 "and --litres-per-metre."
             )
         pieces[link] = count
     refuse_too_many(sum(pieces.values()))
-    cuts = {link >> 1: [i / n for i in range(1, n)] for link, n in pieces.items() if n > 1}
+    cuts = {edge_of(link): [i / n for i in range(1, n)] for link, n in pieces.items() if n > 1}
     network.split(cuts, snap_m=0.5)
 
 
@@ -65,7 +66,7 @@ def cut_at(network: RoadNetwork, points: Sequence[XY]) -> list[int]:
     off, and then a vertex that is near will do."""
     if not points:
         return []
-    edges = np.unique(np.array(network.wanted_links()) >> 1)
+    edges = np.unique(edge_of(np.array(network.wanted_links())))
     lines, spots = network.lines(edges.tolist()), shapely.points(network.flat.of_xy(points))
     spot, line = shapely.STRtree(lines).query_nearest(spots, OTHER_MAP_M, all_matches=False)
     along, length = shapely.line_locate_point(lines[line], spots[spot]), shapely.length(lines[line])
@@ -78,7 +79,7 @@ def cut_at(network: RoadNetwork, points: Sequence[XY]) -> list[int]:
     vertices, cuts = [], defaultdict(list)
     for edge, share in zip(edges[line].tolist(), shares.tolist(), strict=True):
         if share in (0, 1):
-            vertices.append(network.head(2 * edge) if share else network.tail(2 * edge))
+            vertices.append(network.edges[edge].end if share else network.edges[edge].start)
         else:
             cuts[edge].append(share)
     return vertices + list(network.split(cuts, snap_m=0.1).values())
@@ -94,7 +95,7 @@ def make_tasks(
         tasks = []
         for chain in chains:
             for links in _join(turns, chain, length_m, limit_l):
-                both_ways = links[0] in sides and links[0] ^ 1 in sides
+                both_ways = links[0] in sides and reversed_link(links[0]) in sides
                 either = both_ways and network.serves_for_both(links[0])
                 for side in [links] if either else [links, backwards(links)]:
                     if side[0] in sides and (road := network.road(side[0])):
@@ -122,15 +123,19 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
     network = turns.network
 
     def manner(link: int) -> list[tuple[object, ...] | None]:
-        roads = [network.road(x) if x in sides else None for x in (link, link ^ 1)]
+        roads = [network.road(x) if x in sides else None for x in (link, reversed_link(link))]
         return [(r.rate, r.either, r.oneway, r.duties) if r else None for r in roads]
 
     def beyond(link: int) -> int | None:
         vertex = network.head(link)
-        others = [x for x in turns.out[vertex] if x != link ^ 1 and (x in sides or x ^ 1 in sides)]
+        others = [
+            x
+            for x in turns.out[vertex]
+            if x != reversed_link(link) and (x in sides or reversed_link(x) in sides)
+        ]
         if len(others) != 1 or vertex in stops or manner(link) != manner(others[0]):
             return None
-        for a, b in ((link, others[0]), (others[0] ^ 1, link ^ 1)):
+        for a, b in ((link, others[0]), (reversed_link(others[0]), reversed_link(link))):
             if a in sides and (
                 a in turns.deeper or b in turns.deeper or (a, b) not in turns.straight_through
             ):
@@ -141,22 +146,24 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
 
     def follow(link: int) -> list[int]:
         run: list[int] = []
-        while (ahead := beyond(run[-1] if run else link)) is not None and ahead >> 1 not in seen:
-            seen.add(ahead >> 1)
+        while (ahead := beyond(run[-1] if run else link)) is not None and edge_of(
+            ahead
+        ) not in seen:
+            seen.add(edge_of(ahead))
             run.append(ahead)
         return run
 
     for link in sorted(sides):
-        if link >> 1 not in seen:
-            seen.add(link >> 1)
-            yield [*backwards(follow(link ^ 1)), link, *follow(link)]
+        if edge_of(link) not in seen:
+            seen.add(edge_of(link))
+            yield [*backwards(follow(reversed_link(link))), link, *follow(link)]
 
 
 def _join(turns: Turns, chain: list[int], length_m: float, limit_l: float) -> list[tuple[int, ...]]:
     """Join neighbours, the shortest pair first. Where no road branches off, length is no bar."""
     network = turns.network
     parts: list[tuple[tuple[int, ...], float, float]] = [
-        ((x,), network.edges[x >> 1].length * UNIT_M, water_l(network, x)) for x in chain
+        ((x,), network.edges[edge_of(x)].length * UNIT_M, water_l(network, x)) for x in chain
     ]
     while True:
         options = [

@@ -4,6 +4,7 @@ their own where arcs and stations begin."""
 import numpy as np
 
 from carp_gis._model.paths.graph import PARTS, Graph, graph_of_parts
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.problem.move_weights import MoveWeights
 from carp_gis._network.streets.turns import Turns
 
@@ -13,7 +14,7 @@ class GraphBuilder:
         self.turns, self.usable = turns, usable
         # Numbered along a space-filling curve, so that what is near on the map is near in memory.
         states = np.flatnonzero(usable)
-        ends = turns.links.start[turns.link[states] ^ 1]
+        ends = turns.links.start[reversed_link(turns.link[states])]
         states = states[np.argsort(_z_order(ends), kind="stable")]
         self.node = np.full(len(usable), -1)  # by state
         self.node[states] = np.arange(len(states))

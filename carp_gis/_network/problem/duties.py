@@ -9,6 +9,7 @@ from carp_gis._errors import InputError
 from carp_gis._model.claims import Claims
 from carp_gis._model.problem import Shift, Truck
 from carp_gis._model.week import Week
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem.arcs import Task
 from carp_gis._network.problem.fleet import trucks_of
 from carp_gis._network.problem.timetables import lies_within, need_of, slots_for, timetables_of
@@ -23,7 +24,7 @@ SHIFT_MARGIN_S = 2.0  # lengths are rounded to UNIT_M, and no day may pass its s
 
 def street_of(network: RoadNetwork, task: Task) -> str:
     """For a message."""
-    roads = [network.edges[link >> 1].road for link in task.links]
+    roads = [network.edges[edge_of(link)].road for link in task.links]
     return next((road.name for road in roads if road.name), f"way {roads[0].way}")
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._model.arcs import reversed_arc
 from carp_gis._model.paths.graph import NO_WAY, TICK, graph_of
 from carp_gis._model.problem import Problem, refuse_too_many
 from carp_gis._network.problem.fleet import trucks_of, working_rules
@@ -57,7 +58,7 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> EdgeProblem:
         trucks_of(fleet, [index % len(depots) for index in range(len(fleet))]),
         depots=len(depots),
         unit_m=unit,
-        opposite=None if once else np.arange(len(tasks)) ^ 1,
+        opposite=None if once else reversed_arc(np.arange(len(tasks))),
         trip_cost=round(edges.trip_cost / unit),
         **working_rules(settings),
     )
@@ -94,7 +95,7 @@ def _check_tasks(problem: Problem, tasks: list[tuple[ListedEdge, int, int]], sou
     largest = np.full(len(tasks), -1)
     enter, leave = np.array([ends for _, *ends in tasks]).T
     for depot in {truck.depot for truck in problem.trucks}:
-        home = [problem.enter[2 * problem.tasks + depot]]
+        home = [problem.enter[problem.station_stop(depot)]]
         there, back = problem.graph.reached_from(home), problem.graph.reversed().reached_from(home)
         tank = max(truck.tank_ml for truck in problem.trucks if truck.depot == depot)
         reached = (there[enter] < NO_WAY) & (back[leave] < NO_WAY)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.links import Links
 
 KERB_TURN = 0.2  # of the price of a turn across traffic
@@ -17,7 +18,7 @@ def turn_shares(links: Links, link: np.ndarray, onto: np.ndarray, keeps_left: bo
     is_turn = (np.abs(angle) >= TURN_DEGREES) & (links.degree[links.head[link]] > 2)
     is_turn &= ~links.roundabout[link] & ~links.roundabout[onto]
     across = (angle > 0) == keeps_left
-    return np.asarray(is_turn * np.where(across | (onto == link ^ 1), 1.0, KERB_TURN))
+    return np.asarray(is_turn * np.where(across | (onto == reversed_link(link)), 1.0, KERB_TURN))
 
 
 def alley_shares(links: Links) -> np.ndarray:

@@ -8,6 +8,7 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.streets.turns import Turns
 from carp_gis._progress import say
@@ -43,7 +44,7 @@ def _work_by_component(turns: Turns) -> Counter[int]:
     work: Counter[int] = Counter()
     for link in network.wanted_links():
         parts = cycles.intersection(part[turns.states(link)].tolist())
-        work.update(dict.fromkeys(parts, network.edges[link >> 1].length))
+        work.update(dict.fromkeys(parts, network.edges[edge_of(link)].length))
     return work
 
 
@@ -51,11 +52,11 @@ def _reach(turns: Turns, work: Counter[int], depots: Sequence[Point]) -> np.ndar
     """By edge: the length to spray on round trips through it."""
     network = turns.network
     reach = np.zeros(len(network.edges))
-    np.maximum.at(reach, turns.link >> 1, [work[part] for part in turns.component.tolist()])
+    np.maximum.at(reach, edge_of(turns.link), [work[part] for part in turns.component.tolist()])
     # A yard lets trucks turn, so one at a vertex may have round trips where its road has none.
     for vertex in _vertices_at(turns, depots):
         usable = turns.links_among(turns.round_trips([vertex]))
-        edges = np.flatnonzero(usable) >> 1
+        edges = edge_of(np.flatnonzero(usable))
         length = turns.links.length[usable & turns.links.wanted].sum()
         reach[edges] = np.maximum(reach[edges], length)
     return reach
@@ -157,11 +158,11 @@ def _central_junction(turns: Turns, part: int) -> int:
     network = turns.network
     links = [int(link) for link in turns.link[turns.component == part] if network.wanted(link)]
     points = network.flat.of_xy([network.points(link)[-1] for link in links])
-    middle = np.average(points, axis=0, weights=[network.edges[x >> 1].length for x in links])
+    middle = np.average(points, axis=0, weights=[network.edges[edge_of(x)].length for x in links])
 
     def drawbacks(link: int) -> tuple[bool, ...]:
         vertex = network.head(link)
-        roads = [network.edges[out >> 1].road for out in turns.out[vertex]]
+        roads = [network.edges[edge_of(out)].road for out in turns.out[vertex]]
         awkward = any(
             not r.level or r.roundabout or r.kind.startswith(("trunk", *_FAST_ROADS)) for r in roads
         )
@@ -172,7 +173,7 @@ def _central_junction(turns: Turns, part: int) -> int:
     away = np.hypot(*(points - middle).T)
     best = min(range(len(links)), key=lambda i: (drawbacks(links[i]), away[i]))
     lon, lat = np.array(network.points(links[best])[-1]) / SCALE
-    street = network.edges[links[best] >> 1].road.name
+    street = network.edges[edge_of(links[best])].road.name
     say(
         f"Depot: {Point(lat, lon)}, a central junction{f' on {street}' * bool(street)}. Set your own with --depot."
     )

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import numpy as np
 import shapely
 
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags import reasons
 from carp_gis._sources.district import District
@@ -19,7 +20,10 @@ def explain(
     why: dict[int, str] = {}
     for link in lost:
         road = network.road(link)
-        if road and not (network.serves_for_both(link) and (link ^ 1 in sides or link ^ 1 in why)):
+        if road and not (
+            network.serves_for_both(link)
+            and (reversed_link(link) in sides or reversed_link(link) in why)
+        ):
             why[link] = road.blocked or reasons.UNREACHABLE
     blocks = {road.blocked for road in turns.links.roads if road} | set(network.barriers.values())
     ignoring = []

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import shapely
 
+from carp_gis._network.link_numbers import both_links, edge_of, runs_against
 from carp_gis._network.streets.driving_side import driving_side
 from carp_gis._network.streets.roads import Edge, RoadNetwork, measure_edges
 from carp_gis._network.tags import reasons, rules
@@ -145,12 +146,12 @@ def _edges(
         for a, b in pairwise([0, *breaks, len(run) - 1]):
             if (step := (run[a], run[a + 1])) in link_of:  # two ways drawn over each other
                 link = link_of[step][0]
-                edge, new = edges[link >> 1], sides[ident][:: -1 if link & 1 else 1]
+                edge, new = edges[edge_of(link)], sides[ident][:: -1 if runs_against(link) else 1]
                 edge.roads = _better(edge.roads[0], new[0]), _better(edge.roads[1], new[1])
                 edge.ways += (ident,)
                 continue
-            link_of[step] = 2 * len(edges), b - a
-            link_of[run[b], run[b - 1]] = 2 * len(edges) + 1, b - a
+            along, against = both_links(len(edges))
+            link_of[step], link_of[run[b], run[b - 1]] = (along, b - a), (against, b - a)
             edges.append(
                 Edge(run[a], run[b], [nodes[v] for v in run[a : b + 1]], sides[ident], (ident,))
             )

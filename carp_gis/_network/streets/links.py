@@ -5,6 +5,7 @@ from itertools import chain
 
 import numpy as np
 
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.roads import RoadNetwork
 
 SIGHT_M = 15  # a direction is taken over this much road, so that a kink does not count
@@ -19,7 +20,7 @@ class Links:
         self.vertices = list(dict.fromkeys(ends))
         self.number = {vertex: index for index, vertex in enumerate(self.vertices)}
         self.tail = np.array([self.number[vertex] for vertex in ends], np.int64)
-        self.head = self.tail[np.arange(len(ends)) ^ 1]
+        self.head = self.tail[reversed_link(np.arange(len(ends)))]
         self.degree = np.bincount(self.tail)  # by vertex
         self.length = np.repeat([edge.length for edge in edges], 2)
         self.roads = [road for edge in edges for road in edge.roads]
@@ -65,14 +66,14 @@ class Links:
         points, first = self._geometry
         plane = self._network.flat.of_xy(points)
         along = np.append(0, np.hypot(*np.diff(plane, axis=0).T).cumsum())
-        far_end = along[first[np.arange(len(first)) ^ 1]]
+        far_end = along[first[reversed_link(np.arange(len(first)))]]
         sight = along[first] + np.clip(far_end - along[first], -SIGHT_M, SIGHT_M)
         east, north = (np.interp(sight, along, axis) - axis[first] for axis in plane.T)
         return np.degrees(np.arctan2(east, north))
 
     def angle(self, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
         """Of the turn from one link to the next, in degrees. Positive is to the right."""
-        return (self.bearing[onto] - self.bearing[link ^ 1]) % 360 - 180
+        return (self.bearing[onto] - self.bearing[reversed_link(link)]) % 360 - 180
 
 
 def _numbered(names: list[str]) -> np.ndarray:

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from carp_gis._network.link_numbers import both_links, edge_of, link_on, reversed_link, runs_against
 from carp_gis._network.streets.matching import Lines
 from carp_gis._network.tags.restrictions import Ban
 from carp_gis._network.tags.selection import Road, Sides
@@ -58,25 +59,29 @@ class RoadNetwork:
     _new_vertices: Iterator[int] = field(default_factory=lambda: count(2**63))
 
     def road(self, link: int) -> Road | None:
-        return self.edges[link >> 1].roads[link & 1]
+        return self.edges[edge_of(link)].roads[runs_against(link)]
 
     def set_road(self, link: int, road: Road) -> None:
-        edge = self.edges[link >> 1]
-        edge.roads = (edge.roads[0], road) if link & 1 else (road, edge.roads[1])
+        edge = self.edges[edge_of(link)]
+        edge.roads = (edge.roads[0], road) if runs_against(link) else (road, edge.roads[1])
+
+    def driven_link(self, edge: int) -> int:
+        """A link of this edge that has traffic: the one along it, if both have."""
+        return link_on(edge, against=self.edges[edge].roads[0] is None)
 
     def is_open(self, link: int) -> bool:
         road = self.road(link)
         return road is not None and not road.blocked
 
     def tail(self, link: int) -> int:
-        edge = self.edges[link >> 1]
-        return edge.end if link & 1 else edge.start
+        edge = self.edges[edge_of(link)]
+        return edge.end if runs_against(link) else edge.start
 
     def head(self, link: int) -> int:
-        return self.tail(link ^ 1)
+        return self.tail(reversed_link(link))
 
     def points(self, link: int) -> list[XY]:
-        return self.edges[link >> 1].points[:: -1 if link & 1 else 1]
+        return self.edges[edge_of(link)].points[:: -1 if runs_against(link) else 1]
 
     def points_along(self, links: Sequence[int]) -> list[XY]:
         points = self.points(links[0])
@@ -87,18 +92,18 @@ class RoadNetwork:
     def wanted(self, link: int) -> bool:
         """Whether this side should be sprayed."""
         road = self.road(link)
-        return road is not None and road.spray and self.edges[link >> 1].inside
+        return road is not None and road.spray and self.edges[edge_of(link)].inside
 
     def serves_for_both(self, link: int) -> bool:
         """Whether one pass, in either direction, does for both sides."""
-        one, other = self.edges[link >> 1].roads
+        one, other = self.edges[edge_of(link)].roads
         if not (one and other and one.either and other.either):
             return False
         return (one.rate, one.duties) == (other.rate, other.duties)
 
     def wanted_links(self) -> list[int]:
         inside = (index for index, edge in enumerate(self.edges) if edge.inside)
-        return [link for i in inside for link in (2 * i, 2 * i + 1) if self.wanted(link)]
+        return [link for i in inside for link in both_links(i) if self.wanted(link)]
 
     def lines(self, edges: Sequence[int]) -> Any:
         """These edges as Shapely lines, in metres."""
@@ -109,7 +114,8 @@ class RoadNetwork:
 
     def all_sides(self) -> Lines:
         """Every road, in each direction in which it has traffic."""
-        return Lines(self.link_lines([x for x in range(2 * len(self.edges)) if self.road(x)]))
+        links = (link for edge in range(len(self.edges)) for link in both_links(edge))
+        return Lines(self.link_lines([link for link in links if self.road(link)]))
 
     def split_into_parts(
         self, cuts: Mapping[int, Sequence[float]], snap_m: float = NEAR_NODE_M
@@ -155,8 +161,10 @@ class RoadNetwork:
             vertices |= {(index, s): vertex[i] for s, i in zip(shares, at, strict=True)}
 
         def parts_of(link: int) -> list[int]:
-            numbers = pieces.get(link >> 1, [link >> 1])
-            return [2 * edge + (link & 1) for edge in numbers][:: -1 if link & 1 else 1]
+            numbers = pieces.get(edge_of(link), [edge_of(link)])
+            return [link_on(edge, runs_against(link)) for edge in numbers][
+                :: -1 if runs_against(link) else 1
+            ]
 
         self.bans = [
             (parts_of(first)[-1], *(p for link in via for p in parts_of(link)), parts_of(last)[0])
@@ -197,6 +205,6 @@ def links_out(network: RoadNetwork) -> dict[int, list[int]]:
     """By vertex, every link that starts there, open or not."""
     out = defaultdict(list)
     for index, edge in enumerate(network.edges):
-        out[edge.start].append(2 * index)
-        out[edge.end].append(2 * index + 1)
+        out[edge.start].append(link_on(index))
+        out[edge.end].append(link_on(index, against=True))
     return dict(out)

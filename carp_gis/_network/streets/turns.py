@@ -12,6 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.links import Links
 from carp_gis._network.streets.roads import RoadNetwork, links_out
 from carp_gis._network.tags.restrictions import Ban
@@ -26,7 +27,9 @@ def is_u_turn(links: Links, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
     carriageways = links.oneway[link] & links.oneway[onto] & (links.name[link] == links.name[onto])
     carriageways &= ~links.roundabout[link] & ~links.roundabout[onto]
     hairpin = (angle >= BACK) & (junction | carriageways)
-    return np.asarray((onto == link ^ 1) | hairpin | ((angle >= SHARP) & junction & carriageways))
+    return np.asarray(
+        (onto == reversed_link(link)) | hairpin | ((angle >= SHARP) & junction & carriageways)
+    )
 
 
 class Turns:
@@ -63,7 +66,7 @@ class Turns:
         """What barriers and one-ways allow. A truck turns back only at a junction or a road's end."""
         links = self.links
         link, onto = links.pairs()
-        drivable, back = self.open[link] & self.open[onto], onto == link ^ 1
+        drivable, back = self.open[link] & self.open[onto], onto == reversed_link(link)
         ahead = drivable & ~back & ~self.at(self._barriers)[link]
         goes_on = np.bincount(link[ahead], minlength=len(self.open)) > 0
         road_ends = ~goes_on & ~self.at(self.network.clipped)
@@ -73,7 +76,7 @@ class Turns:
             is_entered = np.bincount(onto[ahead], minlength=len(self.open)) > 0
             at_corner = np.zeros(len(self.open), bool)
             at_corner[link[links.name[link] != links.name[onto]]] = True
-            may_turn |= at_corner & ~is_entered[np.arange(len(self.open)) ^ 1]
+            may_turn |= at_corner & ~is_entered[reversed_link(np.arange(len(self.open)))]
         allowed = ahead | (drivable & back & may_turn[link])
         return link[allowed], onto[allowed]
 
@@ -120,7 +123,10 @@ class Turns:
 
     def arriving(self, vertex: int) -> list[int]:
         return [
-            s for link in self.out[vertex] if self.open[link ^ 1] for s in self.states(link ^ 1)
+            s
+            for link in self.out[vertex]
+            if self.open[reversed_link(link)]
+            for s in self.states(reversed_link(link))
         ]
 
     def _components(self, tail: np.ndarray, head: np.ndarray) -> np.ndarray:
@@ -148,5 +154,5 @@ class Turns:
     def _through(self, hub: int, vertices: Collection[int]) -> Iterator[tuple[int, int]]:
         ending = self.at(vertices)
         yield from ((s, hub) for s in np.flatnonzero((ending & self.open)[self.link]).tolist())
-        leaving = np.flatnonzero(ending) ^ 1
+        leaving = reversed_link(np.flatnonzero(ending))
         yield from ((hub, link) for link in leaving[self.open[leaving]].tolist())

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from itertools import groupby, product
 
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.tags.rules import turn_rule
 from carp_gis._network.tags.size import Size
 from carp_gis._sources.geo.mapdata import MapData, Relation
@@ -25,7 +26,7 @@ def read_bans(
     onward, ending = defaultdict(list), {}
     for (vertex, _), (link, _) in link_of.items():
         onward[vertex].append(link)
-        ending[link ^ 1] = vertex
+        ending[reversed_link(link)] = vertex
     bans: set[Ban] = set()
     skipped = 0
     for relation in data.restrictions.values():
@@ -106,7 +107,7 @@ def _chains(vias: list[Line]) -> list[Line]:
 def _links(run: list[int], link_of: dict[Step, tuple[int, int]]) -> Ban:
     if (run[1], run[0]) not in link_of:
         return (ELSEWHERE,)
-    links, at = [link_of[run[1], run[0]][0] ^ 1], 1
+    links, at = [reversed_link(link_of[run[1], run[0]][0])], 1
     while at < len(run) - 1:
         if (run[at], run[at + 1]) not in link_of:
             return (*links, ELSEWHERE)

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._model.arcs import arc_of, task_of
 from carp_gis._model.paths.distances import FULL_MATRIX_ROWS
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution
@@ -16,7 +17,7 @@ def check_exportable(problem: Problem) -> None:
     causes = {
         "several tank sizes": len({truck.tank_l for truck in problem.trucks}) > 1,
         "several depots or refill points": problem.stations > 1,
-        "streets served in either direction": (problem.enter[1 : 2 * problem.tasks : 2] >= 0).any(),
+        "streets served in either direction": (problem.enter[1 : problem.arcs : 2] >= 0).any(),
         f"more than {FULL_MATRIX_ROWS - 1:,} arcs": problem.tasks >= FULL_MATRIX_ROWS,
     }
     if found := [cause for cause, present in causes.items() if present]:
@@ -28,7 +29,7 @@ def check_exportable(problem: Problem) -> None:
 
 def cost_matrix(problem: Problem) -> np.ndarray:
     """In whole metres. Row and column 0 are the depot; the others are the tasks."""
-    stops = np.append(2 * problem.tasks, 2 * np.arange(problem.tasks))
+    stops = np.append(problem.arcs, arc_of(np.arange(problem.tasks)))
     extra = np.append(problem.trip_cost, problem.service)
     matrix = np.empty((len(stops), len(stops)), np.int32)
     for row, stop in enumerate(stops):
@@ -49,7 +50,7 @@ def vrplib_files(name: str, problem: Problem, solution: Solution) -> dict[str, b
     # Rounded down to litres, so that every trip of the plan still fits.
     out.writelines(f"{n} {ml // 1000}\n" for n, ml in enumerate([0, *problem.demand_ml], 1))
     out.write("DEPOT_SECTION\n1\n-1\nEOF\n")
-    routes = [[arc // 2 + 1 for arc in trip.arcs] for day in solution for trip in day]
+    routes = [[task_of(arc) + 1 for arc in trip.arcs] for day in solution for trip in day]
     cost = sum(int(matrix[a, b]) for route in routes for a, b in pairwise([0, *route, 0]))
     lines = [f"Route #{n}: {' '.join(map(str, route))}\n" for n, route in enumerate(routes, 1)]
     return {

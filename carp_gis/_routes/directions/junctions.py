@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from carp_gis._network.link_numbers import edge_of, reversed_link
 from carp_gis._network.streets.turns import BACK, SHARP, Turns, is_u_turn
 
 STRAIGHT, SLIGHT = 30, 55  # degrees
@@ -58,7 +59,7 @@ class Junctions:
         return 0
 
     def _angle(self, link: int, onto: int) -> float:
-        return float((self._bearing[onto] - self._bearing[link ^ 1]) % 360 - 180)
+        return float((self._bearing[onto] - self._bearing[reversed_link(link)]) % 360 - 180)
 
     def _turn(self, link: int, onto: int) -> str:
         """The turn's name, or '' where there is nothing to say."""
@@ -68,11 +69,11 @@ class Junctions:
             return ""
         angle, network = self._angle(link, onto), self._turns.network
         if abs(angle) < SLIGHT:
-            here, ahead = network.edges[link >> 1].road, network.edges[onto >> 1].road
+            here, ahead = network.edges[edge_of(link)].road, network.edges[edge_of(onto)].road
             for other in self._turns.out[network.head(link)]:
-                if other in (onto, link ^ 1) or not self._open[other]:
+                if other in (onto, reversed_link(link)) or not self._open[other]:
                     continue
-                rival, branch = self._angle(link, other), network.edges[other >> 1].road
+                rival, branch = self._angle(link, other), network.edges[edge_of(other)].road
                 same_road = (ahead.name, ahead.kind) == (here.name, here.kind)
                 obvious = same_road and (branch.name, branch.kind) != (here.name, here.kind)
                 if abs(rival) < SLIGHT and not (obvious and abs(angle) <= abs(rival)):

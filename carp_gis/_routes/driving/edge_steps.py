@@ -4,6 +4,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from carp_gis._model.arcs import task_of
 from carp_gis._model.paths.graph import TICK, Dijkstra, new_dijkstra, shortest_path
 from carp_gis._model.problem import Solution, Trip
 from carp_gis._network.problem.edge_list import EdgeProblem
@@ -26,9 +27,9 @@ def _trip(
         path = shortest_path(problem.graph, dijkstra, problem.leave[origin], problem.enter[target])
         dry += int(dijkstra.reach[path[-1]]) // TICK
         steps += [[names[a], names[b], False] for a, b in pairwise(path)]
-        if target < 2 * problem.tasks:
+        if target < problem.arcs:
             steps.append([names[path[-1]], names[problem.leave[target]], True])
-    tasks = [arc >> 1 for arc in trip.arcs]
+    tasks = [task_of(arc) for arc in trip.arcs]
     spray, water = int(problem.service[tasks].sum()), int(problem.demand_ml[tasks].sum()) / 1000
     entry = trip_entry(problem, spray, dry, water, 0, start_s)
     entry["steps"] = steps
@@ -45,7 +46,7 @@ def on_edges(edge_problem: EdgeProblem, solution: Solution) -> Record:
             day.append(_trip(edge_problem, dijkstra, names, trip, clock))
             clock += day[-1]["duration_s"]
         days.append(day)
-    stations = [names[node] for node in problem.enter[2 * problem.tasks :]]
+    stations = [names[node] for node in problem.enter[problem.arcs :]]
     shifts = [shift.limit_s for shift in problem.shifts]
     place = Path(edge_problem.edges.source).stem
     plan = document(place, problem, days, stations, shifts, geographic=False)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from carp_gis._network.link_numbers import edge_of, reversed_link
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._routes.features import Feature, degrees, feature
@@ -30,7 +31,7 @@ def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Fe
         for link in reasons
         if network.points(link)[-1] in network.cut_points
         for ahead in reduction.turns.out[network.head(link)]
-        if ahead != link ^ 1 and reasons.get(ahead) == reasons[link]
+        if ahead != reversed_link(link) and reasons.get(ahead) == reasons[link]
     }
     for first in sorted(reasons.keys() - onward.values()):
         links = [first]
@@ -40,9 +41,9 @@ def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Fe
         yield feature(
             "LineString",
             degrees([start, *(point for point in middle if point not in network.cut_points), end]),
-            street=network.edges[first >> 1].road.name,
+            street=network.edges[edge_of(first)].road.name,
             reason=reasons[first],
-            length_m=round(sum(network.edges[link >> 1].length for link in links) * UNIT_M, 2),
+            length_m=round(sum(network.edges[edge_of(link)].length for link in links) * UNIT_M, 2),
         )
 
 
@@ -89,7 +90,7 @@ def arc_layer(reduction: Reduction) -> Any:
         feature(
             "LineString",
             degrees(network.points_along(task.links)),
-            street=network.edges[task.links[0] >> 1].road.name,
+            street=network.edges[edge_of(task.links[0])].road.name,
             length_m=length * UNIT_M,
             demand_l=demand / 1000,
             either=task.either,

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from carp_gis._model.problem import Pace
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem.arcs import water_l
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.streets.turns import Turns
@@ -24,7 +25,7 @@ class LegMaker:
     def legs(self, drive: Drive, clock_s: float) -> Iterator[Feature]:
         links = [link for link, _ in drive]
         moves = self.junctions.manoeuvres(links)
-        roads = [self._roads[link] or self.network.edges[link >> 1].road for link in links]
+        roads = [self._roads[link] or self.network.edges[edge_of(link)].road for link in links]
         cautions = ["", *(self._caution.get(link, "") for link in links[1:])]
         kinds = [
             (road.name, spray, caution or road.condition)

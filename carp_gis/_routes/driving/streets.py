@@ -50,7 +50,7 @@ def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
         ends = int(problem.leave[origin]), int(problem.enter[target])
         path = paths.get(ends) or shortest_path(problem.graph, dijkstra, *ends)
         drive += [(link, False) for link in reduction.link[path[1:]].tolist() if link >= 0]
-        if target < 2 * problem.tasks:
+        if target < problem.arcs:
             drive += [(link, True) for link in reduction.links(target)]
     return drive
 

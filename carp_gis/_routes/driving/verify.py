@@ -12,6 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from carp_gis._errors import CarpGisError
 from carp_gis._model.problem import Truck
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.tags.selection import Duty
 from carp_gis._routes.driving.legs import Drive
@@ -61,7 +62,7 @@ def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
     moves = {move for links in runs for move in pairwise(links)}
     if any(network.head(a) != network.tail(b) for a, b in moves):
         yield "a jump"
-    if any(network.head(a) in network.barriers and b != a ^ 1 for a, b in moves):
+    if any(network.head(a) in network.barriers and b != reversed_link(a) for a, b in moves):
         yield "a drive through a barrier"
     for links in runs:
         watched = ((i, ban) for i, link in enumerate(links) for ban in bans_from.get(link, ()))
@@ -99,7 +100,7 @@ def _work_faults(
     timetables = set()
     for link in network.wanted_links():
         road = network.road(link)
-        sides = {link, link ^ 1} if network.serves_for_both(link) else {link}
+        sides = {link, reversed_link(link)} if network.serves_for_both(link) else {link}
         own = [trip for side in sides for trip in visits[side]]
         is_excused = any(side in excused for side in sides)
         if own and is_excused:

@@ -6,9 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from carp_gis._model.arcs import task_of
 from carp_gis._model.paths.distances import set_drive
 from carp_gis._model.paths.graph import AVOIDED, PLAIN, PREFERRED, TICK, new_dijkstra, shortest_path
 from carp_gis._model.problem import Trip
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._routes.features import Feature, line_of
@@ -30,7 +32,7 @@ def _lies_on(network: RoadNetwork, link: int, places: Places) -> bool:
     """Streets may be cut at other points today."""
     line = network.points(link)
     if line[0] in places and line[-1] in places:
-        length = network.edges[link >> 1].length * UNIT_M
+        length = network.edges[edge_of(link)].length * UNIT_M
         if all(
             abs(end - start - length) > 1 for start in places[line[0]] for end in places[line[-1]]
         ):
@@ -53,7 +55,7 @@ class Habits:
         )
         along = np.append(0, steps_m(whole).cumsum())
         points = [(x, y) for x, y in whole.tolist()]
-        half = problem.service[[arc >> 1 for arc in trip.arcs]] * problem.unit_m / 2
+        half = problem.service[[task_of(arc) for arc in trip.arcs]] * problem.unit_m / 2
         starts = np.searchsorted(along, np.append(0, middles_m + half) - SLACK_M)
         ends = np.searchsorted(along, np.append(middles_m - half, np.inf) + SLACK_M)
         gaps = zip(pairwise(problem.stops(trip).tolist()), starts, ends, strict=True)

@@ -14,8 +14,10 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
 from carp_gis._errors import InputError
+from carp_gis._model.arcs import arc_of, is_reversed, reversed_if, task_of
 from carp_gis._model.parts import chained, tasks_of
 from carp_gis._model.problem import Problem, Solution, Trip
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.office.assignments import Division
 from carp_gis._network.problem.arcs import OTHER_MAP_M, task_lines
 from carp_gis._network.reduction import Earlier, Reduction
@@ -174,7 +176,7 @@ def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[
         (near.cosine < 0).tolist(),
     )
     for task, line, along_m, turned in sorted(zip(*columns, strict=True)):
-        one = _Pass(places[line][0], places[line][1] + along_m, 2 * task + turned)
+        one = _Pass(places[line][0], places[line][1] + along_m, reversed_if(arc_of(task), turned))
         last = found[task][-1] if found[task] else None
         if not (last and last.view == one.view and abs(last.along_m - one.along_m) < OTHER_MAP_M):
             found[task].append(one)
@@ -196,7 +198,9 @@ def _choose(
         old = [one for one in passes[jobs[0].tasks[0]] if slot_of[one.view] >= 0]
         old = sorted((one for one in old if one[:2] not in taken), key=lambda p: slot_of[p.view])
         for task, index in _shared_out(jobs, [slot_of[one.view] for one in old]).items():
-            chosen[task] = old[index]._replace(arc=2 * task + old[index].arc % 2)
+            chosen[task] = old[index]._replace(
+                arc=reversed_if(arc_of(task), is_reversed(old[index].arc))
+            )
             taken.add(old[index][:2])
     return chosen
 
@@ -256,8 +260,8 @@ def _staffed_timetable(problem: Problem) -> np.ndarray:
 
 def _still_possible(problem: Problem, shift: int, passes: list[_Pass]) -> list[_Pass]:
     """What this truck may still spray, as far as its tank goes."""
-    permitted = [one for one in passes if problem.may_serve[one.arc >> 1, shift]]
-    water = problem.demand_ml[[one.arc >> 1 for one in permitted]].cumsum()
+    permitted = [one for one in passes if problem.may_serve[task_of(one.arc), shift]]
+    water = problem.demand_ml[[task_of(one.arc) for one in permitted]].cumsum()
     return permitted[: int(np.searchsorted(water, problem.shift_trucks[shift].tank_ml, "right"))]
 
 
@@ -269,9 +273,9 @@ def _end_of(reduction: Reduction, view: TripView, depot: int) -> int:
     if away.min() > SAME_STATION_M or view.trip["end"] == view.truck["depot"]:
         return depot
     there = np.flatnonzero(away == away.min())
-    links = reduction.link[problem.enter[2 * problem.tasks + there]]
+    links = reduction.link[problem.enter[problem.station_stop(there)]]
     came_from = np.degrees(np.arctan2(*(line[-2] - line[-1])))
-    off = (reduction.turns.links.bearing[links ^ 1] - came_from + 180) % 360 - 180
+    off = (reduction.turns.links.bearing[reversed_link(links)] - came_from + 180) % 360 - 180
     return int(there[np.abs(off).argmin()])
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from carp_gis._model.arcs import task_of
 from carp_gis._model.compiled.jit import Array
 from carp_gis._solver.bound.flow import Cut, FlowProgram
 from carp_gis._solver.bound.regions import LEAST_VIOLATION, grown_regions, level_regions, support_of
@@ -17,7 +18,7 @@ def capacity_cut(program: FlowProgram, inside: Array) -> Cut | None:
     """A region with no water that needs k tankfuls is entered at least k times. One with refill
     points but no depot is entered at least once."""
     touching = inside[program.tail[program.serving]] | inside[program.head[program.serving]]
-    elsewhere = np.bincount(program.arcs[~touching] >> 1, minlength=program.problem.tasks)
+    elsewhere = np.bincount(task_of(program.arcs[~touching]), minlength=program.problem.tasks)
     demand, water = (
         int(program.problem.demand_ml[elsewhere == 0].sum()),
         program.water[inside].max(),
@@ -32,7 +33,7 @@ def parity_cut(program: FlowProgram, inside: Array) -> Cut | None:
     """Trucks cross a boundary an even number of times. If they cross it an odd number of times
     while serving, whichever directions they choose, then they also cross it dry."""
     crossing = inside[program.tail] != inside[program.head]
-    tasks, count = program.arcs >> 1, program.problem.tasks
+    tasks, count = task_of(program.arcs), program.problem.tasks
     across = np.bincount(tasks, crossing[program.serving], count)
     if ((across > 0) & (across < np.bincount(tasks))).any() or (across > 0).sum() % 2 == 0:
         return None

@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from carp_gis._model.arcs import task_of
 from carp_gis._model.compiled.jit import Array
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem
@@ -26,8 +27,8 @@ class FlowProgram:
     def __init__(self, problem: Problem, known_cost: int, levels: int) -> None:
         graph, tasks = problem.graph, problem.tasks
         self.problem, self.tank = problem, max(truck.tank_ml for truck in problem.trucks)
-        self.arcs = arcs = np.flatnonzero(problem.enter[: 2 * tasks] >= 0)
-        stops = np.concatenate([arcs, 2 * tasks + np.arange(problem.stations)])
+        self.arcs = arcs = np.flatnonzero(problem.enter[: problem.arcs] >= 0)
+        stops = np.concatenate([arcs, problem.station_stop(np.arange(problem.stations))])
         self.tail = np.concatenate([graph.tail, problem.enter[stops]])
         self.head = np.concatenate([graph.head, problem.leave[stops]])
         self.edges, self.passages = len(graph.head), len(self.tail)
@@ -52,7 +53,7 @@ class FlowProgram:
         )
 
         served = sparse.csr_array(
-            (np.ones(len(arcs)), (arcs >> 1, self.edges + np.arange(len(arcs)))),
+            (np.ones(len(arcs)), (task_of(arcs), self.edges + np.arange(len(arcs)))),
             shape=(tasks, self.passages),
         )
         homes = self.filling[sorted({truck.depot for truck in problem.trucks})]
@@ -76,7 +77,7 @@ class FlowProgram:
         """
         top, grid = self.levels - 1, np.arange(float(self.levels))
         dry, stations = np.tile(grid, self.edges), np.tile(grid, len(self.filling))
-        water = (self.problem.demand_ml[self.arcs >> 1] / self.tank * top)[:, None]
+        water = (self.problem.demand_ml[task_of(self.arcs)] / self.tank * top)[:, None]
         before = np.hstack([np.broadcast_to(grid, (len(water), self.levels)), grid + water])
         after = np.hstack([grid - water, np.broadcast_to(grid, (len(water), self.levels))])
         possible = (after >= 0) & (before <= top)

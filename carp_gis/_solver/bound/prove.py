@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from carp_gis._model.arcs import task_of
 from carp_gis._model.paths.graph import AVOIDED, PREFERRED, TICK, graph_of
 from carp_gis._model.problem import Problem
 from carp_gis._progress import stage
@@ -43,14 +44,14 @@ def prove(problem: Problem, known_cost: int, seconds: float) -> int:
 def _out_and_back(problem: Problem) -> float:
     """A trip costs at least the drive from water through any one of its arcs to water, and so at
     least the mean of those drives, weighted by the arcs' shares of the tank."""
-    count, tank = 2 * problem.tasks, max(truck.tank_ml for truck in problem.trucks)
+    count, tank = problem.arcs, max(truck.tank_ml for truck in problem.trucks)
     # A trip also moves along the arcs that it serves, which a file may make cheaper than dry.
     arcs = np.flatnonzero(problem.enter[:count] >= 0)
     graph = graph_of(
         problem.graph.size,
         np.concatenate([problem.graph.tail, problem.enter[arcs]]),
         np.concatenate([problem.graph.head, problem.leave[arcs]]),
-        np.concatenate([problem.graph.weight // TICK, problem.service[arcs >> 1]]),
+        np.concatenate([problem.graph.weight // TICK, problem.service[task_of(arcs)]]),
     )
     there = graph.reached_from(problem.leave[count:])[problem.enter[:count]].astype(float)
     back = graph.reversed().reached_from(problem.enter[count:])[problem.leave[:count]]

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from carp_gis._model.arcs import is_reversed, task_of
 from carp_gis._model.compiled.jit import Array, inline, kernel, records
 from carp_gis._solver.bound.flow import FlowProgram
 
@@ -92,16 +93,16 @@ def support_of(program: FlowProgram, driven: Array) -> Support:
     node["degree"], node["water"] = flows.sum(axis=1), program.water
     tasks = records(problem.tasks, demand="i8", directions="i8", touched="i8")
     tasks["demand"] = problem.demand_ml
-    np.bitwise_or.at(tasks["directions"], program.arcs >> 1, 1 << (program.arcs & 1))
+    np.bitwise_or.at(tasks["directions"], task_of(program.arcs), 1 << is_reversed(program.arcs))
     return Support(
         flows.indptr.astype(np.int64),
         flows.indices.astype(np.int64),
         flows.data,
         np.searchsorted(ends[order], np.arange(size + 1)),
-        arcs[order] >> 1,
+        task_of(arcs[order]),
         node,
         tasks,
-        1 << (arcs[order] & 1),
+        1 << is_reversed(arcs[order]),
         np.zeros(size, np.int64),
         np.zeros(size + 1, np.int64),
     )

@@ -1,5 +1,6 @@
 """Changes to a row of stops, shared by the published method and its baseline."""
 
+from carp_gis._model.arcs import reversed_arc
 from carp_gis._model.compiled.jit import Array, inline, inner
 from carp_gis._solver.data import Data, gap_price
 
@@ -32,10 +33,13 @@ def move_run(stops: Array, first: int, last: int, after: int) -> None:
 def turn_round(data: Data, stops: Array, at: int) -> bool:
     """Serve an either-way street in the other direction, if that is shorter."""
     before, arc, behind = stops[at - 1], stops[at], stops[at + 1]
-    if data.stop[arc ^ 1].row < 0:
+    if data.stop[reversed_arc(arc)].row < 0:
         return False
     old = gap_price(data, before, arc) + gap_price(data, arc, behind)
-    if gap_price(data, before, arc ^ 1) + gap_price(data, arc ^ 1, behind) >= old:
+    if (
+        gap_price(data, before, reversed_arc(arc)) + gap_price(data, reversed_arc(arc), behind)
+        >= old
+    ):
         return False
-    stops[at] = arc ^ 1
+    stops[at] = reversed_arc(arc)
     return True

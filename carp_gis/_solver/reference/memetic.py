@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._model.arcs import arc_count, arc_of, task_of
 from carp_gis._model.compiled.chance import below, generator, shuffle, uniform
 from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._model.paths.graph import TICK
@@ -40,7 +41,7 @@ class Colony(NamedTuple):
 @kernel
 def split(colony: Colony, tour: Array) -> int:
     """The cost of the best trips that keep this order; `label` tells where they start."""
-    data, label, depot = colony.data, colony.label, 2 * len(tour)
+    data, label, depot = colony.data, colony.label, arc_count(len(tour))
     for i in range(len(tour) + 1):
         label[i].cost = ENDLESS if i else 0
     for start in range(len(tour)):
@@ -67,10 +68,10 @@ def _order_crossover(colony: Colony, a: Array, b: Array, child: Array) -> None:
     for task in range(size):
         colony.taken[task] = False
     for at in range(i, j + 1):
-        child[at], colony.taken[a[at] >> 1] = a[at], True
+        child[at], colony.taken[task_of(a[at])] = a[at], True
     at = j
     for step in range(1, size + 1):
-        if not colony.taken[b[(j + step) % size] >> 1]:
+        if not colony.taken[task_of(b[(j + step) % size])]:
             at = (at + 1) % size
             child[at] = b[(j + step) % size]
 
@@ -127,7 +128,7 @@ def _improve_pair(colony: Colony, stops: Array, u: int, v: int) -> bool:
 def _local_search(colony: Colony, tour: Array) -> None:
     """The mutation: split the tour, improve its trips until no move helps, and join them again."""
     split(colony, tour)
-    depot, end, at = 2 * len(tour), len(tour), len(colony.stops) - 1
+    depot, end, at = arc_count(len(tour)), len(tour), len(colony.stops) - 1
     colony.stops[at] = depot
     while end:
         for i in range(end - 1, colony.label[end].start - 1, -1):
@@ -202,7 +203,7 @@ def search(problem: Problem, budget: Budget) -> Result:
     colony = Colony(
         prepare(problem, neighbours=False),
         problem.trucks[0].tank_ml,
-        np.tile(2 * np.arange(tasks, dtype=np.int32), (POPULATION + 1, 1)),
+        np.tile(arc_of(np.arange(tasks, dtype=np.int32)), (POPULATION + 1, 1)),
         np.full(POPULATION, ENDLESS),
         np.arange(POPULATION),
         records(tasks + 1, cost="i8", start="i8"),

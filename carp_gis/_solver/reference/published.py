@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._model.arcs import arc_count, arc_of, task_of
 from carp_gis._model.compiled.chance import below, generator, shuffle, uniform
 from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._model.paths.graph import TICK
@@ -104,7 +105,7 @@ def _gaps(data: Data, trip: Array, start: int, end: int) -> int:
 @kernel
 def lsn1(world: World, trip: Array, u: int, v: int) -> None:
     """If u and v are the two directions of one street, exchange them."""
-    if world.opposite[trip[u] >> 1] == trip[v] >> 1:
+    if world.opposite[task_of(trip[u])] == task_of(trip[v]):
         start, end = min(u, v) - 1, max(u, v) + 1
         before = _gaps(world.data, trip, start, end)
         trip[u], trip[v] = trip[v], trip[u]
@@ -164,7 +165,7 @@ def _water(world: World, arcs: Array) -> int:
 
 @inner
 def _put_depot(world: World, trip: Array) -> None:
-    trip[0] = trip[-1] = 2 * len(world.service)
+    trip[0] = trip[-1] = arc_count(len(world.service))
 
 
 @inner
@@ -175,7 +176,7 @@ def _distance(world: World, trip: Array) -> int:
     for i in range(len(trip) - 1):
         # U-turns are counted in the weights' low bits, which are no part of the distance.
         distance += gap_price(world.data, trip[i], trip[i + 1]) // TICK * TICK
-        distance += world.service[trip[i] >> 1] if i else 0
+        distance += world.service[task_of(trip[i])] if i else 0
     return distance
 
 
@@ -314,7 +315,7 @@ def search(problem: Problem, budget: Budget, settings: Settings) -> Result:
         )
         for _ in range(2)
     )
-    arcs = 2 * np.arange(problem.tasks, dtype=np.int32)
+    arcs = arc_of(np.arange(problem.tasks, dtype=np.int32))
     _restart_kind(world, arcs, np.array([0.0, 1.0, 0.0]))
     deal(world, population, arcs)
     evolve(world, population, 0, 0, 1)  # compiles, before the clock starts

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from carp_gis._model.arcs import arc_of
 from carp_gis._model.parts import Part, tasks_of, without_tasks
 from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._settings import Settings
@@ -27,7 +28,10 @@ class SidesByPriority:
         passes = defaultdict(list)
         for task, side in enumerate(problem.side.tolist()):
             passes[side].append(task)
-        arcs, depots = 2 * np.arange(problem.tasks), 2 * problem.tasks + np.arange(problem.depots)
+        arcs, depots = (
+            arc_of(np.arange(problem.tasks)),
+            problem.station_stop(np.arange(problem.depots)),
+        )
         there, back = problem.prices(depots, arcs[:, None]), problem.prices(arcs[:, None], depots)
         away = (there + back).min(axis=1)
         self.in_order = sorted(passes.values(), key=lambda own: (-priority[own[0]], -away[own[0]]))
@@ -178,7 +182,7 @@ def _with_task(
     problem: Problem, index: int, day: list[Trip], day_s: float, task: int
 ) -> tuple[float, list[Trip]] | None:
     """The time that it adds at best, and the day with it, if that fits the tank and the shift."""
-    truck, arc, options = problem.shift_trucks[index], 2 * task, []
+    truck, arc, options = problem.shift_trucks[index], arc_of(task), []
     spare_s = problem.limits_s[index] - day_s
     if spare_s < problem.service[task] * problem.unit_m / problem.pace.spray_m_s:
         return None

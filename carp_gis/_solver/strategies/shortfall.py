@@ -22,9 +22,9 @@ def evened(problem: Problem) -> Problem:
 
 def _alone_s(problem: Problem) -> np.ndarray:
     """[task, depot]: the time of a trip for that task alone; infinite with no way."""
-    homes = 2 * problem.tasks + np.arange(problem.depots)
+    homes = problem.station_stop(np.arange(problem.depots))
     times = []
-    for arcs in (np.arange(turned, 2 * problem.tasks, 2)[:, None] for turned in (0, 1)):
+    for arcs in (np.arange(turned, problem.arcs, 2)[:, None] for turned in (0, 1)):
         arcs = np.where(problem.enter[arcs] >= 0, arcs, arcs - 1)
         drives = np.stack([problem.weights(homes, arcs), problem.weights(arcs, homes)])
         dry_m = (drives // TICK - drives % TICK * problem.u_turn).sum(axis=0) * problem.unit_m

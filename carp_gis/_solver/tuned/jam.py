@@ -35,7 +35,7 @@ def ease_jam(problem: Problem, worker: Worker) -> bool:
 
 def _cut_a_trip(problem: Problem, packed: Packed) -> Packed:
     """Halve the trip whose middle is least out of the way from the depot."""
-    depot, sizes = 2 * problem.tasks, packed.trips[:, 3]
+    depot, sizes = problem.arcs, packed.trips[:, 3]
     choice = np.flatnonzero(sizes > 1)
     cuts = (sizes.cumsum() - sizes // 2)[choice]
     before, after = packed.arcs[cuts - 1], packed.arcs[cuts]

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy import optimize, sparse
 
+from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.tuned.state import Packed, State, used_trips
@@ -40,7 +41,7 @@ class TripPool:
             state.cell["stop"][used].tolist(), figures, strict=True
         ):
             if load <= self.tank:
-                key = frozenset(arc >> 1 for arc in stops[1 : size + 1])
+                key = frozenset(task_of(arc) for arc in stops[1 : size + 1])
                 if key not in self.trips or cost < self.trips[key][0]:
                     self.trips[key] = cost, stops[1 : size + 1]
 
@@ -48,7 +49,7 @@ class TripPool:
         """Trips that serve each task once for less than `below`, if HiGHS finds such."""
         trips = list(self.trips.values())
         cost = np.array([cost for cost, _ in trips], float)
-        rows = [arc >> 1 for _, arcs in trips for arc in arcs]
+        rows = [task_of(arc) for _, arcs in trips for arc in arcs]
         starts = np.cumsum([0, *(len(arcs) for _, arcs in trips)])
         serves = sparse.csc_array(
             (np.ones(len(rows)), rows, starts), shape=(self.tasks, len(trips))
@@ -74,6 +75,6 @@ class TripPool:
         )
         if found.x is None or found.fun >= below:
             return None
-        cover, home = [trips[index][1] for index in chosen[found.x > 0.5]], 2 * self.tasks
+        cover, home = [trips[index][1] for index in chosen[found.x > 0.5]], arc_count(self.tasks)
         packed = [(self.shift, home, home, len(arcs)) for arcs in cover]
         return Packed(np.array(packed, np.int32), np.concatenate(cover).astype(np.int32))

@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.compiled.jit import Array, kernel
 from carp_gis._model.parts import tasks_of
 from carp_gis._model.paths.graph import NO_WAY
@@ -20,10 +21,10 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
     while True:
         best, least = -1, NO_WAY
         for everywhere in range(0 if size else 1, 2):
-            for i in range(2 * len(served) if everywhere else data.near.shape[2]):
+            for i in range(arc_count(len(served)) if everywhere else data.near.shape[2]):
                 arc = i if everywhere else data.near[AFTER, here, i].arc
                 stop = data.stop[arc]
-                if served[arc >> 1] or stop.row < 0 or stop.demand > tank:
+                if served[task_of(arc)] or stop.row < 0 or stop.demand > tank:
                     continue
                 gap = gap_price(data, here, arc)
                 if gap < NO_WAY and gap_price(data, arc, home) < NO_WAY:
@@ -35,7 +36,7 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
         if best < 0:
             return size, time + gap_time(data, here, home)
         time += gap_time(data, here, best) + data.stop[best].time
-        served[best >> 1], out[size], here = True, best, best
+        served[task_of(best)], out[size], here = True, best, best
         size, tank = size + 1, tank - data.stop[best].demand
 
 
@@ -88,9 +89,9 @@ def _add_trips(
         )
         if taken.all():
             continue
-        size, time = _fill_trip(data, 2 * problem.tasks + truck.depot, truck.tank_ml, taken, out)
+        size, time = _fill_trip(data, problem.station_stop(truck.depot), truck.tank_ml, taken, out)
         if size:
             busy[index] += time
-            served[out[:size] >> 1] = True
+            served[task_of(out[:size])] = True
             days[index].append(Trip(truck.depot, tuple(out[:size].tolist()), truck.depot))
             heapq.heappush(able, (rank(index), index))

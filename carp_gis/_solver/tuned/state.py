@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._model.arcs import reversed_arc, task_of
 from carp_gis._model.compiled.chance import generator
 from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._model.paths.distances import drive
@@ -23,7 +24,7 @@ class Packed(NamedTuple):
 
     def solution(self, problem: Problem) -> Solution:
         solution: Solution = [[] for _ in problem.shifts]
-        arcs, at, base = self.arcs.tolist(), 0, 2 * problem.tasks
+        arcs, at, base = self.arcs.tolist(), 0, problem.arcs
         for shift, start, end, size in self.trips.tolist():
             solution[shift].append(Trip(start - base, tuple(arcs[at : at + size]), end - base))
             at += size
@@ -31,7 +32,7 @@ class Packed(NamedTuple):
 
 
 def as_packed(problem: Problem, solution: Solution) -> Packed:
-    base, trips = 2 * problem.tasks, [(k, trip) for k, day in enumerate(solution) for trip in day]
+    base, trips = problem.arcs, [(k, trip) for k, day in enumerate(solution) for trip in day]
     rows = [(shift, base + t.start, base + t.end, len(t.arcs)) for shift, t in trips]
     arcs = [arc for _, trip in trips for arc in trip.arcs]
     return Packed(np.array(rows, np.int32).reshape(-1, 4), np.array(arcs, np.int32))
@@ -40,7 +41,7 @@ def as_packed(problem: Problem, solution: Solution) -> Packed:
 def owners(packed: Packed) -> Array:
     """By task: its truck, in a layout that serves them all."""
     owner = np.empty(len(packed.arcs), np.int64)
-    owner[packed.arcs >> 1] = np.repeat(packed.trips[:, 0], packed.trips[:, 3])
+    owner[task_of(packed.arcs)] = np.repeat(packed.trips[:, 0], packed.trips[:, 3])
     return owner
 
 
@@ -79,7 +80,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
         load="i8", load_elsewhere="i8", least_load="i8", most_load="i8", open="?",
     )  # fmt: skip
     shift["tank"], shift["most_load"], shift["open"] = tanks, ENDLESS, True
-    shift["home"] = [2 * tasks + t.depot for t in problem.shift_trucks]
+    shift["home"] = [problem.station_stop(t.depot) for t in problem.shift_trucks]
     shift["limit"] = [
         ENDLESS if s.limit_s is None else ticks(problem, s.limit_s) for s in problem.shifts
     ]
@@ -114,7 +115,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
 @inner
 def note_weights(state: State, index: int) -> None:
     for position in range(1, state.trip[index].size + 1):
-        state.weight[state.cell[index, position].stop >> 1] = state.trip[index].weight
+        state.weight[task_of(state.cell[index, position].stop)] = state.trip[index].weight
 
 
 @inline
@@ -143,7 +144,7 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
         ahead.load = here.load + stop.demand
         ahead.time = here.time + here.dry + stop.time
         if position < size:
-            place = state.place[ahead.stop >> 1]
+            place = state.place[task_of(ahead.stop)]
             place.trip, place.position = index, position + 1
             if rules.fees:
                 ahead.fee = here.fee + fee(data, ahead.stop, trip.shift)
@@ -161,11 +162,13 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
 @inline
 def _count_backwards(data: Data, here: Array, ahead: Array, position: int) -> None:
     """Sum what the links would cost more if the arcs were served the other way round."""
-    one_way = data.stop[ahead.stop ^ 1].row < 0
+    one_way = data.stop[reversed_arc(ahead.stop)].row < 0
     ahead.fixed, ahead.back, ahead.back_time = here.fixed + one_way, here.back, here.back_time
-    if position and not one_way and data.stop[here.stop ^ 1].row >= 0:
-        ahead.back += gap_price(data, ahead.stop ^ 1, here.stop ^ 1) - here.gap
-        ahead.back_time += gap_time(data, ahead.stop ^ 1, here.stop ^ 1) - here.dry
+    if position and not one_way and data.stop[reversed_arc(here.stop)].row >= 0:
+        ahead.back += gap_price(data, reversed_arc(ahead.stop), reversed_arc(here.stop)) - here.gap
+        ahead.back_time += (
+            gap_time(data, reversed_arc(ahead.stop), reversed_arc(here.stop)) - here.dry
+        )
 
 
 @inline
@@ -255,7 +258,7 @@ def hand_over(data: Data, state: State, index: int, shift: int) -> None:
 
 @inner
 def add_trip(data: Data, state: State, shift: int, start: int, end: int, arcs: Array) -> None:
-    index = wide(spare_trip(data, state, shift, state.weight[arcs[len(arcs) // 2] >> 1]))
+    index = wide(spare_trip(data, state, shift, state.weight[task_of(arcs[len(arcs) // 2])]))
     open_trip(state)
     set_start(data, state, index, start)
     for i in range(len(arcs)):

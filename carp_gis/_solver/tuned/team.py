@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from carp_gis._model.arcs import task_of
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget, Start
 from carp_gis._solver.data import prepare
@@ -135,7 +136,7 @@ class Team:
         for part in range(self.parts):
             state = min((worker.state for worker in workers[part :: self.parts]), key=objective)
             packed_parts.append(packed_of(state))
-            tasks = packed_parts[-1].arcs >> 1
+            tasks = task_of(packed_parts[-1].arcs)
             first.state.weight[tasks] = state.weight[tasks]
         for worker in workers:
             worker.total["time_weight"] = time_weight

@@ -7,6 +7,7 @@ the search cools. So borders move to where one-ways and the way to water want th
 
 import numpy as np
 
+from carp_gis._model.arcs import arc_of
 from carp_gis._model.paths.graph import NO_WAY, TICK
 from carp_gis._model.problem import Problem
 from carp_gis._solver.data import Data
@@ -30,9 +31,9 @@ def first_owners(
 ) -> np.ndarray:
     """By task, one of the `working` trucks. Large tanks go where water is far, and the days are even."""
     trucks = [problem.trucks[index] for index in working]
-    arcs, length = 2 * np.arange(problem.tasks), problem.service * float(TICK)
+    arcs, length = arc_of(np.arange(problem.tasks)), problem.service * float(TICK)
     water = data.water["gap"][:, arcs, 0].sum(axis=0, dtype=float)  # to a refill and back
-    homes = np.array([2 * problem.tasks + truck.depot for truck in trucks])
+    homes = np.array([problem.station_stop(truck.depot) for truck in trucks])
     there, back = problem.prices(homes, arcs[:, None]), problem.prices(arcs[:, None], homes)
     tankfuls = problem.demand_ml[:, None] / np.array([truck.tank_ml for truck in trucks])
     working_days = (

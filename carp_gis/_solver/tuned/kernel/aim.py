@@ -1,8 +1,9 @@
 """Choosing moves that have a chance: each makes an arc follow one of its nearest neighbours."""
 
+from carp_gis._model.arcs import task_of
 from carp_gis._model.compiled.chance import below, bits
 from carp_gis._model.compiled.jit import inline, inner, wide
-from carp_gis._solver.data import Data
+from carp_gis._solver.data import Data, step_towards
 from carp_gis._solver.tuned.kernel import draws
 from carp_gis._solver.tuned.kernel.exchange import try_exchange, try_reverse
 from carp_gis._solver.tuned.kernel.moves import far_move, near_move
@@ -32,15 +33,15 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
         worth += min(data.rules[0].scale, present_lateness(state, trip.shift))
     if data.rules[0].fees:
         worth += present_fee(state, Run(index, position - 1, position))
-    arc, present, tried = cells[position].stop, cells[position + 1 - 2 * side].stop, 0
+    arc, present, tried = cells[position].stop, cells[position + step_towards(side)].stop, 0
     for rank in range(-1 if draws.kind(bits(state.rng)) < FAR else 0, data.near.shape[2]):
         if rank < 0:
-            one, two = far_move(data, state, index, position, 1 - 2 * side)
+            one, two = far_move(data, state, index, position, step_towards(side))
         else:
             near = data.near[side, arc, rank]
             if near.gap > worth:
                 break
-            if near.arc == present or state.place[near.arc >> 1].trip < 0:
+            if near.arc == present or state.place[task_of(near.arc)].trip < 0:
                 continue
             one, two = near_move(data, state, index, position, side, near.arc)
         tried += 1

@@ -68,6 +68,7 @@ def anneal(data: Data, state: State, control: Control, moves: int) -> None:
             made, tried = try_other_shift(data, state, limit), 1
         else:
             steering.cursor = steering.cursor + 1 if steering.cursor + 1 < 2 * total.active else 0
+            # The cursor visits each task twice: for the arc after it, and for the arc before it.
             task, side = state.active[steering.cursor >> 1], steering.cursor & 1
             made, tried = try_moves(data, state, task, side, limit)
         done += 1 + tried

@@ -6,6 +6,7 @@ trips, a crossover. A move is priced in constant time, and made only if the pric
 
 from typing import NamedTuple
 
+from carp_gis._model.arcs import reversed_arc
 from carp_gis._model.compiled.chance import below
 from carp_gis._model.compiled.jit import Array, inline, inner
 from carp_gis._model.paths.distances import drive
@@ -36,8 +37,8 @@ def _fit(data: Data, state: State, run: Run, hole: Run) -> Fit:
     first, last = state.cell[run.trip, run.start + 1], state.cell[run.trip, run.end]
     into, out = drive(d, row, first.column), drive(d, last.row, column)
     if rules.reversible and last.fixed == state.cell[run.trip, run.start].fixed:
-        back_into = drive(d, row, data.stop[last.stop ^ 1].column)
-        back_out = drive(d, data.stop[first.stop ^ 1].row, column)
+        back_into = drive(d, row, data.stop[reversed_arc(last.stop)].column)
+        back_out = drive(d, data.stop[reversed_arc(first.stop)].row, column)
         cost = back_into + back_out + last.back - first.back
         if cost < into + out:
             return Fit(True, cost)
@@ -63,8 +64,8 @@ def _time_change(data: Data, state: State, run: Run, hole: Run, fit: Fit) -> int
     time = last.time - cells[run.start].time - cells[run.start].dry
     if fit.backwards:
         time += last.back_time - first.back_time
-        time += drive_time(data, row, data.stop[last.stop ^ 1].column)
-        return time + drive_time(data, data.stop[first.stop ^ 1].row, column) - old
+        time += drive_time(data, row, data.stop[reversed_arc(last.stop)].column)
+        return time + drive_time(data, data.stop[reversed_arc(first.stop)].row, column) - old
     return time + drive_time(data, row, first.column) + drive_time(data, last.row, column) - old
 
 
@@ -130,7 +131,7 @@ def _copy(data: Data, state: State, run: Run, backwards: bool, out: Array, at: i
     for i in range(count):
         new = out[at + i]
         if backwards:
-            new.stop, source = cells[run.end - i].stop ^ 1, cells[run.end - i]
+            new.stop, source = reversed_arc(cells[run.end - i].stop), cells[run.end - i]
         else:
             new.stop, source = cells[run.start + 1 + i].stop, cells[run.start + i]
         known = i > 0 and (data.rules[0].symmetric or not backwards)
@@ -182,8 +183,8 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
     if cells[run.end].fixed != cells[run.start].fixed:
         return False
     first, last = cells[run.start + 1], cells[run.end]
-    into = drive(data.distances, cells[run.start].row, data.stop[last.stop ^ 1].column)
-    out = drive(data.distances, data.stop[first.stop ^ 1].row, cells[run.end + 1].column)
+    into = drive(data.distances, cells[run.start].row, data.stop[reversed_arc(last.stop)].column)
+    out = drive(data.distances, data.stop[reversed_arc(first.stop)].row, cells[run.end + 1].column)
     fit = Fit(True, into + out + last.back - first.back)
     price = float(fit.cost - _gaps(state, run))
     if data.rules[0].timed:

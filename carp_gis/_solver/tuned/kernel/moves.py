@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from carp_gis._model.arcs import reversed_if, task_of
 from carp_gis._model.compiled.chance import below, bits
 from carp_gis._model.compiled.jit import inline, wide
-from carp_gis._solver.data import Data
+from carp_gis._solver.data import Data, is_station, step_towards
 from carp_gis._solver.tuned.kernel import draws
 from carp_gis._solver.tuned.state import Run, State, spare_trip
 
@@ -55,12 +56,12 @@ def _water(state: State, reach: Reach, length: int) -> int:
 @inline
 def _seek(data: Data, state: State, side: int, arc: int, reach: Reach) -> int:
     """How far into the reach a near neighbour of the arc lies, counted from 1; or 0."""
-    if arc >= 2 * data.rules[0].tasks or data.stop[arc].row < 0:
+    if is_station(data, arc) or data.stop[arc].row < 0:
         return 0
     count, span = data.near.shape[2], _run(reach, reach.room)
     first = max(0, below(state.rng, 2 * count) - count - SCAN)
     for rank in range(first, min(first + SCAN, count)):
-        place = state.place[data.near[side, arc, rank].arc >> 1]
+        place = state.place[task_of(data.near[side, arc, rank].arc)]
         if place.trip == span.trip and span.start < place.position <= span.end:
             return place.position - span.start if reach.step > 0 else span.end - place.position + 1
     return 0
@@ -118,7 +119,7 @@ def _aimed_swap(
 ) -> tuple[int, int]:
     """The run that is taken ends next to a near neighbour too."""
     taken = _short_or_long(draw, other)
-    found = _seek(data, state, side, _stop(state, other, taken) ^ turned, own)
+    found = _seek(data, state, side, reversed_if(_stop(state, other, taken), turned), own)
     return found - 1 if found else own.room, taken
 
 
@@ -135,7 +136,7 @@ def near_move(
     data: Data, state: State, trip: int, position: int, side: int, arc: int
 ) -> tuple[Run, Run]:
     """A move that puts `arc` beside the arc at this position."""
-    draw, step, place = bits(state.rng), 1 - 2 * side, state.place[arc >> 1]
+    draw, step, place = bits(state.rng), step_towards(side), state.place[task_of(arc)]
     turned = state.cell[place.trip, place.position].stop != arc
     onward = -step if turned else step  # the way in which the neighbour's run reaches out
     own = _reach(state, trip, position - side, step)

@@ -8,9 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.compiled.chance import below, bits, uniform
+from carp_gis._model.arcs import arc_count, task_of
+from carp_gis._model.compiled.chance import below, toss, uniform
 from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
-from carp_gis._solver.data import AFTER, BARRED, BEFORE, Data, best_refill, fee, gap_price, gap_time
+from carp_gis._solver.data import (
+    AFTER,
+    BARRED,
+    BEFORE,
+    Data,
+    best_refill,
+    fee,
+    gap_price,
+    gap_time,
+    is_station,
+)
 from carp_gis._solver.tuned.state import (
     State,
     add_trip,
@@ -48,7 +59,7 @@ class Days(NamedTuple):
 def new_days(data: Data, shifts: int) -> Days:
     tasks, stations = data.rules["tasks"][0], data.rules["stations"][0]
     shape = (shifts + 2, tasks + 2 if stations > 1 else 0)
-    memo = records(2 * tasks, target="i4", station="i4", weight="i8")
+    memo = records(arc_count(tasks), target="i4", station="i4", weight="i8")
     memo["target"] = -1
     return Days(
         np.zeros(shape, np.int32),
@@ -71,7 +82,7 @@ def _refill(data: Data, days: Days, origin: int, target: int) -> Array:
 
 @inline
 def _overfill(state: State, last_arc: int, excess: int) -> float:
-    return overfill(state, state.weight[last_arc >> 1], excess)
+    return overfill(state, state.weight[task_of(last_arc)], excess)
 
 
 @inner
@@ -106,7 +117,7 @@ def _place_refills(data: Data, state: State, days: Days, line: int, shift: int) 
     stops, size, label = days.line[line], days.about[line].size, days.label
     tank, rules, total = state.shift[shift].tank, data.rules[0], state.total[0]
     # Half of the time the quickest refills are tried in place of the nearest ones.
-    haste = total.time_weight if rules.timed and bits(state.rng) & 1 else 0.0
+    haste = total.time_weight if rules.timed and toss(state.rng) else 0.0
     label[0].value, label[0].load = 0.0, 0
     # `fits` is the earliest start of a trip that fits the tank, and `best` the cheapest from there.
     fits = best = 0
@@ -153,7 +164,7 @@ def _spread_out(data: Data, state: State, days: Days, shift: int) -> None:
         for i in range(1, state.trip[index].size + 1):
             size += 1
             stops[size], days.water[shift, size] = cells[i].stop, -1
-            spot = days.spot[cells[i].stop >> 1]
+            spot = days.spot[task_of(cells[i].stop)]
             spot.shift, spot.position = shift, size
     stops[size + 1] = stops[0]
     days.about[shift].size, days.about[shift].changed = size, False
@@ -209,7 +220,7 @@ def _adopt(days: Days, draft: int, shift: int) -> None:
     for i in range(new.size + 2):
         days.line[shift, i], days.water[shift, i] = days.line[draft, i], days.water[draft, i]
         if 0 < i <= new.size:
-            spot = days.spot[days.line[draft, i] >> 1]
+            spot = days.spot[task_of(days.line[draft, i])]
             spot.shift, spot.position = shift, i
 
 
@@ -261,9 +272,9 @@ def _trip_end(days: Days, shift: int, cut: int) -> int:
 @inline
 def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tuple[int, int]:
     """The truck and position of an arc near this one, or -1."""
-    if arc < 2 * data.rules[0].tasks:
+    if not is_station(data, arc):
         rank = below(state.rng, below(state.rng, data.near.shape[2]) + 1)
-        task = data.near[side, arc, rank].arc >> 1
+        task = task_of(data.near[side, arc, rank].arc)
         if state.place[task].trip >= 0:
             return wide(days.spot[task].shift), wide(days.spot[task].position)
     return -1, 0
