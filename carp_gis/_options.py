@@ -21,15 +21,18 @@ Location = Table | int | Sequence[float]
 Closure = Table | int
 
 
-class _Quiet(TypedDict, total=False):
+class _Telling(TypedDict, total=False):
+    messages: str | None
     quiet: bool | None
+    verbose: bool | None
+    json: bool | None
 
 
 class _Language(TypedDict, total=False):
     lang: str | None
 
 
-class _Inputs(_Quiet, total=False):
+class _Inputs(_Telling, total=False):
     depot: Location | Sequence[Location] | None
     encoding: str | None
 
@@ -88,7 +91,7 @@ class _DrivingSide(TypedDict, total=False):
     driving_side: str | None
 
 
-class RenderOptions(_Quiet, _Language, _DrivingSide, total=False):
+class RenderOptions(_Telling, _Language, _DrivingSide, total=False):
     start_time: str | None
     tiles: str | None
     tiles_credit: str | None

@@ -2,25 +2,27 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from carp_gis._advice import Request, fit_or_refuse
+from carp_gis._advice.request import Request
+from carp_gis._advice.trials import fit_or_refuse
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text
 from carp_gis._model.paths.graph import PREFERRED
 from carp_gis._model.problem import MOSTLY, Problem
 from carp_gis._network.problem.edge_list import reduce_edges
 from carp_gis._network.reduction import Reduction, reduce_district
-from carp_gis._network.tags.size import OPTIONS as SIZE_OPTIONS
+from carp_gis._network.tags.size import SIZE_OPTIONS
 from carp_gis._outputs.exports.vrplib import check_exportable, vrplib_files
 from carp_gis._outputs.folder import store
 from carp_gis._outputs.folder.ownership import INDEX, MAP_FILES, VRPLIB_FILES, check_spares_inputs
 from carp_gis._outputs.folder.replacing import check_writable
 from carp_gis._outputs.names import file_name
-from carp_gis._progress import say
+from carp_gis._reporting import say
 from carp_gis._routes.driving.edge_steps import on_edges
 from carp_gis._routes.driving.streets import on_streets
 from carp_gis._routes.earlier.changes import mark_changes
@@ -32,7 +34,7 @@ from carp_gis._routes.earlier.kept import (
 )
 from carp_gis._routes.record.document import FreePlan, Uneven
 from carp_gis._routes.record.record import Record
-from carp_gis._settings import Settings, flag
+from carp_gis._settings import OPTIONS, Settings, flag
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for
 from carp_gis._solver.strategies.comparison import saving_of_a_free_plan
@@ -86,7 +88,7 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     if priority is not None:
         record.document["priorities"] = lengths_by_priority(problem, priority, outcome.left_out)
     if compares and not (outcome.left_out or budget.interrupted):
-        say("Planning again with no assignments, to compare.")
+        say(Message("assign.comparing", "Planning again with no assignments, to compare."))
         rest = budget if settings.time_limit else budget_for(problem, settings)
         record.document["free_plan"] = _free_plan(problem, outcome, settings, rest)
     return record, folder
@@ -99,7 +101,7 @@ def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
     notes = ledger.close()
     if settings.fleet is None and edges.capacity:
         settings = replace(settings, fleet=f"1x{edges.capacity:g}l")
-    folder = _folder(Path(edges.source).stem, settings, (), [("The file", edges.source)])
+    folder = _folder(Path(edges.source).stem, settings, (), [("FILE", edges.source)])
     if settings.export_vrplib:
         check_exportable(edge_problem.problem)
     budget = budget_for(edge_problem.problem, settings)
@@ -131,12 +133,20 @@ def _check_combination(settings: Settings) -> None:
     for option in (option for option, given in research.items() if given):
         if settings.is_week or settings.partial:
             raise InputError(
-                f"{option} is for all the work of one day. Leave it out, or else --days, "
-                "--periods and --partial."
+                Message(
+                    "option.one_day_only",
+                    "{option} is for all the work of one day. Leave it out, or else --days, "
+                    "--periods and --partial.",
+                    option=option,
+                )
             )
     if settings.keep and settings.method != "tuned":
         raise InputError(
-            f"--method {settings.method} cannot start from a plan. Leave it or --keep out."
+            Message(
+                "method.cannot_keep",
+                "--method {method} cannot start from a plan. Leave it or --keep out.",
+                method=settings.method,
+            )
         )
 
 
@@ -148,7 +158,13 @@ def _kept_plan(settings: Settings, may_lack: bool) -> Record | None:
     is_out = settings.out and folder.resolve() == Path(settings.out).expanduser().resolve()
     has_plan = any(os.path.lexists(folder / name) for name in (INDEX, "routes.geojson"))
     if not has_plan and (may_lack or is_out):
-        say(f"There is no plan to keep in {folder} yet, so this one is made afresh.")
+        say(
+            Message(
+                "keep.none_yet",
+                "There is no plan to keep in {folder} yet, so this one is made afresh.",
+                folder=folder,
+            )
+        )
         return None
     return store.load(folder)
 
@@ -182,12 +198,12 @@ def _folder(
 def input_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """Each value that may name a file, with its option. A plan's own GeoPackage may be given to
     --assign: if it was edited it is kept, and the new one has the same territories."""
-    for option in fields(Settings):
-        if option.metadata.get("path") and option.name not in ("out", "keep"):
-            value = settings.get(option.name)
+    for name, option in OPTIONS.items():
+        if option.path != "never" and name not in ("out", "keep"):
+            value = settings.get(name)
             for item in value if isinstance(value, list | tuple) else [value]:
-                if isinstance(item, str) and not (option.name == "assign" and ".gpkg" in item):
-                    yield flag(option.name), item
+                if isinstance(item, str) and not (name == "assign" and ".gpkg" in item):
+                    yield flag(name), item
 
 
 def _finish(
@@ -195,14 +211,19 @@ def _finish(
     problem: Problem,
     outcome: Outcome,
     stated: dict[str, Any],
-    notes: list[str],
+    notes: list[Text],
     settings: Settings,
     budget: Budget,
 ) -> None:
     if budget.interrupted:
-        notes = [*notes, "The search was interrupted: this is the best plan so far."]
+        notes = [
+            *notes,
+            Message(
+                "search.interrupted", "The search was interrupted: this is the best plan so far."
+            ),
+        ]
     record.document["settings"] = stated | {"time_limit": budget.seconds}
-    record.document["notes"] = notes
+    record.set_notes(notes)
     record.document["uneven"] = _why_uneven(problem, record, settings)
     if settings.bound and not budget.interrupted:
         from carp_gis._solver.bound.prove import prove

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from carp_gis._errors import InputError
+from carp_gis._messages.language import language_for
 from carp_gis._model.problem import Problem
 from carp_gis._outputs.folder import store
 from carp_gis._outputs.summary import summary
@@ -26,8 +24,16 @@ if TYPE_CHECKING:
 class Plan:
     """What `plan`, `solve` and `Plan.load` return. Do not make one yourself."""
 
-    def __init__(self, record: Record, folder: Path | None = None) -> None:
-        self._record = record
+    def __init__(
+        self,
+        record: Record,
+        folder: Path | None = None,
+        language: str | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self._record, self._verbose = record, verbose
+        lang = record.document["settings"].get("lang")
+        self._language = language or language_for(os.environ.get("CARP_GIS_MESSAGES"), lang)
         self.folder = folder
         """Where the plan was last saved or loaded, or None."""
 
@@ -63,7 +69,7 @@ class Plan:
 
     @property
     def notes(self) -> list[str]:
-        """What was skipped or did not match."""
+        """What was skipped or did not match, in English."""
         return list(self._record.document["notes"])
 
     @property
@@ -96,24 +102,18 @@ class Plan:
         """The district, as a GeoDataFrame."""
         return self._layer("area")
 
-    def summary(self) -> str:
-        """What the command prints."""
-        return summary(self._record)
+    def summary(self, *, messages: str | None = None, verbose: bool | None = None) -> str:
+        """What the command prints. The two options are those of the run, unless they are given."""
+        language = self._language
+        if chosen := parse_options("render", {"messages": messages}).get("messages"):
+            language = language_for(chosen, self.settings.get("lang"))
+        return summary(self._record, language, self._verbose if verbose is None else verbose)
 
     def _layer(self, name: str) -> GeoDataFrame:
         from carp_gis._outputs.exports.tables import layer
 
-        return layer(self._mapped(), name)
-
-    def _mapped(self) -> Record:
-        if not self._record.has_map:
-            raise InputError("This plan is of an edge list, so it has no map and no geometry.")
-        return self._record
-
-    def _redrawn(self, options: Mapping[str, Any]) -> Plan:
-        record = self._mapped()
-        settings = self.settings | parse_options("render", options)
-        return Plan(replace(record, document={**record.document, "settings": settings}))
+        self._record.check_has_map()
+        return layer(self._record, name)
 
     def __repr__(self) -> str:
         return (

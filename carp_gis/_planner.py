@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text, sentences
 from carp_gis._model.compiled.jit import announce_compiling
 from carp_gis._network.office.street_table import street_rows
+from carp_gis._network.reduction import Reduction
+from carp_gis._network.tags.size import assumed_dimensions, remark_on_assumed
 from carp_gis._options import (
     District,
     FleetOptions,
@@ -22,16 +26,20 @@ from carp_gis._options import (
     Table,
 )
 from carp_gis._outputs.exports.tables import write_new_table
+from carp_gis._outputs.folder import store
 from carp_gis._outputs.folder.ownership import MAP_FILES, check_spares_inputs
 from carp_gis._outputs.names import file_name
+from carp_gis._outputs.remarks import map_date
+from carp_gis._outputs.summary import figures_of, fleet_footnotes, fleet_table, remarks_on
 from carp_gis._pipeline import input_files, plan_district, plan_edges, reduced
 from carp_gis._plan import Instance, Plan
-from carp_gis._progress import say, whole_run
+from carp_gis._reporting import Run, reporting, say
 from carp_gis._routes.driving.layers import arc_layer
 from carp_gis._routes.record.record import Record
-from carp_gis._settings import Settings, settings_for
+from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
 from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
 from carp_gis._solver.strategies.shortfall import check_claims, farthest_street
+from carp_gis._sources.district import District as Gathered
 from carp_gis._sources.district import gather
 from carp_gis._sources.layers.reader import is_area
 from carp_gis._sources.project import read_project
@@ -52,17 +60,17 @@ def plan(
     polygons are the area) or an osmnx graph. The options are the command's, with underscores: `fleet="2x8t"`,
     `depot=(31.218, 121.48)`, `time_limit=10`. With `out=False` nothing is written.
     """
-    settings = _settings("plan", place, project, options)
-    with whole_run(settings.quiet), announce_compiling():
-        return _saved(*plan_district(settings, keep_may_lack=options.get("keep") is None))
+    with _running("plan", options, place, project) as (run, settings):
+        return _handed_over(
+            run, *plan_district(settings, keep_may_lack=options.get("keep") is None)
+        )
 
 
 def solve(file: Table, **options: Unpack[SolveOptions]) -> Plan:
     """Solve an edge list (a file or a DataFrame) or a benchmark instance, as `carp-gis solve` does."""
-    settings = settings_for("solve", options)
-    with whole_run(settings.quiet), announce_compiling():
+    with _running("solve", options) as (run, settings):
         source = os.fspath(file) if isinstance(file, os.PathLike) else file
-        return _saved(*plan_edges(source, settings))
+        return _handed_over(run, *plan_edges(source, settings))
 
 
 def instance(
@@ -72,11 +80,10 @@ def instance(
     **options: Unpack[PlanOptions],
 ) -> Instance:
     """The routing problem that `plan` would solve for the same arguments."""
-    settings = _settings("plan", place, project, options)
-    with whole_run(settings.quiet):
+    with _running("plan", options, place, project) as (_, settings):
         reduction = reduced(replace(settings, style="shortest"))
-        for note in reduction.district.notes:
-            say(note)
+        _say_notes(reduction.district)
+        _say_assumed_size(reduction, settings)
         return Instance(reduction.problem, arc_layer(reduction))
 
 
@@ -93,15 +100,23 @@ def fleet(
     shift) and `unserved_m`, the sides that none of its trucks may spray. A fleet of n is the n
     largest trucks given, and beyond those the same ones again.
     """
-    settings = _settings("fleet", place, project, options)
-    with whole_run(settings.quiet), announce_compiling():
+    with _running("fleet", options, place, project) as (run, settings):
         reduction = reduced(settings)
-        for note in reduction.district.notes:
-            say(note)
+        _say_notes(reduction.district)
+        _say_assumed_size(reduction, settings)
         check_claims(reduction.problem, reduction.street)
         if settings.periods and (cause := farthest_street(reduction.problem, reduction.street)):
-            raise InputError(f"{cause} Allow that in the periods, and in the trucks' own shifts.")
-        return compare_fleets(reduction.problem, settings, sizes)
+            remedy = Message(
+                "advice.allow_in_periods",
+                "Allow that in the periods, and in the trucks' own shifts.",
+            )
+            raise InputError(sentences(cause, remedy))
+        rows = compare_fleets(reduction.problem, settings, sizes)
+        if run.is_json:
+            _tell_result(
+                run, fleet_footnotes(rows), rows=rows, table=fleet_table(rows, run.language)
+            )
+        return rows
 
 
 def streets(
@@ -114,18 +129,30 @@ def streets(
     """The district's streets as a DataFrame, written as a table as `carp-gis streets` does."""
     import pandas
 
-    settings = _settings("streets", place, project, options)
-    with whole_run(settings.quiet):
+    with _running("streets", options, place, project) as (run, settings):
         district = gather(settings)
         if not (rows := street_rows(district, settings)):
-            raise InputError(f"{district.name} has no streets. Check the area.")
-        for note in (*district.notes, *district.ledger.close()):
-            say(note)
+            raise InputError(
+                Message(
+                    "roads.no_streets", "{name} has no streets. Check the area.", name=district.name
+                )
+            )
+        district.notes.extend(district.ledger.close())
+        _say_notes(district)
+        path = None
         if out is not False:
             name = f"{file_name(district.name.split(',')[0], 'district')}-streets.csv"
             path = Path(name if out is None or out is True else out).expanduser()
             write_new_table(path, rows)
-            say(f"Wrote {len(rows):,} rows to {path}. Edit them, and give the file to --streets.")
+            say(
+                Message(
+                    "streets.written",
+                    "Wrote {count:,} rows to {path}. Edit them, and give the file to --streets.",
+                    count=len(rows),
+                    path=path,
+                )
+            )
+        run.listener.result({"file": path and str(path.resolve()), "rows": len(rows)})
     return pandas.DataFrame(rows).astype({"way": "Int64"})
 
 
@@ -133,33 +160,95 @@ def render(
     folder: PathLike, *, out: PathLike | None = None, **options: Unpack[RenderOptions]
 ) -> Plan:
     """Make a saved plan's map, sheets, GPX and tables again, as `carp-gis render` does."""
-    with whole_run(bool(options.pop("quiet", False))):
-        redrawn = Plan.load(folder)._redrawn(options)
-        if (
-            out
-            and (target := Path(out).expanduser()).resolve() != Path(folder).expanduser().resolve()
-        ):
-            check_spares_inputs(target, MAP_FILES, input_files(redrawn.settings))
-        redrawn.save(out or folder)
-        return redrawn
+    with _running("render", options) as (run, settings):
+        source, target = Path(folder).expanduser(), Path(out or folder).expanduser()
+        record = _redrawn(store.load(source), options)
+        run.configure(vars(settings) | {"lang": record.document["settings"].get("lang")})
+        if target.resolve() != source.resolve():
+            check_spares_inputs(target, MAP_FILES, input_files(record.document["settings"]))
+        return _handed_over(run, record, target)
 
 
-def _settings(
-    command: str, place: Any, project: PathLike | None, options: Mapping[str, Any]
-) -> Settings:
-    if isinstance(place, str | os.PathLike) and os.fspath(place).lower().endswith(".toml"):
-        place, project = None, place
+def _redrawn(record: Record, options: Mapping[str, object]) -> Record:
+    """The same plan, with the options that say how to draw it."""
+    record.check_has_map()
+    given = parse_options("render", options)
+    drawing = {name: value for name, value in given.items() if not OPTIONS[name].one_run}
+    settings = record.document["settings"] | drawing
+    return replace(record, document={**record.document, "settings": settings})
+
+
+@contextmanager
+def _running(
+    command: str,
+    options: Mapping[str, object],
+    place: object = None,
+    project: PathLike | None = None,
+) -> Iterator[tuple[Run, Settings]]:
+    """Read the settings, and report on all that is done within the block."""
+    with reporting(options) as run:
+        if isinstance(place, str | os.PathLike) and os.fspath(place).lower().endswith(".toml"):
+            place, project = None, place
+        stated = read_project(os.fspath(project)) if project else {}
+        run.configure(
+            stated | {name: value for name, value in options.items() if value is not None}
+        )
+        settings = settings_for(command, _with_place(options, place), stated)
+        # `fleet` draws nothing and so has no --lang, but its project file may have one.
+        run.configure(vars(settings) | {"lang": run.options.get("lang")})
+        with run.audience.working(), announce_compiling():
+            yield run, settings
+
+
+def _with_place(options: Mapping[str, object], place: object) -> Mapping[str, object]:
+    """The first argument is the district's name, or else a layer or a graph."""
+    if place is None:
+        return options
     key = "place"
     if hasattr(place, "geom_type") or hasattr(place, "adj"):
         key = "area" if is_area(place) else "network"
-    if place is not None and options.get(key) is not None:
-        raise InputError(f"The first argument already gives the {key}. Leave one of them out.")
-    given = options if place is None else {**options, key: place}
-    return settings_for(command, given, read_project(os.fspath(project)) if project else None)
+    if options.get(key) is not None:
+        raise InputError(
+            Message(
+                "option.given_twice",
+                "The first argument already gives the {key}. Leave one of them out.",
+                key=key,
+            )
+        )
+    return {**options, key: place}
 
 
-def _saved(record: Record, folder: Path | None) -> Plan:
-    finished = Plan(record)
+def _say_notes(district: Gathered) -> None:
+    """For a command that has no summary in which they would stand."""
+    for note in district.notes:
+        say(note)
+    if district.data.date:
+        say(map_date(district.data.date))
+
+
+def _say_assumed_size(reduction: Reduction, settings: Settings) -> None:
+    if assumed := assumed_dimensions(settings, reduction.district.fleet, reduction.size):
+        say(remark_on_assumed(reduction.size, assumed))
+
+
+def _handed_over(run: Run, record: Record, folder: Path | None) -> Plan:
+    finished = Plan(record, language=run.language, verbose=run.verbose)
     if folder:
         finished.save(folder)
+    if run.is_json:
+        _tell_result(
+            run,
+            remarks_on(record),
+            place=finished.place,
+            totals=finished.totals,
+            folder=folder and str(folder.resolve()),
+            text=figures_of(record, run.language),
+        )
     return finished
+
+
+def _tell_result(run: Run, remarks: Sequence[Text], **facts: object) -> None:
+    """A program gets the summary's remarks as messages with their codes, and then the result."""
+    for remark in remarks:
+        run.listener.message(remark)
+    run.listener.result(facts)

@@ -15,6 +15,7 @@ import numpy as np
 
 from carp_gis._arrays import Numbers
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.claims import Claims
 from carp_gis._model.compiled.jit import Array
@@ -30,8 +31,13 @@ MOSTLY = 0.5  # of the work
 def refuse_too_many(arcs: int) -> None:
     if arcs > MAX_ARCS:
         raise InputError(
-            f"There are {arcs:,} arcs to serve, and the limit is {MAX_ARCS:,}. "
-            "Plan the area in parts, or choose fewer streets."
+            Message(
+                "problem.too_large",
+                "There are {arcs:,} stretches to spray, and the limit is {max_arcs:,}. Plan the "
+                "area in parts, or choose fewer streets.",
+                arcs=arcs,
+                max_arcs=MAX_ARCS,
+            )
         )
 
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._errors import CarpGisError, InputError
+from carp_gis._errors import CarpGisError, InputError, text_of
+from carp_gis._messages import Message, Text, on_lines, sentences
 from carp_gis._model.arcs import is_reversed, task_of
 from carp_gis._model.problem import Problem, Truck, refuse_too_many
 from carp_gis._model.week import Week
@@ -34,8 +35,8 @@ from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.build import build_network
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._network.streets.turns import Turns
-from carp_gis._network.tags.size import Size, remark_on_size, truck_size
-from carp_gis._progress import quietly, say, stage
+from carp_gis._network.tags.size import Size, sizes_from_table, truck_size
+from carp_gis._reporting import quietly, say, stage
 from carp_gis._settings import EXPRESSWAY, Settings, classes_named, roads_as_typed
 from carp_gis._sources.district import District, widened
 from carp_gis._sources.geo.mapdata import XY
@@ -87,11 +88,24 @@ def _reduce_with_margin(district: District, settings: Settings, earlier: Earlier
     first = _reduce(replace(district, notes=district.notes.copy()), settings, earlier)
     if not first.wants_margin:
         return first
-    say("Some streets lead out beyond the margin round the district, so it is widened once.")
+    say(
+        Message(
+            "roads.margin_widened",
+            "Some streets can be left only by roads far outside the district, so more of the map "
+            "round it is used.",
+        )
+    )
     try:
         wider = widened(district, settings)
     except CarpGisError as error:
-        first.district.notes.append(f"A wider margin might reach more streets, but: {error}")
+        first.district.notes.append(
+            Message(
+                "roads.margin_failed",
+                "More streets might be reached with more of the map round the district, but that "
+                "could not be had. {cause}",
+                cause=text_of(error),
+            )
+        )
         return first
     with quietly():
         return _reduce(wider, settings, earlier)
@@ -110,15 +124,23 @@ def _roads(district: District, settings: Settings, size: Size, earlier: Earlier)
     refuse_too_many(wanted)
     if network.skipped_restrictions:
         district.notes.append(
-            "Turn restrictions skipped as malformed or cut off by the edge of the map: "
-            f"{network.skipped_restrictions}."
+            Message(
+                "roads.restrictions_skipped",
+                "Some turn restrictions are not used, as they are drawn wrongly or cut off by "
+                "the edge of the map: {skipped_restrictions} in all.",
+                skipped_restrictions=network.skipped_restrictions,
+            )
         )
     mark_assigned(network, district, boundary, earlier.division)
     return network
 
 
 def _note_expressways(
-    network: RoadNetwork, boundary: Boundary, listed: set[int], settings: Settings, notes: list[str]
+    network: RoadNetwork,
+    boundary: Boundary,
+    listed: set[int],
+    settings: Settings,
+    notes: list[Text],
 ) -> None:
     """Say how much is left dry only because it is an expressway."""
     links = [
@@ -132,28 +154,36 @@ def _note_expressways(
     inside = boundary.lengths_inside({edge_of(link) for link in links})
     if length_m := sum(inside[edge_of(link)] for link in links):
         classes = [name for name in roads_as_typed(settings.roads) if not name.endswith("_link")]
+        typed = ",".join(classes)
         notes.append(
-            f"Expressways (motorroad=yes) and their ramps are not sprayed, which leaves out "
-            f"{length_m / 1000:,.1f} km. To spray them, give --roads {','.join(classes)},expressway."
+            Message(
+                "roads.expressways",
+                "Expressways (motorroad=yes) and their ramps are not sprayed, which leaves out "
+                "{length_m:,.1f} km. To spray them, give --roads {typed},expressway.",
+                length_m=length_m / 1000,
+                typed=typed,
+            )
         )
 
 
 def _nothing_to_spray(district: District, settings: Settings) -> InputError:
     has_all = set(classes_named(["all"])) <= set(settings.roads) or not district.data.from_osm
-    more = "" if has_all else ", or choose more road classes with --roads"
-    lines = [
-        f"{district.name} has no main roads or other chosen streets to spray. Check the area{more}.",
-        *(note for note in district.notes if "--roads" in note),
-        *district.ledger.summary(),
-    ]
-    return InputError("\n".join(lines))
+    fault = Message(
+        "roads.nothing",
+        "{district} has no main roads or other chosen streets to spray. Check the area.",
+        district=district.name,
+    )
+    more = Message("roads.more_classes", "More road classes can be chosen with --roads.")
+    on_roads = (note for note in district.notes if "--roads" in note.english)
+    first = sentences(fault, None if has_all else more)
+    return InputError(on_lines([first, *on_roads, *district.ledger.summary()]))
 
 
 def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reduction:
     with stage("roads") as report:
         tanks = [truck.tank_l for truck in district.fleet]
         size, limit_l = truck_size(settings, district.fleet), largest_arc_l(tanks)
-        remark_on_size(settings, district.fleet, size, district.notes)
+        district.notes.extend(sizes_from_table(settings, district.fleet, size))
         network = _roads(district, settings, size, earlier)
         report(0.4)
         stations = place_stations(network, Turns(network), district)
@@ -173,7 +203,10 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
         sides = set(np.flatnonzero(served).tolist())
         if not sides:
             raise InputError(
-                "No street to spray lies on a legal round trip from the depot. Move it."
+                Message(
+                    "depot.no_round_trip",
+                    "No street to spray lies on a legal round trip from the depot. Move it.",
+                )
             )
         once = make_tasks(turns, sides, stops, limit_l)
         tasks, week = duties.with_passes(network, once, settings, district.notes)

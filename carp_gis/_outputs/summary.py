@@ -1,107 +1,238 @@
-"""The summary on standard output."""
+"""What a command prints when it is done: its figures as tables, and then its remarks."""
 
-import unicodedata
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
+from carp_gis._messages import Message, Series, Text, on_lines, sentences
+from carp_gis._messages.text import in_language
+from carp_gis._network.tags import reasons
 from carp_gis._outputs.names import printable
-from carp_gis._outputs.words import Words
+from carp_gis._outputs.remarks import plan_remarks
+from carp_gis._outputs.words import WORDS
+from carp_gis._reporting.console import table
+from carp_gis._reporting.details import is_detail
 from carp_gis._routes.driving.edge_steps import notation
 from carp_gis._routes.driving.totals import sum_of
 from carp_gis._routes.record.document import Figures
 from carp_gis._routes.record.record import Record
+from carp_gis._solver.strategies.fleet_size import FleetRow
 from carp_gis._values import hours_text
 
 MOST_LISTED = 10
+Rows = list[list[object]]  # a cell is a message, or plain text
+
+_TRUCKS = Message("column.trucks", "Trucks")
+_TRIPS = Message("column.trips", "Trips")
+_DRIVEN = Message("column.driven", "Driven km")
+_SPRAYED = Message("column.sprayed", "Sprayed km")
+_WATER = Message("column.water", "Water L")
+_HOURS = Message("column.hours", "Hours")
+_LONGEST = Message("column.longest", "Longest day")
 
 
-def table(rows: Sequence[Sequence[str]]) -> list[str]:
-    """The first column to the left, the others to the right. Chinese characters are two wide."""
+def summary(record: Record, language: str, verbose: bool) -> str:
+    remarks = [remark for remark in remarks_on(record) if verbose or not is_detail(remark)]
+    lines = (line for remark in remarks for line in _lines_of(remark, language))
+    return "\n".join([figures_of(record, language), "", *map(printable, lines)])
 
-    def width(text: str) -> int:
-        return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in text)
 
-    widths = [max(map(width, column)) for column in zip(*rows, strict=True)]
-    lines = []
-    for row in rows:
-        pads = [" " * (size - width(cell)) for cell, size in zip(row, widths, strict=True)]
-        cells = [
-            row[0] + pads[0],
-            *(pad + cell for pad, cell in zip(pads[1:], row[1:], strict=True)),
-        ]
-        lines.append("  ".join(cells))
-    return lines
+def _lines_of(remark: Text, language: str) -> list[str]:
+    """Only a remark's own line breaks count, and not one that a street's name may hold."""
+    is_list = isinstance(remark, Series) and remark.separator == "\n"
+    parts = remark.items if isinstance(remark, Series) and is_list else [remark]
+    return [in_language(part, language) for part in parts]
+
+
+def figures_of(record: Record, language: str) -> str:
+    """The place, and the tables of the trucks and of the days."""
+    blocks = [[record.document["place"]]]
+    if not record.has_map:
+        blocks.append([line.translated(language) for line in _trips_of_an_edge_list(record)])
+    if record.in_metres:
+        blocks.append(table(_in_language(_truck_rows(record), language)))
+    if len(record.days) > 1:
+        blocks.append(table(_in_language(_day_rows(record), language)))
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks)
+
+
+def _in_language(rows: Rows, language: str) -> list[list[str]]:
+    return [[in_language(cell, language) for cell in row] for row in rows]
 
 
 def _figure(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
-def _cells(figures: Figures) -> list[str]:
-    driven, sprayed = (
-        f"{metres / 1000:,.1f}" for metres in (figures["distance_m"], figures["spray_m"])
+def _cells(figures: Figures) -> list[object]:
+    driven, sprayed = figures["distance_m"] / 1000, figures["spray_m"] / 1000
+    time = (
+        hours_text(figures["duration_s"]) if figures["duration_s"] else Message("cell.idle", "idle")
     )
-    time = hours_text(figures["duration_s"]) if figures["duration_s"] else "idle"
-    return [driven, sprayed, f"{figures['water_l']:,.0f}", time]
+    return [f"{driven:,.1f}", f"{sprayed:,.1f}", f"{figures['water_l']:,.0f}", time]
 
 
-def _truck_rows(record: Record) -> list[list[str]]:
+def _truck_rows(record: Record) -> Rows:
     trucks, totals = record.document["trucks"], record.document["totals"]
-    span = "Week" if len(record.days) > 1 else "Day"
     return [
-        ["Truck", "Tank L", "Trips", "Driven km", "Sprayed km", "Water L", span],
-        *([t["id"], f"{t['tank_l']:,.0f}", str(len(t["trips"])), *_cells(t)] for t in trucks),
-        ["All", "", str(totals["trips"]), *_cells(totals)],
+        [
+            WORDS["truck"],
+            Message("column.tank", "Tank L"),
+            _TRIPS,
+            _DRIVEN,
+            _SPRAYED,
+            _WATER,
+            _HOURS,
+        ],
+        *([t["id"], f"{t['tank_l']:,.0f}", len(t["trips"]), *_cells(t)] for t in trucks),
+        [Message("cell.all", "All"), "", totals["trips"], *_cells(totals)],
     ]
 
 
-def _day_rows(record: Record) -> list[list[str]]:
-    rows = [["Day", "Trucks", "Trips", "Driven km", "Sprayed km", "Water L", "Hours", "Longest"]]
+def _day_rows(record: Record) -> Rows:
+    rows: Rows = [
+        [Message("column.day", "Day"), _TRUCKS, _TRIPS, _DRIVEN, _SPRAYED, _WATER, _HOURS, _LONGEST]
+    ]
     for day in record.days:
         views = [view for view in record.trips if view.trip["day"] == day]
         trucks = len({view.truck_index for view in views})
         cells = _cells(sum_of([view.trip for view in views]))
         longest = hours_text(record.longest_day_s(day)) if views else ""
-        rows.append([day.title(), str(trucks), str(len(views)), *cells, longest])
+        rows.append([WORDS[f"day_{day}"], trucks, len(views), *cells, longest])
     return rows
 
 
-def summary(record: Record) -> str:
-    plan, totals = record.document, record.document["totals"]
-    metric = plan.get("in_metres", True)
-    lines = [plan["place"], ""]
-    if not record.has_map:
-        m, litres = (" m", " L") if metric else ("", " demand")
-        lines += [
-            f"{truck['id']} trip {number}: {_figure(trip['cost'])}{m}, "
-            f"{_figure(trip['water_l'])}{litres}: {notation(trip['steps'])}"
-            for truck, _, number, trip, _ in record.trips
-        ] + [""]
-    if metric:
-        lines += [*table(_truck_rows(record)), ""]
-    if len(record.days) > 1:
-        lines += [*table(_day_rows(record)), ""]
-    turns = " (the distance, and penalties for U-turns)" if record.has_map else ""
-    lines.append(f"Cost: {_figure(totals['cost'])}{' m' * metric}{turns}.")
-    if record.has_map:
-        across = (
-            f" Turns across traffic: {totals['cross_turns']:,}." if "cross_turns" in totals else ""
+def _trips_of_an_edge_list(record: Record) -> Iterator[Text]:
+    for truck, _, number, trip, _ in record.trips:
+        water = _figure(trip["water_l"])
+        yield Message(
+            "summary.trip",
+            "{truck} trip {number}: {cost}, {water}: {steps}",
+            truck=truck["id"],
+            number=number,
+            cost=_cost(record, trip["cost"]),
+            water=f"{water} L"
+            if record.in_metres
+            else Message("summary.demand", "{amount} demand", amount=water),
+            steps=notation(trip["steps"]),
         )
-        lines.append(f"U-turns: {totals['u_turns']:,}.{across}")
-    if "lower_bound" in totals:
-        lines.append(f"Lower bound: {_figure(totals['lower_bound'])}{' m' * metric}.")
-    english = replace(record, document=plan | {"settings": plan["settings"] | {"lang": "en"}})
-    lines += Words(english).remarks()
-    unserved: Counter[str] = Counter()
-    for side in record.unserved:
-        unserved[side["properties"]["reason"]] += side["properties"]["length_m"]
-    lines += [
-        f"Unserved: {length:,.0f} m of sides: {why}." for why, length in unserved.most_common()
+
+
+def _cost(record: Record, cost: float) -> str:
+    return f"{_figure(cost)} m" if record.in_metres else _figure(cost)
+
+
+def remarks_on(record: Record) -> list[Text]:
+    return [
+        *_on_the_cost(record),
+        *plan_remarks(record),
+        *_on_what_is_unserved(record),
+        *_on_conditions(record),
+        *record.notes,
     ]
-    if roads := record.conditional_roads:
-        lines.append("Driven on a condition, as the work leaves no other way:")
-        lines += [f"  {street or 'Unnamed road'}: {why}" for street, why in roads[:MOST_LISTED]]
-        if len(roads) > MOST_LISTED:
-            lines.append(f"  and {len(roads) - MOST_LISTED} more, which the sheets name.")
-    return "\n".join(map(printable, lines + plan["notes"]))
+
+
+def _on_the_cost(record: Record) -> Iterator[Text]:
+    totals = record.document["totals"]
+    if not record.has_map:
+        yield Message("summary.total_cost", "Cost: {cost}.", cost=_cost(record, totals["cost"]))
+        if "lower_bound" in totals:
+            yield Message(
+                "summary.lower_bound",
+                "Lower bound: {bound}.",
+                bound=_cost(record, totals["lower_bound"]),
+            )
+        return
+    turns = Message("summary.u_turns", "U-turns: {count:,}.", count=totals["u_turns"])
+    across = None
+    if "cross_turns" in totals:
+        across = Message(
+            "summary.cross_turns", "Turns across traffic: {count:,}.", count=totals["cross_turns"]
+        )
+    yield sentences(turns, across)
+    km = totals["cost"] / 1000
+    if "lower_bound" in totals:
+        yield Message(
+            "summary.cost_and_bound",
+            "With the penalties for U-turns, the routes count as {km:,.1f} km. Lower bound: "
+            "{bound:,.1f} km.",
+            km=km,
+            bound=totals["lower_bound"] / 1000,
+        )
+    else:
+        yield Message(
+            "summary.cost",
+            "With the penalties for U-turns, the routes count as {km:,.1f} km.",
+            km=km,
+        )
+
+
+def _on_what_is_unserved(record: Record) -> Iterator[Text]:
+    lengths: dict[str, float] = defaultdict(float)
+    for side in record.unserved:
+        lengths[side["properties"]["reason"]] += side["properties"]["length_m"]
+    for reason in sorted(lengths, key=lambda reason: -lengths[reason]):
+        yield Message(
+            "summary.unserved",
+            "{length:,.0f} m of roadside is not sprayed: {reason}.",
+            length=lengths[reason],
+            reason=reasons.text_of_reason(reason),
+        )
+
+
+def _on_conditions(record: Record) -> Iterator[Text]:
+    if not (roads := record.conditional_roads):
+        return
+    lines = [
+        Message(
+            "summary.conditions", "These roads have restrictions, but the work leaves no other way:"
+        )
+    ]
+    for street, condition in roads[:MOST_LISTED]:
+        lines.append(
+            Message(
+                "summary.condition",
+                "  {street}: {condition}",
+                street=street or WORDS["unnamed"],
+                condition=reasons.text_of_reason(condition),
+            )
+        )
+    if more := len(roads[MOST_LISTED:]):
+        lines.append(
+            Message("summary.more_conditions", "  The sheets name {more} more.", more=more)
+        )
+    yield on_lines(lines)
+
+
+def fleet_table(rows: Sequence[FleetRow], language: str) -> list[list[str]]:
+    """The headings, and a line for each size of fleet."""
+    lines: Rows = [[_TRUCKS, _LONGEST, _DRIVEN, _TRIPS]]
+    for row in rows:
+        day, km = hours_text(row["longest_day_s"]), row["distance_m"] / 1000
+        lines.append([row["trucks"], day, f"{km:,.1f}", row["trips"]])
+
+    def add_column(*cells: object) -> None:
+        for line, cell in zip(lines, cells, strict=True):
+            line.append(cell)
+
+    if rows[0]["fits_shift"] is not None:
+        yes, no = Message("cell.yes", "yes"), Message("cell.no", "no")
+        add_column(
+            Message("column.fits", "Fits the shift"),
+            *(yes if row["fits_shift"] else no for row in rows),
+        )
+    if fleet_footnotes(rows):
+        gaps = (f"{row['unserved_m']:,.0f} m *" if row["unserved_m"] else "-" for row in rows)
+        add_column(Message("column.cannot_spray", "Cannot spray"), *gaps)
+    return _in_language(lines, language)
+
+
+def fleet_footnotes(rows: Sequence[FleetRow]) -> list[Text]:
+    if not any(row["unserved_m"] for row in rows):
+        return []
+    return [
+        Message(
+            "sizes.footnote",
+            "* A fleet of this size has only the largest trucks. None of them may spray these "
+            "sides, by their max_tank or their hours, so the row is for the rest of the work.",
+        )
+    ]

@@ -9,26 +9,18 @@ import shutil
 import subprocess
 import threading
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
-from qgis.core import QgsProcessingException, QgsSettings
+from qgis.core import QgsProcessingException, QgsProcessingFeedback, QgsSettings
 
-from .compat import tr
+from .compat import is_chinese, tr
+
+Event = dict[str, Any]  # one line of the command's --json
 
 SETTING, SETTING_FOR = "carp-gis/command", "carp-gis/command-chosen-over"
 # QGIS points variables that begin so at its own Python, GDAL and PROJ, which would break the
 # command's. Those for proxies and certificates are the user's, and stay.
 _OWN = ("PYTHON", "__PYVENV_", "GDAL_", "OGR_", "CPL_", "GEOTIFF_", "PROJ_")
-_STAGES = {
-    "download": (0, 10),
-    "reading": (0, 10),
-    "roads": (10, 20),
-    "matrix": (20, 35),
-    "search": (35, 85),
-    "routes": (85, 90),
-    "bound": (90, 95),
-    "writing": (95, 100),
-}
 
 
 def find_command(given: str) -> list[str]:
@@ -51,11 +43,9 @@ def find_command(given: str) -> list[str]:
             return [found, *arguments]
     raise QgsProcessingException(
         tr(
-            "The command {} was not found. In a terminal with Python 3.11 or newer, go to the "
-            "carp-gis folder and run: pip install . Then give the path of the carp-gis program "
-            "(carp-gis.exe on Windows) under Advanced Parameters.",
-            "找不到命令 {}。请在装有 Python 3.11 或更高版本的终端中进入 carp-gis 文件夹，运行 "
-            "pip install . 然后在“高级参数”中填写 carp-gis 程序（Windows 上为 carp-gis.exe）的路径。",
+            "The command {} was not found. In a terminal with Python 3.11 or newer, go to "
+            "the carp-gis folder and run: pip install . Then give the path of the carp-gis "
+            "program (carp-gis.exe on Windows) under Advanced Parameters.",
         ).format(given or "carp-gis")
     )
 
@@ -65,19 +55,21 @@ def _environment() -> dict[str, str]:
     if root := kept.get("OSGEO4W_ROOT"):  # its folders hold other builds of the same libraries
         folders = kept.get("PATH", "").split(os.pathsep)
         kept["PATH"] = os.pathsep.join(f for f in folders if not Path(f).is_relative_to(root))
-    return kept | {"CARP_GIS_PROGRESS": "lines", "PYTHONIOENCODING": "utf-8"}
+    return kept | {"PYTHONIOENCODING": "utf-8"}
 
 
-def _relay(stream: Any, lines: queue.Queue[str]) -> None:
+def _relay(stream: IO[str], lines: queue.Queue[str]) -> None:
     with stream:
         for line in stream:
             lines.put(line)
 
 
-def run(arguments: list[str], feedback: Any) -> list[str] | None:
-    """Pass on progress and messages. Return the messages, or None if the user cancelled."""
+def run(command: list[str], arguments: list[str], feedback: QgsProcessingFeedback) -> Event | None:
+    """Pass on the command's progress and messages, in QGIS's language. Return its result, or None
+    if the user cancelled."""
+    telling = ["--json", f"--messages={'zh' if is_chinese() else 'en'}"]
     process = subprocess.Popen(
-        arguments,
+        [*command, *telling, *arguments],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -89,23 +81,53 @@ def run(arguments: list[str], feedback: Any) -> list[str] | None:
     lines: queue.Queue[str] = queue.Queue()
     reader = threading.Thread(target=_relay, args=(process.stdout, lines), daemon=True)
     reader.start()
-    said = []
+    log = _Log(feedback)
     while reader.is_alive() or not lines.empty():
         if feedback.isCanceled():
             process.kill()
             process.wait()
             return None
         try:
-            line = lines.get(timeout=0.1).rstrip()
+            log.take(lines.get(timeout=0.1).rstrip())
         except queue.Empty:
             continue
-        words = line.split()
-        if len(words) == 3 and words[0] == "progress" and words[1] in _STAGES:
-            start, end = _STAGES[words[1]]
-            feedback.setProgress(start + (end - start) * int(words[2]) / 100)
-        else:
-            said.append(line)
-            feedback.pushConsoleInfo(line)
-    if process.wait():
-        raise QgsProcessingException("\n".join(said).rpartition("Error: ")[2] or "carp-gis failed.")
-    return said
+    if process.wait() or log.result is None:
+        failed = tr("carp-gis failed. It may be older than this plugin.")
+        raise QgsProcessingException(log.error or "\n".join([*log.other_lines, failed]))
+    return log.result
+
+
+class _Log:
+    """Shows each event, and remembers how the run ended."""
+
+    def __init__(self, feedback: QgsProcessingFeedback) -> None:
+        self.feedback, self.error = feedback, ""
+        self.result: Event | None = None
+        self.other_lines: list[str] = []  # such as the warnings of a library
+        self._stage = ""
+
+    def take(self, line: str) -> None:
+        try:
+            event = json.loads(line)
+            kind = event["event"]
+        except (ValueError, TypeError, KeyError):
+            self.other_lines.append(line)
+            self.feedback.pushDebugInfo(line)
+            return
+        if kind == "progress":
+            self._progress(event)
+        elif kind == "message":
+            show = self.feedback.pushDebugInfo if event["detail"] else self.feedback.pushConsoleInfo
+            show(event["text"])
+        elif kind == "error":
+            self.error = event["text"]
+        elif kind == "result":
+            self.result = event
+            if "text" in event:
+                self.feedback.pushConsoleInfo(event["text"])
+
+    def _progress(self, event: Event) -> None:
+        self.feedback.setProgress(event["percent"])
+        if event["stage"] != self._stage:
+            self._stage = event["stage"]
+            self.feedback.setProgressText(event["text"])

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gettext
+from functools import cache
+from pathlib import Path
 from typing import Any
 
 from qgis import core
@@ -11,8 +14,15 @@ def is_chinese() -> bool:
     return str(core.QgsApplication.locale()).lower().startswith("zh")
 
 
-def tr(english: str, chinese: str) -> str:
-    return chinese if is_chinese() else english
+@cache
+def _chinese() -> gettext.NullTranslations:
+    """The plugin's part of the product's catalogue, which is put in the zip when it is built."""
+    with Path(__file__).with_name("zh.mo").open("rb") as file:
+        return gettext.GNUTranslations(file)
+
+
+def tr(english: str) -> str:
+    return _chinese().gettext(english) if is_chinese() else english
 
 
 def _enum(new: str, old: str) -> Any:

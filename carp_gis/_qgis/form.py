@@ -25,7 +25,6 @@ class Form:
             raise core.QgsProcessingException(
                 tr(
                     "Give the district as an extent or as polygons, not both.",
-                    "作业区只能用范围或面图层中的一种来指定。",
                 )
             )
         if self.has("CLOSED"):
@@ -70,7 +69,6 @@ class Form:
             raise core.QgsProcessingException(
                 tr(
                     "Nothing is selected in {}. Select the streets to close, and run again.",
-                    "“{}”中没有选中的要素。请先选中要封闭的道路，再运行。",
                 ).format(layer.name())
             )
 
@@ -112,7 +110,6 @@ class Form:
             raise core.QgsProcessingException(
                 tr(
                     "{}: {} is empty, or nothing in it is selected.",
-                    "{}：“{}”是空的，或其中没有选中的要素。",
                 ).format(label(name), source.sourceName())
             )
         source.setInvalidGeometryCheck(ANY_GEOMETRY)  # the command mends what a hand has drawn
@@ -130,7 +127,7 @@ class Form:
         )
         if writer.hasError() or not all(map(writer.addFeature, source.getFeatures())):
             raise core.QgsProcessingException(
-                tr("{}: {} cannot be exported: {}", "{}：无法导出“{}”：{}").format(
+                tr("{}: {} cannot be exported: {}").format(
                     label(name), source.sourceName(), writer.errorMessage()
                 )
             )

@@ -13,10 +13,10 @@ from . import styles
 from .compat import tr
 
 TITLES = {  # from the top down
-    "depots": ("Depots and refills", "车场和加水点"),
-    "unserved": ("Unserved sides", "未洒水路段"),
-    "legs": ("Routes", "路线"),
-    "territories": ("Territories", "责任区"),
+    "depots": tr("Depots and refills"),
+    "unserved": tr("Unserved sides"),
+    "legs": tr("Routes"),
+    "territories": tr("Territories"),
 }
 _finishers: list[_Finisher] = []  # QGIS does not keep their Python halves alive
 
@@ -31,7 +31,6 @@ def read_plan(folder: Path) -> dict[str, Any]:
     raise core.QgsProcessingException(
         tr(
             "{} holds no plan of a district. Choose a folder with plan.json and plan.gpkg.",
-            "{} 中没有作业区的方案。请选择含有 plan.json 和 plan.gpkg 的文件夹。",
         ).format(folder)
     )
 
@@ -62,7 +61,6 @@ def load_plan(folder: Path, loaded: LoadedPlans, context: Any, day: str = "") ->
         raise core.QgsProcessingException(
             tr(
                 "{} is missing or damaged. The command carp-gis render makes it again.",
-                "{} 缺失或已损坏。可用命令 carp-gis render 重新生成。",
             ).format(package)
         )
     if not core.QgsVectorLayer(uris["territories"]).isValid():  # older plans have none
@@ -75,13 +73,13 @@ def load_plan(folder: Path, loaded: LoadedPlans, context: Any, day: str = "") ->
     place, tag = plan["place"].split(",")[0], folder.name
     if day:
         uris["legs"] += f"|subset=\"day\" = '{day}'"
-        tag += f", {tr(*styles.DAYS[day])}"
+        tag += f", {styles.DAYS[day]}"
     tags = chain([tag], (f"{tag} #{number}" for number in count(2)))
     tag = next(free for free in tags if f"{place} ({free})" not in loaded.groups)
     group = f"{place} ({tag})"
     for rank, (name, uri) in enumerate(uris.items()):
         # By its address, QGIS would take it for the same file's layer that is loaded already.
-        layer = core.QgsVectorLayer(uri, f"{tr(*TITLES[name])} ({tag})")
+        layer = core.QgsVectorLayer(uri, f"{TITLES[name]} ({tag})")
         context.temporaryLayerStore().addMapLayer(layer)
         details = core.QgsProcessingContext.LayerDetails(
             layer.name(), context.project(), name.upper()
@@ -136,6 +134,6 @@ class _Finisher(core.QgsProcessingLayerPostProcessorInterface):
         group = root.findGroup(self.group)
         if group is None:
             group = root.insertGroup(0, self.group)
-        above = tuple(tr(*TITLES[name]) for name in list(TITLES)[: list(TITLES).index(self.name)])
+        above = tuple(TITLES[name] for name in list(TITLES)[: list(TITLES).index(self.name)])
         group.insertLayer(sum(child.name().startswith(above) for child in group.children()), layer)
         node.parent().removeChildNode(node)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 import shutil
@@ -18,15 +19,9 @@ from .compat import tr
 Options = dict[str, Any]  # keys as in a project file; paths are absolute
 
 INPUTS = "qgis-inputs"  # in a plan folder: the layers that it was planned from
-ALWAYS_PATHS = ("osm", "network", "streets", "out", "keep", "assign", "cache_dir")
-MAYBE_PATHS = ("fleet", "area", "closed", "refill")
-_RIVALS = (("place", "area"), ("osm", "network"), ("time_limit", "iterations"))
-# A plan records these too, but they are about that run and that computer.
-_OF_ONE_RUN = ("out", "keep", "threads", "time_limit", "refresh", "quiet", "cache_dir")
-_FILE = re.compile(
-    r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb)(\|.*)?$",
-    re.I,
-)
+# What the plugin must know of the options. The command writes it into the zip when it builds it.
+_DECLARED = json.loads(Path(__file__).with_name("options.json").read_bytes())
+_FILE = re.compile(_DECLARED["file_pattern"], re.I)
 
 
 def listed(value: Any) -> list[Any]:
@@ -35,7 +30,9 @@ def listed(value: Any) -> list[Any]:
 
 def overridden(base: Options, given: Options) -> Options:
     """As the command line overrides a project file."""
-    ousted = {name for rivals in _RIVALS if given.keys() & set(rivals) for name in rivals}
+    ousted = {
+        name for rivals in _DECLARED["rivals"] if given.keys() & set(rivals) for name in rivals
+    }
     return {name: value for name, value in base.items() if name not in ousted} | given
 
 
@@ -59,11 +56,11 @@ def _with_paths(options: Options, folder: Path, change: Callable[[Path], Any]) -
     def changed(name: str, value: Any) -> Any:
         if isinstance(value, list):
             return [changed(name, item) for item in value]
-        if not isinstance(value, str) or name not in ALWAYS_PATHS + MAYBE_PATHS:
+        if not isinstance(value, str) or name not in _DECLARED["paths"]:
             return value
         file, bar, layer = value.partition("|")
         path = folder / os.path.expanduser(file)
-        if name in ALWAYS_PATHS or _FILE.search(value) or os.path.isfile(path):
+        if _DECLARED["paths"][name] == "always" or _FILE.search(value) or os.path.isfile(path):
             return f"{change(path)}{bar}{layer}"
         return value
 
@@ -85,7 +82,6 @@ def read_project(path: Path) -> Options:
         raise core.QgsProcessingException(
             tr(
                 "{} cannot be read ({}). It must be TOML, saved as UTF-8.",
-                "无法读取 {}（{}）。它必须是以 UTF-8 保存的 TOML 文件。",
             ).format(path, error)
         ) from None
     options = {key.strip().lower().replace("-", "_"): value for key, value in stated.items()}
@@ -98,7 +94,7 @@ def options_of_plan(plan: dict[str, Any], folder: Path) -> Options:
         name: value
         for name, value in plan["settings"].items()
         if value not in (None, [], {})
-        and name not in _OF_ONE_RUN
+        and name not in _DECLARED["of_one_run"]
         # A plan never stores a server's key, but the environment may have it.
         and not (name.endswith("_url") and os.environ.get(f"CARP_GIS_{name.upper()}"))
     }

@@ -21,13 +21,13 @@ from qgis.PyQt.QtGui import QColor
 from .compat import tr
 
 DAYS = {
-    "mon": ("Monday", "周一"),
-    "tue": ("Tuesday", "周二"),
-    "wed": ("Wednesday", "周三"),
-    "thu": ("Thursday", "周四"),
-    "fri": ("Friday", "周五"),
-    "sat": ("Saturday", "周六"),
-    "sun": ("Sunday", "周日"),
+    "mon": tr("Monday"),
+    "tue": tr("Tuesday"),
+    "wed": tr("Wednesday"),
+    "thu": tr("Thursday"),
+    "fri": tr("Friday"),
+    "sat": tr("Saturday"),
+    "sun": tr("Sunday"),
 }
 
 
@@ -71,14 +71,14 @@ def style_legs(layer: Any, colours: dict[str, str], side: int) -> None:
             if (day, truck) in driven:
                 group = _rule(truck, _is("truck", truck))
                 wet, dry = _line(colour, False, side), _line(colour, True, side)
-                group.appendChild(_rule(tr("spraying", "洒水"), '"spray"', wet))
-                group.appendChild(_rule(tr("dry", "空驶"), 'NOT "spray"', dry))
+                group.appendChild(_rule(tr("spraying"), '"spray"', wet))
+                group.appendChild(_rule(tr("dry"), 'NOT "spray"', dry))
                 parent.appendChild(group)
 
     root = QgsRuleBasedRenderer.Rule(None)
     add_trucks(root, None)
     for index, day in enumerate(day for day in DAYS if any(day == on for on, _ in driven)):
-        group = _rule(tr(*DAYS[day]), _is("day", day))
+        group = _rule(DAYS[day], _is("day", day))
         group.setActive(index == 0)
         add_trucks(group, day)
         root.appendChild(group)
@@ -96,7 +96,7 @@ def style_territories(layer: Any, colours: dict[str, str]) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
     for truck, colour in colours.items():
         root.appendChild(_rule(truck, _is("truck", truck), tint(colour)))
-    root.appendChild(_rule(tr("other", "其他"), "ELSE", tint("#777777")))  # as one is being drawn
+    root.appendChild(_rule(tr("other"), "ELSE", tint("#777777")))  # as one is being drawn
     layer.setRenderer(QgsRuleBasedRenderer(root))
     names = QgsPalLayerSettings()
     names.fieldName = "truck"
@@ -114,8 +114,8 @@ def style_unserved(layer: Any, side: int) -> None:
 def style_depots(layer: Any) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
     for label, test, shape, colour in (
-        (tr("depot", "车场"), _is("kind", "depot"), "square", "#111111"),
-        (tr("refill", "加水点"), _is("kind", "refill") + ' AND "fills" > 0', "circle", "#00a3e0"),
+        (tr("depot"), _is("kind", "depot"), "square", "#111111"),
+        (tr("refill"), _is("kind", "refill") + ' AND "fills" > 0', "circle", "#00a3e0"),
     ):
         mark = {"name": shape, "color": colour, "size": "3.5", "outline_color": "white"}
         root.appendChild(_rule(label, test, QgsMarkerSymbol.createSimple(mark)))

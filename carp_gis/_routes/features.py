@@ -1,23 +1,125 @@
-"""GeoJSON features, as plain dicts."""
+"""The features of a plan's GeoJSON files. A stored plan is checked against these same types."""
 
-from typing import Any
+from collections.abc import Mapping
+from typing import Annotated, Generic, Literal, NotRequired, TypedDict, TypeVar
 
 import numpy as np
+import shapely
+from msgspec import Meta
+from numpy.typing import ArrayLike
+from shapely import Geometry
 
 from carp_gis._sources.geo.mapdata import SCALE
 
-Feature = dict[str, Any]
+LonLat = Annotated[list[Annotated[float, Meta(ge=-180, le=180)]], Meta(min_length=2, max_length=2)]
+Course = Annotated[list[LonLat], Meta(min_length=2)]  # the points of a line
 
 
-def feature(kind: str, coordinates: Any, /, **properties: Any) -> Feature:
-    geometry = {"type": kind, "coordinates": coordinates}
+class LineGeometry(TypedDict):
+    type: str
+    coordinates: Course
+
+
+class LinesGeometry(TypedDict):
+    type: str
+    coordinates: list[Course]
+
+
+class AreaGeometry(TypedDict):
+    type: Literal["Polygon", "MultiPolygon"]
+    coordinates: list[object]  # how deep they are nested depends on the type
+
+
+P = TypeVar("P", bound=Mapping[str, object])
+G = TypeVar("G")
+
+
+class Feature(TypedDict, Generic[P, G]):
+    type: str
+    properties: P
+    geometry: G
+
+
+class StretchFacts(TypedDict):
+    """A stretch of one street with no turn in it, which is all sprayed or all dry."""
+
+    spray: bool
+    street: str
+    length_m: float
+    water_l: float
+    start_s: float
+    duration_s: float
+    turn: str  # into it; an empty one is straight on
+    exit: int  # from a roundabout, counted from 1
+    condition: NotRequired[str]
+
+
+class LegFacts(StretchFacts):
+    """A stretch as a part of one trip."""
+
+    truck: str
+    trip: int
+    seq: int
+    day: NotRequired[str | None]
+    period: NotRequired[int]
+
+
+class UnservedFacts(TypedDict):
+    street: str
+    reason: str
+    length_m: float
+
+
+class MovedFacts(TypedDict):
+    """Spraying that went from the truck `before` to another."""
+
+    street: str
+    truck: str
+    before: str
+    length_m: float
+
+
+class RoadFacts(TypedDict):
+    street: str
+    rank: int  # 0 for a main road, 1 for a side street and 2 for a service road
+
+
+class TerritoryFacts(TypedDict):
+    truck: str
+
+
+class AreaFacts(TypedDict):
+    name: NotRequired[str]
+
+
+Stretch = Feature[StretchFacts, LineGeometry]
+Leg = Feature[LegFacts, LineGeometry]
+Unserved = Feature[UnservedFacts, LineGeometry]
+Moved = Feature[MovedFacts, LineGeometry]
+BackgroundRoad = Feature[RoadFacts, LinesGeometry]
+Territory = Feature[TerritoryFacts, AreaGeometry]
+Area = Feature[AreaFacts, AreaGeometry]
+
+
+def feature(geometry: G, properties: P) -> Feature[P, G]:
     return {"type": "Feature", "properties": properties, "geometry": geometry}
 
 
-def degrees(points: Any) -> Any:
-    return (np.asarray(points) / SCALE).tolist()
+def line_feature(points: Course, properties: P) -> Feature[P, LineGeometry]:
+    geometry: LineGeometry = {"type": "LineString", "coordinates": points}
+    return feature(geometry, properties)
 
 
-def line_of(item: Feature) -> list[list[float]]:
-    points: list[list[float]] = item["geometry"]["coordinates"]
-    return points
+def area_feature(polygons: Geometry, properties: P) -> Feature[P, AreaGeometry]:
+    outline: AreaGeometry = shapely.geometry.mapping(polygons)
+    return feature(outline, properties)
+
+
+def degrees(points: ArrayLike) -> Course:
+    """Points of the map, in degrees."""
+    in_degrees: Course = (np.asarray(points) / SCALE).tolist()
+    return in_degrees
+
+
+def line_of(item: Feature[P, LineGeometry]) -> Course:
+    return item["geometry"]["coordinates"]

@@ -1,18 +1,20 @@
 """Every option, once. The command line, Python's keywords and project files all come through here.
 
-The options are declared by topic. A topic's docstring is its heading in --help.
+The options are declared by topic.
 """
 
 import difflib
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any
 
-from carp_gis._errors import InputError
+from carp_gis._errors import InputError, text_of
+from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._settings.drawing import Drawing
 from carp_gis._settings.first import DEFAULT_FLEET, First
 from carp_gis._settings.layers import Layers
+from carp_gis._settings.option import Option, options_in
 from carp_gis._settings.routes import Routes
 from carp_gis._settings.search import Research, Searching
 from carp_gis._settings.services import Services, without_keys
@@ -25,11 +27,12 @@ from carp_gis._settings.streets import (
     roads_as_typed,
 )
 from carp_gis._settings.tables import Tables
+from carp_gis._settings.telling import Telling
 from carp_gis._settings.trucks import Trucks
 from carp_gis._settings.week import DAY_NAMES, Lasting, Weekly, clock_text, range_text
 
 __all__ = [
-    "DEFAULT_FLEET", "EXPRESSWAY", "LINKED_ROADS", "MAIN_ROADS", "TOPICS", "Settings",
+    "DEFAULT_FLEET", "EXPRESSWAY", "LINKED_ROADS", "MAIN_ROADS", "OPTIONS", "RIVALS", "TOPICS", "Settings",
     "classes_named", "flag", "options_of", "parse_options", "settings_for",
 ]  # fmt: skip
 
@@ -46,6 +49,7 @@ class Settings(
     Layers,
     Tables,
     Services,
+    Telling,
     Searching,
     Research,
 ):
@@ -78,7 +82,25 @@ class Settings(
         }
 
 
-TOPICS = Settings.__bases__
+# The headings of --help, in their order.
+TOPICS: dict[type, Text] = {
+    First: Message("topic.first", "To start with"),
+    Streets: Message("topic.streets", "What to spray"),
+    Trucks: Message("topic.trucks", "The trucks and their day"),
+    Lasting: Message("topic.lasting", "From day to day"),
+    Weekly: Message("topic.week", "The working week"),
+    Routes: Message("topic.routes", "What makes a good route"),
+    Drawing: Message("topic.drawing", "The map and the sheets"),
+    Layers: Message("topic.layers", "Your own road layer"),
+    Tables: Message("topic.tables", "Reading tables"),
+    Services: Message("topic.services", "Downloads"),
+    Telling: Message("topic.telling", "Messages"),
+    Searching: Message("topic.search", "The search"),
+    Research: Message("topic.research", "For research"),
+}
+OPTIONS = options_in(Settings)
+# Of each pair, the one that is given directly ousts both from a project file.
+RIVALS = (("place", "area"), ("osm", "network"), ("time_limit", "iterations"))
 
 
 def _plain(value: Any) -> Any:
@@ -90,33 +112,44 @@ def _plain(value: Any) -> Any:
 
 # `streets` takes what says where the district is and which of its roads are sprayed.
 _OF_STREETS = {
-    "place", "pick", "osm", "area", "depot", "roads", "lang", "encoding", "quiet",
-    *(option.name for topic in (Layers, Services) for option in fields(topic)),
+    "place", "pick", "osm", "area", "depot", "roads", "lang", "encoding",
+    *(name for topic in (Layers, Services, Telling) for name in options_in(topic)),
 }  # fmt: skip
 
 
-def options_of(command: str) -> dict[str, Any]:
+def options_of(command: str) -> dict[str, Option]:
     if command == "streets":
-        return {f.name: f for f in fields(Settings) if f.name in _OF_STREETS}
-    return {f.name: f for f in fields(Settings) if command in f.metadata["commands"]}
+        return {name: option for name, option in OPTIONS.items() if name in _OF_STREETS}
+    return {name: option for name, option in OPTIONS.items() if command in option.commands}
 
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def did_you_mean(word: str, choices: Iterable[str]) -> Text | None:
+    near = difflib.get_close_matches(word, list(choices), 1)
+    return Message("hint.near", "Did you mean {near}?", near=near[0]) if near else None
+
+
+def unknown_option(command: str, name: str, known: Iterable[str]) -> InputError:
+    fault = Message(
+        "option.unknown", "{command} has no option {name!r}.", command=command, name=name
+    )
+    see_help = Message("hint.help", "See carp-gis {command} --help.", command=command)
+    return InputError(sentences(fault, did_you_mean(name, known) or see_help))
+
+
 def parse_options(command: str, options: Mapping[str, Any]) -> dict[str, Any]:
     known, parsed = options_of(command), {}
     for name, value in options.items():
         if name not in known:
-            near = difflib.get_close_matches(name, known, 1)
-            hint = f" Did you mean {near[0]}?" if near else f" See carp-gis {command} --help."
-            raise InputError(f"{command} has no option {name!r}.{hint}")
+            raise unknown_option(command, name, known)
         if value is not None:
             try:
-                parsed[name] = known[name].metadata["parse"](value)
+                parsed[name] = known[name].parse(value)
             except (ValueError, TypeError) as error:
-                raise InputError(f"{flag(name)}: {error}.") from None
+                raise InputError(located(flag(name), text_of(error))) from None
     return parsed
 
 
@@ -128,11 +161,11 @@ def settings_for(
     merged: dict[str, Any] = {
         name: os.environ.get(f"CARP_GIS_{name.upper()}") or None
         for name, option in known.items()
-        if option.metadata.get("env")
+        if option.env
     }
     given = {name: value for name, value in options.items() if value is not None}
     merged |= {name: value for name, value in (project or {}).items() if name in known}
-    for rivals in (("place", "area"), ("osm", "network"), ("time_limit", "iterations")):
+    for rivals in RIVALS:
         if given.keys() & rivals:
             merged = {name: value for name, value in merged.items() if name not in rivals}
     return Settings(**parse_options(command, merged | given))

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from carp_gis._messages import Message
 from carp_gis._settings.option import (
     MAPS,
     measure,
@@ -14,32 +15,49 @@ from carp_gis._settings.option import (
 
 @dataclass(frozen=True, eq=False)
 class Layers:
-    """Your own road layer"""
-
     network: Any = option(
         None,
         source,
         MAPS,
         "FILE",
-        "Your own line layer or table, or an export of OSM or Overture, as the roads.",
-        path=True,
+        Message(
+            "help.network",
+            "Your own line layer or table, or an export of OSM or Overture, as the roads.",
+        ),
+        path="always",
     )
     spray_column: str | None = option(
-        None, text, MAPS, "NAME", "The network's column that says what to spray."
+        None,
+        text,
+        MAPS,
+        "NAME",
+        Message("help.spray_column", "The network's column that says what to spray."),
     )
     oneway_column: str | None = option(
-        None, text, MAPS, "NAME", "The network's column of one-way streets."
+        None,
+        text,
+        MAPS,
+        "NAME",
+        Message("help.oneway_column", "The network's column of one-way streets."),
     )
     name_column: str | None = option(
-        None, text, MAPS, "NAME", "The network's column of street names."
+        None,
+        text,
+        MAPS,
+        "NAME",
+        Message("help.name_column", "The network's column of street names."),
     )
     rate_column: str | None = option(
-        None, text, MAPS, "NAME", "The network's column of litres per metre."
+        None,
+        text,
+        MAPS,
+        "NAME",
+        Message("help.rate_column", "The network's column of litres per metre."),
     )
     snap: float = option(
         1.0,
         measure({"m": 1, "cm": 0.01}, "m", 0, 50),
         MAPS,
         "M",
-        "Join the network's line ends that are this near.",
+        Message("help.snap", "Join the network's line ends that are this near."),
     )

@@ -2,22 +2,55 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import field
-from typing import Any
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeVar
 from urllib.parse import urlsplit
 
 from carp_gis import _values as v
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, Text
+
+T = TypeVar("T")
 
 # The commands that take an option.
 MAPS, ALL, DRAWN = "plan fleet", "plan fleet solve", "plan render"
 SEARCH = "plan solve"
 
 
+Parser = Callable[[object], object]
+# Whether a value is the name of a file. For some options it may be that, or something else.
+PathKind = Literal["never", "maybe", "always"]
+
+
+@dataclass(frozen=True)
+class Option:
+    default: object
+    parse: Parser  # it raises BadValue
+    commands: tuple[str, ...]
+    metavar: str
+    help: Text | None
+    path: PathKind
+    env: bool  # CARP_GIS_<NAME> may set it
+    one_run: bool  # it is about this run or this computer, so a later plan does not inherit it
+
+
 def option(
-    default: Any, parse: Callable[[Any], Any], commands: str, metavar: str, about: str, **more: Any
-) -> Any:
-    facts = {"parse": parse, "commands": commands.split(), "metavar": metavar, "help": about}
-    return field(default=default, metadata=facts | more)
+    default: T,
+    parse: Parser,
+    commands: str,
+    metavar: str,
+    about: Text | None,
+    path: PathKind = "never",
+    env: bool = False,
+    one_run: bool = False,
+) -> T:
+    """Declare a field of `Settings`."""
+    declared = Option(default, parse, tuple(commands.split()), metavar, about, path, env, one_run)
+    return field(default=default, metadata={"option": declared})
+
+
+def options_in(topic: type) -> dict[str, Option]:
+    return {one.name: one.metadata["option"] for one in fields(topic)}
 
 
 def source(value: Any) -> Any:
@@ -27,7 +60,7 @@ def source(value: Any) -> Any:
 
 def text(value: Any) -> str:
     if not isinstance(value, str | os.PathLike):
-        raise ValueError(f"{value!r} is not text")
+        raise BadValue(Message("value.not_text", "{value!r} is not text.", value=value))
     return str(os.fspath(value))
 
 
@@ -39,7 +72,13 @@ def location(value: Any) -> Any:
     if numbers and len(numbers) == 2:
         return v.point(*numbers)
     if numbers and len(numbers) > 2:
-        raise ValueError(f"{value!r} is not LAT,LON; use a full stop as the decimal mark")
+        raise BadValue(
+            Message(
+                "value.not_point",
+                "{value!r} is not LAT,LON; use a full stop as the decimal mark.",
+                value=value,
+            )
+        )
     return source(value)
 
 
@@ -55,7 +94,9 @@ def several(parse: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
 def url(value: Any) -> str:
     parts = urlsplit(address := text(value).strip())
     if parts.scheme not in ("http", "https") or not parts.hostname:
-        raise ValueError(f"{value!r} is not an http or https address")
+        raise BadValue(
+            Message("value.not_url", "{value!r} is not an http or https address.", value=value)
+        )
     return address
 
 

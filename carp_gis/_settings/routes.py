@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from carp_gis import _values as v
+from carp_gis._messages import Message
 from carp_gis._settings.option import ALL, DRAWN, MAPS, option
 
 
@@ -15,32 +16,45 @@ def _balance(value: Any) -> float | None:
 
 @dataclass(frozen=True, eq=False)
 class Routes:
-    """What makes a good route"""
-
     style: str = option(
         "tidy",
         v.one_of("tidy", "shortest"),
         MAPS,
         "tidy|shortest",
-        "tidy also wants a territory for each truck, few turns, steady spraying and no short days.",
+        Message(
+            "help.style",
+            "shortest minds only the distance. tidy also wants a territory for each truck, few "
+            "turns, steady spraying and no short days.",
+        ),
     )
     cross_turn_penalty: float = option(
         130.0,
         v.within(0, 5000),
         MAPS,
         "M",
-        "tidy: metres of detour worth driving to avoid a turn across traffic.",
+        Message(
+            "help.cross_turn_penalty",
+            "In the tidy style, the metres of detour worth driving to avoid a turn across traffic.",
+        ),
     )
     balance: float | None = option(
-        15.0, _balance, ALL, "PERCENT", "How far the longest day may be above the mean, or 'off'."
+        15.0,
+        _balance,
+        ALL,
+        "PERCENT",
+        Message("help.balance", "How far the longest day may be above the mean, or 'off'."),
     )
     u_turn_penalty: float = option(
-        300.0, v.within(0, 50_000), MAPS, "M", "Metres of detour worth driving to avoid a U-turn."
+        300.0,
+        v.within(0, 50_000),
+        MAPS,
+        "M",
+        Message("help.u_turn_penalty", "Metres of detour worth driving to avoid a U-turn."),
     )
     driving_side: str = option(
         "auto",
         v.one_of("auto", "left", "right"),
         DRAWN + " fleet",
         "auto|left|right",
-        "The side on which traffic drives.",
+        Message("help.driving_side", "The side on which traffic drives."),
     )

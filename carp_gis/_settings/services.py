@@ -6,6 +6,8 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from carp_gis import _values as v
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._settings.option import MAPS, option, text, url
 
 # Some providers put the key in the path, so only parts that are known to be none are shown.
@@ -24,27 +26,51 @@ def _server(value: Any) -> str:
         address = url(value)
         _ = urlsplit(address).port  # raises if it is no number
     except ValueError:  # whose message would quote the key
-        raise ValueError("this is not an http or https address, such as https://host/api") from None
+        raise BadValue(
+            Message(
+                "value.not_server",
+                "this is not an http or https address, such as https://host/api.",
+            )
+        ) from None
     return address
 
 
 @dataclass(frozen=True, eq=False)
 class Services:
-    """Downloads"""
-
     nominatim_url: str = option(
-        "https://nominatim.openstreetmap.org", _server, MAPS, "URL", "The geocoder.", env=True
+        "https://nominatim.openstreetmap.org",
+        _server,
+        MAPS,
+        "URL",
+        Message("help.nominatim_url", "The server that finds places and addresses."),
+        env=True,
     )
     overpass_url: str = option(
-        "https://overpass-api.de/api", _server, MAPS, "URL", "The Overpass server.", env=True
+        "https://overpass-api.de/api",
+        _server,
+        MAPS,
+        "URL",
+        Message("help.overpass_url", "The server that sends the roads."),
+        env=True,
     )
     cache_dir: str | None = option(
         None,
         text,
         MAPS,
         "DIR",
-        "Where downloads and prepared maps are kept. [default: your cache folder]",
+        Message(
+            "help.cache_dir",
+            "Where downloads and prepared maps are kept. [default: your cache folder]",
+        ),
         env=True,
-        path=True,
+        path="always",
+        one_run=True,
     )
-    refresh: bool = option(False, v.yes_no, MAPS, "", "Download again, in place of what is kept.")
+    refresh: bool = option(
+        False,
+        v.yes_no,
+        MAPS,
+        "",
+        Message("help.refresh", "Download again, in place of what is in the cache."),
+        one_run=True,
+    )

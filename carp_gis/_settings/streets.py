@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from carp_gis import _values as v
+from carp_gis._messages import Message
 from carp_gis._settings.option import (
     ALL,
     MAPS,
@@ -51,50 +52,78 @@ def _roads(value: Any) -> tuple[str, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Streets:
-    """What to spray"""
-
-    pick: int = option(1, v.whole(1, 100), MAPS, "N", "Which of the areas of that name to take.")
+    pick: int = option(
+        1,
+        v.whole(1, 100),
+        MAPS,
+        "N",
+        Message("help.pick", "Which of the areas of that name to take."),
+    )
     area: Any = option(
         None,
         source,
         MAPS,
         "AREA",
-        "The district: a polygon file, a box as SOUTH,WEST,NORTH,EAST, or a radius round the depot such as 2km.",
-        path=True,
+        Message(
+            "help.area",
+            "The district: a polygon file, a box as SOUTH,WEST,NORTH,EAST, or a radius round the "
+            "depot such as 2km.",
+        ),
+        path="maybe",
     )
     roads: tuple[str, ...] = option(
         _roads("main"),
         _roads,
         MAPS,
         "CLASSES",
-        "Road classes to spray, such as primary,secondary or main,expressway; also all or none. [default: main]",
+        Message(
+            "help.roads",
+            "Road classes to spray, such as primary,secondary or main,expressway; also all or "
+            "none. [default: main]",
+        ),
     )
     streets: Any = option(
         None,
         source,
         MAPS,
         "TABLE",
-        "A table or layer of streets to add or leave out, with their own rates, sides and days.",
-        path=True,
+        Message(
+            "help.streets",
+            "A table or layer of streets to add or leave out, with their own rates, sides and "
+            "days.",
+        ),
+        path="always",
     )
     closed: tuple[Any, ...] = option(
         (),
         several(source),
         MAPS,
         "WHAT",
-        "What nobody may drive: a street name, a way id, a table, a layer or a WZDx feed. Repeatable.",
-        path=True,
+        Message(
+            "help.closed",
+            "What nobody may drive: a street name, a way id, a table, a layer or a WZDx feed. "
+            "Repeatable.",
+        ),
+        path="maybe",
     )
     sides: str = option(
         "both",
         v.one_of("both", "either"),
         ALL,
         "both|either",
-        "Spray a two-way street once each way, or once in either direction.",
+        Message("help.sides", "Spray a two-way street once each way, or once in either direction."),
     )
     oneway_passes: int = option(
-        1, v.whole(1, 2), MAPS, "N", "Passes along a one-way street, 1 or 2."
+        1,
+        v.whole(1, 2),
+        MAPS,
+        "N",
+        Message("help.oneway_passes", "Passes along a one-way street, 1 or 2."),
     )
     litres_per_metre: float = option(
-        2.0, v.within(0.001, 100), MAPS, "X", "Water for one metre of one side."
+        2.0,
+        v.within(0.001, 100),
+        MAPS,
+        "X",
+        Message("help.litres_per_metre", "Water for one metre of one side."),
     )

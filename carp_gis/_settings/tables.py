@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, listed
 from carp_gis._settings.option import (
     ALL,
     option,
@@ -56,13 +58,33 @@ class Choice(NamedTuple):
         left, _, right = stated.replace("＝", "=").partition("=")
         table, _, key = left.strip().lower().replace("-", "_").rpartition(".")
         if not (key and right.strip()):
-            raise ValueError(f"{stated!r} is not KEY=HEADING, such as tank=Size")
+            raise BadValue(
+                Message(
+                    "column.form",
+                    "{stated!r} is not KEY=HEADING, such as tank=Size.",
+                    stated=stated,
+                )
+            )
         if table and table not in TABLE_KEYS:
-            raise ValueError(f"{table!r} is not one of the tables {', '.join(TABLE_KEYS)}")
+            raise BadValue(
+                Message(
+                    "column.unknown_table",
+                    "{table!r} is not one of the tables {table_keys}.",
+                    table=table,
+                    table_keys=listed(TABLE_KEYS),
+                )
+            )
         keys = [k for name, own in TABLE_KEYS.items() if table in ("", name) for k in own]
         keys = [*dict.fromkeys(keys), *(k + UNIT for k in _MEASURED if k in keys), IGNORE]
         if key not in keys:
-            raise ValueError(f"{key!r} is not one of the keys {', '.join(keys)}")
+            raise BadValue(
+                Message(
+                    "column.unknown_key",
+                    "{key!r} is not one of the keys {keys}.",
+                    key=key,
+                    keys=listed(keys),
+                )
+            )
         return cls(table, key, right.strip())
 
     def __str__(self) -> str:
@@ -88,21 +110,33 @@ def _encoding(value: Any) -> str:
     try:
         b"a".decode(text(value), "ignore")
     except LookupError:
-        raise ValueError(f"{value!r} is not an encoding; try gbk, big5 or cp1252") from None
+        raise BadValue(
+            Message(
+                "value.encoding",
+                "{value!r} is not an encoding; try gbk, big5 or cp1252.",
+                value=value,
+            )
+        ) from None
     return str(value)
 
 
 @dataclass(frozen=True, eq=False)
 class Tables:
-    """Reading tables"""
-
     column: tuple[str, ...] = option(
         (),
         _columns,
         ALL,
         "KEY=HEADING",
-        "Name a table's column, as tank=Size or fleet.tank=Size; also tank_unit=kg and ignore=HEADING. Repeatable.",
+        Message(
+            "help.column",
+            "Name a table's column, as tank=Size or fleet.tank=Size; also tank_unit=kg and "
+            "ignore=HEADING. Repeatable.",
+        ),
     )
     encoding: str | None = option(
-        None, _encoding, ALL, "NAME", "The encoding of tables and Shapefiles that do not tell it."
+        None,
+        _encoding,
+        ALL,
+        "NAME",
+        Message("help.encoding", "The encoding of tables and Shapefiles that do not tell it."),
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from carp_gis import _values as v
+from carp_gis._messages import Message
 from carp_gis._settings.option import ALL, DRAWN, MAPS, location, measure, option, several
 
 LEAST_HEIGHT_M, LEAST_WIDTH_M, LEAST_LENGTH_M = 2.2, 2.0, 4.0  # no sprinkler truck is smaller
@@ -23,56 +24,91 @@ def _minutes(value: Any) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Trucks:
-    """The trucks and their day"""
-
     refill: tuple[Any, ...] = option(
         (),
         several(location),
         ALL,
         "WHERE",
-        "Other places to refill: LAT,LON, a file of points, or 'hydrants'; for solve, a vertex. Repeatable.",
-        path=True,
+        Message(
+            "help.refill",
+            "Other places to refill: LAT,LON, a file of points, or 'hydrants'; for solve, a "
+            "vertex. Repeatable.",
+        ),
+        path="maybe",
     )
     truck_weight: float | None = option(
         None,
         _size(_TONNES, "t", 0.5, 200),
         MAPS,
         "T",
-        "The loaded weight, against weight limits, or 'off'. [default: the water of the largest tank]",
+        Message(
+            "help.truck_weight",
+            "The loaded weight, against weight limits, or 'off'. [default: the water of the "
+            "largest tank]",
+        ),
     )
     truck_height: float | None = option(
         None,
         _size(_METRES, "m", 1, 10),
         MAPS,
         "M",
-        f"Against height limits, or 'off'. [default: {LEAST_HEIGHT_M}]",
+        Message(
+            "help.truck_height",
+            "The trucks' height, against height limits, or 'off'. [default: {least_height_m}]",
+            least_height_m=LEAST_HEIGHT_M,
+        ),
     )
     truck_width: float | None = option(
         None,
         _size(_METRES, "m", 1, 5),
         MAPS,
         "M",
-        f"Against width limits and narrow roads, or 'off'. [default: {LEAST_WIDTH_M}]",
+        Message(
+            "help.truck_width",
+            "The trucks' width, against width limits and narrow roads, or 'off'. [default: "
+            "{least_width_m}]",
+            least_width_m=LEAST_WIDTH_M,
+        ),
     )
     truck_length: float | None = option(
         None,
         _size(_METRES, "m", 2, 30),
         MAPS,
         "M",
-        f"Against length limits, or 'off'. [default: {LEAST_LENGTH_M:g}]",
+        Message(
+            "help.truck_length",
+            "The trucks' length, against length limits, or 'off'. [default: {least_length_m:g}]",
+            least_length_m=LEAST_LENGTH_M,
+        ),
     )
     axle_load: float | None = option(
         None,
         _size(_TONNES, "t", 0.1, 50),
         MAPS,
         "T",
-        "The load on the heaviest axle, against axle limits, or 'off'. [default: a quarter of the weight]",
+        Message(
+            "help.axle_load",
+            "The load on the heaviest axle, against axle limits, or 'off'. [default: a quarter "
+            "of the weight]",
+        ),
     )
-    spray_speed: float = option(12.0, v.within(0.5, 130), ALL, "KM/H", "Speed while spraying.")
-    dry_speed: float = option(25.0, v.within(0.5, 130), ALL, "KM/H", "Speed while driving dry.")
+    spray_speed: float = option(
+        12.0, v.within(0.5, 130), ALL, "KM/H", Message("help.spray_speed", "Speed while spraying.")
+    )
+    dry_speed: float = option(
+        25.0, v.within(0.5, 130), ALL, "KM/H", Message("help.dry_speed", "Speed while driving dry.")
+    )
     refill_time: float = option(
-        15.0, _minutes, ALL, "MIN", "Minutes to fill the tank, for each trip."
+        15.0,
+        _minutes,
+        ALL,
+        "MIN",
+        Message("help.refill_time", "Minutes to fill the tank, for each trip."),
     )
     start_time: str = option(
-        "06:00", v.clock_time, DRAWN, "HH:MM", "When the first filling begins."
+        "06:00",
+        v.clock_time,
+        DRAWN,
+        "HH:MM",
+        Message("help.start_time", "When the first filling begins."),
     )

@@ -2,17 +2,14 @@
 
 from collections import Counter
 
-from carp_gis._errors import CarpGisError
+from carp_gis._errors import bug
 from carp_gis._model.arcs import task_of
 from carp_gis._model.problem import Problem, Solution
 
 
 def check(problem: Problem, solution: Solution, claimed_cost: int) -> None:
     if faults := find_faults(problem, solution, claimed_cost):
-        raise CarpGisError(
-            f"The search gave a faulty plan ({'; '.join(faults[:3])}), so nothing was written. "
-            "This is a bug in carp-gis: please report it. Another --seed may avoid it."
-        )
+        raise bug("; ".join(faults[:3]))
 
 
 def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list[str]:

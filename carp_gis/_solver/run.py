@@ -1,6 +1,7 @@
 """One search from start to finish: its budget, its method, and the check of what it found."""
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._model.problem import Problem
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result, Start
@@ -23,16 +24,28 @@ def budget_for(problem: Problem, settings: Settings, keeps: bool = False) -> Bud
 def check_method(problem: Problem, method: str) -> None:
     if method != "tuned" and (problem.stations > 1 or problem.is_time_limited):
         raise InputError(
-            f"--method {method} has one depot, and no refill points or shifts. "
-            "Leave those out, or use --method tuned."
+            Message(
+                "method.one_depot",
+                "--method {method} has one depot, and no refill points or shifts. Leave those "
+                "out, or use --method tuned.",
+                method=method,
+            )
         )
     if method != "tuned" and (problem.week or problem.claims):
         raise InputError(
-            f"--method {method} plans one day, in which any truck may spray any street. "
-            "Leave out --days, --periods, --assign and max_tank, or use --method tuned."
+            Message(
+                "method.one_day",
+                "--method {method} plans one day, in which any truck may spray any street. Leave "
+                "out --days, --periods, --assign and max_tank, or use --method tuned.",
+                method=method,
+            )
         )
     if method == "ma" and len({truck.tank_l for truck in problem.trucks}) > 1:
-        raise InputError("--method ma is for one tank size. Give a fleet such as 3x8t.")
+        raise InputError(
+            Message(
+                "method.one_tank", "--method ma is for one tank size. Give a fleet such as 3x8t."
+            )
+        )
 
 
 def run_search(

@@ -9,13 +9,14 @@ import numpy as np
 import shapely
 
 from carp_gis import _values as v
-from carp_gis._errors import InputError
+from carp_gis._errors import BadValue, InputError, text_of
+from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._settings import Settings
 from carp_gis._sources.cache import cache_folder, remembered
 from carp_gis._sources.fleet.refills import Refill, read_refills
 from carp_gis._sources.fleet.trucks import ListedTruck, read_fleet
 from carp_gis._sources.geo.antimeridian import WORLD, on_one_side, unwrapped
-from carp_gis._sources.geo.mapdata import SCALE, Flat, MapData, say_date
+from carp_gis._sources.geo.mapdata import SCALE, Flat, MapData
 from carp_gis._sources.geo.outline_limits import check_outline
 from carp_gis._sources.geo.places import Place, choose
 from carp_gis._sources.layers.reader import is_layer, read_polygon
@@ -25,7 +26,8 @@ from carp_gis._sources.osm.osm_file import OsmFile
 from carp_gis._sources.streets.assignments import read_assigned
 from carp_gis._sources.streets.lists import StreetLists, read_changes
 from carp_gis._sources.streets.rules import StreetRule
-from carp_gis._sources.text import is_file, looks_like_file
+from carp_gis._sources.text import is_file, looks_like_file, name_of
+from carp_gis._values.coordinates import seems_swapped
 
 DOWNLOAD_MARGIN_M = 1500
 FILE_MARGIN_M = 3000
@@ -44,7 +46,7 @@ class District:
     refills: list[Refill]
     hydrants: bool
     changes: StreetLists
-    notes: list[str]
+    notes: list[Text]
     assignments: list[StreetRule]
     ledger: Ledger  # of the rows and features of all the inputs
     is_download: bool = False
@@ -57,10 +59,16 @@ def gather(settings: Settings) -> District:
 
 def _gather(settings: Settings, ledger: Ledger) -> District:
     if settings.osm and settings.network is not None:
-        raise InputError("--osm and --network both give the roads. Use one of them.")
+        raise InputError(
+            Message(
+                "district.two_maps", "--osm and --network both give the roads. Use one of them."
+            )
+        )
     if not (settings.place or settings.osm) and settings.area is None and settings.network is None:
-        raise InputError("Name a district, or give --area, --osm or --network.")
-    notes: list[str] = []
+        raise InputError(
+            Message("district.missing", "Name a district, or give --area, --osm or --network.")
+        )
+    notes: list[Text] = []
     fleet, changes = read_fleet(settings), read_changes(settings)
     assignments = read_assigned(settings, [truck.name for truck in fleet])
     file = OsmFile(settings.osm) if settings.osm else None
@@ -76,7 +84,11 @@ def _gather(settings: Settings, ledger: Ledger) -> District:
         if isinstance(where, v.Point):
             return where
         if not isinstance(where, str) or v.figures(where) or not where.strip():
-            raise InputError(f"{where!r} is neither LAT,LON nor an address.")
+            raise InputError(
+                Message(
+                    "point.unreadable", "{where!r} is neither LAT,LON nor an address.", where=where
+                )
+            )
         return file.locate(where, near) if file else download.locate(settings, where, near)
 
     given = [locate(depot) for depot in settings.depot]
@@ -125,13 +137,21 @@ def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
     places = []
     for name in settings.place:
         if not name.strip():
-            raise InputError("The district's name is empty.")
+            raise InputError(Message("district.empty_name", "The district's name is empty."))
         if name.lower().endswith((".pbf", ".osm", ".osm.gz", ".osm.bz2")) or is_layer(name):
-            raise InputError(f"{name} is a file, not a name. Use --osm, --area or --network.")
+            raise InputError(
+                Message(
+                    "district.is_file",
+                    "{name} is a file, not a name. Use --osm, --area or --network.",
+                    name=name,
+                )
+            )
         found = file.places(name) if file else download.find_places(settings, name)
         several = len(settings.place) > 1 and len(found) == 1
         places.append(choose(name, found, 1 if several else settings.pick))
-        check_outline(places[-1].shape, f"The boundary of {name!r}")
+        check_outline(
+            places[-1].shape, Message("district.boundary", "The boundary of {name!r}", name=name)
+        )
     if len(places) < 2:
         return places[0] if places else None
     name = " + ".join(place.name.split(",")[0] for place in places)
@@ -144,8 +164,12 @@ def _assign_depots(fleet: list[ListedTruck], depots: list[v.Point]) -> list[List
     homeless = [index for index, truck in enumerate(fleet) if not truck.depot]
     if homeless and len(own) > 1 and not depots:
         raise InputError(
-            f"Truck {fleet[homeless[0]].name} has no lat and lon, and the others have several "
-            "depots. Fill them in, or give its depot with --depot."
+            Message(
+                "fleet.no_depot",
+                "Truck {name} has no lat and lon, and the others have several depots. Fill them "
+                "in, or give its depot with --depot.",
+                name=fleet[homeless[0]].name,
+            )
         )
     fleet, choices = list(fleet), depots or own
     for turn, index in enumerate(homeless if choices else ()):
@@ -157,7 +181,11 @@ def _within(named: Place | None, own: Place) -> Place:
     if named is None:
         return own
     if not (shape := own.shape.intersection(named.shape)).area:
-        raise InputError("--area lies outside the named district. Give only one of them.")
+        raise InputError(
+            Message(
+                "area.outside", "--area lies outside the named district. Give only one of them."
+            )
+        )
     return Place(named.name, shape)
 
 
@@ -168,14 +196,15 @@ def _own_area(settings: Settings) -> Place:
         return Place(name, read_polygon(area, settings.encoding))
     try:
         if len(box := v.figures(area) or []) != 4:
-            raise ValueError(f"{area!r} is not understood")
+            raise BadValue(Message("area.unreadable", "{area!r} is not understood.", area=area))
         (south, west), (north, east) = v.point(*box[:2]), v.point(*box[2:])
         if south == north or west == east:
-            raise ValueError("the box is empty")
+            raise BadValue(Message("area.empty", "the box is empty."))
     except ValueError as error:
-        raise InputError(
-            f"--area: {error}. Give a polygon file, SOUTH,WEST,NORTH,EAST or a radius such as 2km."
-        ) from None
+        forms = Message(
+            "area.forms", "Give a polygon file, SOUTH,WEST,NORTH,EAST or a radius such as 2km."
+        )
+        raise InputError(located("--area", sentences(text_of(error), forms))) from None
     return Place("Area", shapely.box(west, south, east, north))
 
 
@@ -183,21 +212,25 @@ def _circles(text: str, depots: list[v.Point]) -> Place:
     try:
         radius = v.within(10, 100_000)(v.metres(text))
     except ValueError:
-        raise InputError(f"--area {text}: a radius is 10m to 100km.") from None
+        raise InputError(
+            Message("area.radius", "--area {text}: a radius is 10m to 100km.", text=text)
+        ) from None
     if not depots:
-        raise InputError("A radius is measured from the depot. Give --depot too.")
+        raise InputError(
+            Message("area.needs_depot", "A radius is measured from the depot. Give --depot too.")
+        )
     flat = Flat(depots[0].lat)
     centres = flat.metres(shapely.MultiPoint([(depot.lon, depot.lat) for depot in depots]))
     return Place(f"{radius / 1000:g} km round the depot", flat.degrees(centres.buffer(radius)))
 
 
 def _local_roads(
-    settings: Settings, file: OsmFile | None, changes: StreetLists, notes: list[str]
+    settings: Settings, file: OsmFile | None, changes: StreetLists, notes: list[Text]
 ) -> MapData | None:
     """What a road layer says of its own work is added to `changes`."""
     if file:
         data = remembered(cache_folder(settings), file.roads, file.digest())
-        say_date(data)
+
         return data
     if settings.network is None:
         return None
@@ -212,8 +245,11 @@ def _whole(data: MapData, source: Any) -> Place:
     used = {node for way in data.ways.values() for node in way.nodes} & data.nodes.keys()
     if not used:
         raise InputError(
-            f"{source if is_file(source) else 'The network'} holds no roads. "
-            "It may be cut off, or filtered to other things."
+            Message(
+                "roads.none_in_file",
+                "{source} holds no roads. It may be cut off, or filtered to other things.",
+                source=source if is_file(source) else name_of(source),
+            )
         )
     points = np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE
     hull = unwrapped(shapely.LineString(points)).convex_hull
@@ -226,11 +262,20 @@ def _check_overlap(place: Place, data: MapData) -> None:
     if len(points) and not place.shape.intersects(shapely.box(*points.min(0), *points.max(0))):
         (west, south), (east, north) = points.min(0), points.max(0)
         swapped = place.shape.intersects(shapely.box(south, west, north, east))
-        hint = "Latitude and longitude seem to be swapped: a box is SOUTH,WEST,NORTH,EAST."
-        raise InputError(
-            f"The area lies outside the map, which covers {south:.4f},{west:.4f},{north:.4f},"
-            f"{east:.4f}. {hint if swapped else 'Check the area and its CRS.'}"
+        covered = f"{south:.4f},{west:.4f},{north:.4f},{east:.4f}"
+        fault = Message(
+            "area.off_map",
+            "The area lies outside the map, which covers {covered}.",
+            covered=covered,
         )
+        if swapped:
+            hint = Message(
+                "area.swapped",
+                "Latitude and longitude seem to be swapped: a box is SOUTH,WEST,NORTH,EAST.",
+            )
+        else:
+            hint = Message("area.check_crs", "Check the area and its CRS.")
+        raise InputError(sentences(fault, hint))
 
 
 def _region(area: Any, depots: list[v.Point], refills: list[v.Point], margin_m: float) -> Any:
@@ -243,11 +288,15 @@ def _region(area: Any, depots: list[v.Point], refills: list[v.Point], margin_m: 
     for depot in depots:
         if (distance := away(*depot)) > FARTHEST_DEPOT_M:
             swapped = away(depot.lon, depot.lat) <= FARTHEST_DEPOT_M
-            hint = f"Latitude and longitude seem to be swapped: try {depot.lon},{depot.lat}."
-            raise InputError(
-                f"The depot {depot} is {distance / 1000:,.0f} km from the district and far from "
-                f"any of its roads. {hint if swapped else 'Give it as LAT,LON, with any minus sign.'}"
+            fault = Message(
+                "depot.far",
+                "The depot {point} is {km:,.0f} km from the district and far from any of its "
+                "roads.",
+                point=depot,
+                km=distance / 1000,
             )
+            form = Message("depot.form", "Give it as LAT,LON, with any minus sign.")
+            raise InputError(sentences(fault, seems_swapped(*depot) if swapped else form))
     outside = [p for p in (*depots, *refills) if 0 < away(*p) <= FARTHEST_DEPOT_M]
     points = shapely.MultiPoint([(p.lon, p.lat) for p in outside])
     region = flat.buffer(shapely.union(area.convex_hull, points).convex_hull, margin_m)

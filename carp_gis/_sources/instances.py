@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, any_of
 from carp_gis._settings import Settings
 from carp_gis._sources.tables import Column, Kind, label, read_table
 from carp_gis._sources.text import decode, read_bytes
@@ -64,7 +65,14 @@ def read_instance(source: object, settings: Settings) -> EdgeList:
     for row in rows:
         for column in ("length_m", "demand_l"):
             if row.number(column) < 0:
-                raise row.error(f"{column} is negative ({row.cells[column]})")
+                raise row.error(
+                    Message(
+                        "edges.negative",
+                        "{column} is negative ({cells}).",
+                        column=column,
+                        cells=row.cells[column],
+                    )
+                )
         length, demand = row.number("length_m"), row.number("demand_l")
         ends = row.need("from", label), row.need("to", label)
         row.origin.apply()
@@ -82,23 +90,53 @@ def _benchmark(source: str, text: str) -> EdgeList:
                 sections[section].append(_street(row, edge, section))
             except (KeyError, ValueError):
                 raise InputError(
-                    f"{source}, row {row}: a cost or demand is missing, negative or not a number."
+                    Message(
+                        "instance.bad_edge",
+                        "{source}, row {row}: a cost or demand is missing, negative or not a "
+                        "number.",
+                        source=source,
+                        row=row,
+                    )
                 ) from None
         elif entry := re.fullmatch(r"\s*([A-Za-z_ ]+?)\s*:\s*(.*?)\s*", line):
             header[entry[1].upper()] = entry[2]
             section = entry[1].upper() if entry[1].upper() in _COUNTS else section
         elif line.strip("- \t") and not line.lstrip().startswith("#"):
-            raise InputError(f"{source}, row {row}: {line.strip()[:40]!r} is not an edge or a key.")
+            raise InputError(
+                Message(
+                    "instance.bad_line",
+                    "{source}, row {row}: {strip!r} is not an edge or a key.",
+                    source=source,
+                    row=row,
+                    strip=line.strip()[:40],
+                )
+            )
 
     def figure(*keys: str, default: float | None = None) -> float:
         value = next((header[key] for key in keys if key in header), default)
         if not re.fullmatch(r"\d+(\.\d*)?", str(value)):
-            raise InputError(f"{source} has no number for {' or '.join(keys)}. Is it cut off?")
+            raise InputError(
+                Message(
+                    "instance.no_number",
+                    "{source} has no number for {keys}. Is it cut off?",
+                    source=source,
+                    keys=any_of(keys),
+                )
+            )
         return float(str(value))
 
     for name, key in _COUNTS.items():
         if (count := len(sections[name])) != figure(key, default=count):
-            raise InputError(f"{source} lists {count} of its {header[key]} {key}. Is it cut off?")
+            raise InputError(
+                Message(
+                    "instance.cut_off",
+                    "{source} lists {count} of its {header} {key}. Is it cut off?",
+                    source=source,
+                    count=count,
+                    header=header[key],
+                    key=key,
+                )
+            )
     return EdgeList(
         source,
         [street for streets in sections.values() for street in streets],

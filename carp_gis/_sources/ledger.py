@@ -14,12 +14,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from carp_gis._errors import CarpGisError
+from carp_gis._messages import Message, Text, listed, located
 
 MOST_SHOWN = 10  # lines of the summary about one input
 
 
 class _Reason(NamedTuple):
-    text: str
+    text: Text
     detail: str  # such as a road class, by which a count is broken down
 
 
@@ -35,7 +36,7 @@ class Account:
     numbers: set[int] = field(default_factory=set)
     applied: set[int] = field(default_factory=set)
     left_out: dict[int, _Reason] = field(default_factory=dict)
-    remarks: dict[int, dict[str, None]] = field(default_factory=lambda: defaultdict(dict))
+    remarks: dict[int, dict[Text, None]] = field(default_factory=lambda: defaultdict(dict))
 
     def entry(self, number: int) -> "Entry":
         self.numbers.add(number)
@@ -50,78 +51,142 @@ class Account:
             groups[self.left_out[number]].append(number)
         return groups
 
-    def _by_remark(self) -> dict[str, list[int]]:
+    def _by_remark(self) -> dict[Text, list[int]]:
         groups = defaultdict(list)
         for number in sorted(self.applied & self.remarks.keys()):
             for text in self.remarks[number]:
                 groups[text].append(number)
         return groups
 
-    def listing(self) -> list[str]:
+    def listing(self) -> list[Text]:
         """A line for each reason and each remark, with the numbers of all that it is about."""
-        lines = []
+        lines: list[Text] = []
         for (text, detail), numbers in self._by_reason().items():
             if self.counted:
-                kind = f"{text} ({detail})" if detail else text
                 lines.append(
-                    f"{self.source}: left out are {self.noun}s {kind}: {_ranges(numbers)}."
+                    Message(
+                        "ledger.listed",
+                        "{source}: left out are features {kind}: {numbers}.",
+                        source=self.source,
+                        kind=_with_detail(text, detail),
+                        numbers=_ranges(numbers),
+                    )
                 )
             else:
-                lines.append(f"{self._all_of(numbers)}: {text}")
-        return lines + [f"{self._all_of(ns)}: {text}" for text, ns in self._by_remark().items()]
+                lines.append(located(self._all_of(numbers), text))
+        return lines + [located(self._all_of(own), text) for text, own in self._by_remark().items()]
 
-    def summary(self) -> list[str]:
+    def summary(self) -> list[Text]:
         if not self.numbers:
-            return [f"{self.source} lists nothing, so it changes nothing."]
+            return [
+                Message(
+                    "ledger.empty",
+                    "{source} lists nothing, so it changes nothing.",
+                    source=self.source,
+                )
+            ]
         lines = self._counts() if self.counted else self._reasons()
-        lines += [f"{self._first_of(ns)}: {text}" for text, ns in self._by_remark().items()]
+        lines += [located(self._first_of(own), text) for text, own in self._by_remark().items()]
         if more := len(lines[MOST_SHOWN:]):
-            rest = f"{self.source} has {more:,} more remarks. unmatched.txt lists them all."
+            rest = Message(
+                "ledger.more",
+                "{source} has {more:,} more remarks. unmatched.txt lists them all.",
+                source=self.source,
+                more=more,
+            )
             return [*lines[:MOST_SHOWN], rest]
         return lines
 
-    def _reasons(self) -> list[str]:
-        return [f"{self._first_of(ns)}: {why.text}" for why, ns in self._by_reason().items()]
+    def _reasons(self) -> list[Text]:
+        return [located(self._first_of(own), why.text) for why, own in self._by_reason().items()]
 
-    def _counts(self) -> list[str]:
-        details: dict[str, Counter[str]] = defaultdict(Counter)
+    def _counts(self) -> list[Text]:
+        details: dict[Text, Counter[str]] = defaultdict(Counter)
         for (text, detail), numbers in self._by_reason().items():
             details[text][detail] = len(numbers)
         parts = []
         for text, counts in sorted(details.items(), key=lambda item: -item[1].total()):
             kinds = [f"{detail} {count:,}" for detail, count in counts.most_common() if detail]
-            breakdown = f" ({', '.join(kinds[:MOST_SHOWN])})" if kinds else ""
-            parts.append(f"{counts.total():,} {text}{breakdown}")
-        return [f"{self.source}: features that were left out: {', '.join(parts)}."] if parts else []
+            counted = Message("ledger.count", "{count:,} {kind}", count=counts.total(), kind=text)
+            parts.append(_with_detail(counted, ", ".join(kinds[:MOST_SHOWN])))
+        if not parts:
+            return []
+        return [
+            Message(
+                "ledger.counts",
+                "{source}: features that were left out: {counts}.",
+                source=self.source,
+                counts=listed(parts),
+            )
+        ]
 
-    def _first_of(self, numbers: list[int]) -> str:
-        others = f" (and {len(numbers) - 1:,} more)" if len(numbers) > 1 else ""
-        return f"{Entry(self, numbers[0])}{others}"
+    def _first_of(self, numbers: list[int]) -> Text | str:
+        return and_more(Entry(self, numbers[0]).place, len(numbers) - 1)
 
-    def _all_of(self, numbers: list[int]) -> str:
+    def _all_of(self, numbers: list[int]) -> Text | str:
         if len(numbers) == 1:
-            return str(Entry(self, numbers[0]))
-        return f"{self.source}, {self.noun}s {_ranges(numbers)}"
+            return Entry(self, numbers[0]).place
+        if self.noun == "row":
+            return Message(
+                "place.rows",
+                "{source}, rows {numbers}",
+                source=self.source,
+                numbers=_ranges(numbers),
+            )
+        return Message(
+            "place.features",
+            "{source}, features {numbers}",
+            source=self.source,
+            numbers=_ranges(numbers),
+        )
+
+
+def _with_detail(text: Text, detail: str) -> Text:
+    return (
+        Message("ledger.detail", "{kind} ({detail})", kind=text, detail=detail) if detail else text
+    )
+
+
+def and_more(place: Text | str, others: int) -> Text | str:
+    if not others:
+        return place
+    return Message("place.and_more", "{place} (and {more:,} more)", place=place, more=others)
+
+
+def row_place(source: Text | str, number: int) -> Text:
+    return Message("place.row", "{source}, row {number}", source=source, number=number)
+
+
+def feature_place(source: str, number: int) -> Text:
+    return Message("place.feature", "{source}, feature {number}", source=source, number=number)
+
+
+def cell_place(place: Text | str, heading: str) -> Text:
+    return Message("place.cell", "{place}, {heading}", place=place, heading=heading)
 
 
 class Entry(NamedTuple):
-    """One row or feature. As text, it says where the user wrote it."""
+    """One row or feature."""
 
     account: Account
     number: int
 
-    def __str__(self) -> str:
+    @property
+    def place(self) -> Text | str:
+        """Where the user wrote it."""
         source, noun = self.account.source, self.account.noun
-        return f"{source}, {noun} {self.number}" if noun else source
+        if not noun:
+            return source
+        return (row_place if noun == "row" else feature_place)(source, self.number)
 
     def apply(self) -> None:
         """It counts as applied if any part of it is."""
         self.account.applied.add(self.number)
 
-    def leave_out(self, reason: str, detail: str = "") -> None:
+    def leave_out(self, reason: Text, detail: str = "") -> None:
         self.account.left_out[self.number] = _Reason(reason, detail)
 
-    def remark(self, text: str) -> None:
+    def remark(self, text: Text) -> None:
         """Say how it was understood, if it is applied and that is not plain."""
         self.account.remarks[self.number][text] = None
 
@@ -130,19 +195,23 @@ class Entry(NamedTuple):
 class Ledger:
     accounts: list[Account] = field(default_factory=list)
 
-    def summary(self) -> list[str]:
+    def summary(self) -> list[Text]:
         return [line for account in self.accounts for line in account.summary()]
 
-    def listing(self) -> list[str]:
+    def listing(self) -> list[Text]:
         return [line for account in self.accounts for line in account.listing()]
 
-    def close(self) -> list[str]:
+    def close(self) -> list[Text]:
         """The lines for the summary, once every entry is applied or left out."""
         for account in self.accounts:
             for number in account.unsettled()[:1]:
                 raise CarpGisError(
-                    f"{Entry(account, number)} was neither applied nor reported, so nothing was "
-                    "planned. This is a bug in carp-gis: please report it."
+                    Message(
+                        "ledger.unsettled",
+                        "{place} was neither applied nor reported, so nothing was planned. This "
+                        "is a bug in carp-gis: please report it.",
+                        place=Entry(account, number).place,
+                    )
                 )
         return self.summary()
 

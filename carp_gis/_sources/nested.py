@@ -31,6 +31,6 @@ def _plain(value: Any) -> Any:
     return None if is_blank(value) else value
 
 
-def listed(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     """A value that may be one thing, several or none."""
     return value if isinstance(value, list) else [] if value is None else [value]

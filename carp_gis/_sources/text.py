@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 
 from carp_gis._errors import InputError
-from carp_gis._progress import say
+from carp_gis._messages import Message
+from carp_gis._reporting import say
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,6 +14,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# The name of a table or a layer, which may go on to name one of its sheets or layers.
+FILE_NAME = (
+    r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb)"
+    r"(\|(sheet|layername)=.*)?$"
 )
 _CYRILLIC_YO = "Ёё".encode("cp1251")
 
@@ -22,12 +28,23 @@ def read_bytes(path: str | Path, limit: int = -1) -> bytes:
         with Path(path).expanduser().open("rb") as file:
             data = file.read(limit)
     except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check its name and folder.") from None
+        raise InputError(
+            Message(
+                "file.missing", "There is no file {path}. Check its name and folder.", path=path
+            )
+        ) from None
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", error)
-        raise InputError(f"{path} cannot be read as a file ({cause}).") from None
+        raise InputError(
+            Message(
+                "file.unreadable",
+                "{path} cannot be read as a file ({cause}).",
+                path=path,
+                cause=cause,
+            )
+        ) from None
     if not data.strip():
-        raise InputError(f"{path} is empty.")
+        raise InputError(Message("file.empty", "{path} is empty.", path=path))
     return data
 
 
@@ -39,8 +56,8 @@ def is_file(value: object) -> bool:
 
 
 def looks_like_file(value: object) -> bool:
-    ending = r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb)(\|sheet=.*)?$"
-    return is_file(value) or (isinstance(value, str) and bool(re.search(ending, value, re.I)))
+
+    return is_file(value) or (isinstance(value, str) and bool(re.search(FILE_NAME, value, re.I)))
 
 
 def encoding_of(data: bytes, source: object, given: str | None = None) -> str:
@@ -59,16 +76,32 @@ def encoding_of(data: bytes, source: object, given: str | None = None) -> str:
     if 3 * text.count("\ufffd") < sum(not c.isascii() for c in text) - 1:
         line = text[: text.index("\ufffd")].count("\n") + 1
         raise InputError(
-            f"{source} is UTF-8 but for a stray byte in line {line}. Type that line again, "
-            "or name another encoding with --encoding."
+            Message(
+                "file.stray_byte",
+                "{source} is UTF-8 but for a stray byte in line {line}. Type that line again, or "
+                "name another encoding with --encoding.",
+                source=source,
+                line=line,
+            )
         )
     guess = legacy_encoding(data)
     if not guess:
         raise InputError(
-            f"The encoding of {source} is not clear. Save it as UTF-8, or name the encoding "
-            "with --encoding, such as big5, shift_jis or cp1251."
+            Message(
+                "file.unknown_encoding",
+                "The encoding of {source} is not clear. Save it as UTF-8, or name the encoding "
+                "with --encoding, such as big5, shift_jis or cp1251.",
+                source=source,
+            )
         )
-    say(f"Reading {source} as {guess}. If names look wrong, use --encoding.")
+    say(
+        Message(
+            "file.encoding_guessed",
+            "Reading {source} as {guess}. If names look wrong, use --encoding.",
+            source=source,
+            guess=guess,
+        )
+    )
     return guess
 
 
@@ -111,9 +144,21 @@ def decode(data: bytes, source: object, encoding: str | None = None) -> str:
     try:
         text = data.decode(name)
     except UnicodeError:
-        raise InputError(f"{source} is not {name} text. Save it as UTF-8.") from None
+        raise InputError(
+            Message(
+                "file.wrong_encoding",
+                "{source} is not {name} text. Save it as UTF-8.",
+                source=source,
+                name=name,
+            )
+        ) from None
     return re.sub(r"\r\n?", "\n", text).lstrip("\ufeff").rstrip("\x1a\x00")
 
 
 def read_text(path: str | Path, encoding: str | None = None) -> str:
     return decode(read_bytes(path), path, encoding)
+
+
+def name_of(source: object) -> str:
+    """A file goes by its name in messages, and a table or a layer in memory by its type."""
+    return source if isinstance(source, str) else type(source).__name__

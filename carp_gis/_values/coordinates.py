@@ -3,6 +3,8 @@
 import re
 from typing import Any, NamedTuple
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, Text
 from carp_gis._values.numbers import fraction
 from carp_gis._values.words import tidy
 
@@ -42,7 +44,11 @@ def degrees(value: Any) -> float:
     if parts := _SEXAGESIMAL.fullmatch(text):
         minutes, seconds = fraction(parts[3]), fraction(parts[4] or 0)
         if minutes >= 60 or seconds > 60:
-            raise ValueError(f"{value!r} has 60 or more minutes or seconds")
+            raise BadValue(
+                Message(
+                    "point.minutes", "{value!r} has 60 or more minutes or seconds.", value=value
+                )
+            )
         angle = (int(parts[2]) + minutes / 60 + seconds / 3600) * (-1 if parts[1] == "-" else 1)
     else:
         angle = fraction(text.removesuffix("°"))
@@ -72,5 +78,21 @@ def point(lat: float, lon: float) -> Point:
     if abs(lat) <= 90 and abs(lon) <= 180:
         return Point(lat, lon)
     if abs(lon) <= 90 and abs(lat) <= 180:
-        raise ValueError(f"latitude and longitude seem to be swapped; try {lon},{lat}")
-    raise ValueError(f"{lat},{lon} is not a latitude and a longitude in degrees")
+        raise BadValue(seems_swapped(lat, lon))
+    raise BadValue(
+        Message(
+            "point.not_degrees",
+            "{lat},{lon} is not a latitude and a longitude in degrees.",
+            lat=lat,
+            lon=lon,
+        )
+    )
+
+
+def seems_swapped(lat: float, lon: float) -> Text:
+    return Message(
+        "point.swapped",
+        "Latitude and longitude seem to be swapped: try {lon},{lat}.",
+        lat=lat,
+        lon=lon,
+    )

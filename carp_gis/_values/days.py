@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._values.times import THROUGH
 from carp_gis._values.words import tidy
 
@@ -37,7 +39,13 @@ def weekdays(value: Any) -> tuple[int, ...]:
             first, last = runs[0][-1], runs[1][0]
             days.update((first + step) % 7 for step in range((last - first) % 7))
     if not days:
-        raise ValueError(f"{value!r} names no day; write it like mon-fri or mon,thu")
+        raise BadValue(
+            Message(
+                "days.none",
+                "{value!r} names no day; write it like mon-fri or mon,thu.",
+                value=value,
+            )
+        )
     return tuple(sorted(days))
 
 
@@ -46,7 +54,13 @@ def _run(word: str, value: Any) -> list[int]:
     names = re.findall(rf"{_DAY}|t|s", word)
     is_one_style = len({len(name) > 2 for name in names}) == 1  # "month" is not Mon and Th
     if "".join(names) != word or not is_one_style:
-        raise ValueError(f"{value!r} is not days of the week; write it like mon-fri or mon,thu")
+        raise BadValue(
+            Message(
+                "days.unreadable",
+                "{value!r} is not days of the week; write it like mon-fri or mon,thu.",
+                value=value,
+            )
+        )
     # A lone T is Tuesday only where Thursday is spelt otherwise, or Wednesday follows.
     is_tuesday = re.search(r"t\W*(w|th|r)", tidy(value)) and not re.search(
         r"w\W*t(?!h)", tidy(value)
@@ -55,5 +69,11 @@ def _run(word: str, value: Any) -> list[int]:
     if word == "mtwtf":
         return [0, 1, 2, 3, 4]
     if not known.keys() >= set(names):
-        raise ValueError(f"{value!r} has a letter that fits two days; write Tu, Th, Sa or Su")
+        raise BadValue(
+            Message(
+                "days.ambiguous",
+                "{value!r} has a letter that fits two days; write Tu, Th, Sa or Su.",
+                value=value,
+            )
+        )
     return [known[name] for name in names]

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._values.words import tidy
 
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 or 1.250: which is the decimal mark?
@@ -16,9 +18,15 @@ def number(value: Any, decimal: str | None = ".") -> float:
     if isinstance(value, str) and GROUPED.fullmatch(text):
         if decimal is None:
             whole, part = re.split("[.,]", text)
-            raise ValueError(
-                f"{value!r} may mean {whole}{part} or {whole} and a fraction; "
-                f"write {whole}{part} or {whole}.{part}0"
+            raise BadValue(
+                Message(
+                    "number.ambiguous",
+                    "{value!r} may mean {whole}{part} or {whole} and a fraction; write "
+                    "{whole}{part} or {whole}.{part}0.",
+                    value=value,
+                    whole=whole,
+                    part=part,
+                )
             )
         text = text.replace("," if decimal == "." else ".", "")
     elif re.fullmatch(r"[+-]?\d{1,3}(,\d{3})+\.\d+|[+-]?\d{1,3}(,\d{3}){2,}", text):
@@ -30,7 +38,7 @@ def number(value: Any, decimal: str | None = ".") -> float:
     except ValueError:
         result = math.nan
     if not math.isfinite(result):
-        raise ValueError(f"{value!r} is not a number")
+        raise BadValue(Message("number.unreadable", "{value!r} is not a number.", value=value))
     return result
 
 
@@ -49,7 +57,15 @@ def within(low: float, high: float) -> Callable[[Any], float]:
     def parse(value: Any) -> float:
         result = fraction(value) if high < 1000 else number(value)
         if not low <= result <= high:
-            raise ValueError(f"{value} is not between {low:g} and {high:g}")
+            raise BadValue(
+                Message(
+                    "number.range",
+                    "{value} is not between {low:g} and {high:g}.",
+                    value=value,
+                    low=low,
+                    high=high,
+                )
+            )
         return result
 
     return parse
@@ -59,7 +75,9 @@ def whole(low: int, high: float) -> Callable[[Any], int]:
     def parse(value: Any) -> int:
         result = within(low, high)(value)
         if result != int(result):
-            raise ValueError(f"{value} is not a whole number")
+            raise BadValue(
+                Message("number.not_whole", "{value} is not a whole number.", value=value)
+            )
         return value if isinstance(value, int) else int(result)
 
     return parse

@@ -5,6 +5,8 @@ import math
 import re
 from typing import Any
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._values.numbers import fraction
 from carp_gis._values.units import split_unit
 from carp_gis._values.words import tidy
@@ -38,14 +40,24 @@ def seconds(value: Any, unit: str = "h") -> float:
 
 def shift_seconds(value: Any, unit: str = "h") -> float:
     if not 0 < (result := seconds(value, unit)) <= 7 * 24 * 3600:
-        raise ValueError(f"a shift of {value} is not above 0 and at most 168 h; write it like 8h")
+        raise BadValue(
+            Message(
+                "shift.range",
+                "a shift must be above 0 and at most 168 h, and {value} is not; write it like 8h.",
+                value=value,
+            )
+        )
     return result
 
 
 def clock_time(value: Any) -> str:
     match = re.fullmatch(r"([01]?\d|2[0-3])(?:[:.h]([0-5]\d)(?::00)?)?", tidy(value))
     if not match:
-        raise ValueError(f"{value!r} is not a time of day, such as 06:30")
+        raise BadValue(
+            Message(
+                "time.unreadable", "{value!r} is not a time of day, such as 06:30.", value=value
+            )
+        )
     return f"{int(match[1]):02}:{match[2] or '00'}"
 
 
@@ -67,7 +79,13 @@ def clock_ranges(value: Any) -> tuple[tuple[int, int], ...]:
     )
     ranges = sorted({_clock_range(part.strip()) for part in parts if part.strip()})
     if not ranges:
-        raise ValueError(f"{value!r} is not a range of times, such as 05:00-07:00")
+        raise BadValue(
+            Message(
+                "times.empty",
+                "{value!r} is not a range of times, such as 05:00-07:00.",
+                value=value,
+            )
+        )
     return tuple(ranges)
 
 
@@ -75,10 +93,18 @@ def _clock_range(text: str) -> tuple[int, int]:
     clocks = [_CLOCK.fullmatch(end.strip()) for end in re.split(THROUGH, text)]
     first, last = clocks if len(clocks) == 2 else (None, None)
     if not (first and last):
-        raise ValueError(f"{text!r} is not a range of times, such as 05:00-07:00")
+        raise BadValue(
+            Message(
+                "times.unreadable",
+                "{text!r} is not a range of times, such as 05:00-07:00.",
+                text=text,
+            )
+        )
     starts, ends = _readings(first), _readings(last)
     if not (starts and ends):
-        raise ValueError(f"{text!r} has a time that no clock shows")
+        raise BadValue(
+            Message("times.impossible", "{text!r} has a time that no clock shows.", text=text)
+        )
     start, end = starts[0] % DAY_S, ends[0]
     # In "8-10am" or "下午1点至3点", one end tells the half of the day of the other.
     if len(starts) > 1 and _names_half(last):
@@ -86,9 +112,21 @@ def _clock_range(text: str) -> tuple[int, int]:
     elif len(ends) > 1 and _names_half(first):
         end = min(ends, key=lambda time: (time - start) % DAY_S or DAY_S)
     elif len(ends) > 1 and end <= start < ends[1] and not _is_24_hour(first, last):
-        raise ValueError(f"{text!r} may end by day or by night; write it like 09:00-17:00")
+        raise BadValue(
+            Message(
+                "times.ambiguous",
+                "{text!r} may end by day or by night; write it like 09:00-17:00.",
+                text=text,
+            )
+        )
     if end == start and text != "00:00-00:00":  # as earlier plans stored a whole day
-        raise ValueError(f"{text!r} ends when it starts; a whole day is 00:00-24:00")
+        raise BadValue(
+            Message(
+                "times.no_length",
+                "{text!r} ends when it starts; a whole day is 00:00-24:00.",
+                text=text,
+            )
+        )
     return start, end if end > start else end + DAY_S
 
 

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, Text, any_of
 from carp_gis._values.numbers import fraction, number, thousands, whole
 from carp_gis._values.words import tidy
 
@@ -57,22 +59,38 @@ def figure_and_unit(value: Any) -> tuple[str, str]:
     """'8 t' gives ('8', 't'), and '8' gives ('8', '')."""
     match = re.fullmatch(r"([+-]?[\d.,' ]*\d(?:e[+-]?\d+)?)\s*([^\d\s.,].*?)?\.?", tidy(value))
     if not match:
-        raise ValueError(f"{value!r} is not a number with a unit")
+        raise BadValue(
+            Message("amount.unreadable", "{value!r} is not a number with a unit.", value=value)
+        )
     return match[1], unit_name(match[2]) if match[2] else ""
 
 
-def unit_choice(units: Mapping[str, float]) -> str:
+def unit_choice(units: Mapping[str, float]) -> Text:
     short = [name for name in units if name.isascii() and len(name) < 4]
     usual = [name for name in short if name in _USUAL]
-    return " or ".join(usual or short[:3])
+    return any_of(usual or short[:3])
+
+
+def no_unit(value: object, units: Text) -> Text:
+    return Message("unit.missing", "{value!r} has no unit; use {units}.", value=value, units=units)
+
+
+def unknown_unit(value: object, name: str, units: Text) -> Text:
+    return Message(
+        "unit.unknown",
+        "{value!r} has an unknown unit, {name!r}; use {units}.",
+        value=value,
+        name=name,
+        units=units,
+    )
 
 
 def split_unit(value: Any, units: Mapping[str, float], unit: str = "") -> tuple[str, float]:
     """The figure, and the size of its unit. `unit` applies where the value names none."""
     figure, own = figure_and_unit(value)
     if (name := own or unit) not in units:
-        cause = f"has an unknown unit, {name!r}" if name else "has no unit"
-        raise ValueError(f"{value!r} {cause}; use {unit_choice(units)}")
+        usual = unit_choice(units)
+        raise BadValue(unknown_unit(value, name, usual) if name else no_unit(value, usual))
     return figure, units[name]
 
 
@@ -81,7 +99,15 @@ def tank_litres(value: Any, unit: str = "") -> float:
     # No tank holds 8,000 t or 8.000 L, so the unit tells what the mark means.
     litres = size * (thousands(figure) if size < 1000 else fraction(figure))
     if not 0.001 <= litres <= LARGEST_TANK_L:
-        raise ValueError(f"a tank of {value} is not above 0 and at most {LARGEST_TANK_L // 1000} t")
+        most = LARGEST_TANK_L // 1000
+        raise BadValue(
+            Message(
+                "tank.range",
+                "a tank must hold more than 0 and at most {most} t, and {value} does not.",
+                value=value,
+                most=most,
+            )
+        )
     return litres
 
 
@@ -93,7 +119,11 @@ def fleet_tanks(spec: str) -> list[float]:
             if match := re.fullmatch(r"\s*(?:(\S+?)\s*[x×*]\s*)?(\S.*)", item):
                 tanks += [tank_litres(match[2])] * whole(1, MOST_TRUCKS)(match[1] or 1)
     if not 0 < len(tanks) <= MOST_TRUCKS:
-        raise ValueError(f"a fleet has 1 to {MOST_TRUCKS} trucks")
+        raise BadValue(
+            Message(
+                "fleet.range", "a fleet has 1 to {most_trucks} trucks.", most_trucks=MOST_TRUCKS
+            )
+        )
     return tanks
 
 
@@ -101,5 +131,5 @@ def metres(value: Any) -> float:
     figure, size = split_unit(value, LENGTH_UNITS, "m")
     result = size * (number(figure) if size <= 1 else fraction(figure))
     if result < 0:
-        raise ValueError(f"{value} is negative")
+        raise BadValue(Message("number.negative", "{value} is negative.", value=value))
     return result

@@ -4,6 +4,9 @@ import unicodedata
 from collections.abc import Callable
 from typing import Any
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, listed
+
 TICKS = {"√", "✓", "✔", "☑"}
 YES = {"yes", "y", "true", "t", "1", "on", "x", "是", "有", *TICKS}
 NO = {"no", "n", "false", "f", "0", "off", "否", "无", "不", "×", "✗", "✘"}
@@ -21,7 +24,7 @@ def tidy(value: Any) -> str:
 def yes_no(value: Any) -> bool:
     word = tidy(value).removesuffix(".0")
     if word not in YES | NO:
-        raise ValueError(f"{value!r} is neither yes nor no")
+        raise BadValue(Message("value.yes_no", "{value!r} is neither yes nor no.", value=value))
     return word in YES
 
 
@@ -29,7 +32,14 @@ def one_of(*words: str, **aliases: str) -> Callable[[Any], str]:
     def parse(value: Any) -> str:
         word = aliases.get(tidy(value).replace("-", "_"), tidy(value))
         if word not in words:
-            raise ValueError(f"{value!r} is not one of {', '.join(words)}")
+            raise BadValue(
+                Message(
+                    "value.choice",
+                    "{value!r} is not one of {words}.",
+                    value=value,
+                    words=listed(words),
+                )
+            )
         return word
 
     return parse

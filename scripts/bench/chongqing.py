@@ -6,7 +6,7 @@ import numpy as np
 
 from bench.common import ROOT, arguments, plot_histories, side_by_side, table
 from carp_gis._network.problem.edge_list import reduce_edges
-from carp_gis._progress import quietly
+from carp_gis._reporting import quietly
 from carp_gis._settings import settings_for
 from carp_gis._solver.run import budget_for, run_search
 from carp_gis._sources.instances import read_instance

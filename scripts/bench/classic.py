@@ -11,7 +11,7 @@ import numpy as np
 
 from bench.common import arguments, side_by_side, table, tuned
 from carp_gis._network.problem.edge_list import reduce_edges
-from carp_gis._progress import quietly
+from carp_gis._reporting import quietly
 from carp_gis._routes.driving.edge_steps import on_edges
 from carp_gis._settings import settings_for
 from carp_gis._solver.bound.prove import prove

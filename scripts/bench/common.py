@@ -12,7 +12,7 @@ import carp_gis
 from bench.maps import map_options
 from carp_gis._model.problem import Problem
 from carp_gis._network.reduction import reduce_district
-from carp_gis._progress import quietly
+from carp_gis._reporting import quietly
 from carp_gis._settings import settings_for
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.run import run_search

@@ -2,7 +2,7 @@
 
 from bench.common import arguments, planner, table
 from bench.maps import DISTRICTS
-from carp_gis._progress import timings
+from carp_gis._reporting import timings
 
 LONGER = 10
 

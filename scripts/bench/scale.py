@@ -24,7 +24,7 @@ def child(options: dict[str, Any]) -> None:
     """One run in a process of its own, so that its peak memory is its own."""
     gc.set_threshold(100_000)  # as the command does
     import carp_gis
-    from carp_gis._progress import timings
+    from carp_gis._reporting import timings
     from carp_gis._solver.strategies import course as run
 
     arcs, search = [], run.run_search

@@ -125,7 +125,11 @@ def test_render_makes_the_same_files_and_other_languages(plans):
     [
         ("plan.json", lambda text: text[:200], "damaged: plan.json"),
         ("plan.json", lambda text: text.replace('"format": 1', '"format": 2'), "newer format 2"),
-        ("plan.json", lambda text: text.replace('"tank_l"', '"tank"'), "no 'tank_l'"),
+        (
+            "plan.json",
+            lambda text: text.replace('"tank_l"', '"tank"'),
+            "missing required field `tank_l`",
+        ),
         ("plan.json", lambda text: text.replace('"06:00"', '"dawn"'), "damaged: plan.json"),
         ("plan.json", lambda text: "[]", "damaged: plan.json"),
         ("plan.json", None, "not a plan folder"),

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from contextvars import copy_context
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,8 +15,9 @@ from numba.core import caching, event
 from numba.core.dispatcher import Dispatcher
 from numba.extending import register_jitable
 
+from carp_gis._messages import Message
 from carp_gis._model.compiled.fingerprint import fingerprint
-from carp_gis._progress import say
+from carp_gis._reporting import say
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = Any  # a NumPy array or record; inside compiled code their fields are attributes
@@ -96,14 +98,21 @@ def records(shape: int | tuple[int, ...], **fields: str) -> Array:
 
 
 class _Notice(event.Listener):
-    said = False
+    """Says that compiling has begun. Any thread may compile, but the run belongs to this one."""
 
-    def on_start(self, _: Any) -> None:
-        if not _Notice.said:
-            _Notice.said = True
-            say("Compiling for this computer, which takes up to a minute. The result is kept.")
+    def __init__(self) -> None:
+        self._context, self._has_said = copy_context(), False
 
-    def on_end(self, _: Any) -> None:
+    def on_start(self, event: object) -> None:
+        if not self._has_said:
+            self._has_said = True
+            notice = Message(
+                "run.compiling",
+                "Setting up for this computer. It takes up to a minute, and is needed only once.",
+            )
+            self._context.run(say, notice)
+
+    def on_end(self, event: object) -> None:
         pass
 
 

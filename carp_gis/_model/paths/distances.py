@@ -16,7 +16,7 @@ import numpy as np
 from carp_gis._model.compiled.jit import Array, inline, kernel
 from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph, dijkstra_from
 from carp_gis._model.paths.sweeps import LANES, Sweeper
-from carp_gis._progress import stage
+from carp_gis._reporting import stage
 
 FULL_MATRIX_ROWS = 6000
 NEAR_COLUMNS = 1200

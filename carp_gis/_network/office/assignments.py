@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, any_of, listed, on_lines
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.office.drawn_areas import holders_along
 from carp_gis._network.office.rulings import Clash, Clashes, by_link, disagreement
@@ -18,6 +19,7 @@ from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.kerb import SPACING_M, along_the_kerb
 from carp_gis._network.streets.matching import Lines, nearest_on_streets
 from carp_gis._network.streets.roads import RoadNetwork
+from carp_gis._network.tags.street_names import UNNAMED_STREET
 from carp_gis._sources.district import District
 from carp_gis._sources.streets.rules import StreetRule
 
@@ -48,12 +50,15 @@ def mark_assigned(
     hits = [hit for hit in finder.hits(rules, settled=unedited) if network.wanted(hit.link)]
     finder.report_misses()
     for rule in finder.found:
-        rule.origin.leave_out("it is on none of the streets to spray.")
+        rule.origin.leave_out(Message("assign.no_work", "it is on none of the streets to spray."))
     if not (hits or unedited):
-        raise InputError(
-            f"{rules[0].origin.account.source} assigns none of the streets to spray. Check that it "
-            f"is for this district.\n{rules[0].origin.account.summary()[0]}"
+        account = rules[0].origin.account
+        fault = Message(
+            "assign.nothing",
+            "{source} assigns none of the streets to spray. Check that it is for this district.",
+            source=account.source,
         )
+        raise InputError(on_lines([fault, account.summary()[0]]))
     _give(network, _teams(network, hits))
 
 
@@ -98,16 +103,28 @@ def _may_share(one: StreetRule, other: StreetRule) -> bool:
 def _share_or_refuse(clash: Clash, street: str) -> None:
     one, other, _ = clash
     if _may_share(one, other):
-        trucks = " or ".join(sorted({*(one.trucks or ()), *(other.trucks or ())}))
+        trucks = any_of(sorted({*(one.trucks or ()), *(other.trucks or ())}))
         other.origin.remark(
-            f"it overlaps {one.origin.account.noun} {one.origin.number} on "
-            f"{street or 'an unnamed street'}, so either truck may spray there: {trucks}."
+            Message(
+                "assign.overlap",
+                "on {street} it overlaps {other}, so either truck may spray there: {trucks}.",
+                street=street or UNNAMED_STREET,
+                other=one.origin.place,
+                trucks=trucks,
+            )
         )
     elif one.is_area:
-        both = " and ".join(f"to {', '.join(r.trucks or ())} by {r.origin}" for r in (one, other))
         raise InputError(
-            f"{street or 'An unnamed street'} is assigned twice: {both}. Remove the overlap, "
-            "or name both trucks in one cell."
+            Message(
+                "assign.twice",
+                "Two areas assign {street}: {one} to {trucks}, and {other} to {other_trucks}. "
+                "Remove the overlap, or name both trucks in one cell.",
+                street=street or UNNAMED_STREET,
+                one=one.origin.place,
+                trucks=listed(one.trucks or ()),
+                other=other.origin.place,
+                other_trucks=listed(other.trucks or ()),
+            )
         )
     else:
         raise disagreement(clash, street)

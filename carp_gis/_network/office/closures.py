@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text, on_lines, sentences
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.office.street_finder import StreetFinder
 from carp_gis._network.streets.boundary import Boundary
@@ -20,13 +21,13 @@ def apply_closures(
     finder = StreetFinder(network, boundary, "close")
     hits = finder.hits([rule for rule in rules if _binds(rule, size)])
     if complaints := finder.complaints():
-        more = f" So it is with {len(complaints) - MOST_SHOWN:,} more." * bool(
-            complaints[MOST_SHOWN:]
-        )
-        raise InputError(
-            "\n".join(complaints[:MOST_SHOWN])
-            + f"{more} Correct it, so that no truck drives there."
-        )
+        remedy: Text = Message("closed.correct", "Correct that, so that no truck drives there.")
+        if more := len(complaints[MOST_SHOWN:]):
+            remedy = sentences(
+                Message("closed.more", "{more:,} more closures cannot be placed.", more=more),
+                remedy,
+            )
+        raise InputError(on_lines([*complaints[:MOST_SHOWN], remedy]))
     finder.report_misses()
     inside = boundary.lengths_inside({edge_of(hit.link) for hit in hits})
     for hit in hits:
@@ -35,11 +36,18 @@ def apply_closures(
         hit.rule.origin.apply()
     within = {hit.rule.origin for hit in hits if inside[edge_of(hit.link)]}
     for origin in {hit.rule.origin for hit in hits} - within:
-        origin.remark("it lies outside the district, where the trucks keep off it all the same.")
+        origin.remark(
+            Message(
+                "closed.outside",
+                "it lies outside the district, where the trucks keep off it all the same.",
+            )
+        )
 
 
 def _binds(rule: StreetRule, size: Size) -> bool:
     if rule.limits is None or any(getattr(size, key) > limit for key, limit in rule.limits):
         return True
-    rule.origin.leave_out("it closes nothing, as the trucks are within its limits.")
+    rule.origin.leave_out(
+        Message("closed.within_limits", "it closes nothing, as the trucks are within its limits.")
+    )
     return False

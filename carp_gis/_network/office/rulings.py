@@ -11,15 +11,29 @@ from itertools import combinations, groupby
 from typing import Any, NamedTuple
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, sentences
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.office.street_finder import Hit
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+from carp_gis._network.tags.street_names import UNNAMED_STREET
 from carp_gis._settings.week import DAY_S
 from carp_gis._sources.streets.rules import StreetRule
 
 OVERLAP_M = (
     60  # of the sides of two sections or shapes, which is only their ends being a little off
 )
+_SUBJECTS = {
+    "trucks": Message("subject.truck", "the truck"),
+    "max_tank_l": Message("subject.max_tank", "max_tank"),
+    "per_week": Message("subject.days", "the days"),
+    "visits": Message("subject.times", "the days or hours"),
+    "hours": Message("subject.hours", "hours"),
+    "passes": Message("subject.passes", "passes"),
+    "spray": Message("subject.spray", "whether to spray"),
+    "rate": Message("subject.rate", "rate"),
+    "sides": Message("subject.sides", "sides"),
+    "priority": Message("subject.priority", "priority"),
+}
 Hours = tuple[tuple[int, int], ...]
 
 
@@ -157,12 +171,17 @@ class Clashes:
 def disagreement(clash: Clash, street: str) -> InputError:
     one, other, column = clash
     place = street if one.shape is not None or one.own_ways else one.street or one.way
-    words = {"trucks": "the truck", "max_tank_l": "max_tank", "per_week": "the days"}
-    by_number = " The map does not tell even from odd: write left, right or a compass direction."
-    return InputError(
-        f"{one.origin} and {other.origin} disagree on {words.get(column, column)} for "
-        f"{place or ', '.join(one.road_class or ()) or 'an unnamed street'}. "
-        "Keep one, or give each its own section or side."
-        + by_number
-        * (one.side in ("even", "odd"))
+    fault = Message(
+        "streets.disagree",
+        "{one} and {other} disagree on {subject} for {street}. Keep one, or give each its own "
+        "section or side.",
+        one=one.origin.place,
+        other=other.origin.place,
+        subject=_SUBJECTS.get(column, column),
+        street=place or ", ".join(one.road_class or ()) or UNNAMED_STREET,
     )
+    by_number = Message(
+        "streets.no_house_numbers",
+        "The map does not tell even from odd: write left, right or a compass direction.",
+    )
+    return InputError(sentences(fault, by_number if one.side in ("even", "odd") else None))

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
+from carp_gis._messages import Message, Text
 from carp_gis._network.link_numbers import both_links, edge_of
 from carp_gis._network.office.drawn_areas import parts_within
 from carp_gis._network.office.drawn_lines import Drawn, Laid, LineLayer
@@ -35,7 +36,7 @@ class Placed:
     # other lines that are on none.
     astray: list[Any] = field(default_factory=list)
     gaps: list[Any] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    remarks: list[Text] = field(default_factory=list)
 
 
 def place_shapes(
@@ -49,7 +50,7 @@ def place_shapes(
     edges = list(range(len(network.edges)))
     if purpose == "assign":
         edges = sorted({edge_of(link) for link in network.wanted_links()})
-    shapes, owner = single_parts("The layer", [rule.shape for rule in rules])
+    shapes, owner = single_parts(rules[0].origin.account.source, [rule.shape for rule in rules])
     shapes = network.flat.metres(shapes)
     parts: dict[int, list[tuple[StreetRule, Any]]] = defaultdict(list)
     for shape, index in zip(shapes, owner.tolist(), strict=True):
@@ -101,7 +102,12 @@ class _ShapeFinder:
             self._take(self.placed[rule], line, laid[one])
             if one in is_far and laid[one][0].spans:
                 self.placed[rule].remarks.append(
-                    f"it lies over {REACH_M} m from the streets to spray, and is laid on the nearest."
+                    Message(
+                        "shape.laid_on_nearest",
+                        "it lies over {reach_m} m from the streets to spray, and is laid on the "
+                        "nearest.",
+                        reach_m=REACH_M,
+                    )
                 )
 
     def _take(self, placed: Placed, line: Any, results: list[Laid]) -> None:

@@ -10,6 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from carp_gis._errors import text_of
+from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._network.link_numbers import edge_of, link_on, runs_against
 from carp_gis._network.office.sections import Section, Span, Street
 from carp_gis._network.office.shape_finder import Placed, Purpose, place_shapes
@@ -17,12 +19,14 @@ from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.matching import REACH_M
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.tags.street_names import (
+    UNNAMED_STREET,
     NoMatch,
     cuts_of,
     split_off_section,
     words_of,
 )
 from carp_gis._settings import classes_named
+from carp_gis._sources.ledger import and_more
 from carp_gis._sources.streets.rules import StreetRule
 from carp_gis._sources.streets.work_zones import ALONG_THE_LINE
 from carp_gis._values import tidy
@@ -35,7 +39,7 @@ _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "we
 _ENDS = {"end", "dead end", "the end", "cul-de-sac", "尽头", "终点", "起点"}
 _ASKEW = 0.3  # the cosine below which a compass direction does not tell two sides apart
 _ORDINARY = (*classes_named(["all"]), "living_street", "road")  # what a polygon can add
-_OUTSIDE = "it lies outside the district."
+OUTSIDE = Message("row.outside", "it lies outside the district.")
 
 
 class Rank(NamedTuple):
@@ -68,7 +72,7 @@ class StreetFinder:
         self.network, self.names = network, network.names
         self.boundary, self.purpose = boundary, purpose
         self.found: list[StreetRule] = []
-        self._misses: dict[str, list[StreetRule]] = defaultdict(list)  # by what is wrong
+        self._misses: dict[Text, list[StreetRule]] = defaultdict(list)  # by what is wrong
         self._streets: dict[str, Street] = {}
         self._sections: dict[tuple[str | None, ...], Section] = {}
         self._house_numbers: dict[tuple[object, ...], set[str | None]] = defaultdict(set)
@@ -89,7 +93,7 @@ class StreetFinder:
                     else self._named(rule)
                 )
             except NoMatch as miss:
-                self._misses[str(miss)].append(rule)
+                self._misses[text_of(miss)].append(rule)
             else:
                 self.found.append(rule)
                 found += [(piece, rule) for piece in pieces]
@@ -106,28 +110,33 @@ class StreetFinder:
             try:
                 self._named(rule)
             except NoMatch:
-                rule.origin.remark("its street was not found, so it is placed by its lat and lon.")
+                rule.origin.remark(
+                    Message(
+                        "row.by_point",
+                        "its street was not found, so it is placed by its lat and lon.",
+                    )
+                )
                 return replace(rule, shape=rule.spot)
         return rule
 
     def report_misses(self) -> None:
         """Leave out, in the ledger, the rows that were not found."""
         for cause, rules in self._misses.items():
-            reason = cause + self._hint(rules[0])
+            reason = sentences(cause, self._hint(rules[0]))
             for rule in rules:
                 rule.origin.leave_out(reason)
 
-    def complaints(self) -> list[str]:
+    def complaints(self) -> list[Text]:
         """One for each thing that was not found, and may lie in the district."""
         return [
-            f"{first.origin}{f' (and {len(others)} more)' * bool(others)}: {cause}{self._hint(first)}"
+            located(and_more(first.origin.place, len(others)), sentences(cause, self._hint(first)))
             for cause, (first, *others) in self._misses.items()
-            if cause != _OUTSIDE
+            if cause != OUTSIDE
         ]
 
-    def _hint(self, rule: StreetRule) -> str:
+    def _hint(self, rule: StreetRule) -> Text | None:
         is_unknown = rule.street and rule.shape is None and not self.names.fitting(rule.street)
-        return self.names.hint(rule.street or "") if is_unknown else ""
+        return self.names.hint(rule.street or "") if is_unknown else None
 
     def _edges_named(self, rule: StreetRule) -> tuple[int, ...]:
         """Those of the street that the row names, if the map has it."""
@@ -143,8 +152,10 @@ class StreetFinder:
         if not (is_placed or lost):
             swapped = shapely.transform(rule.shape, lambda points: points[:, ::-1])
             if self.boundary.touches(self.network.flat.metres(swapped)):
-                raise NoMatch("its latitude and longitude seem to be swapped.")
-            raise NoMatch(_OUTSIDE)
+                raise NoMatch(
+                    Message("shape.swapped", "its latitude and longitude seem to be swapped.")
+                )
+            raise NoMatch(OUTSIDE)
         is_point = shapely.get_dimensions(rule.shape) == 0
         if rule.street and (rule.start or rule.section) and (is_point or not is_placed):
             try:
@@ -155,21 +166,47 @@ class StreetFinder:
         if not is_placed or (self.purpose == "close" and (lost or is_mostly_off)):
             raise NoMatch(self._astray(rule))
         if (lost or gaps) and not rule.is_area:
-            rule.origin.remark(f"a part of it {self._astray(rule).removeprefix('it ')}")
+            rule.origin.remark(self._partly_astray())
         for text in placed.remarks:
             rule.origin.remark(text)
         pieces = [p for section in placed.sections for p in self._pieces(rule, BY_SECTION, section)]
         return pieces + self._in_areas(rule, placed, settled)
 
-    def _astray(self, rule: StreetRule) -> str:
-        road = "street to spray" if self.purpose == "assign" else "road that a truck may drive"
+    def _astray(self, rule: StreetRule) -> Text:
+        if rule.is_area and self.purpose == "assign":
+            return Message("shape.covers_no_work", "it covers no street to spray.")
         if rule.is_area:
-            return f"it covers no {road}."
-        return f"it lies on no {road}, nor within {REACH_M} m along one."
+            return Message("shape.covers_no_road", "it covers no road that a truck may drive.")
+        if self.purpose == "assign":
+            return Message(
+                "shape.off_work",
+                "it lies on no street to spray, nor within {reach} m along one.",
+                reach=REACH_M,
+            )
+        return Message(
+            "shape.off_road",
+            "it lies on no road that a truck may drive, nor within {reach} m along one.",
+            reach=REACH_M,
+        )
+
+    def _partly_astray(self) -> Text:
+        if self.purpose == "assign":
+            return Message(
+                "shape.partly_off_work",
+                "a part of it lies on no street to spray, nor within {reach} m along one.",
+                reach=REACH_M,
+            )
+        return Message(
+            "shape.partly_off_road",
+            "a part of it lies on no road that a truck may drive, nor within {reach} m along one.",
+            reach=REACH_M,
+        )
 
     def _in_areas(self, rule: StreetRule, placed: Placed, settled: Collection[int]) -> list[_Piece]:
         if rule.side and placed.sides and self.purpose != "close":
-            raise NoMatch("a side needs a street or a line, not a polygon.")
+            raise NoMatch(
+                Message("side.of_polygon", "a side needs a street or a line, not a polygon.")
+            )
         rank = Rank(BY_CLASS_IN_AREA if rule.road_class else BY_AREA)
         classes = rule.road_class or (_ORDINARY if self.purpose == "work" and rule.spray else None)
         pieces = []
@@ -182,7 +219,7 @@ class StreetFinder:
                     _Piece(Span(edge_of(link), start, end, True), runs_against(link), rank)
                 )
         if placed.sides and not pieces:
-            raise NoMatch("it covers no road of its class.")
+            raise NoMatch(Message("shape.covers_no_class", "it covers no road of its class."))
         open_pieces = [p for p in pieces if link_on(p.span.edge, p.against) not in settled]
         if len(open_pieces) < len(pieces):
             rule.origin.apply()
@@ -208,15 +245,32 @@ class StreetFinder:
             ways = self.names.ways_named[name]
             edges = sorted({edge for way in ways for edge in self._edges_of.get(way, ())})
             if not edges:
-                raise NoMatch(f"{name!r} is no road that a lorry may use.")
+                raise NoMatch(
+                    Message(
+                        "street.not_for_trucks",
+                        "{name!r} is no road that a truck may use.",
+                        name=name,
+                    )
+                )
             self._streets[name] = Street(self.network, edges)
         return self._streets[name]
 
     def _named(self, rule: StreetRule) -> list[_Piece]:
         kind, name, section = self._section(rule)
         if not (section.spans or rule.spray is False or rule.own_ways):
-            what = "its class has" if rule.road_class else f"{rule.street or rule.way!r} is"
-            raise NoMatch(f"{what} no road here that a truck may drive.")
+            if rule.road_class:
+                raise NoMatch(
+                    Message(
+                        "row.no_road_of_class", "its class has no road here that a truck may drive."
+                    )
+                )
+            raise NoMatch(
+                Message(
+                    "row.not_drivable",
+                    "{street!r} is no road here that a truck may drive.",
+                    street=rule.street or rule.way,
+                )
+            )
         if not section.spans:
             rule.origin.apply()  # it asks for no work, and gets none
         return self._pieces(rule, kind, section, name)
@@ -271,7 +325,9 @@ class StreetFinder:
         if rule.way in self.names.ways and not (text and self.names.fitting(text)):
             return BY_WAY, None, self._whole(self._edges_of.get(rule.way or 0, []), rule)
         if not text:
-            raise NoMatch(f"{rule.way} matches no street here.")
+            raise NoMatch(
+                Message("street.unknown_way", "{way} matches no street here.", way=rule.way)
+            )
         name = self.names.one(text)
         if not any(way in self._edges_of for way in self.names.ways_named[name]):
             return BY_STREET, name, self._whole([], rule)
@@ -294,7 +350,7 @@ class StreetFinder:
 
     def _whole(self, edges: list[int], rule: StreetRule) -> Section:
         if rule.side and rule.road_class:
-            raise NoMatch("a side needs a street, not a class.")
+            raise NoMatch(Message("side.of_class", "a side needs a street, not a class."))
         if rule.side and edges:
             return Street(self.network, edges).whole()
         return Section([Span(edge, 0, 1, True) for edge in edges], np.zeros(2))
@@ -316,7 +372,17 @@ class StreetFinder:
                 first, last = first or street.far_end(last), last or street.far_end(first)
             if section := street.between(first, last):
                 return section
-            misses.append(NoMatch(f"{text!r} has no clear section from {one!r} to {other!r}."))
+            misses.append(
+                NoMatch(
+                    Message(
+                        "section.unclear",
+                        "{text!r} has no clear section from {one!r} to {other!r}.",
+                        text=text,
+                        one=one,
+                        other=other,
+                    )
+                )
+            )
         raise misses[0]
 
     def _crossing(self, text: str, street: Street, cross: str) -> set[int]:
@@ -328,9 +394,30 @@ class StreetFinder:
         if len(meetings) == 1:
             return meetings[0]
         if not names:
-            raise NoMatch(f"the cross street {cross!r} matches no street here.")
-        cause = "fits several streets that meet" if meetings else "does not meet"
-        raise NoMatch(f"the cross street {cross!r} {cause} {text!r}.")
+            raise NoMatch(
+                Message(
+                    "section.unknown_cross",
+                    "the cross street {cross!r} matches no street here.",
+                    cross=cross,
+                )
+            )
+        if meetings:
+            raise NoMatch(
+                Message(
+                    "section.several_cross",
+                    "the cross street {cross!r} fits several streets that meet {text!r}.",
+                    cross=cross,
+                    text=text,
+                )
+            )
+        raise NoMatch(
+            Message(
+                "section.no_meeting",
+                "the cross street {cross!r} does not meet {text!r}.",
+                cross=cross,
+                text=text,
+            )
+        )
 
     def _met_and_called(self, street: Street, cross: str) -> Iterator[str]:
         """A cross street is often listed by a part of its name, as 'Elm' for 'North Elm Street'."""
@@ -356,33 +443,49 @@ class StreetFinder:
         except NoMatch as miss:
             if not (rule.own_ways or (self.purpose == "close" and rule.shape is not None)):
                 raise
-            rule.origin.remark(f"{miss} It holds for both sides.")
+            rule.origin.remark(
+                sentences(text_of(miss), Message("side.both_taken", "It holds for both sides."))
+            )
             return True, False
 
     def _named_sides(
         self, rule: StreetRule, side: str, section: Section, kind: int
     ) -> tuple[bool, ...]:
-        keeps_left, name = self.network.keeps_left, rule.street or rule.way or "its street"
+        keeps_left, name = self.network.keeps_left, rule.street or rule.way or UNNAMED_STREET
         if side == ALONG_THE_LINE:
             return (True,)
         if side in (EVEN, ODD):
             if {EVEN, ODD} <= self._house_numbers[rule.place]:
                 return True, False
             raise NoMatch(
-                f"the map does not tell the {side} side of {name!r}. Write left, right or "
-                "a compass direction."
+                Message(
+                    "side.by_number",
+                    "the map does not tell the {side} side of {name!r}. Write left, right or a "
+                    "compass direction.",
+                    side=side,
+                    name=name,
+                )
             )
         if side in ("left", "right"):
             is_line = rule.shape is not None and shapely.get_dimensions(rule.shape) == 1
             if not (is_line or (kind == BY_SECTION and (rule.shape is None or rule.start))):
-                raise NoMatch(f"the {side} side of {name!r} needs from and to.")
+                raise NoMatch(
+                    Message(
+                        "side.needs_ends",
+                        "the {side} side of {name!r} needs from and to.",
+                        side=side,
+                        name=name,
+                    )
+                )
             return ((side == "left") == keeps_left,)
         bearing = 45 * _COMPASS.index(side.removesuffix("bound"))
         if not side.endswith("bound"):  # the way in which trucks drive along that kerb
             bearing += 90 if keeps_left else -90
         fit = math.cos(math.radians(bearing) - math.atan2(*section.course))
         if abs(fit) < _ASKEW:
-            raise NoMatch(f"{name!r} has no {side} side there.")
+            raise NoMatch(
+                Message("side.absent", "{name!r} has no {side} side there.", name=name, side=side)
+            )
         return (fit > 0,)
 
 

@@ -9,7 +9,7 @@ import shapely
 from carp_gis._network.streets.boundary import ON_BOUNDARY_M
 from carp_gis._network.tags import rules
 from carp_gis._network.tags.expressways import classes_of
-from carp_gis._network.tags.selection import is_sprayed, name_of
+from carp_gis._network.tags.selection import is_sprayed, street_name
 from carp_gis._network.tags.street_names import StreetNames, words_of
 from carp_gis._settings import Settings
 from carp_gis._sources.district import District
@@ -33,14 +33,14 @@ def street_rows(district: District, settings: Settings) -> list[dict[str, Any]]:
     streets = defaultdict(list)
     for way in lengths:
         if rules.is_through_road(tags[way]):
-            streets[tidy(name_of(tags[way]))].append(way)
+            streets[tidy(street_name(tags[way]))].append(way)
 
     def row(ways: list[int], way: int | None, spray: bool) -> dict[str, Any]:
         classes: Counter[str] = Counter()
         for one in ways:
             classes[kinds[one]] += round(lengths[one])
         return {
-            "street": name_of(tags[ways[0]]),
+            "street": street_name(tags[ways[0]]),
             "way": way,
             "class": classes.most_common(1)[0][0],
             "length_m": classes.total(),
@@ -55,7 +55,7 @@ def street_rows(district: District, settings: Settings) -> list[dict[str, Any]]:
             )
             rows.append(row([way for way in ways if wet[way] == spray] or ways, None, spray))
             for way in lengths.keys() & names.ways_named[name]:
-                is_own = words_of(name_of(tags[way])) == words_of(name)
+                is_own = words_of(street_name(tags[way])) == words_of(name)
                 said[way].add((is_own, spray))
     for way in lengths:
         winning = {spray for is_own, spray in said[way] if is_own == max(said[way])[0]}

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+from carp_gis._messages import Message
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.office.rulings import (
     Clash,
@@ -14,7 +15,16 @@ from carp_gis._network.office.rulings import (
     disagreement,
     ruling_of,
 )
-from carp_gis._network.office.street_finder import BY_WAY, EVEN, FAR, NEAR, ODD, Hit, StreetFinder
+from carp_gis._network.office.street_finder import (
+    BY_WAY,
+    EVEN,
+    FAR,
+    NEAR,
+    ODD,
+    OUTSIDE,
+    Hit,
+    StreetFinder,
+)
 from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.tags.selection import Duty, Road
@@ -70,7 +80,10 @@ class _Table:
         if len({work.rate for work in wet}) > 1:
             for hit in (hit for hit in hits if hit.kerb and hit.rule.rate):
                 hit.rule.origin.remark(
-                    "both kerbs of a one-way street get the higher of their rates."
+                    Message(
+                        "side.higher_rate",
+                        "both kerbs of a one-way street get the higher of their rates.",
+                    )
                 )
         visits = [visit for work in wet for visit in work.visits]
         if len(works) == 1:
@@ -130,7 +143,7 @@ class _Table:
 
 def _first_difference(one: _Work, other: _Work) -> str:
     column = next(key for key in _Work._fields if getattr(one, key) != getattr(other, key))
-    return {"visits": "the days or hours", "either": "sides"}.get(column, column)
+    return "sides" if column == "either" else column
 
 
 def _settle(network: RoadNetwork, hits: list[Hit], boundary: Boundary) -> None:
@@ -145,14 +158,21 @@ def _settle(network: RoadNetwork, hits: list[Hit], boundary: Boundary) -> None:
     for rule, own in links.items():
         roads = [road for link in own if inside[edge_of(link)] and (road := network.road(link))]
         if not roads:
-            rule.origin.leave_out("it lies outside the district.")
+            rule.origin.leave_out(OUTSIDE)
         elif any(road.spray for road in roads):
             rule.origin.apply()
         elif all(road.tunnel for road in roads):
-            rule.origin.leave_out("it is a tunnel, which only a row with its way id adds.")
+            rule.origin.leave_out(
+                Message("row.tunnel", "it is a tunnel, which only a row with its way id adds.")
+            )
         elif rule.spray:
-            rule.origin.leave_out("other rows, or a rate of 0, leave all of it out.")
+            rule.origin.leave_out(
+                Message("row.overruled", "other rows, or a rate of 0, leave all of it out.")
+            )
         else:
             rule.origin.leave_out(
-                "it has no street to spray. To add its streets, give it spray=yes."
+                Message(
+                    "row.no_work",
+                    "it has no street to spray. To add its streets, give it spray=yes.",
+                )
             )

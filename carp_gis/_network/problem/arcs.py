@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._model.problem import refuse_too_many
 from carp_gis._network.link_numbers import edge_of, reversed_link
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
@@ -52,8 +53,11 @@ def cut_long_edges(network: RoadNetwork, limit_l: float) -> None:
         count = math.ceil(water_l(network, link) / limit_l)
         if count > 1 and network.edges[edge_of(link)].length * UNIT_M / count < SHORTEST_CUT_M / 2:
             raise InputError(
-                "A tankful would spray only a few metres. Check the tanks' units in --fleet, "
-                "and --litres-per-metre."
+                Message(
+                    "fleet.tiny_tank",
+                    "A tankful would spray only a few metres. Check the tanks' units in --fleet, "
+                    "and --litres-per-metre.",
+                )
             )
         pieces[link] = count
     refuse_too_many(sum(pieces.values()))

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text, any_of
 from carp_gis._model.claims import Claims
 from carp_gis._model.problem import Shift, Truck
 from carp_gis._model.week import Week
@@ -15,7 +16,7 @@ from carp_gis._network.problem.fleet import trucks_of
 from carp_gis._network.problem.timetables import lies_within, need_of, slots_for, timetables_of
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._settings import Settings
-from carp_gis._settings.week import DAY_NAMES, range_text
+from carp_gis._settings.week import DAY_TITLES, range_text
 from carp_gis._sources.fleet.trucks import ListedTruck
 from carp_gis._sources.streets.rules import StreetRule
 
@@ -29,7 +30,7 @@ def street_of(network: RoadNetwork, task: Task) -> str:
 
 
 def with_passes(
-    network: RoadNetwork, sides: list[Task], settings: Settings, notes: list[str]
+    network: RoadNetwork, sides: list[Task], settings: Settings, notes: list[Text]
 ) -> tuple[list[Task], Week | None]:
     """A task for each pass of each side."""
     if not settings.is_week:
@@ -40,10 +41,14 @@ def with_passes(
     kinds = sorted(set(need.values()))
     slots = slots_for(kinds, settings)
     busy = {day for slot in slots for day in slot.days}
-    if idle := [DAY_NAMES[day].title() for day in settings.days or () if day not in busy]:
+    if idle := [DAY_TITLES[day] for day in settings.days or () if day not in busy]:
         notes.append(
-            f"Nothing falls on {' or '.join(idle)}, as the days of each side are fixed or evenly "
-            "spaced. The street table's days can put work there."
+            Message(
+                "week.idle_days",
+                "Nothing falls on {idle}, as the days of each side are fixed or evenly spaced. "
+                "The street table's days can put work there.",
+                idle=any_of(idle),
+            )
         )
     timetables = tuple(timetables_of(kind, slots) for kind in kinds)
     kind = np.array([kinds.index(need[duty]) for duty in duties])
@@ -53,16 +58,28 @@ def with_passes(
     return tasks, Week(slots, timetables, np.repeat(kind, passes), balance)
 
 
-def note_what_is_unused(rules: list[StreetRule], settings: Settings, notes: list[str]) -> None:
-    unused = {
-        "days and per_week need --days": not settings.days
-        and any(rule.days or rule.per_week for rule in rules),
-        "hours need --periods": not settings.periods and any(rule.hours for rule in rules),
-        "passes need --periods": not settings.is_week
-        and any((rule.passes or 1) > 1 for rule in rules),
-    }
-    if found := [text for text, applies in unused.items() if applies]:
-        notes.append(f"Not used from the street table: {'; '.join(found)}.")
+def note_what_is_unused(rules: list[StreetRule], settings: Settings, notes: list[Text]) -> None:
+    if not settings.days and any(rule.days or rule.per_week for rule in rules):
+        notes.append(
+            Message(
+                "streets.days_unused",
+                "The street table's days and per_week are not used, as they need --days.",
+            )
+        )
+    if not settings.periods and any(rule.hours for rule in rules):
+        notes.append(
+            Message(
+                "streets.hours_unused",
+                "The street table's hours are not used, as they need --periods.",
+            )
+        )
+    if not settings.is_week and any((rule.passes or 1) > 1 for rule in rules):
+        notes.append(
+            Message(
+                "streets.passes_unused",
+                "The street table's passes are not used, as they need --periods.",
+            )
+        )
 
 
 def claims_on(tasks: list[Task], week: Week | None) -> Claims | None:
@@ -84,14 +101,14 @@ def trucks_with_shifts(
 ) -> tuple[Truck, ...]:
     """The problem's trucks. `homes` has the depot of each."""
     return tuple(
-        replace(truck, shifts=tuple(_shifts_of(listed, week, settings)))
-        for truck, listed in zip(trucks_of(fleet, homes), fleet, strict=True)
+        replace(truck, shifts=tuple(_shifts_of(truck_row, week, settings)))
+        for truck, truck_row in zip(trucks_of(fleet, homes), fleet, strict=True)
     )
 
 
-def _shifts_of(listed: ListedTruck, week: Week | None, settings: Settings) -> Iterator[Shift]:
+def _shifts_of(truck_row: ListedTruck, week: Week | None, settings: Settings) -> Iterator[Shift]:
     """One shift for each slot in which the truck may work."""
-    lengths = working_time(listed, settings)
+    lengths = working_time(truck_row, settings)
     periods = [slot.period for slot in week.slots] if week else [0]
     for slot, period in enumerate(periods):
         if period in lengths:
@@ -99,19 +116,25 @@ def _shifts_of(listed: ListedTruck, week: Week | None, settings: Settings) -> It
             yield Shift(length_s and length_s - SHIFT_MARGIN_S, slot)
 
 
-def working_time(listed: ListedTruck, settings: Settings) -> dict[int, float | None]:
+def working_time(truck_row: ListedTruck, settings: Settings) -> dict[int, float | None]:
     """By period. A shift by the clock has the periods within it; any other, the first hours."""
     if not settings.periods:
-        return {0: listed.shift_s}
+        return {0: truck_row.shift_s}
     lengths: dict[int, float | None] = {}
-    left = listed.shift_s or np.inf
+    left = truck_row.shift_s or np.inf
     for index, (start, end) in enumerate(settings.periods):
-        if left > 0 and (not listed.hours or lies_within((start, end), [listed.hours])):
+        if left > 0 and (not truck_row.hours or lies_within((start, end), [truck_row.hours])):
             lengths[index] = min(end - start, left)
             left -= end - start
-    if not lengths and listed.hours:
+    if not lengths and truck_row.hours:
         raise InputError(
-            f"The shift of {listed.name}, {range_text(listed.hours)}, holds none of the periods "
-            f"{range_text(*settings.periods)}. Change it, or leave the truck out."
+            Message(
+                "shift.no_period",
+                "The shift of {name}, {hours}, holds none of the periods {periods}. Change it, "
+                "or leave the truck out.",
+                name=truck_row.name,
+                hours=range_text(truck_row.hours),
+                periods=range_text(*settings.periods),
+            )
         )
     return lengths

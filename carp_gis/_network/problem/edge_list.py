@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, listed, located
 from carp_gis._model.arcs import reversed_arc
 from carp_gis._model.paths.graph import NO_WAY, TICK, graph_of
 from carp_gis._model.problem import Problem, refuse_too_many
@@ -12,6 +13,7 @@ from carp_gis._network.problem.fleet import trucks_of, working_rules
 from carp_gis._settings import Settings, flag
 from carp_gis._sources.fleet.trucks import ListedTruck, read_fleet
 from carp_gis._sources.instances import EdgeList, ListedEdge
+from carp_gis._sources.ledger import row_place
 from carp_gis._sources.tables import label
 
 
@@ -32,7 +34,13 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> EdgeProblem:
     for s in filter(lambda street: street.required, streets):
         tasks += [(s, node[s.tail], node[s.head]), (s, node[s.head], node[s.tail])][: 2 - once]
     if not tasks:
-        raise InputError(f"{edges.source} has nothing to serve: every demand is 0.")
+        raise InputError(
+            Message(
+                "edges.no_demand",
+                "{source} has nothing to serve: every demand is 0.",
+                source=edges.source,
+            )
+        )
     refuse_too_many(len(tasks))
 
     if settings.fleet is None and edges.capacity is not None:
@@ -72,8 +80,14 @@ def _vertices(
     for name in map(label, names):
         if name not in node:
             raise InputError(
-                f"{flag(option)} {name} is not a vertex of {edges.source}. "
-                f"Its vertices are {', '.join(list(node)[:8])}{', …' * (len(node) > 8)}."
+                Message(
+                    "edges.unknown_vertex",
+                    "{option} {name} is not a vertex of {source}. Its vertices are {node}.",
+                    option=flag(option),
+                    name=name,
+                    source=edges.source,
+                    node=listed(node, 8),
+                )
             )
     return list(dict.fromkeys(node[label(name)] for name in names))
 
@@ -83,7 +97,14 @@ def _unit(edges: EdgeList) -> float:
     costs = np.array([(s.cost, s.service_cost) for s in edges.streets])
     longest = max(edges.streets, key=lambda street: street.cost)
     if longest.cost >= NO_WAY // TICK // 4:
-        raise InputError(f"{edges.source}, row {longest.row}: the length is too great to be real.")
+        raise InputError(
+            Message(
+                "edges.too_long",
+                "{source}, row {row}: the length is too great to be real.",
+                source=edges.source,
+                row=longest.row,
+            )
+        )
     for unit in (1, 0.1, 0.01):
         exact = np.abs(costs / unit - np.round(costs / unit)).max() < 1e-6
         if exact or costs[:, 0].sum() / unit * 10 > NO_WAY // TICK:
@@ -102,10 +123,28 @@ def _check_tasks(problem: Problem, tasks: list[tuple[ListedEdge, int, int]], sou
         largest = np.maximum(largest, np.where(reached, tank, -1))
     for task in np.flatnonzero(problem.demand_ml > largest)[:1]:
         street = tasks[task][0]
-        name = f"{source}, row {street.row}: street {street.tail}-{street.head}"
+        place, name = row_place(source, street.row), f"{street.tail}-{street.head}"
         if largest[task] < 0:
-            raise InputError(f"{name} cannot be reached from the depot. Connect it or remove it.")
+            raise InputError(
+                located(
+                    place,
+                    Message(
+                        "edges.unreachable",
+                        "street {name} cannot be reached from the depot. Connect it or remove it.",
+                        name=name,
+                    ),
+                )
+            )
         raise InputError(
-            f"{name} needs {street.demand:g} L for one side, but the largest tank holds "
-            f"{largest[task] / 1000:g} L. Add a larger truck, or split the street in the file."
+            located(
+                place,
+                Message(
+                    "edges.over_tank",
+                    "street {name} needs {demand:g} L for one side, but the largest tank holds "
+                    "{tank:g} L. Add a larger truck, or split the street in the file.",
+                    name=name,
+                    demand=street.demand,
+                    tank=largest[task] / 1000,
+                ),
+            )
         )

@@ -11,8 +11,8 @@ from carp_gis._sources.fleet.trucks import ListedTruck
 def trucks_of(fleet: Sequence[ListedTruck], depots: Sequence[int]) -> tuple[Truck, ...]:
     """Each has one shift, of its listed length."""
     return tuple(
-        Truck(listed.name, listed.tank_l, depot, (Shift(listed.shift_s),))
-        for listed, depot in zip(fleet, depots, strict=True)
+        Truck(truck_row.name, truck_row.tank_l, depot, (Shift(truck_row.shift_s),))
+        for truck_row, depot in zip(fleet, depots, strict=True)
     )
 
 

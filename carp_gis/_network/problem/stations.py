@@ -8,14 +8,16 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, sentences
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.streets.turns import Turns
-from carp_gis._progress import say
+from carp_gis._reporting import say
 from carp_gis._settings import EXPRESSWAY
 from carp_gis._sources.district import District
 from carp_gis._sources.geo.mapdata import SCALE, XY, xy
 from carp_gis._values import Point
+from carp_gis._values.coordinates import seems_swapped
 
 DEPOT_REACH_M = 500
 REFILL_REACH_M = 200
@@ -77,20 +79,38 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District) -> St
     reach = _reach(turns, work, district.depots)
     if not reach.any():
         raise InputError(
-            "No street to spray lies on a legal round trip: all are closed, or one-way with no way "
-            "back. Check the closures and the truck's size, or use a map with a wider margin."
+            Message(
+                "roads.no_round_trip",
+                "No street to spray lies on a legal round trip: all are closed, or one-way with "
+                "no way back. Check the closures and the truck's size, or use a map with a wider "
+                "margin.",
+            )
         )
     finder = _Finder(network, reach)
     depots = [finder.depot(point) for point in district.depots]
     default = [] if depots else [_central_junction(turns, max(work, key=work.__getitem__))]
     refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p, _ in district.refills]
     for (point, origin), spot in zip(district.refills, refills, strict=True):
-        far = f"far from any usable road (over {REFILL_REACH_M} m), and is not used"
         if spot:
             origin.apply()
-        else:
-            origin.leave_out(f"it is {far}. Check that it is LAT,LON.")
-            origin.remark(f"its point {point} is {far}.")
+        else:  # a feature may have several points, and is applied if any of them is
+            origin.leave_out(
+                Message(
+                    "refill.off_road",
+                    "it is far from any usable road (over {refill_reach_m} m), and is not used. "
+                    "Check that it is LAT,LON.",
+                    refill_reach_m=REFILL_REACH_M,
+                )
+            )
+            origin.remark(
+                Message(
+                    "refill.point_off_road",
+                    "its point {point} is far from any usable road (over {refill_reach_m} m), "
+                    "and is not used.",
+                    point=point,
+                    refill_reach_m=REFILL_REACH_M,
+                )
+            )
     hydrants = _hydrants(finder, district) if district.hydrants else []
     groups = depots, [spot for spot in refills if spot], hydrants
     cuts: dict[int, list[float]] = {}
@@ -110,13 +130,23 @@ def _hydrants(finder: "_Finder", district: District) -> list[tuple[int, float]]:
     spots = [spot for p in mapped if (spot := finder.nearest(p, HYDRANT_REACH_M, level=True))]
     if not spots:
         raise InputError(
-            "--refill hydrants: the map has no emergency=fire_hydrant beside a road here. "
-            "Give the refill points as LAT,LON or in a file."
+            Message(
+                "refill.no_hydrants",
+                "--refill hydrants: the map has no emergency=fire_hydrant beside a road here. "
+                "Give the refill points as LAT,LON or in a file.",
+            )
         )
-    if len(spots) < len(mapped):
+    total = len(mapped)
+    if far := total - len(spots):
         district.notes.append(
-            f"{len(mapped) - len(spots)} of {len(mapped)} hydrants are far from any usable road "
-            f"(over {HYDRANT_REACH_M} m) and not used."
+            Message(
+                "refill.far_hydrants",
+                "{far} of {total} hydrants are far from any usable road (over {hydrant_reach_m} "
+                "m) and not used.",
+                far=far,
+                total=total,
+                hydrant_reach_m=HYDRANT_REACH_M,
+            )
         )
     return spots
 
@@ -147,11 +177,15 @@ class _Finder:
         if spot := self.nearest(xy(point.lon, point.lat), DEPOT_REACH_M):
             return spot
         swapped = self.nearest(xy(point.lat, point.lon), DEPOT_REACH_M)
-        hint = f"Latitude and longitude seem to be swapped: try {point.lon},{point.lat}."
-        raise InputError(
-            f"The depot {point} is more than {DEPOT_REACH_M} m from any road that leads to the "
-            f"streets to spray. {hint if swapped else 'Move it to the gate of the yard.'}"
+        fault = Message(
+            "depot.off_road",
+            "The depot {point} is more than {reach} m from any road that leads to the streets to "
+            "spray.",
+            point=point,
+            reach=DEPOT_REACH_M,
         )
+        move = Message("depot.move", "Move it to the gate of the yard.")
+        raise InputError(sentences(fault, seems_swapped(point.lat, point.lon) if swapped else move))
 
 
 def _central_junction(turns: Turns, part: int) -> int:
@@ -174,7 +208,22 @@ def _central_junction(turns: Turns, part: int) -> int:
     best = min(range(len(links)), key=lambda i: (drawbacks(links[i]), away[i]))
     lon, lat = np.array(network.points(links[best])[-1]) / SCALE
     street = network.edges[edge_of(links[best])].road.name
-    say(
-        f"Depot: {Point(lat, lon)}, a central junction{f' on {street}' * bool(street)}. Set your own with --depot."
-    )
+    point = Point(lat, lon)
+    if street:
+        say(
+            Message(
+                "depot.chosen_on",
+                "Depot: {point}, a central junction on {street}. Set your own with --depot.",
+                point=point,
+                street=street,
+            )
+        )
+    else:
+        say(
+            Message(
+                "depot.chosen",
+                "Depot: {point}, a central junction. Set your own with --depot.",
+                point=point,
+            )
+        )
     return network.head(links[best])

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, all_of
 from carp_gis._model.week import Slot
 from carp_gis._network.tags.selection import Duty
 from carp_gis._settings import Settings
-from carp_gis._settings.week import DAY_NAMES, DAY_S, range_text
+from carp_gis._settings.week import DAY_S, DAY_TITLES, range_text
 
 Days = tuple[int, ...]
 EVERY_DAY = 7
@@ -45,13 +46,23 @@ def check_options(settings: Settings) -> None:
     periods, days = len(settings.periods or [0]), len(working_days(settings))
     if settings.passes > periods:
         raise InputError(
-            f"--passes {settings.passes} needs as many periods, one for each pass, but there "
-            f"{'are ' + str(periods) if periods > 1 else 'is one'}. Give them with --periods."
+            Message(
+                "week.too_few_periods",
+                "--passes {passes} needs as many periods, one for each pass, but the day has "
+                "{periods}. Give them with --periods.",
+                passes=settings.passes,
+                periods=periods,
+            )
         )
     if (settings.per_week or 0) > days:
         raise InputError(
-            f"--per-week {settings.per_week} needs as many working days, but there "
-            f"{'are ' + str(days) if days > 1 else 'is one'}. Give them with --days."
+            Message(
+                "week.too_few_days",
+                "--per-week {per_week} needs as many working days, but the week has {days}. Give "
+                "them with --days.",
+                per_week=settings.per_week,
+                days=days,
+            )
         )
 
 
@@ -61,13 +72,25 @@ def need_of(duty: Duty, street: str, settings: Settings) -> Need:
         periods = tuple(p for p in periods if lies_within(settings.periods[p], duty.hours))
         if not periods:
             raise InputError(
-                f"The hours of {street}, {range_text(*duty.hours)}, hold none of the periods "
-                f"{range_text(*settings.periods)}. Widen them, or add a period to --periods."
+                Message(
+                    "week.hours_without_period",
+                    "The hours of {street}, {hours}, hold none of the periods {periods}. Widen "
+                    "them, or add a period to --periods.",
+                    street=street,
+                    hours=range_text(*duty.hours),
+                    periods=range_text(*settings.periods),
+                )
             )
     if (passes := duty.passes or settings.passes) > len(periods):
         raise InputError(
-            f"{street} is to have {passes} passes a day, each in another period, but it has only "
-            f"{len(periods)}. Give more --periods, wider hours or fewer passes."
+            Message(
+                "week.street_passes",
+                "{street} is to have {passes} passes a day, each in another period, but it has "
+                "only {count}. Give more --periods, wider hours or fewer passes.",
+                street=street,
+                passes=passes,
+                count=len(periods),
+            )
         )
     if settings.days and duty.days and len(duty.days) < EVERY_DAY:
         return _on_calendar_days(duty, Need((duty.days,), periods, passes), street, settings)
@@ -96,11 +119,26 @@ def _on_calendar_days(duty: Duty, need: Need, street: str, settings: Settings) -
         lacking = sorted(
             {need.working_day(day, p) for day in off for p in need.periods} - {*working}
         )
-        names, wanted = (" and ".join(DAY_NAMES[day] for day in x) for x in (off, lacking))
-        whose = f", in the working day of {wanted}" if lacking != off else ""
+        names, wanted = (all_of(DAY_TITLES[day] for day in own) for own in (off, lacking))
+        if lacking == off:
+            raise InputError(
+                Message(
+                    "week.day_off",
+                    "{street} is to be sprayed on {days}, which --days leaves out. Add that to "
+                    "--days, or change the street's days.",
+                    street=street,
+                    days=names,
+                )
+            )
         raise InputError(
-            f"{street} is to be sprayed on {names}{whose}, which --days leaves out. "
-            "Add that to --days, or change the street's days."
+            Message(
+                "week.night_off",
+                "{street} is to be sprayed on {days}, in the working day of {working}, which "
+                "--days leaves out. Add that to --days, or change the street's days.",
+                street=street,
+                days=names,
+                working=wanted,
+            )
         )
     if len({lags[period] for period in need.periods}) > 1:
         return need
@@ -124,8 +162,14 @@ def _patterns(duty: Duty, street: str, settings: Settings) -> tuple[Days, ...]:
         return (days,)
     if (count := duty.per_week or settings.per_week or len(days)) > len(days):
         raise InputError(
-            f"{street} is to be sprayed on {count} days, but the week has {len(days)} working "
-            "days. Add some to --days, or lower its per_week."
+            Message(
+                "week.street_days",
+                "{street} is to be sprayed on {count} days, but the week has {other_count} "
+                "working days. Add some to --days, or lower its per_week.",
+                street=street,
+                count=count,
+                other_count=len(days),
+            )
         )
     return evenly_spaced(days, count)
 

@@ -1,30 +1,93 @@
-"""Why a side is not served, and on what condition a road is driven. The outputs translate these."""
+"""Why a side is not served, and on what condition a road is driven.
 
-NO_ACCESS = "closed to lorries"
-REVERSIBLE = "its direction changes with the time of day"
-TOO_LOW = "too low for the truck (maxheight); see --truck-height"
-TOO_HEAVY = "the truck is too heavy (maxweight); see --truck-weight"
-TOO_NARROW = "too narrow for the truck (maxwidth or width); see --truck-width"
-TOO_LONG = "the truck is too long (maxlength); see --truck-length"
-AXLE_TOO_HEAVY = "the truck's axles are too heavy (maxaxleload); see --axle-load"
-CLOSED = "closed today"
-NO_TIME = "left out for lack of time; see --partial"
-UNREACHABLE = "no legal round trip from the depot"
-BEHIND_LOW = "reached only by roads too low for the truck (maxheight); see --truck-height"
-BEHIND_HEAVY = (
-    "reached only by roads for which the truck is too heavy (maxweight); see --truck-weight"
+A plan stores these in English, so each constant is the English of its message.
+"""
+
+import re
+
+from carp_gis._messages import Message, Text, located
+from carp_gis._messages.stored import StoredText
+
+_BY_HEAD: dict[str, Text] = {}
+
+
+def _head(reason: str) -> str:
+    """The part before any colon or semicolon, which is the same in the plans of every release."""
+    return re.split("[:;]", reason)[0]
+
+
+def _stored(message: Text) -> str:
+    _BY_HEAD[_head(message.english)] = message
+    return message.english
+
+
+def text_of_reason(reason: str) -> Text:
+    """A stored reason or condition as a message, with any times that follow it."""
+    if not (message := _BY_HEAD.get(_head(reason))):
+        return StoredText(reason)
+    times = reason.removeprefix(_head(reason))
+    return located(message, StoredText(times[1:].strip())) if times.startswith(":") else message
+
+
+NO_ACCESS = _stored(Message("reason.no_access", "closed to lorries"))
+REVERSIBLE = _stored(Message("reason.reversible", "its direction changes with the time of day"))
+TOO_LOW = _stored(
+    Message("reason.too_low", "too low for the truck (maxheight); see --truck-height")
 )
-BEHIND_NARROW = (
-    "reached only by roads too narrow for the truck (maxwidth or width); see --truck-width"
+TOO_HEAVY = _stored(
+    Message("reason.too_heavy", "the truck is too heavy (maxweight); see --truck-weight")
 )
-BEHIND_LONG = (
-    "reached only by roads for which the truck is too long (maxlength); see --truck-length"
+TOO_NARROW = _stored(
+    Message("reason.too_narrow", "too narrow for the truck (maxwidth or width); see --truck-width")
 )
-BEHIND_AXLE = (
-    "reached only by roads for which the truck's axles are too heavy (maxaxleload); see --axle-load"
+TOO_LONG = _stored(
+    Message("reason.too_long", "the truck is too long (maxlength); see --truck-length")
 )
-BEHIND_CLOSED = "reached only by roads that are closed today"
-BEHIND_NO_ACCESS = "reached only by roads closed to lorries"
+AXLE_TOO_HEAVY = _stored(
+    Message(
+        "reason.axle_too_heavy", "the truck's axles are too heavy (maxaxleload); see --axle-load"
+    )
+)
+CLOSED = _stored(Message("reason.closed", "closed today"))
+NO_TIME = _stored(Message("reason.no_time", "left out for lack of time; see --partial"))
+UNREACHABLE = _stored(Message("reason.unreachable", "no legal round trip from the depot"))
+BEHIND_LOW = _stored(
+    Message(
+        "reason.behind_low",
+        "reached only by roads too low for the truck (maxheight); see --truck-height",
+    )
+)
+BEHIND_HEAVY = _stored(
+    Message(
+        "reason.behind_heavy",
+        "reached only by roads for which the truck is too heavy (maxweight); see --truck-weight",
+    )
+)
+BEHIND_NARROW = _stored(
+    Message(
+        "reason.behind_narrow",
+        "reached only by roads too narrow for the truck (maxwidth or width); see --truck-width",
+    )
+)
+BEHIND_LONG = _stored(
+    Message(
+        "reason.behind_long",
+        "reached only by roads for which the truck is too long (maxlength); see --truck-length",
+    )
+)
+BEHIND_AXLE = _stored(
+    Message(
+        "reason.behind_axle",
+        "reached only by roads for which the truck's axles are too heavy (maxaxleload); see "
+        "--axle-load",
+    )
+)
+BEHIND_CLOSED = _stored(
+    Message("reason.behind_closed", "reached only by roads that are closed today")
+)
+BEHIND_NO_ACCESS = _stored(
+    Message("reason.behind_no_access", "reached only by roads closed to lorries")
+)
 BEHIND = {
     TOO_LOW: BEHIND_LOW,
     TOO_HEAVY: BEHIND_HEAVY,
@@ -36,7 +99,7 @@ BEHIND = {
 }
 
 # Conditions. After a colon may follow the times, as the map states them.
-DESTINATION = "destination traffic only"
-CLOSED_AT = "closed at times"
-OPEN_AT = "open to this truck only at times"
-MAP_ENDS = "the map ends here, so turn where it is allowed"
+DESTINATION = _stored(Message("reason.destination", "destination traffic only"))
+CLOSED_AT = _stored(Message("reason.closed_at", "closed at times"))
+OPEN_AT = _stored(Message("reason.open_at", "open to this truck only at times"))
+MAP_ENDS = _stored(Message("reason.map_ends", "the map ends here, so turn where it is allowed"))

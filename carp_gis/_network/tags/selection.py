@@ -104,7 +104,7 @@ def is_sprayed(tags: Tags, kind: str, roads: Collection[str]) -> bool:
     return chosen and float(tags.get(RATE_TAG, 1)) > 0 and not rules.is_tunnel(tags)
 
 
-def name_of(tags: Tags) -> str:
+def street_name(tags: Tags) -> str:
     return tags.get("name") or tags.get("ref", "")
 
 
@@ -113,7 +113,7 @@ def _sides(way: int, tags: Tags, kind: str, choice: RoadChoice) -> Sides:
     tunnel = rules.is_tunnel(tags)
     road = Road(
         way=way,
-        name=name_of(tags),
+        name=street_name(tags),
         kind=kind,
         oneway=not (along and against),
         roundabout=rules.is_roundabout(tags),

@@ -1,28 +1,24 @@
 """The size of the trucks, and the figures in which OSM states limits to it."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from carp_gis._progress import say
+from carp_gis._messages import Message, Text, listed
 from carp_gis._settings import Settings, flag
 from carp_gis._settings.trucks import LEAST_HEIGHT_M, LEAST_LENGTH_M, LEAST_WIDTH_M, OFF
 from carp_gis._sources.fleet.trucks import ListedTruck
 
-OPTIONS = {
+SIZE_OPTIONS = {
     "weight": "truck_weight",
     "height": "truck_height",
     "width": "truck_width",
     "length": "truck_length",
     "axle_load": "axle_load",
 }
-_PHRASES = {
-    "weight": "{:g} t",
-    "height": "{:g} m high",
-    "width": "{:g} m wide",
-    "length": "{:g} m long",
-    "axle_load": "{:g} t on an axle",
-}
+# A large sprinkler truck, by which to tell whether a limit might matter.
+_LARGE = {"height": 3.5, "width": 2.55, "length": 10.0}
+_LOADED_OVER_WATER, _LARGE_AXLES_SHARE = 2.5, 0.65
 AXLES_SHARE = 0.25  # of the weight: no truck has less than this on its heaviest axle
 _FEET = re.compile(r"(\d+(?:\.\d+)?)\s*(?:'|′|ft|feet)\s*(?:(\d+(?:\.\d+)?)\s*(?:\"|″|''|in)?)?")
 _METRES = {"": 1.0, "m": 1.0, "cm": 0.01}
@@ -44,7 +40,7 @@ def truck_size(settings: Settings, fleet: Sequence[ListedTruck]) -> Size:
     water_t = max(truck.tank_l for truck in fleet) / 1000
     least = {"height": LEAST_HEIGHT_M, "width": LEAST_WIDTH_M, "length": LEAST_LENGTH_M}
     size: dict[str, float] = {}
-    for key, option in OPTIONS.items():
+    for key, option in SIZE_OPTIONS.items():
         given, listed = getattr(settings, option), _largest(fleet, key)
         if given is not None:
             size[key] = OFF if given == OFF else max(given, listed)
@@ -61,28 +57,83 @@ def _largest(fleet: Sequence[ListedTruck], key: str) -> float:
     return max(truck.size.get(key, 0.0) for truck in fleet)
 
 
-def remark_on_size(
-    settings: Settings, fleet: Sequence[ListedTruck], size: Size, notes: list[str]
-) -> None:
-    """Say what is assumed, and note what the fleet table decides."""
-    from_table, assumed = [], {}
+def _phrase(key: str, figure: float) -> Text:
+    phrases = {
+        "weight": Message("size.weight", "{figure:g} t", figure=figure),
+        "height": Message("size.height", "{figure:g} m high", figure=figure),
+        "width": Message("size.width", "{figure:g} m wide", figure=figure),
+        "length": Message("size.length", "{figure:g} m long", figure=figure),
+        "axle_load": Message("size.axle_load", "{figure:g} t on an axle", figure=figure),
+    }
+    return phrases[key]
+
+
+def sizes_from_table(
+    settings: Settings, fleet: Sequence[ListedTruck], size: Size
+) -> Iterator[Text]:
+    """A note of the dimensions that the fleet table decides, if there are any."""
+    decided = []
     for key, figure in size._asdict().items():
-        text, given = _PHRASES[key].format(figure), getattr(settings, OPTIONS[key])
-        if figure and figure == _largest(fleet, key):
-            name = next(truck.name for truck in fleet if truck.size.get(key) == figure)
-            overruled = f", more than {flag(OPTIONS[key])}" if given not in (None, figure) else ""
-            from_table.append(f"{text} ({name}{overruled})")
-        elif figure and given is None:
-            assumed[flag(OPTIONS[key])] = text + " (the water alone)" * (key == "weight")
-    if from_table:
-        notes.append(
-            f"The largest size in the fleet table holds for all trucks: {', '.join(from_table)}."
+        if not (figure and figure == _largest(fleet, key)):
+            continue
+        name = next(truck.name for truck in fleet if truck.size.get(key) == figure)
+        if getattr(settings, SIZE_OPTIONS[key]) in (None, figure):
+            decided.append(
+                Message("size.of_truck", "{size} ({truck})", size=_phrase(key, figure), truck=name)
+            )
+        else:
+            decided.append(
+                Message(
+                    "size.over_option",
+                    "{size} ({truck}, more than {option})",
+                    size=_phrase(key, figure),
+                    truck=name,
+                    option=flag(SIZE_OPTIONS[key]),
+                )
+            )
+    if decided:
+        yield Message(
+            "size.from_table",
+            "The largest size in the fleet table holds for all trucks: {sizes}.",
+            sizes=listed(decided),
         )
-    if assumed:
-        say(
-            f"Trucks are taken to be {', '.join(assumed.values())}, the least that is certain. "
-            f"Give their real size in the fleet table, or with {', '.join(assumed)}."
+
+
+def assumed_dimensions(settings: Settings, fleet: Sequence[ListedTruck], size: Size) -> list[str]:
+    """Those that neither an option nor the fleet table gives."""
+    unstated = (key for key, option in SIZE_OPTIONS.items() if getattr(settings, option) is None)
+    return [key for key in unstated if getattr(size, key) not in (OFF, _largest(fleet, key))]
+
+
+def if_large(size: Size, assumed: Sequence[str]) -> Size:
+    """The size that the trucks would have if they were large in each assumed dimension."""
+    weight = size.weight * (_LOADED_OVER_WATER if "weight" in assumed else 1)
+    large = _LARGE | {"weight": weight, "axle_load": _LARGE_AXLES_SHARE * weight}
+    return size._replace(**{key: large[key] for key in assumed})
+
+
+def remark_on_assumed(
+    size: Size, assumed: Sequence[str], limited: Sequence[Text | str] = ()
+) -> Text:
+    """`limited` are the driven streets that would be closed to a large truck."""
+    sizes = listed(_phrase(key, getattr(size, key)) for key in assumed)
+    options = listed(flag(SIZE_OPTIONS[key]) for key in assumed)
+    if not limited:
+        return Message(
+            "size.assumed",
+            "The trucks' size was not given, so they are taken to be small: {sizes}. Give it in "
+            "the fleet table, or with {options}.",
+            sizes=sizes,
+            options=options,
         )
+    return Message(
+        "size.may_matter",
+        "The routes pass size or weight limits on {streets}. The trucks are taken to be small "
+        "({sizes}), so give their real size in the fleet table, or with {options}.",
+        streets=listed(limited, 3),
+        sizes=sizes,
+        options=options,
+    )
 
 
 def metres(value: str) -> float | None:

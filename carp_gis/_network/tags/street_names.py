@@ -7,6 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, Text, listed
 from carp_gis._sources.geo.mapdata import Way
 from carp_gis._sources.osm.osm_file import names_in
 from carp_gis._values import tidy
@@ -23,10 +25,11 @@ _ALIKE = """st street saint san santa sao sankt str, av ave avenue avenida avd a
 _SHORT = {word: group.split()[0] for group in _ALIKE.split(",") for word in group.split()}
 _BETWEEN = re.compile(r"\s+(?:to|and|until|bis)\s+|\s*(?:[-–—―~～→>/、,;&]+|至|到)\s*")
 _WITH_SECTION = re.compile(r"(.+?)\s*(?:\((.+)\)|(?::|\s(?:from|between)\s)(.+))", re.I)
+UNNAMED_STREET = Message("street.unnamed", "an unnamed street")
 MOST_HINTS = 20  # finding near matches is slow
 
 
-class NoMatch(Exception):
+class NoMatch(BadValue):
     """What a row names is not on the map. The message says what."""
 
 
@@ -86,16 +89,27 @@ class StreetNames:
         if len(names := self.fitting(text)) == 1:
             return names[0]
         if names:
-            raise NoMatch(f"{text!r} fits several streets: {self._shown(names)}.")
-        raise NoMatch(f"{text!r} matches no street here.")
+            raise NoMatch(
+                Message(
+                    "street.several",
+                    "{text!r} fits several streets: {names}.",
+                    text=text,
+                    names=self._shown(names),
+                )
+            )
+        raise NoMatch(Message("street.unknown", "{text!r} matches no street here.", text=text))
 
-    def hint(self, text: str) -> str:
+    def hint(self, text: str) -> Text | None:
         self._hints_given += 1
         if self._hints_given > MOST_HINTS:
-            return ""
+            return None
         near = difflib.get_close_matches(tidy(text), self.ways_named, 3)
-        return f" Near matches: {self._shown(near)}." if near else ""
+        return (
+            Message("street.near", "Near matches: {near}.", near=self._shown(near))
+            if near
+            else None
+        )
 
-    def _shown(self, names: list[str]) -> str:
+    def _shown(self, names: list[str]) -> Text:
         shown = (self.ways[self.ways_named[name][0]].tags.get("name", name) for name in names)
-        return ", ".join(dict.fromkeys(shown))
+        return listed(dict.fromkeys(shown))

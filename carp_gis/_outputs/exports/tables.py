@@ -1,17 +1,24 @@
 """The plan as tables: GeoDataFrames and trips.csv."""
 
+from __future__ import annotations
+
 import csv
 import io
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
-from carp_gis._routes.features import Feature, feature, line_of
+from carp_gis._routes.features import Course, Leg, feature, line_of
 from carp_gis._routes.record.record import Record
 from carp_gis._sources.geo.geometry import lines_of
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 
 def trip_rows(record: Record) -> list[dict[str, Any]]:
@@ -36,24 +43,45 @@ def trip_rows(record: Record) -> list[dict[str, Any]]:
     ]
 
 
-def _sprayed_streets(legs: list[Feature]) -> list[str]:
+def _sprayed_streets(legs: list[Leg]) -> list[str]:
     names = (leg["properties"]["street"] for leg in legs if leg["properties"]["spray"])
     return list(dict.fromkeys(filter(None, names)))
 
 
 def write_new_table(path: Path, rows: list[dict[str, Any]]) -> None:
     if path.suffix.lower() != ".csv":
-        raise InputError(f"--out {path}: the table is a file whose name ends in .csv.")
+        raise InputError(
+            Message(
+                "table.not_csv",
+                "--out {path}: the table is a file whose name ends in .csv.",
+                path=path,
+            )
+        )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("xb") as file:
             file.write(as_csv(rows).encode("utf-8", "replace"))
     except FileExistsError:
         raise InputError(
-            f"{path} is already there, and may have been edited. Delete it, or change --out."
+            Message(
+                "file.exists",
+                "{path} is already there, and may have been edited. Delete it, or change --out.",
+                path=path,
+            )
         ) from None
     except OSError as error:
-        raise InputError(f"{path} cannot be written ({error.strerror}). Change --out.") from None
+        raise unwritable(path, error) from None
+
+
+def unwritable(path: Path, error: OSError) -> InputError:
+    return InputError(
+        Message(
+            "file.unwritable",
+            "{path} cannot be written ({cause}). Change --out.",
+            path=path,
+            cause=error.strerror,
+        )
+    )
 
 
 def as_csv(rows: list[dict[str, Any]]) -> str:
@@ -76,44 +104,48 @@ def _as_text(cell: Any) -> Any:
     )
 
 
-def layer(record: Record, name: str) -> Any:
+def layer(record: Record, name: str) -> GeoDataFrame:
+    """One of the layers of plan.gpkg, or the district's area."""
+    import geopandas
+
+    if name == "legs":
+        colours = {truck["id"]: colour(i) for i, truck in enumerate(record.document["trucks"])}
+        facts = [leg["properties"] for leg in record.legs]
+        rows = [{**leg, "colour": colours[leg["truck"]]} for leg in facts]
+        return _line_layer(rows, list(map(line_of, record.legs)))
+    if name == "trips":
+        return _line_layer(trip_rows(record), [course_of(view.legs) for view in record.trips])
+    if name == "depots":
+        return _station_layer(record)
+    features = getattr(record, name)
+    columns = None if features else ["geometry", "street", "reason", "length_m"]
+    return geopandas.GeoDataFrame.from_features(features, 4326, columns)
+
+
+def course_of(legs: list[Leg]) -> Course:
+    return [line_of(legs[0])[0], *(point for leg in legs for point in line_of(leg)[1:])]
+
+
+def _line_layer(rows: Sequence[Mapping[str, object]], courses: list[Course]) -> GeoDataFrame:
+    """This is much faster than making a layer from features."""
     import geopandas
     import pandas
 
-    plan = record.document
-    columns = None
-    if name == "legs":
-        colours = {truck["id"]: colour(index) for index, truck in enumerate(plan["trucks"])}
-        features = [
-            leg
-            | {"properties": leg["properties"] | {"colour": colours[leg["properties"]["truck"]]}}
-            for leg in record.legs
-        ]
-    elif name == "trips":
-        features = [
-            feature(
-                "LineString",
-                [line_of(legs[0])[0], *(p for x in legs for p in line_of(x)[1:])],
-                **row,
-            )
-            for row, (*_, legs) in zip(trip_rows(record), record.trips, strict=True)
-        ]
-    elif name == "depots":
-        used = [view.trip["start"] for view in record.trips]
-        features = [
-            feature(
-                "Point",
-                point,
-                kind="depot" if point in plan["depots"] else "refill",
-                fills=used.count(point),
-            )
-            for point in map(list, dict.fromkeys(map(tuple, plan["depots"] + plan["refills"])))
-        ]
-    else:
-        features = getattr(record, name)
-        columns = None if features else ["geometry", "street", "reason", "length_m"]
-    if not features or features[0]["geometry"]["type"] != "LineString":
-        return geopandas.GeoDataFrame.from_features(features, 4326, columns)
-    frame = pandas.DataFrame([item["properties"] for item in features])
-    frame.insert(0, "geometry", lines_of([line_of(item) for item in features]))
+    frame = pandas.DataFrame(rows)
+    frame.insert(0, "geometry", lines_of(courses))
     return geopandas.GeoDataFrame(frame, crs=4326)
+
+
+def _station_layer(record: Record) -> GeoDataFrame:
+    import geopandas
+
+    plan, used = record.document, [view.trip["start"] for view in record.trips]
+    points = map(list, dict.fromkeys(map(tuple, plan["depots"] + plan["refills"])))
+    features = [
+        feature(
+            {"type": "Point", "coordinates": point},
+            {"kind": "depot" if point in plan["depots"] else "refill", "fills": used.count(point)},
+        )
+        for point in points
+    ]
+    return geopandas.GeoDataFrame.from_features(features, 4326)

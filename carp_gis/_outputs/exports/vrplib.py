@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, all_of
 from carp_gis._model.arcs import arc_of, task_of
 from carp_gis._model.paths.distances import FULL_MATRIX_ROWS
 from carp_gis._model.paths.graph import TICK
@@ -15,15 +16,25 @@ from carp_gis._outputs.names import file_name
 
 def check_exportable(problem: Problem) -> None:
     causes = {
-        "several tank sizes": len({truck.tank_l for truck in problem.trucks}) > 1,
-        "several depots or refill points": problem.stations > 1,
-        "streets served in either direction": (problem.enter[1 : problem.arcs : 2] >= 0).any(),
-        f"more than {FULL_MATRIX_ROWS - 1:,} arcs": problem.tasks >= FULL_MATRIX_ROWS,
+        Message("vrplib.tanks", "several tank sizes"): len(
+            {truck.tank_l for truck in problem.trucks}
+        )
+        > 1,
+        Message("vrplib.stations", "several depots or refill points"): problem.stations > 1,
+        Message("vrplib.either", "streets served in either direction"): (
+            problem.enter[1 : problem.arcs : 2] >= 0
+        ).any(),
+        Message("vrplib.arcs", "more than {most:,} arcs", most=FULL_MATRIX_ROWS - 1): problem.tasks
+        >= FULL_MATRIX_ROWS,
     }
     if found := [cause for cause, present in causes.items() if present]:
         raise InputError(
-            f"--export-vrplib is for one tank size, one depot and directed arcs, but this plan has "
-            f"{' and '.join(found)}. Use a fleet such as 1x10t, or leave the option out."
+            Message(
+                "vrplib.unsupported",
+                "--export-vrplib is for one tank size, one depot and directed arcs, but this "
+                "plan has {found}. Use a fleet such as 1x10t, or leave the option out.",
+                found=all_of(found),
+            )
         )
 
 

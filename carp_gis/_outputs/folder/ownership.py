@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._outputs.exports import geopackage
 
 # Every name that a plan may write. A plan.json that lists any other is not believed.
@@ -151,6 +152,12 @@ def check_spares_inputs(
         for target in filter(os.path.exists, at_risk) if os.path.exists(path) else ():
             if os.path.samefile(path, target):
                 raise InputError(
-                    f"{option} {source} would be replaced by the plan's own {target.name}. "
-                    "Choose another folder with --out, or copy the input to another name."
+                    Message(
+                        "folder.over_input",
+                        "{option} {source} would be replaced by the plan's own {name}. Choose "
+                        "another folder with --out, or copy the input to another name.",
+                        option=option,
+                        source=source,
+                        name=target.name,
+                    )
                 )

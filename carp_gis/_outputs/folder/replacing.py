@@ -27,6 +27,7 @@ import platformdirs
 from filelock import FileLock
 
 from carp_gis._errors import CarpGisError, InputError
+from carp_gis._messages import Message, sentences
 from carp_gis._outputs.exports.geopackage import absorb_log
 from carp_gis._outputs.folder.ownership import (
     INDEX,
@@ -37,7 +38,7 @@ from carp_gis._outputs.folder.ownership import (
     listed_files,
     untouched_files,
 )
-from carp_gis._progress import say
+from carp_gis._reporting import say
 
 DRAFT, READY = ".carp-gis-draft", ".carp-gis-ready"
 MOST_CLONED = 5000
@@ -57,9 +58,21 @@ def check_writable(folder: Path) -> None:
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     for path in (nearest, *(folder / name for name in SUBFOLDERS)):
         if os.path.lexists(path) and not path.is_dir():
-            raise InputError(f"{path} is a file, but the plan needs a folder there. Change --out.")
+            raise InputError(
+                Message(
+                    "folder.is_file",
+                    "{path} is a file, but the plan needs a folder there. Change --out.",
+                    path=path,
+                )
+            )
     if not os.access(nearest, os.W_OK):
-        raise InputError(f"You may not write to {nearest}. Choose another folder with --out.")
+        raise InputError(
+            Message(
+                "folder.no_permission",
+                "You may not write to {nearest}. Choose another folder with --out.",
+                nearest=nearest,
+            )
+        )
     with _explained(folder):
         _check_movable(folder, listed_files(folder))
 
@@ -81,13 +94,25 @@ def _explained(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         cause = ": ".join(str(part) for part in (error.strerror or error, error.filename) if part)
-        remedy = "Free some space, close the programs that have its files open, or change --out."
+        fault = Message(
+            "folder.unwritable",
+            "The plan cannot be written to {folder} ({cause}).",
+            folder=folder,
+            cause=cause,
+        )
+        remedy = Message(
+            "folder.free_space",
+            "Free some space, close the programs that have its files open, or change --out.",
+        )
         for waiting in (path for path in (folder / DRAFT, folder / READY) if _is_whole(path)):
-            remedy = (
-                f"The finished plan is kept in {waiting}: close the programs that have the folder's "
-                f'files open, and carp-gis render "{folder}" will put it in place.'
+            remedy = Message(
+                "folder.waiting",
+                "The finished plan is kept in {waiting}: close the programs that have the "
+                'folder\'s files open, and carp-gis render "{folder}" will put it in place.',
+                waiting=waiting,
+                folder=folder,
             )
-        raise CarpGisError(f"The plan cannot be written to {folder} ({cause}). {remedy}") from error
+        raise CarpGisError(sentences(fault, remedy)) from error
 
 
 @contextmanager
@@ -104,8 +129,15 @@ def locked(folder: Path) -> Iterator[None]:
                 held.enter_context(FileLock(own))
             except OSError as error:
                 raise CarpGisError(
-                    f"The lock file {name} cannot be opened in {tempfile.gettempdir()} or in "
-                    f"{own.parent} ({error.strerror}). Delete it, or set TMPDIR to another folder."
+                    Message(
+                        "folder.lock",
+                        "The lock file {name} cannot be opened in {gettempdir} or in {parent} "
+                        "({cause}). Delete it, or set TMPDIR to another folder.",
+                        name=name,
+                        gettempdir=tempfile.gettempdir(),
+                        parent=own.parent,
+                        cause=error.strerror,
+                    )
                 ) from error
         with _explained(folder):
             _recover(folder)
@@ -194,8 +226,25 @@ def _finish(folder: Path, known_as: Path) -> None:
             if name not in new:
                 _patiently(path.unlink)
         elif os.path.lexists(path) and not (name in old and _is_same(path, successor)):
-            why = "may have been edited" if name in old else "is not part of a plan"
-            say(f"{known_as / name} {why}, so it is kept as {_back_up(path).name}.")
+            file, backup = known_as / name, _back_up(path).name
+            if name in old:
+                say(
+                    Message(
+                        "folder.edited_backed_up",
+                        "{file} may have been edited, so it is kept as {backup}.",
+                        file=file,
+                        backup=backup,
+                    )
+                )
+            else:
+                say(
+                    Message(
+                        "folder.foreign_backed_up",
+                        "{file} is not part of a plan, so it is kept as {backup}.",
+                        file=file,
+                        backup=backup,
+                    )
+                )
         for beside in companions(name):
             _patiently((folder / beside).unlink, True)
 

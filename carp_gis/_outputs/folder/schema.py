@@ -1,129 +1,129 @@
-"""What a stored plan must hold. Each check raises ValueError, KeyError or TypeError."""
+"""Reading a stored plan. msgspec checks it against the very types that the plan is made with."""
 
-import math
-from functools import cache
-from types import NoneType
-from typing import Any, Literal, get_args, get_origin, get_type_hints, is_typeddict
+import json
+from typing import Annotated, Generic, NoReturn, TypedDict, TypeVar, cast
 
-import numpy as np
+import msgspec
 import shapely
 
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._outputs.words import TURNS
-from carp_gis._routes.features import line_of
+from carp_gis._routes.features import LonLat
 from carp_gis._routes.record.document import Document
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import options_of
 from carp_gis._settings.week import DAY_NAMES
 
-_hints = cache(get_type_hints)
-_POINT = [float]
-# What the types leave open, or optional, and each kind of plan needs.
-_EDGE_PLAN = {"trucks": [{"trips": [{"steps": list}]}]}
-_MAP_PLAN = {
-    "from_osm": bool,
-    "settings": {"refill_time": float},
-    "totals": {"unserved_m": float},
-    "depots": [_POINT],
-    "refills": [_POINT],
-    "trucks": [{"depot": _POINT, "trips": [{"start": _POINT, "end": _POINT}]}],
-}
-_PROPERTIES = {
-    "legs": {
-        "truck": str,
-        "trip": int,
-        "seq": int,
-        "spray": bool,
-        "street": str,
-        "turn": str,
-        "exit": int,
-    }
-    | dict.fromkeys(("length_m", "water_l", "start_s", "duration_s"), float),
-    "unserved": {"street": str, "reason": str, "length_m": float},
-    "background": {"street": str, "rank": int},
-    "moved": {"street": str, "truck": str, "before": str, "length_m": float},
-    "area": {},
-}
+T = TypeVar("T")
 
 
-def _check(value: Any, shape: Any, name: str) -> None:
-    kind: Any = type(shape) if isinstance(shape, dict | list) else shape
-    if not isinstance(value, int | float if kind is float else kind) or (
-        kind is float and not math.isfinite(value)
-    ):
-        raise TypeError(f"{name} has the wrong type")
-    if isinstance(shape, dict) and isinstance(value, dict):
-        for key, inner in shape.items():
-            _check(value[key], inner, key)
-    elif isinstance(shape, list) and isinstance(value, list):
-        for item in value:
-            _check(item, shape[0], name)
+# `Document` fits both kinds of plan. These types say what each kind must have beyond that.
+class _TripOnMap(TypedDict):
+    start: LonLat
+    end: LonLat
 
 
-def _check_type(value: Any, hint: Any, name: str) -> None:
-    origin, inner = get_origin(hint), get_args(hint)
-    if is_typeddict(hint):
-        _check(value, dict, name)
-        for key, part in _hints(hint).items():
-            if key in value or key in hint.__required_keys__:
-                _check_type(value[key], part, key)
-    elif NoneType in inner:
-        if value is not None:
-            _check_type(value, inner[0], name)
-    elif origin is Literal:
-        if value not in inner:
-            raise ValueError(f"its {name} has an unknown value")
-    elif origin is list:
-        _check(value, list, name)
-        for item in value:
-            _check_type(item, inner[0], name)
-    elif hint is not Any:
-        _check(value, origin or hint, name)
+class _TruckOnMap(TypedDict):
+    depot: LonLat
+    trips: list[_TripOnMap]
 
 
-def check_document(plan: dict[str, Any]) -> None:
-    _check_type(plan, Document, "the plan")
-    _check(plan, _MAP_PLAN if plan["geographic"] else _EDGE_PLAN, "the plan")
+class _SettingsOnMap(TypedDict):
+    refill_time: float
+
+
+class _TotalsOnMap(TypedDict):
+    unserved_m: float
+
+
+class _PlanOnMap(TypedDict):
+    from_osm: bool
+    settings: _SettingsOnMap
+    totals: _TotalsOnMap
+    depots: list[LonLat]
+    refills: list[LonLat]
+    trucks: list[_TruckOnMap]
+
+
+class _TripOnEdges(TypedDict):
+    steps: list[tuple[int | str, int | str, bool]]
+
+
+class _TruckOnEdges(TypedDict):
+    trips: list[_TripOnEdges]
+
+
+class _PlanOnEdges(TypedDict):
+    trucks: list[_TruckOnEdges]
+
+
+class Versioned(TypedDict):
+    format: Annotated[int, msgspec.Meta(ge=1)]
+
+
+class Collection(TypedDict, Generic[T]):
+    features: list[T]
+
+
+def parsed(text: str | bytes) -> object:
+    def refuse(word: str) -> NoReturn:
+        raise BadValue(
+            Message("stored.not_number", "it holds {word} in place of a number", word=word)
+        )
+
+    return json.loads(text, parse_constant=refuse)
+
+
+def checked(data: object, schema: type[T]) -> T:
+    """Return the data as it is, with any keys that a later release has added.
+
+    Raises msgspec.ValidationError, which says where the data does not fit.
+    """
+    msgspec.convert(data, schema)
+    return cast(T, data)
+
+
+def read_document(data: object) -> Document:
+    plan = checked(data, Document)
+    if plan["geographic"]:
+        checked(data, _PlanOnMap)
+    else:
+        checked(data, _PlanOnEdges)
     settings = plan["settings"]
     for key, option in options_of("render").items():
-        if key in settings and option.metadata["parse"](settings[key]) != settings[key]:
-            raise ValueError(f"its setting {key} is not in its usual form")
+        if key in settings and option.parse(settings[key]) != settings[key]:
+            raise BadValue(
+                Message("stored.setting", "its setting {key} is not in its usual form", key=key)
+            )
     days = plan["week"]["days"] if "week" in plan else [None]
     driven = {trip.get("day") for truck in plan["trucks"] for trip in truck["trips"]}
+    if not driven:
+        raise BadValue(Message("stored.no_trips", "it has no trips"))
     if not driven <= set(days) <= {None, *DAY_NAMES}:
-        raise ValueError("it has an unknown day")
-    if "lower_bound" in plan["totals"]:
-        _check(plan["totals"], {"lower_bound": float, "optimal": bool}, "totals")
-    if plan["format"] < 1 or not any(truck["trips"] for truck in plan["trucks"]):
-        raise ValueError("it has no trips, or no known format")
+        raise BadValue(Message("stored.day", "it has an unknown day"))
+    return plan
 
 
-def check_layers(record: Record, key: str) -> None:
-    features = getattr(record, key)
-    _check(features, [{"properties": _PROPERTIES[key], "geometry": dict}], "features")
-    for item in features:
-        if key == "area":
-            if item["geometry"]["type"] not in ("Polygon", "MultiPolygon"):
-                raise ValueError("the area is not a polygon")
-            lines = [shapely.get_coordinates(shapely.geometry.shape(item["geometry"]))]
-        else:
-            lines = line_of(item) if key == "background" else [line_of(item)]
-        for line in lines:
-            points = np.array(line, float)
-            if (
-                points.ndim != 2
-                or points.shape[1] != 2
-                or len(points) < 2
-                or not (abs(points) <= 180).all()
-            ):
-                raise ValueError("a line has bad coordinates")
-    if key == "legs":
-        if not {leg["properties"]["turn"] for leg in features} <= TURNS:
-            raise ValueError("a leg has an unknown turn")
-        for truck, _, number, trip, legs in record.trips:
-            if (
-                not legs
-                or abs(sum(x["properties"]["length_m"] for x in legs) - trip["distance_m"]) > 1
-            ):
-                raise ValueError(f"{truck['id']} trip {number} does not match plan.json")
-        if sum(len(view.legs) for view in record.trips) != len(features):
-            raise ValueError("it has legs that plan.json does not know")
+def check_area(record: Record) -> None:
+    for item in record.area:
+        shapely.geometry.shape(item["geometry"])  # which raises if its rings are malformed
+
+
+def check_legs(record: Record) -> None:
+    """The legs must be those of the trips in plan.json."""
+    if not {leg["properties"]["turn"] for leg in record.legs} <= TURNS:
+        raise BadValue(Message("stored.turn", "a leg has an unknown turn"))
+    for truck, _, number, trip, legs in record.trips:
+        length_m = sum(leg["properties"]["length_m"] for leg in legs)
+        if not legs or abs(length_m - trip["distance_m"]) > 1:
+            raise BadValue(
+                Message(
+                    "stored.trip",
+                    "{truck} trip {number} does not match plan.json",
+                    truck=truck["id"],
+                    number=number,
+                )
+            )
+    if sum(len(view.legs) for view in record.trips) != len(record.legs):
+        raise BadValue(Message("stored.extra_legs", "it has legs that plan.json does not know"))

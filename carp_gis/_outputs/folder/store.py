@@ -1,21 +1,35 @@
 """Writing a plan folder, and reading one back."""
 
 import json
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
-from carp_gis._errors import InputError
+import msgspec
+
+from carp_gis._errors import BadValue, InputError, text_of
+from carp_gis._messages import Message
 from carp_gis._outputs.exports.geopackage import write_geopackage
-from carp_gis._outputs.folder.ownership import VRPLIB_FILES, listed_files, write_index
+from carp_gis._outputs.folder.ownership import INDEX, VRPLIB_FILES, listed_files, write_index
 from carp_gis._outputs.folder.replacing import locked, replace_plan
-from carp_gis._outputs.folder.schema import check_document, check_layers
-from carp_gis._progress import stage
-from carp_gis._routes.features import Feature
-from carp_gis._routes.record.document import FORMAT
+from carp_gis._outputs.folder.schema import (
+    Collection,
+    Versioned,
+    check_area,
+    check_legs,
+    checked,
+    parsed,
+    read_document,
+)
+from carp_gis._reporting import stage
+from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Unserved
+from carp_gis._routes.record.document import FORMAT, Document
 from carp_gis._routes.record.record import Record
 from carp_gis._sources.text import read_text
 
+T = TypeVar("T")
 _LAYERS = {
     "legs": "routes.geojson",
     "area": "area.geojson",
@@ -28,7 +42,7 @@ def _layers(record: Record) -> dict[str, str]:
     return _LAYERS | ({"moved": "moved.geojson"} if "changes" in record.document else {})
 
 
-def _collection(features: list[Feature]) -> str:
+def _collection(features: Sequence[object]) -> str:
     encoder = json.JSONEncoder(ensure_ascii=False, check_circular=False, separators=(",", ":"))
     lines = map(encoder.encode, features)
     return '{"type":"FeatureCollection","features":[\n' + ",\n".join(lines) + "\n]}\n"
@@ -36,7 +50,7 @@ def _collection(features: list[Feature]) -> str:
 
 def save(record: Record, folder: Path) -> None:
     def write(draft: Path) -> None:
-        files: dict[str, Any] = dict(record.attachments)
+        files: dict[str, str | bytes] = dict(record.attachments)
         if record.has_map:
             from carp_gis._outputs.exports.gpx import gpx_files
             from carp_gis._outputs.exports.schedule import schedule_rows
@@ -71,34 +85,75 @@ def save(record: Record, folder: Path) -> None:
 
 
 def load(folder: Path) -> Record:
-    name = "plan.json"
-    try:
-        with locked(folder):
-            if not (folder / name).is_file():
-                raise InputError(f"{folder} is not a plan folder: it has no plan.json.")
-            plan = json.loads(read_text(folder / name))
-            if plan["format"] > FORMAT:
-                raise InputError(
-                    f"{folder} has the newer format {plan['format']}, and this carp-gis reads "
-                    f"format {FORMAT}. Upgrade carp-gis."
+    with locked(folder):
+        if not (folder / INDEX).is_file():
+            raise InputError(
+                Message(
+                    "stored.no_plan",
+                    "{folder} is not a plan folder: it has no plan.json.",
+                    folder=folder,
                 )
-            check_document(plan)
-            for key in ("files", "digests"):
-                plan.pop(key, None)
-            record = Record(plan)
-            for key, name in _layers(record).items() if record.has_map else ():
-                setattr(record, key, json.loads((folder / name).read_bytes())["features"])
-                check_layers(record, key)
-            for name in listed_files(folder) & set(VRPLIB_FILES):
-                if (folder / name).is_file():
-                    record.attachments[name] = (folder / name).read_bytes()
-    except (OSError, ValueError, KeyError, TypeError, IndexError) as error:
-        cause = (
-            f"it has no {error}"
-            if isinstance(error, KeyError)
-            else getattr(error, "strerror", error)
-        )
-        raise InputError(
-            f"{folder} is damaged: {name} cannot be used ({cause}). Restore it, or plan again."
-        ) from None
+            )
+        with _reading(folder / INDEX) as path:
+            record = Record(_document(path))
+        if record.has_map:
+            _read_layers(record, folder)
+        for name in listed_files(folder) & set(VRPLIB_FILES):
+            with _reading(folder / name) as path:
+                if path.is_file():
+                    record.attachments[name] = path.read_bytes()
     return record
+
+
+def _document(path: Path) -> Document:
+    data = checked(parsed(read_text(path)), Versioned)
+    if data["format"] > FORMAT:
+        raise InputError(
+            Message(
+                "stored.newer",
+                "{folder} has the newer format {format}, and this carp-gis reads format {known}. "
+                "Upgrade carp-gis.",
+                folder=path.parent,
+                format=data["format"],
+                known=FORMAT,
+            )
+        )
+    # The list of files belongs to the folder, and is made anew each time that it is written.
+    return read_document(
+        {key: value for key, value in data.items() if key not in ("files", "digests")}
+    )
+
+
+def _read_layers(record: Record, folder: Path) -> None:
+    def features(key: str, schema: type[Collection[T]]) -> list[T]:
+        with _reading(folder / _layers(record)[key]) as path:
+            return checked(parsed(path.read_bytes()), schema)["features"]
+
+    record.legs = features("legs", Collection[Leg])
+    record.area = features("area", Collection[Area])
+    record.unserved = features("unserved", Collection[Unserved])
+    record.background = features("background", Collection[BackgroundRoad])
+    if "moved" in _layers(record):
+        record.moved = features("moved", Collection[Moved])
+    with _reading(folder / _LAYERS["legs"]):
+        check_legs(record)
+    with _reading(folder / _LAYERS["area"]):
+        check_area(record)
+
+
+@contextmanager
+def _reading(path: Path) -> Iterator[Path]:
+    """Whatever is wrong with the file becomes one error that names it."""
+    try:
+        yield path
+    except (OSError, ValueError, TypeError, IndexError, msgspec.ValidationError) as error:
+        cause = text_of(error) if isinstance(error, BadValue) else getattr(error, "strerror", error)
+        raise InputError(
+            Message(
+                "stored.damaged",
+                "{folder} is damaged: {file} cannot be used ({cause}). Restore it, or plan again.",
+                folder=path.parent,
+                file=path.name,
+                cause=cause,
+            )
+        ) from None

@@ -96,7 +96,11 @@ def _along(line: Line, distance: float) -> tuple[float, float, float]:
 class Sketcher:
     def __init__(self, record: Record, words: Words) -> None:
         self.words, self.flat = words, Flat(record.document["depots"][0][1])
-        roads = [(r["properties"]["rank"], line) for r in record.background for line in line_of(r)]
+        roads = [
+            (r["properties"]["rank"], line)
+            for r in record.background
+            for line in r["geometry"]["coordinates"]
+        ]
         self.rank = np.array([rank for rank, _ in roads])
         self.roads = self.flat.metres(lines_of([line for _, line in roads]))
         self.length = shapely.length(self.roads)

@@ -168,7 +168,7 @@ def _data(record: Record, words: Words) -> dict[str, Any]:
             [
                 text(road["properties"]["street"]),
                 road["properties"]["rank"],
-                *map(_packed, line_of(road)),
+                *map(_packed, road["geometry"]["coordinates"]),
             ]
             for road in record.background
         ],

@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from carp_gis._network.streets.links import SIGHT_M
 from carp_gis._routes.directions.junctions import setting_out, turn_by_angle
-from carp_gis._routes.features import Feature
+from carp_gis._routes.features import Leg, LegFacts
 from carp_gis._sources.geo.mapdata import METRES_PER_UNIT, SCALE
 
 SHORTEST_GAP_M = 30  # that the spray is switched off for
@@ -52,7 +52,7 @@ class _Mark(NamedTuple):
     street: str
 
 
-def steady_spray(legs: list[Feature]) -> list[bool]:
+def steady_spray(legs: list[Leg]) -> list[bool]:
     """For each leg, whether the driver has the spray on."""
     facts = [leg["properties"] for leg in legs]
     runs = [
@@ -65,7 +65,7 @@ def steady_spray(legs: list[Feature]) -> list[bool]:
     ]
 
 
-def directions(legs: list[Feature]) -> list[Step]:
+def directions(legs: list[Leg]) -> list[Step]:
     facts, wet = [leg["properties"] for leg in legs], steady_spray(legs)
     along = list(accumulate((p["length_m"] for p in facts), initial=0.0))
     junctions = list(_junctions(_marks(facts, wet, along)))
@@ -102,7 +102,7 @@ def _is_news(step: Step, last: Step, circling: bool, arrives: bool) -> bool:
     return step.switch or not same_street or step.turn not in ("", "exit")
 
 
-def _extend(step: Step, facts: list[dict[str, Any]], came_wet: bool, wet: list[bool]) -> None:
+def _extend(step: Step, facts: list[LegFacts], came_wet: bool, wet: list[bool]) -> None:
     for leg, spraying in zip(facts, wet, strict=True):
         came_wet = came_wet and spraying  # spraying that only runs on into the junction is no burst
         step.length_m += leg["length_m"]
@@ -112,7 +112,7 @@ def _extend(step: Step, facts: list[dict[str, Any]], came_wet: bool, wet: list[b
             step.conditions.append(leg["condition"])
 
 
-def _marks(facts: list[dict[str, Any]], wet: list[bool], along: list[float]) -> Iterator[_Mark]:
+def _marks(facts: list[LegFacts], wet: list[bool], along: list[float]) -> Iterator[_Mark]:
     yield _Mark(0, 0.0, facts[0]["turn"], "", facts[0]["street"])
     for index, (before, leg) in enumerate(pairwise(facts), 1):
         if leg["turn"] or leg["street"] != before["street"] or wet[index] != wet[index - 1]:
@@ -153,7 +153,7 @@ def _side(turn: str) -> str:
     return turn.rpartition("_")[2]
 
 
-def _manoeuvre(legs: list[Feature], junction: list[_Mark]) -> tuple[str, str]:
+def _manoeuvre(legs: list[Leg], junction: list[_Mark]) -> tuple[str, str]:
     """What the turns of a junction come to, and a second turn if one word will not do."""
     marks = [mark for mark in junction if mark.turn]
     turns = [mark.turn for mark in marks]
@@ -177,11 +177,11 @@ def _manoeuvre(legs: list[Feature], junction: list[_Mark]) -> tuple[str, str]:
     return forks[0], forks[-1] if forks[-1] != forks[0] else ""
 
 
-def _onward(legs: list[Feature], first: int) -> Iterator[list[float]]:
+def _onward(legs: list[Leg], first: int) -> Iterator[list[float]]:
     return (point for leg in legs[first:] for point in leg["geometry"]["coordinates"])
 
 
-def _backward(legs: list[Feature], first: int) -> Iterator[list[float]]:
+def _backward(legs: list[Leg], first: int) -> Iterator[list[float]]:
     return (p for leg in reversed(legs[:first]) for p in reversed(leg["geometry"]["coordinates"]))
 
 

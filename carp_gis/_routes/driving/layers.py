@@ -1,8 +1,10 @@
 """What a plan shows beside its routes: the district, the unserved sides and the roads behind."""
 
+from __future__ import annotations
+
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -10,20 +12,37 @@ import shapely
 from carp_gis._network.link_numbers import edge_of, reversed_link
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
-from carp_gis._routes.features import Feature, degrees, feature
+from carp_gis._network.tags.selection import Road
+from carp_gis._routes.features import (
+    Area,
+    AreaFacts,
+    BackgroundRoad,
+    Course,
+    LinesGeometry,
+    RoadFacts,
+    Unserved,
+    UnservedFacts,
+    area_feature,
+    degrees,
+    feature,
+    line_feature,
+)
 from carp_gis._settings import EXPRESSWAY, LINKED_ROADS
 from carp_gis._sources.district import District
 from carp_gis._sources.geo.geometry import lines_of
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
-def outline(district: District) -> Feature:
+
+def outline(district: District) -> Area:
     whole = shapely.orient_polygons(shapely.transform(district.area, lambda p: p.round(7)))
     parts = [part for part in shapely.get_parts(whole) if part.area]
-    shape = shapely.geometry.mapping(parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts))
-    return feature(shape["type"], shape["coordinates"], name=district.name)
+    shape = parts[0] if len(parts) == 1 else shapely.MultiPolygon(parts)
+    return area_feature(shape, AreaFacts(name=district.name))
 
 
-def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Feature]:
+def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Unserved]:
     """A side that was cut for some other purpose is whole again here."""
     network = reduction.network
     onward = {
@@ -38,27 +57,23 @@ def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Fe
         while links[-1] in onward:
             links.append(onward[links[-1]])
         start, *middle, end = network.points_along(links)
-        yield feature(
-            "LineString",
-            degrees([start, *(point for point in middle if point not in network.cut_points), end]),
-            street=network.edges[edge_of(first)].road.name,
-            reason=reasons[first],
-            length_m=round(sum(network.edges[edge_of(link)].length for link in links) * UNIT_M, 2),
+        points = [start, *(point for point in middle if point not in network.cut_points), end]
+        length_m = round(sum(network.edges[edge_of(link)].length for link in links) * UNIT_M, 2)
+        street = network.edges[edge_of(first)].road.name
+        yield line_feature(
+            degrees(points), UnservedFacts(street=street, reason=reasons[first], length_m=length_m)
         )
 
 
-def background(network: RoadNetwork) -> list[Feature]:
+def _rank(road: Road) -> int:
+    if road.spray or road.kind.startswith((*LINKED_ROADS, EXPRESSWAY)):
+        return 0
+    return 2 if road.kind == "service" else 1
+
+
+def background(network: RoadNetwork) -> list[BackgroundRoad]:
     """The roads to draw behind the routes: one feature for each name and rank."""
-    roads = [edge.road for edge in network.edges]
-    keys = [
-        (
-            0
-            if road.kind.startswith((*LINKED_ROADS, EXPRESSWAY)) or road.spray
-            else 1 + (road.kind == "service"),
-            road.name,
-        )
-        for road in roads
-    ]
+    keys = [(_rank(edge.road), edge.road.name) for edge in network.edges]
     number = {key: index for index, key in enumerate(sorted(set(keys)))}
     group = np.array([number[key] for key in keys])
     order = np.argsort(group, kind="stable")
@@ -70,30 +85,34 @@ def background(network: RoadNetwork) -> list[Feature]:
     points = np.round(shapely.get_coordinates(parts) / 1e7, 6).tolist()
     ends, drawn = (
         shapely.get_num_coordinates(parts).cumsum().tolist(),
-        defaultdict[int, list[Any]](list),
+        defaultdict[int, list[Course]](list),
     )
     for index, start, end in zip(owner.tolist(), [0, *ends], ends, strict=False):
         drawn[index] += [points[start:end]] if end > start else []
     return [
-        feature("MultiLineString", drawn[index], street=name, rank=rank)
+        feature(
+            LinesGeometry(type="MultiLineString", coordinates=drawn[index]),
+            RoadFacts(street=name, rank=rank),
+        )
         for (rank, name), index in number.items()
         if drawn[index]
     ]
 
 
-def arc_layer(reduction: Reduction) -> Any:
+def arc_layer(reduction: Reduction) -> GeoDataFrame:
     """The spray arcs as a GeoDataFrame, numbered from 1."""
     import geopandas
 
     network, problem = reduction.network, reduction.problem
     features = [
-        feature(
-            "LineString",
+        line_feature(
             degrees(network.points_along(task.links)),
-            street=network.edges[edge_of(task.links[0])].road.name,
-            length_m=length * UNIT_M,
-            demand_l=demand / 1000,
-            either=task.either,
+            {
+                "street": network.edges[edge_of(task.links[0])].road.name,
+                "length_m": length * UNIT_M,
+                "demand_l": demand / 1000,
+                "either": task.either,
+            },
         )
         for task, length, demand in zip(
             reduction.tasks, problem.service, problem.demand_ml, strict=True

@@ -9,7 +9,7 @@ from carp_gis._network.problem.arcs import water_l
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.streets.turns import Turns
 from carp_gis._routes.directions.junctions import Junctions
-from carp_gis._routes.features import Feature, feature
+from carp_gis._routes.features import Stretch, StretchFacts, line_feature
 from carp_gis._sources.geo.mapdata import SCALE
 
 Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
@@ -22,7 +22,7 @@ class LegMaker:
         cautions = self.network.cautions
         self._caution = {x: cautions[v] for v in cautions for x in turns.out.get(v, ())}
 
-    def legs(self, drive: Drive, clock_s: float) -> Iterator[Feature]:
+    def legs(self, drive: Drive, clock_s: float) -> Iterator[Stretch]:
         links = [link for link, _ in drive]
         moves = self.junctions.manoeuvres(links)
         roads = [self._roads[link] or self.network.edges[edge_of(link)].road for link in links]
@@ -41,9 +41,8 @@ class LegMaker:
                     m * road.rate for m, road in zip(lengths, roads[start:end], strict=True)
                 )
             duration = self.pace.seconds(length, 0) if spray else self.pace.seconds(0, length)
-            yield feature(
-                "LineString",
-                [[x / SCALE, y / SCALE] for x, y in self.network.points_along(links[start:end])],
+            points = self.network.points_along(links[start:end])
+            facts = StretchFacts(
                 spray=spray,
                 street=street,
                 length_m=round(length, 2),
@@ -54,6 +53,7 @@ class LegMaker:
                 exit=moves[start][1],
                 condition=condition,
             )
+            yield line_feature([[x / SCALE, y / SCALE] for x, y in points], facts)
             clock_s += duration
 
     def lengths_and_water(self, drive: Drive) -> tuple[int, int, float]:

@@ -6,20 +6,21 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple, TypedDict
 
-from carp_gis._errors import CarpGisError
+from carp_gis._errors import bug
 from carp_gis._model.paths.graph import new_dijkstra, shortest_path
 from carp_gis._model.problem import Trip
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.tags import reasons
-from carp_gis._progress import stage
+from carp_gis._reporting import stage
 from carp_gis._routes.directions.steps import cross_turns
 from carp_gis._routes.driving.layers import background, outline, unserved_sides
 from carp_gis._routes.driving.legs import Drive, LegMaker
+from carp_gis._routes.driving.limits import note_assumed_size
 from carp_gis._routes.driving.totals import document, trip_entry
 from carp_gis._routes.driving.verify import Driven, verify_drives
 from carp_gis._routes.driving.workdays import outings
-from carp_gis._routes.features import Feature, degrees
+from carp_gis._routes.features import Leg, LegFacts, Stretch, degrees, feature
 from carp_gis._routes.record.document import Document, TripEntry
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import Settings
@@ -34,7 +35,7 @@ class _Route(NamedTuple):
     """A trip on the streets. Times count from the start of its shift."""
 
     drive: Drive  # after a roadside refill, with the link by which the truck came
-    legs: list[Feature]
+    legs: list[Stretch]
     figures: TripEntry
 
 
@@ -93,14 +94,14 @@ def _check_cost(reduction: Reduction, claimed: int, found_m: float) -> None:
         if reduction.problem.lookup.distances.full
         else gap < -CITY_TOLERANCE * found_m
     ):
-        raise CarpGisError("The routes do not add up to the search's cost. Please report this bug.")
+        raise bug("the routes do not add up to the cost that the search found")
 
 
 def on_streets(
     reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths | None = None
 ) -> Record:
     problem, routes = reduction.problem, _routes(reduction, outcome, paths or {})
-    legs, trips, driven = list[Feature](), list[list[TripEntry]](), list[Driven]()
+    legs, trips, driven = list[Leg](), list[list[TripEntry]](), list[Driven]()
     for own in outings(reduction, outcome.solution, settings):
         trips.append([])
         for shift, day, period, start_s in own:
@@ -112,16 +113,23 @@ def on_streets(
                 figures["start_s"] += start_s
                 trips[-1].append(figures)
                 for leg in route.legs:
-                    place = {"truck": truck.id, "trip": len(trips[-1]), "seq": len(legs) + 1}
-                    facts = {**place, **leg["properties"], **when}
+                    facts: LegFacts = {
+                        "truck": truck.id,
+                        "trip": len(trips[-1]),
+                        "seq": len(legs) + 1,
+                        **leg["properties"],
+                        **when,
+                    }
                     facts["start_s"] = round(facts["start_s"] + start_s, 1)
-                    legs.append(leg | {"properties": facts})
+                    legs.append(feature(leg["geometry"], facts))
                 end_s = figures["start_s"] + figures["duration_s"]
                 driven.append(Driven(route.drive, truck, day, period, figures["start_s"], end_s))
     left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
     lost = dict(reduction.unserved) | dict.fromkeys(left_out, reasons.NO_TIME)
     verify_drives(reduction.network, driven, lost, reduction.district.fleet, settings)
 
+    links = {link for day in routes for route in day for link, _ in route.drive}
+    note_assumed_size(reduction, links, settings)
     unserved = list(unserved_sides(reduction, lost))
     plan = _document(reduction, trips, settings)
     plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
@@ -135,12 +143,12 @@ def on_streets(
 
 def _document(reduction: Reduction, trips: list[list[TripEntry]], settings: Settings) -> Document:
     problem, district, stations = reduction.problem, reduction.district, degrees(reduction.stations)
-    shifts = [listed.shift_s for listed in district.fleet]
+    shifts = [truck_row.shift_s for truck_row in district.fleet]
     plan = document(district.name, problem, trips, stations, shifts, geographic=True)
     plan["from_osm"] = district.data.from_osm
     plan["map_date"] = district.data.date
     plan["traffic_keeps"] = reduction.network.traffic_keeps
-    plan["unmatched"] = district.ledger.listing()
+    plan["unmatched"] = [line.english for line in district.ledger.listing()]
     plan["refills"] = [list(point) for point in dict.fromkeys(map(tuple, plan["refills"]))]
     if settings.is_week:
         periods = settings.periods or ()

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from carp_gis._errors import CarpGisError
+from carp_gis._errors import bug
 from carp_gis._model.problem import Truck
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.roads import RoadNetwork
@@ -46,10 +46,7 @@ def verify_drives(
         *_time_faults(trips, fleet, settings),
     }
     if faults:
-        raise CarpGisError(
-            f"The routes have {' and '.join(sorted(faults))}, so nothing was written. "
-            "This is a bug in carp-gis: please report it."
-        )
+        raise bug(f"the routes have {' and '.join(sorted(faults))}")
 
 
 def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
@@ -73,20 +70,23 @@ def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
 def _time_faults(
     trips: list[Driven], fleet: Sequence[ListedTruck], settings: Settings
 ) -> Iterator[str]:
-    listed_trucks, worked_s = (
+    truck_rows, worked_s = (
         {truck.name: truck for truck in fleet},
         defaultdict[object, float](float),
     )
     for trip in trips:
-        listed = listed_trucks[trip.truck.id]
-        worked_s[listed.name, trip.day] += trip.end_s - trip.start_s
-        if listed.shift_s and worked_s[listed.name, trip.day] > listed.shift_s + _ROUNDING_S:
+        truck_row = truck_rows[trip.truck.id]
+        worked_s[truck_row.name, trip.day] += trip.end_s - trip.start_s
+        if (
+            truck_row.shift_s
+            and worked_s[truck_row.name, trip.day] > truck_row.shift_s + _ROUNDING_S
+        ):
             yield "a day that is longer than its shift"
         if settings.periods:
             dawn, (start, end) = settings.periods[0][0], settings.periods[trip.period]
             if dawn + trip.end_s > end:
                 yield "a trip that ends after its period"
-            if listed.hours and not _is_within(start, end, (listed.hours,)):
+            if truck_row.hours and not _is_within(start, end, (truck_row.hours,)):
                 yield "a trip outside its truck's hours"
 
 

@@ -1,16 +1,23 @@
 """What differs between a plan and the one that it was kept from, as the drivers would see it."""
 
 from collections import defaultdict
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely.ops import substring
 
+from carp_gis._arrays import Shapes
 from carp_gis._network.problem.arcs import OTHER_MAP_M
 from carp_gis._network.streets.kerb import along_the_kerb
 from carp_gis._network.streets.matching import Lines, nearest_on_streets
-from carp_gis._routes.features import Feature, feature, line_of
+from carp_gis._routes.features import (
+    Leg,
+    LegFacts,
+    Moved,
+    MovedFacts,
+    line_feature,
+    line_of,
+)
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
@@ -44,7 +51,7 @@ def mark_changes(record: Record, old: Record) -> None:
     }
 
 
-def _shift(view: TripView) -> tuple[Any, ...]:
+def _shift(view: TripView) -> tuple[str, str | None, int | None]:
     return view.truck["id"], view.trip.get("day"), view.trip.get("period")
 
 
@@ -63,7 +70,7 @@ def _is_same(one: TripView, other: TripView, flat: Flat) -> bool:
     return True
 
 
-def _spots(legs: list[Feature], only_wet: bool, flat: Flat) -> np.ndarray:
+def _spots(legs: list[Leg], only_wet: bool, flat: Flat) -> np.ndarray:
     """A fixed number of points at even steps along the legs."""
     lines = [line_of(leg) for leg in legs if leg["properties"]["spray"] or not only_wet]
     points = np.array([point for line in lines for point in line]) * flat.per_degree
@@ -76,7 +83,7 @@ def _spots(legs: list[Feature], only_wet: bool, flat: Flat) -> np.ndarray:
     return np.column_stack([np.interp(places, along, axis) for axis in points.T])
 
 
-def _wet(record: Record, flat: Flat) -> tuple[list[dict[str, Any]], np.ndarray]:
+def _wet(record: Record, flat: Flat) -> tuple[list[LegFacts], Shapes]:
     legs = [leg for leg in record.legs if leg["properties"]["spray"]]
     return [leg["properties"] for leg in legs], flat.metres(
         lines_of([line_of(leg) for leg in legs])
@@ -85,11 +92,11 @@ def _wet(record: Record, flat: Flat) -> tuple[list[dict[str, Any]], np.ndarray]:
 
 def _all_work(record: Record, flat: Flat) -> Lines:
     """The sides that are sprayed, and those that should be."""
-    sides = [*(leg for leg in record.legs if leg["properties"]["spray"]), *record.unserved]
-    return Lines(flat.metres(lines_of([line_of(side) for side in sides])))
+    wet = [line_of(leg) for leg in record.legs if leg["properties"]["spray"]]
+    return Lines(flat.metres(lines_of([*wet, *map(line_of, record.unserved)])))
 
 
-def _moved(record: Record, old: Record, flat: Flat) -> list[Feature]:
+def _moved(record: Record, old: Record, flat: Flat) -> list[Moved]:
     """The stretches that are sprayed by a truck that did not spray them before, and another did."""
     (legs, lines), (old_legs, old_lines) = _wet(record, flat), _wet(old, flat)
     kerb = along_the_kerb(lines, SPACING_M, False)
@@ -106,14 +113,13 @@ def _moved(record: Record, old: Record, flat: Flat) -> list[Feature]:
         edges = np.flatnonzero(np.diff(np.concatenate([[0], own >= 0, [0]]))).reshape(-1, 2)
         for start, end in edges.tolist():
             part = substring(lines[index], start / len(own), end / len(own), normalized=True)
+            facts = MovedFacts(
+                street=leg["street"],
+                truck=leg["truck"],
+                before=old_legs[own[start]]["truck"],
+                length_m=round(leg["length_m"] * (end - start) / len(own), 1),
+            )
             moved.append(
-                feature(
-                    "LineString",
-                    shapely.get_coordinates(flat.degrees(part)).round(7).tolist(),
-                    street=leg["street"],
-                    truck=leg["truck"],
-                    before=old_legs[own[start]]["truck"],
-                    length_m=round(leg["length_m"] * (end - start) / len(own), 1),
-                )
+                line_feature(shapely.get_coordinates(flat.degrees(part)).round(7).tolist(), facts)
             )
     return moved

@@ -13,7 +13,7 @@ from carp_gis._model.problem import Trip
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
-from carp_gis._routes.features import Feature, line_of
+from carp_gis._routes.features import Leg, line_of
 from carp_gis._sources.geo.mapdata import SCALE, XY, steps_m
 
 Places = dict[XY, list[float]]  # the points of an old way, with how far along it they lie
@@ -46,7 +46,7 @@ class Habits:
         self._reduction, graph = reduction, reduction.problem.graph
         self._parts, self._dijkstra = graph.all_parts().astype(np.int64), new_dijkstra(graph)
 
-    def learn(self, trip: Trip, middles_m: list[float], legs: list[Feature]) -> bool:
+    def learn(self, trip: Trip, middles_m: list[float], legs: list[Leg]) -> bool:
         """`middles_m` tells where along the old legs each of the trip's arcs had its middle.
         Return whether all its old ways are still there."""
         problem = self._reduction.problem

@@ -2,7 +2,7 @@
 newer map will do, and trucks by their ids."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import islice, product
@@ -14,6 +14,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_of, is_reversed, reversed_if, task_of
 from carp_gis._model.parts import chained, tasks_of
 from carp_gis._model.problem import Problem, Solution, Trip
@@ -25,7 +26,7 @@ from carp_gis._network.streets.kerb import Kerb, middles_of
 from carp_gis._network.streets.matching import Abreast, Lines, nearest_on_streets
 from carp_gis._network.tags import reasons
 from carp_gis._routes.earlier.habits import Habits
-from carp_gis._routes.features import Feature, line_of
+from carp_gis._routes.features import Course, Leg, Territory, line_of
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
@@ -58,14 +59,23 @@ class _Job(NamedTuple):
 def check_same_district(old: Record, district: District, folder: str) -> None:
     if not old.has_map:
         raise InputError(
-            f"--keep {folder} is the plan of an edge list. Name a plan of this district."
+            Message(
+                "keep.edge_list",
+                "--keep {folder} is the plan of an edge list. Name a plan of this district.",
+                folder=folder,
+            )
         )
     area = shapely.union_all([shapely.geometry.shape(item["geometry"]) for item in old.area])
     one, other = shapely.make_valid([area, district.area])
     if (one & other).area < SAME_DISTRICT * min(one.area, other.area):
         raise InputError(
-            f"--keep {folder} is a plan of another district, {old.document['place']}. "
-            "Name a plan of this one, or leave --keep out."
+            Message(
+                "keep.other_district",
+                "--keep {folder} is a plan of another district, {place}. Name a plan of this "
+                "one, or leave --keep out.",
+                folder=folder,
+                place=old.document["place"],
+            )
         )
 
 
@@ -73,7 +83,9 @@ def as_earlier(old: Record) -> Earlier:
     """Today's arcs must end where its spraying starts, stops or turns."""
     wet = [leg for leg in old.legs if leg["properties"]["spray"]]
 
-    def with_trucks(features: list[Feature]) -> list[tuple[shapely.Geometry, str]]:
+    def with_trucks(
+        features: Sequence[Leg] | Sequence[Territory],
+    ) -> list[tuple[shapely.Geometry, str]]:
         return [(shapely.geometry.shape(f["geometry"]), f["properties"]["truck"]) for f in features]
 
     breaks = sorted({xy(*line_of(leg)[end]) for leg in wet for end in (0, -1)})
@@ -146,10 +158,10 @@ def _shifts_of(problem: Problem, views: list[TripView]) -> list[int | None]:
     return [number.get((view.truck["id"], _slot(problem, view))) for view in views]
 
 
-def _on_lines(reduction: Reduction, middles: Kerb, features: list[Feature]) -> Abreast:
+def _on_lines(reduction: Reduction, middles: Kerb, courses: Iterable[Course]) -> Abreast:
     """The lines that each task lies on. One that runs against it has a negative cosine."""
     network = reduction.network
-    lines = Lines(network.flat.metres(lines_of([line_of(item) for item in features])))
+    lines = Lines(network.flat.metres(lines_of(list(courses))))
     streets = cache(network.all_sides)
     either = np.flatnonzero([task.either for task in reduction.tasks])
     turned = Kerb(*(values[either] for values in middles._replace(heading=-middles.heading)))
@@ -168,7 +180,10 @@ def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[
                 legs.append(leg)
                 places.append((index, along))
             along += leg["properties"]["length_m"]
-    near, found = _on_lines(reduction, middles, legs), defaultdict[int, list[_Pass]](list)
+    near, found = (
+        _on_lines(reduction, middles, map(line_of, legs)),
+        defaultdict[int, list[_Pass]](list),
+    )
     columns = (
         near.point.tolist(),
         near.line.tolist(),
@@ -297,7 +312,7 @@ def _left_out(reduction: Reduction, old: Record, middles: Kerb) -> np.ndarray:
     sides = [side for side in old.unserved if side["properties"]["reason"] == reasons.NO_TIME]
     left_out = np.zeros(len(reduction.tasks), bool)
     if sides:
-        left_out[_on_lines(reduction, middles, sides).point] = True
+        left_out[_on_lines(reduction, middles, map(line_of, sides)).point] = True
     return left_out
 
 

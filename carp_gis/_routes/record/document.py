@@ -72,6 +72,7 @@ class Document(TypedDict):
     refills: list[Position]
     totals: Totals
     trucks: list[TruckEntry]
+    note_codes: NotRequired[list[object]]  # for each note, what is needed to translate it
     uneven: NotRequired[Uneven | None]
     in_metres: NotRequired[bool]
     from_osm: NotRequired[bool]

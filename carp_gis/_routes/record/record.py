@@ -1,12 +1,16 @@
 """A finished plan as plain data: what the plan folder stores, and all that the outputs read."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text
+from carp_gis._messages.stored import StoredText, as_data
 from carp_gis._routes.directions.steps import Step, directions
-from carp_gis._routes.features import Feature
+from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Territory, Unserved
 from carp_gis._routes.record.document import Document, TripEntry, TruckEntry
 from carp_gis._routes.record.territories import territories
 
@@ -16,17 +20,17 @@ class TripView(NamedTuple):
     truck_index: int
     number: int  # from 1
     trip: TripEntry
-    legs: list[Feature]
+    legs: list[Leg]
 
 
 @dataclass
 class Record:
     document: Document  # plan.json
-    legs: list[Feature] = field(default_factory=list)
-    area: list[Feature] = field(default_factory=list)
-    unserved: list[Feature] = field(default_factory=list)
-    background: list[Feature] = field(default_factory=list)
-    moved: list[Feature] = field(default_factory=list)  # spraying that went to another truck
+    legs: list[Leg] = field(default_factory=list)
+    area: list[Area] = field(default_factory=list)
+    unserved: list[Unserved] = field(default_factory=list)
+    background: list[BackgroundRoad] = field(default_factory=list)
+    moved: list[Moved] = field(default_factory=list)  # spraying that went to another truck
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
 
     @property
@@ -51,7 +55,8 @@ class Record:
     @cached_property
     def twins(self) -> list[int]:
         """For each of `trips`, the first that is the very same drive at the same time of day."""
-        twins, alike = [], defaultdict[Any, list[Any]](list)
+        twins = []
+        alike: dict[object, list[tuple[int, object]]] = defaultdict(list)
         for index, view in enumerate(self.trips):
             route = [(leg["geometry"], leg["properties"]["spray"]) for leg in view.legs]
             earlier = alike[view.truck_index, view.trip["start_s"], view.trip["distance_m"]]
@@ -60,25 +65,51 @@ class Record:
         return twins
 
     @property
-    def days(self) -> list[Any]:
+    def days(self) -> list[str | None]:
         """The names of the working days. A plan of one day has one with no name."""
         return self.document["week"]["days"] if "week" in self.document else [None]
 
-    def longest_day_s(self, day: Any = ...) -> float:
-        """The most hours that a truck works on this day, or on any."""
-        hours: dict[Any, float] = defaultdict(float)
+    def longest_day_s(self, *days: str | None) -> float:
+        """The most hours that a truck works on one of these days, or else on any day."""
+        hours: dict[tuple[int, str | None], float] = defaultdict(float)
         for view in self.trips:
-            if day in (..., view.trip.get("day")):
+            if not days or view.trip.get("day") in days:
                 hours[view.truck_index, view.trip.get("day")] += view.trip["duration_s"]
         return max(hours.values(), default=0.0)
 
     @cached_property
-    def territories(self) -> list[Feature]:
+    def territories(self) -> list[Territory]:
         return territories(self.legs, self.area, self.keeps_left)
 
     @property
     def has_map(self) -> bool:
         return bool(self.document["geographic"])
+
+    @property
+    def in_metres(self) -> bool:
+        """The costs of a benchmark instance have no unit."""
+        return self.document.get("in_metres", True)
+
+    def check_has_map(self) -> None:
+        if not self.has_map:
+            raise InputError(
+                Message(
+                    "plan.no_map", "This plan is of an edge list, so it has no map and no geometry."
+                )
+            )
+
+    @property
+    def notes(self) -> list[Text]:
+        """Plans of earlier releases have them only in English."""
+        english, data = self.document["notes"], self.document.get("note_codes", [])
+        if len(data) != len(english):
+            return [StoredText(note) for note in english]
+        return [StoredText(*pair) for pair in zip(english, data, strict=True)]
+
+    def set_notes(self, notes: Iterable[Text]) -> None:
+        distinct = list(dict.fromkeys(notes))
+        self.document["notes"] = [note.english for note in distinct]
+        self.document["note_codes"] = [as_data(note) for note in distinct]
 
     @cached_property
     def trips(self) -> list[TripView]:

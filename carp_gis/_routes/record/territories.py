@@ -6,8 +6,16 @@ import numpy as np
 import shapely
 from scipy.spatial import Delaunay
 
+from carp_gis._arrays import Ints, Shapes
 from carp_gis._network.streets.kerb import along_the_kerb
-from carp_gis._routes.features import Feature, feature, line_of
+from carp_gis._routes.features import (
+    Area,
+    Leg,
+    Territory,
+    TerritoryFacts,
+    area_feature,
+    line_of,
+)
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
 
@@ -15,7 +23,7 @@ SPACING_M = 40
 RIM_M = 150  # beyond the outermost spraying
 
 
-def territories(legs: list[Feature], area: list[Feature], keeps_left: bool) -> list[Feature]:
+def territories(legs: list[Leg], area: list[Area], keeps_left: bool) -> list[Territory]:
     """One for each truck that sprays. They do not overlap."""
     wet = [leg for leg in legs if leg["properties"]["spray"]]
     names = list(dict.fromkeys(leg["properties"]["truck"] for leg in wet))
@@ -27,28 +35,31 @@ def territories(legs: list[Feature], area: list[Feature], keeps_left: bool) -> l
     district = shapely.union_all([shapely.geometry.shape(item["geometry"]) for item in area])
     land = flat.metres(district).simplify(5).buffer(20, quad_segs=2)
     land &= shapely.multilinestrings(lines).convex_hull.buffer(RIM_M, quad_segs=4)
-    features = []
+    features: list[Territory] = []
     for truck, shape in _nearest_land(points, owner, land).items():
         shape = shapely.set_precision(flat.degrees(shape), 1e-7)
         parts = [part for part in shapely.get_parts(shapely.get_parts(shape)) if part.area]
-        outline = shapely.geometry.mapping(shapely.orient_polygons(shapely.MultiPolygon(parts)))
-        features.append(feature("MultiPolygon", outline["coordinates"], truck=names[truck]))
+        outline = shapely.orient_polygons(shapely.MultiPolygon(parts))
+        features.append(area_feature(outline, TerritoryFacts(truck=names[truck])))
     return features
 
 
-def _segments(lines: np.ndarray, trucks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct steps of the lines, as pairs of complex numbers, each with the truck that
-    sprays it most often."""
+def _segments(lines: Shapes, trucks: Ints) -> tuple[np.ndarray, Ints]:
+    """The distinct steps of the lines, each with the truck that sprays it most often.
+
+    A step is its two ends, and each end is a complex number, which NumPy can sort and compare.
+    """
     corners, line = shapely.get_coordinates(lines, return_index=True)
     spots = corners @ (1, 1j)
     first = np.flatnonzero((line[1:] == line[:-1]) & (spots[1:] != spots[:-1]))
     distinct, spot = np.unique(spots, return_inverse=True)
-    keys, step = np.unique(spot[first] * len(distinct) + spot[first + 1], return_inverse=True)
-    choices, votes = np.unique(step * len(trucks) + trucks[line[first]], return_counts=True)
-    step, truck = np.divmod(choices[np.argsort(votes, kind="stable")], len(trucks))
-    owner = np.zeros(len(keys), int)
-    owner[step] = truck  # the last one stays
-    return distinct[np.column_stack(np.divmod(keys, len(distinct)))], owner
+    steps, step = np.unique(
+        np.column_stack([spot[first], spot[first + 1]]), axis=0, return_inverse=True
+    )
+    votes = np.zeros((len(steps), trucks.max() + 1), np.int32)
+    np.add.at(votes, (step.ravel(), trucks[line[first]]), 1)
+    last_of_the_most = votes.shape[1] - 1 - votes[:, ::-1].argmax(axis=1)
+    return distinct[steps], last_of_the_most
 
 
 def _posts(ends: np.ndarray, owner: np.ndarray, keeps_left: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -11,7 +11,7 @@ from scipy import sparse
 from carp_gis._model.arcs import task_of
 from carp_gis._model.paths.graph import AVOIDED, PREFERRED, TICK, graph_of
 from carp_gis._model.problem import Problem
-from carp_gis._progress import stage
+from carp_gis._reporting import stage
 from carp_gis._solver.bound.cuts import violated_cuts
 from carp_gis._solver.bound.flow import FlowProgram, add_rows
 from carp_gis._solver.bound.pruning import pruned

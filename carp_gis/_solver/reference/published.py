@@ -13,7 +13,7 @@ from carp_gis._model.compiled.chance import below, generator, shuffle, uniform
 from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Trip
-from carp_gis._progress import stage
+from carp_gis._reporting import stage
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.data import Data, gap_price, prepare

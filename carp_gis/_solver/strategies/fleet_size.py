@@ -9,9 +9,10 @@ from typing import TypedDict
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Plural
 from carp_gis._model.parts import Part
 from carp_gis._model.problem import Problem, Solution
-from carp_gis._progress import say
+from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for, run_search
@@ -106,7 +107,12 @@ def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -
     least, given = len({truck.depot for truck in problem.trucks}), len(problem.trucks)
     if not all(least <= size <= MOST_TRUCKS for size in sizes):
         raise InputError(
-            f"--sizes: a fleet has {least} (one for each depot) to {MOST_TRUCKS} trucks."
+            Message(
+                "sizes.range",
+                "--sizes: a fleet has {least} (one for each depot) to {most_trucks} trucks.",
+                least=least,
+                most_trucks=MOST_TRUCKS,
+            )
         )
     budget = budget_for(problem, settings)
     if budget.seconds and not settings.time_limit:
@@ -116,7 +122,14 @@ def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -
     def add(size: int) -> None:
         if size in rows or budget.interrupted:
             return
-        say(f"Planning for {size} truck{'s' * (size > 1)}")
+        say(
+            Plural(
+                "sizes.planning",
+                "Planning for {count} truck.",
+                "Planning for {count} trucks.",
+                count=size,
+            )
+        )
         fleet, unserved_m = _what_it_may_spray(_fleet_of(problem, size))
         own = replace(budget)  # each row is a plan, with the whole time limit
         days = _shortest_day(fleet, settings, own) if fleet.tasks else [[] for _ in fleet.shifts]

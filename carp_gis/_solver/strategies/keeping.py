@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import cKDTree
 
+from carp_gis._messages import Message
 from carp_gis._model.parts import Part, favouring, loops_of, tasks_of
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution, Trip
-from carp_gis._progress import say
+from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
@@ -156,7 +157,13 @@ class _Keeper:
         whole, bar = self._searched(tuple(self.loops), budget, share), self.score(mended)
         if self.score(whole) >= bar._replace(price=(1 - REVIEW_SAVES) * bar.price):
             return mended
-        say("More trips than the change touches are planned anew, as that clearly pays.")
+        say(
+            Message(
+                "keep.widened",
+                "Some trips that the change does not touch are planned anew too, as that saves "
+                "much driving.",
+            )
+        )
         return whole
 
     def _with_companions(self, seeds: list[_Loop]) -> Iterator[tuple[_Loop, ...]]:

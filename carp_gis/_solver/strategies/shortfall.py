@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text, listed, sentences
 from carp_gis._model.parts import tasks_of
 from carp_gis._model.paths.graph import NO_WAY, TICK
 from carp_gis._model.problem import Problem, Solution
@@ -63,24 +64,36 @@ def check_claims(problem: Problem, street: Namer) -> None:
         return
     for task in unservable(problem)[:1].tolist():
         team = sorted(claims.teams[claims.team[task]]) if claims.team[task] >= 0 else []
-        subject = (
-            f"{street(task)} is assigned to {', '.join(team)}, but"
-            if team
-            else f"For {street(task)},"
-        )
+        name, assigned = street(task), None
+        if team:
+            assigned = Message(
+                "claim.assigned",
+                "{street} is assigned to {trucks}.",
+                street=name,
+                trucks=listed(team),
+            )
         if not problem.allowed[task].any():
-            raise InputError(
-                f"{subject} no such truck has a tank of at most {claims.max_tank_l[task]:,.0f} L, "
-                "its max_tank. Raise that, or give it a smaller truck."
+            fault = Message(
+                "claim.tank",
+                "No truck for {street} has a tank of at most {tank:,.0f} L, its max_tank. Raise "
+                "that, or give it a smaller truck.",
+                street=name,
+                tank=float(claims.max_tank_l[task]),
             )
-        if not problem.may_serve[task].any():
-            raise InputError(
-                f"{subject} no truck that may spray it works at its hours. Change those or the shifts."
+        elif not problem.may_serve[task].any():
+            fault = Message(
+                "claim.hours",
+                "No truck that may spray {street} works at its hours. Change those or the shifts.",
+                street=name,
             )
-        raise InputError(
-            f"{subject} no truck that may spray it can get there from its depot and back. "
-            "Give it to a truck of another depot."
-        )
+        else:
+            fault = Message(
+                "claim.unreachable",
+                "No truck that may spray {street} can get there from its depot and back. Give it "
+                "to a truck of another depot.",
+                street=name,
+            )
+        raise InputError(sentences(fault, assigned))
 
 
 def too_far(problem: Problem) -> set[int]:
@@ -88,19 +101,30 @@ def too_far(problem: Problem) -> set[int]:
     return set(np.flatnonzero(~_servable(problem, in_time=True)).tolist())
 
 
-def farthest_street(problem: Problem, street: Namer) -> str:
+def farthest_street(problem: Problem, street: Namer) -> Text | None:
     """A sentence about the street that is most beyond any shift; nothing if there is none."""
     if not (tasks := sorted(too_far(problem))):
-        return ""
+        return None
     alone_s = _alone_s(problem)[tasks][:, [truck.depot for truck in problem.shift_trucks]]
     needed = np.where(problem.may_serve[tasks], alone_s, np.inf).min(axis=1)
-    return (
-        f"No {'period' if problem.week else 'shift'} is long enough to fill the tank, spray "
-        f"{street(tasks[needed.argmax()])} and return: that takes {hours_text(needed.max() + 2)}."
+    name, time = street(tasks[needed.argmax()]), hours_text(needed.max() + 2)
+    if problem.week:
+        return Message(
+            "fit.street_period",
+            "No period is long enough to fill the tank, spray {street} and return: that takes "
+            "{time}.",
+            street=name,
+            time=time,
+        )
+    return Message(
+        "fit.street_shift",
+        "No shift is long enough to fill the tank, spray {street} and return: that takes {time}.",
+        street=name,
+        time=time,
     )
 
 
-def cause_of(problem: Problem, late: Solution, street: Namer) -> str:
+def cause_of(problem: Problem, late: Solution, street: Namer) -> Text | None:
     """A sentence, if the lateness has a cause for which more trucks are no help."""
     if problem.week and (sentence := farthest_street(problem, street)):
         return sentence
@@ -114,8 +138,11 @@ def cause_of(problem: Problem, late: Solution, street: Namer) -> str:
         if problem.service[own].sum() > 0.9 * problem.service[tasks].sum():
             longest_first = own[np.argsort(-problem.service[own])].tolist()
             streets = list(dict.fromkeys(map(street, longest_first)))
-            return (
-                f"{truck.id} cannot finish what is assigned to it ({', '.join(streets[:3])}"
-                f"{', …' * (len(streets) > 3)}) within its shift, so assign it less."
+            return Message(
+                "fit.assigned",
+                "{truck} cannot finish what is assigned to it ({streets}) within its shift, so "
+                "assign it less.",
+                truck=truck.id,
+                streets=listed(streets, 3),
             )
-    return ""
+    return None

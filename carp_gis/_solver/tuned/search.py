@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution
-from carp_gis._progress import stage
+from carp_gis._reporting import stage
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.tuned.team import Team
 

@@ -5,6 +5,7 @@ import heapq
 import numpy as np
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.compiled.jit import Array, kernel
 from carp_gis._model.parts import tasks_of
@@ -53,8 +54,11 @@ def first_solution(
     _add_trips(problem, data, days, busy, served, None)
     if not served.all():
         raise InputError(
-            "Some streets can be reached only by trucks whose tanks are too small for them, or "
-            "that may not spray them. Put another truck at the depot near them."
+            Message(
+                "fleet.out_of_reach",
+                "Some streets can be reached only by trucks whose tanks are too small for them, "
+                "or that may not spray them. Put another truck at the depot near them.",
+            )
         )
     return as_packed(problem, days)
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._settings import Settings
 from carp_gis._sources.layers.reader import POINTS, single_parts
 from carp_gis._sources.ledger import Entry
@@ -31,8 +32,14 @@ def read_refills(source: Any, settings: Settings) -> list[Refill]:
     refills = [Refill(point, row.origin) for row in rows for point in _points(row)]
     if len(refills) > MOST_REFILLS:
         raise InputError(
-            f"{rows[0].source} has {len(refills):,} refill points, and the limit is "
-            f"{MOST_REFILLS:,}. Keep those in and near the district."
+            Message(
+                "refill.too_many",
+                "{source} has {count:,} refill points, and the limit is {most_refills:,}. Keep "
+                "those in and near the district.",
+                source=rows[0].source,
+                count=len(refills),
+                most_refills=MOST_REFILLS,
+            )
         )
     return refills
 
@@ -43,5 +50,7 @@ def _points(row: Row) -> list[Point]:
     parts, _ = single_parts(row.source, [row.shape])
     points = parts[shapely.get_dimensions(parts) == POINTS]
     if not len(points):
-        row.origin.leave_out("it is not a point, so no truck refills there.")
+        row.origin.leave_out(
+            Message("refill.not_point", "it is not a point, so no truck refills there.")
+        )
     return [Point(lat, lon) for lon, lat in shapely.get_coordinates(points).tolist()]

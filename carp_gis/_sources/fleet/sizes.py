@@ -5,6 +5,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from carp_gis import _values as v
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._sources.fleet.columns import COLUMNS, TIMES_SIGN
 from carp_gis._sources.tables import Row, label
 
@@ -42,7 +44,9 @@ def _all_three(row: Row, cell: Any) -> dict[str, float]:
     """Length, width and height in one cell: 7500x2500x3100."""
     parts = re.split(TIMES_SIGN, v.tidy(cell))
     if len(parts) != 3:
-        raise ValueError(f"{cell!r} is not length x width x height")
+        raise BadValue(
+            Message("size.not_three", "{cell!r} is not length x width x height.", cell=cell)
+        )
     unit = v.figure_and_unit(parts[-1])[1] or row.unit("size")
     keys = ("length", "width", "height")
     return {key: _figure(row, key, unit, part) for key, part in zip(keys, parts, strict=True)}
@@ -61,7 +65,23 @@ def _figure(row: Row, key: str, unit: str, cell: Any) -> float:
         amount = size * (v.thousands(figure) if size < 0.01 else v.fraction(figure))
         if scale.low <= amount <= scale.high:
             if not (own or unit or size == 1):
-                row.origin.remark(f"its {key} has no unit, and is taken to be in {name}.")
+                row.origin.remark(
+                    Message(
+                        "size.unit_taken",
+                        "its {key} has no unit, and is taken to be in {name}.",
+                        key=key,
+                        name=name,
+                    )
+                )
             return round(amount, 3)
     usual = scale.units[0]
-    raise ValueError(f"{cell!r} is not between {scale.low:g} and {scale.high:g} {usual}")
+    raise BadValue(
+        Message(
+            "size.range",
+            "{cell!r} is not between {low:g} and {high:g} {usual}.",
+            cell=cell,
+            low=scale.low,
+            high=scale.high,
+            usual=usual,
+        )
+    )

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from carp_gis import _values as v
-from carp_gis._errors import InputError
-from carp_gis._progress import say
+from carp_gis._errors import BadValue, InputError, text_of
+from carp_gis._messages import Message, located, sentences
+from carp_gis._reporting import say
 from carp_gis._settings import DEFAULT_FLEET, Settings
 from carp_gis._sources.fleet.columns import COLUMNS, STATES
 from carp_gis._sources.fleet.sizes import size_of
@@ -16,7 +17,7 @@ from carp_gis._sources.tables import (
     label,
     read_table,
 )
-from carp_gis._sources.text import looks_like_file
+from carp_gis._sources.text import looks_like_file, name_of
 
 _SHIFT_NUMBERS = ("1", "2", "3")
 
@@ -40,23 +41,48 @@ def read_fleet(settings: Settings) -> list[ListedTruck]:
         try:
             tanks = v.fleet_tanks(str(source))
         except ValueError as error:
+            form = Message(
+                "fleet.form", "Write it like {example}, or name a table.", example=DEFAULT_FLEET
+            )
             raise InputError(
-                f"--fleet {source!r}: {error}. Write it like {DEFAULT_FLEET}, or name a table."
+                located(f"--fleet {source!r}", sentences(text_of(error), form))
             ) from None
         if re.search(rf"\d ?({'|'.join(v.GALLONS)})", v.tidy(source)):
-            say("Gallons are taken as US gallons. For the others, write imp gal.")
+            say(
+                Message(
+                    "fleet.gallons",
+                    "Gallons are taken as US gallons. For the others, write imp gal.",
+                )
+            )
         fleet = [ListedTruck(f"T{number}", tank) for number, tank in enumerate(tanks, 1)]
     else:
         fleet = _from_rows(read_table(source, FLEET, settings))
         if not fleet:
-            name = source if isinstance(source, str) else "The table"
-            raise InputError(f"{name} has 0 trucks; give 1 to {v.MOST_TRUCKS}.")
+            name = name_of(source)
+            raise InputError(
+                Message(
+                    "fleet.empty",
+                    "{name} has 0 trucks; give 1 to {most_trucks}.",
+                    name=name,
+                    most_trucks=v.MOST_TRUCKS,
+                )
+            )
     if settings.periods:
         if settings.shift:
-            say("--periods takes the place of --shift, which is not used.")
+            say(
+                Message(
+                    "shift.not_used", "--periods takes the place of --shift, which is not used."
+                )
+            )
         return fleet
     if settings.shift and any(truck.shift_s not in (None, settings.shift) for truck in fleet):
-        say("The fleet table's own shifts hold; --shift is only for trucks that have none there.")
+        say(
+            Message(
+                "shift.table_first",
+                "The fleet table's own shifts hold; --shift is only for trucks that have none "
+                "there.",
+            )
+        )
     usual: dict[str, Any] = (
         {"shift_s": settings.shift, "has_usual_shift": True} if settings.shift else {}
     )
@@ -74,7 +100,7 @@ def _from_rows(rows: list[Row]) -> list[ListedTruck]:
         if count:
             row.origin.apply()
         else:
-            row.origin.leave_out("its count is 0, so it is left out.")
+            row.origin.leave_out(Message("fleet.count_zero", "its count is 0, so it is left out."))
         for number in range(1, count + 1):
             name = row.get("name", label) or ""
             if name and count > 1:
@@ -82,21 +108,35 @@ def _from_rows(rows: list[Row]) -> list[ListedTruck]:
             name = name or f"T{len(fleet) + 1}"
             if v.tidy(name) in seen:
                 raise row.error(
-                    f"{name} is also in row {seen[v.tidy(name)]}; names must differ. If another "
-                    "column has them, name it with --column name=HEADING"
+                    Message(
+                        "fleet.same_name",
+                        "{name} is also in row {seen}; names must differ. If another column has "
+                        "them, name it with --column name=HEADING.",
+                        name=name,
+                        seen=seen[v.tidy(name)],
+                    )
                 )
             seen[v.tidy(name)] = row.line
             fleet.append(ListedTruck(name, tank, depot, shift, hours, size))
         if len(fleet) > v.MOST_TRUCKS:
-            raise row.error(f"this makes {len(fleet)} trucks; give 1 to {v.MOST_TRUCKS}")
+            raise row.error(
+                Message(
+                    "fleet.too_many",
+                    "this makes {count} trucks; give 1 to {most_trucks}.",
+                    count=len(fleet),
+                    most_trucks=v.MOST_TRUCKS,
+                )
+            )
     return fleet
 
 
 def _is_in_service(row: Row) -> bool:
     if row.get("available", _is_available) is not False:
         return True
-    name = row.get("name", label) or "the truck"
-    row.origin.leave_out(f"{name} is not available, so it is left out.")
+    name = row.get("name", label) or Message("fleet.this_truck", "the truck")
+    row.origin.leave_out(
+        Message("fleet.unavailable", "{name} is not available, so it is left out.", name=name)
+    )
     return False
 
 
@@ -108,7 +148,12 @@ def _count(row: Row) -> int:
     whole = v.whole(0, v.MOST_TRUCKS)
     count = row.get("count", lambda cell: whole(re.sub(r" ?[辆台]$", "", v.tidy(cell))))
     if "count" in row.merged and count != 1:
-        raise row.error("its count is merged with the row above. Give each row its own")
+        raise row.error(
+            Message(
+                "fleet.merged_count",
+                "its count is merged with the row above. Give each row its own.",
+            )
+        )
     return 1 if count is None else count
 
 
@@ -128,11 +173,18 @@ def _shift(row: Row) -> tuple[float | None, tuple[int, int] | None]:
         return length, None
     (start, end), *others = ranges
     if others:
-        raise row.error("a shift is one range of times, such as 06:00-14:00")
+        raise row.error(
+            Message("shift.several_ranges", "a shift is one range of times, such as 06:00-14:00.")
+        )
     if length is not None and abs(length - (end - start)) > 60:
         raise row.error(
-            f"the shift is {v.hours_text(length)}, but its start and end are "
-            f"{v.hours_text(end - start)} apart. Leave one out with --column ignore=HEADING"
+            Message(
+                "shift.disagrees",
+                "the shift is {length}, but its start and end are {end} apart. Leave one out "
+                "with --column ignore=HEADING.",
+                length=v.hours_text(length),
+                end=v.hours_text(end - start),
+            )
         )
     return end - start, (start, end)
 
@@ -143,7 +195,13 @@ def _length(cell: Any, unit: str) -> float:
 
 def _shift_range(cell: Any) -> tuple[tuple[int, int], ...]:
     if re.fullmatch(r"[1-9]\W+([1-9]|1[0-2]) ?h?", v.tidy(cell)):
-        raise ValueError(f"{cell!r} may be a length or a time of day; write 8h or 06:00-14:00")
+        raise BadValue(
+            Message(
+                "shift.ambiguous",
+                "{cell!r} may be a length or a time of day; write 8h or 06:00-14:00.",
+                cell=cell,
+            )
+        )
     name = r"^(\D{1,2}班|(day|night|early|late|morning|evening)( shift)?)[ :(]*|\)$"
     return v.clock_ranges(re.sub(name, "", v.tidy(cell)))
 
@@ -160,8 +218,13 @@ def _check_shift_numbers(rows: list[Row]) -> None:
         return
     if all(label(row.cells["shift"]) in _SHIFT_NUMBERS for row in shifts):
         raise shifts[0].error(
-            f"shift {label(shifts[0].cells['shift'])} has no unit, and may be the shift's number. "
-            f'Add --column shift_unit=h, or --column "ignore={table.headings["shift"]}"'
+            Message(
+                "shift.maybe_number",
+                "shift {shift} has no unit, and may be the shift's number. Add --column "
+                'shift_unit=h, or --column "ignore={other_shift}".',
+                shift=label(shifts[0].cells["shift"]),
+                other_shift=table.headings["shift"],
+            )
         )
 
 

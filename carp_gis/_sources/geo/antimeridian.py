@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from shapely.affinity import translate
 
+from carp_gis._messages import Message, Text, sentences
 from carp_gis._sources.geo.mapdata import SCALE, MapData, steps_m
 from carp_gis._values import Point
 
@@ -22,7 +23,7 @@ def unwrapped(shape: Any) -> Any:
     return moved if 0 < moved.bounds[2] - moved.bounds[0] < 2 * (180 - _NEAR) else shape
 
 
-def on_one_side(area: Any, depots: list[Point], data: MapData | None, notes: list[str]) -> Any:
+def on_one_side(area: Any, depots: list[Point], data: MapData | None, notes: list[Text]) -> Any:
     """The part of the area on the depot's side, or else on the side with more roads.
 
     The nodes on the other side are taken from `data`: a road to them would run round the globe.
@@ -39,15 +40,29 @@ def on_one_side(area: Any, depots: list[Point], data: MapData | None, notes: lis
     size = {side: _roads_m(half, data) if data else half.area for side, half in sides.items()}
     side = max(sides, key=lambda s: (bool(depots) and s * depots[0].lon > 0, size[s]))
     if size.get(-side):
-        what = f"{size[-side]:,.0f} m of roads" if data else "the part"
-        notes.append(
-            f"The district lies across the 180th meridian, which routes do not cross. Left out: "
-            f"{what} at {'west' if side > 0 else 'east'}ern longitudes. Plan that with a depot there."
-        )
+        notes.append(_left_out(side, size[-side] if data else None))
     if data:
         data.nodes = {node: at for node, at in data.nodes.items() if side * at[0] > 0}
         data.node_tags = {node: tags for node, tags in data.node_tags.items() if node in data.nodes}
     return sides[side]
+
+
+def _left_out(side: int, roads_m: float | None) -> Text:
+    across = Message(
+        "meridian.across", "The district lies across the 180th meridian, which routes do not cross."
+    )
+    if side > 0:
+        part = Message(
+            "meridian.west",
+            "The part at western longitudes is left out: plan that with a depot there.",
+        )
+    else:
+        part = Message(
+            "meridian.east",
+            "The part at eastern longitudes is left out: plan that with a depot there.",
+        )
+    length = Message("meridian.roads", "It has {length:,.0f} m of roads.", length=roads_m)
+    return sentences(across, part, length if roads_m else None)
 
 
 def _roads_m(area: Any, data: MapData) -> float:

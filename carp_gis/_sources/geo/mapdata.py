@@ -7,8 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import shapely
 
-from carp_gis._progress import say
-
 Tags = dict[str, str]
 XY = tuple[int, int]  # longitude and latitude in ten-millionths of a degree, as OSM stores them
 SCALE = 1e7
@@ -67,11 +65,6 @@ class MapData:
             elif kind == "relation" and is_restriction(tags):
                 members = [(m["type"][0], m["ref"], m["role"]) for m in element["members"]]
                 self.restrictions[ident] = Relation(members, tags)
-
-
-def say_date(data: MapData) -> None:
-    if data.date:
-        say(f"Map data of {data.date}")
 
 
 def day_of(timestamp: object) -> str | None:

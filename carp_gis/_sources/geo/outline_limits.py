@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text
 from carp_gis._sources.geo.mapdata import Flat
 
 MOST_VERTICES = 250_000
@@ -14,27 +15,50 @@ MOST_CLOSE_PAIRS = 1_000_000  # of segments; a margin round the boundary takes 2
 CLOSE_M = 4.0
 DETAIL_M = 0.5
 _FEW_VERTICES = 1000
-_ADVICE = "Dissolve and simplify it in your GIS; a tolerance of 5 m loses no street."
+_ADVICE = Message(
+    "outline.simplify", "Dissolve and simplify it in your GIS; a tolerance of 5 m loses no street."
+)
 
 
-def check_outline(shapes: Any, name: str) -> None:
+def check_outline(shapes: Any, name: Text | str) -> None:
     """`shapes` are polygons in degrees."""
     vertices = int(np.sum(shapely.get_num_coordinates(shapes)))
     if vertices > MOST_VERTICES:
         raise InputError(
-            f"{name} has {vertices:,} vertices, and the limit is {MOST_VERTICES:,}. {_ADVICE}"
+            Message(
+                "outline.vertices",
+                "{name} has {vertices:,} vertices, and the limit is {most_vertices:,}. {advice}",
+                name=name,
+                vertices=vertices,
+                most_vertices=MOST_VERTICES,
+                advice=_ADVICE,
+            )
         )
     rings = shapely.get_rings(shapely.get_parts(shapes))
     if len(rings) > DEEPEST_RINGS and _nesting(rings) > DEEPEST_RINGS:
         raise InputError(
-            f"{name} has more than {DEEPEST_RINGS} rings one inside another. {_ADVICE}"
+            Message(
+                "outline.rings",
+                "{name} has more than {deepest_rings} rings one inside another. {advice}",
+                name=name,
+                deepest_rings=DEEPEST_RINGS,
+                advice=_ADVICE,
+            )
         )
     if vertices > _FEW_VERTICES:
         flat = Flat(shapely.get_coordinates(rings[0])[0, 1])
         if (pairs := _close_pairs(flat.metres(rings))) > MOST_CLOSE_PAIRS:
             raise InputError(
-                f"{name} is too jagged: about {round(pairs, -5):,.0f} pairs of its segments lie "
-                f"within {CLOSE_M:g} m of each other, and the limit is {MOST_CLOSE_PAIRS:,}. {_ADVICE}"
+                Message(
+                    "outline.jagged",
+                    "{name} is too jagged: about {pairs:,.0f} pairs of its segments lie within "
+                    "{close_m:g} m of each other, and the limit is {most_close_pairs:,}. {advice}",
+                    name=name,
+                    pairs=round(pairs, -5),
+                    close_m=CLOSE_M,
+                    most_close_pairs=MOST_CLOSE_PAIRS,
+                    advice=_ADVICE,
+                )
             )
 
 

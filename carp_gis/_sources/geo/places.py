@@ -4,24 +4,52 @@ from dataclasses import dataclass
 from typing import Any
 
 from carp_gis._errors import InputError
-from carp_gis._progress import say
+from carp_gis._messages import Message, Text, on_lines
+from carp_gis._reporting import say
 
-ALTERNATIVES = "Try a fuller name, or give an area of your own with --area."
+ALTERNATIVES = Message(
+    "place.alternatives", "Try a fuller name, or give an area of your own with --area."
+)
 
 
 @dataclass(frozen=True)
 class Place:
     name: str
     shape: Any  # a polygon or multipolygon in WGS 84
-    about: str = ""
+    about: Text | str = ""
 
 
 def choose(query: str, places: list[Place], pick: int) -> Place:
-    listing = "\n".join(f"  --pick {n}: {p.name} ({p.about})" for n, p in enumerate(places, 1))
+    listing = on_lines(
+        Message(
+            "place.choice",
+            "  --pick {number}: {name} ({about})",
+            number=number,
+            name=place.name,
+            about=place.about,
+        )
+        for number, place in enumerate(places, 1)
+    )
     if pick > len(places):
-        raise InputError(f"There is no --pick {pick} for {query!r}. Choose one of:\n{listing}")
+        raise InputError(
+            Message(
+                "place.no_such_pick",
+                "There is no --pick {pick} for {query!r}. Choose one of:\n{listing}",
+                pick=pick,
+                query=query,
+                listing=listing,
+            )
+        )
     place = places[pick - 1]
-    say(f"District: {place.name} ({place.about})")
+    say(Message("place.chosen", "District: {name} ({about})", name=place.name, about=place.about))
     if len(places) > 1:
-        say(f"The name is ambiguous: {len(places)} areas answer to {query!r}.\n{listing}")
+        say(
+            Message(
+                "place.ambiguous",
+                "The name is ambiguous: {count} areas are called {query!r}.\n{listing}",
+                count=len(places),
+                query=query,
+                listing=listing,
+            )
+        )
     return place

@@ -4,6 +4,7 @@ import struct
 import zipfile
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._sources.text import legacy_encoding
 
 _NAMED_IN_UTF8 = 0x800  # a flag of the member
@@ -16,7 +17,11 @@ def members_of(path: str, encoding: str | None) -> dict[str, zipfile.ZipInfo]:
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
     except (zipfile.BadZipFile, OSError):
-        raise InputError(f"{path} is not a whole zip file. Copy or save it again.") from None
+        raise InputError(
+            Message(
+                "zip.damaged", "{path} is not a whole zip file. Copy or save it again.", path=path
+            )
+        ) from None
     return {_name(member, encoding).replace("\\", "/"): member for member in members}
 
 

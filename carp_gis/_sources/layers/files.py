@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 
 import shapely
 
-from carp_gis._errors import InputError
+from carp_gis._errors import BadValue, InputError, text_of
+from carp_gis._messages import Message
 from carp_gis._sources.layers.archives import members_of
 from carp_gis._sources.text import encoding_of, read_bytes, read_text
 
@@ -54,7 +55,13 @@ def _check_none_skipped(geojson: bytes, read: int) -> None:
         features = json.loads(geojson)["features"]
         for number, feature in enumerate(features if len(features) > read else (), 1):
             if not isinstance(feature, dict) or feature.get("type") != "Feature":
-                raise ValueError(f'feature {number} does not have "type": "Feature"')
+                raise BadValue(
+                    Message(
+                        "layer.skipped_feature",
+                        'feature {number} does not have "type": "Feature"',
+                        number=number,
+                    )
+                )
 
 
 @contextmanager
@@ -81,10 +88,16 @@ def stored_layers(source: str, encoding: str | None) -> Iterator[list[StoredLaye
         zipfile.BadZipFile,
         shapely.errors.ShapelyError,
     ) as error:
-        cause = str(error).split(";")[0].split("' ")[-1][:150]
+        from_gdal = str(error).split(";")[0].split("' ")[-1][:150]
+        cause = text_of(error) if isinstance(error, BadValue) else from_gdal
         raise InputError(
-            f"{source} cannot be read as a GIS layer ({cause}). Save it again from your GIS; "
-            "a Shapefile needs its .shx, .dbf and .prj beside it."
+            Message(
+                "layer.unreadable",
+                "{source} cannot be read as a GIS layer ({cause}). Save it again from your GIS; "
+                "a Shapefile needs its .shx, .dbf and .prj beside it.",
+                source=source,
+                cause=cause,
+            )
         ) from None
 
 

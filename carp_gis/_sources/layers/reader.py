@@ -8,15 +8,21 @@ import numpy as np
 import shapely
 
 from carp_gis._errors import InputError
-from carp_gis._progress import say
+from carp_gis._messages import Message, all_of, any_of, listed
+from carp_gis._reporting import say
 from carp_gis._sources.geo.outline_limits import check_outline
 from carp_gis._sources.layers.files import LAYER_FILE, stored_layers
 from carp_gis._sources.ledger import Entry, open_account
+from carp_gis._sources.text import name_of
 
 POINTS, LINES, POLYGONS = 0, 1, 2
 ANY_SHAPE = (POINTS, LINES, POLYGONS)
 DEEPEST_COLLECTION = 16
-_WORDS = ("points", "lines", "polygons")
+_WORDS = (
+    Message("shape.points", "points"),
+    Message("shape.lines", "lines"),
+    Message("shape.polygons", "polygons"),
+)
 _DECLARED = {"Point": POINTS, "LineString": LINES, "Polygon": POLYGONS}
 
 
@@ -43,12 +49,8 @@ def is_area(source: Any) -> bool:
     if not is_layer(source):
         return False
     shapes = [source] if isinstance(source, shapely.Geometry) else source.geometry.values
-    dimensions = set(shapely.get_dimensions(single_parts("The layer", shapes)[0]).tolist())
+    dimensions = set(shapely.get_dimensions(single_parts(name_of(source), shapes)[0]).tolist())
     return POLYGONS in dimensions and LINES not in dimensions
-
-
-def name_of(source: Any) -> str:
-    return source if isinstance(source, str) else "The layer"
 
 
 def layers_of(
@@ -75,14 +77,29 @@ def layers_of(
         for dimension in dimensions:
             if len(rivals := [layer for layer in chosen if dimension in held[layer]]) > 1:
                 raise InputError(
-                    f"{name} has several layers of {_WORDS[dimension]}: {', '.join(rivals)}. "
-                    f'Name one, as in "{name}|layername={rivals[0]}".'
+                    Message(
+                        "layer.several",
+                        "{name} has several layers of {words}: {rivals}. Name one, as in "
+                        '"{name}|layername={other_rivals}".',
+                        name=name,
+                        words=_WORDS[dimension],
+                        rivals=listed(rivals),
+                        other_rivals=rivals[0],
+                    )
                 )
     passed = [*unread, *(layer for layer in frames if layer not in chosen and len(frames[layer]))]
     if passed:
-        say(f"Reading the layer {' and '.join(chosen)} of {name}, and not {', '.join(passed)}.")
+        say(
+            Message(
+                "layer.chosen",
+                "Reading the layer {chosen} of {name}, and not {passed}.",
+                chosen=all_of(chosen),
+                name=name,
+                passed=listed(passed),
+            )
+        )
     return [
-        Layer(f"{name}, layer {layer}" if len(chosen) > 1 else name, _numbered(frames[layer]))
+        Layer(f"{name}|layername={layer}" if len(chosen) > 1 else name, _numbered(frames[layer]))
         for layer in chosen
     ]
 
@@ -108,22 +125,40 @@ def read_layer(
         if dimension not in dimensions:
             raise _wrong_shapes(layer.title, (), [dimension])
         for number in layer.frame.index.difference(parts.index).tolist():
-            account.entry(number).leave_out("with no usable geometry")
+            account.entry(number).leave_out(
+                Message("features.no_geometry", "with no usable geometry")
+            )
         for number, own in zip(parts.index.tolist(), dimensions.tolist(), strict=True):
             entry = account.entry(number)
             if own == dimension:
                 entries.append(entry)
             else:
-                entry.leave_out(f"that are {_WORDS[own]}")
-                entry.remark(f"its {_WORDS[own]} are not used.")
+                entry.leave_out(
+                    Message("features.other_shape", "that are {words}", words=_WORDS[own])
+                )
+                entry.remark(
+                    Message("feature.parts_unused", "its {words} are not used.", words=_WORDS[own])
+                )
         frames.append(in_degrees(layer.title, parts[dimensions == dimension]))
     return Parts(pandas.concat(frames), entries)
 
 
 def _wrong_shapes(name: str, held: Collection[int], needed: Collection[int]) -> InputError:
-    holds = " and ".join(_WORDS[dimension] for dimension in sorted(held)) or "no geometry"
-    wanted = " or ".join(_WORDS[dimension] for dimension in needed)
-    return InputError(f"{name} holds {holds}, but {wanted} are needed here.")
+    holds = (
+        all_of(_WORDS[own] for own in sorted(held))
+        if held
+        else Message("shape.none", "no geometry")
+    )
+    wanted = any_of(_WORDS[dimension] for dimension in needed)
+    return InputError(
+        Message(
+            "layer.wrong_shapes",
+            "{name} holds {holds}, but {wanted} are needed here.",
+            name=name,
+            holds=holds,
+            wanted=wanted,
+        )
+    )
 
 
 def _numbered(frame: Any) -> Any:
@@ -147,8 +182,13 @@ def single_parts(name: str, shapes: Any) -> tuple[np.ndarray, np.ndarray]:
         parts, whole = shapely.get_parts(parts, return_index=True)
         owner = owner[whole]
     raise InputError(
-        f"{name} has collections nested more than {DEEPEST_COLLECTION} deep. "
-        f"Convert it to single parts in your GIS."
+        Message(
+            "layer.nested",
+            "{name} has collections nested more than {deepest_collection} deep. Convert it to "
+            "single parts in your GIS.",
+            name=name,
+            deepest_collection=DEEPEST_COLLECTION,
+        )
     )
 
 
@@ -164,14 +204,22 @@ def _single_parts(name: str, frame: Any) -> Any:
 def in_degrees(name: str, frame: Any) -> Any:
     if frame.crs is None or not (frame.crs.is_geographic or frame.crs.is_projected):
         raise InputError(
-            f"{name} has no coordinate reference system (CRS). Set one in your GIS and save it "
-            "again; a Shapefile needs its .prj file."
+            Message(
+                "layer.no_crs",
+                "{name} has no coordinate reference system (CRS). Set one in your GIS and save "
+                "it again; a Shapefile needs its .prj file.",
+                name=name,
+            )
         )
     frame = frame.set_geometry(frame.geometry.force_2d()).to_crs(4326)
     if not are_degrees(frame.geometry.values):
         raise InputError(
-            f"The coordinates of {name} do not fit its CRS: they are projected, or latitude and "
-            "longitude are swapped. Set the right CRS in your GIS and save it again."
+            Message(
+                "layer.wrong_crs",
+                "The coordinates of {name} do not fit its CRS: they are projected, or latitude "
+                "and longitude are swapped. Set the right CRS in your GIS and save it again.",
+                name=name,
+            )
         )
     return frame
 
@@ -194,7 +242,11 @@ def _frames(
         return {"": source}, {}
     if not isinstance(source, str):
         raise InputError(
-            f"A {type(source).__name__} is not a layer. Give a file or a GeoDataFrame."
+            Message(
+                "layer.wrong_type",
+                "A {name} is not a layer. Give a file or a GeoDataFrame.",
+                name=type(source).__name__,
+            )
         )
     only = source.partition("|layername=")[2]
     frames: dict[str, Any] = {}
@@ -210,7 +262,15 @@ def _frames(
             else:
                 unread[name] = declared
     if not (frames or unread):
-        raise InputError(f"{source} holds no {'such ' * bool(only)}layer with geometry.")
+        if only:
+            raise InputError(
+                Message(
+                    "layer.unknown", "{source} holds no such layer with geometry.", source=source
+                )
+            )
+        raise InputError(
+            Message("layer.none", "{source} holds no layer with geometry.", source=source)
+        )
     return frames, unread
 
 
@@ -219,10 +279,16 @@ def read_polygon(source: Any, encoding: str | None) -> Any:
     check_outline(frame.geometry.values, name_of(source))
     shapes = shapely.make_valid(frame.geometry.values, method="structure", keep_collapsed=False)
     if (area := shapely.union_all(shapes)).is_empty:
-        raise InputError(f"The polygons of {source} enclose nothing. Draw them again.")
+        raise InputError(
+            Message(
+                "area.encloses_nothing",
+                "The polygons of {source} enclose nothing. Draw them again.",
+                source=source,
+            )
+        )
     for entry, shape in zip(entries, shapes, strict=True):
         if shape.is_empty:
-            entry.leave_out("that enclose nothing")
+            entry.leave_out(Message("features.enclose_nothing", "that enclose nothing"))
         else:
             entry.apply()
     return area

@@ -17,7 +17,8 @@ from urllib.parse import parse_qsl, unquote_to_bytes, urlsplit
 import requests
 
 from carp_gis._errors import ServiceError
-from carp_gis._progress import say
+from carp_gis._messages import Message, Text, sentences
+from carp_gis._reporting import say
 from carp_gis._sources.osm.session import new_session
 
 TRIES = 3
@@ -25,7 +26,9 @@ PAUSE_S = 30.0
 RECONNECT_S = 2.0
 TIMEOUT_S = 180
 CONNECT_S = 15  # for each of a server's addresses
-OFFLINE = "To work with no server, download an extract and pass it with --osm."
+OFFLINE = Message(
+    "server.offline", "To work with no server, download an extract and pass it with --osm."
+)
 _DROPPED = (
     ConnectionResetError, ConnectionAbortedError, BrokenPipeError, IncompleteRead, ssl.SSLEOFError,
     requests.exceptions.ChunkedEncodingError,
@@ -38,12 +41,22 @@ class Server:
     service: str  # Nominatim or Overpass
     url: str
 
-    def __str__(self) -> str:
-        return f"{self.service} at {urlsplit(self.url).hostname}"
+    @property
+    def title(self) -> Text:
+        """For messages. It holds no key."""
+        return Message(
+            "server.title",
+            "{service} at {host}",
+            service=self.service,
+            host=urlsplit(self.url).hostname,
+        )
 
     @property
-    def remedy(self) -> str:
-        return f"Try later, or name another server with --{self.service.lower()}-url. {OFFLINE}"
+    def remedy(self) -> Text:
+        option = f"--{self.service.lower()}-url"
+        return Message(
+            "server.try_later", "Try later, or name another server with {option}.", option=option
+        )
 
     @property
     def base(self) -> str:
@@ -109,21 +122,41 @@ def ask(server: Server, request: Callable[[Any], Any], language: str = "en") -> 
             with _osmnx(server, language, addresses) as osmnx:
                 return request(osmnx)
         except _Busy as busy:
-            trouble, pause_s = f"is busy (HTTP {busy.status})", busy.pause_s
-            verdict = f"is still busy after {TRIES} tries"
+            trouble = Message(
+                "server.busy",
+                "{server} is busy (HTTP {status}).",
+                server=server.title,
+                status=busy.status,
+            )
+            pause_s = busy.pause_s
         except (OSError, ValueError) as error:
             if _cause(error, _DROPPED):
-                trouble, pause_s = "dropped the connection", RECONNECT_S
-                verdict = f"dropped the connection in the last of {TRIES} tries"
+                trouble = Message(
+                    "server.dropped", "{server} dropped the connection.", server=server.title
+                )
+                pause_s = RECONNECT_S
             elif _is_ailing(error) and attempt < min(TRIES, addresses.count):
-                trouble, pause_s = "failed at one of its addresses", 0
+                trouble = Message(
+                    "server.one_address",
+                    "{server} failed at one of its addresses.",
+                    server=server.title,
+                )
+                pause_s = 0
             else:
-                raise ServiceError(_explain(server, error)) from None
+                raise ServiceError(sentences(*_explain(server, error), OFFLINE)) from None
         addresses.turn += 1
         if attempt < TRIES:
-            say(f"{server} {trouble}. Trying again in {pause_s:g} s.")
+            again = Message(
+                "server.again",
+                "Trying again in {pause:g} s (try {attempt} of {tries}).",
+                pause=pause_s,
+                attempt=attempt + 1,
+                tries=TRIES,
+            )
+            say(sentences(trouble, again))
             time.sleep(pause_s)
-    raise ServiceError(f"{server} {verdict}. {server.remedy}")
+    last = Message("server.last_try", "That was the last of {tries} tries.", tries=TRIES)
+    raise ServiceError(sentences(trouble, last, server.remedy, OFFLINE))
 
 
 def _watch(response: requests.Response, **_: Any) -> None:
@@ -196,37 +229,66 @@ def _cause(error: BaseException, kinds: Any) -> Any:
     return next(filter(None, found), None)
 
 
-def _explain(server: Server, error: Exception) -> str:
-    """Never in the error's own words, which quote the address with its key."""
-    errors = requests.exceptions
+def _explain(server: Server, error: Exception) -> Iterator[Text]:
+    """The cause and the remedy. The error's own words would quote the address with its key."""
+    errors, title = requests.exceptions, server.title
     status = error.response.status_code if isinstance(error, errors.HTTPError) else None
     if refused := _cause(error, ssl.SSLCertVerificationError):
-        why = getattr(refused, "verify_message", None) or "it cannot be verified"
-        return (
-            f"The certificate of {server} is not trusted ({why.rstrip('.')}). "
-            "If your office inspects its traffic, install its root certificate on this computer, or "
-            f"name its file in REQUESTS_CA_BUNDLE. Check this computer's clock too. {OFFLINE}"
+        why = (getattr(refused, "verify_message", None) or "it cannot be verified").rstrip(".")
+        yield Message(
+            "server.untrusted",
+            "The certificate of {server} is not trusted ({why}). If your office inspects its "
+            "traffic, install its root certificate on this computer, or name its file in "
+            "REQUESTS_CA_BUNDLE. Check this computer's clock too.",
+            server=title,
+            why=why,
         )
-    if isinstance(error, errors.InvalidSchema) and "SOCKS" in str(error):
-        return f"{server} is behind a SOCKS proxy, which needs a package: pip install PySocks."
-    if status == 407 or isinstance(error, errors.ProxyError | errors.InvalidProxyURL):
-        return (
-            f"The proxy cannot be reached, or lets no request through to {server}. Check its "
-            f"address and login in HTTPS_PROXY, HTTP_PROXY or the system's settings. {OFFLINE}"
+    elif isinstance(error, errors.InvalidSchema) and "SOCKS" in str(error):
+        yield Message(
+            "server.socks",
+            "{server} is behind a SOCKS proxy, which needs a package: pip install PySocks.",
+            server=title,
         )
-    if status:
-        key = "If it needs a key, check that in its address. " if status in (401, 403) else ""
-        return f"{server} refused the request (HTTP {status}). {key}{server.remedy}"
-    if isinstance(error, errors.SSLError):
-        return (
-            f"No secure connection to {server} could be made. Check that it speaks https, and "
-            f"that any certificate file in REQUESTS_CA_BUNDLE is in PEM format. {OFFLINE}"
+    elif status == 407 or isinstance(error, errors.ProxyError | errors.InvalidProxyURL):
+        yield Message(
+            "server.proxy",
+            "The proxy cannot be reached, or lets no request through to {server}. Check its "
+            "address and login in HTTPS_PROXY, HTTP_PROXY or the system's settings.",
+            server=title,
         )
-    if isinstance(error, errors.ReadTimeout):
-        return f"{server} did not answer in time. {server.remedy}"
-    if isinstance(error, errors.ConnectionError | errors.Timeout):
-        return f"{server} cannot be reached. Check the network. {OFFLINE}"
-    if isinstance(error, errors.RequestException | ValueError):
-        return f"{server} sent a reply that is cut off or not JSON. {server.remedy}"
-    # What is left is a file that requests cannot find, and its message names only that.
-    return f"{server} was not asked: {error}. Check REQUESTS_CA_BUNDLE and SSL_CERT_FILE."
+    elif status:
+        yield Message(
+            "server.refused",
+            "{server} refused the request (HTTP {status}).",
+            server=title,
+            status=status,
+        )
+        if status in (401, 403):
+            yield Message("server.key", "If it needs a key, check that in its address.")
+        yield server.remedy
+    elif isinstance(error, errors.SSLError):
+        yield Message(
+            "server.insecure",
+            "No secure connection to {server} could be made. Check that it speaks https, and "
+            "that any certificate file in REQUESTS_CA_BUNDLE is in PEM format.",
+            server=title,
+        )
+    elif isinstance(error, errors.ReadTimeout):
+        yield Message("server.slow", "{server} did not answer in time.", server=title)
+        yield server.remedy
+    elif isinstance(error, errors.ConnectionError | errors.Timeout):
+        yield Message(
+            "server.unreachable", "{server} cannot be reached. Check the network.", server=title
+        )
+    elif isinstance(error, errors.RequestException | ValueError):
+        yield Message(
+            "server.garbled", "{server} sent a reply that is cut off or not JSON.", server=title
+        )
+        yield server.remedy
+    else:  # requests cannot find a file of certificates, and its message names only that file
+        yield Message(
+            "server.no_certificates",
+            "{server} was not asked: {cause}. Check REQUESTS_CA_BUNDLE and SSL_CERT_FILE.",
+            server=title,
+            cause=error,
+        )

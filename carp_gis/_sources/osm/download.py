@@ -5,9 +5,10 @@ from typing import Any
 import shapely
 
 from carp_gis._errors import InputError, ServiceError
-from carp_gis._progress import say, stage
+from carp_gis._messages import Message, Text, listed
+from carp_gis._reporting import say, stage
 from carp_gis._settings import Settings
-from carp_gis._sources.geo.mapdata import DRIVABLE, Flat, MapData, say_date
+from carp_gis._sources.geo.mapdata import DRIVABLE, Flat, MapData
 from carp_gis._sources.geo.places import ALTERNATIVES, Place
 from carp_gis._sources.osm.replies import Reply
 from carp_gis._sources.osm.services import nominatim, nominatim_within, overpass
@@ -17,32 +18,58 @@ LARGEST_DOWNLOAD_KM2 = 3000
 OLD_DAYS = 90
 
 
-def _remark_on_age(what: str, *replies: Reply) -> None:
+def _remark_on_age(what: Text | str, *replies: Reply) -> None:
     if (days := max(reply.age_days for reply in replies)) > OLD_DAYS:
-        say(f"The kept download of {what} is {days:,.0f} days old. --refresh downloads it anew.")
+        say(
+            Message(
+                "download.old",
+                "The cached download of {what} is {days:,.0f} days old. --refresh downloads it "
+                "anew.",
+                what=what,
+                days=days,
+            )
+        )
 
 
 def find_places(settings: Settings, query: str) -> list[Place]:
     reply = nominatim(settings, query)
     _remark_on_age(repr(query), reply)
     if not (results := reply.items):
-        raise InputError(f"No place named {query!r} was found. Check the spelling. {ALTERNATIVES}")
+        raise InputError(
+            Message(
+                "place.not_found",
+                "No place named {query!r} was found. Check the spelling. {alternatives}",
+                query=query,
+                alternatives=ALTERNATIVES,
+            )
+        )
     places = [
         Place(
             result["display_name"],
             shapely.make_valid(shapely.geometry.shape(result["geojson"]), method="structure"),
-            f"{result.get('addresstype', result.get('type'))}, "
-            f"{result.get('osm_type')} {result.get('osm_id')}",
+            listed(
+                [
+                    result.get("addresstype", result.get("type")),
+                    f"{result.get('osm_type')} {result.get('osm_id')}",
+                ]
+            ),
         )
         for result in results
         if result.get("class", result.get("category")) in ("boundary", "place")
         and result.get("geojson", {}).get("type") in ("Polygon", "MultiPolygon")
     ]
     if not places:
+        example = results[0].get("display_name", "").split(",")[0]
         raise InputError(
-            f"{query!r} finds only points or buildings, such as "
-            f"{results[0].get('display_name', '').split(',')[0]!r}, and no district with a "
-            f"boundary. {ALTERNATIVES} An extract passed with --osm may hold the boundary."
+            Message(
+                "place.no_boundary",
+                "{query!r} finds only points or buildings, such as {example!r}, and no district "
+                "with a boundary. {alternatives} An extract passed with --osm may hold the "
+                "boundary.",
+                query=query,
+                example=example,
+                alternatives=ALTERNATIVES,
+            )
         )
     return places
 
@@ -52,7 +79,13 @@ def locate(settings: Settings, address: str, near: Any) -> Point:
     reply = nominatim(settings, address)
     _remark_on_age(repr(address), reply)
     if not (results := reply.items):
-        raise InputError(f"The address {address!r} was not found. Add the city, or give LAT,LON.")
+        raise InputError(
+            Message(
+                "address.not_found",
+                "The address {address!r} was not found. Add the city, or give LAT,LON.",
+                address=address,
+            )
+        )
 
     def outside_m(result: dict[str, Any]) -> float:
         if near is None:
@@ -67,11 +100,37 @@ def locate(settings: Settings, address: str, near: Any) -> Point:
         try:
             results = results + nominatim_within(settings, address, near, reply).items
         except ServiceError:
-            say(f"Nominatim gave no answer when asked for {address!r} inside the district.")
+            say(
+                Message(
+                    "address.no_answer",
+                    "Nominatim gave no answer when asked for {address!r} inside the district.",
+                    address=address,
+                )
+            )
     best = min(results, key=outside_m)
     point = Point(float(best["lat"]), float(best["lon"]))
-    where = f", {away:,.0f} m outside the district" if (away := outside_m(best)) >= 1 else ""
-    say(f"Found {address!r} at {point}{where}: {best.get('display_name')}")
+    name = best.get("display_name")
+    if (away := outside_m(best)) >= 1:
+        say(
+            Message(
+                "address.found_outside",
+                "Found {address!r} at {point}, {away:,.0f} m outside the district: {name}",
+                address=address,
+                point=point,
+                away=away,
+                name=name,
+            )
+        )
+    else:
+        say(
+            Message(
+                "address.found",
+                "Found {address!r} at {point}: {name}",
+                address=address,
+                point=point,
+                name=name,
+            )
+        )
     return point
 
 
@@ -80,8 +139,14 @@ def download_roads(settings: Settings, region: Any, hydrants: bool) -> MapData:
     flat = Flat(region.centroid.y)
     if (size := flat.metres(region).area / 1e6) > LARGEST_DOWNLOAD_KM2:
         raise InputError(
-            f"The area is too large to download: {size:,.0f} km² with its margin, and the limit is "
-            f"{LARGEST_DOWNLOAD_KM2:,} km². Name one district, or give a part with --area."
+            Message(
+                "download.too_large",
+                "The area is too large to download: {size:,.0f} km² with its margin, and the "
+                "limit is {largest_download_km2:,} km². Name one district, or give a part with "
+                "--area.",
+                size=size,
+                largest_download_km2=LARGEST_DOWNLOAD_KM2,
+            )
         )
     ring = flat.degrees(flat.metres(region).simplify(100)).exterior.coords[:-1]
     inside = '(poly:"{}")'.format(" ".join(f"{lat:.5f} {lon:.5f}" for lon, lat in ring))
@@ -95,8 +160,12 @@ def download_roads(settings: Settings, region: Any, hydrants: bool) -> MapData:
         )
         if not roads.items:
             raise InputError(
-                "Overpass sent no roads for this area. Check the area. If it has roads, the server "
-                "may hold only another region: try later, or name another with --overpass-url."
+                Message(
+                    "download.no_roads",
+                    "Overpass sent no roads for this area. Check the area. If it has roads, the "
+                    "server may hold only another region: try later, or name another with "
+                    "--overpass-url.",
+                )
             )
         replies = [roads]
         for statement in follow_ups:
@@ -106,6 +175,5 @@ def download_roads(settings: Settings, region: Any, hydrants: bool) -> MapData:
     data = MapData(date=roads.date)
     for reply in replies:
         data.add_overpass(reply.items)
-    say_date(data)
-    _remark_on_age("the roads", *replies)
+    _remark_on_age(Message("download.roads", "the roads"), *replies)
     return data

@@ -21,7 +21,8 @@ import shapely
 from osmium.filter import EntityFilter, IdFilter, KeyFilter, TagFilter
 
 from carp_gis._errors import InputError
-from carp_gis._progress import say, stage
+from carp_gis._messages import Message, Text, any_of, listed
+from carp_gis._reporting import say, stage
 from carp_gis._sources.geo.mapdata import (
     DRIVABLE,
     ROAD_NODE_KEYS,
@@ -76,8 +77,12 @@ class OsmFile:
 
     def _history(self) -> InputError:
         return InputError(
-            f"{self.path} is a history file: it holds old versions of its roads too. Use an "
-            'ordinary extract, or make one with "osmium time-filter FILE -o now.osm.pbf".'
+            Message(
+                "osm.history",
+                "{path} is a history file: it holds old versions of its roads too. Use an "
+                'ordinary extract, or make one with "osmium time-filter FILE -o now.osm.pbf".',
+                path=self.path,
+            )
         )
 
     def _each(self, kind: str, *filters: Any) -> Iterator[Any]:
@@ -153,16 +158,29 @@ class OsmFile:
                 return self._outline(query, named)
         raise InputError(self._not_found(query, [tags for _, tags, _ in candidates]))
 
-    def _not_found(self, query: str, areas: list[Tags]) -> str:
+    def _not_found(self, query: str, areas: list[Tags]) -> Text:
         if any(tidy(query) in names_in(n.tags) for n in self._each("n", KeyFilter("place"))):
-            return (
-                f"{query!r} is only a point in {self.path}, not an area. "
-                "Give --depot and a radius such as --area 2km, or an area of your own."
+            return Message(
+                "osm.only_point",
+                "{query!r} is only a point in {path}, not an area. Give --depot and a radius "
+                "such as --area 2km, or an area of your own.",
+                query=query,
+                path=self.path,
             )
         names = {tidy(t[k]): t[k] for t in areas for k in ("name", "name:en") if k in t}
         near = [names[n] for n in difflib.get_close_matches(tidy(query), names, 4)]
-        hint = f"Did you mean {' or '.join(near)}?" if near else ALTERNATIVES
-        return f"{self.path} has no district named {query!r}. {hint} With no name, all of it is planned."
+        hint = (
+            Message("hint.near", "Did you mean {near}?", near=any_of(near))
+            if near
+            else ALTERNATIVES
+        )
+        return Message(
+            "osm.no_district",
+            "{path} has no district named {query!r}. {hint} With no name, all of it is planned.",
+            path=self.path,
+            query=query,
+            hint=hint,
+        )
 
     def _outline(self, query: str, named: list[tuple[str, Tags, list[int]]]) -> list[Place]:
         wanted = {way for _, _, ways in named for way in ways}
@@ -181,14 +199,21 @@ class OsmFile:
                 area = Flat(shape.centroid.y).metres(shape).area / 1e6
                 kind = tags.get("place") or tags.get("boundary")
                 uploaded = "-" not in ident  # what is drawn in an editor has a negative id
-                about = f"{kind}, {ident}" if uploaded else str(kind)
-                about += f", {area:,.1f} km²" + ", partly outside the file" * partial
+                about: list[object] = [kind, ident] if uploaded else [kind]
+                about.append(f"{area:,.1f} km²")
+                if partial:
+                    about.append(Message("place.partly_outside", "partly outside the file"))
                 order = partial, tags.get("boundary") != "administrative", -area
-                ranked.append((order, Place(tags.get("name", query), shape, about)))
+                ranked.append((order, Place(tags.get("name", query), shape, listed(about))))
         if not ranked:
             raise InputError(
-                f"The boundary of {query!r} is cut off by the edge of {self.path}. "
-                "Use a larger extract, or give an area of your own with --area."
+                Message(
+                    "osm.boundary_cut",
+                    "The boundary of {query!r} is cut off by the edge of {path}. Use a larger "
+                    "extract, or give an area of your own with --area.",
+                    query=query,
+                    path=self.path,
+                )
             )
         return [place for _, place in sorted(ranked, key=lambda pair: pair[0])]
 
@@ -205,16 +230,26 @@ class OsmFile:
         points = np.array(list(self._positions(set(nodes)).values())).reshape(-1, 2) / SCALE
         if not len(points):
             raise InputError(
-                f"{self.path} has no address or named place {address!r}. "
-                "Try the street's name alone, or give LAT,LON."
+                Message(
+                    "osm.no_address",
+                    "{path} has no address or named place {address!r}. Try the street's name "
+                    "alone, or give LAT,LON.",
+                    path=self.path,
+                    address=address,
+                )
             )
         area = shapely.MultiPoint(points).centroid if near is None else near
         flat = Flat(area.centroid.y)
         area, spots = flat.metres(area), flat.metres(shapely.points(points))
         outside, from_middle = area.distance(spots), area.centroid.distance(spots)
         lon, lat = points[np.lexsort((from_middle, outside))[0]]
-        say(f"Found {address!r} at {Point(lat, lon)}")
-        return Point(float(lat), float(lon))
+        point = Point(float(lat), float(lon))
+        say(
+            Message(
+                "osm.address_found", "Found {address!r} at {point}", address=address, point=point
+            )
+        )
+        return point
 
 
 def _words(text: str) -> frozenset[str]:

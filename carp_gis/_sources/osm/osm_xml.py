@@ -20,7 +20,8 @@ from xml.sax.saxutils import quoteattr
 
 import osmium
 
-from carp_gis._errors import CarpGisError, InputError
+from carp_gis._errors import BadValue, CarpGisError, InputError, text_of
+from carp_gis._messages import Message, Text
 from carp_gis._sources.geo.mapdata import Tags, day_of
 from carp_gis._sources.text import encoding_of, read_bytes
 
@@ -41,10 +42,17 @@ _DIALECTS = [
 ]
 
 
-def damaged(path: str, cause: object) -> InputError:
+def damaged(path: str, cause: Text | Exception) -> InputError:
+    if isinstance(cause, BadValue):
+        cause = text_of(cause)
     return InputError(
-        f"{path} is cut off, damaged or not an OSM file ({cause}). Download it again; "
-        "--osm takes .osm, .osm.gz, .osm.bz2 and .osm.pbf."
+        Message(
+            "osm.damaged",
+            "{path} is cut off, damaged or not an OSM file ({cause}). Download it again; --osm "
+            "takes .osm, .osm.gz, .osm.bz2 and .osm.pbf.",
+            path=path,
+            cause=cause,
+        )
     )
 
 
@@ -92,8 +100,14 @@ def as_pbf(path: str, scratch: Path) -> Any:
     except (OSError, *OSMIUM_ERRORS) as error:
         if isinstance(error, OSError) or "Write failed" in str(error):
             raise CarpGisError(
-                f"A working copy of {path} cannot be written to {scratch.parent} ({error}). "
-                "Free some space there, or set TMPDIR to another folder."
+                Message(
+                    "osm.no_working_copy",
+                    "A working copy of {path} cannot be written to {parent} ({cause}). Free some "
+                    "space there, or set TMPDIR to another folder.",
+                    path=path,
+                    parent=scratch.parent,
+                    cause=error,
+                )
             ) from error
         raise damaged(path, error) from None
     return osmium_source(pbf, "pbf")
@@ -118,7 +132,7 @@ def _survey(path: str, chunks: Iterator[bytes]) -> tuple[str, bool]:
     """The file's encoding, and whether libosmium would read it rightly as it is."""
     chunk = next(chunks)
     if b"<osm" not in chunk[:4000].replace(b"\0", b""):
-        raise damaged(path, "it has no <osm> element")
+        raise damaged(path, Message("osm.no_element", "it has no <osm> element"))
     if b"\0" in chunk[:8]:  # UTF-16 or UTF-32
         return encoding_of(chunk, path), False
     stated = re.search(rb"<\?xml[^>]*encoding=.([\w-]+)", chunk[:200])
@@ -186,11 +200,11 @@ class _Rewriter:
         self.write("</osm>\n")
 
     def _refuse_entity(self, *_: object) -> None:
-        raise ValueError("it declares XML entities")
+        raise BadValue(Message("osm.entities", "it declares XML entities"))
 
     def _start(self, name: str, attributes: Tags) -> None:
         if name == "remark":
-            raise ValueError("it is a partial reply from Overpass")
+            raise BadValue(Message("osm.partial", "it is a partial reply from Overpass"))
         if name in _KINDS:
             self.open = _Object(name, attributes)
         elif self.open:

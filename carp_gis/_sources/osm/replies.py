@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from carp_gis._progress import say
+from carp_gis._messages import Message
+from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._sources.cache import cache_folder
 
@@ -79,5 +80,10 @@ def _write(reply: Reply, path: Path) -> None:
         reply.path = path
     except OSError as error:
         say(
-            f"The download cannot be kept in {path.parents[1]} ({error.strerror}). See --cache-dir."
+            Message(
+                "download.not_cached",
+                "The download cannot be kept in {parents} ({cause}). See --cache-dir.",
+                parents=path.parents[1],
+                cause=error.strerror,
+            )
         )

@@ -4,7 +4,8 @@ from collections import OrderedDict
 from typing import Any
 
 from carp_gis._errors import ServiceError
-from carp_gis._progress import say
+from carp_gis._messages import Message
+from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._sources.geo.mapdata import day_of
 from carp_gis._sources.osm.connection import OFFLINE, TIMEOUT_S, Server, ask
@@ -21,7 +22,13 @@ def nominatim(settings: Settings, query: str) -> Reply:
         in_english = cached(settings, f"{settings.nominatim_url} {query}")
         if not (in_english and in_english.items):
             raise
-        say(f"Nominatim gave no answer, so the kept reply for {query!r}, in English, is used.")
+        say(
+            Message(
+                "place.cached_in_english",
+                "Nominatim gave no answer, so the cached reply for {query!r}, in English, is used.",
+                query=query,
+            )
+        )
         return in_english
 
 
@@ -52,9 +59,15 @@ def overpass(settings: Settings, statement: str, follows: Reply | None = None) -
     def request(osmnx: Any) -> Reply:
         reply = osmnx._overpass._overpass_request(OrderedDict(data=query))
         if "remark" in reply or not isinstance(reply.get("elements"), list):
+            remark = reply.get("remark", "no elements")
             raise ServiceError(
-                f"Overpass sent only a partial reply ({reply.get('remark', 'no elements')}), "
-                f"and a plan from it would miss streets. Try later or a smaller area. {OFFLINE}"
+                Message(
+                    "download.partial",
+                    "Overpass sent only a partial reply ({remark}), and a plan from it would "
+                    "miss streets. Try later or a smaller area. {offline}",
+                    remark=remark,
+                    offline=OFFLINE,
+                )
             )
         return Reply(reply["elements"], day_of(reply.get("osm3s", {}).get("timestamp_osm_base")))
 

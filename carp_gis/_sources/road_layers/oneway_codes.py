@@ -5,16 +5,19 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from carp_gis import _values as v
+from carp_gis._messages import Message, Text, listed
 from carp_gis._sources.tables import is_blank
 
 ALONG, AGAINST, BOTH, NEITHER = "yes", "-1", "no", "closed"
+EMPTY = Message("cell.empty", "empty")
+_AS_IN_OSM = Message("oneway.as_in_osm", "as in OSM")
 _WORDS = {
-    ALONG: "along the line",
-    AGAINST: "against the line",
-    BOTH: "both ways",
-    NEITHER: "closed to traffic",
-    "reversible": "as in OSM",
-    "alternating": "as in OSM",
+    ALONG: Message("oneway.along", "along the line"),
+    AGAINST: Message("oneway.against", "against the line"),
+    BOTH: Message("oneway.both", "both ways"),
+    NEITHER: Message("oneway.closed", "closed to traffic"),
+    "reversible": _AS_IN_OSM,
+    "alternating": _AS_IN_OSM,
 }
 
 # Headings, as `plain` gives them. The second kind often holds a bearing or a name's prefix.
@@ -78,10 +81,16 @@ class Reading(NamedTuple):
         filled = [code in self.meanings for code in self.codes if code]
         return 2 * sum(filled) > len(filled) and len(_COMPASS & self.spelling.keys()) < 2
 
-    def describe(self) -> str:
+    def describe(self) -> Text:
         counts = Counter(self.codes)
-        return ", ".join(
-            f"{self.spelling[code]} = {_WORDS[meaning]} on {counts[code]:,}"
+        return listed(
+            Message(
+                "oneway.meaning",
+                "{value} = {meaning} on {count:,}",
+                value=self.spelling[code] or EMPTY,
+                meaning=_WORDS[meaning],
+                count=counts[code],
+            )
             for code, meaning in self.meanings.items()
         )
 
@@ -90,7 +99,7 @@ def read_codes(title: str, values: list[Any], trusted: bool, from_to: bool = Fal
     """`trusted` says that the column is about one-ways, so that yes and no make sense in it."""
     known = {text: plain(value) for text, value in {str(x): x for x in values}.items()}
     codes = [known[str(value)] for value in values]
-    spelling = {code: text if code else "empty" for text, code in sorted(known.items())}
+    spelling = {code: text if code else "" for text, code in sorted(known.items())}
     counts = Counter(codes)
     is_direction = _is_direction(title)
     scheme = {"": BOTH} | (_YES_NO if trusted or not is_direction else {}) | _DIRECTIONS

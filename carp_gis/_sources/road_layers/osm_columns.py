@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from carp_gis._messages import Text
 from carp_gis._sources.geo.mapdata import DRIVABLE, Tags
 
 Values = dict[str, list[str]]  # several for a key where osmnx merged several ways
@@ -116,7 +117,7 @@ class Export:
     columns: dict[str, str] = field(default_factory=dict)  # heading: key, or "" for packed tags
     cut_short: int = 0  # cells of packed tags
     oneways_fit: bool = True  # whether most are values that a one-way column may have
-    oneway_codes: str = ""  # what they were taken for, where they are not OSM's own
+    oneway_codes: Text | None = None  # what they were taken for, where they are not OSM's own
 
 
 def read_export(frame: Any) -> Export:

@@ -7,6 +7,7 @@ import networkx as nx
 import shapely
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._sources.geo.mapdata import DRIVABLE, Tags
 from carp_gis._sources.road_layers.osm_columns import ACCESS_KEYS, LIMIT_KEYS, Values
 from carp_gis._sources.text import read_bytes
@@ -33,8 +34,13 @@ def read_graphml(path: str) -> Any:
         return osmnx.load_graphml(graphml_str=text, edge_dtypes=as_text)
     except (ParseError, nx.NetworkXError, ValueError, KeyError, TypeError) as error:
         raise InputError(
-            f"{path} is not a whole GraphML file of osmnx ({error}). Save it again with "
-            "osmnx.save_graphml."
+            Message(
+                "graphml.damaged",
+                "{path} is not a whole GraphML file of osmnx ({cause}). Save it again with "
+                "osmnx.save_graphml.",
+                path=path,
+                cause=error,
+            )
         ) from None
 
 
@@ -44,7 +50,11 @@ def graph_layers(graph: Any) -> tuple[Any, Any]:
 
     placed = all("x" in node and "y" in node for node in graph.nodes.values())
     if not (graph.is_multigraph() and graph.graph.get("crs") and graph.edges and placed):
-        raise InputError("The graph must be an osmnx MultiDiGraph, with edges and a CRS.")
+        raise InputError(
+            Message(
+                "graph.unusable", "The graph must be an osmnx MultiDiGraph, with edges and a CRS."
+            )
+        )
     nodes, edges = osmnx.convert.graph_to_gdfs(graph)
     if graph.is_directed():
         stated = edges["oneway"].tolist() if "oneway" in edges else [None] * len(edges)

@@ -14,7 +14,7 @@ import numpy as np
 from carp_gis._settings import LINKED_ROADS
 from carp_gis._sources.geo.mapdata import XY, MapData, Relation, Tags, steps_m
 from carp_gis._sources.ledger import Entry
-from carp_gis._sources.nested import listed, records_of
+from carp_gis._sources.nested import as_list, records_of
 from carp_gis._sources.road_layers.osm_layer import Line
 
 Attributes = dict[str, Any]
@@ -61,10 +61,10 @@ def _pieces(
     segment = str(record.get("id", entry.number))
     connectors = {
         float(c["at"]): c["connector_id"]
-        for c in listed(record.get("connectors"))
+        for c in as_list(record.get("connectors"))
         if isinstance(c, dict)
     }
-    rules = (rule for key in _RULES for rule in listed(record.get(key)))
+    rules = (rule for key in _RULES for rule in as_list(record.get(key)))
     shares = sorted({0.0, 1.0, *connectors, *(s for r in rules for s in r.get("between", ()))})
     points, places = _with_cuts(points, shares)
     connector_at = {places[shares.index(share)]: name for share, name in connectors.items()}
@@ -78,7 +78,7 @@ def _pieces(
         if connectors:
             line.end_levels = ends[0] or f"{segment} {start}", ends[1] or f"{segment} {end}"
             line.own_level = segment
-        yield Piece(line, segment, ends, listed(record.get("prohibited_transitions")))
+        yield Piece(line, segment, ends, as_list(record.get("prohibited_transitions")))
 
 
 def _with_cuts(points: list[XY], shares: list[float]) -> tuple[list[XY], list[int]]:
@@ -100,10 +100,10 @@ def _tags(record: Attributes, share: float) -> Tags:
     """Of the piece that lies at this share of the segment's length."""
 
     def rules(key: str) -> list[Attributes]:
-        spans = ((rule, rule.get("between", (0, 1))) for rule in listed(record.get(key)))
+        spans = ((rule, rule.get("between", (0, 1))) for rule in as_list(record.get(key)))
         return [rule for rule, (start, end) in spans if start <= share <= end]
 
-    flags = {flag for rule in rules("road_flags") for flag in listed(rule.get("values"))}
+    flags = {flag for rule in rules("road_flags") for flag in as_list(rule.get("values"))}
     subclass = [record.get("subclass"), *(rule.get("value") for rule in rules("subclass_rules"))][
         -1
     ]
@@ -132,7 +132,7 @@ def _names(names: Any) -> Tags:
     if not isinstance(names, dict):
         return {"name": str(names)} if names else {}
     tags = {f"name:{lang}": str(name) for lang, name in dict(names.get("common", {})).items()}
-    if others := [str(rule["value"]) for rule in listed(names.get("rules")) if "value" in rule]:
+    if others := [str(rule["value"]) for rule in as_list(names.get("rules")) if "value" in rule]:
         tags["alt_name"] = ";".join(others)
     return tags | ({"name": str(names["primary"])} if "primary" in names else {})
 
@@ -168,11 +168,11 @@ def _access(rules: list[Attributes]) -> Tags:
 def _is_for_trucks(rule: Attributes) -> bool:
     """As with OSM's tags, what is closed to cars is closed to trucks."""
     when, is_ban = rule.get("when", {}), rule.get("access_type", "denied") == "denied"
-    modes = set(listed(when.get("mode")))
+    modes = set(as_list(when.get("mode")))
     if modes and not modes & (_TRUCK_MODES | {"car"} if is_ban else _TRUCK_MODES):
         return False
     is_for_others = "recognized" in when or not _LOCAL_USES & set(when.get("using", _LOCAL_USES))
-    counts_axles = any(v.get("dimension") == "axle_count" for v in listed(when.get("vehicle")))
+    counts_axles = any(v.get("dimension") == "axle_count" for v in as_list(when.get("vehicle")))
     return not (counts_axles or (is_ban and is_for_others))
 
 
@@ -184,7 +184,7 @@ def _clause(rule: Attributes) -> tuple[str, list[str]]:
     when = rule.get("when", {})
     terms = [
         f"{v['dimension']}{_COMPARISONS[v['comparison']]}{v['value'] * _UNITS[v['unit']]:.3f}"
-        for v in listed(when.get("vehicle"))
+        for v in as_list(when.get("vehicle"))
         if v.get("unit") in _UNITS and v.get("comparison") in _COMPARISONS
     ]
     terms += [str(when["during"]).replace("@", " ")] if "during" in when else []
@@ -225,7 +225,7 @@ def add_turn_bans(data: MapData, pieces: list[Piece]) -> None:
             steps = [(step["segment_id"], step["connector_id"]) for step in ban["sequence"]]
             target = beyond(*steps[-1], ban["final_heading"])[:1]
             via = [w for (name, a), (_, b) in pairwise(steps) for w in between(name, a, b)]
-            for heading in listed(ban.get("when", {}).get("heading")) or HEADINGS:
+            for heading in as_list(ban.get("when", {}).get("heading")) or HEADINGS:
                 opposite = HEADINGS[heading == "forward"]
                 if target and (source := beyond(segment, steps[0][1], opposite)[:1]):
                     junction = data.ways[source[0]].nodes[-1 if heading == "forward" else 0]

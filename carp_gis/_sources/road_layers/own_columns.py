@@ -3,12 +3,14 @@ under what name."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 from carp_gis import _values as v
-from carp_gis._errors import InputError
+from carp_gis._errors import InputError, text_of
+from carp_gis._messages import Message, Text, all_of, listed, located
 from carp_gis._settings import Settings
+from carp_gis._sources.ledger import cell_place, feature_place
 from carp_gis._sources.road_layers import oneway_codes as oneway
 from carp_gis._sources.road_layers.osm_layer import Line
 from carp_gis._sources.tables import RATE, SPRAY, STREET_NAME, heading, is_blank, label
@@ -39,11 +41,11 @@ _NOT_THERE = re.compile(
 )
 _SHUT = re.compile(r"^closed|^private|封闭|禁行")
 _CUT_AT = 8  # bytes: a Shapefile keeps ten of a heading, less any part of a character
-_MOST_LISTED = 12
+MOST_LISTED = 12
 
 
-def listed(items: Sequence[str]) -> str:
-    return ", ".join(items[:_MOST_LISTED]) + ", …" * (len(items) > _MOST_LISTED)
+def used_for(title: object, use: Text | str) -> Text:
+    return Message("network.used_for", "{column} for {use}", column=title, use=use)
 
 
 class Columns:
@@ -53,8 +55,8 @@ class Columns:
         self.frame, self.source, self.settings, self.lines = frame, source, settings, lines
         self.tags = [line.tags for line in lines]
         self.titles = [title for title in frame.columns if title != frame.geometry.name]
-        self.used: dict[Any, str] = {}
-        self.remarks: list[str] = []
+        self.used: dict[Hashable, Text | None] = {}  # by title: what it is taken for
+        self.remarks: list[Text] = []
 
     def _find(self, option: str, usual: Sequence[str]) -> Any:
         keys = {heading(title)[0]: title for title in reversed(self.titles)}
@@ -68,36 +70,50 @@ class Columns:
             found += [keys[key] for key in cut if any(whole.startswith(key) for whole in wanted)]
         if asked and not found:
             raise InputError(
-                f"--{option}-column: {self.source} has no column {asked!r}. "
-                f"It has {', '.join(map(str, self.titles))}."
+                Message(
+                    "network.no_column",
+                    "--{option}-column: {source} has no column {asked!r}. It has {titles}.",
+                    option=option,
+                    source=self.source,
+                    asked=asked,
+                    titles=listed(self.titles),
+                )
             )
         return found[0] if found else None
 
-    def _take(self, title: Any, key: str, use: str, parse: Callable[[Any], str]) -> None:
-        self.used[title] = f"{title} for {use}"
+    def _take(self, title: Any, key: str, use: Text, parse: Callable[[Any], str]) -> None:
+        self.used[title] = used_for(title, use)
         for tags, (feature, value) in zip(self.tags, self.frame[title].items(), strict=True):
             try:
                 if not is_blank(value) and (text := parse(value)):
                     tags[key] = text
             except ValueError as error:
-                raise InputError(f"{self.source}, feature {feature}, {title}: {error}.") from None
+                raise InputError(located(self._place(feature, title), text_of(error))) from None
+
+    def _place(self, feature: int, title: Hashable) -> Text:
+        return cell_place(feature_place(self.source, feature), str(title))
 
     def take_spray(self, is_export: bool) -> bool:
         """Whether there is such a column. In an export of OSM, `action` is an editor's mark."""
         usual = [name for name in SPRAY if not (is_export and name == "action")]
         if (title := self._find("spray", usual)) is None:
             return False
-        use = "what to spray (yes or no; empty is no)"
+        use = Message("use.spray", "what to spray (yes or no; empty is no)")
         self._take(title, SPRAY_TAG, use, lambda value: "yes" if v.yes_no(value) else "no")
         return True
 
     def take_rate(self) -> None:
         if (title := self._find("rate", RATE)) is not None:
-            self._take(title, RATE_TAG, "litres per metre", lambda x: str(v.within(0, 100)(x)))
+            self._take(
+                title,
+                RATE_TAG,
+                Message("use.rate", "litres per metre"),
+                lambda x: str(v.within(0, 100)(x)),
+            )
 
     def take_name(self) -> None:
         if (title := self._find("name", _NAMES)) is not None:
-            self._take(title, "name", "street names", label)
+            self._take(title, "name", Message("use.name", "street names"), label)
 
     def take_limits(self) -> None:
         for key, others in _LIMITS.items():
@@ -113,19 +129,24 @@ class Columns:
             def limit(value: Any) -> str:
                 return "" if label(value) == "0" else f"{label(value)} {unit}".strip()
 
-            self._take(title, key, f"{key} as in OSM (0 is no limit)", limit)
+            self._take(
+                title, key, Message("use.limit", "{key} as in OSM (0 is no limit)", key=key), limit
+            )
 
     def take_levels(self) -> None:
         """Centre lines are often cut wherever they cross, and meet only if their levels agree."""
         starts, ends, own = (self._levels(form) for form in (_FROM_LEVEL, _TO_LEVEL, _OWN_LEVEL))
         if starts and ends:
-            self.used[starts[0]] = f"{starts[0]} and {ends[0]} for the levels of a line's ends"
-            self.used[ends[0]] = ""
+            self.used[starts[0]] = used_for(
+                all_of([starts[0], ends[0]]),
+                Message("use.end_levels", "the levels of a line's ends"),
+            )
+            self.used[ends[0]] = None
             usual = Counter(filter(None, starts[1] + ends[1])).most_common(1)[0][0]
             for line, start, end in zip(self.lines, starts[1], ends[1], strict=True):
                 line.end_levels = start or usual, end or usual
         elif own:
-            self.used[own[0]] = f"{own[0]} for a line's level"
+            self.used[own[0]] = used_for(own[0], Message("use.level", "a line's level"))
             for line, level in zip(self.lines, own[1], strict=True):
                 line.own_level = "" if level == "0" else level
 
@@ -145,17 +166,22 @@ class Columns:
         for line, cell in zip(self.lines, self.frame[title], strict=True):
             status = "" if is_blank(cell) else v.tidy(label(cell))
             if _NOT_THERE.search(status) or (heading(title)[0] == "built" and status in v.NO):
-                line.entry.leave_out("that are not built or not in use", status)
+                line.entry.leave_out(
+                    Message("features.unbuilt", "that are not built or not in use"), status
+                )
                 continue
             built.append(line)
             if _SHUT.search(status):
                 line.tags["access"] = "no"
             else:
-                open_values.add(status or "empty")
-        self.used[title] = f"{title} for the status (open: {listed(sorted(open_values))})"
+                open_values.add(status)
+        values = listed((value or oneway.EMPTY for value in sorted(open_values)), MOST_LISTED)
+        self.used[title] = used_for(
+            title, Message("use.status", "the status (open: {values})", values=values)
+        )
         return built
 
-    def described(self) -> list[str]:
+    def described(self) -> list[Text]:
         return list(filter(None, self.used.values()))
 
     def take_oneway(self) -> bool:
@@ -170,8 +196,13 @@ class Columns:
                 raise self._misfit(title, reading)
             if reading.misfits:
                 self.remarks.append(
-                    f"The column {title} was ignored: it holds {listed(reading.misfits)}, "
-                    "which does not say whether traffic goes along a line or against it."
+                    Message(
+                        "oneway.ignored",
+                        "The column {title} was ignored: it holds {misfits}, which does not say "
+                        "whether traffic goes along a line or against it.",
+                        title=title,
+                        misfits=listed(reading.misfits, MOST_LISTED),
+                    )
                 )
             elif asked or any(reading.codes):
                 fitting[title] = reading
@@ -180,7 +211,9 @@ class Columns:
         # A column that tells the direction is better than one that says only yes or no.
         title = max(fitting, key=lambda t: oneway.AGAINST in fitting[t].meanings.values())
         reading = fitting[title]
-        self.used[title] = f"{title} for one-ways ({reading.describe()})"
+        self.used[title] = used_for(
+            title, Message("use.oneway", "one-ways ({codes})", codes=reading.describe())
+        )
         for tags, code in zip(self.tags, reading.codes, strict=True):
             if reading.meanings[code] == oneway.NEITHER:
                 tags["access"] = "no"
@@ -190,8 +223,10 @@ class Columns:
 
     def _misfit(self, title: Any, reading: oneway.Reading) -> InputError:
         row = next(i for i, code in enumerate(reading.codes) if code not in reading.meanings)
-        return InputError(
-            f"{self.source}, feature {self.frame.index[row]}, {title}: "
-            f"{reading.spelling[reading.codes[row]]!r} is neither yes nor no, nor a direction. "
-            "Write yes or FT for along the line, -1 or TF for against it, and no for both ways."
+        fault = Message(
+            "oneway.unknown",
+            "{value!r} is neither yes nor no, nor a direction. Write yes or FT for along the "
+            "line, -1 or TF for against it, and no for both ways.",
+            value=reading.spelling[reading.codes[row]],
         )
+        return InputError(located(self._place(self.frame.index[row], title), fault))

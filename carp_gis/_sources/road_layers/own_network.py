@@ -1,6 +1,7 @@
 """An office's own line layer, an export of OSM or Overture, or an osmnx graph, as map data with
 OSM's tags."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +9,11 @@ import networkx as nx
 import numpy as np
 import shapely
 
+from carp_gis._messages import Message, Series, Text, listed, sentences
 from carp_gis._settings import Settings
 from carp_gis._sources.geo.mapdata import DRIVABLE, SCALE, XY, MapData, Tags, steps_m
 from carp_gis._sources.layers.files import stored_layers
-from carp_gis._sources.layers.reader import LINES, Parts, in_degrees, is_layer, name_of, read_layer
+from carp_gis._sources.layers.reader import LINES, Parts, in_degrees, is_layer, read_layer
 from carp_gis._sources.road_layers import osm_layer, overture
 from carp_gis._sources.road_layers.network_work import OwnWork
 from carp_gis._sources.road_layers.osm_columns import (
@@ -22,22 +24,30 @@ from carp_gis._sources.road_layers.osm_columns import (
 )
 from carp_gis._sources.road_layers.osm_layer import Line
 from carp_gis._sources.road_layers.osmnx_edges import graph_layers, read_graphml
-from carp_gis._sources.road_layers.own_columns import RATE_TAG, SPRAY_TAG, Columns, listed
+from carp_gis._sources.road_layers.own_columns import (
+    MOST_LISTED,
+    RATE_TAG,
+    SPRAY_TAG,
+    Columns,
+    used_for,
+)
 from carp_gis._sources.road_layers.snapping import connect, report_pieces
 from carp_gis._sources.streets.rules import StreetRule
 from carp_gis._sources.tables.as_layer import table_as_layer
+from carp_gis._sources.text import name_of
 
 __all__ = ["RATE_TAG", "SPRAY_TAG", "read_network"]
 
 _NODE_LAYERS = {"edges": "nodes", "lines": "points"}  # as osmnx and GDAL name them
 _TABLE_FILE = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
-_TWO_WAY = (
-    "The network has no one-way column, so every street is taken as two-way. "
-    "If it has one, name it with --oneway-column."
+_TWO_WAY = Message(
+    "network.two_way",
+    "The network has no one-way column, so every street is taken as two-way. If it has one, name "
+    "it with --oneway-column.",
 )
 
 
-def read_network(settings: Settings, notes: list[str]) -> tuple[MapData, list[StreetRule]]:
+def read_network(settings: Settings, notes: list[Text]) -> tuple[MapData, list[StreetRule]]:
     """The roads, and what the layer says of the work on them."""
     source, nodes = settings.network, None
     name, title = name_of(source), None
@@ -112,7 +122,7 @@ def _with_length(lines: list[Line]) -> list[Line]:
         if len(set(line.points)) > 1:
             kept.append(line)
         else:
-            line.entry.leave_out("of no length")
+            line.entry.leave_out(Message("features.no_length", "of no length"))
     return kept
 
 
@@ -137,13 +147,21 @@ def _columns(
     parts: Parts, lines: list[Line], work: OwnWork, name: str, settings: Settings
 ) -> Columns:
     columns = Columns(parts.frame, name, settings, lines)
-    columns.used |= {title: f"{title} as in a street table" for title in work.titles}
+    columns.used |= {title: _as_in_a_table(title) for title in work.titles}
     work.mark(lines)
     return columns
 
 
+def _as_in_a_table(title: str) -> Text:
+    return Message("network.as_table", "{column} as in a street table", column=title)
+
+
+def _with_semicolons(items: Iterable[object]) -> Text:
+    return Series(items, Message("join.semicolon", "; "))
+
+
 def _choose_sprayed(
-    lines: list[Line], work: OwnWork, has_column: bool, settings: Settings, notes: list[str]
+    lines: list[Line], work: OwnWork, has_column: bool, settings: Settings, notes: list[Text]
 ) -> None:
     """`--roads none` leaves it all to the street table. With no such table, the layer is one."""
     if settings.roads or (has_column and settings.streets is None):
@@ -151,11 +169,16 @@ def _choose_sprayed(
     for line in lines:
         line.tags[SPRAY_TAG] = "yes" if settings.streets is None and work.has_work(line) else "no"
     if has_column:
-        notes.append("With --roads none, the street table takes the place of the spray column.")
+        notes.append(
+            Message(
+                "network.table_first",
+                "With --roads none, the street table takes the place of the spray column.",
+            )
+        )
 
 
 def _from_own_layer(
-    parts: Parts, work: OwnWork, name: str, settings: Settings, notes: list[str]
+    parts: Parts, work: OwnWork, name: str, settings: Settings, notes: list[Text]
 ) -> MapData:
     lines = [
         Line(points, {"highway": "road", SPRAY_TAG: "no"}, [], entry)
@@ -166,10 +189,19 @@ def _from_own_layer(
     if settings.roads and not has_spray:
         for line in lines:
             line.tags[SPRAY_TAG] = "yes"
-        notes.append("The network has no spray column, so every line is sprayed.")
+        notes.append(
+            Message(
+                "network.all_sprayed", "The network has no spray column, so every line is sprayed."
+            )
+        )
     _choose_sprayed(lines, work, has_spray, settings, notes)
     if settings.roads not in ((), Settings.roads):
-        notes.append("The network has none of OSM's road classes, so --roads is not used.")
+        notes.append(
+            Message(
+                "network.no_classes",
+                "The network has none of OSM's road classes, so --roads is not used.",
+            )
+        )
     has_oneways = columns.take_oneway()
     columns.take_name()
     columns.take_rate()
@@ -179,16 +211,20 @@ def _from_own_layer(
     data.from_osm = False
     report_pieces(data, settings.snap, notes)
     unused = [str(title) for title in columns.titles if title not in columns.used]
-    notes.append(
-        f"Columns of the network: {'; '.join(columns.described()) or 'none is used'}."
-        + f" Not used: {listed(unused)}." * bool(unused)
-    )
+    if used := columns.described():
+        taken = Message(
+            "network.columns", "Columns of the network: {columns}.", columns=_with_semicolons(used)
+        )
+    else:
+        taken = Message("network.no_columns", "None of the network's columns is used.")
+    passed = Message("network.unused", "Not used: {columns}.", columns=listed(unused, MOST_LISTED))
+    notes.append(sentences(taken, passed if unused else None))
     notes += columns.remarks + [_TWO_WAY] * (not has_oneways)
     return data
 
 
 def _from_overture(
-    parts: Parts, work: OwnWork, name: str, settings: Settings, notes: list[str]
+    parts: Parts, work: OwnWork, name: str, settings: Settings, notes: list[Text]
 ) -> MapData:
     segments = overture.pieces_of(parts.frame, _shapes(parts.frame), parts.entries)
     # The columns that an office has added are read for whole segments, and then given to each piece.
@@ -201,7 +237,7 @@ def _from_overture(
     _choose_sprayed(wholes, work, has_spray, settings, notes)
     for whole, own in zip(wholes, segments, strict=True):
         if not own:
-            whole.entry.leave_out("of no length")
+            whole.entry.leave_out(Message("features.no_length", "of no length"))
         for piece in own:
             piece.line.tags |= whole.tags
             if has_spray:
@@ -209,15 +245,20 @@ def _from_overture(
     pieces = [piece for own in segments for piece in own if _is_road(piece.line)]
     data = osm_layer.as_map(_applied([piece.line for piece in pieces]), None)
     overture.add_turn_bans(data, pieces)
-    notes.append(
-        "The network is read as Overture's road segments, with their access rules and banned turns."
-        + f" Also used: {'; '.join(columns.described())}." * bool(columns.used)
+    read = Message(
+        "network.overture",
+        "The network is read as Overture's road segments, with their access rules and banned "
+        "turns.",
     )
+    also = Message(
+        "network.also_used", "Also used: {columns}.", columns=_with_semicolons(columns.described())
+    )
+    notes.append(sentences(read, also if columns.used else None))
     return data
 
 
 def _from_export(
-    parts: Parts, work: OwnWork, nodes: Any, name: str, settings: Settings, notes: list[str]
+    parts: Parts, work: OwnWork, nodes: Any, name: str, settings: Settings, notes: list[Text]
 ) -> MapData:
     frame, export = parts.frame, read_export(parts.frame)
     has_packed_tags = "" in export.columns.values()
@@ -264,50 +305,75 @@ def _follow_spray_column(tags: Tags, is_exact: bool) -> None:
 def _is_road(line: Line) -> bool:
     """Any other line is left out in the ledger."""
     if (kind := line.tags.get("highway")) is None:
-        line.entry.leave_out("with no road class")
+        line.entry.leave_out(Message("features.no_class", "with no road class"))
     elif kind not in DRIVABLE:
-        line.entry.leave_out("not for lorries", kind)
+        line.entry.leave_out(Message("features.not_for_trucks", "not for trucks"), kind)
     return kind in DRIVABLE
 
 
-def _export_note(export: Export, columns: Columns) -> str:
+def _export_note(export: Export, columns: Columns) -> Text:
     telling = ("highway", "name", "junction", "bridge", "tunnel", "service", "motorroad")
-    used = [
-        (title if title == key else f"{title} for {key or 'any other tag'}")
-        + (f" ({export.oneway_codes})" if key == "oneway" and export.oneway_codes else "")
-        for title, key in export.columns.items()
-        if (not key or key in telling or key in RULING_KEYS) and title not in columns.used
-    ]
-    return (
-        "The network is read as OSM's roads, with no turn restrictions. "
-        f"Columns: {', '.join([*used, *columns.described()])}."
+    used: list[Text | str] = []
+    for title, key in export.columns.items():
+        if title in columns.used or (key and key not in telling and key not in RULING_KEYS):
+            continue
+        use = (
+            title
+            if title == key
+            else used_for(title, key or Message("use.other_tags", "any other tag"))
+        )
+        if key == "oneway" and export.oneway_codes:
+            use = Message(
+                "network.with_codes", "{column} ({codes})", column=use, codes=export.oneway_codes
+            )
+        used.append(use)
+    return Message(
+        "network.osm",
+        "The network is read as OSM's roads, with no turn restrictions. Columns: {columns}.",
+        columns=listed([*used, *columns.described()]),
     )
 
 
-def _export_warnings(export: Export, merged: list[Line], has_trunks: bool) -> list[str]:
-    warnings = []
+def _export_warnings(export: Export, merged: list[Line], has_trunks: bool) -> list[Text]:
+    warnings: list[Text] = []
     keys = set(export.columns.values())
     missing = [key for key in ("access", "hgv", "maxweight", "maxheight") if key not in keys]
     if missing and "" not in keys:
         warnings.append(
-            f"The network has no column for {', '.join(missing)}, so the routes may break such "
-            "bans and limits. An OSM file, with --osm, has them all."
+            Message(
+                "network.no_limits",
+                "The network has no column for {missing}, so the routes may break such bans and "
+                "limits. An OSM file, with --osm, has them all.",
+                missing=listed(missing),
+            )
         )
     if "motorroad" not in keys and "" not in keys and has_trunks:
         warnings.append(
-            "The network has no column for motorroad, so expressways cannot be told from other "
-            "main roads, and are sprayed like them."
+            Message(
+                "network.no_motorroad",
+                "The network has no column for motorroad, so expressways cannot be told from "
+                "other main roads, and are sprayed like them.",
+            )
         )
     if export.cut_short:
         warnings.append(
-            f"The tags of {export.cut_short:,} lines are cut short, as a Shapefile cuts long text, "
-            "so one-ways and limits may be missing. Export to a GeoPackage."
+            Message(
+                "network.cut_short",
+                "The tags of {cut_short:,} lines are cut short, as a Shapefile cuts long text, "
+                "so one-ways and limits may be missing. Export to a GeoPackage.",
+                cut_short=export.cut_short,
+            )
         )
     if merged:
         length = sum(steps_m(line.points).sum() for line in merged)
         warnings.append(
-            f"Edges that osmnx merged from several ways: {len(merged):,}, {length:,.0f} m in all. "
-            "Each has the highest class and the strictest limit and access of its parts, and is "
-            "sprayed through any underpass; simplify=False keeps them apart."
+            Message(
+                "network.merged",
+                "Edges that osmnx merged from several ways: {count:,}, {length:,.0f} m in all. "
+                "Each has the highest class and the strictest limit and access of its parts, and "
+                "is sprayed through any underpass; simplify=False keeps them apart.",
+                count=len(merged),
+                length=length,
+            )
         )
     return warnings

@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 
 from carp_gis import _values as v
+from carp_gis._messages import Message, Text, listed
 from carp_gis._sources.geo.mapdata import SCALE, XY, Flat, MapData, steps_m
 
 
@@ -51,7 +52,7 @@ def connect(
     return lines
 
 
-def report_pieces(data: MapData, tolerance_m: float, notes: list[str]) -> None:
+def report_pieces(data: MapData, tolerance_m: float, notes: list[Text]) -> None:
     graph = nx.Graph()
     for way in data.ways.values():
         length = steps_m([data.nodes[node] for node in way.nodes])
@@ -64,11 +65,23 @@ def report_pieces(data: MapData, tolerance_m: float, notes: list[str]) -> None:
         reverse=True,
     )
     if len(pieces) > 1:
-        spots = [(length, np.array(data.nodes[node]) / SCALE) for length, node in pieces[1:6]]
-        listed = "; ".join(
-            f"{length:,.0f} m at {v.Point(lat, lon)}" for length, (lon, lat) in spots
-        )
+        spots = [(length, np.array(data.nodes[node]) / SCALE) for length, node in pieces[1:]]
+        others = [
+            Message(
+                "network.piece",
+                "{length:,.0f} m at {point}",
+                length=length,
+                point=v.Point(lat, lon),
+            )
+            for length, (lon, lat) in spots
+        ]
         notes.append(
-            f"The network is in {len(pieces)} pieces that stay apart at --snap {tolerance_m:g} m. "
-            f"Beside the largest: {listed}{'; …' * (len(pieces) > 6)}."
+            Message(
+                "network.pieces",
+                "The network is in {count} pieces that stay apart at --snap {snap:g} m. Beside "
+                "the largest: {others}.",
+                count=len(pieces),
+                snap=tolerance_m,
+                others=listed(others, 5),
+            )
         )

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, listed
 from carp_gis._settings import Settings
 from carp_gis._settings.tables import Choice
 from carp_gis._sources.streets.columns import ASSIGNMENTS
@@ -24,10 +25,16 @@ def read_assigned(settings: Settings, fleet: Sequence[str]) -> list[StreetRule]:
     known = {tidy(truck): truck for truck in fleet}
     teams = {rule.trucks: _split(rule.trucks[0], known) for rule in rules if rule.trucks}
     if strangers := [n for team in teams.values() for n in team if tidy(n) not in known]:
+        unknown, names = listed(dict.fromkeys(strangers), _MOST_LISTED), listed(fleet, _MOST_LISTED)
         raise InputError(
-            f"{rules[0].origin.account.source} names trucks that are not in the fleet: "
-            f"{_listed(strangers)}. The fleet has {_listed(fleet)}. Use the same names in both; a "
-            "fleet table gives trucks any names."
+            Message(
+                "assign.unknown_trucks",
+                "{source} names trucks that are not in the fleet: {unknown}. The fleet has "
+                "{names}. Use the same names in both; a fleet table gives trucks any names.",
+                source=rules[0].origin.account.source,
+                unknown=unknown,
+                names=names,
+            )
         )
     named = {cell: tuple(sorted({known[tidy(n)] for n in team})) for cell, team in teams.items()}
     return [replace(rule, trucks=named[rule.trucks or ()]) for rule in rules]
@@ -50,17 +57,14 @@ def read_assignments(source: Any, column: str | None, settings: Settings) -> lis
 
 def _assigns(row: Row) -> bool:
     if "truck" not in row.cells:
-        row.origin.leave_out("it names no truck, so it assigns nothing.")
+        row.origin.leave_out(
+            Message("assign.no_truck", "it names no truck, so it assigns nothing.")
+        )
         return False
     if row.cells.get("spray") is False:  # as in a plan's own legs
-        row.origin.leave_out("it is dry driving, so it assigns nothing.")
+        row.origin.leave_out(Message("assign.dry", "it is dry driving, so it assigns nothing."))
         return False
     return True
-
-
-def _listed(names: Sequence[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:_MOST_LISTED]) + ", …" * (len(distinct) > _MOST_LISTED)
 
 
 def _split(cell: str, known: dict[str, str]) -> list[str]:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from carp_gis._messages import Message
 from carp_gis._settings import Settings
 from carp_gis._sources.layers.reader import is_layer
 from carp_gis._sources.ledger import typed
@@ -40,10 +41,17 @@ def _from_table(source: Any, settings: Settings) -> list[StreetRule]:
 
 def _is_closed(row: Row, feed: WorkZones) -> bool:
     if (event := feed.event_of(row)) and event.why_open:
-        row.origin.leave_out(f"it closes nothing, as {event.why_open}.")
+        row.origin.leave_out(event.why_open)
         return False
     if hint(row, "closed", words.closed) is False:
         heading, cell = row.table.headings["closed"], label(row.cells["closed"])
-        row.origin.leave_out(f"it closes nothing, as its {heading} is {cell!r}.")
+        row.origin.leave_out(
+            Message(
+                "closed.open",
+                "it closes nothing, as its {heading} is {cell!r}.",
+                heading=heading,
+                cell=cell,
+            )
+        )
         return False
     return True

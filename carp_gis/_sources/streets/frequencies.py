@@ -8,7 +8,10 @@ import re
 from typing import Any, NamedTuple
 
 from carp_gis import _values as v
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, Plural, Text, any_of
 from carp_gis._sources.tables import label
+from carp_gis._values.units import no_unit
 
 _NUMBERS = {
     "once": "1 x", "twice": "2 x", "thrice": "3 x", "one": "1", "two": "2", "three": "3",
@@ -58,8 +61,13 @@ class Frequency(NamedTuple):
     weekly: bool  # in a week, and not in a day
     is_least: bool  # the cell allows more, as "3-5 a week" does
 
-    def __str__(self) -> str:
-        return f"{self.times} time{'s' * (self.times != 1)} a {'week' if self.weekly else 'day'}"
+    @property
+    def text(self) -> Text:
+        if self.weekly:
+            return Plural(
+                "often.weekly", "{count} time a week", "{count} times a week", count=self.times
+            )
+        return Plural("often.daily", "{count} time a day", "{count} times a day", count=self.times)
 
 
 def frequencies(value: Any, unit: str) -> list[Frequency]:
@@ -78,7 +86,15 @@ def times(value: Any, weekly: bool) -> Frequency:
     if weekly and first == Frequency(1, False, False):  # "daily"
         first = Frequency(7, True, False)
     if others or first.weekly != weekly:
-        raise ValueError(f"{value!r} is not a number of times a {'week' if weekly else 'day'}")
+        if weekly:
+            raise BadValue(
+                Message(
+                    "often.not_weekly", "{value!r} is not a number of times a week.", value=value
+                )
+            )
+        raise BadValue(
+            Message("often.not_daily", "{value!r} is not a number of times a day.", value=value)
+        )
     return first
 
 
@@ -91,10 +107,14 @@ def _one(text: str, value: Any, unit: str) -> Frequency:
     if period:
         weekly = period[0] in "w周星"
     elif unit not in UNITS:
-        raise ValueError(f"{value!r} has no unit; use /day or /week")
+        raise BadValue(no_unit(value, any_of(["/day", "/week"])))
     elif count > 1 and not re.search("/|per ", unit):
-        raise ValueError(
-            f"{value!r} may be a count or an interval, as it has no unit such as /week"
+        raise BadValue(
+            Message(
+                "often.count_or_interval",
+                "{value!r} may be a count or an interval, as it has no unit such as /week.",
+                value=value,
+            )
         )
     else:
         weekly = UNITS[unit] == _WEEKLY
@@ -107,10 +127,21 @@ def _one(text: str, value: Any, unit: str) -> Frequency:
 
 
 def _no_count(value: Any, text: str) -> ValueError:
-    fault = f"{value!r} is not a number of times a day or a week"
+
     if _INTERVAL.search(text):
-        return ValueError(
-            f"{fault}, but an interval. A plan repeats every week, so write the times in a week, "
-            "such as 3/week, or name the days"
+        return BadValue(
+            Message(
+                "often.interval",
+                "{value!r} is not a number of times a day or a week, but an interval. A plan "
+                "repeats every week, so write the times in a week, such as 3/week, or name the "
+                "days.",
+                value=value,
+            )
         )
-    return ValueError(f"{fault}, such as 2/day")
+    return BadValue(
+        Message(
+            "often.unreadable",
+            "{value!r} is not a number of times a day or a week, such as 2/day.",
+            value=value,
+        )
+    )

@@ -4,13 +4,16 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from carp_gis import _values as v
-from carp_gis._progress import say
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message, any_of
+from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._sources.streets import schedules, words
 from carp_gis._sources.streets.closures import read_closures
 from carp_gis._sources.streets.columns import STREETS, STREETS_OF_A_DAY
 from carp_gis._sources.streets.rules import StreetRule, check_ticks, places
 from carp_gis._sources.tables import Row, read_table
+from carp_gis._values.units import unknown_unit
 
 _MOST_LITRES_PER_METRE = 100
 
@@ -35,14 +38,23 @@ def _read_streets(source: Any, settings: Settings) -> list[StreetRule]:
             place = replace(place, spray=None)  # it is about the streets that are sprayed anyway
         rules += with_work(place, row) if place else []
     if any(_is_per_area(row) for row in rows):
-        say(f"{rows[0].source}: rates per area are multiplied by the width, as that of one pass.")
+        say(
+            Message(
+                "rate.per_area",
+                "{source}: rates per area are multiplied by the width, which is taken to be what "
+                "one pass wets.",
+                source=rows[0].source,
+            )
+        )
     return rules
 
 
 def with_work(place: StreetRule, row: Row) -> list[StreetRule]:
     """A rule for each of the row's times."""
     if schedules.is_for_holidays(row):
-        row.origin.leave_out("it is for holidays, and a plan is of an ordinary week.")
+        row.origin.leave_out(
+            Message("row.holidays", "it is for holidays, and a plan is of an ordinary week.")
+        )
         return []
     rate, spray = _rate(row), row.get("spray", words.spray)
     work = replace(
@@ -57,7 +69,9 @@ def with_work(place: StreetRule, row: Row) -> list[StreetRule]:
 
 def _at(work: StreetRule, when: schedules.When) -> StreetRule:
     if when.days == ():
-        work.origin.remark("it has no day marked, so its street is not sprayed for it.")
+        work.origin.remark(
+            Message("row.no_day", "it has no day marked, so its street is not sprayed for it.")
+        )
     is_both = when.side in ("both", "either")
     return replace(
         work,
@@ -88,13 +102,17 @@ def _rate(row: Row) -> float | None:
         figure, unit = _rate_and_unit(cell, row)
         size = STREETS.columns["rate"].units.get(unit)
         if size is None:
-            raise ValueError(f"{cell!r} has an unknown unit, {unit!r}; use L/m, L/km or L/m2")
+            raise BadValue(unknown_unit(cell, unit, any_of(["L/m", "L/km", "L/m2"])))
         litres = size * (v.thousands(figure) if size < 0.01 else v.fraction(figure))
         if litres and unit in v.AREA_RATE_UNITS:
             if "width" not in row.cells:
                 raise row.error(
-                    f"the rate is in {unit}, which needs the width that one pass wets. Add a "
-                    "column width, in metres, or give the rate in L/m"
+                    Message(
+                        "rate.needs_width",
+                        "the rate is in {unit}, which needs the width that one pass wets. Add a "
+                        "column width, in metres, or give the rate in L/m.",
+                        unit=unit,
+                    )
                 )
             litres *= row.need("width", lambda _: v.within(0.1, 100)(row.number("width")))
         return v.within(0, _MOST_LITRES_PER_METRE)(round(litres, 9))

@@ -9,7 +9,8 @@ import shapely
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
-from carp_gis._progress import say
+from carp_gis._messages import Message, all_of, listed
+from carp_gis._reporting import say
 from carp_gis._sources.geo.outline_limits import check_outline
 from carp_gis._sources.layers.reader import POLYGONS, single_parts
 from carp_gis._sources.ledger import Entry
@@ -66,14 +67,24 @@ def places(rows: list[Row]) -> list[StreetRule | None]:
     ]
     _check_repeats(by_class)
     grades = {
-        name: " and ".join(words.GRADES[name])
+        name: all_of(words.GRADES[name])
         for row in by_class
         for name in words.class_names(row.cells["class"])
         if name in words.GRADES
     }
     if grades:
-        taken = ", ".join(f"{grade} as {classes}" for grade, classes in grades.items())
-        say(f"{rows[0].source}: road grades are taken as OSM's classes: {taken}.")
+        taken = listed(
+            Message("grade.as_class", "{grade} as {classes}", grade=grade, classes=classes)
+            for grade, classes in grades.items()
+        )
+        say(
+            Message(
+                "grade.taken",
+                "{source}: road grades are taken as OSM's classes: {taken}.",
+                source=rows[0].source,
+                taken=taken,
+            )
+        )
     if areas := [place.shape for place in found if place and place.is_area]:
         parts, _ = single_parts(rows[0].source, areas)
         check_outline(parts[shapely.get_dimensions(parts) == POLYGONS], rows[0].source)
@@ -89,7 +100,13 @@ def check_ticks(rows: list[Row], column: str) -> None:
         doubtful.add("")
     for row, mark in zip(rows, marks, strict=True):
         if mark in doubtful:
-            raise row.error(f"{column} is not ticked as in other rows. Write yes or no")
+            raise row.error(
+                Message(
+                    "row.not_ticked",
+                    "{column} is not ticked as in other rows. Write yes or no.",
+                    column=column,
+                )
+            )
 
 
 def sides_of(row: Row) -> tuple[str | None, str | None]:
@@ -110,7 +127,14 @@ def hint(row: Row, column: str, parse: Callable[[Any], T]) -> T | None:
         if row.shape is None or not (row.table.is_layer and row.table.kind.takes_any_layer):
             raise
         heading, cell = row.table.headings[column], label(row.cells[column])
-        row.origin.remark(f"{heading} {cell!r} is not understood, so the feature counts in full.")
+        row.origin.remark(
+            Message(
+                "feature.in_full",
+                "{heading} {cell!r} is not understood, so the feature counts in full.",
+                heading=heading,
+                cell=cell,
+            )
+        )
         return None
 
 
@@ -121,8 +145,12 @@ def _check_repeats(by_class: list[Row]) -> None:
         first = seen.setdefault(repr(row.cells), row.line)
         if first != row.line and not row.table.headings.keys() & {"street", "way"}:
             raise row.error(
-                f"it repeats the class of row {first}, and no column of streets was found. "
-                "Name it with --column street=HEADING"
+                Message(
+                    "row.repeated_class",
+                    "it repeats the class of row {first}, and no column of streets was found. "
+                    "Name it with --column street=HEADING.",
+                    first=first,
+                )
             )
 
 
@@ -145,12 +173,16 @@ def _place(row: Row) -> StreetRule | None:
         road_class = row.get("class", words.road_classes) if is_work else None
     elif shape is None and not is_named:
         if row.table.is_layer:
-            row.origin.leave_out("it has no usable geometry, and names no street.")
+            row.origin.leave_out(
+                Message("feature.no_place", "it has no usable geometry, and names no street.")
+            )
             return None
         if "class" not in row.cells:
-            raise row.error("it names neither a street nor a way nor a class")
+            raise row.error(
+                Message("row.no_place", "it names neither a street nor a way nor a class.")
+            )
         if start or end or section:
-            raise row.error("it has a section but no street")
+            raise row.error(Message("row.section_alone", "it has a section but no street."))
         road_class = row.need("class", words.road_classes)
     side, sides = sides_of(row)
     return StreetRule(

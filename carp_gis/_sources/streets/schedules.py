@@ -4,6 +4,7 @@ import re
 from typing import Any, NamedTuple
 
 from carp_gis import _values as v
+from carp_gis._messages import Message, Text
 from carp_gis._settings.week import DAY_NAMES
 from carp_gis._sources.streets import frequencies, words
 from carp_gis._sources.tables import Row, label
@@ -54,13 +55,23 @@ def times_of(row: Row) -> list[When]:
     stated = row.get("days", _in_words) or row.get("schedule", _in_words) or []
     marked = _marked_days(row)
     if stated and marked and _days_in(stated) != _days_in(marked):
-        raise row.error("its days and its columns for each day disagree. Correct one of them")
+        raise row.error(
+            Message(
+                "schedule.days_disagree",
+                "its days and its columns for each day disagree. Correct one of them.",
+            )
+        )
     if {"days", "schedule"} <= row.cells.keys():
         stated = [_over(one, other) for one in stated for other in row.need("schedule", _in_words)]
     found = [_over(when, usual) for when in marked or stated] or [usual]
     days = _days_in(found)
     if days and usual.per_week and usual.per_week != len(days):
-        row.origin.remark("its days do not match its times a week, and the days are followed.")
+        row.origin.remark(
+            Message(
+                "schedule.days_first",
+                "its days do not match its times a week, and the days are followed.",
+            )
+        )
     has_day_columns = not row.table.headings.keys().isdisjoint(DAY_NAMES)
     is_silent = not (marked or stated or usual.per_week)
     if has_day_columns and is_silent and row.cells.keys() & DAY_NAMES:
@@ -91,11 +102,22 @@ def _how_often(row: Row) -> When:
         for often in filter(None, own or ()):
             if counts.setdefault(often.weekly, often.times) != often.times:
                 raise row.error(
-                    f"frequency and {'per_week' if often.weekly else 'passes'} disagree"
+                    Message(
+                        "often.disagrees",
+                        "frequency and {value} disagree.",
+                        value="per_week" if often.weekly else "passes",
+                    )
                 )
             if often.is_least:
                 cell = label(row.cells[key])
-                row.origin.remark(f"{cell!r} is taken as {often}, the least that it asks for.")
+                row.origin.remark(
+                    Message(
+                        "often.least",
+                        "{cell!r} is taken as {text}, the least that it asks for.",
+                        cell=cell,
+                        text=often.text,
+                    )
+                )
     return When(passes=counts.get(False), per_week=counts.get(True))
 
 
@@ -146,7 +168,7 @@ def _phrase(text: str) -> list[When]:
     parts = filter(None, (part.strip(" ,:-()") for part in _SIDE.sub(" ", text).split(";")))
     times = [_days_and_hours(part)._replace(side=side) for part in parts]
     if not times:
-        raise ValueError("no days")
+        raise ValueError  # the caller gives its own error
     return times
 
 
@@ -161,19 +183,26 @@ def _days_and_hours(text: str) -> When:
     return When(v.weekdays(days) if days else None, v.clock_ranges(text[clock.start() :]))
 
 
-def objection(heading: Heading, cells: list[Any]) -> tuple[str, str] | None:
+def objection(heading: Heading, cells: list[Any]) -> tuple[Text, str] | None:
     """A week may not pass over a column that looks like a schedule."""
     cells = cells[:_SAMPLED_CELLS]
     if (day := _day_in(heading)) and all(map(_is_mark, cells)):
-        return "looks like a day of a schedule, but was not understood", day
+        return Message(
+            "column.like_day", "it looks like a day of a schedule, but was not understood."
+        ), day
     is_named_so = heading.has_any(_WHEN_WORDS) and not heading.has_any(_OTHER_TIMES)
     is_every_week = heading.has_any(["week"]) and all(v.tidy(label(c)) in v.YES for c in cells)
     if all(map(is_date, cells)) or is_every_week:
         return None
     if is_named_so and heading.has_any(["week", "weeks", "周次"]) and not any(map(_is_when, cells)):
-        return "seems to give the weeks of the month, but a plan is the same in every week", ""
+        return Message(
+            "column.like_weeks",
+            "it seems to give the weeks of the month, but a plan is the same in every week.",
+        ), ""
     if is_named_so or 2 * sum(map(_is_when, cells)) > len(cells):
-        return "looks like a schedule, but was not understood", "schedule"
+        return Message(
+            "column.like_schedule", "it looks like a schedule, but was not understood."
+        ), "schedule"
     return None
 
 

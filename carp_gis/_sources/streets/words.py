@@ -4,6 +4,8 @@ import re
 from typing import Any
 
 from carp_gis import _values as v
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._settings import classes_named
 from carp_gis._sources.tables import label
 
@@ -66,7 +68,13 @@ def way_or_none(value: Any) -> int | None:
 
 def way(value: Any) -> int:
     if (ident := way_or_none(value)) is None:
-        raise ValueError(f"{value!r} is not a way id; if a spreadsheet shortened it, type it again")
+        raise BadValue(
+            Message(
+                "value.way",
+                "{value!r} is not a way id; if a spreadsheet shortened it, type it again.",
+                value=value,
+            )
+        )
     return ident
 
 
@@ -94,8 +102,13 @@ def side(value: Any) -> str | None:
     travel = re.fullmatch(r"(.+?)(?:bound|b|行|向)|.*(?:[向往至到→]|to)(.+?)(?:方向)?", word)
     towards = _ONE_SIDE.get(travel[1] or travel[2]) if travel else None
     if towards not in ("north", "south", "east", "west"):
-        raise ValueError(
-            f"{value!r} is not a side; write left, right, north, northbound, even, odd, both or either"
+        raise BadValue(
+            Message(
+                "value.side",
+                "{value!r} is not a side; write left, right, north, northbound, even, odd, both "
+                "or either.",
+                value=value,
+            )
         )
     return f"{towards}bound"
 
@@ -111,7 +124,7 @@ def road_classes(value: Any) -> tuple[str, ...]:
     """OSM's highway values. Links go with their class."""
     names = classes_named(name for word in class_names(value) for name in GRADES.get(word, [word]))
     if not names:
-        raise ValueError(f"{value!r} is not a road class")
+        raise BadValue(Message("value.road_class", "{value!r} is not a road class.", value=value))
     return names
 
 
@@ -128,5 +141,11 @@ def priority(value: Any) -> int:
     text = v.tidy(label(value))
     word = re.sub(r"priority|prio|level|class|tier|^p(?=[ -]?\d)|优先|[第级类#:\s-]", "", text)
     if not (word in _PRIORITIES or word.isdecimal()):
-        raise ValueError(f"{value!r} is not a priority; write a number, with 1 for the highest")
+        raise BadValue(
+            Message(
+                "value.priority",
+                "{value!r} is not a priority; write a number, with 1 for the highest.",
+                value=value,
+            )
+        )
     return _PRIORITIES.get(word) or v.whole(1, 999)(word)

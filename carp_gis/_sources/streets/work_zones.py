@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 import shapely
 
+from carp_gis._messages import Message, Text
 from carp_gis._sources.layers.reader import Layer
-from carp_gis._sources.nested import listed, records_of
+from carp_gis._sources.nested import as_list, records_of
 from carp_gis._sources.tables import Row
 
 ALONG_THE_LINE = "forward"
@@ -26,7 +27,7 @@ _UNITS = {  # in metres and tonnes; the format is American, so a ton is a short 
 
 
 class Event(NamedTuple):
-    why_open: str  # empty if it closes the road
+    why_open: Text | None  # None if it closes the road
     side: str | None  # None for both directions
     limits: tuple[tuple[str, float], ...] | None  # if it closes the road only to larger trucks
 
@@ -48,7 +49,7 @@ class WorkZones:
         features = zip(records_of(frame), frame.geometry.values, strict=True)
         for number, (record, shape) in enumerate(features, 1):
             facts = record | record.get("core_details", {})
-            names = listed(facts.get("road_names", facts.get("road_name")))
+            names = as_list(facts.get("road_names", facts.get("road_name")))
             streets.append(names[0] if names else None)
             shapes.append(_as_line(shape))
             self._events[layer.title, number] = _event(facts, shapes[-1])
@@ -66,24 +67,32 @@ def _as_line(shape: Any) -> Any:
 
 def _event(facts: dict[str, Any], shape: Any) -> Event:
     restrictions = [
-        r if isinstance(r, dict) else {"type": r} for r in listed(facts.get("restrictions"))
+        r if isinstance(r, dict) else {"type": r} for r in as_list(facts.get("restrictions"))
     ]
     limits = tuple(
         (_DIMENSIONS[r["type"]], r["value"] * _UNITS[r["unit"]])
         for r in restrictions
         if r.get("type") in _DIMENSIONS and r.get("unit") in _UNITS and r.get("value")
     )
-    lanes = [lane.get("status") for lane in listed(facts.get("lanes")) if _is_for_traffic(lane)]
+    lanes = [lane.get("status") for lane in as_list(facts.get("lanes")) if _is_for_traffic(lane)]
     impact = facts.get("vehicle_impact", "unknown")
     is_shut = impact == "all-lanes-closed" or (impact == "unknown" and set(lanes) == {"closed"})
     is_shut |= any(r.get("type") == "no-trucks" for r in restrictions)
-    why_open = ""
+    why_open = None
     if facts.get("event_type") == "detour":
-        why_open = "it is a detour"
+        why_open = Message("closed.detour", "it closes nothing, as it is a detour.")
     elif facts.get("event_status") in _OVER:
-        why_open = f"it is {facts['event_status']}"
+        why_open = Message(
+            "closed.over",
+            "it closes nothing, as it is {event_status}.",
+            event_status=facts["event_status"],
+        )
     elif not (is_shut or limits):
-        why_open = f"its vehicle_impact is {impact}"
+        why_open = Message(
+            "closed.no_impact",
+            "it closes nothing, as its vehicle_impact is {impact}.",
+            impact=impact,
+        )
     return Event(why_open, _side(facts.get("direction"), shape), None if is_shut else limits)
 
 

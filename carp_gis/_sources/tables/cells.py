@@ -6,7 +6,9 @@ from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text
 
+MOST_NAMED = 12  # of the sheets or the rows that a message lists
 MOST_ROWS = 100_000
 MOST_COLUMNS = 1_000
 MOST_MEGABYTES = 64  # of text, or of a workbook once it is unpacked
@@ -30,7 +32,7 @@ class Sheet:
     copied: set[tuple[int, int]] = field(default_factory=set)  # row and column, below a merged cell
     spans: dict[int, range] = field(default_factory=dict)  # a row's widest merged columns
     widths: dict[int, int] = field(default_factory=dict)  # in text, a row's number of cells
-    notes: list[str] = field(default_factory=list)
+    notes: list[Text] = field(default_factory=list)
 
     def add(self, source: str, line: int, cells: list[Any]) -> None:
         self.put(line, cells)
@@ -58,15 +60,27 @@ class Sheet:
 def check_rows(source: str, count: int) -> None:
     if count > MOST_ROWS + 100:  # with room for a title, headings and totals
         raise InputError(
-            f"{source} has more than {MOST_ROWS:,} rows. Save only the district's rows as a table."
+            Message(
+                "table.too_long",
+                "{source} has more than {most_rows:,} rows. Save only the district's rows as a "
+                "table.",
+                source=source,
+                most_rows=MOST_ROWS,
+            )
         )
 
 
 def check_size(source: str, size: int) -> None:
     if size > MOST_MEGABYTES * 2**20:
         raise InputError(
-            f"{source} holds more than {MOST_MEGABYTES} MB. Save only the table, with at most "
-            f"{MOST_ROWS:,} rows, as a file of its own."
+            Message(
+                "table.too_large",
+                "{source} holds more than {most_megabytes} MB. Save only the table, with at most "
+                "{most_rows:,} rows, as a file of its own.",
+                source=source,
+                most_megabytes=MOST_MEGABYTES,
+                most_rows=MOST_ROWS,
+            )
         )
 
 
@@ -91,8 +105,3 @@ def heading(cell: Any) -> tuple[str, str]:
     match = re.fullmatch(r"(.*?)\s*(?:[(\[/]\s*(.*?)\s*[)\]]?)?[:*]?", v.tidy(cell))
     assert match
     return re.sub(r"[\s_.-]+", "", match[1]), match[2] or ""
-
-
-def some(items: list[Any], most: int = 12) -> str:
-    more = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + more

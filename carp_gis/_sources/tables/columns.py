@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from carp_gis import _values as v
+from carp_gis._messages import Text
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +42,7 @@ class Kind:
     takes_any_layer: bool = False
     # Given the heading and the cells of a column that is not read: why it may not be passed over,
     # and the key as which it might be read.
-    objection: Callable[[Any, list[Any]], tuple[str, str] | None] | None = None
+    objection: Callable[[Any, list[Any]], tuple[Text, str] | None] | None = None
 
 
 def has_digit(cell: Any) -> bool:

@@ -12,20 +12,23 @@ import shapely
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
-from carp_gis._progress import say
+from carp_gis._messages import Message, Series, any_of, listed
+from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._settings.tables import IGNORE, TABLE_KEYS, UNIT, Choice
 from carp_gis._sources.layers.reader import Layer, in_degrees, is_layer, layers_of
-from carp_gis._sources.ledger import Account, Entry, open_account
-from carp_gis._sources.tables.cells import Sheet, some
+from carp_gis._sources.ledger import Account, Entry, open_account, row_place
+from carp_gis._sources.tables.cells import MOST_NAMED, Sheet
 from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.formats.sheets import from_frame, sheets_of
 from carp_gis._sources.tables.header import Header, find_header, header_of_layer
 from carp_gis._sources.tables.headings import CHOSEN
+from carp_gis._sources.tables.report import title_of, what_was_read
 from carp_gis._sources.tables.rows import Row, TableInfo, body_rows, cells_by_key, decimal_mark
 from carp_gis._sources.tables.shapes import NOT_DEGREES, shape_of
 from carp_gis._sources.tables.totals import without_totals
-from carp_gis._sources.tables.unread import called, check_unread, unread_columns
+from carp_gis._sources.tables.unread import check_unread, unread_columns
+from carp_gis._sources.text import name_of
 
 Prepare = Callable[[Layer], Layer]
 
@@ -79,7 +82,7 @@ def _choices(kind: Kind, settings: Settings) -> list[Choice]:
 
 
 def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choice]) -> list[Row]:
-    name = source.partition("|sheet=")[0] if isinstance(source, str) else "The table"
+    name = name_of(source).partition("|sheet=")[0]
     sheet, header = _locate(source, name, kind, settings, choices)
     _check_header(name, sheet, header, kind, choices)
     table = _table_info(open_account(name, "row"), sheet, header, kind, choices)
@@ -87,11 +90,11 @@ def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choic
     unused = [row for row in rows if not row.cells]
     rows, totals = without_totals([row for row in rows if row.cells], sheet, kind)
     if not (rows or kind.may_be_empty):
-        raise InputError(f"{name} has a header but no rows.")
+        raise InputError(Message("table.no_rows", "{name} has a header but no rows.", name=name))
     rows = [_with_shape(row) for row in rows]
     unread = unread_columns(sheet, header, [row.line for row in rows])
     check_unread(name, header, kind, unread)
-    say(_what_was_read(sheet, header, table, rows, unread, {"totals": totals, "remarks": remarks}))
+    say(what_was_read(sheet, header, table, rows, unread, totals, remarks))
     return _entered([*rows, *unused])
 
 
@@ -103,7 +106,7 @@ def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list
     rows = []
     for (name, frame), sheet, header in zip(layers, sheets, headers, strict=True):
         if not (len(frame) or kind.may_be_empty):
-            raise InputError(f"{name} has no features.")
+            raise InputError(Message("layer.empty", "{name} has no features.", name=name))
         if kind.takes_any_layer:
             header.rivals = {k: at for k, at in header.rivals.items() if k in kind.required}
         if len(frame) and not (header.missing and is_any_whole):
@@ -116,7 +119,7 @@ def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list
         unread = unread_columns(sheet, header, [row.line for row in own])
         if not kind.takes_any_layer:
             check_unread(name, header, kind, unread)
-        say(_what_was_read(sheet, header, table, own, unread, {}))
+        say(what_was_read(sheet, header, table, own, unread))
         rows += own
     return _entered(rows)
 
@@ -129,7 +132,9 @@ def _attributes(frame: Any) -> Sheet:
 def _shapes(name: str, frame: Any, header: Header, kind: Kind, sheet: Sheet) -> list[Any]:
     """A feature with no usable geometry has None."""
     if frame.crs is None and "street" in header.places and not kind.takes_any_layer:
-        sheet.notes.append("It has no CRS, so its streets are found by their names.")
+        sheet.notes.append(
+            Message("layer.by_names", "It has no CRS, so its streets are found by their names.")
+        )
         return [None] * len(frame)
     shapes = in_degrees(name, frame).geometry.values if len(frame) else []
     return [None if shape is None or shapely.is_empty(shape) else shape for shape in shapes]
@@ -140,9 +145,11 @@ def _with_shape(row: Row) -> Row:
     try:
         shape = row.get("shape", shape_of)
     except InputError as error:
-        if NOT_DEGREES not in str(error) or not row.cells.keys() & {"street", "way", "lat"}:
+        if error.code != NOT_DEGREES.code or not row.cells.keys() & {"street", "way", "lat"}:
             raise
-        row.origin.remark("its shape is not in degrees, and is not used.")
+        row.origin.remark(
+            Message("row.shape_unused", "its shape is not in degrees, and is not used.")
+        )
         return row
     return row if shape is None or shape.is_empty else replace(row, shape=shape)
 
@@ -155,11 +162,16 @@ def _entered(rows: list[Row]) -> list[Row]:
         if row.cells or row.shape is not None:
             useful.append(row)
             if row.table.is_layer and row.shape is None:
-                entry.remark("it has no usable geometry, so it is placed by its other columns.")
+                entry.remark(
+                    Message(
+                        "feature.by_columns",
+                        "it has no usable geometry, so it is placed by its other columns.",
+                    )
+                )
         elif row.table.is_layer:
-            entry.leave_out("it has no usable geometry.")
+            entry.leave_out(Message("feature.no_geometry", "it has no usable geometry."))
         else:
-            entry.leave_out("it has nothing in the columns that are read.")
+            entry.leave_out(Message("row.blank", "it has nothing in the columns that are read."))
     return useful
 
 
@@ -181,45 +193,76 @@ def _locate(
         header = find_header(sheet, kind, naming)
         if not header.missing:
             if passed := [repr(other.name) for other, _ in tried if other.rows]:
-                sheet.notes.insert(0, f"No such headings were found in {some(passed)}.")
+                sheet.notes.insert(
+                    0,
+                    Message(
+                        "table.passed_sheets",
+                        "No such headings were found in {passed}.",
+                        passed=listed(passed, MOST_NAMED),
+                    ),
+                )
             return sheet, header
         tried.append((sheet, header))
     return max(tried, key=lambda pair: (pair[1].score, bool(pair[0].rows)))
 
 
-def _title(name: str, sheet: Sheet) -> str:
-    return f"{name}, sheet {sheet.name!r}" if sheet.name else name
-
-
 def _check_header(
     name: str, sheet: Sheet, header: Header, kind: Kind, choices: list[Choice]
 ) -> None:
-    where = f"{_title(name, sheet)}, row {header.lines[0]}" if header.lines[0] else name
-    own = some([repr(str(heading)) for heading in header.headings if str(heading)], 40) or "none"
+    where = row_place(title_of(name, sheet), header.lines[0]) if header.lines[0] else name
+    own = listed([repr(str(heading)) for heading in header.headings if str(heading)] or ["-"], 40)
     for choice in choices:
         if choice.key in kind.columns and header.ranks.get(choice.key, 0) > CHOSEN:
             # With no table named, the heading may be meant for another table that has the key.
             if choice.table or sum(choice.key in keys for keys in TABLE_KEYS.values()) == 1:
                 raise InputError(
-                    f"{where}: the header has no column {choice.text!r} to read as {choice.key}. "
-                    f"Its headings are {own}."
+                    Message(
+                        "header.no_such_column",
+                        "{where}: the header has no column {text!r} to read as {key}. Its "
+                        "headings are {own}.",
+                        where=where,
+                        text=choice.text,
+                        key=choice.key,
+                        own=own,
+                    )
                 )
-            sheet.notes.append(f"It has no heading {choice.text!r} for {choice.key}.")
+            sheet.notes.append(
+                Message(
+                    "header.choice_unused",
+                    "It has no heading {text!r} for {key}.",
+                    text=choice.text,
+                    key=choice.key,
+                )
+            )
     if header.missing:
         groups = [
             [k for k in keys.split("|") if not kind.columns[k].form_of][:3]
             for keys in header.missing
         ]
-        wanted = " and no column ".join(" or ".join(keys) for keys in groups)
+        wanted = Series(map(any_of, groups), Message("join.missing", " and no column "))
         raise InputError(
-            f"{where}: the header has no column {wanted}. Its headings are {own}. "
-            f"Name the right one with --column {groups[0][0]}=HEADING."
+            Message(
+                "header.missing",
+                "{where}: the header has no column {wanted}. Its headings are {own}. Name the "
+                "right one with --column {groups}=HEADING.",
+                where=where,
+                wanted=wanted,
+                own=own,
+                groups=groups[0][0],
+            )
         )
     for key, at in header.rivals.items():
         first, second = header.headings[header.places[key]], header.headings[at]
         raise InputError(
-            f"{where}: {first} and {second} both mean {key}. Rename or drop one, or choose with "
-            f'--column "{key}={first}".'
+            Message(
+                "header.rivals",
+                "{where}: {first} and {second} both mean {key}. Rename or drop one, or choose "
+                'with --column "{key}={first}".',
+                where=where,
+                first=first,
+                second=second,
+                key=key,
+            )
         )
 
 
@@ -240,41 +283,12 @@ def _units(
             units[key] = v.unit_name(choice.text)
             if units[key] not in column.units:
                 raise InputError(
-                    f"--column {choice}: use {v.unit_choice(column.units)} for {name}."
+                    Message(
+                        "column.unknown_unit",
+                        "--column {choice}: use {units} for {name}.",
+                        choice=choice,
+                        units=v.unit_choice(column.units),
+                        name=name,
+                    )
                 )
     return units
-
-
-def _what_was_read(
-    sheet: Sheet,
-    header: Header,
-    table: TableInfo,
-    rows: list[Row],
-    unread: dict[int, list[Any]],
-    skipped: dict[str, list[int]],
-) -> str:
-    taken = [
-        f"{called(header, at)} as {key}{_unit_text(key, rows)}"
-        for key, at in sorted(header.places.items(), key=lambda place: place[1])
-    ]
-    count = f"{len(rows):,} {table.account.noun}{'s' * (len(rows) != 1)}"
-    below = f" below row {header.lines[-1]}" if header.lines[-1] > 1 else ""
-    columns = f", with {', '.join(taken)}" if taken else ""
-    parts = [f"Read {_title(table.account.source, sheet)}: {count}{below}{columns}."]
-    if unread:
-        parts.append(f"Ignored: {some([called(header, at) for at in unread], 30)}.")
-    for what, lines in skipped.items():
-        if lines:
-            parts.append(f"Left out as {what}: row{'s' * (len(lines) > 1)} {some(lines)}.")
-    return " ".join(parts + sheet.notes[:5])
-
-
-def _unit_text(key: str, rows: list[Row]) -> str:
-    known = rows[0].table.kind.columns[key].units if rows else {}
-    used = {}
-    for row in rows if known else ():
-        amount = re.fullmatch(r"[\d.,' ]+(\D.*)?", v.tidy(row.cells.get(key, "")))
-        if amount and (unit := v.unit_name(amount[1] or row.unit(key))) in known:
-            is_gallon = unit.split("/")[0] in v.GALLONS
-            used[f"US {unit}" if is_gallon else re.sub(r"^l\b", "L", unit)] = True
-    return f" (in {' and '.join(used)})" if used else ""

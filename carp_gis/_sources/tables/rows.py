@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from carp_gis import _values as v
-from carp_gis._errors import InputError
-from carp_gis._sources.ledger import Account, Entry
+from carp_gis._errors import BadValue, InputError, text_of
+from carp_gis._messages import Message, Text, located, sentences
+from carp_gis._sources.ledger import Account, Entry, cell_place
 from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, cell_at, is_blank
 from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.header import Header
@@ -52,8 +53,12 @@ class Row:
     def origin(self) -> Entry:
         return Entry(self.table.account, self.line)
 
-    def error(self, cause: str) -> InputError:
-        return InputError(f"{self.origin}: {cause}.")
+    def error(self, cause: Text) -> InputError:
+        return InputError(located(self.origin.place, cause))
+
+    def _cell_error(self, column: str, cause: Text) -> InputError:
+        heading = self.table.headings.get(column, column)
+        return InputError(located(cell_place(self.origin.place, heading), cause))
 
     def unit(self, column: str) -> str:
         """The unit of a bare number."""
@@ -64,27 +69,46 @@ class Row:
 
     def need(self, column: str, parse: Callable[[Any], T]) -> T:
         if column not in self.cells:
-            raise self.error(f"{column} is empty")
+            raise self._cell_error(column, Message("cell.blank", "the cell is empty."))
         cell = self.cells[column]
         if isinstance(cell, Unsaved):
             raise self.error(
-                f"cell {cell.cell} has a formula but no result. Open the file in a spreadsheet "
-                "program and save it again"
+                Message(
+                    "cell.unsaved",
+                    "cell {cell} has a formula but no result. Open the file in a spreadsheet "
+                    "program and save it again.",
+                    cell=cell.cell,
+                )
             )
         if isinstance(cell, str) and _FAILED.fullmatch(cell.strip().lower()):
-            raise self.error(f"{column} is {cell}, a spreadsheet's error. Mend the formula")
+            raise self._cell_error(
+                column,
+                Message(
+                    "cell.failed", "{cell} is a spreadsheet's error. Mend the formula.", cell=cell
+                ),
+            )
         try:
             return parse(cell)
         except ValueError as error:
-            raise self.error(f"{column}: {error}{self._way_out(column, str(error))}") from None
+            cause = text_of(error)
+            raise self._cell_error(column, sentences(cause, self._way_out(column, cause))) from None
 
-    def _way_out(self, column: str, cause: str) -> str:
+    def _way_out(self, column: str, cause: Text) -> Text | None:
         heading, kind = self.table.headings[column], self.table.kind
-        if re.search("no unit|unknown unit", cause) and kind.columns[column].units:
-            return f", in the cell, in the heading {heading!r} or with --column {column}_unit=UNIT"
+        if cause.code.startswith("unit.") and kind.columns[column].units:
+            return Message(
+                "cell.give_unit",
+                "Write the unit in the cell or in the heading, or give it with --column "
+                "{key}_unit=UNIT.",
+                key=column,
+            )
         if any(column in keys.split("|") for keys in kind.required):
-            return ""
-        return f'. If that column is something else, add --column "ignore={heading}"'
+            return None
+        return Message(
+            "cell.or_ignore",
+            'If that column is something else, add --column "ignore={heading}".',
+            heading=heading,
+        )
 
     def number(self, column: str) -> float:
         """The amount in the column's own unit."""
@@ -106,9 +130,22 @@ class Row:
     def _angle(self, cell: Any, column: str, letters: str) -> float:
         heading = v.tidy(self.table.headings[column])
         if re.search(r"gcj|bd-?09|高德|百度|腾讯|火星", heading):
-            raise ValueError(f"{heading!r} is not in WGS 84, and would be far off; convert it")
+            raise BadValue(
+                Message(
+                    "point.other_datum",
+                    "{heading!r} is not in WGS 84, and would be far off; convert it.",
+                    heading=heading,
+                )
+            )
         if v.hemisphere(cell) not in letters:
-            raise ValueError(f"{cell!r} is no {column}; latitude and longitude seem to be swapped")
+            raise BadValue(
+                Message(
+                    "point.wrong_letter",
+                    "{cell!r} is no {column}; latitude and longitude seem to be swapped.",
+                    cell=cell,
+                    column=column,
+                )
+            )
         angle = v.degrees(cell)
         negative = re.search(r"\b(w|west|s|south)\)$|西经|南纬", heading) and not v.hemisphere(cell)
         return -abs(angle) if negative else angle
@@ -154,7 +191,10 @@ def body_rows(sheet: Sheet, header: Header, table: TableInfo) -> tuple[list[Row]
         rows.append(Row(table, line, filled, merged))
         if filled and max(texts) >= width:
             raise rows[-1].error(
-                "it has more cells than the header; put quotes round a cell with a comma"
+                Message(
+                    "row.too_wide",
+                    "it has more cells than the header; put quotes round a cell with a comma.",
+                )
             )
         above = filled or above
     return rows, remarks

@@ -7,6 +7,8 @@ from typing import Any
 import shapely
 
 from carp_gis import _values as v
+from carp_gis._errors import BadValue
+from carp_gis._messages import Message
 from carp_gis._sources.layers.reader import are_degrees
 from carp_gis._sources.tables.columns import Column
 
@@ -15,9 +17,10 @@ _WKT = re.compile(
     r"\s*Z?M?\s*(\([\s(]*[-+.\d]|\([A-Z]+ ?Z?M? ?\(|EMPTY)",
     re.I,
 )
-NOT_DEGREES = (
+NOT_DEGREES = Message(
+    "shape.not_degrees",
     "its coordinates are not longitude and latitude. Put the CRS before it, as in "
-    "SRID=3857;LINESTRING(…), or save the table as a layer"
+    "SRID=3857;LINESTRING(…), or save the table as a layer.",
 )
 
 
@@ -41,14 +44,18 @@ def shape_of(cell: Any) -> Any:
     match = _WKT.match(text)
     shape = shapely.from_wkt(text[match.start(2) :], on_invalid="ignore") if match else None
     if not match or shape is None:
-        raise ValueError(
-            f"{str(cell)[:40]!r} is not a whole shape, such as LINESTRING (24.94 60.17, 24.95 60.18)"
+        raise BadValue(
+            Message(
+                "shape.unreadable",
+                "{cell!r} is not a whole shape, such as LINESTRING (24.94 60.17, 24.95 60.18).",
+                cell=str(cell)[:40],
+            )
         )
     shape = shapely.force_2d(shape)
     if match[1] and match[1] != "4326":
         shape = _from_crs(shape, int(match[1]))
     if not are_degrees(shape):
-        raise ValueError(NOT_DEGREES)
+        raise BadValue(NOT_DEGREES)
     return shape
 
 
@@ -58,5 +65,7 @@ def _from_crs(shape: Any, code: int) -> Any:
     try:
         to_degrees = pyproj.Transformer.from_crs(code, 4326, always_xy=True)
     except pyproj.exceptions.CRSError:
-        raise ValueError(f"SRID={code} is not a known CRS") from None
+        raise BadValue(
+            Message("shape.unknown_crs", "SRID={code} is not a known CRS.", code=code)
+        ) from None
     return shapely.transform(shape, to_degrees.transform, interleaved=False)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._sources.tables.cells import Sheet, is_blank
 from carp_gis._sources.tables.columns import Kind, has_digit
 from carp_gis._sources.tables.headings import compact
@@ -127,11 +128,18 @@ def _is_total(
     subtotal = unnamed and (has_totals or (same_as_one and not at_edge))
     if odd_sum or stale_sum or subtotal:
         raise row.error(
-            "this looks like a total of other rows. If it is, write Total in its first cell; if "
-            "not, give it a name like theirs, or move it among them"
+            Message(
+                "row.maybe_total",
+                "this looks like a total of other rows. If it is, write Total in its first cell; "
+                "if not, give it a name like theirs, or move it among them.",
+            )
         )
     if agreeing and at_edge:
         sheet.notes.append(
-            f"Row {row.line} equals the sum of the others, but is not taken for a total."
+            Message(
+                "table.not_total",
+                "Row {line} equals the sum of the others, but is not taken for a total.",
+                line=row.line,
+            )
         )
     return False

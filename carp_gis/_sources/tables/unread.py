@@ -4,6 +4,7 @@ from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._sources.tables.cells import Sheet, cell_at, label
 from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.header import Header
@@ -40,15 +41,35 @@ def check_unread(name: str, header: Header, kind: Kind, unread: dict[int, list[A
             raise _refusal(name, header, at, *objection)
         if _holds_flags(heading, cells, kind):
             key = next((key for key, column in kind.columns.items() if column.yes_no), "")
-            raise _refusal(name, header, at, "holds yes or no, and its meaning is not known", key)
+            raise _refusal(
+                name,
+                header,
+                at,
+                Message(
+                    "column.unknown_flags", "it holds yes or no, and its meaning is not known."
+                ),
+                key,
+            )
 
 
-def _refusal(name: str, header: Header, at: int, cause: str, key: str) -> InputError:
+def _refusal(name: str, header: Header, at: int, cause: Text, key: str) -> InputError:
     """`key` is what the column might be read as, if anything."""
-    heading = header.headings[at]
-    read = f'--column "{key}={heading}" to read it as {key}, or ' if key else ""
-    advice = f'Add {read}--column "ignore={heading}".' if str(heading) else "Give it a heading."
-    return InputError(f"{name}: column {called(header, at)} {cause}. {advice}")
+    heading = str(header.headings[at])
+    if not heading:
+        advice = Message("column.needs_heading", "Give it a heading.")
+    elif key:
+        advice = Message(
+            "column.read_or_ignore",
+            'Add --column "{key}={heading}" to read it as {key}, or --column "ignore={heading}".',
+            key=key,
+            heading=heading,
+        )
+    else:
+        advice = Message("column.ignore", 'Add --column "ignore={heading}".', heading=heading)
+    place = Message(
+        "place.column", "{source}, column {column}", source=name, column=called(header, at)
+    )
+    return InputError(located(place, sentences(cause, advice)))
 
 
 def _holds_flags(heading: Heading, cells: list[Any], kind: Kind) -> bool:
@@ -59,5 +80,8 @@ def _holds_flags(heading: Heading, cells: list[Any], kind: Kind) -> bool:
     return 2 * len(flags) > len(words) and not (is_count or is_no_remark)
 
 
-def called(header: Header, at: int) -> str:
-    return repr(str(header.headings[at])) if str(header.headings[at]) else f"{at + 1} (no heading)"
+def called(header: Header, at: int) -> Text:
+    """A column as a message names it."""
+    if heading := str(header.headings[at]):
+        return Message("column.called", "{heading!r}", heading=heading)
+    return Message("column.numbered", "{number} (no heading)", number=at + 1)

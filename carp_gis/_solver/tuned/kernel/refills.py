@@ -36,7 +36,7 @@ from carp_gis._solver.tuned.terms.tanks import overfill
 MANY_TRIPS, ONE_TRIP, CROSSOVER, RELOCATION, KINDS = 1, 2, 4, 6, 8
 
 
-class Stretch(NamedTuple):
+class DayPart(NamedTuple):
     """The arcs of a truck's day between two cuts."""
 
     shift: int
@@ -196,7 +196,7 @@ def _append(days: Days, draft: int, line: int, start: int, end: int) -> None:
 
 
 @inner
-def _draft(data: Data, state: State, days: Days, draft: int, hole: Stretch, run: Stretch) -> None:
+def _draft(data: Data, state: State, days: Days, draft: int, hole: DayPart, run: DayPart) -> None:
     """Draft the hole's day with the run in its place."""
     shift = hole.shift
     days.about[draft].size = 0
@@ -234,7 +234,7 @@ def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int
 
 
 @inline
-def _guess(data: Data, days: Days, run: Stretch, hole: Stretch) -> int:
+def _guess(data: Data, days: Days, run: DayPart, hole: DayPart) -> int:
     """A guess at what the hole's day gains in cost with the run in it."""
     day = hole.shift
     old = _joint(data, days, day, hole.start, day, hole.start)
@@ -247,7 +247,7 @@ def _guess(data: Data, days: Days, run: Stretch, hole: Stretch) -> int:
 
 
 @inner
-def _fee_change(data: Data, days: Days, run: Stretch, shift: int) -> int:
+def _fee_change(data: Data, days: Days, run: DayPart, shift: int) -> int:
     change = 0
     for arc in days.line[run.shift, run.start + 1 : run.end + 1]:
         change += fee(data, arc, shift) - fee(data, arc, run.shift)
@@ -255,7 +255,7 @@ def _fee_change(data: Data, days: Days, run: Stretch, shift: int) -> int:
 
 
 @inner
-def _is_promising(data: Data, days: Days, a: Stretch, b: Stretch, limit: float) -> bool:
+def _is_promising(data: Data, days: Days, a: DayPart, b: DayPart, limit: float) -> bool:
     price = _guess(data, days, a, b) + _guess(data, days, b, a)
     if price < limit and data.rules[0].fees and a.shift != b.shift:
         price += _fee_change(data, days, a, b.shift) + _fee_change(data, days, b, a.shift)
@@ -281,12 +281,12 @@ def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tup
 
 
 @inline
-def _nothing() -> Stretch:
-    return Stretch(-1, 0, 0)
+def _nothing() -> DayPart:
+    return DayPart(-1, 0, 0)
 
 
 @inline
-def _trade_trips(state: State, days: Days, a: int, i: int, single: bool) -> tuple[Stretch, Stretch]:
+def _trade_trips(state: State, days: Days, a: int, i: int, single: bool) -> tuple[DayPart, DayPart]:
     """Whole trips from about position i of a's day go to any truck, for some of its own."""
     rng, b = state.rng, below(state.rng, len(state.shift))
     size_a, size_b = days.about[a].size, days.about[b].size
@@ -294,37 +294,37 @@ def _trade_trips(state: State, days: Days, a: int, i: int, single: bool) -> tupl
     j = _trip_end(days, b, below(rng, size_b + 1) * (below(rng, 4) > 0))
     end_a = _trip_end(days, a, min(size_a, i + 1) if single else i + below(rng, size_a - i + 1))
     end_b = _trip_end(days, b, min(size_b, j + below(rng, 2 if single else size_b - j + 1)))
-    return Stretch(a, i, end_a), Stretch(b, j, end_b) if state.shift[b].open else _nothing()
+    return DayPart(a, i, end_a), DayPart(b, j, end_b) if state.shift[b].open else _nothing()
 
 
 # In the next three, the arc at position j of b's day comes to follow that at position i of a's.
 
 
 @inline
-def _cross_days(days: Days, a: int, i: int, b: int, j: int) -> tuple[Stretch, Stretch]:
-    return Stretch(a, i, days.about[a].size), Stretch(b, j - 1, days.about[b].size)
+def _cross_days(days: Days, a: int, i: int, b: int, j: int) -> tuple[DayPart, DayPart]:
+    return DayPart(a, i, days.about[a].size), DayPart(b, j - 1, days.about[b].size)
 
 
 @inline
 def _relocate(
     data: Data, state: State, days: Days, a: int, i: int, b: int, j: int
-) -> tuple[Stretch, Stretch]:
+) -> tuple[DayPart, DayPart]:
     shift, last = _neighbour(data, state, days, BEFORE, days.line[a, i + 1])
-    return Stretch(a, i, i), Stretch(b, j - 1, last) if shift == b and last >= j else _nothing()
+    return DayPart(a, i, i), DayPart(b, j - 1, last) if shift == b and last >= j else _nothing()
 
 
 @inline
 def _swap(
     data: Data, state: State, days: Days, a: int, i: int, b: int, j: int
-) -> tuple[Stretch, Stretch]:
+) -> tuple[DayPart, DayPart]:
     last = j + below(state.rng, days.about[b].size - j + 1)
     shift, ahead = _neighbour(data, state, days, AFTER, days.line[b, last])
-    given = Stretch(a, i, ahead - 1) if shift == a and ahead > i else _nothing()
-    return given, Stretch(b, j - 1, last)
+    given = DayPart(a, i, ahead - 1) if shift == a and ahead > i else _nothing()
+    return given, DayPart(b, j - 1, last)
 
 
 @inner
-def _choose(data: Data, state: State, days: Days) -> tuple[Stretch, Stretch]:
+def _choose(data: Data, state: State, days: Days) -> tuple[DayPart, DayPart]:
     kind = below(state.rng, KINDS)
     spot = days.spot[state.active[below(state.rng, state.total[0].active)]]
     a, i = wide(spot.shift), wide(spot.position)
@@ -351,7 +351,7 @@ def rework_days(data: Data, state: State, days: Days, temperature: float, effort
         effort -= 4
         turn += 1
         if turn <= shifts:  # first, the same days with their refills placed anew
-            a = b = Stretch(turn - 1, 0, 0)
+            a = b = DayPart(turn - 1, 0, 0)
         else:
             a, b = _choose(data, state, days)
             if a.shift == b.shift and a.start > b.start:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import islice
 
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._sources.tables.cells import MOST_MEGABYTES, Sheet, check_rows
 
 _MARKS = ",;\t|，；"
@@ -41,15 +42,25 @@ def _split(source: str, lines: list[str], mark: str) -> Sheet:
                 _check_quotes(own, mark)
                 if start and all(line.count(mark) >= len(cells) - 1 for line in own):
                     sheet.notes.append(
-                        f"Row {row} has {len(own)} lines within quotes, read as one cell."
+                        Message(
+                            "table.quoted_lines",
+                            "Row {row} has {count} lines within quotes, read as one cell.",
+                            row=row,
+                            count=len(own),
+                        )
                     )
             sheet.add(source, row, list(cells))
             sheet.widths[row] = len(cells)
             row, start = row + 1, records.line_num
     except csv.Error:
         raise InputError(
-            f"{source}, row {row}: a quote is opened and not closed, which would swallow the rows "
-            "below it. Close it or remove it."
+            Message(
+                "table.open_quote",
+                "{source}, row {row}: a quote is opened and not closed, which would swallow the "
+                "rows below it. Close it or remove it.",
+                source=source,
+                row=row,
+            )
         ) from None
     return sheet
 

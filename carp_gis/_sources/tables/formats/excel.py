@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from carp_gis._messages import Message
 from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, check_rows
 
 # openpyxl streams values fast only if it skips merges and formulas, so those are found in the XML.
@@ -125,4 +126,11 @@ def _xls_value(cell: Any, datemode: int) -> Any:
 
 def note_hidden(sheet: Sheet, lines: list[int]) -> None:
     if hidden := [line for line in lines if line in sheet.rows]:
-        sheet.notes.append(f"Hidden rows are read too: {len(hidden)}, from row {hidden[0]}.")
+        sheet.notes.append(
+            Message(
+                "table.hidden_rows",
+                "Hidden rows are read too: {count}, from row {hidden}.",
+                count=len(hidden),
+                hidden=hidden[0],
+            )
+        )

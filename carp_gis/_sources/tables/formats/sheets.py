@@ -7,29 +7,43 @@ from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
-from carp_gis._sources.tables.cells import MOST_MEGABYTES, Sheet, check_rows, check_size, some
+from carp_gis._messages import Message, listed
+from carp_gis._sources.tables.cells import MOST_MEGABYTES, MOST_NAMED, Sheet, check_rows, check_size
 from carp_gis._sources.tables.formats.delimited import read_delimited
 from carp_gis._sources.tables.formats.excel import Tab, xls_tabs, xlsx_tabs
 from carp_gis._sources.tables.formats.ods import ods_tabs
-from carp_gis._sources.text import decode, read_bytes
+from carp_gis._sources.text import decode, name_of, read_bytes
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
 def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) -> Iterator[Sheet]:
     if hasattr(source, "columns"):
-        check_rows("The table", len(source))
+        check_rows(name_of(source), len(source))
         yield from_frame(source, first_line=1)
         return
     if not isinstance(source, str):
-        raise InputError(f"A {type(source).__name__} is not a table. Give a file or a DataFrame.")
+        raise InputError(
+            Message(
+                "table.wrong_type",
+                "A {name} is not a table. Give a file or a DataFrame.",
+                name=type(source).__name__,
+            )
+        )
     path, _, wanted = source.partition("|sheet=")
     data = read_bytes(path, MOST_MEGABYTES * 2**20 + 1)
     check_size(path, len(data))
     if data.startswith((_ZIP, _OLD_EXCEL)):
         yield from _from_workbook(path, data, wanted)
     elif wanted:
-        raise InputError(f"{path} is text, and has no sheets. Leave out |sheet={wanted}.")
+        raise InputError(
+            Message(
+                "table.no_sheets",
+                "{path} is text, and has no sheets. Leave out |sheet={wanted}.",
+                path=path,
+                wanted=wanted,
+            )
+        )
     else:
         yield read_delimited(path, decode(data, path, encoding), score)
 
@@ -53,21 +67,38 @@ def _from_workbook(path: str, data: bytes, wanted: str) -> Iterator[Sheet]:
         tabs = _tabs(path, data)
         chosen = [tab for tab in tabs if not wanted or v.tidy(tab.name) == v.tidy(wanted)]
         if not chosen:
-            names = some([repr(tab.name) for tab in tabs])
-            raise InputError(f"{path} has no sheet {wanted!r}. It has {names}.")
+            names = listed([repr(tab.name) for tab in tabs], MOST_NAMED)
+            raise InputError(
+                Message(
+                    "table.unknown_sheet",
+                    "{path} has no sheet {wanted!r}. It has {names}.",
+                    path=path,
+                    wanted=wanted,
+                    names=names,
+                )
+            )
         for tab in sorted(chosen, key=lambda tab: (tab.hidden, not tab.active)):
             sheet = tab.read()
             if others := [repr(t.name) for t in chosen if t is not tab and not t.hidden]:
                 sheet.notes.append(
-                    f'Sheets not read: {some(others)}; name one as "{path}|sheet=NAME".'
+                    Message(
+                        "table.other_sheets",
+                        'Sheets not read: {others}; name one as "{path}|sheet=NAME".',
+                        others=listed(others, MOST_NAMED),
+                        path=path,
+                    )
                 )
             yield sheet
     except InputError:
         raise
     except Exception as error:  # each library has many ways to fail on a damaged file
         raise InputError(
-            f"{path} is not a whole Excel or OpenDocument workbook, or it has a password. "
-            "Save it again as .xlsx or CSV."
+            Message(
+                "table.damaged",
+                "{path} is not a whole Excel or OpenDocument workbook, or it has a password. "
+                "Save it again as .xlsx or CSV.",
+                path=path,
+            )
         ) from error
 
 

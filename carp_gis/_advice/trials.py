@@ -1,29 +1,28 @@
-"""What would help when the work does not fit. Each piece of advice is tried before it is given."""
+"""The searches that find out which hours, or how many more trucks, would make the work fit."""
 
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from carp_gis._advice.request import Hours, Periods, Request
+from carp_gis._advice.wording import refusal
 from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._network.problem.duties import SHIFT_MARGIN_S, trucks_with_shifts, working_time
 from carp_gis._network.problem.timetables import lies_within, need_of
-from carp_gis._network.tags.selection import Duty
-from carp_gis._progress import say
-from carp_gis._settings import Settings, parse_options
+from carp_gis._reporting import say
+from carp_gis._settings import parse_options
 from carp_gis._settings.week import DAY_S, range_text
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for, run_search
 from carp_gis._solver.strategies import shortfall
 from carp_gis._solver.strategies.course import Outcome
 from carp_gis._sources.fleet.trucks import ListedTruck
-from carp_gis._values import MOST_TRUCKS, hours_text
+from carp_gis._values import MOST_TRUCKS
 
-Periods = tuple[tuple[int, int], ...]
 MARGINS = (0.01, 0.04, 0.1, 0.2)  # on top of the hours that a plan took, in one trial after another
 EVEN_MARGIN = 0.05  # as whole trips never fill a period
 STEP_S = 300  # periods are lengthened by whole steps
@@ -32,30 +31,12 @@ LONGEST_TRIAL_S = 5
 LONGEST_SHIFT_S = 7 * DAY_S  # that --shift takes
 
 
-@dataclass(frozen=True)
-class Request:
-    """A problem, and what it was made from."""
-
-    problem: Problem
-    fleet: Sequence[ListedTruck]
-    settings: Settings
-    duties: frozenset[Duty] = frozenset()
-    street: Callable[[int], str] = str
-
-
-class _Hours(NamedTuple):
-    """When the trucks may work, as the user would state it."""
-
-    fleet: Sequence[ListedTruck]
-    periods: Periods | None
-
-
 def fit_or_refuse(request: Request, late: Solution) -> Outcome:
     """`late` is over its shifts. Return a plan that is not, or raise an error that says what would do.
 
     This may search for as long again as the plan did.
     """
-    say("No plan fits so far. Finding out what would do.")
+    say(Message("advice.trying", "No plan fits so far. Trying out what would help."))
     adviser = _Adviser(request)
     problem, base = request.problem, late
     if not problem.week:
@@ -66,7 +47,7 @@ def fit_or_refuse(request: Request, late: Solution) -> Outcome:
     cause = shortfall.cause_of(problem, late, request.street)
     hours = adviser.longer_hours(base)
     more = 0 if cause else adviser.more_trucks(sum(problem.days_s(late)))
-    raise InputError(_refusal(request, cause, hours, more))
+    raise InputError(refusal(request, cause, hours, more, request.fleet[_largest(problem)].name))
 
 
 class _Adviser:
@@ -75,7 +56,7 @@ class _Adviser:
         usual = budget_for(request.problem, request.settings)
         trial_s = usual.seconds and min(usual.seconds, LONGEST_TRIAL_S)
         self.budget = Budget(trial_s, usual.iterations, usual.seed, total_s=usual.seconds)
-        self.given = _Hours(request.fleet, request.settings.periods)
+        self.given = Hours(request.fleet, request.settings.periods)
 
     def search(self, problem: Problem, most: float) -> Solution:
         with self.budget.part(1, most=most) as part:
@@ -84,14 +65,14 @@ class _Adviser:
             raise KeyboardInterrupt
         return solution
 
-    def _with(self, hours: _Hours) -> Problem:
+    def _with(self, hours: Hours) -> Problem:
         problem, settings = self.problem, replace(self.settings, periods=hours.periods)
         homes = [truck.depot for truck in problem.trucks]
         return replace(
             problem, trucks=trucks_with_shifts(hours.fleet, homes, problem.week, settings)
         )
 
-    def longer_hours(self, late: Solution) -> _Hours | None:
+    def longer_hours(self, late: Solution) -> Hours | None:
         """None if the day has no room for them."""
         for start in self._starts():
             problem = self.problem if start == self.given else self._with(start)
@@ -116,7 +97,7 @@ class _Adviser:
 
     def _if_shared_evenly(
         self, problem: Problem, late: Solution, periods: Periods | None
-    ) -> _Hours | None:
+    ) -> Hours | None:
         """A first guess for a week. A plan that is late may heap all its lateness on one truck, and
         hours that hold that would be far too long."""
         if not problem.week or self.budget.is_spent:
@@ -129,7 +110,7 @@ class _Adviser:
             return None
         return self._covering(problem, list(load * shifts_s), periods, EVEN_MARGIN)
 
-    def _starts(self) -> Iterator[_Hours]:
+    def _starts(self) -> Iterator[Hours]:
         """A truck whose own shift keeps it out of some periods may first work them all. A shift by
         the clock is changed in that way only if nothing else helps."""
         fleet, periods = self.given
@@ -137,13 +118,13 @@ class _Adviser:
             yield self.given
             return
         by_length = [truck if truck.hours else replace(truck, shift_s=None) for truck in fleet]
-        yield _Hours(by_length, periods) if by_length != list(fleet) else self.given
+        yield Hours(by_length, periods) if by_length != list(fleet) else self.given
         if any(truck.hours for truck in fleet):
-            yield _Hours([replace(truck, shift_s=None, hours=None) for truck in fleet], periods)
+            yield Hours([replace(truck, shift_s=None, hours=None) for truck in fleet], periods)
 
     def _covering(
         self, problem: Problem, days_s: list[float], periods: Periods | None, margin: float
-    ) -> _Hours | None:
+    ) -> Hours | None:
         """The given hours, made long enough for this much work in each shift."""
         needed_s = np.zeros((len(problem.trucks), len(periods or [0])))  # by truck and period
         for truck, shift, day_s in zip(problem.truck_index, problem.shifts, days_s, strict=True):
@@ -161,9 +142,9 @@ class _Adviser:
             self._for_periods(truck, own, longer, margin)
             for truck, own in zip(self.given.fleet, needed_s, strict=True)
         ]
-        return _Hours(fleet, longer)
+        return Hours(fleet, longer)
 
-    def _longer_shifts(self, needed_s: np.ndarray, margin: float) -> _Hours | None:
+    def _longer_shifts(self, needed_s: np.ndarray, margin: float) -> Hours | None:
         """The trucks that have the shift of --shift get one length."""
         fleet = self.given.fleet
         shared_s = needed_s[[truck.has_usual_shift for truck in fleet]].max(initial=0)
@@ -177,7 +158,7 @@ class _Adviser:
                 hours = truck.hours and (truck.hours[0], truck.hours[0] + shift_s)
                 truck = replace(truck, shift_s=shift_s, hours=hours)
             longer.append(truck)
-        return _Hours(longer, None)
+        return Hours(longer, None)
 
     def _longer_periods(self, periods: Periods, lacking_s: list[int]) -> Periods | None:
         """Each a little longer at its end if that can be, as it is the simplest to follow.
@@ -267,55 +248,3 @@ def _slots_with_work(problem: Problem, solution: Solution) -> list[int]:
 def _largest(problem: Problem) -> int:
     ranks = [(truck.tank_l, len(truck.shifts), truck.working_s) for truck in problem.trucks]
     return ranks.index(max(ranks))
-
-
-def _refusal(request: Request, cause: str, hours: _Hours | None, more: int) -> str:
-    problem, settings = request.problem, request.settings
-    usual = "The work does not fit in the periods." if settings.periods else ""
-    sentences = [cause or usual or "The fleet cannot finish within its shift."]
-    trucks = f"add {more} more truck{'s' * (more > 1)} like the largest, {request.fleet[_largest(problem)].name}"
-    if hours:
-        sentences.append(
-            f"{_hours_advice(request, hours)}: allow that{f', or {trucks}' * bool(more)}."
-        )
-    else:
-        sentences.append("The day has no room for hours that are long enough.")
-        sentences += [f"It fits if you {trucks}."] * bool(more)
-    if not settings.refill:
-        sentences.append("Refill points may help too.")
-    can_leave_out = problem.spots is not None and not (settings.bound or settings.export_vrplib)
-    if can_leave_out and not settings.partial and len(shortfall.too_far(problem)) < problem.tasks:
-        sentences.append("With --partial, the least important is left out.")
-    return " ".join(sentences)
-
-
-def _hours_advice(request: Request, hours: _Hours) -> str:
-    changed = [
-        (old, new) for old, new in zip(request.fleet, hours.fleet, strict=True) if old != new
-    ]
-    usual = next((new.shift_s for old, new in changed if old.has_usual_shift), None)
-    alike = defaultdict(list)
-    for old, new in changed:
-        if not old.has_usual_shift:
-            alike[_shift_text(new), _shift_text(old)].append(new.name)
-    own = [f"{then} for {', '.join(names)} (now {now})" for (then, now), names in alike.items()]
-    changes = []
-    if (periods := request.settings.periods) and hours.periods and hours.periods != periods:
-        typed = f"--periods {range_text(*hours.periods)}"
-        pairs = list(zip(periods, hours.periods, strict=True))
-        added = {(old[0] - new[0], new[1] - old[1]) for old, new in pairs}
-        (earlier, later), *unlike = added
-        is_alike = not (earlier or unlike)
-        changes.append(
-            f"each were {hours_text(later)} longer ({typed})" if is_alike else f"you gave {typed}"
-        )
-    if own:
-        changes.append(f"the trucks' own shifts in the fleet table were {', '.join(own)}")
-    if usual and not own:
-        return f"The shortest shift found is {hours_text(usual)}"
-    changes += [f"--shift were {hours_text(usual)}"] if usual else []
-    return f"It would fit if {', and if '.join(changes) or 'the search had more time'}"
-
-
-def _shift_text(truck: ListedTruck) -> str:
-    return range_text(truck.hours) if truck.hours else hours_text(truck.shift_s or 0)

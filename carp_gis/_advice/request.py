@@ -1,0 +1,30 @@
+"""What the user asked for, and the hours that the advice may change."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from carp_gis._model.problem import Problem
+from carp_gis._network.tags.selection import Duty
+from carp_gis._settings import Settings
+from carp_gis._sources.fleet.trucks import ListedTruck
+
+Periods = tuple[tuple[int, int], ...]
+
+
+@dataclass(frozen=True)
+class Request:
+    """A problem, and what it was made from."""
+
+    problem: Problem
+    fleet: Sequence[ListedTruck]
+    settings: Settings
+    duties: frozenset[Duty] = frozenset()
+    street: Callable[[int], str] = str  # gives the name of a task's street
+
+
+class Hours(NamedTuple):
+    """When the trucks may work, as the user would state it."""
+
+    fleet: Sequence[ListedTruck]
+    periods: Periods | None

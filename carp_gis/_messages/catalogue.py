@@ -1,0 +1,27 @@
+"""The translations, which are read from the gettext catalogue when the first one is needed."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.resources import files
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from babel.messages import Catalog
+
+
+def read_catalogue(language: str) -> Catalog:
+    from babel.messages.pofile import read_po
+
+    with files("carp_gis._messages").joinpath(f"{language}.po").open("rb") as file:
+        return read_po(file)
+
+
+@cache
+def templates(language: str) -> dict[str, str]:
+    """The template for each code. Chinese has one form for any number."""
+    return {
+        entry.context: entry.string if isinstance(entry.string, str) else entry.string[0]
+        for entry in read_catalogue(language)
+        if entry.context and entry.string
+    }

@@ -1,0 +1,133 @@
+"""What both the summary and the map say of a plan as a whole."""
+
+import math
+from collections.abc import Iterator
+
+from carp_gis._messages import Message, Text, listed, sentences
+from carp_gis._routes.record.record import Record
+from carp_gis._values import hours_text
+
+LONG_DAY_S = 12 * 3600
+_WHY_UNEVEN = {
+    "few": Message(
+        "plan.uneven_few",
+        "There is too little work to share evenly: it is as even as whole trips allow.",
+    ),
+    "method": Message("plan.uneven_method", "This method does not balance the days."),
+    "kept": Message(
+        "plan.uneven_kept", "Evening them out would change more of the plan than it is worth."
+    ),
+    "assigned": Message("plan.uneven_assigned", "The assignments and tank limits come first."),
+    "search": Message("plan.uneven_search", "No more even plan was found in the time given."),
+}
+
+
+def plan_remarks(record: Record) -> list[Text]:
+    date = record.document.get("map_date")
+    return [
+        *_on_the_bound(record),
+        *_on_the_days(record),
+        *_on_changes(record),
+        *_on_assignments(record),
+        *([map_date(date)] if date else []),
+    ]
+
+
+def map_date(date: str) -> Text:
+    return Message("plan.map_date", "Map data of {date}.", date=date)
+
+
+def _on_the_bound(record: Record) -> Iterator[Text]:
+    totals = record.document["totals"]
+    if "lower_bound" in totals and totals.get("optimal"):
+        yield Message("plan.optimal", "This plan is optimal: it is proved that no plan costs less.")
+    elif "lower_bound" in totals:
+        gap = math.ceil(1000 * (1 - totals["lower_bound"] / max(totals["cost"], 1e-9))) / 10
+        yield Message(
+            "plan.gap",
+            "It is proved that no plan can be more than {gap}% shorter, U-turn penalties counted.",
+            gap=max(gap, 0.1),
+        )
+
+
+def _on_the_days(record: Record) -> Iterator[Text]:
+    plan = record.document
+    if why := plan.get("uneven"):
+        days = [truck["duration_s"] for truck in plan["trucks"]]
+        over = f"{100 * (max(days) * len(days) / sum(days) - 1):.1f}"
+        balance = f"{plan['settings']['balance']:g}"
+        yield sentences(
+            Message(
+                "plan.uneven",
+                "The longest day is {over}% above the mean, not within {balance}%.",
+                over=over,
+                balance=balance,
+            ),
+            _WHY_UNEVEN[why],
+        )
+    if record.longest_day_s() <= LONG_DAY_S or not record.in_metres:
+        return
+    hours = hours_text(record.longest_day_s())
+    if plan["settings"].get("periods") or all(truck.get("shift_s") for truck in plan["trucks"]):
+        yield Message(
+            "plan.long_shift",
+            "The longest day is {hours}, more than one driver can work. Shorten the shift or the "
+            "periods, or change drivers.",
+            hours=hours,
+        )
+    else:
+        yield Message(
+            "plan.long_day",
+            "The longest day is {hours}, more than one driver can work. Add trucks or refill "
+            "points, or set a shift.",
+            hours=hours,
+        )
+
+
+def _on_changes(record: Record) -> Iterator[Text]:
+    if not (changes := record.document.get("changes")):
+        return
+    if not (changes["trucks"] or changes["gone"]):
+        yield Message("plan.unchanged", "Nothing has changed from the kept plan.")
+        return
+    trips, moved = record.document["totals"]["trips"], f"{changes['moved_m']:,.0f}"
+    parts = [
+        Message(
+            "plan.changed",
+            "Compared with the kept plan, {new} of {trips} trips are new, and {moved} m of "
+            "spraying goes to another truck.",
+            new=changes["new_trips"],
+            trips=trips,
+            moved=moved,
+        )
+    ]
+    if changes["trucks"]:
+        parts.append(
+            Message("plan.changed_trucks", "Changed: {trucks}.", trucks=listed(changes["trucks"]))
+        )
+    if changes["gone"]:
+        parts.append(
+            Message(
+                "plan.gone_trucks",
+                "No longer in the fleet: {trucks}.",
+                trucks=listed(changes["gone"]),
+            )
+        )
+    yield sentences(*parts)
+
+
+def _on_assignments(record: Record) -> Iterator[Text]:
+    if not (free := record.document.get("free_plan")):
+        return
+    if free["saves_m"] < 50:
+        yield Message("plan.free_saves_nothing", "A plan with no assignments would be no shorter.")
+        return
+    share = f"{100 * free['saves_m'] / (free['saves_m'] + free['distance_m']):.1f}"
+    km, hours = f"{free['saves_m'] / 1000:,.1f}", f"{free['saves_s'] / 3600:,.1f}"
+    yield Message(
+        "plan.free_saves",
+        "A plan with no assignments would save {km} km ({share}%) and {hours} hours.",
+        km=km,
+        share=share,
+        hours=hours,
+    )
