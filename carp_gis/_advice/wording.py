@@ -39,7 +39,7 @@ def _other_ways(request: Request) -> Iterator[Text]:
     problem, settings = request.problem, request.settings
     if not settings.refill:
         yield Message("advice.refills", "Refill points may help too.")
-    can_leave_out = problem.spots is not None and not (settings.bound or settings.export_vrplib)
+    can_leave_out = len(problem.spots) > 0 and not (settings.bound or settings.export_vrplib)
     if can_leave_out and not settings.partial and len(shortfall.too_far(problem)) < problem.tasks:
         yield Message("advice.partial", "With --partial, the least important work is left out.")
 

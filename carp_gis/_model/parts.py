@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from carp_gis._arrays import Ints
 from carp_gis._model.arcs import arc_of, reversed_arc, task_of
-from carp_gis._model.compiled.jit import Array
 from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, Distances
 from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Lookup, Problem, Solution, Trip, Truck
@@ -15,7 +15,7 @@ from carp_gis._model.problem import Lookup, Problem, Solution, Trip, Truck
 class Part:
     """Some of a problem's tasks as a problem of their own, on the same distances."""
 
-    def __init__(self, whole: Problem, tasks: Array, whole_sides: bool = True) -> None:
+    def __init__(self, whole: Problem, tasks: Ints, whole_sides: bool = True) -> None:
         self.tasks = tasks
         self._arcs = np.column_stack([arc_of(tasks), reversed_arc(arc_of(tasks))]).ravel()
         self._inner = np.full(whole.arcs, -1)
@@ -28,12 +28,12 @@ class Part:
             leave=whole.leave[stops],
             demand_ml=whole.demand_ml[tasks],
             service=whole.service[tasks],
-            opposite=None,
-            side=None,
+            opposite=np.zeros(0, int),
+            side=np.zeros(0, int),
             claims=whole.claims and whole.claims.of(tasks),
             week=whole.week.of(tasks) if whole.week and whole_sides else None,
             fees=None if whole.fees is None else whole.fees[tasks],
-            spots=None if whole.spots is None else whole.spots[tasks],
+            spots=whole.spots[tasks] if len(whole.spots) else whole.spots,
             _lookup=[Lookup(distances, row[stops], column[stops])],
         )
 
@@ -44,7 +44,7 @@ class Part:
         return _renumbered(solution, self._arcs)
 
 
-def _renumbered(solution: Solution, number: Array) -> Solution:
+def _renumbered(solution: Solution, number: Ints) -> Solution:
     return [
         [t._replace(arcs=tuple(number[list(t.arcs)].tolist())) for t in day] for day in solution
     ]

@@ -9,19 +9,20 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from carp_gis._arrays import Numbers
+from carp_gis._arrays import Bools, Floats, Ints, Numbers
 from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.claims import Claims
-from carp_gis._model.compiled.jit import Array
 from carp_gis._model.paths.distances import Distances, look_up, measure, with_switching
 from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph
 from carp_gis._model.week import Week
+
+Amount = TypeVar("Amount", float, Floats)
 
 MAX_ARCS = 60_000
 MOST_ANCHORS = 24
@@ -72,7 +73,7 @@ class Pace:
     dry_m_s: float = 25 / 3.6
     fill_s: float = 900
 
-    def seconds(self, spray_m: float, dry_m: float, fills: int = 0) -> float:
+    def seconds(self, spray_m: Amount, dry_m: Amount, fills: int = 0) -> Amount:
         return spray_m / self.spray_m_s + dry_m / self.dry_m_s + fills * self.fill_s
 
 
@@ -95,8 +96,12 @@ Solution = list[list[Trip]]  # for each of `Problem.shifts`: its trips, in drivi
 
 class Lookup(NamedTuple):
     distances: Distances
-    row: Array  # by stop; -1 for a direction that is not allowed
-    column: Array
+    row: Ints  # by stop; -1 for a direction that is not allowed
+    column: Ints
+
+
+def _unknown() -> np.ndarray:
+    return np.zeros(0, int)
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,10 +109,10 @@ class Problem:
     """Costs are whole numbers of `unit_m` metres."""
 
     graph: Graph
-    enter: Array  # by stop: the graph node where it begins, or -1
-    leave: Array  # and where it ends
-    demand_ml: Array  # by task
-    service: Array  # by task: the cost of serving it
+    enter: Ints  # by stop: the graph node where it begins, or -1
+    leave: Ints  # and where it ends
+    demand_ml: Ints  # by task
+    service: Ints  # by task: the cost of serving it
     trucks: tuple[Truck, ...]
     depots: int = 1
     unit_m: float = 1.0
@@ -116,12 +121,13 @@ class Problem:
     pace: Pace = field(default_factory=Pace)
     balance: float | None = None  # a share, such as 0.15
     threads: int = 1
-    opposite: Array = None  # by task: the task for the other side of its street, or -1
-    side: Array = None  # by task: one of the passes over its side, the same for all of them
+    # The next three are empty for an edge list, unless it knows them.
+    opposite: Ints = field(default_factory=_unknown)  # by task: that of the other side, or -1
+    side: Ints = field(default_factory=_unknown)  # by task: a task that stands for its whole side
+    spots: Floats = field(default_factory=_unknown)  # [task, 4, (x, y)]: points along it, in metres
     claims: Claims | None = None
-    fees: Array = None  # [task, truck]: what the search pays for that, as a graph weight
+    fees: Floats | None = None  # [task, truck]: what the search pays for that, as a graph weight
     week: Week | None = None
-    spots: Array = None  # [task, 4, (x, y)]: metres on a plane
     territorial: bool = False
     switching: Switching | None = None
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
@@ -162,22 +168,22 @@ class Problem:
         return tuple(truck for truck in self.trucks for _ in truck.shifts)
 
     @cached_property
-    def truck_index(self) -> Array:
+    def truck_index(self) -> Ints:
         """By shift: the index in `trucks` of the truck that works it."""
         counts = [len(truck.shifts) for truck in self.trucks]
         return np.repeat(np.arange(len(self.trucks)), counts)
 
     @cached_property
-    def shift_slots(self) -> Array:
+    def shift_slots(self) -> Ints:
         return np.array([shift.slot for shift in self.shifts])
 
     @cached_property
-    def limits_s(self) -> Array:
+    def limits_s(self) -> Floats:
         """By shift: how long it may be, or infinity."""
         return np.array([shift.limit_s or np.inf for shift in self.shifts])
 
     @cached_property
-    def allowed(self) -> Array:
+    def allowed(self) -> Bools:
         """[task, truck]: whether the assignments and the limits on tanks let that truck serve it."""
         if self.claims is None:
             return np.ones((self.tasks, len(self.trucks)), bool)
@@ -197,29 +203,34 @@ class Problem:
         return wishes and len(self.shifts) > 1
 
     @cached_property
-    def may_serve(self) -> Array:
+    def may_serve(self) -> Bools:
         """[task, shift]: whether the claims let it be served in that shift."""
         in_time = self.claims.slots[:, self.shift_slots] if self.claims else True
         return self.allowed[:, self.truck_index] & in_time
 
     @cached_property
-    def works(self) -> Array:
+    def works(self) -> Bools:
         """[truck, slot]: whether the truck has a shift then."""
         works = np.zeros((len(self.trucks), self.claims.slots.shape[1] if self.claims else 1), bool)
         works[self.truck_index, self.shift_slots] = True
         return works
 
     @cached_property
-    def staffed(self) -> Array:
+    def staffed(self) -> Bools:
         """[task, slot]: whether it may be served then, by a truck that works then."""
         has_truck = self.allowed.astype(np.float32) @ self.works.astype(np.float32) > 0
         return has_truck & (self.claims.slots if self.claims else True)
 
-    def jobs(self) -> Iterator[tuple[Array, Array]]:
+    def jobs(self) -> Iterator[tuple[Ints, Bools]]:
         """As `Week.kinds`. In a plan of one day each task is a job, with the one slot."""
         if self.week:
             return self.week.kinds()
         return iter([(np.arange(self.tasks)[:, None], np.ones((1, 1, 1), bool))])
+
+    def staffed_timetables(self, tasks: Ints, timetables: Bools) -> Bools:
+        """For one kind of job, [side, timetable]: whether each pass has a slot with a truck."""
+        open_slots = timetables & self.staffed[tasks][:, None]
+        return np.asarray(np.all(np.any(open_slots, axis=3), axis=2))
 
     def days_of(self, shift: Shift) -> int:
         """On how many days this shift is driven."""
@@ -260,15 +271,15 @@ class Problem:
             self._lookup.append(Lookup(distances, row, column))
         return self._lookup[0]
 
-    def weights(self, origins: Array, targets: Array) -> Array:
+    def weights(self, origins: Ints | int, targets: Ints | int) -> Ints:
         """The plain weights of the drives between stops; the two arrays are broadcast."""
         return self._entries(self.lookup.distances.plain, origins, targets)
 
-    def prices(self, origins: Array, targets: Array) -> Array:
+    def prices(self, origins: Ints | int, targets: Ints | int) -> Ints:
         """As `weights`, with what the search would rather avoid."""
         return self._entries(self.lookup.distances.price, origins, targets)
 
-    def _entries(self, exact: Array, origins: Array, targets: Array) -> Array:
+    def _entries(self, exact: Ints, origins: Ints | int, targets: Ints | int) -> Ints:
         distances, row, column = self.lookup
         rows, columns = np.broadcast_arrays(row[origins], column[targets])
         out = np.empty(rows.size, np.int64)
@@ -282,7 +293,7 @@ class Problem:
             return self
         return replace(self, graph=self.graph.without(*parts), switching=switching, _lookup=[])
 
-    def stops(self, trip: Trip) -> Array:
+    def stops(self, trip: Trip) -> Ints:
         return np.array([self.station_stop(trip.start), *trip.arcs, self.station_stop(trip.end)])
 
     def figures(self, trip: Trip) -> "TripFigures":
@@ -332,7 +343,7 @@ class TripFigures(NamedTuple):
     drivable: bool
 
 
-def _numbered(nodes: Array) -> tuple[Array, Array]:
+def _numbered(nodes: Ints) -> tuple[Ints, Ints]:
     """The distinct nodes, and the place of each entry among them."""
     distinct = np.unique(nodes[nodes >= 0]).astype(np.int32)
     return distinct, np.where(nodes >= 0, np.searchsorted(distinct, nodes), -1).astype(np.int32)

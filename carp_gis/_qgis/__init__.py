@@ -3,7 +3,7 @@
 from typing import Any
 
 
-def classFactory(_iface: Any) -> Any:
+def classFactory(_iface: object) -> Any:
     from .plugin import Plugin
 
     return Plugin()

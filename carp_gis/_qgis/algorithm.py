@@ -42,7 +42,7 @@ class _Algorithm(core.QgsProcessingAlgorithm):
     def createInstance(self) -> _Algorithm:
         return type(self)()
 
-    def initAlgorithm(self, _config: Any = None) -> None:
+    def initAlgorithm(self, _config: object = None) -> None:
         for name in self.FIELDS.split():
             self.addParameter(parameter(name))
         for name in self.ADVANCED.split():
@@ -54,13 +54,21 @@ class _Algorithm(core.QgsProcessingAlgorithm):
         for name, title in TITLES.items():
             self.addOutput(core.QgsProcessingOutputVectorLayer(name.upper(), title))
 
-    def prepareAlgorithm(self, parameters: dict[str, Any], context: Any, _feedback: Any) -> bool:
+    def prepareAlgorithm(
+        self,
+        parameters: dict[str, Any],
+        context: core.QgsProcessingContext,
+        _feedback: core.QgsProcessingFeedback,
+    ) -> bool:
         self.form = Form(self, parameters, context)
         self.loaded = LoadedPlans(context.project())
         return True
 
     def processAlgorithm(
-        self, parameters: dict[str, Any], context: Any, feedback: Any
+        self,
+        parameters: dict[str, Any],
+        context: core.QgsProcessingContext,
+        feedback: core.QgsProcessingFeedback,
     ) -> dict[str, str]:
         self.form.context = context  # this thread's own
         try:
@@ -69,7 +77,7 @@ class _Algorithm(core.QgsProcessingAlgorithm):
         except OSError as error:
             raise core.QgsProcessingException(str(error)) from None
 
-    def work(self, scratch: Path, feedback: Any) -> dict[str, str]:
+    def work(self, scratch: Path, feedback: core.QgsProcessingFeedback) -> dict[str, str]:
         raise NotImplementedError
 
     def destination(self, name: str) -> Path | None:
@@ -77,7 +85,11 @@ class _Algorithm(core.QgsProcessingAlgorithm):
         return Path(text).expanduser().absolute() if text else None
 
     def command(
-        self, words: list[str], project: Path | None, options: Options, feedback: Any
+        self,
+        words: list[str],
+        project: Path | None,
+        options: Options,
+        feedback: core.QgsProcessingFeedback,
     ) -> Event | None:
         command, *arguments = words
         arguments += [f"--project={project}"] * bool(project)
@@ -89,7 +101,9 @@ class _Algorithm(core.QgsProcessingAlgorithm):
         program = find_command(self.form.text("COMMAND"))
         return run([*program, command], [*arguments, "--", *place], feedback)
 
-    def save_project(self, project: Path | None, options: Options, feedback: Any) -> dict[str, str]:
+    def save_project(
+        self, project: Path | None, options: Options, feedback: core.QgsProcessingFeedback
+    ) -> dict[str, str]:
         """A failure here must not cost the user the result of the run."""
         if not self.form.has("SAVE_PROJECT") or not (path := self.destination("SAVE_PROJECT")):
             return {}
@@ -120,11 +134,11 @@ class PlanRoutes(_Algorithm):
         self.addParameter(parameter("SAVE_PROJECT"))
         super().add_outputs()
 
-    def output_folder(self) -> Any:
+    def output_folder(self) -> core.QgsProcessingParameterFolderDestination:
         title = tr("Plan folder")
         return core.QgsProcessingParameterFolderDestination("OUTPUT", title)
 
-    def work(self, scratch: Path, feedback: Any) -> dict[str, str]:
+    def work(self, scratch: Path, feedback: core.QgsProcessingFeedback) -> dict[str, str]:
         options, project = self.form.options(scratch), self.form.path("PROJECT")
         if is_chinese() and not project:
             options.setdefault("lang", "zh")
@@ -133,7 +147,11 @@ class PlanRoutes(_Algorithm):
         return self.plan(project, options, folder, feedback)
 
     def plan(
-        self, project: Path | None, options: Options, folder: Path, feedback: Any
+        self,
+        project: Path | None,
+        options: Options,
+        folder: Path,
+        feedback: core.QgsProcessingFeedback,
     ) -> dict[str, str]:
         if folder.resolve() in self.loaded.folders:
             # Its layers may hold edits, and Windows does not let an open file be replaced.
@@ -175,7 +193,11 @@ class PlanWeek(PlanRoutes):
     ADVANCED = f"SHIFT REFILLS HYDRANTS LANGUAGE {_ROADS} ASSIGN ASSIGN_COLUMN {_RARE}"
 
     def plan(
-        self, project: Path | None, options: Options, folder: Path, feedback: Any
+        self,
+        project: Path | None,
+        options: Options,
+        folder: Path,
+        feedback: core.QgsProcessingFeedback,
     ) -> dict[str, str]:
         if "days" not in options and not (project and "days" in projects.read_project(project)):
             options = options | {"days": "mon-fri"}
@@ -194,11 +216,11 @@ class PlanAgain(PlanRoutes):
     FIELDS = "KEEP CLOSED REOPEN ASSIGN ASSIGN_COLUMN UNASSIGN FLEET FLEET_TABLE"
     ADVANCED = "PROJECT SHIFT STREETS OSM PARTIAL LANGUAGE TIME_LIMIT COMMAND"
 
-    def output_folder(self) -> Any:
+    def output_folder(self) -> core.QgsProcessingParameterFolderDestination:
         title = tr("New plan folder, if not beside the old")
         return core.QgsProcessingParameterFolderDestination("OUTPUT", title, None, True, False)
 
-    def work(self, scratch: Path, feedback: Any) -> dict[str, str]:
+    def work(self, scratch: Path, feedback: core.QgsProcessingFeedback) -> dict[str, str]:
         kept = self.form.path("KEEP") or self.loaded.shown
         if not kept:
             raise core.QgsProcessingException(
@@ -222,7 +244,11 @@ class PlanAgain(PlanRoutes):
         return self.plan(None, merged, folder or projects.unused(kept), feedback)
 
     def command(
-        self, words: list[str], project: Path | None, options: Options, feedback: Any
+        self,
+        words: list[str],
+        project: Path | None,
+        options: Options,
+        feedback: core.QgsProcessingFeedback,
     ) -> Event | None:
         """A plan's settings are in the form that a project file takes, not the command line."""
         with tempfile.TemporaryDirectory() as scratch:
@@ -248,7 +274,7 @@ class CompareFleets(_Algorithm):
         )
         self.addParameter(parameter("SAVE_PROJECT"))
 
-    def work(self, scratch: Path, feedback: Any) -> dict[str, str]:
+    def work(self, scratch: Path, feedback: core.QgsProcessingFeedback) -> dict[str, str]:
         options, project = self.form.options(scratch), self.form.path("PROJECT")
         sizes = self.form.text("SIZES")
         result = self.command(["fleet", f"--sizes={sizes}"], project, options, feedback)
@@ -274,7 +300,7 @@ class OpenPlan(_Algorithm):
     HELP = tr("Loads the layers of a plan folder, styled by truck. Nothing is planned or written.")
     FIELDS = "FOLDER DAY"
 
-    def work(self, scratch: Path, feedback: Any) -> dict[str, str]:
+    def work(self, scratch: Path, feedback: core.QgsProcessingFeedback) -> dict[str, str]:
         folder, day = self.form.path("FOLDER") or Path(), self.form.choice("DAY")
         if day and day not in read_plan(folder).get("week", {}).get("days", ()):
             raise core.QgsProcessingException(

@@ -74,7 +74,7 @@ def label(name: str) -> str:
     return FIELDS[name].label
 
 
-def parameter(name: str, advanced: bool = False) -> Any:
+def parameter(name: str, advanced: bool = False) -> core.QgsProcessingParameterDefinition:
     """None has a default, which would override the project file unasked."""
     kind, detail, title = FIELDS[name].kind, FIELDS[name].detail, label(name)
     makers = {

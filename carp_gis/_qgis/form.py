@@ -18,7 +18,12 @@ from .projects import Options
 class Form:
     """Make it in the main thread, since it looks at the project's layers."""
 
-    def __init__(self, algorithm: Any, parameters: dict[str, Any], context: Any) -> None:
+    def __init__(
+        self,
+        algorithm: core.QgsProcessingAlgorithm,
+        parameters: dict[str, Any],
+        context: core.QgsProcessingContext,
+    ) -> None:
         self.algorithm, self.parameters, self.context = algorithm, dict(parameters), context
         self.names = [name for name in FIELDS if algorithm.parameterDefinition(name)]
         if self.has("EXTENT") and self.has("AREA"):

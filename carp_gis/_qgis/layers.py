@@ -35,7 +35,7 @@ def read_plan(folder: Path) -> dict[str, Any]:
     )
 
 
-def plan_folder_of(layer: Any) -> Path | None:
+def plan_folder_of(layer: core.QgsVectorLayer) -> Path | None:
     path = Path(layer.source().partition("|")[0])
     return path.parent.resolve() if path.name == "plan.gpkg" else None
 
@@ -43,7 +43,7 @@ def plan_folder_of(layer: Any) -> Path | None:
 class LoadedPlans:
     """The project as it is when a run starts. Only the main thread may look at it."""
 
-    def __init__(self, project: Any) -> None:
+    def __init__(self, project: core.QgsProject) -> None:
         root = project.layerTreeRoot() if project else core.QgsLayerTree()
         nodes = [n for n in root.findLayers() if n.layer() and plan_folder_of(n.layer())]
         self.layer_ids = [node.layerId() for node in nodes]
@@ -52,7 +52,9 @@ class LoadedPlans:
         self.groups = {group.name() for group in root.findGroups()}
 
 
-def load_plan(folder: Path, loaded: LoadedPlans, context: Any, day: str = "") -> dict[str, str]:
+def load_plan(
+    folder: Path, loaded: LoadedPlans, context: core.QgsProcessingContext, day: str = ""
+) -> dict[str, str]:
     """Have the plan's layers loaded when the run ends. Returns the algorithm's results."""
     plan, package = read_plan(folder), folder / "plan.gpkg"
     uris = {name: f"{package}|layername={name}" for name in TITLES}
@@ -105,7 +107,12 @@ class _Finisher(core.QgsProcessingLayerPostProcessorInterface):
         self.name, self.colours, self.side, self.earlier = name, colours, side, earlier
         self.group = ""
 
-    def postProcessLayer(self, layer: Any, context: Any, _feedback: Any) -> None:
+    def postProcessLayer(
+        self,
+        layer: core.QgsVectorLayer,
+        context: core.QgsProcessingContext,
+        _feedback: core.QgsProcessingFeedback,
+    ) -> None:
         if self.name == "legs":
             styles.style_legs(layer, self.colours, self.side)
         elif self.name == "territories":
@@ -120,14 +127,14 @@ class _Finisher(core.QgsProcessingLayerPostProcessorInterface):
                 self._move_to_group(project.layerTreeRoot(), layer)
         layer.triggerRepaint()
 
-    def _hide_earlier(self, root: Any) -> None:
+    def _hide_earlier(self, root: core.QgsLayerTree) -> None:
         for node in filter(lambda n: n.layerId() in self.earlier, root.findLayers()):
             group = node.parent()
             whole = group.parent() is not None and set(group.findLayerIds()) <= set(self.earlier)
             (group if whole else node).setItemVisibilityChecked(False)
             (group if whole else node).setExpanded(False)
 
-    def _move_to_group(self, root: Any, layer: Any) -> None:
+    def _move_to_group(self, root: core.QgsLayerTree, layer: core.QgsVectorLayer) -> None:
         node = root.findLayer(layer.id())
         if node is None:
             return

@@ -14,6 +14,8 @@ from qgis.core import (
     QgsPalLayerSettings,
     QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
     QgsVectorLayerSimpleLabeling,
 )
 from qgis.PyQt.QtGui import QColor
@@ -31,7 +33,7 @@ DAYS = {
 }
 
 
-def _rule(label: str, test: str, symbol: Any = None) -> Any:
+def _rule(label: str, test: str, symbol: QgsSymbol | None = None) -> QgsRuleBasedRenderer.Rule:
     return QgsRuleBasedRenderer.Rule(symbol, 0, 0, test, label)
 
 
@@ -39,7 +41,7 @@ def _is(column: str, value: str) -> str:
     return f'"{column}" = {QgsExpression.quotedString(value)}'
 
 
-def _line(colour: str, dry: bool, side: int) -> Any:
+def _line(colour: str, dry: bool, side: int) -> QgsLineSymbol:
     offset = 0.55 * side
     symbol = QgsLineSymbol.createSimple({
         "color": colour,
@@ -61,7 +63,7 @@ def _line(colour: str, dry: bool, side: int) -> Any:
     return symbol
 
 
-def style_legs(layer: Any, colours: dict[str, str], side: int) -> None:
+def style_legs(layer: QgsVectorLayer, colours: dict[str, str], side: int) -> None:
     """In a week the legend has a box for each day, and only the first is ticked."""
     has_days = "day" in layer.fields().names()
     driven = {((has_days and leg["day"]) or None, leg["truck"]) for leg in layer.getFeatures()}
@@ -85,8 +87,8 @@ def style_legs(layer: Any, colours: dict[str, str], side: int) -> None:
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
 
-def style_territories(layer: Any, colours: dict[str, str]) -> None:
-    def tint(colour: str) -> Any:
+def style_territories(layer: QgsVectorLayer, colours: dict[str, str]) -> None:
+    def tint(colour: str) -> QgsFillSymbol:
         symbol = QgsFillSymbol.createSimple({"outline_color": colour, "outline_width": "0.2"})
         pale = QColor(colour)
         pale.setAlpha(36)
@@ -106,12 +108,12 @@ def style_territories(layer: Any, colours: dict[str, str]) -> None:
     layer.setEditorWidgetSetup(layer.fields().indexOf("truck"), offer_names)
 
 
-def style_unserved(layer: Any, side: int) -> None:
+def style_unserved(layer: QgsVectorLayer, side: int) -> None:
     dots = {"color": "#c1121f", "width": "0.9", "line_style": "dot", "offset": str(0.55 * side)}
     layer.setRenderer(QgsSingleSymbolRenderer(QgsLineSymbol.createSimple(dots)))
 
 
-def style_depots(layer: Any) -> None:
+def style_depots(layer: QgsVectorLayer) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
     for label, test, shape, colour in (
         (tr("depot"), _is("kind", "depot"), "square", "#111111"),

@@ -103,7 +103,7 @@ OPTIONS = options_in(Settings)
 RIVALS = (("place", "area"), ("osm", "network"), ("time_limit", "iterations"))
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     simple = value is None or isinstance(value, str | int | float)

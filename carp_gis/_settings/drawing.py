@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
@@ -19,7 +18,7 @@ def _is_range(name: str) -> bool:
     return bool(re.fullmatch(r"[0-9]-[0-9]|[a-z]-[a-z]", name)) and name[0] <= name[2]
 
 
-def _tiles(value: Any) -> str:
+def _tiles(value: object) -> str:
     if v.tidy(value) in ("none", "off", ""):
         return ""
     fields = re.findall(r"\{(.*?)\}", address := url(value))

@@ -53,18 +53,18 @@ def options_in(topic: type) -> dict[str, Option]:
     return {one.name: one.metadata["option"] for one in fields(topic)}
 
 
-def source(value: Any) -> Any:
+def source(value: object) -> Any:
     """A path or text; from Python also a table, layer or graph in memory."""
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def text(value: Any) -> str:
+def text(value: object) -> str:
     if not isinstance(value, str | os.PathLike):
         raise BadValue(Message("value.not_text", "{value!r} is not text.", value=value))
     return str(os.fspath(value))
 
 
-def location(value: Any) -> Any:
+def location(value: object) -> Any:
     """A point if it reads as one; otherwise an address, a file or a vertex."""
     if hasattr(value, "columns"):
         return value
@@ -82,16 +82,19 @@ def location(value: Any) -> Any:
     return source(value)
 
 
-def several(parse: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, ...]]:
-    def parse_all(value: Any) -> tuple[Any, ...]:
-        listed = isinstance(value, list | tuple)
-        pair = listed and parse is location and all(isinstance(x, int | float) for x in value)
-        return tuple(map(parse, value if listed and not (pair and value) else [value]))
+def several(parse: Callable[[object], Any]) -> Callable[[object], tuple[Any, ...]]:
+    def parse_all(value: object) -> tuple[Any, ...]:
+        if not isinstance(value, list | tuple):
+            return (parse(value),)
+        is_one_point = (
+            parse is location and value and all(isinstance(x, int | float) for x in value)
+        )
+        return (parse(value),) if is_one_point else tuple(map(parse, value))
 
     return parse_all
 
 
-def url(value: Any) -> str:
+def url(value: object) -> str:
     parts = urlsplit(address := text(value).strip())
     if parts.scheme not in ("http", "https") or not parts.hostname:
         raise BadValue(
@@ -101,7 +104,7 @@ def url(value: Any) -> str:
 
 
 def measure(units: Mapping[str, float], unit: str, low: float, high: float) -> Any:
-    def parse(value: Any) -> float:
+    def parse(value: object) -> float:
         figure, size = v.split_unit(value, units, unit)
         # In a small unit, 18,000 is in the thousands; in the option's own, it has decimals.
         return v.within(low, high)(size * (v.thousands if size < 1 else v.fraction)(figure))

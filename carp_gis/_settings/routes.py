@@ -1,14 +1,13 @@
 """What makes one plan better than another."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._messages import Message
 from carp_gis._settings.option import ALL, DRAWN, MAPS, option
 
 
-def _balance(value: Any) -> float | None:
+def _balance(value: object) -> float | None:
     if value is False or v.tidy(value) in ("off", "none"):
         return None
     return v.within(0, 999)(v.tidy(value).removesuffix("%"))

@@ -1,7 +1,6 @@
 """The search, and what researchers ask of it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
@@ -9,11 +8,11 @@ from carp_gis._messages import Message
 from carp_gis._settings.option import ALL, SEARCH, option
 
 
-def _limit(value: Any) -> float:
+def _limit(value: object) -> float:
     return v.within(0.001, 1e6)(v.seconds(value, "s"))
 
 
-def _chances(value: Any) -> tuple[float, ...]:
+def _chances(value: object) -> tuple[float, ...]:
     numbers = v.figures(value) or []
     if len(numbers) != 3 or min(numbers) < 0 or abs(sum(numbers) - 1) > 1e-6:
         raise BadValue(

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from typing import Any
 from urllib.parse import urlsplit
 
 from carp_gis import _values as v
@@ -21,7 +20,7 @@ def without_keys(url: str) -> str:
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{path}"
 
 
-def _server(value: Any) -> str:
+def _server(value: object) -> str:
     try:
         address = url(value)
         _ = urlsplit(address).port  # raises if it is no number

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from shapely import Geometry
+
 from carp_gis import _values as v
 from carp_gis._messages import Message
 from carp_gis._settings.option import (
@@ -13,6 +15,7 @@ from carp_gis._settings.option import (
     option,
     several,
     source,
+    text,
 )
 
 MAIN_ROADS = ("trunk", "primary", "secondary", "tertiary")
@@ -45,8 +48,9 @@ def roads_as_typed(classes: tuple[str, ...]) -> list[str]:
     return ["main", *(name for name in classes if name not in classes_named(["main"]))]
 
 
-def _roads(value: Any) -> tuple[str, ...]:
-    words = re.split(r"[\s,;]+", v.tidy(value if isinstance(value, str) else ",".join(value)))
+def _roads(value: object) -> tuple[str, ...]:
+    names = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    words = re.split(r"[\s,;]+", v.tidy(",".join(map(text, names))))
     return classes_named(filter(None, words))
 
 
@@ -59,7 +63,7 @@ class Streets:
         "N",
         Message("help.pick", "Which of the areas of that name to take."),
     )
-    area: Any = option(
+    area: Geometry = option(
         None,
         source,
         MAPS,

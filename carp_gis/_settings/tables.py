@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message, listed
@@ -91,7 +91,7 @@ class Choice(NamedTuple):
         return f"{self.table}.{self.key}={self.text}".removeprefix(".")
 
 
-def _statements(value: Any, path: tuple[str, ...] = ()) -> Iterator[str]:
+def _statements(value: object, path: tuple[str, ...] = ()) -> Iterator[str]:
     if isinstance(value, Mapping):
         for key, inner in value.items():
             yield from _statements(inner, (*path, str(key)))
@@ -102,11 +102,11 @@ def _statements(value: Any, path: tuple[str, ...] = ()) -> Iterator[str]:
         yield f"{'.'.join(path)}={value}" if path else text(value)
 
 
-def _columns(value: Any) -> tuple[str, ...]:
+def _columns(value: object) -> tuple[str, ...]:
     return tuple(str(Choice.parse(stated)) for stated in _statements(value))
 
 
-def _encoding(value: Any) -> str:
+def _encoding(value: object) -> str:
     try:
         b"a".decode(text(value), "ignore")
     except LookupError:

@@ -5,7 +5,7 @@ from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._messages import Message
-from carp_gis._settings.option import ALL, DRAWN, MAPS, location, measure, option, several
+from carp_gis._settings.option import ALL, DRAWN, MAPS, Parser, location, measure, option, several
 
 LEAST_HEIGHT_M, LEAST_WIDTH_M, LEAST_LENGTH_M = 2.2, 2.0, 4.0  # no sprinkler truck is smaller
 OFF = 0.0  # the size of a truck that passes every limit
@@ -13,12 +13,12 @@ _METRES = {"m": 1, "米": 1}
 _TONNES = {"t": 1, "吨": 1, "kg": 0.001}
 
 
-def _size(units: dict[str, Any], unit: str, low: float, high: float) -> Any:
+def _size(units: dict[str, Any], unit: str, low: float, high: float) -> Parser:
     parse = measure(units, unit, low, high)
     return lambda value: OFF if value is False or v.tidy(value) == "off" else parse(value)
 
 
-def _minutes(value: Any) -> float:
+def _minutes(value: object) -> float:
     return v.within(0, 600)(v.seconds(value, "min") / 60)
 
 

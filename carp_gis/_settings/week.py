@@ -36,7 +36,7 @@ def range_text(*ranges: tuple[int, int]) -> str:
     )
 
 
-def _periods(value: Any) -> tuple[tuple[int, int], ...]:
+def _periods(value: object) -> tuple[tuple[int, int], ...]:
     """In seconds after the midnight before the first. A night's periods stay in one working day."""
     ranges = v.clock_ranges(value)
     if len(ranges) > MOST_PERIODS:
@@ -47,7 +47,9 @@ def _periods(value: Any) -> tuple[tuple[int, int], ...]:
                 most_periods=MOST_PERIODS,
             )
         )
-    listed_first = value[0] if isinstance(value, list | tuple) else re.split("[,;，；、]", value)[0]
+    listed_first = (
+        value[0] if isinstance(value, list | tuple) else re.split("[,;，；、]", str(value))[0]
+    )
     first, first_end = v.clock_ranges(listed_first)[0]
     dawn = first if first >= EVENING_S or first_end > DAY_S else min(ranges)[0]
     periods = sorted((a + DAY_S, b + DAY_S) if a < dawn else (a, b) for a, b in ranges)

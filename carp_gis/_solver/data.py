@@ -8,8 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._arrays import Ints
 from carp_gis._model.arcs import arc_count, reversed_arc, task_of
-from carp_gis._model.compiled.jit import Array, inline, kernel, records
+from carp_gis._model.compiled.jit import inline, kernel
+from carp_gis._model.compiled.records import (
+    Float,
+    Int32,
+    Int64,
+    RecordCube,
+    RecordGrid,
+    Records,
+    Switch,
+    records,
+)
 from carp_gis._model.paths.distances import Distances, drive, plain_drive
 from carp_gis._model.paths.graph import NO_WAY, TICK
 from carp_gis._model.problem import Problem
@@ -21,15 +32,52 @@ ENDLESS = 2**60
 BARRED = 2**29  # the fee of a task that the truck may not serve
 
 
+class Stop:
+    """An arc or a station."""
+
+    row: Int32  # of the distances, for the drives that start here; -1 if it cannot be served
+    column: Int32  # of the distances, for the drives that end here
+    demand: Int64  # in millilitres
+    time: Int64  # of spraying it
+    slots: Int64  # a bit for each slot in which it may be served
+
+
+class Neighbour:
+    arc: Int32  # or a station
+    gap: Int32  # the price of the drive between the two
+
+
+class ShiftOf:
+    truck: Int32
+    slot: Int32
+
+
+class Rules:
+    """What holds for the whole problem."""
+
+    tasks: Int64
+    stations: Int64
+    u_turn: Int64  # what one U-turn adds to a plain weight
+    fill: Int64  # the time of a filling
+    trip_cost: Int64
+    scale: Float  # the size of a typical detour, which sets the temperatures
+    reversible: Switch  # some task may be served in either direction
+    symmetric: Switch  # every run of arcs costs the same when it is driven backwards
+    timed: Switch  # the days' lengths are limited, or must be even
+    fees: Switch  # it matters which truck serves a task
+
+
 class Data(NamedTuple):
     distances: Distances
-    stop: Array
-    near: Array  # [AFTER or BEFORE, arc, rank]: the arcs that best follow or precede it
-    water: Array  # the same for stations
-    shift: Array  # by shift: its truck and its slot
-    by_truck: Array  # [task, truck]: a fee
-    by_slot: Array  # [task, slot]: another
-    rules: Array  # one record
+    stop: Records[Stop]
+    near: RecordCube[
+        Neighbour
+    ]  # [AFTER or BEFORE, arc, rank]: the arcs that best follow or precede
+    water: RecordCube[Neighbour]  # the same for the stations
+    shift: Records[ShiftOf]
+    by_truck: Ints  # [task, truck]: the fee for serving it with that truck
+    by_slot: Ints  # [task, slot]: the fee for serving it at that time
+    rules: Records[Rules]  # only one
 
 
 @inline
@@ -80,7 +128,7 @@ def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
 
 
 @kernel
-def _nearest(data: Data, side: int, arcs: Array, among: Array, out: Array) -> None:
+def _nearest(data: Data, side: int, arcs: Ints, among: Ints, out: RecordGrid[Neighbour]) -> None:
     last = out.shape[1] - 1
     for arc in arcs:
         best = out[arc]
@@ -105,7 +153,7 @@ def ticks(problem: Problem, seconds: float) -> float:
 def prepare(problem: Problem, neighbours: bool = True) -> Data:
     distances, row, column = problem.lookup
     count, pace = problem.arcs, problem.pace
-    stop = records(len(row), row="i4", column="i4", demand="i8", time="i8", slots="i8")
+    stop = records(len(row), Stop)
     stop["row"], stop["column"] = row, column
     stop["demand"][:count] = np.repeat(problem.demand_ml, 2)
     stop["time"][:count] = np.repeat(
@@ -115,10 +163,7 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     if problem.claims:
         bits = problem.claims.slots @ (1 << np.arange(problem.claims.slots.shape[1]))
         stop["slots"][:count] = np.repeat(bits, 2)
-    rules = records(
-        1, tasks="i8", stations="i8", u_turn="i8", fill="i8", trip_cost="i8", scale="f8",
-        reversible="?", symmetric="?", timed="?", fees="?",
-    )  # fmt: skip
+    rules = records(1, Rules)
     rules["tasks"], rules["stations"] = problem.tasks, problem.stations
     rules["u_turn"], rules["trip_cost"] = problem.u_turn * TICK + 1, problem.trip_cost * TICK
     rules["fill"] = max(1, np.ceil(ticks(problem, pace.fill_s)))
@@ -126,7 +171,7 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     rules["symmetric"] = _symmetric(problem)
     rules["timed"] = problem.is_time_limited or problem.shares_work
     rules["fees"] = problem.has_fees
-    shift = records(len(problem.shifts), truck="i4", slot="i4")
+    shift = records(len(problem.shifts), ShiftOf)
     shift["truck"], shift["slot"] = problem.truck_index, problem.shift_slots
     by_truck = np.zeros((problem.tasks, len(problem.trucks)), np.int32)
     by_slot = np.zeros((problem.tasks, 1), np.int32)
@@ -135,13 +180,13 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
 
     arcs = np.flatnonzero(row[:count] >= 0).astype(np.int32)
     stations = np.arange(count, len(row), dtype=np.int32)
-    near = records((2, count, min(NEIGHBOURS, len(arcs))), arc="i4", gap="i4")
-    water = records((2, count, min(NEAR_STATIONS, len(stations))), arc="i4", gap="i4")
+    near = records((2, count, min(NEIGHBOURS, len(arcs))), Neighbour)
+    water = records((2, count, min(NEAR_STATIONS, len(stations))), Neighbour)
     data = Data(distances, stop, near, water, shift, by_truck, by_slot, rules)
     if not neighbours:
         return data
 
-    def fill(side: int) -> Array:
+    def fill(side: int) -> Ints:
         _nearest(data, side, arcs, stations, water[side])
         _nearest(data, side, arcs, arcs, near[side])
         return near["gap"][side, arcs]

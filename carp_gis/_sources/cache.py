@@ -73,7 +73,7 @@ def _check(path: Path, content: bytes) -> bytes:
     return hashlib.sha256(path.name.encode() + content).digest()
 
 
-def _read(path: Path) -> Any:
+def _read(path: Path) -> object:
     with path.open("rb") as file:
         check, content = file.read(_CHECK_BYTES), file.read()
     if check != _check(path, content):

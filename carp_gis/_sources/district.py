@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue, InputError, text_of
@@ -38,8 +39,8 @@ FARTHEST_DEPOT_M = 50_000
 @dataclass(frozen=True)
 class District:
     name: str
-    area: Any
-    region: Any  # where trucks may drive
+    area: Geometry
+    region: Geometry  # where trucks may drive
     data: MapData
     fleet: list[ListedTruck]  # a truck with no depot gets the default one
     depots: list[v.Point]
@@ -79,7 +80,7 @@ def _gather(settings: Settings, ledger: Ledger) -> District:
     if settings.area is not None and not is_radius:
         place = _within(place, _own_area(settings))
 
-    def locate(where: Any) -> v.Point:
+    def locate(where: object) -> v.Point:
         near = place and place.shape
         if isinstance(where, v.Point):
             return where
@@ -129,7 +130,7 @@ def widened(district: District, settings: Settings) -> District:
     return replace(district, region=region, data=data)
 
 
-def _is_hydrants(item: Any) -> bool:
+def _is_hydrants(item: object) -> bool:
     return isinstance(item, str) and v.tidy(item) in ("hydrants", "hydrant", "消防栓", "消火栓")
 
 
@@ -278,7 +279,9 @@ def _check_overlap(place: Place, data: MapData) -> None:
         raise InputError(sentences(fault, hint))
 
 
-def _region(area: Any, depots: list[v.Point], refills: list[v.Point], margin_m: float) -> Any:
+def _region(
+    area: Geometry, depots: list[v.Point], refills: list[v.Point], margin_m: float
+) -> Geometry:
     flat = Flat(area.centroid.y)
     outline = flat.metres(area.convex_hull)
 

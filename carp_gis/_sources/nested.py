@@ -1,13 +1,18 @@
 """Attributes of a layer that are themselves lists or records, as in WZDx and Overture."""
 
+from __future__ import annotations
+
 import json
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from carp_gis._sources.tables import is_blank
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
-def records_of(frame: Any) -> list[dict[str, Any]]:
+
+def records_of(frame: GeoDataFrame) -> list[dict[str, Any]]:
     """Each feature's attributes as plain Python values. Those that are empty are left out."""
     columns = frame.drop(columns=frame.geometry.name)
     rows = zip(*(columns[title].tolist() for title in columns), strict=True)
@@ -16,7 +21,7 @@ def records_of(frame: Any) -> list[dict[str, Any]]:
     ]
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: object) -> Any:
     """Depending on its format and on GDAL, a nested value comes as JSON text or as an array."""
     if isinstance(value, str) and value.startswith(("{", "[")):
         with suppress(ValueError):
@@ -31,6 +36,6 @@ def _plain(value: Any) -> Any:
     return None if is_blank(value) else value
 
 
-def as_list(value: Any) -> list[Any]:
+def as_list(value: object) -> list[Any]:
     """A value that may be one thing, several or none."""
     return value if isinstance(value, list) else [] if value is None else [value]

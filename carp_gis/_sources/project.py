@@ -65,12 +65,12 @@ def read_project(path: str | Path) -> dict[str, Any]:
     return options
 
 
-def _has_escape(value: Any) -> bool:
+def _has_escape(value: object) -> bool:
     items = value if isinstance(value, list) else [value]
     return any(isinstance(item, str) and re.search(r"[\x00-\x1f]", item) for item in items)
 
 
-def _beside(folder: Path, name: str, value: Any) -> Any:
+def _beside(folder: Path, name: str, value: object) -> object:
     if isinstance(value, list):
         return [_beside(folder, name, item) for item in value]
     if not isinstance(value, str):

@@ -1,7 +1,8 @@
 """Latitudes and longitudes, in decimal degrees or with minutes and seconds."""
 
 import re
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message, Text
@@ -25,20 +26,20 @@ class Point(NamedTuple):
         return f"{self.lat:.6f},{self.lon:.6f}"
 
 
-def _plain(value: Any) -> str:
+def _plain(value: object) -> str:
     text = tidy(re.sub("[º˚]", "°", str(value)))
     for spelling, plain in _SPELLINGS.items():
         text = text.replace(spelling, plain)
     return text
 
 
-def hemisphere(value: Any) -> str:
+def hemisphere(value: object) -> str:
     """The letter n, s, e or w before or after an angle, if it has one."""
     match = re.search(r"^[nsew]|[nsew]$", _plain(value))
     return match[0] if match else ""
 
 
-def degrees(value: Any) -> float:
+def degrees(value: object) -> float:
     letter, text = hemisphere(value), _plain(value)
     text = text[1:].strip() if letter and text[0] == letter else text.removesuffix(letter).strip()
     if parts := _SEXAGESIMAL.fullmatch(text):
@@ -55,8 +56,10 @@ def degrees(value: Any) -> float:
     return -abs(angle) if letter in ("s", "w") else angle
 
 
-def figures(value: Any) -> list[float] | None:
+def figures(value: object) -> list[float] | None:
     """The coordinates in '31.2, 121.4' or (31.2, 121.4); None if it is something else."""
+    if not isinstance(value, Iterable):
+        return None
     try:
         parts = _split(_plain(value).strip("()[]")) if isinstance(value, str) else list(value)
         angles = [degrees(part) for part in parts]

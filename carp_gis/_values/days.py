@@ -1,7 +1,6 @@
 """Days of the week, in English and Chinese."""
 
 import re
-from typing import Any
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
@@ -22,7 +21,7 @@ _GROUPS = {
 _DAY = "|".join(sorted(_DAYS, key=len, reverse=True))
 
 
-def weekdays(value: Any) -> tuple[int, ...]:
+def weekdays(value: object) -> tuple[int, ...]:
     """'mon-wed', 'M and Th' or '周一、周四' as sorted numbers; Monday is 0."""
     items = value if isinstance(value, list | tuple) else [value]
     text = tidy(",".join(map(str, items)))
@@ -49,7 +48,7 @@ def weekdays(value: Any) -> tuple[int, ...]:
     return tuple(sorted(days))
 
 
-def _run(word: str, value: Any) -> list[int]:
+def _run(word: str, value: object) -> list[int]:
     """The days of one word, such as 'thu', 'mwf' or '一三五'."""
     names = re.findall(rf"{_DAY}|t|s", word)
     is_one_style = len({len(name) > 2 for name in names}) == 1  # "month" is not Mon and Th

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Callable
-from typing import Any
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
@@ -12,7 +11,7 @@ from carp_gis._values.words import tidy
 GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # 1,250 or 1.250: which is the decimal mark?
 
 
-def number(value: Any, decimal: str | None = ".") -> float:
+def number(value: object, decimal: str | None = ".") -> float:
     """`decimal` settles a form like 1,250; with None, that form is refused as ambiguous."""
     text = re.sub(r"(?<=\d)[ '](?=\d{3}\b)", "", tidy(value))
     if isinstance(value, str) and GROUPED.fullmatch(text):
@@ -42,19 +41,19 @@ def number(value: Any, decimal: str | None = ".") -> float:
     return result
 
 
-def fraction(value: Any) -> float:
+def fraction(value: object) -> float:
     """A number that is never in the thousands, so that a comma is a decimal mark."""
     return number(value, "," if "," in tidy(value) else ".")
 
 
-def thousands(value: Any) -> float:
+def thousands(value: object) -> float:
     """A number that never has three decimals, so that 8,000 and 8.000 are both eight thousand."""
     text = tidy(value)
     return number(re.sub("[.,]", "", text)) if GROUPED.fullmatch(text) else fraction(value)
 
 
-def within(low: float, high: float) -> Callable[[Any], float]:
-    def parse(value: Any) -> float:
+def within(low: float, high: float) -> Callable[[object], float]:
+    def parse(value: object) -> float:
         result = fraction(value) if high < 1000 else number(value)
         if not low <= result <= high:
             raise BadValue(
@@ -71,8 +70,8 @@ def within(low: float, high: float) -> Callable[[Any], float]:
     return parse
 
 
-def whole(low: int, high: float) -> Callable[[Any], int]:
-    def parse(value: Any) -> int:
+def whole(low: int, high: float) -> Callable[[object], int]:
+    def parse(value: object) -> int:
         result = within(low, high)(value)
         if result != int(result):
             raise BadValue(

@@ -3,7 +3,6 @@
 import datetime
 import math
 import re
-from typing import Any
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
@@ -27,7 +26,7 @@ _AFTER_NOON = ("下午", "傍晚")
 _NIGHT = ("晚上", "夜间", "夜里", "晚")
 
 
-def seconds(value: Any, unit: str = "h") -> float:
+def seconds(value: object, unit: str = "h") -> float:
     """'8h', '7.5', '7h30', '7:30' or '450min'."""
     if isinstance(value, datetime.timedelta):
         return value.total_seconds()
@@ -38,7 +37,7 @@ def seconds(value: Any, unit: str = "h") -> float:
     return fraction(figure) * size
 
 
-def shift_seconds(value: Any, unit: str = "h") -> float:
+def shift_seconds(value: object, unit: str = "h") -> float:
     if not 0 < (result := seconds(value, unit)) <= 7 * 24 * 3600:
         raise BadValue(
             Message(
@@ -50,7 +49,7 @@ def shift_seconds(value: Any, unit: str = "h") -> float:
     return result
 
 
-def clock_time(value: Any) -> str:
+def clock_time(value: object) -> str:
     match = re.fullmatch(r"([01]?\d|2[0-3])(?:[:.h]([0-5]\d)(?::00)?)?", tidy(value))
     if not match:
         raise BadValue(
@@ -66,7 +65,7 @@ def hours_text(time_s: float) -> str:
     return "{}h{:02}".format(*divmod(math.ceil(time_s / 60 - 1e-9), 60))
 
 
-def clock_ranges(value: Any) -> tuple[tuple[int, int], ...]:
+def clock_ranges(value: object) -> tuple[tuple[int, int], ...]:
     """Starts and ends in seconds after midnight, by start. An end on the next day is past 86,400."""
     items = value if isinstance(value, list | tuple) else [value]
     text = re.sub(r"([ap])\. ?m\b\.?", r"\1m", tidy(",".join(map(str, items))))

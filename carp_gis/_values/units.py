@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message, Text, any_of
@@ -50,12 +49,12 @@ RATE_UNITS = _water_per(LENGTH_UNITS | {"100m": 100.0, "100 m": 100.0})  # in L/
 AREA_RATE_UNITS = _water_per(_AREAS) | {"mm": 1.0}  # in L/m²
 
 
-def unit_name(text: Any) -> str:
+def unit_name(text: object) -> str:
     """A unit as the tables above spell it: 'Imp. gal per mile' is 'imp gal/mile'."""
     return re.sub(r" ?/ ?| per |每", "/", tidy(tidy(text).replace("u.s.", "us ").replace(".", " ")))
 
 
-def figure_and_unit(value: Any) -> tuple[str, str]:
+def figure_and_unit(value: object) -> tuple[str, str]:
     """'8 t' gives ('8', 't'), and '8' gives ('8', '')."""
     match = re.fullmatch(r"([+-]?[\d.,' ]*\d(?:e[+-]?\d+)?)\s*([^\d\s.,].*?)?\.?", tidy(value))
     if not match:
@@ -85,7 +84,7 @@ def unknown_unit(value: object, name: str, units: Text) -> Text:
     )
 
 
-def split_unit(value: Any, units: Mapping[str, float], unit: str = "") -> tuple[str, float]:
+def split_unit(value: object, units: Mapping[str, float], unit: str = "") -> tuple[str, float]:
     """The figure, and the size of its unit. `unit` applies where the value names none."""
     figure, own = figure_and_unit(value)
     if (name := own or unit) not in units:
@@ -94,7 +93,7 @@ def split_unit(value: Any, units: Mapping[str, float], unit: str = "") -> tuple[
     return figure, units[name]
 
 
-def tank_litres(value: Any, unit: str = "") -> float:
+def tank_litres(value: object, unit: str = "") -> float:
     figure, size = split_unit(value, TANK_UNITS, unit)
     # No tank holds 8,000 t or 8.000 L, so the unit tells what the mark means.
     litres = size * (thousands(figure) if size < 1000 else fraction(figure))
@@ -127,7 +126,7 @@ def fleet_tanks(spec: str) -> list[float]:
     return tanks
 
 
-def metres(value: Any) -> float:
+def metres(value: object) -> float:
     figure, size = split_unit(value, LENGTH_UNITS, "m")
     result = size * (number(figure) if size <= 1 else fraction(figure))
     if result < 0:

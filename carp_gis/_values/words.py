@@ -2,7 +2,6 @@
 
 import unicodedata
 from collections.abc import Callable
-from typing import Any
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message, listed
@@ -13,7 +12,7 @@ NO = {"no", "n", "false", "f", "0", "off", "否", "无", "不", "×", "✗", "�
 _PLAIN = str.maketrans("\u2212\u2019", "-'", "\u200b\ufeff")
 
 
-def tidy(value: Any) -> str:
+def tidy(value: object) -> str:
     """Text for comparing: one letter case, one width, plain spaces and minus signs."""
     text = str(value)
     if not text.isascii():
@@ -21,15 +20,15 @@ def tidy(value: Any) -> str:
     return " ".join(text.split()).casefold()
 
 
-def yes_no(value: Any) -> bool:
+def yes_no(value: object) -> bool:
     word = tidy(value).removesuffix(".0")
     if word not in YES | NO:
         raise BadValue(Message("value.yes_no", "{value!r} is neither yes nor no.", value=value))
     return word in YES
 
 
-def one_of(*words: str, **aliases: str) -> Callable[[Any], str]:
-    def parse(value: Any) -> str:
+def one_of(*words: str, **aliases: str) -> Callable[[object], str]:
+    def parse(value: object) -> str:
         word = aliases.get(tidy(value).replace("-", "_"), tidy(value))
         if word not in words:
             raise BadValue(

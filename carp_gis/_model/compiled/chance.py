@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from carp_gis._model.compiled.jit import Array, inline, wide
+from carp_gis._arrays import Ints
+from carp_gis._model.compiled.jit import inline, wide
 
 
-def generator(*seeds: int) -> Array:
+def generator(*seeds: int) -> Ints:
     return np.random.SeedSequence(seeds).generate_state(1, np.uint64)
 
 
 @inline
-def bits(rng: Array) -> int:
+def bits(rng: Ints) -> int:
     """63 random bits, by SplitMix64."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     z = rng[0]
@@ -20,22 +21,22 @@ def bits(rng: Array) -> int:
 
 
 @inline
-def below(rng: Array, limit: int) -> int:
+def below(rng: Ints, limit: int) -> int:
     return ((bits(rng) >> 32) * limit) >> 31
 
 
 @inline
-def uniform(rng: Array) -> float:
+def uniform(rng: Ints) -> float:
     return ((bits(rng) >> 11) + 0.5) / 2.0**52
 
 
 @inline
-def shuffle(rng: Array, items: Array) -> None:
+def shuffle(rng: Ints, items: Ints) -> None:
     for i in range(len(items) - 1, 0, -1):
         j = below(rng, i + 1)
         items[i], items[j] = items[j], items[i]
 
 
 @inline
-def toss(rng: Array) -> bool:
+def toss(rng: Ints) -> bool:
     return bits(rng) & 1 == 1

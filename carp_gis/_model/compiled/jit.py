@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, SupportsInt, TypeVar, cast
 
 import numba
 import numpy as np
@@ -20,13 +20,12 @@ from carp_gis._model.compiled.fingerprint import fingerprint
 from carp_gis._reporting import say
 
 F = TypeVar("F", bound=Callable[..., Any])
-Array = Any  # a NumPy array or record; inside compiled code their fields are attributes
 # Makes an index 64 bits wide, so that a function is compiled for one type and not for several.
-wide: Callable[[Any], int] = cast(Any, np.int64)
+wide = cast(Callable[[SupportsInt], int], np.int64)
 
 # Without Numba's runtime there is no reference counting, which otherwise takes most of the time
 # in small functions over tuples of arrays. Such functions cannot allocate.
-_BARE = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_BARE: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 class _KernelCache(caching.NullCache):
@@ -74,12 +73,12 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only compiled code calls."""
-    return _compile(function, no_cpython_wrapper=True)
+    return cast(F, _compile(function, no_cpython_wrapper=True))
 
 
 def inline(function: F) -> F:
     """As `inner`, for the small functions of a hot loop."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return cast(F, _compile(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def shared(function: F) -> F:
@@ -88,13 +87,8 @@ def shared(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> Any:
-    compiler: Any = numba.njit
-    return compiler(**_BARE, **options)(function)
-
-
-def records(shape: int | tuple[int, ...], **fields: str) -> Array:
-    """A zeroed array of records with the given fields."""
-    return np.zeros(shape, np.dtype(list(fields.items()), align=True))
+    every: dict[str, Any] = {**_BARE, **options}
+    return numba.njit(**every)(function)
 
 
 class _Notice(event.Listener):

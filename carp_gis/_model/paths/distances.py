@@ -13,7 +13,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from carp_gis._model.compiled.jit import Array, inline, kernel
+from carp_gis._arrays import Ints
+from carp_gis._model.compiled.jit import inline, kernel
 from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph, dijkstra_from
 from carp_gis._model.paths.sweeps import LANES, Sweeper
 from carp_gis._reporting import stage
@@ -25,24 +26,24 @@ SEARCHED_PER_NEAR = 3  # a column that takes longer to find is not near to that 
 
 
 class Distances(NamedTuple):
-    price: Array  # [row, column], or in a city [row, slot]
-    plain: Array  # the same; the very same array if nothing is preferred
-    from_hub: Array  # [hub, column]: a weight, or ~slot where the hub's rows have an exact one
-    hub: Array  # [row, (its hub, the weight of the drive there)]
+    price: Ints  # [row, column], or in a city [row, slot]
+    plain: Ints  # the same; the very same array if nothing is preferred
+    from_hub: Ints  # [hub, column]: a weight, or ~slot where the hub's rows have an exact one
+    hub: Ints  # [row, (its hub, the weight of the drive there)]
     full: bool
 
 
 class _Block(NamedTuple):
-    price: Array
-    plain: Array
+    price: Ints
+    plain: Ints
 
 
-def _block(graph: Graph, values: Array) -> _Block:
+def _block(graph: Graph, values: Ints) -> _Block:
     return _Block(values, values.copy() if graph.has(PREFERRED) else values)
 
 
 @inline
-def _entry(d: Distances, exact: Array, row: int, column: int) -> int:
+def _entry(d: Distances, exact: Ints, row: int, column: int) -> int:
     if d.full:
         return exact[row, column] + 0
     onward = d.from_hub[d.hub[row, 0], column]
@@ -63,13 +64,13 @@ def plain_drive(d: Distances, row: int, column: int) -> int:
 
 
 @kernel
-def look_up(d: Distances, exact: Array, rows: Array, columns: Array, out: Array) -> None:
+def look_up(d: Distances, exact: Ints, rows: Ints, columns: Ints, out: Ints) -> None:
     for i in range(len(rows)):
         out[i] = _entry(d, exact, rows[i], columns[i])
 
 
 def measure(
-    graph: Graph, rows: Array, columns: Array, anchors: tuple[Array, Array], threads: int
+    graph: Graph, rows: Ints, columns: Ints, anchors: tuple[Ints, Ints], threads: int
 ) -> Distances:
     """`rows` and `columns` are graph nodes; `anchors` are indices into each."""
     with stage("matrix") as report, ThreadPoolExecutor(threads) as pool:
@@ -121,15 +122,15 @@ class _Sweeps:
 
 def _matrix(
     graph: Graph,
-    rows: Array,
-    columns: Array,
+    rows: Ints,
+    columns: Ints,
     pool: ThreadPoolExecutor,
     report: Callable[[float], None],
 ) -> _Block:
     out, sweeps = _block(graph, np.empty((len(rows), len(columns)), np.int32)), _Sweeps(graph)
     groups = Sweeper(graph).in_groups(rows)
 
-    def fill(group: Array) -> None:
+    def fill(group: Ints) -> None:
         _, out.plain[group], out.price[group] = sweeps.sweeper.ways(rows[group], columns)
 
     for done, _ in enumerate(pool.map(fill, groups)):
@@ -139,9 +140,9 @@ def _matrix(
 
 def _city(
     graph: Graph,
-    rows: Array,
-    columns: Array,
-    anchors: tuple[Array, Array],
+    rows: Ints,
+    columns: Ints,
+    anchors: tuple[Ints, Ints],
     pool: ThreadPoolExecutor,
     report: Callable[[float], None],
 ) -> Distances:
@@ -179,7 +180,7 @@ def _city(
     return Distances(*exact, from_hub, hub, False)
 
 
-def _nearest_columns(graph: Graph, rows: Array, columns: Array, count: int) -> tuple[Array, int]:
+def _nearest_columns(graph: Graph, rows: Ints, columns: Ints, count: int) -> tuple[Ints, int]:
     """Which are nearest to any of the rows, whose hub may lie far down a one-way road; and how far
     to look for the way from each row to each of them."""
     searched = SEARCHED_PER_NEAR * count
@@ -188,7 +189,7 @@ def _nearest_columns(graph: Graph, rows: Array, columns: Array, count: int) -> t
     return order[:count], int(nearness[order[searched - 1]]) if searched < len(order) else NO_WAY
 
 
-def _nearest_hub(back: Graph, hubs: Array, rows: Array) -> Array:
+def _nearest_hub(back: Graph, hubs: Ints, rows: Ints) -> Ints:
     dijkstra = dijkstra_from(back, hubs)
     root = np.where(dijkstra.parent < 0, np.arange(back.size), dijkstra.parent)
     while not np.array_equal(root, root[root]):

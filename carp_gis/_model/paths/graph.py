@@ -13,8 +13,10 @@ that weigh the same, every search takes the one with the lower plain weight.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from carp_gis._model.compiled.jit import Array, inline, inner, kernel, wide
+from carp_gis._arrays import Ints
+from carp_gis._model.compiled.jit import inline, inner, kernel, wide
 from carp_gis._model.paths.heap import OUT, Heap, new_heap, pop, push
 
 TICK = 16
@@ -23,23 +25,23 @@ PLAIN, PREFERRED, AVOIDED, PARTS = 0, 1, 2, 3
 
 
 class Graph(NamedTuple):
-    first: Array  # the edges out of node v are first[v]:first[v + 1]
-    head: Array
-    weight: Array  # all its parts together
-    parts: Array  # [edge, part]; empty if all weights are plain
+    first: Ints  # the edges out of node v are first[v]:first[v + 1]
+    head: Ints
+    weight: Ints  # all its parts together
+    parts: Ints  # [edge, part]; empty if all weights are plain
 
     @property
     def size(self) -> int:
         return len(self.first) - 1
 
     @property
-    def tail(self) -> Array:
+    def tail(self) -> Ints:
         return np.repeat(np.arange(self.size, dtype=np.int32), np.diff(self.first))
 
     def reversed(self) -> "Graph":
         return graph_of_parts(self.size, self.head, self.tail, self.all_parts())
 
-    def all_parts(self) -> Array:
+    def all_parts(self) -> Ints:
         return self.parts.copy() if len(self.parts) else _only_plain(self.weight)
 
     def has(self, part: int) -> bool:
@@ -50,22 +52,22 @@ class Graph(NamedTuple):
         parts[:, dropped] = 0
         return graph_of_parts(self.size, self.tail, self.head, parts)
 
-    def reached_from(self, sources: Array) -> Array:
+    def reached_from(self, sources: ArrayLike) -> Ints:
         """For each node, the weight of the shortest way from any source, or NO_WAY."""
         return dijkstra_from(self, sources).reach
 
 
-def _only_plain(weight: Array) -> Array:
+def _only_plain(weight: Ints) -> Ints:
     parts = np.zeros((len(weight), PARTS), np.int64)
     parts[:, PLAIN] = weight
     return parts
 
 
-def graph_of(size: int, tail: Array, head: Array, weight: Array) -> Graph:
+def graph_of(size: int, tail: Ints, head: Ints, weight: Ints) -> Graph:
     return graph_of_parts(size, tail, head, _only_plain(weight))
 
 
-def graph_of_parts(size: int, tail: Array, head: Array, parts: Array) -> Graph:
+def graph_of_parts(size: int, tail: Ints, head: Ints, parts: Ints) -> Graph:
     tail = np.asarray(tail, np.int64)
     order = np.argsort(tail, kind="stable")
     first = np.searchsorted(tail[order], np.arange(size + 1)).astype(np.int32)
@@ -78,13 +80,13 @@ def graph_of_parts(size: int, tail: Array, head: Array, parts: Array) -> Graph:
 class Dijkstra(NamedTuple):
     """The working memory of one search, reused from one source to the next."""
 
-    reach: Array
-    plain: Array  # by node: the plain part of `reach`
-    parent: Array
-    edge: Array  # by node: the edge from its parent
+    reach: Ints
+    plain: Ints  # by node: the plain part of `reach`
+    parent: Ints
+    edge: Ints  # by node: the edge from its parent
     heap: Heap
-    seen: Array
-    count: Array  # one number: the entries in `seen`
+    seen: Ints
+    seen_count: Ints  # one number: how many entries of `seen` are in use
 
 
 def new_dijkstra(graph: Graph) -> Dijkstra:
@@ -105,8 +107,8 @@ def _offer(dijkstra: Dijkstra, node: int, weight: int, plain: int, parent: int, 
     if weight >= NO_WAY or key >= wide(dijkstra.reach[node]) << 32 | dijkstra.plain[node]:
         return
     if dijkstra.reach[node] == NO_WAY:
-        dijkstra.seen[dijkstra.count[0]] = node
-        dijkstra.count[0] += 1
+        dijkstra.seen[dijkstra.seen_count[0]] = node
+        dijkstra.seen_count[0] += 1
     dijkstra.reach[node], dijkstra.plain[node] = weight, plain
     dijkstra.parent[node], dijkstra.edge[node] = parent, edge
     push(dijkstra.heap, node, key)
@@ -119,9 +121,9 @@ def _start_at(dijkstra: Dijkstra, source: int) -> None:
 
 @inner
 def restart(dijkstra: Dijkstra, source: int) -> None:
-    for node in dijkstra.seen[: dijkstra.count[0]]:
+    for node in dijkstra.seen[: dijkstra.seen_count[0]]:
         dijkstra.reach[node], dijkstra.heap.place[node] = NO_WAY, OUT
-    dijkstra.count[0] = dijkstra.heap.size[0] = 0
+    dijkstra.seen_count[0] = dijkstra.heap.size[0] = 0
     _start_at(dijkstra, source)
 
 
@@ -140,7 +142,7 @@ def settle(graph: Graph, dijkstra: Dijkstra) -> int:
 
 @kernel
 def _settle_counted(
-    graph: Graph, dijkstra: Dijkstra, sources: Array, counts: Array, most: int
+    graph: Graph, dijkstra: Dijkstra, sources: Ints, counts: Ints, most: int
 ) -> None:
     for source in sources:
         _start_at(dijkstra, source)
@@ -148,7 +150,9 @@ def _settle_counted(
         most -= counts[settle(graph, dijkstra)]
 
 
-def dijkstra_from(graph: Graph, sources: Array, targets: Array = (), most: int = 1) -> Dijkstra:
+def dijkstra_from(
+    graph: Graph, sources: ArrayLike, targets: ArrayLike = (), most: int = 1
+) -> Dijkstra:
     """From all the sources at once, until `most` of the targets are settled or no node is left."""
     dijkstra, counts = new_dijkstra(graph), np.zeros(graph.size, np.int8)
     counts[np.asarray(targets, np.int64)] = 1

@@ -4,16 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.compiled.jit import Array, inline, wide
+from carp_gis._arrays import Ints
+from carp_gis._model.compiled.jit import inline, wide
 
 OUT = -1
 
 
 class Heap(NamedTuple):
-    key: Array  # by place
-    node: Array  # by place
-    place: Array  # by node, or OUT
-    size: Array  # one number
+    key: Ints  # by place
+    node: Ints  # by place
+    place: Ints  # by node, or OUT
+    size: Ints  # one number
 
 
 def new_heap(nodes: int) -> Heap:

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._model.compiled.jit import Array, inline, kernel, wide
+from carp_gis._arrays import Bools, Ints
+from carp_gis._model.compiled.jit import inline, kernel, wide
 from carp_gis._model.paths.graph import NO_WAY, PLAIN, PREFERRED, Graph
 from carp_gis._model.paths.heap import OUT, Heap, new_heap, pop, push
 
@@ -21,13 +22,13 @@ _WEIGHT, _PLAIN, _PRICE = range(3)
 class Ways(NamedTuple):
     """Each is [source, target]."""
 
-    weight: Array
-    plain: Array
-    price: Array
+    weight: Ints
+    plain: Ints
+    price: Ints
 
 
 @inline
-def _improve(here: Array, there: Array, step: Array) -> int:
+def _improve(here: Ints, there: Ints, step: Ints) -> int:
     """Follow an edge in every lane. If any improves, return the least weight there, else NO_WAY."""
     least, improved = np.uint32(NO_WAY), np.uint32(0)
     step_weight, step_plain, step_price = step[_WEIGHT], step[_PLAIN], step[_PRICE]
@@ -46,7 +47,7 @@ def _improve(here: Array, there: Array, step: Array) -> int:
 
 @kernel
 def _sweep(
-    graph: Graph, steps: Array, best: Array, heap: Heap, used: Array, sources: Array, radius: int
+    graph: Graph, steps: Ints, best: Ints, heap: Heap, used: Bools, sources: Ints, radius: int
 ) -> None:
     for source in sources:
         push(heap, wide(source), wide(0))
@@ -71,7 +72,7 @@ class Sweeper:
         self._best = np.empty((graph.size, 3, LANES), np.uint32)
         self._used = np.ones(graph.size, bool)  # since they were last cleared
 
-    def ways(self, sources: Array, targets: Array, radius: int = NO_WAY) -> Ways:
+    def ways(self, sources: Ints, targets: Ints, radius: int = NO_WAY) -> Ways:
         """From up to LANES sources. A way of `radius` or more may not be the best, so it counts
         with its whole weight in all three figures."""
         self._clear()
@@ -89,7 +90,7 @@ class Sweeper:
         self._used[:] = False
         self._heap.place[:], self._heap.size[0] = OUT, 0
 
-    def in_groups(self, sources: Array) -> list[Array]:
+    def in_groups(self, sources: Ints) -> list[Ints]:
         """Indices into `sources`, in groups of up to LANES that lie close together."""
         if len(sources) <= LANES:
             return [np.arange(len(sources))] if len(sources) else []
@@ -97,7 +98,7 @@ class Sweeper:
         return _halved(self.ways(landmarks, sources).weight.T, np.arange(len(sources)))
 
 
-def _halved(position: Array, members: Array) -> list[Array]:
+def _halved(position: Ints, members: Ints) -> list[Ints]:
     """Halve along the widest axis until each part fits the lanes."""
     if len(members) <= LANES:
         return [members]

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, any_of, listed, on_lines
@@ -29,8 +30,8 @@ Team = frozenset[str]
 class Division(NamedTuple):
     """How a kept plan shared the work. The shapes are in degrees, each with its truck."""
 
-    territories: list[tuple[Any, str]]
-    sprayed: list[tuple[Any, str]]
+    territories: list[tuple[Geometry, str]]
+    sprayed: list[tuple[Geometry, str]]
 
 
 def mark_assigned(
@@ -159,7 +160,7 @@ def _unedited(network: RoadNetwork, areas: list[StreetRule], kept: Division) -> 
 
 
 def _trucks_along(
-    network: RoadNetwork, links: list[int], polygons: list[Any], trucks: list[tuple[str, ...]]
+    network: RoadNetwork, links: list[int], polygons: list[Geometry], trucks: list[tuple[str, ...]]
 ) -> dict[int, list[Team]]:
     """By link: the trucks whose polygons hold each of its points."""
 
@@ -171,7 +172,7 @@ def _trucks_along(
     return {link: list(map(team, holders)) for link, holders in along.items()}
 
 
-def _corners(shapes: list[Any]) -> set[complex]:
+def _corners(shapes: list[Geometry]) -> set[complex]:
     return set((shapely.get_coordinates(shapes).round(6) @ (1, 1j)).tolist())
 
 

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 import shapely
+from shapely import Geometry
 from shapely.ops import substring
 
 from carp_gis._network.link_numbers import both_links, edge_of, runs_against
@@ -22,7 +23,7 @@ LONGEST_WAY_ROUND = 3  # times a straight line between two points of a street
 
 
 class Drawn(NamedTuple):
-    line: Any  # in metres
+    line: Geometry  # in metres
     street: tuple[int, ...]  # the edges of the street that its row names, if the map has that
     has_side: bool  # so that it needs both carriageways, to choose from
 
@@ -30,7 +31,7 @@ class Drawn(NamedTuple):
 class Laid(NamedTuple):
     spans: list[Span]
     gaps: list[tuple[float, float]]  # along the line: where it lies on no road
-    line: Any  # that those are measured along
+    line: Geometry  # that those are measured along
 
 
 class LineLayer:
@@ -126,7 +127,9 @@ class LineLayer:
         roads = (self.network.edges[edge].road for edge in edges)
         return np.array([numbers.setdefault(r.name * r.oneway, len(numbers)) for r in roads])
 
-    def _followed(self, one: Drawn, laid: Laid, own_gaps: list[tuple[float, float]]) -> list[Any]:
+    def _followed(
+        self, one: Drawn, laid: Laid, own_gaps: list[tuple[float, float]]
+    ) -> list[Geometry]:
         """A line may give only a few points of a street that bends. Between two of them, it is led
         along that street: once with the traffic that goes its way, and once with the other."""
         gaps = own_gaps if one.street else laid.gaps
@@ -134,7 +137,7 @@ class LineLayer:
             return []
         corners = shapely.get_coordinates(one.line)
         along = np.append(0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
-        courses: list[list[Any]] = [[corners[0]], [corners[0]]]
+        courses: list[list[Geometry]] = [[corners[0]], [corners[0]]]
         is_changed = False
         for (a, b), (start, end) in zip(pairwise(corners), pairwise(along), strict=True):
             is_off = any(min(end, last) - max(start, first) > GAP_M for first, last in gaps)
@@ -146,7 +149,7 @@ class LineLayer:
         lines = [shapely.LineString(course) for course in courses] if is_changed else []
         return lines[:1] if lines and lines[0].equals(lines[1]) else lines
 
-    def _edges_at(self, spot: Any) -> list[int]:
+    def _edges_at(self, spot: Geometry) -> list[int]:
         return list(
             self.edges[self.tree.query(shapely.Point(spot), "dwithin", self.reach_m)].tolist()
         )
@@ -159,7 +162,7 @@ class LineLayer:
             return ()
         return tuple(edge for edge in self.edges.tolist() if edges[edge].road.name in shared)
 
-    def _way(self, street: tuple[int, ...], a: Any, b: Any) -> list[Any]:
+    def _way(self, street: tuple[int, ...], a: Any, b: Any) -> list[Geometry]:
         """The points of the shortest drive along the street from spot a to spot b, if it has one."""
         network, graph = self.network, nx.DiGraph()
         edges = self._usable.intersection(street)
@@ -167,7 +170,7 @@ class LineLayer:
         if not links:
             return []
 
-        def add(tail: Any, head: Any, line: Any, detour_m: float = 0) -> None:
+        def add(tail: Any, head: Any, line: Geometry, detour_m: float = 0) -> None:
             weight = line.length + 2 * detour_m
             if weight < graph.get_edge_data(tail, head, {}).get("weight", np.inf):
                 graph.add_edge(tail, head, weight=weight, line=line)

@@ -1,23 +1,25 @@
 """The part of a street between two cross streets, on all of its carriageways."""
 
-import heapq
 import math
-from collections import defaultdict
 from collections.abc import Collection
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from carp_gis._network.link_numbers import edge_of, link_on, runs_against
+from carp_gis._arrays import Floats
+from carp_gis._network.link_numbers import both_links, edge_of, runs_against
 from carp_gis._network.streets.kerb import SLIVER_M, along_the_kerb
 from carp_gis._network.streets.matching import Lines
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 
 NEARLY_MEETS_M = 35  # a cross street may end at a slip road, a square or a flyover's foot
 CARRIAGEWAYS_M = 50  # the farthest that they lie apart
+_GAP = -1  # in place of a link, where a path crosses a gap in the street
 WIDEST_GAP_M = 250  # in a street's name, as across a roundabout
 
 
@@ -41,18 +43,18 @@ class Street:
 
     def __init__(self, network: RoadNetwork, edges: list[int]) -> None:
         self.network, self.edges = network, edges
-        self.next: dict[int, list[tuple[int, float, int]]] = defaultdict(list)  # vertex, m, link
-        ends = {}
+        self.graph, ends = nx.MultiDiGraph(), {}
         for index in edges:
             edge = network.edges[index]
-            self.next[edge.start].append((edge.end, edge.length * UNIT_M, link_on(index)))
-            self.next[edge.end].append(
-                (edge.start, edge.length * UNIT_M, link_on(index, against=True))
-            )
+            self._join(edge.start, edge.end, edge.length * UNIT_M, *both_links(index))
             ends[edge.start], ends[edge.end] = edge.points[0], edge.points[-1]
         self.vertices, self.spots = list(ends), network.flat.of_xy(list(ends.values()))
         self.spot = dict(zip(self.vertices, self.spots.tolist(), strict=True))
         self._bridged = False
+
+    def _join(self, one: int, other: int, length_m: float, there: int, back: int) -> None:
+        self.graph.add_edge(one, other, length_m=length_m, link=there)
+        self.graph.add_edge(other, one, length_m=length_m, link=back)
 
     def whole(self) -> Section:
         """Along its longest axis."""
@@ -89,7 +91,9 @@ class Street:
         if path is None:
             return None
         vertices, links = path
-        spans = [Span(edge_of(link), 0, 1, not runs_against(link)) for link in links if link >= 0]
+        spans = [
+            Span(edge_of(link), 0, 1, not runs_against(link)) for link in links if link != _GAP
+        ]
         course = np.subtract(self.spot[vertices[-1]], self.spot[vertices[0]])
         if self._is_divided and any(self.network.edges[s.edge].road.oneway for s in spans):
             spans += self._beside(vertices, links)
@@ -99,47 +103,36 @@ class Street:
         return Section(spans, course)
 
     def _path(self, start: set[int], end: set[int]) -> tuple[list[int], list[int]] | None:
-        """The shortest, as its vertices and links. A link across a gap is -1."""
-        heap, came = [(0.0, vertex, vertex, -1) for vertex in sorted(start)], {}
-        while heap:
-            distance, vertex, before, link = heapq.heappop(heap)
-            if vertex in came:
-                continue
-            came[vertex] = before, link
-            if vertex in end:
-                vertices, links = [vertex], []
-                while vertices[-1] not in start:
-                    before, link = came[vertices[-1]]
-                    vertices.append(before)
-                    links.append(link)
-                return vertices[::-1], links[::-1]
-            for ahead, length, link in self.next[vertex]:
-                heapq.heappush(heap, (distance + length, ahead, vertex, link))
-        return None
+        """The shortest, as its vertices and its links."""
+        if not (start and end):
+            return None
+        lengths, paths = nx.multi_source_dijkstra(self.graph, sorted(start), weight="length_m")
+        if not (reached := end & lengths.keys()):
+            return None
+        vertices = paths[min(reached, key=lambda vertex: (lengths[vertex], vertex))]
+        steps = (self.graph[a][b].values() for a, b in pairwise(vertices))
+        return vertices, [min(roads, key=lambda road: road["length_m"])["link"] for roads in steps]
 
     def _bridge_gaps(self) -> None:
         self._bridged = True
-        loose = [i for i, vertex in enumerate(self.vertices) if len(self.next[vertex]) < 3]
+        loose = [i for i, vertex in enumerate(self.vertices) if self.graph.out_degree(vertex) < 3]
         for a, b in cKDTree(self.spots[loose]).query_pairs(WIDEST_GAP_M) if loose else ():
             one, other = self.vertices[loose[a]], self.vertices[loose[b]]
             length = 3 * math.dist(self.spot[one], self.spot[other])  # a real road comes first
-            self.next[one].append((other, length, -1))
-            self.next[other].append((one, length, -1))
+            self._join(one, other, length, _GAP, _GAP)
 
-    def _within(self, junction: Collection[int], course: np.ndarray) -> list[Span]:
+    def _within(self, junction: Collection[int], course: Floats) -> list[Span]:
         """The short edges between the carriageways of a cross street."""
-        return [
-            Span(
-                edge_of(link),
-                0,
-                1,
-                bool(np.subtract(self.spot[b], self.spot[a]) @ course >= 0),
-                True,
-            )
-            for a in junction
-            for b, length, link in self.next[a]
-            if b in junction and not runs_against(link) and length < CARRIAGEWAYS_M
-        ]
+        spans = []
+        for a, b, road in self.graph.out_edges(junction, data=True):
+            if (
+                b in junction
+                and not runs_against(road["link"])
+                and road["length_m"] < CARRIAGEWAYS_M
+            ):
+                onward = bool(np.subtract(self.spot[b], self.spot[a]) @ course >= 0)
+                spans.append(Span(edge_of(road["link"]), 0, 1, onward, shared=True))
+        return spans
 
     @cached_property
     def _is_divided(self) -> bool:
@@ -174,7 +167,7 @@ class Street:
         for link, vertex in zip(links, vertices[1:], strict=True):
             points += (
                 network.flat.of_xy(network.points(link)[1:]).tolist()
-                if link >= 0
+                if link != _GAP
                 else [self.spot[vertex]]
             )
         line = shapely.LineString(points)

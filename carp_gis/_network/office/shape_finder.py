@@ -3,10 +3,11 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import shapely
+from shapely import Geometry
 from shapely.ops import substring
 
 from carp_gis._messages import Message, Text
@@ -34,8 +35,8 @@ class Placed:
     sides: list[tuple[int, float, float]] = field(default_factory=list)  # in its polygons
     # In metres: its points, lines and polygons that are on no road, and the stretches of its
     # other lines that are on none.
-    astray: list[Any] = field(default_factory=list)
-    gaps: list[Any] = field(default_factory=list)
+    astray: list[Geometry] = field(default_factory=list)
+    gaps: list[Geometry] = field(default_factory=list)
     remarks: list[Text] = field(default_factory=list)
 
 
@@ -52,7 +53,7 @@ def place_shapes(
         edges = sorted({edge_of(link) for link in network.wanted_links()})
     shapes, owner = single_parts(rules[0].origin.account.source, [rule.shape for rule in rules])
     shapes = network.flat.metres(shapes)
-    parts: dict[int, list[tuple[StreetRule, Any]]] = defaultdict(list)
+    parts: dict[int, list[tuple[StreetRule, Geometry]]] = defaultdict(list)
     for shape, index in zip(shapes, owner.tolist(), strict=True):
         if shapely.get_dimensions(shape) == LINES and not shape.length:
             shape = shapely.Point(shape.coords[0])
@@ -75,7 +76,7 @@ class _ShapeFinder:
     street_of: Callable[[StreetRule], tuple[int, ...]]
     placed: dict[StreetRule, Placed]
 
-    def points(self, parts: list[tuple[StreetRule, Any]]) -> None:
+    def points(self, parts: list[tuple[StreetRule, Geometry]]) -> None:
         """A point stands for the nearest road from junction to junction."""
         tree, edges = self.layer.tree, self.layer.edges
         for rule, point in parts:
@@ -89,7 +90,7 @@ class _ShapeFinder:
             chosen = edges[near[away <= away.min() + JUNCTION_M]]
             self.placed[rule].sections.append(Street(self.layer.network, chosen.tolist()).whole())
 
-    def lines(self, parts: list[tuple[StreetRule, Any]]) -> None:
+    def lines(self, parts: list[tuple[StreetRule, Geometry]]) -> None:
         drawn = [Drawn(line, self.street_of(rule), bool(rule.side)) for rule, line in parts]
         distinct = list(dict.fromkeys(drawn))
         laid = dict(zip(distinct, self.layer.lay(distinct), strict=True))
@@ -110,7 +111,7 @@ class _ShapeFinder:
                     )
                 )
 
-    def _take(self, placed: Placed, line: Any, results: list[Laid]) -> None:
+    def _take(self, placed: Placed, line: Geometry, results: list[Laid]) -> None:
         corners = shapely.get_coordinates(line)
         for spans, _, _ in results:
             if self.purpose == "close":  # a truck cannot turn round in mid-block
@@ -123,7 +124,7 @@ class _ShapeFinder:
         else:
             placed.gaps += [substring(followed, start, end) for start, end in gaps]
 
-    def polygons(self, parts: list[tuple[StreetRule, Any]]) -> None:
+    def polygons(self, parts: list[tuple[StreetRule, Geometry]]) -> None:
         """A closure takes each road that it touches; other polygons take the sides inside them."""
         if not parts:
             return

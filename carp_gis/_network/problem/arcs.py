@@ -163,23 +163,42 @@ def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Ite
             yield [*backwards(follow(reversed_link(link))), link, *follow(link)]
 
 
+class _Piece(NamedTuple):
+    """Links that follow each other, and may become one arc."""
+
+    links: tuple[int, ...]
+    length_m: float
+    water_l: float
+
+    def then(self, ahead: "_Piece") -> "_Piece":
+        return _Piece(
+            self.links + ahead.links, self.length_m + ahead.length_m, self.water_l + ahead.water_l
+        )
+
+
+class _Joint(NamedTuple):
+    """Where two pieces could be joined. The fields are in the order in which joints are chosen."""
+
+    at_junction: bool
+    length_m: float
+    place: int  # of the first of the two pieces
+
+
 def _join(turns: Turns, chain: list[int], length_m: float, limit_l: float) -> list[tuple[int, ...]]:
     """Join neighbours, the shortest pair first. Where no road branches off, length is no bar."""
     network = turns.network
-    parts: list[tuple[tuple[int, ...], float, float]] = [
-        ((x,), network.edges[edge_of(x)].length * UNIT_M, water_l(network, x)) for x in chain
+    pieces = [
+        _Piece((x,), network.edges[edge_of(x)].length * UNIT_M, water_l(network, x)) for x in chain
     ]
-    while True:
-        options = [
-            (junction, a[1] + b[1], i)
-            for i, (a, b) in enumerate(pairwise(parts))
-            if a[2] + b[2] <= limit_l
-            and not (
-                (junction := len(turns.out[network.head(a[0][-1])]) > 2) and a[1] + b[1] > length_m
-            )
-        ]
-        if not options:
-            return [links for links, _, _ in parts]
-        at = min(options)[2]
-        a, b = parts[at : at + 2]
-        parts[at : at + 2] = [(a[0] + b[0], a[1] + b[1], a[2] + b[2])]
+
+    def joints() -> Iterator[_Joint]:
+        for place, (one, ahead) in enumerate(pairwise(pieces)):
+            at_junction = len(turns.out[network.head(one.links[-1])]) > 2
+            together_m = one.length_m + ahead.length_m
+            fits_a_tank = one.water_l + ahead.water_l <= limit_l
+            if fits_a_tank and (together_m <= length_m or not at_junction):
+                yield _Joint(at_junction, together_m, place)
+
+    while best := min(joints(), default=None):
+        pieces[best.place : best.place + 2] = [pieces[best.place].then(pieces[best.place + 1])]
+    return [piece.links for piece in pieces]

@@ -66,7 +66,7 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> EdgeProblem:
         trucks_of(fleet, [index % len(depots) for index in range(len(fleet))]),
         depots=len(depots),
         unit_m=unit,
-        opposite=None if once else reversed_arc(np.arange(len(tasks))),
+        opposite=np.full(len(tasks), -1) if once else reversed_arc(np.arange(len(tasks))),
         trip_cost=round(edges.trip_cost / unit),
         **working_rules(settings),
     )

@@ -2,10 +2,11 @@
 
 from collections.abc import Collection
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
 from carp_gis._network.streets.roads import NEAR_NODE_M, UNIT_M, RoadNetwork
 from carp_gis._sources.geo.outline_limits import thinned
@@ -21,14 +22,14 @@ class _Crossing(NamedTuple):
 class _Cutter:
     """Cuts segments at an area's outline. An overlay would visit all its vertices every time."""
 
-    def __init__(self, area: Any) -> None:
+    def __init__(self, area: Geometry) -> None:
         self.area = area
         rings = shapely.get_rings(shapely.get_parts(area))
         points, ring = shapely.get_coordinates(rings, return_index=True)
         sides = np.stack([points[:-1], points[1:]], axis=1)[ring[:-1] == ring[1:]]
         self.outline = shapely.STRtree(shapely.linestrings(sides))
 
-    def inside(self, segment: Any) -> np.ndarray:
+    def inside(self, segment: Geometry) -> np.ndarray:
         """The start and end of each stretch in the area, in metres along the segment."""
         met = self.outline.geometries[self.outline.query(segment, "intersects")]
         cuts = shapely.points(shapely.get_coordinates(shapely.intersection(segment, met)))
@@ -38,7 +39,7 @@ class _Cutter:
 
 
 class Boundary:
-    def __init__(self, network: RoadNetwork, area: Any) -> None:
+    def __init__(self, network: RoadNetwork, area: Geometry) -> None:
         self._network = network
         self._exact = thinned(network.flat.metres(area))
         self._loose = self._exact.buffer(ON_BOUNDARY_M, quad_segs=2)
@@ -48,7 +49,7 @@ class Boundary:
     def _cutters(self) -> tuple[_Cutter, _Cutter]:
         return _Cutter(self._exact), _Cutter(self._loose)
 
-    def touches(self, shape: Any) -> bool:
+    def touches(self, shape: Geometry) -> bool:
         """The shape is in metres."""
         return bool(self._loose.intersects(shape if shape.is_valid else shape.envelope))
 
@@ -88,7 +89,7 @@ class Boundary:
                 network.edges[piece].inside = any(a <= share * length <= b for a, b in spans)
 
 
-def _spans(line: Any, exact: _Cutter, loose: _Cutter) -> list[tuple[float, float]]:
+def _spans(line: Geometry, exact: _Cutter, loose: _Cutter) -> list[tuple[float, float]]:
     """The stretches of a line that count as inside, in metres from its start."""
     points, spans, done = shapely.get_coordinates(line), [], 0.0
     for segment in shapely.linestrings(np.stack([points[:-1], points[1:]], axis=1)):

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Collection
 from functools import partial
 from itertools import groupby, pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import shapely
+from shapely import Geometry
 
 from carp_gis._network.link_numbers import both_links, edge_of, runs_against
 from carp_gis._network.streets.driving_side import driving_side
@@ -56,7 +57,9 @@ def build_network(district: District, settings: Settings, size: Size) -> RoadNet
     )
 
 
-def _base_network(data: MapData, region: Any, latitude: float, choice: RoadChoice) -> _BaseNetwork:
+def _base_network(
+    data: MapData, region: Geometry, latitude: float, choice: RoadChoice
+) -> _BaseNetwork:
     ways, beyond = _clip(data, region)
     sides, size = classify(StreetNames(ways), choice), choice.size
     vertex_of = _merge_twins(data, {ident: ways[ident] for ident in sides})
@@ -86,7 +89,7 @@ def _base_network(data: MapData, region: Any, latitude: float, choice: RoadChoic
     return _BaseNetwork(list(ways), edges, bans, barriers, cautions, clipped, skipped, side)
 
 
-def _clip(data: MapData, region: Any) -> tuple[dict[int, Way], list[Way]]:
+def _clip(data: MapData, region: Geometry) -> tuple[dict[int, Way], list[Way]]:
     """The ways that touch the region, and the through roads that do not."""
     located = {i: [data.nodes[n] for n in w.nodes if n in data.nodes] for i, w in data.ways.items()}
     idents = [ident for ident, points in located.items() if len(points) > 1]

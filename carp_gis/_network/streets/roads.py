@@ -8,11 +8,11 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count, pairwise
-from typing import Any
 
 import numpy as np
 import shapely
 
+from carp_gis._arrays import Shapes
 from carp_gis._network.link_numbers import both_links, edge_of, link_on, reversed_link, runs_against
 from carp_gis._network.streets.matching import Lines
 from carp_gis._network.tags.restrictions import Ban
@@ -105,11 +105,11 @@ class RoadNetwork:
         inside = (index for index, edge in enumerate(self.edges) if edge.inside)
         return [link for i in inside for link in both_links(i) if self.wanted(link)]
 
-    def lines(self, edges: Sequence[int]) -> Any:
+    def lines(self, edges: Sequence[int]) -> Shapes:
         """These edges as Shapely lines, in metres."""
         return shapely.transform(lines_of([self.edges[e].points for e in edges]), self.flat.of_xy)
 
-    def link_lines(self, links: Sequence[int]) -> Any:
+    def link_lines(self, links: Sequence[int]) -> Shapes:
         return shapely.transform(lines_of([self.points(link) for link in links]), self.flat.of_xy)
 
     def all_sides(self) -> Lines:

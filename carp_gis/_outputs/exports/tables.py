@@ -6,7 +6,7 @@ import csv
 import io
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from carp_gis._errors import InputError
 from carp_gis._messages import Message
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
 
-def trip_rows(record: Record) -> list[dict[str, Any]]:
+def trip_rows(record: Record) -> list[dict[str, object]]:
     words = Words(record)
     return [
         {
@@ -48,7 +48,7 @@ def _sprayed_streets(legs: list[Leg]) -> list[str]:
     return list(dict.fromkeys(filter(None, names)))
 
 
-def write_new_table(path: Path, rows: list[dict[str, Any]]) -> None:
+def write_new_table(path: Path, rows: list[dict[str, object]]) -> None:
     if path.suffix.lower() != ".csv":
         raise InputError(
             Message(
@@ -84,7 +84,7 @@ def unwritable(path: Path, error: OSError) -> InputError:
     )
 
 
-def as_csv(rows: list[dict[str, Any]]) -> str:
+def as_csv(rows: list[dict[str, object]]) -> str:
     """With a byte-order mark, by which Excel knows UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
@@ -93,7 +93,7 @@ def as_csv(rows: list[dict[str, Any]]) -> str:
     return "\ufeff" + text.getvalue()
 
 
-def _as_text(cell: Any) -> Any:
+def _as_text(cell: object) -> object:
     """An apostrophe keeps a spreadsheet from running a name as a formula. One goes after a
     semicolon too, where an Excel set for semicolons would start a new cell."""
     if not isinstance(cell, str):

@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -40,12 +41,12 @@ class _Verbatim(Element):
         super().__init__()
         self.text = text
 
-    def render(self, **_: Any) -> str:
+    def render(self, **_: object) -> str:
         return self.text
 
 
 class _Application(MacroElement):
-    def render(self, **_: Any) -> Any:
+    def render(self, **_: object) -> Any:
         page: Any = self.get_root()
         parent: Any = self._parent
         code = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
@@ -74,7 +75,7 @@ def map_page(record: Record) -> str:
     return str(page.render()).replace("<html>", f'<html lang="{words["html_lang"]}">', 1)
 
 
-def _packed(points: Any) -> list[int]:
+def _packed(points: Iterable[Sequence[float]]) -> list[int]:
     """Millionths of a degree, each point as its difference from the one before."""
     packed, last_x, last_y = list[int](), 0, 0
     for lon, lat in points:

@@ -41,7 +41,7 @@ def sum_of(parts: Sequence[Figures]) -> Figures:
     }
 
 
-def _rounded(value: Any) -> Any:
+def _rounded(value: object) -> Any:
     if isinstance(value, dict):
         return {key: _rounded(item) for key, item in value.items()}
     if isinstance(value, list):

@@ -105,9 +105,9 @@ def _work_faults(
         is_excused = any(side in excused for side in sides)
         if own and is_excused:
             yield "a side that is both sprayed and reported as unserved"
+        if not (own or is_excused):
+            yield "a side that is neither sprayed nor reported"
         if not (own and road):
-            if not is_excused:
-                yield "a side that is neither sprayed nor reported"
             continue
         duty = road.duties[0]  # they have the same trucks
         if duty.trucks and any(trip.truck.id not in duty.trucks for trip in own):
@@ -141,11 +141,13 @@ def _timetable_faults(duties: tuple[Duty, ...], slots: Slots, settings: Settings
 
 def _days_of_passes(duty: Duty, settings: Settings) -> Sequence[int | None]:
     """For each pass: its day in the calendar, or None if the plan chooses it."""
-    working, passes = settings.days or (0,), duty.passes or settings.passes
+    passes = duty.passes or settings.passes
     if duty.days and len(duty.days) < 7:
         return [*duty.days] * passes
-    count = 7 if duty.days else duty.per_week or settings.per_week or 7
-    return [None] * min(len(working), count) * passes
+    days = len(settings.days or (0,))  # every working day, unless fewer are asked for
+    if not duty.days and (per_week := duty.per_week or settings.per_week):
+        days = min(days, per_week)
+    return [None] * days * passes
 
 
 def _is_in_hours(duty: Duty, period: int, settings: Settings) -> bool:

@@ -1,11 +1,12 @@
 """The ways that a kept plan drove dry. They stay, unless another is now clearly better."""
 
-import heapq
 from collections import defaultdict
 from itertools import pairwise
 
+import networkx as nx
 import numpy as np
 
+from carp_gis._arrays import Ints
 from carp_gis._model.arcs import task_of
 from carp_gis._model.paths.distances import set_drive
 from carp_gis._model.paths.graph import AVOIDED, PLAIN, PREFERRED, TICK, new_dijkstra, shortest_path
@@ -90,28 +91,30 @@ class Habits:
         if set_drive(distances, row[origin], column[target], parts[PLAIN], price):
             self.paths[ends] = path
 
-    def _through(
-        self, source: int, target: int, places: Places
-    ) -> tuple[list[int], np.ndarray] | None:
+    def _through(self, source: int, target: int, places: Places) -> tuple[list[int], Ints] | None:
         """The best way over links that lie on an old way, and the parts of its weight."""
+        old_ways = self._along(source, places)
+        try:
+            path = nx.dijkstra_path(old_ways, source, target)
+        except nx.NetworkXNoPath:
+            return None
+        edges = [old_ways.edges[step]["edge"] for step in pairwise(path)]
+        return path, self._parts[edges].sum(axis=0)
+
+    def _along(self, source: int, places: Places) -> nx.DiGraph:
+        """The part of the graph that can be reached from `source` without leaving the old way."""
         reduction, graph = self._reduction, self._reduction.problem.graph
-        network, came = reduction.network, dict[int, tuple[int, int]]()
-        heap = [(0, source, source, -1)]
-        while heap and target not in came:
-            weight, node, before, edge = heapq.heappop(heap)
-            if node in came:
-                continue
-            came[node] = before, edge
-            for edge in range(graph.first[node], graph.first[node + 1]):
+        found, waiting = nx.DiGraph(), [source]
+        found.add_node(source)
+        while waiting:
+            node = waiting.pop()
+            own = range(graph.first[node], graph.first[node + 1])
+            # Of two edges between the same nodes, the lighter comes last and stays.
+            for edge in sorted(own, key=lambda edge: -graph.weight[edge]):
                 ahead = int(graph.head[edge])
                 link = int(reduction.link[ahead])
-                if link < 0 or _lies_on(network, link, places):
-                    heapq.heappush(heap, (weight + int(graph.weight[edge]), ahead, node, edge))
-        if target not in came:
-            return None
-        path, edges = [target], []
-        while path[-1] != source:
-            before, edge = came[path[-1]]
-            path.append(before)
-            edges.append(edge)
-        return path[::-1], self._parts[edges].sum(axis=0)
+                if link < 0 or _lies_on(reduction.network, link, places):
+                    if ahead not in found:
+                        waiting.append(ahead)
+                    found.add_edge(node, ahead, weight=int(graph.weight[edge]), edge=edge)
+        return found

@@ -268,7 +268,7 @@ def _staffed_timetable(problem: Problem) -> np.ndarray:
     slots = problem.claims.slots.copy()
     for tasks, timetables in problem.jobs():
         if tasks.shape[1] > 1:
-            is_open = (timetables & problem.staffed[tasks][:, None]).any(axis=3).all(axis=2)
+            is_open = problem.staffed_timetables(tasks, timetables)
             slots[tasks] = timetables[is_open.argmax(axis=1)]
     return slots
 

@@ -8,13 +8,13 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from carp_gis._arrays import Bools, Floats, Ints
 from carp_gis._model.arcs import task_of
-from carp_gis._model.compiled.jit import Array
 from carp_gis._solver.bound.flow import Cut, FlowProgram
 from carp_gis._solver.bound.regions import LEAST_VIOLATION, grown_regions, level_regions, support_of
 
 
-def capacity_cut(program: FlowProgram, inside: Array) -> Cut | None:
+def capacity_cut(program: FlowProgram, inside: Bools) -> Cut | None:
     """A region with no water that needs k tankfuls is entered at least k times. One with refill
     points but no depot is entered at least once."""
     touching = inside[program.tail[program.serving]] | inside[program.head[program.serving]]
@@ -29,7 +29,7 @@ def capacity_cut(program: FlowProgram, inside: Array) -> Cut | None:
     return Cut(entering, 1 if water else -(-demand // program.tank))
 
 
-def parity_cut(program: FlowProgram, inside: Array) -> Cut | None:
+def parity_cut(program: FlowProgram, inside: Bools) -> Cut | None:
     """Trucks cross a boundary an even number of times. If they cross it an odd number of times
     while serving, whichever directions they choose, then they also cross it dry."""
     crossing = inside[program.tail] != inside[program.head]
@@ -41,7 +41,7 @@ def parity_cut(program: FlowProgram, inside: Array) -> Cut | None:
     return Cut(np.flatnonzero(crossing), 1)
 
 
-def _parity_regions(program: FlowProgram, driven: Array) -> Iterator[Array]:
+def _parity_regions(program: FlowProgram, driven: Floats) -> Iterator[Ints]:
     """The pieces that dry driving ties together, at several strengths."""
     size, edges = program.problem.graph.size, slice(0, program.edges)
     dry = sparse.csr_array(
@@ -54,7 +54,7 @@ def _parity_regions(program: FlowProgram, driven: Array) -> Iterator[Array]:
 
 
 def violated_cuts(
-    program: FlowProgram, driven: Array, prices: Array, rng: np.random.Generator
+    program: FlowProgram, driven: Floats, prices: Floats, rng: np.random.Generator
 ) -> Iterator[Cut | None]:
     """Yields None for a region that gave nothing, so that the caller can watch the clock."""
     size = program.problem.graph.size

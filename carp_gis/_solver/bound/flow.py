@@ -7,14 +7,14 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from carp_gis._arrays import Floats, Ints
 from carp_gis._model.arcs import task_of
-from carp_gis._model.compiled.jit import Array
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem
 
 
 class Cut(NamedTuple):
-    passages: Array  # these links together are driven at least `times` times
+    passages: Ints  # these links together are driven at least `times` times
     times: int
 
 
@@ -69,8 +69,8 @@ class FlowProgram:
         )
         self.matrix.eliminate_zeros()
 
-    def _columns(self) -> tuple[Array, Array, Array]:
-        """Each column's link, and the water aboard before and after it, counted in levels.
+    def _columns(self) -> tuple[Ints, Floats, Floats]:
+        """Each column's passage, and the water aboard before and after it, counted in levels.
 
         A truck takes only what it will use, so it comes to a station empty. Serving has a column
         wherever the water before or after is at a level; all other loads are mixtures of those.
@@ -92,7 +92,7 @@ class FlowProgram:
             np.concatenate([dry, after[possible], stations]),
         )
 
-    def _presence(self, ends: Array, water: Array) -> sparse.csr_array:
+    def _presence(self, ends: Ints, water: Floats) -> sparse.csr_array:
         """Rows (level, node): a truck between two levels counts partly for each."""
         nodes, count = self.problem.graph.size, len(self.passage)
         below = np.minimum(water.astype(np.int64), self.levels - 2)
@@ -105,7 +105,7 @@ class FlowProgram:
             shape=(self.levels * nodes, count),
         )
 
-    def _append(self, cuts: Sequence[Cut]) -> tuple[sparse.csr_array, Array]:
+    def _append(self, cuts: Sequence[Cut]) -> tuple[sparse.csr_array, Floats]:
         rows = np.repeat(np.arange(len(cuts)), [len(cut.passages) for cut in cuts])
         passages = np.concatenate([cut.passages for cut in cuts])
         by_passage = sparse.csr_array(
@@ -121,7 +121,7 @@ class FlowProgram:
         highs.setOptionValue("output_flag", False)
         count = len(self.cost)
         highs.addVars(count, np.zeros(count), np.full(count, np.inf))
-        highs.changeColsCost(count, np.arange(count), self.cost / self.scale)
+        highs.changeColsCost(count, np.arange(count), np.asarray(self.cost / self.scale, float))
         upper = np.where(np.arange(len(self.need)) < self.equalities, self.need, np.inf)
         add_rows(highs, self.matrix, self.need, upper)
         return highs
@@ -129,21 +129,21 @@ class FlowProgram:
     def add_cuts(self, highs: highspy.Highs, cuts: Sequence[Cut]) -> None:
         add_rows(highs, *self._append(cuts), np.full(len(cuts), np.inf))
 
-    def drop_idle_cuts(self, highs: highspy.Highs, prices: Array) -> None:
+    def drop_idle_cuts(self, highs: highspy.Highs, prices: Floats) -> None:
         idle = (np.arange(len(prices)) >= self.equalities + 2) & (prices < 1e-5)
         highs.deleteRows(int(idle.sum()), np.flatnonzero(idle))
         self.matrix, self.need = self.matrix[~idle], self.need[~idle]
 
-    def driven(self, highs: highspy.Highs) -> Array:
+    def driven(self, highs: highspy.Highs) -> Floats:
         """How often the solver's answer drives each link."""
         return self.use @ np.array(highs.getSolution().col_value)
 
-    def water_price(self, prices: Array) -> Array:
+    def water_price(self, prices: Floats) -> Floats:
         """By node: how much more a full truck is worth there than an empty one."""
         by_level = prices[: self.levels * len(self.water)].reshape(self.levels, -1)
         return by_level[-1] - by_level[0]
 
-    def proved_by(self, prices: Array) -> float:
+    def proved_by(self, prices: Floats) -> float:
         """The dry cost that these row prices prove. Any prices prove something, by weak duality,
         so nothing rests on the solver having finished or being exact."""
         prices = np.nan_to_num(np.asarray(prices, float), posinf=0, neginf=0) * self.scale
@@ -155,7 +155,7 @@ class FlowProgram:
         return float(terms.sum() - 1e-10 * np.abs(terms).sum())
 
 
-def add_rows(highs: highspy.Highs, matrix: sparse.csr_array, lower: Array, upper: Array) -> None:
+def add_rows(highs: highspy.Highs, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
     highs.addRows(
         len(lower), lower, upper, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
     )

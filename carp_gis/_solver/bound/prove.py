@@ -113,7 +113,7 @@ def _cut_rounds(program: FlowProgram, highs: highspy.Highs, budget: Budget, goal
 def _whole_numbers(
     program: FlowProgram, highs: highspy.Highs, budget: Budget, goal: float
 ) -> float:
-    """Branch on how often each link is driven. This figure rests on HiGHS's own tolerances."""
+    """Branch on how often each passage is driven. This figure rests on HiGHS's own tolerances."""
     passages = program.passages
     highs.addVars(passages, np.zeros(passages), program.most)
     highs.changeColsIntegrality(

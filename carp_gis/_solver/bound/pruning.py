@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from carp_gis._model.compiled.jit import Array, kernel
+from carp_gis._arrays import Bools, Ints
+from carp_gis._model.compiled.jit import kernel
 from carp_gis._model.paths.graph import (
     NO_WAY,
     Dijkstra,
@@ -19,7 +20,7 @@ from carp_gis._solver.budget import Budget
 
 
 @kernel
-def _mark(graph: Graph, dijkstra: Dijkstra, sources: Array, targets: Array, used: Array) -> None:
+def _mark(graph: Graph, dijkstra: Dijkstra, sources: Ints, targets: Ints, used: Bools) -> None:
     for source in sources:
         restart(dijkstra, source)
         while settle(graph, dijkstra) >= 0:

@@ -7,27 +7,42 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from carp_gis._arrays import Floats, Ints
 from carp_gis._model.arcs import is_reversed, task_of
-from carp_gis._model.compiled.jit import Array, inline, kernel, records
+from carp_gis._model.compiled.jit import inline, kernel
+from carp_gis._model.compiled.records import Float, Int64, Records, records
 from carp_gis._solver.bound.flow import FlowProgram
 
 LEAST_VIOLATION = 0.02
 GROWTH = 1.03  # an island is tested again when it has grown by this
 
 
+class _Node:
+    degree: Float  # all the flow to and from it
+    water: Int64  # 1 at a refill point, 2 at a depot
+    tie: Float  # its flow to and from the region that is being grown
+    state: Int64  # 0 outside that region, 1 beside it, 2 in it
+
+
+class _Task:
+    demand: Int64
+    directions: Int64  # a bit for each direction in which it may be served
+    touched: Int64  # the same, for the directions that the region touches
+
+
 class Support(NamedTuple):
     """How often the program drives between nodes, with no regard to direction."""
 
-    first: Array
-    other: Array
-    flow: Array
-    first_task: Array  # tasks by the nodes that their arcs touch
-    task: Array
-    node: Array  # degree, water (1 at a refill point, 2 at a depot); while growing: tie, state
-    tasks: Array  # demand, directions; and while growing: touched
-    touches: Array  # for each entry of `task`: the direction that it is
-    members: Array
-    frontier: Array
+    first: Ints
+    other: Ints
+    flow: Floats
+    first_task: Ints  # tasks by the nodes that their arcs touch
+    task: Ints
+    node: Records[_Node]
+    tasks: Records[_Task]
+    touches: Ints  # for each entry of `task`: the direction that it is
+    members: Ints
+    frontier: Ints
 
 
 @inline
@@ -79,19 +94,19 @@ def _grow(support: Support, seed: int, most: int, tank: int, dry_only: bool, bia
     return best
 
 
-def support_of(program: FlowProgram, driven: Array) -> Support:
+def support_of(program: FlowProgram, driven: Floats) -> Support:
     problem, size = program.problem, program.problem.graph.size
     used = program.tail != program.head
-    # Links that are not driven get a trace of flow, so that regions take in their side streets.
+    # Passages that are not driven get a trace of flow, so that regions take in their side streets.
     flows = sparse.csr_array(
         (driven[used] + 1e-7, (program.tail[used], program.head[used])), shape=(size, size)
     )
     flows = (flows + flows.T).tocsr()
     ends = np.concatenate([program.tail[program.serving], program.head[program.serving]])
     arcs, order = np.tile(program.arcs, 2), np.argsort(ends, kind="stable")
-    node = records(size, degree="f8", water="i8", tie="f8", state="i8")
+    node = records(size, _Node)
     node["degree"], node["water"] = flows.sum(axis=1), program.water
-    tasks = records(problem.tasks, demand="i8", directions="i8", touched="i8")
+    tasks = records(problem.tasks, _Task)
     tasks["demand"] = problem.demand_ml
     np.bitwise_or.at(tasks["directions"], task_of(program.arcs), 1 << is_reversed(program.arcs))
     return Support(
@@ -108,7 +123,7 @@ def support_of(program: FlowProgram, driven: Array) -> Support:
     )
 
 
-def grown_regions(support: Support, tank: int, rng: np.random.Generator) -> Iterator[Array]:
+def grown_regions(support: Support, tank: int, rng: np.random.Generator) -> Iterator[Ints]:
     seeds = np.flatnonzero((support.node["degree"] > 0.01) & (support.node["water"] == 0))
     for seed in rng.choice(seeds, min(30 * len(seeds), 600)) if len(seeds) else ():
         most = int(np.exp(rng.uniform(1, np.log(min(2000, 2 * len(support.node))))))
@@ -118,7 +133,7 @@ def grown_regions(support: Support, tank: int, rng: np.random.Generator) -> Iter
             yield support.members[:size].copy()
 
 
-def level_regions(support: Support, tank: int, height: Array) -> Iterator[Array]:
+def level_regions(support: Support, tank: int, height: Floats) -> Iterator[Ints]:
     """The islands that stand out as a flood over `height` falls. With the price of water as the
     height, these are the regions that full trucks enter and empty ones leave."""
     first, other, flow = support.first.tolist(), support.other.tolist(), support.flow.tolist()

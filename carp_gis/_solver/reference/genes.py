@@ -1,19 +1,20 @@
 """Changes to a row of stops, shared by the published method and its baseline."""
 
+from carp_gis._arrays import Ints
 from carp_gis._model.arcs import reversed_arc
-from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._model.compiled.jit import inline, inner
 from carp_gis._solver.data import Data, gap_price
 
 
 @inner
-def reverse(stops: Array, first: int, last: int) -> None:
+def reverse(stops: Ints, first: int, last: int) -> None:
     while first < last:
         stops[first], stops[last] = stops[last], stops[first]
         first, last = first + 1, last - 1
 
 
 @inline
-def run_move_gain(data: Data, stops: Array, first: int, last: int, after: int) -> int:
+def run_move_gain(data: Data, stops: Ints, first: int, last: int, after: int) -> int:
     """What is saved by moving stops[first…last] to after stops[after], which is not next before."""
     before, behind, host, onward = stops[first - 1], stops[last + 1], stops[after], stops[after + 1]
     old = gap_price(data, before, stops[first]) + gap_price(data, stops[last], behind)
@@ -22,7 +23,7 @@ def run_move_gain(data: Data, stops: Array, first: int, last: int, after: int) -
 
 
 @inner
-def move_run(stops: Array, first: int, last: int, after: int) -> None:
+def move_run(stops: Ints, first: int, last: int, after: int) -> None:
     start, middle, end = (first, last, after) if after > last else (after + 1, first - 1, last)
     reverse(stops, start, middle)
     reverse(stops, middle + 1, end)
@@ -30,7 +31,7 @@ def move_run(stops: Array, first: int, last: int, after: int) -> None:
 
 
 @inner
-def turn_round(data: Data, stops: Array, at: int) -> bool:
+def turn_round(data: Data, stops: Ints, at: int) -> bool:
     """Serve an either-way street in the other direction, if that is shorter."""
     before, arc, behind = stops[at - 1], stops[at], stops[at + 1]
     if data.stop[reversed_arc(arc)].row < 0:

@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._arrays import Bools, Ints
 from carp_gis._model.arcs import arc_count, arc_of, task_of
 from carp_gis._model.compiled.chance import below, generator, shuffle, uniform
-from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
+from carp_gis._model.compiled.jit import inline, inner, kernel, wide
+from carp_gis._model.compiled.records import Int64, Records, records
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Trip
 from carp_gis._reporting import stage
@@ -25,21 +27,37 @@ MAIN_PHASE, RESTARTS = (0.1, 20_000, 6_000), [(0.2, 2_000, 2_000)] * 20
 MOST_PAIRS = 3_000_000  # tried in one local search, so that a time limit holds on a large map
 
 
+class _Label:
+    """The best split of a tour up to some position."""
+
+    cost: Int64
+    start: Int64  # of its last trip
+
+
+class _InTrip:
+    """What is known of the trip that a position lies in."""
+
+    start: Int64
+    end: Int64
+    load: Int64  # up to this position
+    total: Int64  # of the whole trip
+
+
 class Colony(NamedTuple):
     data: Data
     tank: int
-    tours: Array  # the population, and one more row for the child
-    costs: Array
-    order: Array  # the population's rows, from the best to the worst
-    label: Array  # by position in a tour, for the split
-    stops: Array  # a split tour, with the depot before and after each trip
-    about: Array  # by position in `stops`: its trip's ends, and the load so far
-    taken: Array  # by task, for the crossover
-    rng: Array
+    tours: Ints  # the population, and one more row for the child
+    costs: Ints
+    order: Ints  # the population's rows, from the best to the worst
+    label: Records[_Label]  # by position in a tour
+    stops: Ints  # a split tour, with the depot before and after each trip
+    about: Records[_InTrip]  # by position in `stops`
+    taken: Bools  # by task, for the crossover
+    rng: Ints
 
 
 @kernel
-def split(colony: Colony, tour: Array) -> int:
+def split(colony: Colony, tour: Ints) -> int:
     """The cost of the best trips that keep this order; `label` tells where they start."""
     data, label, depot = colony.data, colony.label, arc_count(len(tour))
     for i in range(len(tour) + 1):
@@ -60,7 +78,7 @@ def split(colony: Colony, tour: Array) -> int:
 
 
 @inner
-def _order_crossover(colony: Colony, a: Array, b: Array, child: Array) -> None:
+def _order_crossover(colony: Colony, a: Ints, b: Ints, child: Ints) -> None:
     """A stretch of one parent stays in place; the rest follows in the other's order."""
     size = len(child)
     i, j = below(colony.rng, size), below(colony.rng, size)
@@ -77,7 +95,7 @@ def _order_crossover(colony: Colony, a: Array, b: Array, child: Array) -> None:
 
 
 @inner
-def _index(colony: Colony, stops: Array) -> None:
+def _index(colony: Colony, stops: Ints) -> None:
     """A depot's record belongs to the trip that starts there."""
     about, start = colony.about, 0
     about[0].load = 0
@@ -90,7 +108,7 @@ def _index(colony: Colony, stops: Array) -> None:
 
 
 @inline
-def _improve_pair(colony: Colony, stops: Array, u: int, v: int) -> bool:
+def _improve_pair(colony: Colony, stops: Ints, u: int, v: int) -> bool:
     """Try the moves for arc u and stop v, and make the first that saves anything."""
     data, at_u, at_v, depot = colony.data, colony.about[u], colony.about[v], stops[0]
     same, room = at_u.start == at_v.start, colony.tank - at_v.total
@@ -125,7 +143,7 @@ def _improve_pair(colony: Colony, stops: Array, u: int, v: int) -> bool:
 
 
 @inner
-def _local_search(colony: Colony, tour: Array) -> None:
+def _local_search(colony: Colony, tour: Ints) -> None:
     """The mutation: split the tour, improve its trips until no move helps, and join them again."""
     split(colony, tour)
     depot, end, at = arc_count(len(tour)), len(tour), len(colony.stops) - 1
@@ -206,9 +224,9 @@ def search(problem: Problem, budget: Budget) -> Result:
         np.tile(arc_of(np.arange(tasks, dtype=np.int32)), (POPULATION + 1, 1)),
         np.full(POPULATION, ENDLESS),
         np.arange(POPULATION),
-        records(tasks + 1, cost="i8", start="i8"),
+        records(tasks + 1, _Label),
         np.zeros(2 * tasks + 1, np.int32),
-        records(2 * tasks + 1, start="i8", end="i8", load="i8", total="i8"),
+        records(2 * tasks + 1, _InTrip),
         np.zeros(tasks, np.bool_),
         generator(budget.seed),
     )

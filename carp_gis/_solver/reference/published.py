@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._arrays import Floats, Ints
 from carp_gis._model.arcs import arc_count, arc_of, task_of
 from carp_gis._model.compiled.chance import below, generator, shuffle, uniform
-from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
+from carp_gis._model.compiled.jit import inline, inner, kernel, wide
+from carp_gis._model.compiled.records import Int64, Records, records
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Trip
 from carp_gis._reporting import stage
@@ -21,19 +23,25 @@ from carp_gis._solver.reference.genes import move_run, reverse, run_move_gain, t
 from carp_gis._solver.sharing import deal_trips
 
 
+class Chromosome:
+    size: Int64
+    tank: Int64
+    distance: Int64
+
+
 class Population(NamedTuple):
-    genes: Array  # [chromosome, position]: the depot, its arcs, the depot
-    about: Array  # by chromosome: size, tank, distance
-    count: Array  # how many chromosomes there are; the last is the empty one
+    genes: Ints  # [chromosome, position]: the depot, its arcs, the depot
+    about: Records[Chromosome]
+    chromosomes: Ints  # how many chromosomes there are; the last is the empty one
 
 
 class World(NamedTuple):
     data: Data
-    service: Array  # by task, as a weight
-    opposite: Array  # by task: the other direction of its street, or -1
-    tanks: Array  # by truck
-    children: Array  # [2, position]
-    rng: Array
+    service: Ints  # by task, as a weight
+    opposite: Ints  # by task: the other direction of its street, or -1
+    tanks: Ints  # by truck
+    children: Ints  # [2, position]
+    rng: Ints
     by_fitness: bool
 
 
@@ -41,7 +49,7 @@ class World(NamedTuple):
 
 
 @inner
-def _splice(out: Array, host: Array, start: int, end: int, run: Array) -> int:
+def _splice(out: Ints, host: Ints, start: int, end: int, run: Ints) -> int:
     """Write host[:start] + run + host[end:]."""
     size = 0
     for part in (host[:start], run, host[end:]):
@@ -52,31 +60,31 @@ def _splice(out: Array, host: Array, start: int, end: int, run: Array) -> int:
 
 
 @kernel
-def swap(a: Array, b: Array, i: int, j: int, n: int, one: Array, two: Array) -> tuple[int, int]:
+def swap(a: Ints, b: Ints, i: int, j: int, n: int, one: Ints, two: Ints) -> tuple[int, int]:
     """Exchange the n genes from a[i] with the n genes from b[j]."""
     return _splice(one, a, i, i + n, b[j : j + n]), _splice(two, b, j, j + n, a[i : i + n])
 
 
 @kernel
-def shift(a: Array, b: Array, i: int, j: int, m: int, one: Array, two: Array) -> tuple[int, int]:
+def shift(a: Ints, b: Ints, i: int, j: int, m: int, one: Ints, two: Ints) -> tuple[int, int]:
     """Move the m genes from a[i] to before b[j]."""
     return _splice(one, a, i, i + m, b[:0]), _splice(two, b, j, j, a[i : i + m])
 
 
 @kernel
-def crossover(a: Array, b: Array, i: int, j: int, one: Array, two: Array) -> tuple[int, int]:
+def crossover(a: Ints, b: Ints, i: int, j: int, one: Ints, two: Ints) -> tuple[int, int]:
     """Cut before a[i] and before b[j], and exchange the tails."""
     return _splice(one, a, i, len(a), b[j:]), _splice(two, b, j, len(b), a[i:])
 
 
 @inline
-def _run_length(rng: Array, most: int) -> int:
+def _run_length(rng: Ints, most: int) -> int:
     """Short runs are drawn more often, since long ones seldom fit the tank."""
     return 1 + below(rng, 1 + below(rng, most))
 
 
 @inline
-def _breed(world: World, a: Array, b: Array) -> tuple[int, int]:
+def _breed(world: World, a: Ints, b: Ints) -> tuple[int, int]:
     """Apply one operator, each with equal chance, at random places."""
     rng, one, two = world.rng, world.children[0, 1:], world.children[1, 1:]
     operator = below(rng, 3)
@@ -95,7 +103,7 @@ def _breed(world: World, a: Array, b: Array) -> tuple[int, int]:
 
 
 @inner
-def _gaps(data: Data, trip: Array, start: int, end: int) -> int:
+def _gaps(data: Data, trip: Ints, start: int, end: int) -> int:
     weight = 0
     for i in range(start, end):
         weight += gap_price(data, trip[i], trip[i + 1])
@@ -103,7 +111,7 @@ def _gaps(data: Data, trip: Array, start: int, end: int) -> int:
 
 
 @kernel
-def lsn1(world: World, trip: Array, u: int, v: int) -> None:
+def lsn1(world: World, trip: Ints, u: int, v: int) -> None:
     """If u and v are the two directions of one street, exchange them."""
     if world.opposite[task_of(trip[u])] == task_of(trip[v]):
         start, end = min(u, v) - 1, max(u, v) + 1
@@ -114,14 +122,14 @@ def lsn1(world: World, trip: Array, u: int, v: int) -> None:
 
 
 @kernel
-def lsn2(world: World, trip: Array, u: int, v: int) -> None:
+def lsn2(world: World, trip: Ints, u: int, v: int) -> None:
     """Move u to after v."""
     if v != u - 1 and run_move_gain(world.data, trip, u, u, v) > 0:
         move_run(trip, u, u, v)
 
 
 @kernel
-def lsn3(world: World, trip: Array, u: int, v: int) -> None:
+def lsn3(world: World, trip: Ints, u: int, v: int) -> None:
     """Move a run u…x, with x between u and v, to after v."""
     for x in range(min(u, v) + 1 + (v < u), max(u, v)):
         first, last = min(u, x), max(u, x)
@@ -131,7 +139,7 @@ def lsn3(world: World, trip: Array, u: int, v: int) -> None:
 
 
 @kernel
-def lsn4(world: World, trip: Array, u: int, v: int) -> None:
+def lsn4(world: World, trip: Ints, u: int, v: int) -> None:
     """If more than two arcs lie between u and v, reverse their order. Each keeps its direction."""
     if v - u > 3:
         before = _gaps(world.data, trip, u, v)
@@ -141,7 +149,7 @@ def lsn4(world: World, trip: Array, u: int, v: int) -> None:
 
 
 @inner
-def _local_search(world: World, trip: Array) -> None:
+def _local_search(world: World, trip: Ints) -> None:
     for u in range(1, len(trip) - 1):
         turn_round(world.data, trip, u)
         for v in range(1, len(trip) - 1):
@@ -156,7 +164,7 @@ def _local_search(world: World, trip: Array) -> None:
 
 
 @inner
-def _water(world: World, arcs: Array) -> int:
+def _water(world: World, arcs: Ints) -> int:
     water = 0
     for arc in arcs:
         water += world.data.stop[arc].demand
@@ -164,12 +172,12 @@ def _water(world: World, arcs: Array) -> int:
 
 
 @inner
-def _put_depot(world: World, trip: Array) -> None:
+def _put_depot(world: World, trip: Ints) -> None:
     trip[0] = trip[-1] = arc_count(len(world.service))
 
 
 @inner
-def _distance(world: World, trip: Array) -> int:
+def _distance(world: World, trip: Ints) -> int:
     if len(trip) == 2:
         return 0
     distance = world.data.rules[0].trip_cost
@@ -188,8 +196,8 @@ def _fitness(distance: int) -> float:
 @inner
 def _new_chromosome(world: World, population: Population, water: int) -> None:
     """Add an empty one, with the tank of a truck drawn at random from those that hold `water`."""
-    about = population.about[population.count[0]]
-    population.count[0] += 1
+    about = population.about[population.chromosomes[0]]
+    population.chromosomes[0] += 1
     about.size, about.distance, about.tank = 0, 0, -1
     while about.tank < water:
         about.tank = world.tanks[below(world.rng, len(world.tanks))]
@@ -198,30 +206,30 @@ def _new_chromosome(world: World, population: Population, water: int) -> None:
 @inner
 def _keep_one_empty(world: World, population: Population) -> None:
     kept = 0
-    for index in range(population.count[0]):
+    for index in range(population.chromosomes[0]):
         about = population.about[index]
         if about.size:
             for i in range(about.size + 2 if kept < index else 0):
                 population.genes[kept, i] = population.genes[index, i]
             population.about[kept] = about
             kept += 1
-    population.count[0] = kept
+    population.chromosomes[0] = kept
     _new_chromosome(world, population, wide(0))
 
 
 @kernel
-def deal(world: World, population: Population, arcs: Array) -> None:
+def deal(world: World, population: Population, arcs: Ints) -> None:
     """Fill new chromosomes with the arcs in order, each while it stays feasible."""
-    population.count[0], room = 0, -1
+    population.chromosomes[0], room = 0, -1
     for arc in arcs:
         water = world.data.stop[arc].demand
         if water > room:
             _new_chromosome(world, population, water)
-            room = population.about[population.count[0] - 1].tank
-        about = population.about[population.count[0] - 1]
+            room = population.about[population.chromosomes[0] - 1].tank
+        about = population.about[population.chromosomes[0] - 1]
         about.size, room = about.size + 1, room - water
-        population.genes[population.count[0] - 1, about.size] = arc
-    for index in range(population.count[0]):
+        population.genes[population.chromosomes[0] - 1, about.size] = arc
+    for index in range(population.chromosomes[0]):
         about = population.about[index]
         trip = population.genes[index, : about.size + 2]
         _put_depot(world, trip)
@@ -232,8 +240,10 @@ def deal(world: World, population: Population, arcs: Array) -> None:
 @inner
 def _generation(world: World, population: Population) -> bool:
     """Return whether children replaced their parents."""
-    first = below(world.rng, population.count[0])
-    second = (first + 1 + below(world.rng, population.count[0] - 1)) % population.count[0]
+    first = below(world.rng, population.chromosomes[0])
+    second = (first + 1 + below(world.rng, population.chromosomes[0] - 1)) % population.chromosomes[
+        0
+    ]
     a, b, genes = population.about[first], population.about[second], population.genes
     size_a, size_b = _breed(world, genes[first, 1 : a.size + 1], genes[second, 1 : b.size + 1])
     if size_a < 0:
@@ -273,7 +283,7 @@ def evolve(
 
 
 @kernel
-def _restart_kind(world: World, arcs: Array, chances: Array) -> int:
+def _restart_kind(world: World, arcs: Ints, chances: Floats) -> int:
     """0: the best one's arcs in order; 1: a random order, made here; 2: a copy of the best."""
     draw = uniform(world.rng)
     kind = (draw >= chances[0]) + (draw >= chances[0] + chances[1])
@@ -286,7 +296,7 @@ def new_world(problem: Problem, settings: Settings) -> World:
     return World(
         prepare(problem, neighbours=False),
         problem.service.astype(np.int64) * TICK,
-        problem.opposite if problem.opposite is not None else np.full(problem.tasks, -1),
+        problem.opposite if len(problem.opposite) else np.full(problem.tasks, -1),
         np.array([truck.tank_ml for truck in problem.trucks]),
         np.zeros((2, problem.tasks + 2), np.int32),
         generator(settings.seed),
@@ -294,13 +304,13 @@ def new_world(problem: Problem, settings: Settings) -> World:
     )
 
 
-def _trips(population: Population) -> list[Array]:
-    sizes = population.about["size"][: population.count[0] - 1]
+def _trips(population: Population) -> list[Ints]:
+    sizes = population.about["size"][: population.chromosomes[0] - 1]
     return [population.genes[index, 1 : size + 1] for index, size in enumerate(sizes)]
 
 
 def _copy(population: Population, target: Population) -> None:
-    count = target.count[0] = population.count[0]
+    count = target.chromosomes[0] = population.chromosomes[0]
     target.genes[:count], target.about[:count] = population.genes[:count], population.about[:count]
 
 
@@ -310,7 +320,7 @@ def search(problem: Problem, budget: Budget, settings: Settings) -> Result:
     population, best = (
         Population(
             np.zeros((slots, width), np.int32),
-            records(slots, size="i8", tank="i8", distance="i8"),
+            records(slots, Chromosome),
             np.zeros(1, np.int64),
         )
         for _ in range(2)
@@ -328,7 +338,7 @@ def search(problem: Problem, budget: Budget, settings: Settings) -> Result:
                 most = min(step, settings.maxln - done, (budget.iterations or 2**60) - total)
                 made, idle = evolve(world, population, most, idle, settings.maxnon)
                 done, total = done + made, total + made
-                cost = int(population.about["distance"][: population.count[0]].sum()) // TICK
+                cost = int(population.about["distance"][: population.chromosomes[0]].sum()) // TICK
                 if not history or cost < history[-1][1]:
                     history.append((budget.elapsed_s, cost))
                     _copy(population, best)

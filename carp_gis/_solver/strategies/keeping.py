@@ -2,7 +2,7 @@
 
 Trips that a change has touched are searched again, with a few of their neighbours, and the rest
 stand still. Only a change of fleet, one that this cannot absorb, or a large saving frees them all.
-Either way the search pays for each new link and for each metre that goes to another truck, and
+Either way the search pays for each new drive and for each metre that goes to another truck, and
 afterwards every group of changed trips must pay for itself or is put back.
 """
 
@@ -27,7 +27,7 @@ from carp_gis._solver.run import run_search
 from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
 from carp_gis._solver.tuned.guide.territories import Field, marks_of
 
-NEW_LINK_M = 20  # what must be saved for one street to follow another than before
+NEW_DRIVE_M = 20  # what must be saved for one street to follow another than before
 NEW_TRIP_M = 250  # for a trip to change
 OTHER_TRUCK = 1.0  # and for each metre that goes to another truck
 # Another fleet sets every border moving, so they are held harder. At this price on other days,
@@ -95,8 +95,8 @@ class _Keeper:
         marks = marks_of(kept.usual, len(problem.trucks))
         handing_over = OTHER_TRUCK if kept.same_fleet else OTHER_TRUCK_IN_NEW_FLEET
         stay = handing_over * TICK * problem.service[:, None] * (1 - marks)
-        self.problem = replace(problem, fees=stay * (kept.usual >= 0)[:, None])
-        self.fees = self.problem.fees
+        self.fees = stay * (kept.usual >= 0)[:, None]
+        self.problem = replace(problem, fees=self.fees)
         if problem.territorial:
             field = Field(problem, Neighbourhood(problem), marks)
             self.fees = self.fees + field.fees(field.shares(1.0))
@@ -200,7 +200,7 @@ class _Keeper:
         return self._put_back(self._with(tuple(self.loops), found), tuple(self.loops))
 
     def _search(self, problem: Problem, start: Start, budget: Budget, share: float) -> Solution:
-        sticky = favouring(problem, start.trips, round(NEW_LINK_M * self.ticks_per_m))
+        sticky = favouring(problem, start.trips, round(NEW_DRIVE_M * self.ticks_per_m))
         with budget.part(share) as part:
             return run_search(sticky, self.settings, part, start).solution
 

@@ -115,7 +115,8 @@ def _surplus(sides: SidesByPriority, solution: Solution, left_out: set[int]) -> 
     stuck = [
         task for day, late in zip(solution, lateness, strict=True) if late for task in tasks_of(day)
     ]
-    competing = problem.may_serve[:, problem.may_serve[stuck].any(axis=0)].any(axis=1)
+    wanted_shifts = problem.may_serve[stuck].any(axis=0)
+    competing = np.asarray(problem.may_serve[:, wanted_shifts].any(axis=1))
     surplus, to_free = set[int](), lateness.sum()
     for side in sides.in_order:
         if to_free > 0 and side[0] not in left_out and competing[side].any():

@@ -29,7 +29,8 @@ def _alone_s(problem: Problem) -> np.ndarray:
         arcs = np.where(problem.enter[arcs] >= 0, arcs, arcs - 1)
         drives = np.stack([problem.weights(homes, arcs), problem.weights(arcs, homes)])
         dry_m = (drives // TICK - drives % TICK * problem.u_turn).sum(axis=0) * problem.unit_m
-        seconds = problem.pace.seconds(problem.service[:, None] * problem.unit_m, dry_m, fills=1)
+        spray_m = problem.service[:, None].astype(float) * problem.unit_m
+        seconds = problem.pace.seconds(spray_m, dry_m, fills=1)
         times.append(np.where((drives < NO_WAY).all(axis=0), seconds, np.inf))
     return np.asarray(np.minimum(*times))
 

@@ -20,8 +20,8 @@ PAUSE = 0.03  # the phase that a cut is given to take effect
 
 def ease_jam(problem: Problem, worker: Worker) -> bool:
     """Return whether a trip was cut. With several stations, placing the refills adds trips."""
-    state, total = worker.state, worker.total[0]
-    if problem.stations > 1 or total["trips"] >= min(total["most_trips"], problem.tasks):
+    state, total = worker.state, worker.total
+    if problem.stations > 1 or total["trips"][0] >= min(total["most_trips"][0], problem.tasks):
         return False
     weight = np.median(state.trip["weight"][used_trips(state)])
     pressure = weight * problem.demand_ml.mean() / worker.steering["temperature"][0]

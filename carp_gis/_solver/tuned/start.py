@@ -4,10 +4,11 @@ import heapq
 
 import numpy as np
 
+from carp_gis._arrays import Bools, Ints
 from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_count, task_of
-from carp_gis._model.compiled.jit import Array, kernel
+from carp_gis._model.compiled.jit import kernel
 from carp_gis._model.parts import tasks_of
 from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Problem, Solution, Trip
@@ -16,7 +17,7 @@ from carp_gis._solver.tuned.state import Packed, as_packed
 
 
 @kernel
-def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> tuple[int, int]:
+def _fill_trip(data: Data, home: int, tank: int, served: Bools, out: Ints) -> tuple[int, int]:
     """Make one round trip; return its number of arcs and roughly its time."""
     here, size, time = home, 0, data.rules[0].fill
     while True:
@@ -42,7 +43,7 @@ def _fill_trip(data: Data, home: int, tank: int, served: Array, out: Array) -> t
 
 
 def first_solution(
-    problem: Problem, data: Data, kept: Solution | None = None, owner: Array = None
+    problem: Problem, data: Data, kept: Solution | None = None, owner: Ints | None = None
 ) -> Packed:
     """The kept trips, and new ones for the other tasks: if possible by the trucks in `owner`."""
     days = [day.copy() for day in kept] if kept else [[] for _ in problem.shifts]
@@ -64,7 +65,12 @@ def first_solution(
 
 
 def _add_trips(
-    problem: Problem, data: Data, days: Solution, busy: list[float], served: Array, owner: Array
+    problem: Problem,
+    data: Data,
+    days: Solution,
+    busy: list[float],
+    served: Bools,
+    owner: Ints | None,
 ) -> None:
     trucks, out = problem.shift_trucks, np.zeros(problem.tasks, np.int32)
     evenly = problem.is_time_limited or problem.shares_work or problem.week

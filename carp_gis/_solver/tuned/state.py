@@ -8,9 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._arrays import Floats, Ints
 from carp_gis._model.arcs import reversed_arc, task_of
 from carp_gis._model.compiled.chance import generator
-from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
+from carp_gis._model.compiled.jit import inline, inner, kernel, wide
+from carp_gis._model.compiled.records import (
+    Float,
+    Int32,
+    Int64,
+    RecordGrid,
+    Records,
+    Switch,
+    records,
+)
 from carp_gis._model.paths.distances import drive
 from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, gap_price, gap_time, ticks
@@ -19,8 +29,8 @@ from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, gap_price, gap
 class Packed(NamedTuple):
     """A solution, or a part of one, packed for copying."""
 
-    trips: Array  # rows of (truck, first stop, last stop, number of arcs), day by day
-    arcs: Array
+    trips: Ints  # rows of (truck, first stop, last stop, number of arcs), day by day
+    arcs: Ints
 
     def solution(self, problem: Problem) -> Solution:
         solution: Solution = [[] for _ in problem.shifts]
@@ -38,7 +48,7 @@ def as_packed(problem: Problem, solution: Solution) -> Packed:
     return Packed(np.array(rows, np.int32).reshape(-1, 4), np.array(arcs, np.int32))
 
 
-def owners(packed: Packed) -> Array:
+def owners(packed: Packed) -> Ints:
     """By task: its truck, in a layout that serves them all."""
     owner = np.empty(len(packed.arcs), np.int64)
     owner[task_of(packed.arcs)] = np.repeat(packed.trips[:, 0], packed.trips[:, 3])
@@ -53,21 +63,111 @@ class Run(NamedTuple):
     end: int
 
 
+class Cell:
+    """One position in a trip. The sums run from the start of the trip up to here."""
+
+    stop: Int32
+    row: Int32  # the stop's row and column of the distances
+    column: Int32
+    gap: Int32  # the price of the drive to the next stop, or -1 until it is looked up
+    load: Int64  # the sum of the water
+    time: Int64  # the sum of the time
+    fee: Int64  # the sum of the fees
+    back: Int64  # the sum of what the drives would cost more if the arcs were served in reverse
+    back_time: Int64  # the same for their time
+    dry: Int32  # the time of the drive to the next stop
+    fixed: Int32  # how many of the arcs so far cannot be reversed
+
+
+class TripState:
+    size: Int32  # its number of arcs
+    shift: Int32
+    rank: Int32  # its place in the shift's day
+    cost: Int64
+    fee: Int64
+    load: Int64
+    time: Int64
+    tank: Int64
+    weight: Float  # of its penalty for being overfull
+
+
+class ShiftState:
+    tank: Int64
+    home: Int64  # the stop of its depot
+    trips: Int64
+    time: Int64
+    elsewhere: Int64  # the part of its time that is in trips which another thread holds
+    limit: Int64
+    load: Int64
+    load_elsewhere: Int64
+    least_load: Int64  # the band in which its water should lie
+    most_load: Int64
+    open: Switch  # this thread may give it new trips
+
+
+class Seat:
+    """Where a task is served."""
+
+    trip: Int32  # or -1 if another thread holds it
+    position: Int32
+
+
+class Draft:
+    """A stop on its way to a new place, with the drive that leads into it if that is known."""
+
+    stop: Int32
+    gap: Int32
+    dry: Int32
+
+
+class RunningTotals:
+    cost: Int64
+    overfull: Int64  # how many trips need more than their tank
+    trips: Int64
+    most_trips: Int64
+    active: Int64  # how many entries of `State.active` are in use
+    free: Int64  # how many entries of `State.free` are in use
+    idle: Int64  # the lateness that an idle truck counts as, where all must work
+    curve: Float  # how fast the penalty for being overfull grows
+    time_weight: Float  # of the penalty for lateness
+    price: Float  # of the last move that was made
+    fee: Int64
+    share_weight: Float  # of the penalty for water outside a shift's band
+
+
+class Steering:
+    """How the search is going. Python sets it between rounds, and the compiled loop adjusts it."""
+
+    temperature: Float
+    overfull_share: Float  # the share of the time for which a trip should be overfull
+    late_share: Float  # the share of the time for which some day should be late
+    tank_pace: Float  # how fast the two kinds of weight move towards those shares
+    time_pace: Float
+    least_weight: Float  # the bounds of a trip's weight
+    most_weight: Float
+    balance: Float  # the longest day that is allowed over the mean, or 0 if days need not be even
+    fixed_price: Switch  # lateness has a fixed price, and is no breach
+    whole: Switch  # this thread holds all the tasks
+    cursor: Int64
+    countdown: Int64  # the moves until the weights are adjusted again
+    best_trips: Int64
+    best_cost: Int64
+    best_breach: Int64  # how far the best solution breaks a shift or the balance
+    best_score: Float
+
+
 class State(NamedTuple):
-    cell: Array  # [trip, position]; gap and dry are the price and time of the drive onward;
-    # load, time, fee, back* and fixed are sums up to that position
-    trip: Array
-    shift: Array
-    day: Array  # [truck, rank]: its trips in order
-    place: Array  # by task: its trip (-1 if another thread has it) and position
-    weight: Array  # by task: the penalty weight of its trip, kept for when trips are made anew
-    active: Array  # the tasks that this thread has
-    free: Array  # unused trips; the last is the empty chromosome
-    scratch: (
-        Array  # [2, position]: stops, each with the price and time of the link into it if known
-    )
-    total: Array  # one record
-    rng: Array
+    cell: RecordGrid[Cell]  # [trip, position]
+    trip: Records[TripState]
+    shift: Records[ShiftState]
+    day: Ints  # [shift, rank]: its trips in order
+    place: Records[Seat]  # by task
+    weight: Floats  # by task: the weight of its trip, which is used when trips are made anew
+    active: Ints  # the tasks that this thread holds
+    free: Ints  # the trips that are not in use; the last is the empty one that is at hand
+    scratch: RecordGrid[Draft]  # two rows, for the two trips of a move
+    total: Records[RunningTotals]  # only one
+    rng: Ints
 
 
 def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
@@ -75,38 +175,26 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     tanks = np.array([truck.tank_ml for truck in problem.shift_trucks])
     width = 3 + problem.most_arcs(2 * tanks.max())
     slots = 1 + min(tasks, 3 * first_trips + 2 * shifts + 32)
-    shift = records(
-        shifts, tank="i8", home="i8", trips="i8", time="i8", elsewhere="i8", limit="i8",
-        load="i8", load_elsewhere="i8", least_load="i8", most_load="i8", open="?",
-    )  # fmt: skip
+    shift = records(shifts, ShiftState)
     shift["tank"], shift["most_load"], shift["open"] = tanks, ENDLESS, True
     shift["home"] = [problem.station_stop(t.depot) for t in problem.shift_trucks]
     shift["limit"] = [
         ENDLESS if s.limit_s is None else ticks(problem, s.limit_s) for s in problem.shifts
     ]
-    total = records(
-        1, cost="i8", overfull="i8", trips="i8", most_trips="i8", active="i8", free="i8",
-        idle="i8", curve="f8", time_weight="f8", price="f8", fee="i8", share_weight="f8",
-    )  # fmt: skip
+    total = records(1, RunningTotals)
     total["most_trips"] = slots - 1
-    cell = records(
-        (slots, width), stop="i4", row="i4", column="i4", gap="i4", load="i8", time="i8",
-        fee="i8", back="i8", back_time="i8", dry="i4", fixed="i4",
-    )  # fmt: skip
-    trip = records(
-        slots, size="i4", shift="i4", rank="i4", cost="i8", fee="i8", load="i8", time="i8",
-        tank="i8", weight="f8",
-    )  # fmt: skip
+    cell = records((slots, width), Cell)
+    trip = records(slots, TripState)
     return State(
         cell,
         trip,
         shift,
         np.zeros((shifts, slots), np.int32),
-        records(tasks, trip="i4", position="i4"),
+        records(tasks, Seat),
         np.zeros(tasks),
         np.zeros(tasks, np.int32),
         np.zeros(slots, np.int32),
-        records((2, width), stop="i4", gap="i4", dry="i4"),
+        records((2, width), Draft),
         total,
         generator(*seeds),
     )
@@ -160,7 +248,7 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
 
 
 @inline
-def _count_backwards(data: Data, here: Array, ahead: Array, position: int) -> None:
+def _count_backwards(data: Data, here: Cell, ahead: Cell, position: int) -> None:
     """Sum what the links would cost more if the arcs were served the other way round."""
     one_way = data.stop[reversed_arc(ahead.stop)].row < 0
     ahead.fixed, ahead.back, ahead.back_time = here.fixed + one_way, here.back, here.back_time
@@ -257,7 +345,7 @@ def hand_over(data: Data, state: State, index: int, shift: int) -> None:
 
 
 @inner
-def add_trip(data: Data, state: State, shift: int, start: int, end: int, arcs: Array) -> None:
+def add_trip(data: Data, state: State, shift: int, start: int, end: int, arcs: Ints) -> None:
     index = wide(spare_trip(data, state, shift, state.weight[task_of(arcs[len(arcs) // 2])]))
     open_trip(state)
     set_start(data, state, index, start)
@@ -280,8 +368,8 @@ def load(data: Data, state: State, packed: Packed) -> None:
         place.trip = -1
     at = 0
     for row in packed.trips:
-        shift, start, end = wide(row[0]), wide(row[1]), wide(row[2])
-        add_trip(data, state, shift, start, end, packed.arcs[at : at + row[3]])
+        owner, start, end = wide(row[0]), wide(row[1]), wide(row[2])
+        add_trip(data, state, owner, start, end, packed.arcs[at : at + row[3]])
         at += row[3]
     for task in range(len(state.place)):
         if state.place[task].trip >= 0:
@@ -313,6 +401,6 @@ def packed_of(state: State) -> Packed:
     return out
 
 
-def used_trips(state: State) -> Array:
+def used_trips(state: State) -> Ints:
     """The trips in use, day by day."""
     return np.concatenate([day[:n] for day, n in zip(state.day, state.shift["trips"], strict=True)])

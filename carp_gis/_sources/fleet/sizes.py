@@ -2,7 +2,7 @@
 
 import re
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
@@ -40,7 +40,7 @@ def size_of(row: Row) -> dict[str, float]:
     return size
 
 
-def _all_three(row: Row, cell: Any) -> dict[str, float]:
+def _all_three(row: Row, cell: object) -> dict[str, float]:
     """Length, width and height in one cell: 7500x2500x3100."""
     parts = re.split(TIMES_SIGN, v.tidy(cell))
     if len(parts) != 3:
@@ -52,7 +52,7 @@ def _all_three(row: Row, cell: Any) -> dict[str, float]:
     return {key: _figure(row, key, unit, part) for key, part in zip(keys, parts, strict=True)}
 
 
-def _figure(row: Row, key: str, unit: str, cell: Any) -> float:
+def _figure(row: Row, key: str, unit: str, cell: object) -> float:
     """Zero stands for not known."""
     scale, units = _SCALES[key], COLUMNS[key].units
     if "ft" in units and (feet := _FEET_AND_INCHES.fullmatch(v.tidy(cell))):

@@ -140,7 +140,7 @@ def _is_in_service(row: Row) -> bool:
     return False
 
 
-def _is_available(cell: Any) -> bool:
+def _is_available(cell: object) -> bool:
     return STATES[v.tidy(cell)] if v.tidy(cell) in STATES else v.yes_no(cell)
 
 
@@ -189,11 +189,11 @@ def _shift(row: Row) -> tuple[float | None, tuple[int, int] | None]:
     return end - start, (start, end)
 
 
-def _length(cell: Any, unit: str) -> float:
+def _length(cell: object, unit: str) -> float:
     return v.shift_seconds(cell, "h" if COLUMNS["shift"].units.get(unit) == 3600 else unit)
 
 
-def _shift_range(cell: Any) -> tuple[tuple[int, int], ...]:
+def _shift_range(cell: object) -> tuple[tuple[int, int], ...]:
     if re.fullmatch(r"[1-9]\W+([1-9]|1[0-2]) ?h?", v.tidy(cell)):
         raise BadValue(
             Message(

@@ -1,9 +1,8 @@
 """A district at the 180th meridian, where longitudes jump and OSM cuts its roads."""
 
-from typing import Any
-
 import numpy as np
 import shapely
+from shapely import Geometry
 from shapely.affinity import translate
 
 from carp_gis._messages import Message, Text, sentences
@@ -14,7 +13,7 @@ WORLD = shapely.box(-180, -90, 180, 90)
 _NEAR = 170  # degrees of longitude
 
 
-def unwrapped(shape: Any) -> Any:
+def unwrapped(shape: Geometry) -> Geometry:
     """A shape that seems to span the globe, with its longitudes running on past 180."""
     west, _, east, _ = shape.bounds
     if east - west <= 180:
@@ -23,7 +22,9 @@ def unwrapped(shape: Any) -> Any:
     return moved if 0 < moved.bounds[2] - moved.bounds[0] < 2 * (180 - _NEAR) else shape
 
 
-def on_one_side(area: Any, depots: list[Point], data: MapData | None, notes: list[Text]) -> Any:
+def on_one_side(
+    area: Geometry, depots: list[Point], data: MapData | None, notes: list[Text]
+) -> Geometry:
     """The part of the area on the depot's side, or else on the side with more roads.
 
     The nodes on the other side are taken from `data`: a road to them would run round the globe.
@@ -65,7 +66,7 @@ def _left_out(side: int, roads_m: float | None) -> Text:
     return sentences(across, part, length if roads_m else None)
 
 
-def _roads_m(area: Any, data: MapData) -> float:
+def _roads_m(area: Geometry, data: MapData) -> float:
     shapely.prepare(area)
     total = 0.0
     for way in data.ways.values():

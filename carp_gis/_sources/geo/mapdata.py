@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
+from shapely import Geometry
 
 Tags = dict[str, str]
 XY = tuple[int, int]  # longitude and latitude in ten-millionths of a degree, as OSM stores them
@@ -84,7 +86,7 @@ def xy(lon: float, lat: float) -> XY:
     return round(lon * SCALE), round(lat * SCALE)
 
 
-def steps_m(points: Any) -> np.ndarray:
+def steps_m(points: ArrayLike) -> np.ndarray:
     """The length of each segment of a line of XY points, on the sphere."""
     points = np.asarray(points, float)
     delta = points[1:] - points[:-1]
@@ -98,14 +100,14 @@ class Flat:
     def __init__(self, lat: float) -> None:
         self.per_degree = np.array([np.cos(np.radians(lat)), 1]) * METRES_PER_UNIT * SCALE
 
-    def metres(self, geometry: Any) -> Any:
+    def metres(self, geometry: Geometry) -> Any:
         return shapely.transform(geometry, lambda points: points * self.per_degree)
 
-    def degrees(self, geometry: Any) -> Any:
+    def degrees(self, geometry: Geometry) -> Any:
         return shapely.transform(geometry, lambda points: points / self.per_degree)
 
-    def of_xy(self, points: Any) -> np.ndarray:
+    def of_xy(self, points: ArrayLike) -> np.ndarray:
         return np.asarray(points, float) / SCALE * self.per_degree
 
-    def buffer(self, geometry: Any, margin_m: float) -> Any:
+    def buffer(self, geometry: Geometry, margin_m: float) -> Geometry:
         return self.degrees(self.metres(geometry).buffer(margin_m, quad_segs=4))

@@ -1,10 +1,10 @@
 """How intricate a boundary may be. The checks are quick, and come before any work on it."""
 
-from typing import Any
-
 import numpy as np
 import shapely
+from shapely import Geometry
 
+from carp_gis._arrays import Shapes
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text
 from carp_gis._sources.geo.mapdata import Flat
@@ -20,7 +20,7 @@ _ADVICE = Message(
 )
 
 
-def check_outline(shapes: Any, name: Text | str) -> None:
+def check_outline(shapes: Shapes, name: Text | str) -> None:
     """`shapes` are polygons in degrees."""
     vertices = int(np.sum(shapely.get_num_coordinates(shapes)))
     if vertices > MOST_VERTICES:
@@ -62,7 +62,7 @@ def check_outline(shapes: Any, name: Text | str) -> None:
             )
 
 
-def _nesting(rings: Any) -> int:
+def _nesting(rings: Shapes) -> int:
     """The most rings round any one of the smallest, or of some others."""
     polygons = shapely.polygons(rings)
     by_size = polygons[np.argsort(shapely.area(polygons))]
@@ -71,7 +71,7 @@ def _nesting(rings: Any) -> int:
     return int(np.bincount(inner, minlength=1).max())
 
 
-def _close_pairs(rings: Any) -> float:
+def _close_pairs(rings: Shapes) -> float:
     """Estimated from a sample. Segments that follow each other closely do not count."""
     lines = [_thin(ring) for ring in rings]
     segments = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
@@ -83,7 +83,7 @@ def _close_pairs(rings: Any) -> float:
     return found * len(segments) ** 2 / (len(some) * len(others))
 
 
-def _thin(ring: Any) -> np.ndarray:
+def _thin(ring: Geometry) -> np.ndarray:
     points = shapely.get_coordinates(ring)
     if len(points) < _FEW_VERTICES:
         return points
@@ -92,7 +92,7 @@ def _thin(ring: Any) -> np.ndarray:
     return points[[*first, -1]] if len(first) > 2 else points
 
 
-def thinned(area: Any) -> Any:
+def thinned(area: Geometry) -> Geometry:
     """An area in metres, without the vertices that follow another within DETAIL_M."""
     if shapely.get_num_coordinates(area) < 10 * _FEW_VERTICES:
         return area

@@ -1,7 +1,8 @@
 """Choosing a district among the areas that a name finds."""
 
 from dataclasses import dataclass
-from typing import Any
+
+from shapely import Geometry
 
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, on_lines
@@ -15,7 +16,7 @@ ALTERNATIVES = Message(
 @dataclass(frozen=True)
 class Place:
     name: str
-    shape: Any  # a polygon or multipolygon in WGS 84
+    shape: Geometry  # a polygon or multipolygon in WGS 84
     about: Text | str = ""
 
 

@@ -1,12 +1,16 @@
 """GIS layers in any format and CRS that GDAL reads, as plain WGS 84 geometries."""
 
+from __future__ import annotations
+
 import re
-from collections.abc import Callable, Collection
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import shapely
+from shapely import Geometry
 
+from carp_gis._arrays import Shapes
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, all_of, any_of, listed
 from carp_gis._reporting import say
@@ -14,6 +18,9 @@ from carp_gis._sources.geo.outline_limits import check_outline
 from carp_gis._sources.layers.files import LAYER_FILE, stored_layers
 from carp_gis._sources.ledger import Entry, open_account
 from carp_gis._sources.text import name_of
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 POINTS, LINES, POLYGONS = 0, 1, 2
 ANY_SHAPE = (POINTS, LINES, POLYGONS)
@@ -28,13 +35,13 @@ _DECLARED = {"Point": POINTS, "LineString": LINES, "Polygon": POLYGONS}
 
 class Layer(NamedTuple):
     title: str  # for messages
-    frame: Any  # a GeoDataFrame in its own CRS, indexed by feature number from 1
+    frame: GeoDataFrame  # a GeoDataFrame in its own CRS, indexed by feature number from 1
 
 
 class Parts(NamedTuple):
     """Single, flat geometries of one dimension, in degrees."""
 
-    frame: Any  # indexed by feature number
+    frame: GeoDataFrame  # indexed by feature number
     entries: list[Entry]  # for each row of the frame
 
 
@@ -161,16 +168,16 @@ def _wrong_shapes(name: str, held: Collection[int], needed: Collection[int]) -> 
     )
 
 
-def _numbered(frame: Any) -> Any:
+def _numbered(frame: GeoDataFrame) -> GeoDataFrame:
     return frame.set_axis(range(1, len(frame) + 1))
 
 
-def dimensions_of(name: str, frame: Any) -> set[int]:
+def dimensions_of(name: str, frame: GeoDataFrame) -> set[int]:
     parts, _ = single_parts(name, frame.geometry.values)
     return set(shapely.get_dimensions(parts).tolist())
 
 
-def single_parts(name: str, shapes: Any) -> tuple[np.ndarray, np.ndarray]:
+def single_parts(name: str, shapes: Sequence[Geometry] | Shapes) -> tuple[np.ndarray, np.ndarray]:
     """The points, lines and polygons that the shapes consist of, and the index of each one's shape."""
     parts = np.array(shapes, object)
     owner = np.arange(len(parts))
@@ -192,7 +199,7 @@ def single_parts(name: str, shapes: Any) -> tuple[np.ndarray, np.ndarray]:
     )
 
 
-def _single_parts(name: str, frame: Any) -> Any:
+def _single_parts(name: str, frame: GeoDataFrame) -> GeoDataFrame:
     import geopandas
 
     parts, owner = single_parts(name, frame.geometry.values)
@@ -201,7 +208,7 @@ def _single_parts(name: str, frame: Any) -> Any:
     return rows
 
 
-def in_degrees(name: str, frame: Any) -> Any:
+def in_degrees(name: str, frame: GeoDataFrame) -> GeoDataFrame:
     if frame.crs is None or not (frame.crs.is_geographic or frame.crs.is_projected):
         raise InputError(
             Message(
@@ -224,7 +231,7 @@ def in_degrees(name: str, frame: Any) -> Any:
     return frame
 
 
-def are_degrees(shapes: Any) -> bool:
+def are_degrees(shapes: Shapes) -> bool:
     return bool((np.abs(shapely.get_coordinates(shapes)) <= (180, 90)).all())
 
 
@@ -274,7 +281,7 @@ def _frames(
     return frames, unread
 
 
-def read_polygon(source: Any, encoding: str | None) -> Any:
+def read_polygon(source: Any, encoding: str | None) -> Geometry:
     frame, entries = read_layer(source, POLYGONS, encoding)
     check_outline(frame.geometry.values, name_of(source))
     shapes = shapely.make_valid(frame.geometry.values, method="structure", keep_collapsed=False)

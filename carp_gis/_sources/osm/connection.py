@@ -97,7 +97,7 @@ class _Addresses:
     count: int = 0
 
     def in_turn(self, resolve: Callable[..., list[Any]]) -> Callable[..., list[Any]]:
-        def getaddrinfo(host: Any, *more: Any, **named: Any) -> list[Any]:
+        def getaddrinfo(host: object, *more: Any, **named: Any) -> list[Any]:
             found = resolve(host, *more, **named)
             if host != self.host or not found:
                 return found
@@ -114,7 +114,7 @@ def _is_ailing(error: Exception) -> bool:
     return isinstance(error, requests.ReadTimeout)
 
 
-def ask(server: Server, request: Callable[[Any], Any], language: str = "en") -> Any:
+def ask(server: Server, request: Callable[[object], Any], language: str = "en") -> Any:
     """Call `request` with osmnx, set up for this server."""
     addresses = _Addresses(urlsplit(server.url).hostname or "")
     for attempt in range(1, TRIES + 1):
@@ -159,7 +159,7 @@ def ask(server: Server, request: Callable[[Any], Any], language: str = "en") -> 
     raise ServiceError(sentences(trouble, last, server.remedy, OFFLINE))
 
 
-def _watch(response: requests.Response, **_: Any) -> None:
+def _watch(response: requests.Response, **_: object) -> None:
     """Sees each reply before osmnx, which would wait for a busy server for ever."""
     if response.status_code in (429, 502, 503, 504):
         asked = response.headers.get("Retry-After", "")

@@ -3,6 +3,7 @@
 from typing import Any
 
 import shapely
+from shapely import Geometry
 
 from carp_gis._errors import InputError, ServiceError
 from carp_gis._messages import Message, Text, listed
@@ -134,7 +135,7 @@ def locate(settings: Settings, address: str, near: Any) -> Point:
     return point
 
 
-def download_roads(settings: Settings, region: Any, hydrants: bool) -> MapData:
+def download_roads(settings: Settings, region: Geometry, hydrants: bool) -> MapData:
     """`region` is convex."""
     flat = Flat(region.centroid.y)
     if (size := flat.metres(region).area / 1e6) > LARGEST_DOWNLOAD_KM2:

@@ -3,6 +3,8 @@
 from collections import OrderedDict
 from typing import Any
 
+from shapely import Geometry
+
 from carp_gis._errors import ServiceError
 from carp_gis._messages import Message
 from carp_gis._reporting import say
@@ -32,7 +34,7 @@ def nominatim(settings: Settings, query: str) -> Reply:
         return in_english
 
 
-def nominatim_within(settings: Settings, query: str, area: Any, follows: Reply) -> Reply:
+def nominatim_within(settings: Settings, query: str, area: Geometry, follows: Reply) -> Reply:
     box = ",".join(f"{degrees:.5f}" for degrees in area.bounds)
     return _search(settings, query, {"viewbox": box, "bounded": 1}, follows)
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
+from carp_gis._arrays import Shapes
 from carp_gis._settings import Settings
 from carp_gis._sources.geo.mapdata import MapData
 from carp_gis._sources.layers.reader import Parts
@@ -34,7 +35,7 @@ class OwnWork:
             )
             self._sort(rows, frame.geometry.values)
 
-    def _sort(self, rows: list[Any], shapes: Any) -> None:
+    def _sort(self, rows: list[Any], shapes: Shapes) -> None:
         numbers: dict[Any, int] = {}
         silent = _content(StreetRule(rows[0].origin, spray=None))
         for row, shape in zip(rows, shapes, strict=True):
@@ -73,7 +74,7 @@ def _content(rule: StreetRule) -> tuple[Any, ...]:
     return tuple(value for key, value in vars(rule).items() if key != "origin")
 
 
-def _may_tell(title: Any, column: Any, kind: Kind, settings: Settings, is_export: bool) -> bool:
+def _may_tell(title: object, column: Any, kind: Kind, settings: Settings, is_export: bool) -> bool:
     """A quick look, so that a city's layer is not read as a table for nothing. The days and hours
     among OSM's tags are about traffic, and not about spraying."""
     heading = Heading.of(title)

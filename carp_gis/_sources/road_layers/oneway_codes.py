@@ -51,7 +51,7 @@ _YES_NO = dict.fromkeys(v.YES, ALONG) | dict.fromkeys(v.NO, BOTH)
 _COMPASS = {"s", "e", "w", "ne", "nw", "se", "sw", "nb", "sb", "eb", "wb", "north", "south", "east", "west"}  # fmt: skip
 
 
-def plain(value: Any) -> str:
+def plain(value: object) -> str:
     """For comparing: 'One-Way' is 'oneway', and -1.0 is '-1'."""
     text = "" if is_blank(value) else v.tidy(value).removesuffix(".0")
     return re.sub(r"[\s_()]|(?<=.)-|^-(?!\d)", "", text)

@@ -1,17 +1,22 @@
 """OSM's tags, recovered from the columns of an export: GDAL's, Geofabrik's, osmnx's and others."""
 
+from __future__ import annotations
+
 import ast
 import json
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from carp_gis._messages import Text
 from carp_gis._sources.geo.mapdata import DRIVABLE, Tags
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 Values = dict[str, list[str]]  # several for a key where osmnx merged several ways
 
@@ -43,7 +48,7 @@ RULING_KEYS = [
 _LAUNDERED = {key.replace(":", "_"): key for key in (*RULING_KEYS, "official_name")}
 
 
-def class_column(frame: Any) -> Any:
+def class_column(frame: GeoDataFrame) -> Any:
     """The column with OSM's road classes, if there is one. Others have a `highway` column too."""
     for wanted in ("highway", "fclass"):
         for title in (title for title in frame.columns if str(title).lower() == wanted):
@@ -53,14 +58,14 @@ def class_column(frame: Any) -> Any:
     return None
 
 
-def holds_osm_roads(frame: Any) -> bool:
+def holds_osm_roads(frame: GeoDataFrame) -> bool:
     if class_column(frame) is not None:
         return True
     packed = (frame[title].dropna() for title in frame.columns if str(title).lower() in _PACKED)
     return any(_unpack(cell)[0].get("highway") in DRIVABLE for cells in packed for cell in cells)
 
 
-def _texts(value: Any) -> list[str]:
+def _texts(value: object) -> list[str]:
     """A cell's values as OSM writes them. A saved list is text that looks like one."""
     if isinstance(value, str):
         if not (value.startswith("[") or re.match(r"\(\d+:", value)):
@@ -68,7 +73,7 @@ def _texts(value: Any) -> list[str]:
         if value.startswith("("):  # as GDAL writes a list: (2:primary,secondary)
             return value.partition(":")[2].removesuffix(")").split(",")
         try:
-            value = list(ast.literal_eval(value))
+            return _texts(list(ast.literal_eval(value)))
         except (ValueError, SyntaxError, TypeError, RecursionError):  # cut short, or holds a nan
             found = re.findall(r"""'([^']*)'|"([^"]*)"|(\d+(?=[,\]]))""", value)
             return sorted("".join(groups) for groups in found) if "," in value else [value]
@@ -79,7 +84,7 @@ def _texts(value: Any) -> list[str]:
     return [] if value is None else [str(value)]
 
 
-def _unpack(cell: Any) -> tuple[Tags, bool]:
+def _unpack(cell: object) -> tuple[Tags, bool]:
     """The tags in a cell of hstore or JSON, and whether the cell is whole."""
     if isinstance(cell, str) and cell.startswith("{"):
         with suppress(ValueError):
@@ -120,7 +125,7 @@ class Export:
     oneway_codes: Text | None = None  # what they were taken for, where they are not OSM's own
 
 
-def read_export(frame: Any) -> Export:
+def read_export(frame: GeoDataFrame) -> Export:
     export = Export([{} for _ in range(len(frame))])
     titles = [str(title).lower() for title in frame.columns]
     classes = class_column(frame)
@@ -142,7 +147,7 @@ def read_export(frame: Any) -> Export:
     return export
 
 
-def _filled_columns(frame: Any) -> Iterator[tuple[str, list[tuple[int, Any]]]]:
+def _filled_columns(frame: GeoDataFrame) -> Iterator[tuple[str, list[tuple[int, Any]]]]:
     for title, column in frame.items():
         if title != frame.geometry.name and str(title).lower() not in _NOT_TAGS:
             filled = column.notna().to_numpy()

@@ -1,10 +1,12 @@
 """The ways of OSM, put together again from the lines of an export."""
 
+from __future__ import annotations
+
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import shapely
 
@@ -19,6 +21,9 @@ from carp_gis._sources.road_layers.osm_columns import (
     way_ids,
 )
 from carp_gis._sources.road_layers.osmnx_edges import merged_tags
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 _EDGE_KEYS = ("u", "v", "from", "to", "reversed")  # osmnx's own
 # A merged edge does not tell how much of it is a tunnel. A short one is taken for a street with an
@@ -124,7 +129,7 @@ def _chains(pieces: list[Line]) -> Iterator[Line]:
             yield replace(pieces[0], points=points)
 
 
-def as_map(lines: list[Line], points: Any) -> MapData:
+def as_map(lines: list[Line], points: GeoDataFrame | None) -> MapData:
     """Lines meet where they share a vertex, unless one passes over or under the other there."""
     data = MapData(exact_junctions=any(x.end_levels or x.own_level for x in lines))
     nodes: dict[tuple[XY, str], int] = {}
@@ -169,7 +174,7 @@ def _levels_along(lines: list[Line]) -> Iterator[list[str]]:
         yield [start, *between, end]
 
 
-def _add_node_tags(data: MapData, points: Any) -> None:
+def _add_node_tags(data: MapData, points: GeoDataFrame) -> None:
     """Barriers, limits and hydrants, from the export's layer of points."""
     node_at = {point: node for node, point in data.nodes.items()}
     places = shapely.get_coordinates(points.geometry.values).tolist()

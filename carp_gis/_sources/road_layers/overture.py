@@ -5,9 +5,11 @@ traffic. So a segment is cut wherever a rule begins or ends, and at its connecto
 only places where it meets others.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +18,9 @@ from carp_gis._sources.geo.mapdata import XY, MapData, Relation, Tags, steps_m
 from carp_gis._sources.ledger import Entry
 from carp_gis._sources.nested import as_list, records_of
 from carp_gis._sources.road_layers.osm_layer import Line
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 Attributes = dict[str, Any]
 HEADINGS = ("forward", "backward")
@@ -41,14 +46,16 @@ class Piece(NamedTuple):
     bans: list[Attributes]  # the segment's prohibited transitions
 
 
-def holds_segments(frame: Any) -> bool:
+def holds_segments(frame: GeoDataFrame) -> bool:
     marks = {"subtype", "connectors", "access_restrictions", "road_flags"} & set(frame.columns)
     if "class" not in frame or not marks:
         return False
     return len(marks) > 1 or "subtype" not in frame or "road" in set(map(str, frame["subtype"]))
 
 
-def pieces_of(frame: Any, shapes: list[list[XY]], entries: list[Entry]) -> list[list[Piece]]:
+def pieces_of(
+    frame: GeoDataFrame, shapes: list[list[XY]], entries: list[Entry]
+) -> list[list[Piece]]:
     """For each segment."""
     positions: dict[str, XY] = {}  # of the connectors
     segments = zip(records_of(frame), shapes, entries, strict=True)

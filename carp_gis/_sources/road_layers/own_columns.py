@@ -1,10 +1,12 @@
 """The columns of a road layer that say what to spray, how much, which way, on which level and
 under what name."""
 
+from __future__ import annotations
+
 import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError, text_of
@@ -14,6 +16,9 @@ from carp_gis._sources.ledger import cell_place, feature_place
 from carp_gis._sources.road_layers import oneway_codes as oneway
 from carp_gis._sources.road_layers.osm_layer import Line
 from carp_gis._sources.tables import RATE, SPRAY, STREET_NAME, heading, is_blank, label
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 SPRAY_TAG, RATE_TAG = "carp:spray", "carp:rate"
 _NAMES = (*STREET_NAME, "full name", "st name", "str name", "rd name", "full street name")
@@ -51,7 +56,9 @@ def used_for(title: object, use: Text | str) -> Text:
 class Columns:
     """Turns columns into the tags of each line, and remembers which it took for what."""
 
-    def __init__(self, frame: Any, source: str, settings: Settings, lines: list[Line]) -> None:
+    def __init__(
+        self, frame: GeoDataFrame, source: str, settings: Settings, lines: list[Line]
+    ) -> None:
         self.frame, self.source, self.settings, self.lines = frame, source, settings, lines
         self.tags = [line.tags for line in lines]
         self.titles = [title for title in frame.columns if title != frame.geometry.name]
@@ -81,7 +88,7 @@ class Columns:
             )
         return found[0] if found else None
 
-    def _take(self, title: Any, key: str, use: Text, parse: Callable[[Any], str]) -> None:
+    def _take(self, title: object, key: str, use: Text, parse: Callable[[object], str]) -> None:
         self.used[title] = used_for(title, use)
         for tags, (feature, value) in zip(self.tags, self.frame[title].items(), strict=True):
             try:
@@ -126,7 +133,7 @@ class Columns:
         if (title := self._find(key, names)) is not None:
             unit = {"吨": "t", "米": "m"}.get(stated := heading(title)[1], stated)
 
-            def limit(value: Any) -> str:
+            def limit(value: object) -> str:
                 return "" if label(value) == "0" else f"{label(value)} {unit}".strip()
 
             self._take(
@@ -221,7 +228,7 @@ class Columns:
                 tags["oneway"] = reading.meanings[code]
         return True
 
-    def _misfit(self, title: Any, reading: oneway.Reading) -> InputError:
+    def _misfit(self, title: object, reading: oneway.Reading) -> InputError:
         row = next(i for i, code in enumerate(reading.codes) if code not in reading.meanings)
         fault = Message(
             "oneway.unknown",

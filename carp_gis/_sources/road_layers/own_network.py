@@ -1,9 +1,11 @@
 """An office's own line layer, an export of OSM or Overture, or an osmnx graph, as map data with
 OSM's tags."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
@@ -35,6 +37,9 @@ from carp_gis._sources.road_layers.snapping import connect, report_pieces
 from carp_gis._sources.streets.rules import StreetRule
 from carp_gis._sources.tables.as_layer import table_as_layer
 from carp_gis._sources.text import name_of
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 __all__ = ["RATE_TAG", "SPRAY_TAG", "read_network"]
 
@@ -78,7 +83,7 @@ def _is_table(source: Any) -> bool:
     return hasattr(source, "columns") and not is_layer(source)
 
 
-def _holds_roads(_: str, frame: Any) -> bool:
+def _holds_roads(_: str, frame: GeoDataFrame) -> bool:
     return holds_osm_roads(frame) or overture.holds_segments(frame)
 
 
@@ -107,7 +112,7 @@ def _nodes_beside(source: str, encoding: str | None) -> Any:
     return None
 
 
-def _shapes(frame: Any) -> list[list[XY]]:
+def _shapes(frame: GeoDataFrame) -> list[list[XY]]:
     lines = frame.geometry.values
     points = [
         (x, y) for x, y in np.rint(shapely.get_coordinates(lines) * SCALE).astype(np.int64).tolist()
@@ -258,7 +263,12 @@ def _from_overture(
 
 
 def _from_export(
-    parts: Parts, work: OwnWork, nodes: Any, name: str, settings: Settings, notes: list[Text]
+    parts: Parts,
+    work: OwnWork,
+    nodes: GeoDataFrame,
+    name: str,
+    settings: Settings,
+    notes: list[Text],
 ) -> MapData:
     frame, export = parts.frame, read_export(parts.frame)
     has_packed_tags = "" in export.columns.values()

@@ -3,7 +3,6 @@ and what a road layer says of its own work."""
 
 import re
 from dataclasses import replace
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._settings.week import DAY_NAMES
@@ -23,20 +22,20 @@ from carp_gis._sources.tables import (
 from carp_gis._sources.tables.columns import has_digit, is_clock, is_date
 
 
-def _is_when(cell: Any) -> bool:
+def _is_when(cell: object) -> bool:
     """A closure's from and to are often its dates."""
     return is_date(cell) or is_clock(cell) or v.tidy(cell) in ("-", "tbc", "tbd", "open", "待定")
 
 
-def _is_number(cell: Any) -> bool:
+def _is_number(cell: object) -> bool:
     return bool(re.fullmatch(r"[\d.,]+|[a-z]\d*", v.tidy(cell)))
 
 
-def _is_flag(cell: Any) -> bool:
+def _is_flag(cell: object) -> bool:
     return v.tidy(cell) in v.YES | v.NO
 
 
-def _is_right_of_way(cell: Any) -> bool:
+def _is_right_of_way(cell: object) -> bool:
     """In an export of OSM, `priority` says who gives way at a narrow place."""
     return v.tidy(cell) in ("forward", "backward")
 

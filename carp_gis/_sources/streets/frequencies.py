@@ -5,7 +5,7 @@ Only the forms listed here are read as a number of times. So an interval, such a
 """
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
@@ -70,7 +70,7 @@ class Frequency(NamedTuple):
         return Plural("often.daily", "{count} time a day", "{count} times a day", count=self.times)
 
 
-def frequencies(value: Any, unit: str) -> list[Frequency]:
+def frequencies(value: object, unit: str) -> list[Frequency]:
     """'twice a week' or '2次/天'; two for '每周3天, 每天2次'. `unit` serves for a bare number."""
     text = re.sub("[a-z]+", lambda word: _NUMBERS.get(word[0], word[0]), v.tidy(label(value)))
     text = text.translate(_CHINESE_NUMBERS).rstrip(".。")
@@ -80,7 +80,7 @@ def frequencies(value: Any, unit: str) -> list[Frequency]:
     return found
 
 
-def times(value: Any, weekly: bool) -> Frequency:
+def times(value: object, weekly: bool) -> Frequency:
     """For a column that is of times a week, or of times a day."""
     first, *others = frequencies(value, "/week" if weekly else "/day")
     if weekly and first == Frequency(1, False, False):  # "daily"
@@ -98,7 +98,7 @@ def times(value: Any, weekly: bool) -> Frequency:
     return first
 
 
-def _one(text: str, value: Any, unit: str) -> Frequency:
+def _one(text: str, value: object, unit: str) -> Frequency:
     match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if match is None:
         raise _no_count(value, text)
@@ -126,7 +126,7 @@ def _one(text: str, value: Any, unit: str) -> Frequency:
     return Frequency(v.whole(0, 7 if weekly else 24)(max(count, int(is_least))), weekly, is_least)
 
 
-def _no_count(value: Any, text: str) -> ValueError:
+def _no_count(value: object, text: str) -> ValueError:
 
     if _INTERVAL.search(text):
         return BadValue(

@@ -85,7 +85,7 @@ def _at(work: StreetRule, when: schedules.When) -> StreetRule:
     )
 
 
-def _rate_and_unit(cell: Any, row: Row) -> tuple[str, str]:
+def _rate_and_unit(cell: object, row: Row) -> tuple[object, str]:
     if isinstance(cell, str) and "/" in v.unit_name(cell):
         return v.figure_and_unit(cell)
     return cell, row.unit("rate")
@@ -98,7 +98,7 @@ def _is_per_area(row: Row) -> bool:
 def _rate(row: Row) -> float | None:
     """Litres for a metre of one pass."""
 
-    def parse(cell: Any) -> float:
+    def parse(cell: object) -> float:
         figure, unit = _rate_and_unit(cell, row)
         size = STREETS.columns["rate"].units.get(unit)
         if size is None:

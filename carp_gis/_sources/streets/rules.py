@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import shapely
+from shapely import Geometry
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
@@ -32,8 +33,8 @@ class StreetRule:
     end: str | None = None
     section: str | None = None  # both in one cell; only the map can tell where to split it
     side: str | None = None  # left, north, northeast, northbound, even and their like
-    shape: Any = None  # in degrees
-    spot: Any = None  # a point that places the row if its name does not
+    shape: Geometry = None  # in degrees
+    spot: Geometry = None  # a point that places the row if its name does not
     own_ways: tuple[int, ...] | None = None  # of a feature of the road layer itself
     spray: bool | None = True
     rate: float | None = None
@@ -118,7 +119,7 @@ def sides_of(row: Row) -> tuple[str | None, str | None]:
     )
 
 
-def hint(row: Row, column: str, parse: Callable[[Any], T]) -> T | None:
+def hint(row: Row, column: str, parse: Callable[[object], T]) -> T | None:
     """As `row.get`. But in a layer that may have been made for another purpose, a cell that is not
     understood gets a remark, and the shape stands by itself."""
     try:

@@ -1,7 +1,7 @@
 """When a row's street is sprayed, from the columns in which cities publish that."""
 
 import re
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from carp_gis import _values as v
 from carp_gis._messages import Message, Text
@@ -132,7 +132,7 @@ def _marked_days(row: Row) -> list[When]:
     return [when._replace(days=tuple(days)) for when, days in days_of.items()]
 
 
-def _mark(cell: Any) -> When | None:
+def _mark(cell: object) -> When | None:
     text = v.tidy(label(cell))
     if text in v.NO or not text.strip("-–—/"):
         return None
@@ -143,7 +143,7 @@ def _mark(cell: Any) -> When | None:
     return When(hours=words.hours(cell))
 
 
-def _in_words(cell: Any) -> list[When]:
+def _in_words(cell: object) -> list[When]:
     """'Mon, Thu', 'Both sides Wed', 'North side Mon 8-10am; south side Tue' or '每周2次'."""
     if isinstance(cell, list | tuple):
         return [When(days=v.weekdays(cell))]
@@ -183,7 +183,7 @@ def _days_and_hours(text: str) -> When:
     return When(v.weekdays(days) if days else None, v.clock_ranges(text[clock.start() :]))
 
 
-def objection(heading: Heading, cells: list[Any]) -> tuple[Text, str] | None:
+def objection(heading: Heading, cells: list[object]) -> tuple[Text, str] | None:
     """A week may not pass over a column that looks like a schedule."""
     cells = cells[:_SAMPLED_CELLS]
     if (day := _day_in(heading)) and all(map(_is_mark, cells)):
@@ -206,7 +206,7 @@ def objection(heading: Heading, cells: list[Any]) -> tuple[Text, str] | None:
     return None
 
 
-def _is_mark(cell: Any) -> bool:
+def _is_mark(cell: object) -> bool:
     try:
         _mark(cell)
     except ValueError:
@@ -221,7 +221,7 @@ def _day_in(heading: Heading) -> str | None:
     return next(named, _DAY_LETTERS.get(v.tidy(heading)))
 
 
-def _is_when(cell: Any) -> bool:
+def _is_when(cell: object) -> bool:
     text = v.tidy(cell)
     day = r"(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(days?)?"
     if re.search(rf"(^|[,/&-] ?|sides? |and ){day}\b(?! [a-z]{{2,}}$)|\b{day}$", text):

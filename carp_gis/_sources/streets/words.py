@@ -1,7 +1,6 @@
 """The cells of a street table, as offices fill them in. Each parser raises ValueError."""
 
 import re
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
@@ -59,14 +58,14 @@ _PRIORITIES = {
 }  # fmt: skip
 
 
-def way_or_none(value: Any) -> int | None:
+def way_or_none(value: object) -> int | None:
     match = re.fullmatch(
         r"(?:w|way[ /]?)?(-?\d+)(?:\.0+)?", re.sub(r"[, ']|\.(?=\d{3}\b)", "", v.tidy(value))
     )
     return int(match[1]) if match else None
 
 
-def way(value: Any) -> int:
+def way(value: object) -> int:
     if (ident := way_or_none(value)) is None:
         raise BadValue(
             Message(
@@ -78,20 +77,20 @@ def way(value: Any) -> int:
     return ident
 
 
-def spray(value: Any) -> bool:
+def spray(value: object) -> bool:
     return ACTIONS[v.tidy(value)] if v.tidy(value) in ACTIONS else v.yes_no(value)
 
 
-def closed(value: Any) -> bool:
+def closed(value: object) -> bool:
     return CLOSURES[v.tidy(value)] if v.tidy(value) in CLOSURES else v.yes_no(value)
 
 
-def limit(value: Any) -> str | None:
+def limit(value: object) -> str | None:
     """A cross street or a section; None for the whole street."""
     return None if _WHOLE_STREET.fullmatch(v.tidy(value)) else label(value)
 
 
-def side(value: Any) -> str | None:
+def side(value: object) -> str | None:
     """One side, a direction of travel, both or either."""
     text = v.tidy(label(value))
     if text in SIDES or text in ("one-way", "oneway", "单向"):
@@ -113,14 +112,14 @@ def side(value: Any) -> str | None:
     return f"{towards}bound"
 
 
-def class_names(value: Any) -> list[str]:
+def class_names(value: object) -> list[str]:
     text = re.sub(
         r"[ -](?=link|street)|(?<=\w) roads?\b", lambda m: "_" * (len(m[0]) == 1), v.tidy(value)
     )
     return [name for name in re.split(r"[\s,;/、]+", text) if name]
 
 
-def road_classes(value: Any) -> tuple[str, ...]:
+def road_classes(value: object) -> tuple[str, ...]:
     """OSM's highway values. Links go with their class."""
     names = classes_named(name for word in class_names(value) for name in GRADES.get(word, [word]))
     if not names:
@@ -128,15 +127,15 @@ def road_classes(value: Any) -> tuple[str, ...]:
     return names
 
 
-def days(value: Any) -> tuple[int, ...] | None:
+def days(value: object) -> tuple[int, ...] | None:
     return None if _ANY_TIME.fullmatch(v.tidy(value)) else v.weekdays(value)
 
 
-def hours(value: Any) -> tuple[tuple[int, int], ...] | None:
+def hours(value: object) -> tuple[tuple[int, int], ...] | None:
     return None if _ANY_TIME.fullmatch(v.tidy(value)) else v.clock_ranges(value)
 
 
-def priority(value: Any) -> int:
+def priority(value: object) -> int:
     """'1', 'Priority 1', 'P1', '一级' or 'high'."""
     text = v.tidy(label(value))
     word = re.sub(r"priority|prio|level|class|tier|^p(?=[ -]?\d)|优先|[第级类#:\s-]", "", text)

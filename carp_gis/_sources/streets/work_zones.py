@@ -7,6 +7,7 @@ one direction of a road, and its line runs the way of the traffic.
 from typing import Any, NamedTuple
 
 import shapely
+from shapely import Geometry
 
 from carp_gis._messages import Message, Text
 from carp_gis._sources.layers.reader import Layer
@@ -58,14 +59,14 @@ class WorkZones:
         return Layer(layer.title, plain.set_geometry(shapes, crs=frame.crs))
 
 
-def _as_line(shape: Any) -> Any:
+def _as_line(shape: Geometry) -> Geometry:
     """Where only the ends of an event are known, it has several points in place of a line."""
     if shape is None or shape.geom_type != "MultiPoint" or len(shape.geoms) < 2:
         return shape
     return shapely.LineString(shapely.get_coordinates(shape))
 
 
-def _event(facts: dict[str, Any], shape: Any) -> Event:
+def _event(facts: dict[str, Any], shape: Geometry) -> Event:
     restrictions = [
         r if isinstance(r, dict) else {"type": r} for r in as_list(facts.get("restrictions"))
     ]
@@ -96,13 +97,13 @@ def _event(facts: dict[str, Any], shape: Any) -> Event:
     return Event(why_open, _side(facts.get("direction"), shape), None if is_shut else limits)
 
 
-def _is_for_traffic(lane: Any) -> bool:
+def _is_for_traffic(lane: object) -> bool:
     return isinstance(lane, dict) and lane.get("type") not in (
         "shoulder", "sidewalk", "bike-lane", "parking", "median",
     )  # fmt: skip
 
 
-def _side(direction: Any, shape: Any) -> str | None:
+def _side(direction: str | None, shape: Geometry) -> str | None:
     """A road may be signed northbound where it runs south, and a feed may draw a line backwards.
     So where the direction and the line disagree, both directions are closed."""
     if shape is None or shape.is_empty or direction in (None, "undefined", "unknown"):

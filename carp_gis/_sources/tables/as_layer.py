@@ -1,6 +1,8 @@
 """A table with a column of shapes, as a layer for a reader that wants all of its columns."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 from carp_gis._errors import InputError, text_of
 from carp_gis._messages import Message, located
@@ -13,10 +15,13 @@ from carp_gis._sources.tables.header import Header, find_header
 from carp_gis._sources.tables.shapes import SHAPE, shape_of
 from carp_gis._sources.text import name_of
 
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
+
 _SHAPED = Kind("network", {"shape": SHAPE}, ["shape"])
 
 
-def table_as_layer(source: Any, settings: Settings) -> Any:
+def table_as_layer(source: Any, settings: Settings) -> GeoDataFrame:
     """A GeoDataFrame with a feature for each row below the header."""
     import geopandas
 

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
@@ -27,18 +26,18 @@ class Unsaved:
 @dataclass
 class Sheet:
     name: str = ""
-    rows: dict[int, list[Any]] = field(default_factory=dict)  # by number from 1; none is empty
+    rows: dict[int, list[object]] = field(default_factory=dict)  # by number from 1; none is empty
     decimal: str | None = "."  # the mark that the format suggests
     copied: set[tuple[int, int]] = field(default_factory=set)  # row and column, below a merged cell
     spans: dict[int, range] = field(default_factory=dict)  # a row's widest merged columns
     widths: dict[int, int] = field(default_factory=dict)  # in text, a row's number of cells
     notes: list[Text] = field(default_factory=list)
 
-    def add(self, source: str, line: int, cells: list[Any]) -> None:
+    def add(self, source: str, line: int, cells: list[object]) -> None:
         self.put(line, cells)
         check_rows(source, len(self.rows))
 
-    def put(self, line: int, cells: list[Any]) -> None:
+    def put(self, line: int, cells: list[object]) -> None:
         cells = cells[:MOST_COLUMNS]
         while cells and cells[-1] in (None, ""):
             cells.pop()
@@ -84,23 +83,23 @@ def check_size(source: str, size: int) -> None:
         )
 
 
-def cell_at(cells: list[Any], at: int) -> Any:
+def cell_at(cells: list[object], at: int) -> object:
     """The cell, or None if it is empty."""
     return cells[at] if at < len(cells) and not is_blank(cells[at]) else None
 
 
-def label(value: Any) -> str:
+def label(value: object) -> str:
     """A cell as a name: a spreadsheet's 12.0 is 12."""
     text = " ".join(re.sub(r"\x1b\[[\d;]*m|[\x00\u200b\ufeff]", "", str(value)).split())
     whole = re.fullmatch(r"(-?\d+)(?:[.,]0)?", v.tidy(text))
     return whole[1] if whole else text
 
 
-def is_blank(value: Any) -> bool:
+def is_blank(value: object) -> bool:
     return value is None or v.tidy(value) in ("", "nan", "<na>", "nat")
 
 
-def heading(cell: Any) -> tuple[str, str]:
+def heading(cell: object) -> tuple[str, str]:
     """'Tank (t)' gives ('tank', 't')."""
     match = re.fullmatch(r"(.*?)\s*(?:[(\[/]\s*(.*?)\s*[)\]]?)?[:*]?", v.tidy(cell))
     assert match

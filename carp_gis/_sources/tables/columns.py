@@ -18,8 +18,8 @@ class Column:
     words: Sequence[str] = ()  # within a longer heading
     unless: Sequence[str] = ()  # words that give a heading another meaning
     last_resort: Sequence[str] = ()  # headings of other columns, if this one is needed and missing
-    fits: Callable[[Any], object] | None = None  # some cell must, but under one of `names`
-    never: Callable[[Any], object] | None = None  # if all cells are such, it is something else
+    fits: Callable[[object], object] | None = None  # some cell must, but under one of `names`
+    never: Callable[[object], object] | None = None  # if all cells are such, it is something else
     units: Mapping[str, float] = field(default_factory=dict)
     unit: str = ""  # where neither heading nor cell has one
     known_by_unit: bool = False  # no other column has such units
@@ -34,7 +34,7 @@ class Kind:
     required: Sequence[str]  # 'a|b' asks for either
     may_be_empty: bool = False
     flags: Collection[str] = ()  # a column of these words is read or refused, never passed over
-    summed: Callable[[Any], float] | None = None  # a row's amount, by which a total is known
+    summed: Callable[..., float] | None = None  # a row's amount, by which a total is known
     bare_numbers: bool = False  # rows start with a number, so "# 1" is a row put out of use
     shapes: Collection[int] = ()  # the dimensions of shapes that it takes; with none, no layers
     # A layer of this kind is often made for another purpose and says most by its shapes. Its
@@ -42,10 +42,10 @@ class Kind:
     takes_any_layer: bool = False
     # Given the heading and the cells of a column that is not read: why it may not be passed over,
     # and the key as which it might be read.
-    objection: Callable[[Any, list[Any]], tuple[Text, str] | None] | None = None
+    objection: Callable[[Any, list[object]], tuple[Text, str] | None] | None = None
 
 
-def has_digit(cell: Any) -> bool:
+def has_digit(cell: object) -> bool:
     return bool(re.search(r"\d", v.tidy(cell)))
 
 
@@ -71,18 +71,18 @@ LONGITUDE = Column(
 )
 
 
-def is_date(cell: Any) -> bool:
+def is_date(cell: object) -> bool:
     months = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
     month = rf"(?:{months})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?\b"
     date = rf"\d+[-/.]\d+[-/.]\d+|\d\d?/\d\d?$|\d+月\d+|\d[ -]{month}|\b{month}\.? \d"
     return bool(re.search(date, v.tidy(cell)))
 
 
-def is_clock(cell: Any) -> bool:
+def is_clock(cell: object) -> bool:
     return bool(re.fullmatch(r"\D{0,2}\d\d?(:\d\d|点|时| ?[ap]\.?m\b).{0,6}", v.tidy(cell)))
 
 
-def _is_time_of_day(cell: Any) -> bool:
+def _is_time_of_day(cell: object) -> bool:
     """Also 13 for 13:00, 0830, and a spreadsheet's 0.25 of a day."""
     bare = r"([01]?\d|2[0-4])([0-5]\d)?(\.0)?|0\.\d+"
     return is_clock(cell) or bool(re.fullmatch(bare, v.tidy(cell)))

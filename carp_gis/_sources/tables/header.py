@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._settings.tables import IGNORE, Choice
@@ -85,7 +84,7 @@ def _candidates(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Iterator
             yield double
 
 
-def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Choice]) -> bool:
+def _continues(upper: Header, lower: list[object], kind: Kind, choices: Sequence[Choice]) -> bool:
     """Whether a row holds units or further headings, and no data."""
     cells = {at: cell_at(lower, at) for at in range(len(lower))}
     filled = {at: cell for at, cell in cells.items() if cell not in (None, "-")}
@@ -97,7 +96,7 @@ def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Ch
     if answers & set(map(v.tidy, filled.values())):
         return False
 
-    def is_heading(at: int, cell: str) -> bool:
+    def is_heading(at: int, cell: object) -> bool:
         own, unit = Heading.of(cell), v.unit_name(cell)
         unsure = (None, WORD) if at == upper.places.get("street") else (None,)
         return (
@@ -121,7 +120,7 @@ def _continues(upper: Header, lower: list[Any], kind: Kind, choices: Sequence[Ch
     return has_unit or (bool(known) and (has_gaps or 2 * len(known) >= len(filled)))
 
 
-def _stacked(upper: list[Any], lower: list[Any]) -> list[Heading]:
+def _stacked(upper: list[object], lower: list[object]) -> list[Heading]:
     """An upper heading reaches to the right, over the lower ones that have none."""
     headings, above = [], None
     for at in range(max(len(upper), len(lower))):
@@ -132,7 +131,9 @@ def _stacked(upper: list[Any], lower: list[Any]) -> list[Heading]:
     return headings
 
 
-def _match(header: Header, kind: Kind, choices: Sequence[Choice], below: list[list[Any]]) -> Header:
+def _match(
+    header: Header, kind: Kind, choices: Sequence[Choice], below: list[list[object]]
+) -> Header:
     offers = []
     for at, heading in enumerate(header.headings):
         if not str(heading) or is_wkt(heading.text):  # "POINT (24.9 60.2)" is no heading
@@ -165,7 +166,7 @@ def _match(header: Header, kind: Kind, choices: Sequence[Choice], below: list[li
     return header
 
 
-def _cells_agree(column: Column, rank: int, at: int, below: list[list[Any]]) -> bool:
+def _cells_agree(column: Column, rank: int, at: int, below: list[list[object]]) -> bool:
     if rank <= CHOSEN or not (column.never or column.fits):
         return True
     cells = [cell for row in below if (cell := cell_at(row, at)) is not None]

@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._sources.tables.cells import label
@@ -21,7 +20,7 @@ _OTHER_UNITS = ("days", "weeks", "yards", "barrels")  # to be refused, not passe
 _LONGEST = 120
 
 
-def compact(text: Any) -> str:
+def compact(text: object) -> str:
     return re.sub(r"[\s_.,:*?'-]+", "", v.tidy(text))
 
 
@@ -37,7 +36,7 @@ class Heading:
     above: str = ""  # in a header of two rows
 
     @classmethod
-    def of(cls, cell: Any, above: Any = None) -> "Heading":
+    def of(cls, cell: object, above: object = None) -> "Heading":
         lower, upper = ("" if c is None else label(c)[:_LONGEST] for c in (cell, above))
         return cls(lower, upper) if lower and lower != upper else cls(upper)
 

@@ -3,10 +3,12 @@
 Every row that is read is entered in the ledger, and its user must apply it or leave it out.
 """
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import shapely
 
@@ -29,6 +31,9 @@ from carp_gis._sources.tables.shapes import NOT_DEGREES, shape_of
 from carp_gis._sources.tables.totals import without_totals
 from carp_gis._sources.tables.unread import check_unread, unread_columns
 from carp_gis._sources.text import name_of
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 Prepare = Callable[[Layer], Layer]
 
@@ -55,7 +60,7 @@ def read_table(
 
 
 def read_attributes(
-    frame: Any, entries: Sequence[Entry], kind: Kind, settings: Settings
+    frame: GeoDataFrame, entries: Sequence[Entry], kind: Kind, settings: Settings
 ) -> tuple[list[Row], list[str]]:
     """The rows of a layer that is already in the ledger, and the titles that were read."""
     name, choices = entries[0].account.source, _choices(kind, settings)
@@ -124,12 +129,14 @@ def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list
     return _entered(rows)
 
 
-def _attributes(frame: Any) -> Sheet:
+def _attributes(frame: GeoDataFrame) -> Sheet:
     """Row 0 has the titles, and each feature's row has its number."""
     return from_frame(frame.drop(columns=frame.geometry.name), first_line=0)
 
 
-def _shapes(name: str, frame: Any, header: Header, kind: Kind, sheet: Sheet) -> list[Any]:
+def _shapes(
+    name: str, frame: GeoDataFrame, header: Header, kind: Kind, sheet: Sheet
+) -> list[object]:
     """A feature with no usable geometry has None."""
     if frame.crs is None and "street" in header.places and not kind.takes_any_layer:
         sheet.notes.append(

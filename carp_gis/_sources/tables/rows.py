@@ -3,7 +3,9 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TypeVar
+
+from shapely import Geometry
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue, InputError, text_of
@@ -41,9 +43,9 @@ class TableInfo:
 class Row:
     table: TableInfo
     line: int
-    cells: dict[str, Any]  # empty cells are left out
+    cells: dict[str, object]  # empty cells are left out
     merged: frozenset[str] = frozenset()  # the cells that it shares with the row above
-    shape: Any = None  # in degrees
+    shape: Geometry = None  # in degrees
 
     @property
     def source(self) -> str:
@@ -64,10 +66,10 @@ class Row:
         """The unit of a bare number."""
         return self.table.units.get(column) or self.table.kind.columns[column].unit
 
-    def get(self, column: str, parse: Callable[[Any], T]) -> T | None:
+    def get(self, column: str, parse: Callable[[object], T]) -> T | None:
         return self.need(column, parse) if column in self.cells else None
 
-    def need(self, column: str, parse: Callable[[Any], T]) -> T:
+    def need(self, column: str, parse: Callable[[object], T]) -> T:
         if column not in self.cells:
             raise self._cell_error(column, Message("cell.blank", "the cell is empty."))
         cell = self.cells[column]
@@ -113,7 +115,7 @@ class Row:
     def number(self, column: str) -> float:
         """The amount in the column's own unit."""
 
-        def parse(cell: Any) -> float:
+        def parse(cell: object) -> float:
             units, figure = self.table.kind.columns[column].units, cell
             if isinstance(cell, str) and v.tidy(cell).endswith(tuple(units)):
                 figure, size = v.split_unit(cell, units)
@@ -127,7 +129,7 @@ class Row:
         lat = self.need("lat", lambda cell: self._angle(cell, "lat", "ns"))
         return self.need("lon", lambda cell: v.point(lat, self._angle(cell, "lon", "ew")))
 
-    def _angle(self, cell: Any, column: str, letters: str) -> float:
+    def _angle(self, cell: object, column: str, letters: str) -> float:
         heading = v.tidy(self.table.headings[column])
         if re.search(r"gcj|bd-?09|高德|百度|腾讯|火星", heading):
             raise BadValue(
@@ -158,7 +160,7 @@ class Row:
         return self.need("end_time", lambda end: v.clock_ranges(f"{start}-{_clock_text(end)}"))
 
 
-def _clock_text(cell: Any) -> str:
+def _clock_text(cell: object) -> str:
     if hasattr(cell, "total_seconds"):
         minutes = round(cell.total_seconds() / 60)
     elif isinstance(cell, float) and 0 < cell < 1:  # a spreadsheet's share of a day
@@ -175,7 +177,7 @@ def body_rows(sheet: Sheet, header: Header, table: TableInfo) -> tuple[list[Row]
     remarks = []
     width = max(sheet.widths.get(line, MOST_COLUMNS) for line in header.lines)
     repeats = [_texts(sheet.rows[line]) for line in header.lines]
-    above: dict[str, Any] = {}
+    above: dict[str, object] = {}
     for line, cells in sheet.rows.items():
         if line <= header.lines[-1]:
             continue
@@ -200,7 +202,7 @@ def body_rows(sheet: Sheet, header: Header, table: TableInfo) -> tuple[list[Row]
     return rows, remarks
 
 
-def cells_by_key(cells: list[Any], header: Header, kind: Kind) -> dict[str, Any]:
+def cells_by_key(cells: list[object], header: Header, kind: Kind) -> dict[str, object]:
     """Without the empty ones."""
     found = ((key, cell_at(cells, at)) for key, at in header.places.items())
     return {
@@ -210,7 +212,7 @@ def cells_by_key(cells: list[Any], header: Header, kind: Kind) -> dict[str, Any]
     }
 
 
-def _texts(cells: list[Any]) -> dict[int, str]:
+def _texts(cells: list[object]) -> dict[int, str]:
     return {at: v.tidy(cell) for at, cell in enumerate(cells) if not is_blank(cell)}
 
 

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from typing import Any
 
 import shapely
+from shapely import Geometry
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
@@ -24,7 +24,7 @@ NOT_DEGREES = Message(
 )
 
 
-def is_wkt(cell: Any) -> bool:
+def is_wkt(cell: object) -> bool:
     return isinstance(cell, shapely.Geometry) or bool(_WKT.match(v.tidy(str(cell)[:100])))
 
 
@@ -38,7 +38,7 @@ SHAPE = Column(
 )  # fmt: skip
 
 
-def shape_of(cell: Any) -> Any:
+def shape_of(cell: object) -> Geometry:
     """A flat geometry in degrees. Raises ValueError."""
     text = unicodedata.normalize("NFKC", str(cell))
     match = _WKT.match(text)
@@ -59,7 +59,7 @@ def shape_of(cell: Any) -> Any:
     return shape
 
 
-def _from_crs(shape: Any, code: int) -> Any:
+def _from_crs(shape: Geometry, code: int) -> Geometry:
     import pyproj
 
     try:

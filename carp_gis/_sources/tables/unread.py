@@ -1,7 +1,5 @@
 """The columns that are not read, and those of them that may not be passed over."""
 
-from typing import Any
-
 from carp_gis import _values as v
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, located, sentences
@@ -18,10 +16,10 @@ _FACTS = (
 )  # fmt: skip
 
 
-def unread_columns(sheet: Sheet, header: Header, lines: list[int]) -> dict[int, list[Any]]:
+def unread_columns(sheet: Sheet, header: Header, lines: list[int]) -> dict[int, list[object]]:
     """The cells, in these rows, of each column that has a heading or a value and is not read."""
     body = [sheet.rows.get(line, []) for line in lines]
-    width = max(map(len, [header.headings, *body]))
+    width = max([len(header.headings), *map(len, body)])
     header.headings += [Heading("")] * (width - len(header.headings))
     columns = {
         at: [cell for cells in body if (cell := cell_at(cells, at)) is not None]
@@ -31,7 +29,7 @@ def unread_columns(sheet: Sheet, header: Header, lines: list[int]) -> dict[int, 
     return {at: cells for at, cells in columns.items() if cells or str(header.headings[at])}
 
 
-def check_unread(name: str, header: Header, kind: Kind, unread: dict[int, list[Any]]) -> None:
+def check_unread(name: str, header: Header, kind: Kind, unread: dict[int, list[object]]) -> None:
     """Refuse a column that seems to say what to do, unless the user said to ignore it."""
     for at, cells in unread.items():
         heading = header.headings[at]
@@ -72,7 +70,7 @@ def _refusal(name: str, header: Header, at: int, cause: Text, key: str) -> Input
     return InputError(located(place, sentences(cause, advice)))
 
 
-def _holds_flags(heading: Heading, cells: list[Any], kind: Kind) -> bool:
+def _holds_flags(heading: Heading, cells: list[object], kind: Kind) -> bool:
     words = [v.tidy(label(cell)) for cell in cells] if kind.flags else []
     flags = [word for word in words if word in kind.flags]
     is_count = set(flags) <= {"0", "1"} and ("0" not in flags or len(flags) < len(words))

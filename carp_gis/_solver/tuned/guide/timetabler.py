@@ -26,8 +26,7 @@ class Timetabler:
         self.is_tied = not problem.week.is_coupled
         # By kind, [side, timetable]: whether that has a slot with a truck for every pass.
         self.open = [
-            (timetables & problem.staffed[tasks][:, None]).any(axis=3).all(axis=2)
-            for tasks, timetables in self.kinds
+            problem.staffed_timetables(tasks, timetables) for tasks, timetables in self.kinds
         ]
         self.has_choice = np.zeros(problem.tasks, bool)
         for (tasks, _), choices in zip(self.kinds, self.open, strict=True):

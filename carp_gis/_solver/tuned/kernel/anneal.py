@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._model.compiled.chance import bits
-from carp_gis._model.compiled.jit import Array, kernel, records
+from carp_gis._model.compiled.jit import kernel
+from carp_gis._model.compiled.records import Records, records
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.kernel import draws
 from carp_gis._solver.tuned.kernel.aim import try_moves, try_other_shift
-from carp_gis._solver.tuned.state import Packed, State, blank_packed, pack
+from carp_gis._solver.tuned.state import Packed, State, Steering, blank_packed, pack
 from carp_gis._solver.tuned.terms.hours import FIXED_WEIGHT, breach_of_hours, steer_hours
 from carp_gis._solver.tuned.terms.shares import all_off_share
 from carp_gis._solver.tuned.terms.tanks import steer_tanks
@@ -18,16 +19,12 @@ _LUCK = -np.log((np.arange(4096) + 0.5) / 4096)  # exponential draws, ready made
 
 
 class Control(NamedTuple):
-    steering: Array  # one record: set from Python, read and adjusted here
+    steering: Records[Steering]  # only one
     best: Packed  # the best whole solution that fits the tanks
 
 
 def new_control(state: State) -> Control:
-    steering = records(
-        1, temperature="f8", overfull_share="f8", late_share="f8", tank_pace="f8", time_pace="f8",
-        least_weight="f8", most_weight="f8", balance="f8", fixed_price="?", whole="?", cursor="i8",
-        countdown="i8", best_trips="i8", best_cost="i8", best_breach="i8", best_score="f8",
-    )  # fmt: skip
+    steering = records(1, Steering)
     steering["best_breach"], steering["best_score"], steering["whole"] = ENDLESS, np.inf, True
     return Control(steering, blank_packed(len(state.trip), len(state.place)))
 

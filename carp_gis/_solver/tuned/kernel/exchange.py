@@ -1,6 +1,6 @@
 """HEGA's three operators as one move: two runs of arcs change places.
 
-With two runs it is a swap; with one run empty, a shift; with both runs reaching the ends of their
+With two runs it is a swap; with one run empty, a relocation, which the paper calls a shift; with both runs reaching the ends of their
 trips, a crossover. A move is priced in constant time, and made only if the price is below `limit`.
 """
 
@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from carp_gis._model.arcs import reversed_arc
 from carp_gis._model.compiled.chance import below
-from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._model.compiled.jit import inline, inner
+from carp_gis._model.compiled.records import Records
 from carp_gis._model.paths.distances import drive
 from carp_gis._solver.data import Data, drive_time
-from carp_gis._solver.tuned.state import Run, State, close_trip, open_trip, refresh
+from carp_gis._solver.tuned.state import Draft, Run, State, close_trip, open_trip, refresh
 from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
 from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
 from carp_gis._solver.tuned.terms.shares import share_change
@@ -125,7 +126,7 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
 
 
 @inline
-def _copy(data: Data, state: State, run: Run, backwards: bool, out: Array, at: int) -> int:
+def _copy(data: Data, state: State, run: Run, backwards: bool, out: Records[Draft], at: int) -> int:
     """The links within the run come along: looking them up again is what would take the time."""
     cells, count = state.cell[run.trip], run.end - run.start
     for i in range(count):
@@ -140,7 +141,7 @@ def _copy(data: Data, state: State, run: Run, backwards: bool, out: Array, at: i
 
 
 @inner
-def _write(data: Data, state: State, hole: Run, stops: Array, count: int) -> None:
+def _write(data: Data, state: State, hole: Run, stops: Records[Draft], count: int) -> None:
     """Replace all that follows the hole's start, the last station included."""
     cells = state.cell[hole.trip]
     for i in range(count):

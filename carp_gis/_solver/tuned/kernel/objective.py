@@ -1,7 +1,7 @@
 """What the search minimises: the prices of the drives, and the terms in `terms/`."""
 
-from carp_gis._model.compiled.jit import Array
-from carp_gis._solver.tuned.state import State
+from carp_gis._model.compiled.records import Records
+from carp_gis._solver.tuned.state import State, Steering
 from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
 
 HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
@@ -15,7 +15,7 @@ def objective(state: State) -> float:
 
 
 def set_phase(
-    steering: Array, phase: float, moves: float, tasks: float, trips: int, detour: float
+    steering: Records[Steering], phase: float, moves: float, tasks: float, trips: int, detour: float
 ) -> None:
     """`phase` goes from 0 to 1 in a cooling, in which one thread makes so many `moves`, on so
     many `tasks` at a time."""

@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._arrays import Ints
 from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.compiled.chance import below, toss, uniform
-from carp_gis._model.compiled.jit import Array, inline, inner, kernel, records, wide
+from carp_gis._model.compiled.jit import inline, inner, kernel, wide
+from carp_gis._model.compiled.records import Float, Int32, Int64, Records, Switch, records
 from carp_gis._solver.data import (
     AFTER,
     BARRED,
@@ -44,35 +46,65 @@ class DayPart(NamedTuple):
     end: int
 
 
-class Days(NamedTuple):
-    """Lines 0 to trucks - 1 are the trucks' days; two more are drafts. A line has its depot at
-    both ends, and `water[line, i]` is the station after its stop i, or -1."""
+class DayTotals:
+    size: Int64
+    trips: Int64
+    value: Float  # its cost with all penalties
+    changed: Switch
 
-    line: Array
-    water: Array
-    about: Array  # by line: size, trips, value (cost with penalties), changed
-    spot: Array  # by task: truck, position
-    memo: Array  # by arc: the best refill before the arc that last followed it
-    label: Array  # by position, while refills are placed
+
+class Spot:
+    """Where a task is in the days."""
+
+    shift: Int32
+    position: Int32
+
+
+class BestRefill:
+    """The best refill between an arc and the `target` that followed it when last asked."""
+
+    target: Int32
+    station: Int32
+    weight: Int64
+
+
+class Label:
+    """The best way found to end a trip at some position of a day."""
+
+    value: Float
+    load: Int64
+    previous: Int64  # the position at which the trip before it ends
+
+
+class Days(NamedTuple):
+    """Each shift's day as one line of stops, with its depot at both ends. Two more lines follow,
+    in which changed days are drafted."""
+
+    line: Ints
+    water: Ints  # [line, position]: the station after that stop, or -1
+    about: Records[DayTotals]  # by line
+    spot: Records[Spot]  # by task
+    memo: Records[BestRefill]  # by arc
+    label: Records[Label]  # by position, while refills are placed
 
 
 def new_days(data: Data, shifts: int) -> Days:
     tasks, stations = data.rules["tasks"][0], data.rules["stations"][0]
     shape = (shifts + 2, tasks + 2 if stations > 1 else 0)
-    memo = records(arc_count(tasks), target="i4", station="i4", weight="i8")
+    memo = records(arc_count(tasks), BestRefill)
     memo["target"] = -1
     return Days(
         np.zeros(shape, np.int32),
         np.zeros(shape, np.int32),
-        records(shifts + 2, size="i8", trips="i8", value="f8", changed="?"),
-        records(tasks, shift="i4", position="i4"),
+        records(shifts + 2, DayTotals),
+        records(tasks, Spot),
         memo,
-        records(tasks + 2, value="f8", load="i8", previous="i8"),
+        records(tasks + 2, Label),
     )
 
 
 @inline
-def _refill(data: Data, days: Days, origin: int, target: int) -> Array:
+def _refill(data: Data, days: Days, origin: int, target: int) -> BestRefill:
     memo = days.memo[origin]
     if memo.target != target:
         memo.target = target

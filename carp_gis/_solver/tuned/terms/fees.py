@@ -1,4 +1,4 @@
-"""Fees: a price of each task on each truck.
+"""Fees: a price for serving each task with each truck.
 
 This one table says "stay in your territory", "stay with yesterday's truck" and, where the price is
 BARRED, "not this truck". In a week a second table says the same of days and periods. No move ever

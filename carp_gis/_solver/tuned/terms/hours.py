@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._model.compiled.jit import inline, inner
+from carp_gis._model.compiled.records import Records
 from carp_gis._model.problem import MOSTLY, Problem
 from carp_gis._solver.data import ENDLESS, Data
-from carp_gis._solver.tuned.state import State
+from carp_gis._solver.tuned.state import State, Steering
 
 PACE = 300.0  # how far the weight could travel in a whole cooling, in powers of e
 FIXED_WEIGHT = 2.0  # where days cannot be even: the driving worth its own time off a long day
@@ -37,12 +38,12 @@ def late_change(state: State, a: int, more_a: int, b: int, more_b: int) -> float
 
 
 def total(state: State) -> float:
-    totals, shift = state.total[0], state.shift
-    late = np.where(shift["time"], np.maximum(0, shift["time"] - shift["limit"]), totals["idle"])
-    return float(totals["time_weight"] * late.sum())
+    totals, shift = state.total, state.shift
+    late = np.where(shift["time"], np.maximum(0, shift["time"] - shift["limit"]), totals["idle"][0])
+    return float(totals["time_weight"][0] * late.sum())
 
 
-def begin(problem: Problem, data: Data, state: State, steering: Array) -> None:
+def begin(problem: Problem, data: Data, state: State, steering: Records[Steering]) -> None:
     """`state` holds the first solution."""
     state.total["time_weight"] = 1.0
     if not problem.shares_work:
@@ -61,7 +62,7 @@ def begin(problem: Problem, data: Data, state: State, steering: Array) -> None:
         state.total["most_trips"] = state.total["trips"]
 
 
-def set_phase(steering: Array, phase: float, moves: float) -> None:
+def set_phase(steering: Records[Steering], phase: float, moves: float) -> None:
     steering["late_share"], steering["time_pace"] = min(0.7, 1.1 - 0.8 * phase), PACE / moves
 
 
@@ -97,7 +98,7 @@ def breach_of_hours(data: Data, state: State, balance: float) -> tuple[int, int,
 
 
 @inner
-def steer_hours(data: Data, state: State, steering: Array, moves: int) -> None:
+def steer_hours(data: Data, state: State, steering: Steering, moves: int) -> None:
     """Move the weight towards the share of late time, by the pace of that many moves."""
     if not data.rules[0].timed or steering.fixed_price:
         return

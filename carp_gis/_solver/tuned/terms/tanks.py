@@ -7,10 +7,11 @@ one trip is.
 
 import numpy as np
 
-from carp_gis._model.compiled.jit import Array, inline, inner
+from carp_gis._model.compiled.jit import inline, inner
+from carp_gis._model.compiled.records import Records
 from carp_gis._model.problem import Problem
 from carp_gis._solver.data import Data
-from carp_gis._solver.tuned.state import State, used_trips
+from carp_gis._solver.tuned.state import State, Steering, TripState, used_trips
 
 # The penalty doubles its rate at a quarter of a mean arc's water. Were it linear, a few trips
 # would take on all the excess, and the late repair of those would undo the search's work.
@@ -32,12 +33,12 @@ def overfill(state: State, weight: float, excess: int) -> float:
 
 
 @inline
-def present_overfill(state: State, trip: Array) -> float:
+def present_overfill(state: State, trip: TripState) -> float:
     return overfill(state, trip.weight, trip.load - trip.tank)
 
 
 @inline
-def water_change(state: State, a: Array, b: Array, water: int) -> float:
+def water_change(state: State, a: TripState, b: TripState, water: int) -> float:
     """The change of penalty when this water goes from trip b to trip a."""
     price = overfill(state, a.weight, a.load + water - a.tank)
     price += overfill(state, b.weight, b.load - water - b.tank)
@@ -46,7 +47,7 @@ def water_change(state: State, a: Array, b: Array, water: int) -> float:
 
 
 @inline
-def tank_change(state: State, trip: Array, tank: int) -> float:
+def tank_change(state: State, trip: TripState, tank: int) -> float:
     """The change of penalty when a trip is driven with another tank."""
     return overfill(state, trip.weight, trip.load - tank) - present_overfill(state, trip)
 
@@ -57,14 +58,16 @@ def total(state: State) -> float:
     return float((trips["weight"] * excess * (1 + excess * state.total["curve"][0])).sum())
 
 
-def begin(problem: Problem, data: Data, state: State, steering: Array) -> None:
+def begin(problem: Problem, data: Data, state: State, steering: Records[Steering]) -> None:
     demand = max(1.0, problem.demand_ml.mean())
     weight = data.rules["scale"][0] / demand
     steering["least_weight"], steering["most_weight"] = weight / 100, weight * 100_000
     state.weight[:], state.total["curve"] = weight, CURVE / demand
 
 
-def set_phase(steering: Array, phase: float, moves: float, tasks: float, trips: int) -> None:
+def set_phase(
+    steering: Records[Steering], phase: float, moves: float, tasks: float, trips: int
+) -> None:
     if phase < SETTLED:
         share, pace = SETTLING_SHARE, SETTLING_PACE
     elif phase < TIGHTENING:
@@ -77,7 +80,7 @@ def set_phase(steering: Array, phase: float, moves: float, tasks: float, trips: 
 
 
 @inner
-def steer_tanks(state: State, steering: Array, moves: int) -> None:
+def steer_tanks(state: State, steering: Steering, moves: int) -> None:
     """Move each weight towards the share of overfull time, by the pace of that many moves."""
     total, share = state.total[0], steering.overfull_share
     pace = min(0.1, steering.tank_pace * moves) / (total.overfull / total.trips + share)

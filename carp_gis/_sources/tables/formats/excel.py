@@ -112,7 +112,7 @@ def _xls_sheet(source: str, tab: Any) -> Sheet:
     return sheet
 
 
-def _xls_value(cell: Any, datemode: int) -> Any:
+def _xls_value(cell: Any, datemode: int) -> object:
     import xlrd
 
     if cell.ctype == xlrd.XL_CELL_ERROR:

@@ -8,7 +8,6 @@ import re
 import zipfile
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 from xml.etree.ElementTree import Element, fromstring
 
 from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, check_rows
@@ -47,7 +46,7 @@ def _sheet(source: str, name: str, table: Element) -> Sheet:
     sheet, line = Sheet(name), 1
     merges, hidden = [], []
     for row in table.iter(f"{_TABLE}table-row"):
-        cells: list[Any] = []
+        cells: list[object] = []
         for cell in row:
             height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
             if height * width > 1:
@@ -68,7 +67,7 @@ def _sheet(source: str, name: str, table: Element) -> Sheet:
     return sheet
 
 
-def _value(cell: Element, line: int, at: int) -> Any:
+def _value(cell: Element, line: int, at: int) -> object:
     kind = cell.get(f"{_OFFICE}value-type")
     if cell.tag != f"{_TABLE}table-cell":  # covered by a merged cell
         return None

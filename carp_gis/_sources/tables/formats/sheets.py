@@ -1,9 +1,11 @@
 """From a file or a DataFrame to its sheets, the likeliest first."""
 
+from __future__ import annotations
+
 import io
 import zipfile
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
@@ -13,6 +15,9 @@ from carp_gis._sources.tables.formats.delimited import read_delimited
 from carp_gis._sources.tables.formats.excel import Tab, xls_tabs, xlsx_tabs
 from carp_gis._sources.tables.formats.ods import ods_tabs
 from carp_gis._sources.text import decode, name_of, read_bytes
+
+if TYPE_CHECKING:
+    from geopandas import GeoDataFrame
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -48,7 +53,7 @@ def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) 
         yield read_delimited(path, decode(data, path, encoding), score)
 
 
-def from_frame(frame: Any, first_line: int) -> Sheet:
+def from_frame(frame: GeoDataFrame, first_line: int) -> Sheet:
     """The titles get the number `first_line`."""
     titles = [" ".join(map(str, t)) if isinstance(t, tuple) else t for t in frame.columns]
     sheet = Sheet()
@@ -58,7 +63,7 @@ def from_frame(frame: Any, first_line: int) -> Sheet:
     return sheet
 
 
-def _plain(cell: Any) -> Any:
+def _plain(cell: object) -> Any:
     return cell.tolist() if hasattr(cell, "tolist") else cell
 
 
