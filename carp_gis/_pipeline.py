@@ -54,7 +54,7 @@ def reduced(settings: Settings, old: Record | None = None) -> Reduction:
 
 
 def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path | None]:
-    """The plan, and the folder that it is for."""
+    """Make the plan. Return it with the folder that it should be saved in, if any."""
     _check_combination(settings)
     old = _kept_plan(settings, keep_may_lack)
     reduction = reduced(settings, old)
@@ -151,7 +151,8 @@ def _check_combination(settings: Settings) -> None:
 
 
 def _kept_plan(settings: Settings, may_lack: bool) -> Record | None:
-    """On the first day there is no plan yet where a project file, or --out, points."""
+    """The plan that --keep names. On the first day a project file, or --out, may point to a folder
+    that has no plan yet, and that is no error."""
     if not settings.keep:
         return None
     folder = Path(settings.keep).expanduser()
@@ -185,7 +186,8 @@ def _priorities(reduction: Reduction) -> np.ndarray:
 def _folder(
     name: str, settings: Settings, files: Sequence[str], more_inputs: Sequence[tuple[str, str]] = ()
 ) -> Path | None:
-    """Checked before the search, so that its time is not lost."""
+    """The folder to write. It is checked now, so that a search is not wasted on a folder that
+    cannot be used."""
     if settings.out is False:
         return None
     folder = Path(settings.out or file_name(name.split(",")[0], "plan")).expanduser()
@@ -196,8 +198,11 @@ def _folder(
 
 
 def input_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    """Each value that may name a file, with its option. A plan's own GeoPackage may be given to
-    --assign: if it was edited it is kept, and the new one has the same territories."""
+    """Each value that may name a file, with its option.
+
+    A GeoPackage given to --assign is left out, as it may be the plan's own. If that was edited it
+    is backed up, and the new one has the same territories.
+    """
     for name, option in OPTIONS.items():
         if option.path != "never" and name not in ("out", "keep"):
             value = settings.get(name)

@@ -23,12 +23,16 @@ from carp_gis._solver.strategies.course import Outcome
 from carp_gis._sources.fleet.trucks import ListedTruck
 from carp_gis._values import MOST_TRUCKS
 
-MARGINS = (0.01, 0.04, 0.1, 0.2)  # on top of the hours that a plan took, in one trial after another
-EVEN_MARGIN = 0.05  # as whole trips never fill a period
+# The shares that are added to the hours that a plan took, in one trial after another.
+MARGINS = (0.01, 0.04, 0.1, 0.2)
+# The share that is added to an even division of the work, as whole trips never fill a period.
+EVEN_MARGIN = 0.05
 STEP_S = 300  # periods are lengthened by whole steps
-MOST_TRIALS = 10  # of larger fleets
+# At most this many larger fleets are tried.
+MOST_TRIALS = 10
 LONGEST_TRIAL_S = 5
-LONGEST_SHIFT_S = 7 * DAY_S  # that --shift takes
+# The longest shift that --shift accepts.
+LONGEST_SHIFT_S = 7 * DAY_S
 
 
 def fit_or_refuse(request: Request, late: Solution) -> Outcome:
@@ -73,7 +77,7 @@ class _Adviser:
         )
 
     def longer_hours(self, late: Solution) -> Hours | None:
-        """None if the day has no room for them."""
+        """Hours in which a plan was found to fit, or None if a day cannot hold such hours."""
         for start in self._starts():
             problem = self.problem if start == self.given else self._with(start)
             solution = late if start == self.given else self.search(problem, most=0.3)
@@ -87,7 +91,7 @@ class _Adviser:
                 hours = self._covering(problem, problem.days_s(solution), periods, margin)
                 if not hours:
                     break
-                if self.budget.is_spent:  # they hold the plan that was found
+                if self.budget.is_spent:  # the plan that was found fits in these hours
                     return hours
                 problem, periods = self._with(hours), hours.periods
                 solution = self.search(problem, most=0.3)
@@ -98,8 +102,10 @@ class _Adviser:
     def _if_shared_evenly(
         self, problem: Problem, late: Solution, periods: Periods | None
     ) -> Hours | None:
-        """A first guess for a week. A plan that is late may heap all its lateness on one truck, and
-        hours that hold that would be far too long."""
+        """A first guess at the hours for a week: those needed if all trucks shared the work evenly.
+
+        The late plan's own hours are a poor guide, as it may heap all its lateness on one truck.
+        """
         if not problem.week or self.budget.is_spent:
             return None
         shifts_s = problem.limits_s
@@ -111,8 +117,11 @@ class _Adviser:
         return self._covering(problem, list(load * shifts_s), periods, EVEN_MARGIN)
 
     def _starts(self) -> Iterator[Hours]:
-        """A truck whose own shift keeps it out of some periods may first work them all. A shift by
-        the clock is changed in that way only if nothing else helps."""
+        """The hours to begin the trials from.
+
+        A truck whose shift is too short for all the periods is first allowed to work them all. A
+        truck whose shift is given by the clock is freed in that way only if nothing else helps.
+        """
         fleet, periods = self.given
         if not periods:
             yield self.given
@@ -145,7 +154,7 @@ class _Adviser:
         return Hours(fleet, longer)
 
     def _longer_shifts(self, needed_s: np.ndarray, margin: float) -> Hours | None:
-        """The trucks that have the shift of --shift get one length."""
+        """Lengthen each shift to what its truck needs. Those that come from --shift stay equal."""
         fleet = self.given.fleet
         shared_s = needed_s[[truck.has_usual_shift for truck in fleet]].max(initial=0)
         longer = []
@@ -161,8 +170,11 @@ class _Adviser:
         return Hours(longer, None)
 
     def _longer_periods(self, periods: Periods, lacking_s: list[int]) -> Periods | None:
-        """Each a little longer at its end if that can be, as it is the simplest to follow.
-        Otherwise those that lack time, at either end."""
+        """Periods that are longer by `lacking_s`, or None if they would not fit in the day.
+
+        Adding the same time to the end of each is the simplest to follow, so that is tried first.
+        Otherwise only those that lack time are lengthened, at either end.
+        """
         for spares_trucks in (True, False):
             alike = tuple((start, end + max(lacking_s)) for start, end in periods)
             if self._can_be(alike, spares_trucks):
@@ -180,7 +192,8 @@ class _Adviser:
         return None
 
     def _can_be(self, periods: Periods, spares_trucks: bool) -> bool:
-        """Whether they do not overlap, and each street, and perhaps each truck, keeps its periods."""
+        """Whether these periods are valid, and each street may still be sprayed in the same ones.
+        With `spares_trucks`, each truck must still work the same ones too."""
         before, after = self.settings, replace(self.settings, periods=periods)
         try:
             if parse_options("plan", {"periods": range_text(*periods)})["periods"] != periods:

@@ -55,7 +55,8 @@ def tasks_of(trips: Iterable[Trip]) -> list[int]:
 
 
 def chained(truck: Truck, trips: Iterable[Trip]) -> list[Trip]:
-    """Without the empty trips, each starting where the one before ends, from depot to depot."""
+    """Make a day of these trips. Empty ones are dropped, each of the others starts where the one
+    before it ends, and the day starts and ends at the depot."""
     day: list[Trip] = []
     for trip in trips:
         if trip.arcs:
@@ -78,7 +79,7 @@ def loops_of(day: list[Trip]) -> list[list[Trip]]:
 
 
 def favouring(problem: Problem, solution: Solution, fee: int) -> Problem:
-    """The problem in which every drive but the solution's own has a price that is this much more."""
+    """The problem in which each drive costs `fee` more, unless this solution makes that drive."""
     _, row, column = problem.lookup
     stops = np.flatnonzero(row >= 0)
     _, one_of_each_row, rows = np.unique(row[stops], True, True)

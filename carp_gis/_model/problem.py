@@ -1,8 +1,7 @@
 """The capacitated arc routing problem, and a solution of it.
 
-A *task* is served once. It has arc `2 * task`, and arc `2 * task + 1` too if it may be served in
-the other direction. A *station* is a place to take water; the first stations are the depots.
-A *stop* is an arc, or `2 * tasks + station`.
+A *station* is a place to take water, and the first stations are the depots. A *stop* is an arc or a
+station: the arcs are numbered first (see `arcs`), and the stations after them.
 """
 
 import math
@@ -25,8 +24,11 @@ from carp_gis._model.week import Week
 Amount = TypeVar("Amount", float, Floats)
 
 MAX_ARCS = 60_000
+# With up to this many stations, a city has exact distances to and from all of them. With more, it
+# has those only for the depots.
 MOST_ANCHORS = 24
-MOSTLY = 0.5  # of the work
+# If more than this share of the work is assigned to trucks, the assignments rule the plan.
+MOSTLY = 0.5
 
 
 def refuse_too_many(arcs: int) -> None:
@@ -95,6 +97,8 @@ Solution = list[list[Trip]]  # for each of `Problem.shifts`: its trips, in drivi
 
 
 class Lookup(NamedTuple):
+    """The distances, and where each stop is in them."""
+
     distances: Distances
     row: Ints  # by stop; -1 for a direction that is not allowed
     column: Ints
@@ -106,7 +110,8 @@ def _unknown() -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Costs are whole numbers of `unit_m` metres."""
+    """The tasks, the trucks and the graph that they drive on. Costs are whole numbers of `unit_m`
+    metres."""
 
     graph: Graph
     enter: Ints  # by stop: the graph node where it begins, or -1
@@ -155,6 +160,7 @@ class Problem:
 
     @property
     def shares_work(self) -> bool:
+        """Whether the days must be about equally long, which takes the place of a limit on them."""
         return self.balance is not None and len(self.shifts) > 1 and not self.is_time_limited
 
     @cached_property
@@ -217,12 +223,15 @@ class Problem:
 
     @cached_property
     def staffed(self) -> Bools:
-        """[task, slot]: whether it may be served then, by a truck that works then."""
+        """[task, slot]: whether the task may be served in that slot by some truck that works then."""
         has_truck = self.allowed.astype(np.float32) @ self.works.astype(np.float32) > 0
         return has_truck & (self.claims.slots if self.claims else True)
 
     def jobs(self) -> Iterator[tuple[Ints, Bools]]:
-        """As `Week.kinds`. In a plan of one day each task is a job, with the one slot."""
+        """For each kind of job, its tasks and its timetables, as `Week.kinds` gives them.
+
+        In a plan of one day each task is a job of its own, and has the only slot.
+        """
         if self.week:
             return self.week.kinds()
         return iter([(np.arange(self.tasks)[:, None], np.ones((1, 1, 1), bool))])
@@ -276,7 +285,7 @@ class Problem:
         return self._entries(self.lookup.distances.plain, origins, targets)
 
     def prices(self, origins: Ints | int, targets: Ints | int) -> Ints:
-        """As `weights`, with what the search would rather avoid."""
+        """As `weights`, but with the extra that a tidy plan pays for awkward drives."""
         return self._entries(self.lookup.distances.price, origins, targets)
 
     def _entries(self, exact: Ints, origins: Ints | int, targets: Ints | int) -> Ints:
@@ -314,11 +323,12 @@ class Problem:
         return sum(self.figures(trip).cost for day in solution for trip in day)
 
     def price(self, trip: Trip) -> int:
-        """Of its drives, as the search counts it."""
+        """What the search pays for the trip's drives, as a graph weight."""
         stops = self.stops(trip)
         return int(self.prices(stops[:-1], stops[1:]).sum()) + self.trip_cost * TICK
 
     def days_s(self, solution: Solution) -> list[float]:
+        """By shift: how long its trips take."""
         return [sum(self.figures(trip).seconds for trip in day) for day in solution]
 
     def lateness_s(self, solution: Solution) -> list[float]:

@@ -24,7 +24,7 @@ class Week:
     balance: float | None
 
     def of(self, tasks: np.ndarray) -> "Week":
-        """`tasks` are whole sides."""
+        """The week of a part of the problem. `tasks` must hold all the passes of their sides."""
         return replace(self, kind=self.kind[tasks])
 
     def kinds(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -44,8 +44,10 @@ class Week:
         return any(min(timetables.shape[:2]) > 1 for _, timetables in self.kinds())
 
     def tied_to(self, slots: np.ndarray, only_coupled: bool = False) -> np.ndarray:
-        """[task, slot]: each side's timetable that agrees best with these slots of its passes.
-        A slot of -1 agrees with none."""
+        """[task, slot]: where each pass may be once its side is fixed to one timetable.
+
+        That is the timetable that agrees best with `slots`, which has a slot for each task, or -1.
+        """
         possible = self.possible_slots()
         for tasks, timetables in self.kinds():
             if tasks.shape[1] > 1 or not only_coupled:
@@ -56,7 +58,7 @@ class Week:
         return possible
 
     def possible_slots(self) -> np.ndarray:
-        """[task, slot]."""
+        """[task, slot]: whether any timetable puts the task there."""
         possible = np.zeros((len(self.kind), len(self.slots)), bool)
         for tasks, timetables in self.kinds():
             possible[tasks] = timetables.any(axis=0)

@@ -75,7 +75,8 @@ class Reduction:
 def reduce_district(
     district: District, settings: Settings, earlier: Earlier | None = None
 ) -> Reduction:
-    """The district's notes then say what became of every row and feature of the inputs."""
+    """Make the problem. Afterwards the district's notes say what became of every row and feature of
+    the inputs."""
     check_options(settings)
     reduction = _reduce_with_margin(district, settings, earlier or Earlier())
     reduction.district.notes.extend(district.ledger.close())
@@ -83,8 +84,8 @@ def reduce_district(
 
 
 def _reduce_with_margin(district: District, settings: Settings, earlier: Earlier) -> Reduction:
-    """Where the margin is all that cuts sides off, as on a flyover with far exits, it is widened
-    once."""
+    """Some sides may be out of reach only because the map round the district ends too soon, as on a
+    flyover with far exits. Then this is tried once more, with a wider margin."""
     first = _reduce(replace(district, notes=district.notes.copy()), settings, earlier)
     if not first.wants_margin:
         return first

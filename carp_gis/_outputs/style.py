@@ -13,7 +13,7 @@ def colour(truck: int) -> str:
 
 
 def day_colour(index: int) -> str:
-    """For a set of days, in the view of the week."""
+    """The colour for a set of days, in the view of the week."""
     return COLOURS[(index - 1) % len(COLOURS)]
 
 

@@ -35,7 +35,8 @@ _GROUPS = {
 
 
 def classes_named(words: Iterable[str]) -> tuple[str, ...]:
-    """Links go with their class."""
+    """The OSM classes that these words stand for. A class includes its slip roads, such as
+    primary_link."""
     check = v.one_of(*(_GROUPS | dict.fromkeys(ROAD_CLASSES)))
     names = [name for word in words for name in _GROUPS.get(check(word), (word,))]
     return tuple(dict.fromkeys(names + [f"{n}_link" for n in names if n in LINKED_ROADS]))

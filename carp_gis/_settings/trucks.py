@@ -8,7 +8,8 @@ from carp_gis._messages import Message
 from carp_gis._settings.option import ALL, DRAWN, MAPS, Parser, location, measure, option, several
 
 LEAST_HEIGHT_M, LEAST_WIDTH_M, LEAST_LENGTH_M = 2.2, 2.0, 4.0  # no sprinkler truck is smaller
-OFF = 0.0  # the size of a truck that passes every limit
+# The size that 'off' stands for: a truck of size 0 passes every limit.
+OFF = 0.0
 _METRES = {"m": 1, "米": 1}
 _TONNES = {"t": 1, "吨": 1, "kg": 0.001}
 

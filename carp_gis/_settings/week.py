@@ -37,7 +37,8 @@ def range_text(*ranges: tuple[int, int]) -> str:
 
 
 def _periods(value: object) -> tuple[tuple[int, int], ...]:
-    """In seconds after the midnight before the first. A night's periods stay in one working day."""
+    """The periods in seconds after the midnight before the first one. Those of one night belong to
+    the same working day."""
     ranges = v.clock_ranges(value)
     if len(ranges) > MOST_PERIODS:
         raise BadValue(

@@ -9,8 +9,10 @@ from dataclasses import dataclass, field, replace
 
 from carp_gis._model.problem import Solution
 
-SHORTEST_S = 0.001  # of a search
-LAST_SHARE = 0.05  # of a total: too little for another search
+# Each search gets at least this long.
+SHORTEST_S = 0.001
+# When no more than this share of the total time is left, no further search begins.
+LAST_SHARE = 0.05
 
 
 @dataclass
@@ -41,7 +43,7 @@ class Budget:
 
     @property
     def left_s(self) -> float:
-        """Zero when the time is up, and also when there is no time limit."""
+        """The seconds that are left. It is zero when there is no time limit too."""
         return max(0.0, (self.seconds or 0) - self.elapsed_s)
 
     def spent(self, iterations: float) -> float:
@@ -52,9 +54,11 @@ class Budget:
 
     @contextmanager
     def part(self, share: float, seed: int = 0, most: float = 1.0) -> Iterator["Budget"]:
-        """For one of several searches, or for several. An interruption of it is one of the whole.
+        """Yield the budget for one of several searches, which gets this `share` of the seconds and
+        the iterations.
 
-        With a total, the part gets at `most` this share of what is left of it.
+        If there is a total, the part gets at `most` that share of what is left of it. Interrupting
+        the part interrupts the whole.
         """
         iterations = self.iterations and max(1, round(self.iterations * share))
         seconds = self.seconds and self.seconds * share

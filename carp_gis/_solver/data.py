@@ -29,7 +29,8 @@ NEIGHBOURS = 24
 NEAR_STATIONS = 6
 AFTER, BEFORE = 0, 1
 ENDLESS = 2**60
-BARRED = 2**29  # the fee of a task that the truck may not serve
+# A fee this high means that the task may not be served by that truck, or in that slot.
+BARRED = 2**29
 
 
 class Stop:
@@ -93,6 +94,7 @@ def step_towards(side: int) -> int:
 
 @inline
 def gap_price(data: Data, origin: int, target: int) -> int:
+    """The price of the drive from one stop to the next."""
     return drive(data.distances, data.stop[origin].row, data.stop[target].column)
 
 

@@ -8,11 +8,13 @@ from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
 from carp_gis._solver.sharing import settle_days
 
-KEEPING = 0.3  # of the usual time, where a plan is kept
+# Where a plan is kept, the search gets this share of its usual time.
+KEEPING = 0.3
 
 
 def budget_for(problem: Problem, settings: Settings, keeps: bool = False) -> Budget:
-    """A limit that the user set is for all the searches of a plan. The default is for each."""
+    """The time for a plan. A limit that the user set covers all its searches together, and the
+    default applies to each of them."""
     seconds = settings.time_limit
     if seconds is None and settings.iterations is None:
         # The other methods have stop rules of their own, which a short limit would cut off.
@@ -51,7 +53,7 @@ def check_method(problem: Problem, method: str) -> None:
 def run_search(
     problem: Problem, settings: Settings, budget: Budget, start: Start | None = None
 ) -> Result:
-    """The checked result. It may still be over a shift."""
+    """Search, and check the result. It may still be longer than a shift allows."""
     with budget.part(1) as part:
         return _checked_search(problem, settings, part, start)
 

@@ -27,7 +27,8 @@ def _loops(problem: Problem, solution: Solution) -> list[_Loop]:
 
 
 def _deal(problem: Problem, loops: list[_Loop], pack: bool) -> Solution | None:
-    """The hardest to place first: to the truck with the least work, or with `pack` the most."""
+    """Give out the loops, the hardest to place first. Each goes to the able truck with the least
+    work, or with `pack` to the one with the most. Return None if one fits nowhere."""
     trucks = problem.shift_trucks
     days: Solution = [[] for _ in trucks]
     busy = [0.0] * len(trucks)
@@ -75,8 +76,8 @@ def _without_needless_refills(problem: Problem, day: list[Trip], tank_ml: int) -
 
 
 def settle_days(problem: Problem, solution: Solution) -> Solution:
-    """At no more cost: no refill that is not needed, as few trucks as a shift allows, and
-    otherwise the shortest longest day."""
+    """Tidy a solution at no extra cost. Needless refills are dropped. Then the trips are dealt to
+    as few trucks as the shifts allow or, with no shifts, so that the longest day is shortest."""
     merged = [
         _without_needless_refills(problem, day, truck.tank_ml)
         for truck, day in zip(problem.shift_trucks, solution, strict=True)

@@ -24,7 +24,8 @@ from carp_gis._settings import Settings
 
 T = TypeVar("T")
 MOST_BYTES, MOST_ENTRIES = 300_000_000, 100
-_LIBRARIES = ("numpy", "osmium", "shapely")  # those that shape a result
+# A new version of one of these could change a result.
+_LIBRARIES = ("numpy", "osmium", "shapely")
 _CHECK_BYTES = hashlib.sha256().digest_size
 
 
@@ -53,7 +54,7 @@ def _release() -> str:
 
 def _digest(value: object) -> str:
     pickler = pickle.Pickler(written := io.BytesIO(), pickle.HIGHEST_PROTOCOL)
-    pickler.fast = True  # by value alone, whichever of its objects are one and the same
+    pickler.fast = True  # equal values then give equal bytes, even if they are not shared alike
     pickler.dump(value)
     return hashlib.sha256(written.getbuffer()).hexdigest()
 

@@ -32,7 +32,8 @@ from carp_gis._values.coordinates import seems_swapped
 
 DOWNLOAD_MARGIN_M = 1500
 FILE_MARGIN_M = 3000
-WIDER_M = 3000  # added once, where the margin cuts streets off
+# This is added to the margin if the margin leaves some streets out of reach.
+WIDER_M = 3000
 FARTHEST_DEPOT_M = 50_000
 
 
@@ -122,7 +123,7 @@ def _gather(settings: Settings, ledger: Ledger) -> District:
 
 
 def widened(district: District, settings: Settings) -> District:
-    """With more of the roads round it."""
+    """The same district with more of the roads round it."""
     region = Flat(district.area.centroid.y).buffer(district.region, WIDER_M).intersection(WORLD)
     data = district.data
     if district.is_download:
@@ -228,7 +229,8 @@ def _circles(text: str, depots: list[v.Point]) -> Place:
 def _local_roads(
     settings: Settings, file: OsmFile | None, changes: StreetLists, notes: list[Text]
 ) -> MapData | None:
-    """What a road layer says of its own work is added to `changes`."""
+    """The roads from --osm or --network, or None if they must be downloaded. What a road layer says
+    of its own work is added to `changes`."""
     if file:
         data = remembered(cache_folder(settings), file.roads, file.digest())
 

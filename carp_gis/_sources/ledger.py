@@ -180,7 +180,7 @@ class Entry(NamedTuple):
         return (row_place if noun == "row" else feature_place)(source, self.number)
 
     def apply(self) -> None:
-        """It counts as applied if any part of it is."""
+        """Record that it was used. That holds if any part of it was."""
         self.account.applied.add(self.number)
 
     def leave_out(self, reason: Text, detail: str = "") -> None:

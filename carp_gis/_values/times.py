@@ -61,7 +61,7 @@ def clock_time(value: object) -> str:
 
 
 def hours_text(time_s: float) -> str:
-    """Rounded up to the minute, in a form that --shift takes."""
+    """A length of time as --shift takes it, rounded up to the minute."""
     return "{}h{:02}".format(*divmod(math.ceil(time_s / 60 - 1e-9), 60))
 
 
@@ -130,7 +130,8 @@ def _clock_range(text: str) -> tuple[int, int]:
 
 
 def _is_24_hour(first: re.Match[str], last: re.Match[str]) -> bool:
-    """As in 20:00-10:00, whose end is then in the morning."""
+    """Whether the range is surely by the 24-hour clock, as 20:00-10:00 is. Its end is then in the
+    morning."""
     is_written_out = all(len(clock["hour"]) == 2 and clock["minute"] for clock in (first, last))
     return is_written_out or (int(first["hour"]) > 12 and len(last["hour"]) == 2)
 

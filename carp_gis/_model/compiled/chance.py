@@ -22,6 +22,7 @@ def bits(rng: Ints) -> int:
 
 @inline
 def below(rng: Ints, limit: int) -> int:
+    """A whole number from 0 up to `limit`, which is not included."""
     return ((bits(rng) >> 32) * limit) >> 31
 
 

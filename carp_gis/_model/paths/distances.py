@@ -22,13 +22,16 @@ from carp_gis._reporting import stage
 FULL_MATRIX_ROWS = 6000
 NEAR_COLUMNS = 1200
 ROWS_PER_HUB = 40
-SEARCHED_PER_NEAR = 3  # a column that takes longer to find is not near to that row
+# The search for a row's near columns gives up after passing this many times as many.
+SEARCHED_PER_NEAR = 3
 
 
 class Distances(NamedTuple):
     price: Ints  # [row, column], or in a city [row, slot]
-    plain: Ints  # the same; the very same array if nothing is preferred
-    from_hub: Ints  # [hub, column]: a weight, or ~slot where the hub's rows have an exact one
+    plain: Ints  # the same for plain weights; it is `price` itself if they are equal
+    # [hub, column]: the weight from the hub. A negative entry means that the hub's rows have an
+    # exact figure for the column, in slot `~entry`.
+    from_hub: Ints
     hub: Ints  # [row, (its hub, the weight of the drive there)]
     full: bool
 
@@ -54,12 +57,13 @@ def _entry(d: Distances, exact: Ints, row: int, column: int) -> int:
 
 @inline
 def drive(d: Distances, row: int, column: int) -> int:
-    """Its price."""
+    """The price of the drive from a row to a column."""
     return _entry(d, d.price, row, column)
 
 
 @inline
 def plain_drive(d: Distances, row: int, column: int) -> int:
+    """The plain weight of the drive from a row to a column."""
     return _entry(d, d.plain, row, column)
 
 
@@ -72,7 +76,11 @@ def look_up(d: Distances, exact: Ints, rows: Ints, columns: Ints, out: Ints) -> 
 def measure(
     graph: Graph, rows: Ints, columns: Ints, anchors: tuple[Ints, Ints], threads: int
 ) -> Distances:
-    """`rows` and `columns` are graph nodes; `anchors` are indices into each."""
+    """Find the distances between these graph nodes.
+
+    `anchors` are the rows and the columns, by their indices, that need exact figures even in a
+    city.
+    """
     with stage("matrix") as report, ThreadPoolExecutor(threads) as pool:
         if len(rows) > FULL_MATRIX_ROWS:
             return _city(graph, rows, columns, anchors, pool, report)
@@ -92,14 +100,17 @@ def _add_switches(d: Distances, u_turn: int, price: int, short: int, short_price
 
 
 def with_switching(d: Distances, u_turn: int, *switching: int) -> Distances:
-    """Each drive that has any length pays for the spray going off and on."""
+    """Add the price of switching the spray off and on to each drive that has any length."""
     d = d._replace(price=d.price.copy()) if d.price is d.plain else d
     _add_switches(d, u_turn, *switching)
     return d
 
 
 def set_drive(d: Distances, row: int, column: int, plain: int, price: int) -> bool:
-    """Let this drive take another way than the best. Return whether the figures now cover it."""
+    """Record that this drive takes another way than the best one.
+
+    Return False if that cannot be recorded: in a city, a far drive has no entry of its own.
+    """
     slot = column if d.full else ~d.from_hub[d.hub[row, 0], column]
     if slot < 0:
         return bool(price <= d.hub[row, 1] + ~slot - TICK)
@@ -181,8 +192,11 @@ def _city(
 
 
 def _nearest_columns(graph: Graph, rows: Ints, columns: Ints, count: int) -> tuple[Ints, int]:
-    """Which are nearest to any of the rows, whose hub may lie far down a one-way road; and how far
-    to look for the way from each row to each of them."""
+    """The `count` columns that are nearest to any of these rows, and the radius within which to
+    search for them.
+
+    They are measured from the rows and not from their hub, which may lie far down a one-way road.
+    """
     searched = SEARCHED_PER_NEAR * count
     nearness = dijkstra_from(graph, rows, columns, searched).reach[columns]
     order = np.argsort(nearness, kind="stable")

@@ -11,6 +11,8 @@ OUT = -1
 
 
 class Heap(NamedTuple):
+    """A *place* is a position in the heap's tree, whose root is place 0."""
+
     key: Ints  # by place
     node: Ints  # by place
     place: Ints  # by node, or OUT

@@ -20,7 +20,7 @@ _WEIGHT, _PLAIN, _PRICE = range(3)
 
 
 class Ways(NamedTuple):
-    """Each is [source, target]."""
+    """The best ways that a sweep found. Each array is [source, target]."""
 
     weight: Ints
     plain: Ints
@@ -73,8 +73,11 @@ class Sweeper:
         self._used = np.ones(graph.size, bool)  # since they were last cleared
 
     def ways(self, sources: Ints, targets: Ints, radius: int = NO_WAY) -> Ways:
-        """From up to LANES sources. A way of `radius` or more may not be the best, so it counts
-        with its whole weight in all three figures."""
+        """The best ways from up to LANES sources to the targets.
+
+        The sweep stops at `radius`, so a longer way may not be the best one. Its whole weight then
+        stands for all three figures, so that none of them is too low.
+        """
         self._clear()
         sources = np.asarray(sources, np.int32)
         self._best[sources, :, np.arange(len(sources))] = 0

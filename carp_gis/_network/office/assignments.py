@@ -28,7 +28,7 @@ Team = frozenset[str]
 
 
 class Division(NamedTuple):
-    """How a kept plan shared the work. The shapes are in degrees, each with its truck."""
+    """How a kept plan shared out the work. Each shape is in degrees, and is paired with its truck."""
 
     territories: list[tuple[Geometry, str]]
     sprayed: list[tuple[Geometry, str]]
@@ -71,7 +71,7 @@ def _give(network: RoadNetwork, teams: dict[int, Team]) -> None:
 
 
 def _teams(network: RoadNetwork, hits: list[Hit]) -> dict[int, Team]:
-    """Lines that overlap are routes that share a street, and either truck may spray it."""
+    """By link: the trucks that may spray it. Where the lines of two trucks overlap, either may."""
     teams, sided, clashes = {}, set(), Clashes(network)
     for link, own in by_link(hits).items():
         first, *others = [hit for hit in own if hit.rank == own[0].rank]
@@ -132,11 +132,11 @@ def _share_or_refuse(clash: Clash, street: str) -> None:
 
 
 def _unedited(network: RoadNetwork, areas: list[StreetRule], kept: Division) -> dict[int, Team]:
-    """If the polygons are the kept plan's own territories: by link, the trucks for each side whose
-    territory was not edited. Those that sprayed it are among them.
+    """By link: the trucks for each side whose territory the user has not edited. This is empty
+    unless the polygons are the kept plan's own territories.
 
-    A territory is only a picture of the work. In a week, a side near a border may be sprayed by
-    two trucks in turn, and that must not count as a change.
+    A territory is only a picture of the work. In a week, a side near a border may be sprayed by two
+    trucks in turn. Those that sprayed it stay among its trucks, so that this is no change.
     """
     drawn, before = [rule.shape for rule in areas], [shape for shape, _ in kept.territories]
     if 2 * len(_corners(drawn) & _corners(before)) < len(_corners(drawn)):

@@ -17,7 +17,8 @@ from carp_gis._sources.streets.rules import StreetRule
 def apply_closures(
     network: RoadNetwork, rules: Sequence[StreetRule], boundary: Boundary, size: Size
 ) -> None:
-    """One that may be in the district, and cannot be placed, is an error."""
+    """Block the closed sides. A closure that cannot be placed is an error, unless it is known to
+    lie outside the district."""
     finder = StreetFinder(network, boundary, "close")
     hits = finder.hits([rule for rule in rules if _binds(rule, size)])
     if complaints := finder.complaints():

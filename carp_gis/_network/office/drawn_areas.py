@@ -60,7 +60,8 @@ def parts_within(
 
 
 def _with_cuts_of(opposite: list[Part], own: list[Part], sliver: float) -> list[Part]:
-    """A border that crosses the two kerbs at nearly the same place cuts the street once."""
+    """Move the ends of one side's parts to those of the opposite side, where they nearly agree.
+    Then a border that crosses both kerbs cuts the street only once."""
     cuts = [share for _, *ends in opposite for share in ends if 0 < share < 1]
 
     def moved(share: float) -> float:

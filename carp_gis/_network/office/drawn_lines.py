@@ -19,7 +19,8 @@ from carp_gis._network.streets.roads import RoadNetwork
 
 GAP_M = 30  # a line may be off the roads for this long, as where it cuts a corner
 NARROW_MEDIAN_M = 12  # a line on one carriageway stands for the other too, if that is so near
-LONGEST_WAY_ROUND = 3  # times a straight line between two points of a street
+# Between two points of a line, a street may be this many times as long as the straight line.
+LONGEST_WAY_ROUND = 3
 
 
 class Drawn(NamedTuple):
@@ -60,7 +61,9 @@ class LineLayer:
     def _on_own_street_or_any(
         self, drawn: Sequence[Drawn]
     ) -> list[tuple[Laid, list[tuple[float, float]]]]:
-        """The street that a row names comes before a nearer one. Return too where a line is off it."""
+        """Lay each line on the street that its row names, even if another is nearer. What is left
+        of it goes on any street. Return each result with the stretches that are off the named
+        street."""
         own = self._in_batches(drawn)
         astray = [
             i for i, one in enumerate(drawn) if one.street and (own[i].gaps or not own[i].spans)
@@ -130,8 +133,11 @@ class LineLayer:
     def _followed(
         self, one: Drawn, laid: Laid, own_gaps: list[tuple[float, float]]
     ) -> list[Geometry]:
-        """A line may give only a few points of a street that bends. Between two of them, it is led
-        along that street: once with the traffic that goes its way, and once with the other."""
+        """The line, redrawn to follow its street; nothing if it already does.
+
+        A line may give only a few points of a street that bends. A divided street gives two lines,
+        one for each carriageway.
+        """
         gaps = own_gaps if one.street else laid.gaps
         if not gaps:
             return []

@@ -1,7 +1,8 @@
-"""What several rows about one side come to.
+"""Deciding what holds for a side when several rows are about it.
 
-Each column is decided by the most specific row that fills it. Rows of one rank that give different
-days or hours add up, as in a schedule with a row for each day. On anything else they must agree.
+Each column is decided by the most specific row that fills it. Equally specific rows that give
+different days or hours add up, as in a schedule with a row for each day. On anything else they must
+agree.
 """
 
 from collections import Counter, defaultdict
@@ -19,6 +20,7 @@ from carp_gis._network.tags.street_names import UNNAMED_STREET
 from carp_gis._settings.week import DAY_S
 from carp_gis._sources.streets.rules import StreetRule
 
+# Two sections or shapes may overlap for this long without a clash, as their ends are seldom exact.
 OVERLAP_M = (
     60  # of the sides of two sections or shapes, which is only their ends being a little off
 )
@@ -60,7 +62,8 @@ class Ruling:
 
 
 def by_link(hits: Sequence[Hit]) -> dict[int, list[Hit]]:
-    """The most specific first. Of sections that only share a junction, the first has it."""
+    """Group the hits by link, the most specific first. If two sections only meet in a junction, the
+    links in that junction go to the first of them."""
     groups = defaultdict(list)
     for hit in hits:
         groups[hit.link].append(hit)
@@ -72,7 +75,7 @@ def by_link(hits: Sequence[Hit]) -> dict[int, list[Hit]]:
 
 
 def ruling_of(hits: Sequence[Hit], columns: Sequence[str]) -> Ruling:
-    """`hits` are of one side, the most specific first."""
+    """Combine the rows about one side. `hits` has the most specific first."""
     ruling = Ruling()
     for column in columns:
         filling = [hit for hit in hits if getattr(hit.rule, column) is not None]
@@ -98,7 +101,7 @@ def _visit(rule: StreetRule) -> Visit:
 
 
 def _says_how_much(rule: StreetRule) -> int:
-    """Rows of one rank that fill different columns are combined in this order."""
+    """A sort key. Equally specific rows that fill different columns are combined in this order."""
     return 2 if rule.days or rule.per_week else 1 if rule.hours else 0
 
 
@@ -160,7 +163,7 @@ class Clashes:
             self._length_m[clash, edge.road.name] += round(edge.length * UNIT_M)
 
     def real(self) -> Iterator[tuple[Clash, str]]:
-        """Each with its street."""
+        """The clashes that are more than a small overlap, each with the name of its street."""
         for (clash, street), length_m in self._length_m.items():
             rule = clash.one
             has_ends = rule.start or rule.end or rule.section or rule.shape is not None

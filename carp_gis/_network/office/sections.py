@@ -18,9 +18,11 @@ from carp_gis._network.streets.matching import Lines
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 
 NEARLY_MEETS_M = 35  # a cross street may end at a slip road, a square or a flyover's foot
-CARRIAGEWAYS_M = 50  # the farthest that they lie apart
+# The two carriageways of a street lie at most this far apart.
+CARRIAGEWAYS_M = 50
 _GAP = -1  # in place of a link, where a path crosses a gap in the street
-WIDEST_GAP_M = 250  # in a street's name, as across a roundabout
+# A street's name may be interrupted for this long, as it is across a roundabout.
+WIDEST_GAP_M = 250
 
 
 class Span(NamedTuple):
@@ -57,7 +59,7 @@ class Street:
         self.graph.add_edge(other, one, length_m=length_m, link=back)
 
     def whole(self) -> Section:
-        """Along its longest axis."""
+        """All of the street as one section, which runs along its longest axis."""
         offsets = self.spots - self.spots.mean(axis=0)
         course = np.linalg.eigh(offsets.T @ offsets)[1][:, -1]
         along = dict(zip(self.vertices, (offsets @ course).tolist(), strict=True))
@@ -65,7 +67,8 @@ class Street:
         return Section([Span(i, 0, 1, along[e.end] >= along[e.start]) for i, e in edges], course)
 
     def meeting(self, other: "Street") -> set[int]:
-        """Its vertices on the other street, or else the nearest to that, if it is near."""
+        """The vertices that it shares with the other street. If it shares none, those that come
+        nearest to it, provided that they are near."""
         if shared := self.spot.keys() & other.spot.keys():
             return shared
         away = shapely.distance(shapely.points(self.spots), other.outline)
@@ -162,7 +165,8 @@ class Street:
         return np.array(self.edges)[chosen], ends[chosen]
 
     def _beside(self, vertices: list[int], links: list[int]) -> list[Span]:
-        """The other carriageways, cut abreast of the path's ends where they have no junction."""
+        """The carriageways that run beside a path. Where they have no junction at the path's ends,
+        they are cut level with those."""
         network, points = self.network, [self.spot[vertices[0]]]
         for link, vertex in zip(links, vertices[1:], strict=True):
             points += (

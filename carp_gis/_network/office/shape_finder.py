@@ -21,7 +21,8 @@ from carp_gis._sources.layers.reader import LINES, POINTS, POLYGONS, single_part
 from carp_gis._sources.streets.rules import StreetRule
 
 POINT_REACH_M = 30
-JUNCTION_M = 1  # roads that are this much farther from a point than the nearest meet there
+# A point is at a junction of all the roads that are within this of being the nearest to it.
+JUNCTION_M = 1
 # A line that only says who sprays a street can do no harm, so it may be looked for farther off.
 ASSIGNING_REACH_M = 50
 Purpose = Literal["work", "close", "assign"]

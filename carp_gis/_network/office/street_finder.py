@@ -31,24 +31,27 @@ from carp_gis._sources.streets.rules import StreetRule
 from carp_gis._sources.streets.work_zones import ALONG_THE_LINE
 from carp_gis._values import tidy
 
-# From the least specific. A line or a point counts as a section.
+# The ways in which a row can name a side, from the least specific to the most. A line or a point
+# counts as a section.
 BY_OWN_LAYER, BY_CLASS, BY_AREA, BY_CLASS_IN_AREA, BY_STREET, BY_SECTION, BY_WAY = range(7)
 # The two kerbs of a one-way street; and two sides of which the map does not tell which is which.
 NEAR, FAR, EVEN, ODD = "near", "far", "even", "odd"
 _COMPASS = ("north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest")
 _ENDS = {"end", "dead end", "the end", "cul-de-sac", "尽头", "终点", "起点"}
 _ASKEW = 0.3  # the cosine below which a compass direction does not tell two sides apart
-_ORDINARY = (*classes_named(["all"]), "living_street", "road")  # what a polygon can add
+# The classes of road that a polygon can add to the work.
+_ORDINARY = (*classes_named(["all"]), "living_street", "road")
 OUTSIDE = Message("row.outside", "it lies outside the district.")
 
 
 class Rank(NamedTuple):
-    """Of two rows for one side, the higher wins."""
+    """How specific a row is about a side. Of two rows, the one with the higher rank wins."""
 
     kind: int
-    is_sure: bool = True  # and not a junction that two sections share
+    is_sure: bool = True  # it is false within a junction that two sections share
     names_a_side: bool = False
-    is_own: bool = True  # and not by another name of the way, or by a line that runs against it
+    # It is false if the row uses another name of the way, or a line that runs against the side.
+    is_own: bool = True
 
 
 class Hit(NamedTuple):
@@ -78,7 +81,8 @@ class StreetFinder:
         self._house_numbers: dict[tuple[object, ...], set[str | None]] = defaultdict(set)
 
     def hits(self, rules: Sequence[StreetRule], settled: Collection[int] = ()) -> list[Hit]:
-        """The links in `settled` have what the polygons ask of them, and get no hits from those."""
+        """Each side that each row is about. Polygons give no hits on the links in `settled`, which
+        already have what the polygons ask."""
         for rule in rules:
             self._house_numbers[rule.place].add(rule.side)
         rules = [self._by_name_or_spot(rule) for rule in rules]
@@ -127,7 +131,7 @@ class StreetFinder:
                 rule.origin.leave_out(reason)
 
     def complaints(self) -> list[Text]:
-        """One for each thing that was not found, and may lie in the district."""
+        """A message for each thing that was not found, unless it lies outside the district."""
         return [
             located(and_more(first.origin.place, len(others)), sentences(cause, self._hint(first)))
             for cause, (first, *others) in self._misses.items()
@@ -139,14 +143,14 @@ class StreetFinder:
         return self.names.hint(rule.street or "") if is_unknown else None
 
     def _edges_named(self, rule: StreetRule) -> tuple[int, ...]:
-        """Those of the street that the row names, if the map has it."""
+        """The edges of the street that the row names, if the map has that street."""
         names = self.names.fitting(rule.street) if rule.street else []
         ways = [way for name in names for way in self.names.ways_named[name]]
         return tuple(sorted({edge for way in ways for edge in self._edges_of.get(way, ())}))
 
     def _drawn(self, rule: StreetRule, placed: Placed, settled: Collection[int]) -> list[_Piece]:
-        """The shape says where the row applies. Its section does if the shape lies on no road, or
-        is only a point."""
+        """Where a row with a shape applies. The shape decides, unless it lies on no road or is only
+        a point: then the row's street and section do."""
         lost, gaps = (list(filter(self.boundary.touches, x)) for x in (placed.astray, placed.gaps))
         is_placed = bool(placed.sections or placed.sides)
         if not (is_placed or lost):
@@ -336,7 +340,8 @@ class StreetFinder:
         return BY_SECTION if any(key[1:]) else BY_STREET, name, self._sections[key]
 
     def _own_feature(self, rule: StreetRule) -> Section:
-        """It has a shape only if its side needs a direction."""
+        """The section for a feature of the road layer itself. Its rule has a shape only if it names
+        a side, which needs the line's direction."""
         edges = [edge for way in rule.own_ways or () for edge in self._edges_of.get(way, ())]
         if rule.shape is None or not edges:
             return Section([Span(edge, 0, 1, True) for edge in edges], np.zeros(2))

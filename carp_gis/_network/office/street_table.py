@@ -66,7 +66,8 @@ def street_rows(district: District, settings: Settings) -> list[dict[str, Any]]:
 
 
 def _reads_back(name: str) -> bool:
-    """Some names would be taken for a formula, a note, a total or an empty cell."""
+    """Whether --streets would read this name as it is, and not as a formula, a note, a total or an
+    empty cell."""
     plain = name[:1].isalnum() and tidy(label(name)) == name and not is_blank(name)
     return plain and not name.startswith(("total", "sum", "note", "n/a")) and ";" not in name
 

@@ -71,7 +71,7 @@ class _Table:
         named = {hit.kerb for hit in hits}
         kerbs = (NEAR, FAR) if named & {NEAR, FAR} else (EVEN, ODD) if EVEN in named else (None,)
         works = [self._work(link, road, [h for h in hits if h.kerb in (None, k)]) for k in kerbs]
-        if kerbs == (EVEN, ODD):  # nobody knows which this side is, so both must ask the same
+        if kerbs == (EVEN, ODD):  # the map does not tell which this side is
             if works[0] != works[1]:
                 even, odd = (next(h.rule for h in hits if h.kerb == kerb) for kerb in kerbs)
                 self.clashes.add(link, [Clash(even, odd, _first_difference(*works))])
@@ -147,7 +147,8 @@ def _first_difference(one: _Work, other: _Work) -> str:
 
 
 def _settle(network: RoadNetwork, hits: list[Hit], boundary: Boundary) -> None:
-    """A row that asks for work is applied only if there is some in the district to apply it to."""
+    """Enter each row's fate in the ledger. One that asks for work counts as applied only if it has
+    some street to spray in the district."""
     links = defaultdict(list)
     for hit in hits:
         if hit.rule.spray is False or hit.rule.own_ways:

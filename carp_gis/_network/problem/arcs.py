@@ -43,7 +43,8 @@ def water_l(network: RoadNetwork, link: int) -> float:
 
 
 def largest_arc_l(tanks: Sequence[float]) -> float:
-    """Small enough to pack tanks well, without letting one tiny truck shred every street."""
+    """The most water that one arc may need. Small arcs fill tanks well, but one tiny truck must not
+    have every street cut to shreds."""
     return max(min(tanks) / 4, min(0.8 * min(tanks), max(tanks) / 16))
 
 
@@ -66,8 +67,11 @@ def cut_long_edges(network: RoadNetwork, limit_l: float) -> None:
 
 
 def cut_at(network: RoadNetwork, points: Sequence[XY]) -> list[int]:
-    """The vertices at these points of streets to spray. A point of another map may lie a little
-    off, and then a vertex that is near will do."""
+    """Cut the streets to spray at these points, and return the vertices there.
+
+    A point from an older map may lie a little off the street. Then a vertex that is near it will
+    do.
+    """
     if not points:
         return []
     edges = np.unique(edge_of(np.array(network.wanted_links())))
@@ -110,7 +114,7 @@ def make_tasks(
 
 
 def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
-    """As Shapely lines, in metres."""
+    """The tasks as Shapely lines, in metres."""
     lines = lines_of([network.points_along(task.links) for task in tasks])
     return np.asarray(shapely.transform(lines, network.flat.of_xy))
 

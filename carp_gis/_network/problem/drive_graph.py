@@ -32,9 +32,11 @@ class GraphBuilder:
         return len(self.link) - 1
 
     def _strictest(self, link: int) -> int:
-        """The state that a stop on this link is left in. The matrix cannot know how the truck
-        came, so it assumes a ban by via ways has begun, and lets the truck come only ways that
-        this assumption covers."""
+        """The state in which a truck is taken to be after a stop on this link.
+
+        The distances cannot know how the truck came. So they assume that it has begun any ban over
+        several ways, which is always safe.
+        """
         return next(state for state in self.turns.states(link) if self.usable[state])
 
     def add_arc(self, links: tuple[int, ...]) -> None:
@@ -44,7 +46,8 @@ class GraphBuilder:
         self.leave.append(self.node[self._strictest(links[-1])] if links else -1)
 
     def add_yard(self, vertex: int) -> None:
-        """A truck may leave a depot in any direction, but not turn there in passing."""
+        """Add a depot. A truck may leave it in any direction, but one that passes may not turn
+        round in it."""
         arrive, depart = self._new_node(), self._new_node()
         coming = [self.node[s] for s in self.turns.arriving(vertex) if self.usable[s]]
         self._arrivals += [(node, arrive) for node in (*coming, depart)]
@@ -53,7 +56,8 @@ class GraphBuilder:
         self.leave.append(depart)
 
     def add_roadside(self, vertex: int) -> int:
-        """One station for each way to arrive, since the truck drives on as it came."""
+        """Add a refill point, and return its number of stations. It has one for each way to arrive,
+        as a truck drives on in the direction that it came."""
         nodes = [self.node[state] for state in self.turns.arriving(vertex) if self.usable[state]]
         self.enter += nodes
         self.leave += nodes

@@ -20,11 +20,12 @@ from carp_gis._settings.week import DAY_TITLES, range_text
 from carp_gis._sources.fleet.trucks import ListedTruck
 from carp_gis._sources.streets.rules import StreetRule
 
-SHIFT_MARGIN_S = 2.0  # lengths are rounded to UNIT_M, and no day may pass its shift by that
+# Each shift is planned this much shorter, so that the rounding of lengths cannot make it run over.
+SHIFT_MARGIN_S = 2.0
 
 
 def street_of(network: RoadNetwork, task: Task) -> str:
-    """For a message."""
+    """The name by which a message calls this task."""
     roads = [network.edges[edge_of(link)].road for link in task.links]
     return next((road.name for road in roads if road.name), f"way {roads[0].way}")
 
@@ -117,7 +118,11 @@ def _shifts_of(truck_row: ListedTruck, week: Week | None, settings: Settings) ->
 
 
 def working_time(truck_row: ListedTruck, settings: Settings) -> dict[int, float | None]:
-    """By period. A shift by the clock has the periods within it; any other, the first hours."""
+    """The seconds that the truck may work in each period, by the period's number.
+
+    A shift that is given by the clock covers the periods within it. One that is given as a length
+    covers the first periods of the day, until it is used up.
+    """
     if not settings.periods:
         return {0: truck_row.shift_s}
     lengths: dict[int, float | None] = {}

@@ -11,7 +11,9 @@ from carp_gis._settings import Settings
 
 # A road with a condition is a last resort: entering one weighs more than any way round it.
 ENTRY_M = 30_000
-WITHIN = 3  # and once inside, each metre weighs this many more, so that no more of it is driven
+# Each metre on such a road weighs this many metres more, so that as little of it as possible is
+# driven.
+WITHIN = 3
 
 
 class MoveWeights:
@@ -42,7 +44,8 @@ class MoveWeights:
             self.turning[:, PREFERRED] = (
                 np.rint(turning * settings.cross_turn_penalty / UNIT_M) * TICK
             )
-            # Or else a needless refill would be the cheapest way to turn round at a depot.
+            # Leaving a depot is priced like turning round. Otherwise a needless refill would be the
+            # cheapest way to turn there.
             turning_round_m = settings.u_turn_penalty + settings.cross_turn_penalty
             self.setting_out[:, PREFERRED] = _ticks(turning_round_m + 1)
             metres = preferences.SWITCH_M, preferences.SHORT_GAP_M, preferences.SHORT_GAP_PRICE_M

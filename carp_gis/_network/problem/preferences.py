@@ -5,11 +5,14 @@ import numpy as np
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.links import Links
 
-KERB_TURN = 0.2  # of the price of a turn across traffic
+# A turn to the kerb side costs this share of a turn across traffic.
+KERB_TURN = 0.2
 TURN_DEGREES = 40
 ALLEY = 1.0  # a dry metre in an alley or a living street counts this many more
 SWITCH_M = 30.0  # the detour worth driving so that the spray stays on
-SHORT_GAP_M, SHORT_GAP_PRICE_M = 100.0, 50.0  # and more, if it would be on again so soon
+# A dry gap that is shorter than the first of these costs the second on top, as the spray would go
+# off and on again at once.
+SHORT_GAP_M, SHORT_GAP_PRICE_M = 100.0, 50.0
 
 
 def turn_shares(links: Links, link: np.ndarray, onto: np.ndarray, keeps_left: bool) -> np.ndarray:

@@ -34,7 +34,8 @@ def working_days(settings: Settings) -> Days:
 
 
 def lies_within(period: tuple[int, int], hours: Sequence[tuple[int, int]]) -> bool:
-    """Hours come round every day, and those that touch are one stretch."""
+    """Whether a period lies within these hours, which repeat every day. Ranges that touch count as
+    one."""
     reached = period[0]
     for start, end in sorted((a + d, b + d) for a, b in hours for d in (-DAY_S, 0, DAY_S)):
         if start <= reached:
@@ -98,7 +99,8 @@ def need_of(duty: Duty, street: str, settings: Settings) -> Need:
 
 
 def _on_calendar_days(duty: Duty, need: Need, street: str, settings: Settings) -> Need:
-    """A row's Tuesday at 04:00 may be the end of Monday's working day."""
+    """Turn a row's days of the calendar into working days. A row's Tuesday at 04:00 may be the end
+    of Monday's working day."""
     (days,), working = need.patterns, working_days(settings)
     spans, hours = settings.periods or [(0, DAY_S)], duty.hours or [(0, DAY_S)]
     lags = tuple(_lag(start, hours) for start, _ in spans)
@@ -147,7 +149,8 @@ def _on_calendar_days(duty: Duty, need: Need, street: str, settings: Settings) -
 
 
 def _lag(start_s: int, hours: Sequence[tuple[int, int]]) -> int:
-    """Hours that run past midnight belong to the day on which they begin."""
+    """How many days after its working day a period falls. Hours that run past midnight belong to
+    the day on which they begin."""
     lags = (
         (start_s - first) // DAY_S
         for first, last in hours
@@ -175,9 +178,12 @@ def _patterns(duty: Duty, street: str, settings: Settings) -> tuple[Days, ...]:
 
 
 def evenly_spaced(days: Days, count: int) -> tuple[Days, ...]:
-    """The sets of days with the most even gaps, the one over the weekend included. If some of them
-    share no day and still use all the days that any does, those alone: their days can then have
-    the same routes."""
+    """The choices of `count` working days whose gaps are most even, counting the gap over the
+    weekend.
+
+    If some of the choices divide the days among them with no overlap, as Mon/Thu and Tue/Fri do,
+    only those are returned. The days of each can then have the same routes.
+    """
 
     def unevenness(chosen: Days) -> int:
         return sum((b - a) ** 2 for a, b in pairwise([*chosen, chosen[0] + 7]))
@@ -192,9 +198,10 @@ def evenly_spaced(days: Days, count: int) -> tuple[Days, ...]:
 
 
 def slots_for(needs: Sequence[Need], settings: Settings) -> tuple[Slot, ...]:
-    """Days that no side can tell apart are planned once. Those with no work are left out."""
+    """The slots of the week. Days that have the same work are planned once, and those that have
+    none are left out."""
     patterns = [pattern for need in needs if not need.lags for pattern in need.patterns]
-    for need in (need for need in needs if need.lags):  # which tells each of its days apart
+    for need in (need for need in needs if need.lags):  # each of its days must be planned apart
         own = {need.working_day(day, p) for day in need.patterns[0] for p in need.periods}
         patterns += [(day,) for day in own if day in working_days(settings)]
     alike: dict[tuple[bool, ...], list[int]] = {}
@@ -209,7 +216,8 @@ def slots_for(needs: Sequence[Need], settings: Settings) -> tuple[Slot, ...]:
 
 
 def timetables_of(need: Need, slots: Sequence[Slot]) -> np.ndarray:
-    """[timetable, pass, slot]. A day's only pass may be in any of its periods."""
+    """[timetable, pass, slot]: the slots that each timetable allows each pass. If a day has only
+    one pass, that may be in any of its periods."""
     rotas = [[need.periods]]
     if need.passes > 1:
         rotas = [[(p,) for p in chosen] for chosen in combinations(need.periods, need.passes)]

@@ -15,7 +15,8 @@ from carp_gis._sources.geo.mapdata import SCALE
 def explain(
     turns: Turns, lost: list[int], sides: Collection[int], yards: list[int]
 ) -> list[tuple[int, str]]:
-    """Each lost link with its own closure, or else the kind of closure that cuts it off."""
+    """The reason for each lost link: its own block, or else the kind of block that cuts it off from
+    the depots."""
     network = turns.network
     why: dict[int, str] = {}
     for link in lost:

@@ -11,7 +11,8 @@ from shapely import Geometry
 from carp_gis._network.streets.roads import NEAR_NODE_M, UNIT_M, RoadNetwork
 from carp_gis._sources.geo.outline_limits import thinned
 
-ON_BOUNDARY_M = 2.0  # a street this near to the boundary forms it
+# A street that is this near to the boundary runs along it, and counts as inside.
+ON_BOUNDARY_M = 2.0
 
 
 class _Crossing(NamedTuple):
@@ -20,7 +21,10 @@ class _Crossing(NamedTuple):
 
 
 class _Cutter:
-    """Cuts segments at an area's outline. An overlay would visit all its vertices every time."""
+    """Cuts segments where they cross an area's outline.
+
+    Shapely's intersection would do it too, but visits every vertex of the outline for each segment.
+    """
 
     def __init__(self, area: Geometry) -> None:
         self.area = area
@@ -50,7 +54,7 @@ class Boundary:
         return _Cutter(self._exact), _Cutter(self._loose)
 
     def touches(self, shape: Geometry) -> bool:
-        """The shape is in metres."""
+        """Whether a shape in metres has any part in the district."""
         return bool(self._loose.intersects(shape if shape.is_valid else shape.envelope))
 
     def _sort(self, edges: list[int]) -> tuple[list[int], dict[int, _Crossing]]:
@@ -66,14 +70,14 @@ class Boundary:
         }
 
     def lengths_inside(self, edges: Collection[int]) -> dict[int, float]:
-        """In metres."""
+        """For each of these edges, how many of its metres lie in the district."""
         covered, crossing = self._sort(sorted(edges))
         lengths = dict.fromkeys(edges, 0.0)
         lengths |= {edge: self._network.edges[edge].length * UNIT_M for edge in covered}
         return lengths | {e: sum(b - a for a, b in own.spans) for e, own in crossing.items()}
 
     def mark_inside(self) -> None:
-        """Of the edges that are to be sprayed."""
+        """Mark the edges to spray that lie in the district, and cut those that cross its boundary."""
         network = self._network
         wet = [i for i, edge in enumerate(network.edges) if any(r and r.spray for r in edge.roads)]
         covered, crossing = self._sort(wet)

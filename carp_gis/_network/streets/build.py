@@ -25,7 +25,7 @@ from carp_gis._sources.geo.mapdata import SCALE, XY, Flat, MapData, Way
 
 
 class _BaseNetwork(NamedTuple):
-    """The part of a network that is kept between runs. `RoadNetwork` explains the fields."""
+    """The part of a network that is cached between runs. `RoadNetwork` explains the fields."""
 
     ways: list[int]
     edges: list[Edge]
@@ -104,7 +104,7 @@ def _clip(data: MapData, region: Geometry) -> tuple[dict[int, Way], list[Way]]:
 def _cut_off_ends(
     data: MapData, ways: list[Way], vertex_of: dict[int, int], edges: list[Edge]
 ) -> list[int]:
-    """The dead ends that are none on the ground: the way goes on, but the map lacks its nodes."""
+    """The vertices that only look like dead ends, because the map lacks the rest of their way."""
     last_known = {
         vertex_of[a if a in data.nodes else b]
         for way in ways
@@ -117,7 +117,8 @@ def _cut_off_ends(
 
 
 def _merge_twins(data: MapData, ways: dict[int, Way]) -> dict[int, int]:
-    """Each node's vertex. Two nodes at one spot and on one level are one junction, drawn twice."""
+    """The vertex for each node. Two nodes at one spot and on one level are one junction that was
+    drawn twice, and share a vertex."""
     if data.exact_junctions:
         return {node: node for way in ways.values() for node in way.nodes}
     vertex_of: dict[int, int] = {}
@@ -163,6 +164,7 @@ def _edges(
 
 
 def _better(old: Road | None, new: Road | None) -> Road | None:
+    """Of two ways that are drawn over each other, the one that is of more use to a truck."""
     if not (old and new):
         return old or new
     return max(

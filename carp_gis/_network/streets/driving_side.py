@@ -10,7 +10,8 @@ WIDEST_MEDIAN_M = 40
 
 
 def driving_side(edges: list[Edge], flat: Flat) -> str:
-    """Roundabouts and dual carriageways vote, by length. With no evidence it is the right."""
+    """Guess from the roundabouts and the dual carriageways, each of which counts by its length. If
+    there are none, traffic keeps right."""
     voters = [e for e in edges if e.road.oneway and (e.road.name or e.road.roundabout)]
     if not voters:
         return "right"

@@ -8,7 +8,8 @@ import shapely
 
 OFFSET_M = 3.0
 SPACING_M = 5
-SLIVER_M = 20  # a border or an end that is this near to a junction is meant to be there
+# A border or the end of a line that is this near to a junction is taken to be at the junction.
+SLIVER_M = 20
 
 
 class Kerb(NamedTuple):
@@ -21,8 +22,10 @@ class Kerb(NamedTuple):
 def along_the_kerb(
     lines: np.ndarray, spacing_m: float, keeps_left: bool, ends: bool = False
 ) -> Kerb:
-    """`lines` are Shapely lines in metres. Each gets one point at least, and with `ends` two more,
-    close to its ends."""
+    """Evenly spaced points beside these lines, which are in metres.
+
+    Each line gets at least one. With `ends` it gets two more, close to its ends.
+    """
     corners, owner = shapely.get_coordinates(lines, return_index=True)
     run = np.append(0, np.hypot(*np.diff(corners, axis=0).T).cumsum())
     lengths, starts = shapely.length(lines), run[np.searchsorted(owner, np.arange(len(lines)))]
@@ -47,7 +50,8 @@ def along_the_kerb(
 
 
 def middles_of(lines: np.ndarray) -> Kerb:
-    """A point on each centre line. It heads as the line goes on, even if it lies at a corner."""
+    """The middle point of each line. At a corner, its heading is that of the line beyond the
+    corner."""
     halves = shapely.length(lines) / 2
     middle, ahead = (
         shapely.get_coordinates(shapely.line_interpolate_point(lines, halves + further_m))

@@ -12,7 +12,8 @@ SIGHT_M = 15  # a direction is taken over this much road, so that a kink does no
 
 
 class Links:
-    """Each array is by link. Vertices are numbered from 0 here; `vertices` has their names."""
+    """Each array has an entry for each link. The vertices are numbered from 0 here, and `vertices`
+    has the number that each has in the network."""
 
     def __init__(self, network: RoadNetwork) -> None:
         self._network, edges = network, network.edges
@@ -56,13 +57,13 @@ class Links:
 
     @cached_property
     def start(self) -> np.ndarray:
-        """The XY point where it begins."""
+        """By link: the point at which it begins."""
         points, first = self._geometry
         return points[first]
 
     @cached_property
     def bearing(self) -> np.ndarray:
-        """Degrees clockwise from north, as it sets out."""
+        """By link: the direction in which it sets out, in degrees clockwise from north."""
         points, first = self._geometry
         plane = self._network.flat.of_xy(points)
         along = np.append(0, np.hypot(*np.diff(plane, axis=0).T).cumsum())
@@ -72,7 +73,8 @@ class Links:
         return np.degrees(np.arctan2(east, north))
 
     def angle(self, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
-        """Of the turn from one link to the next, in degrees. Positive is to the right."""
+        """The angle of the turn from one link onto the next, in degrees. It is positive to the
+        right."""
         return (self.bearing[onto] - self.bearing[reversed_link(link)]) % 360 - 180
 
 

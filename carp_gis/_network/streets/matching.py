@@ -10,9 +10,12 @@ import shapely
 from carp_gis._network.streets.kerb import Kerb
 
 REACH_M = 20  # how far a line may lie from its street
-PARALLEL = 0.75  # the least cosine between the two
-ROUNDING_M = 0.02  # of stored coordinates
-AS_NEAR = 1.25  # a street or a line that is at most this many times as far is as near
+# A line runs along a street if the cosine of the angle between them is at least this.
+PARALLEL = 0.75
+# How far stored coordinates may be off, from being rounded.
+ROUNDING_M = 0.02
+# Two streets count as equally near if one is at most this many times as far as the other.
+AS_NEAR = 1.25
 
 
 class Abreast(NamedTuple):
@@ -50,8 +53,8 @@ class Lines:
     def beside(
         self, spots: np.ndarray, headings: np.ndarray, reach_m: float | np.ndarray, directed: bool
     ) -> Abreast:
-        """A pair for each segment that passes a spot along its heading or, if not `directed`,
-        against it."""
+        """Pair each spot with each segment within reach that runs along the spot's heading. Unless
+        `directed`, a segment that runs against the heading counts too."""
         point, near = self._tree.query(shapely.points(spots), "dwithin", reach_m)
         cosine = (self._heading[near] * headings[point]).sum(axis=1)
         parallel = (cosine if directed else np.abs(cosine)) >= PARALLEL

@@ -1,6 +1,6 @@
 """The road network: stretches of road between junctions, and the turns that are banned.
 
-An *edge* is such a stretch. Link `2 * edge` drives along it and link `2 * edge + 1` against it.
+`link_numbers` explains edges and links.
 """
 
 from bisect import bisect_right

@@ -21,8 +21,8 @@ SHARP, BACK = 135, 160  # degrees
 
 
 def is_u_turn(links: Links, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
-    """Back along the same road, round a hairpin at a junction, or from one carriageway of a
-    street into the other where they merge."""
+    """Whether each move is a U-turn: back along the same road, round a hairpin at a junction, or
+    from one carriageway of a street into the other where they merge."""
     angle, junction = np.abs(links.angle(link, onto)), links.degree[links.head[link]] > 2
     carriageways = links.oneway[link] & links.oneway[onto] & (links.name[link] == links.name[onto])
     carriageways &= ~links.roundabout[link] & ~links.roundabout[onto]
@@ -33,7 +33,7 @@ def is_u_turn(links: Links, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
 
 
 class Turns:
-    """Move i leads from state `tail[i]` to state `head[i]`."""
+    """The legal moves. Move i leads from state `tail[i]` to state `head[i]`."""
 
     def __init__(
         self, network: RoadNetwork, ignoring: Collection[str] = (), links: Links | None = None
@@ -63,7 +63,8 @@ class Turns:
         return np.isin(self.links.head, [number[v] for v in vertices if v in number])
 
     def _physical_moves(self) -> tuple[np.ndarray, np.ndarray]:
-        """What barriers and one-ways allow. A truck turns back only at a junction or a road's end."""
+        """The moves that barriers and one-ways allow, as each link and the link that may follow it.
+        A truck turns back only at a junction or at the end of a road."""
         links = self.links
         link, onto = links.pairs()
         drivable, back = self.open[link] & self.open[onto], onto == reversed_link(link)
@@ -96,7 +97,7 @@ class Turns:
 
     @cached_property
     def u_turn(self) -> np.ndarray:
-        """By move."""
+        """By move: whether it is a U-turn."""
         return is_u_turn(self.links, self.link[self.tail], self.link[self.head])
 
     @cached_property
@@ -107,7 +108,7 @@ class Turns:
         return set(zip(self.tail[chosen].tolist(), self.head[chosen].tolist(), strict=True))
 
     def as_free_as(self, state: int) -> list[int]:
-        """The states of the same link from which all is legal that is legal from this one."""
+        """The states of the same link that allow every move which this state allows."""
         run = self._memory.get(state, (state,))
         return [run[-1], *(self._state[run[i:]] for i in range(len(run)) if run[i:] in self._state)]
 

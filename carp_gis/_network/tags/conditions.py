@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from carp_gis._network.tags.size import Size, figure_of
 
-LOCAL = {"destination", "delivery", "local", "local_traffic"}  # a truck with work there is one
+# The words for traffic that has business in a street, as a truck that sprays it has.
+LOCAL = {"destination", "delivery", "local", "local_traffic"}
 _OTHERS = {
     "agricultural", "forestry", "customers", "customer", "disabled", "doctor", "emergency", "hazmat",
     "permit", "permit_holder", "private", "psv", "bus", "taxi", "residents", "trailer", "caravan",
@@ -31,7 +32,8 @@ class Clause(NamedTuple):
 
 
 def clauses(text: str, size: Size) -> Iterator[Clause]:
-    """In the tag's order, in which a later one wins. Those for other vehicles are left out."""
+    """The clauses of a tag that may apply to this truck. They are in the tag's order, in which a
+    later one overrules an earlier one."""
     for value, condition in _pairs(text):
         terms = [term.strip("() ") for term in re.split(r"\s+AND\s+", condition, flags=re.I)]
         verdicts = {term: _settled(term.lower(), size) for term in terms}
@@ -42,7 +44,8 @@ def clauses(text: str, size: Size) -> Iterator[Clause]:
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:
-    """A semicolon also parts the rules of one timetable, so only one before `value @` counts."""
+    """Split a tag into its values and their conditions. A semicolon may also stand within a
+    condition, so the tag is split only at one that is followed by `value @`."""
     parts = re.split(r"(?:^|;)\s*([^;@()]+?)\s*@", text)
     return list(zip(parts[1::2], (part.strip("; ") for part in parts[2::2]), strict=True))
 

@@ -10,7 +10,8 @@ from carp_gis._network.tags.size import Size
 from carp_gis._sources.geo.mapdata import MapData, Relation
 
 Ban = tuple[int, ...]
-ELSEWHERE = -1  # in place of a link, where a relation leads off the roads that trucks drive
+# This stands in place of a link where a relation leads off the roads that trucks drive.
+ELSEWHERE = -1
 Step = tuple[int, int]  # from a vertex to the next
 Line = list[int | None]  # a way's vertices; None where the map lacks the node
 

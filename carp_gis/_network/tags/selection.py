@@ -55,7 +55,8 @@ Sides = tuple[Road | None, Road | None]  # along the way and against it
 
 
 class RoadChoice(NamedTuple):
-    """All that the settings, the street table and the trucks have to say about a way at first."""
+    """All that decides whether a way is driven and sprayed, before the office's lists are applied.
+    It is a part of the cache's key."""
 
     roads: list[str]
     litres_per_metre: float
@@ -90,7 +91,8 @@ def classify(names: StreetNames, choice: RoadChoice) -> dict[int, Sides]:
 
 
 def _ways_to_spray(names: StreetNames, choice: RoadChoice) -> set[int]:
-    """A car park aisle or a driveway is a road for a truck that is to spray it."""
+    """The ways that the street table adds. Even a car park aisle or a driveway then counts as a
+    road."""
     by_name: set[int] = set()
     for text in choice.streets:
         fitting = names.fitting(text) or names.fitting((split_off_section(text) or (text,))[0])
@@ -99,7 +101,7 @@ def _ways_to_spray(names: StreetNames, choice: RoadChoice) -> set[int]:
 
 
 def is_sprayed(tags: Tags, kind: str, roads: Collection[str]) -> bool:
-    """Before the street table has its say."""
+    """Whether a way is sprayed if the street table does not mention it."""
     chosen = tags[SPRAY_TAG] == "yes" if SPRAY_TAG in tags else kind in roads
     return chosen and float(tags.get(RATE_TAG, 1)) > 0 and not rules.is_tunnel(tags)
 

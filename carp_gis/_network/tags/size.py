@@ -19,7 +19,8 @@ SIZE_OPTIONS = {
 # A large sprinkler truck, by which to tell whether a limit might matter.
 _LARGE = {"height": 3.5, "width": 2.55, "length": 10.0}
 _LOADED_OVER_WATER, _LARGE_AXLES_SHARE = 2.5, 0.65
-AXLES_SHARE = 0.25  # of the weight: no truck has less than this on its heaviest axle
+# Every truck has at least this share of its weight on its heaviest axle.
+AXLES_SHARE = 0.25
 _FEET = re.compile(r"(\d+(?:\.\d+)?)\s*(?:'|′|ft|feet)\s*(?:(\d+(?:\.\d+)?)\s*(?:\"|″|''|in)?)?")
 _METRES = {"": 1.0, "m": 1.0, "cm": 0.01}
 _TONNES = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718474, "lt": 1.0160469, "lbs": 0.00045359237, "lb": 0.00045359237}  # fmt: skip
@@ -36,7 +37,8 @@ class Size(NamedTuple):
 
 
 def truck_size(settings: Settings, fleet: Sequence[ListedTruck]) -> Size:
-    """The largest that the options or the fleet table state, or else the least that is certain."""
+    """In each dimension, the largest figure that the options or the fleet table state. If they
+    state none, it is that of the smallest possible truck."""
     water_t = max(truck.tank_l for truck in fleet) / 1000
     least = {"height": LEAST_HEIGHT_M, "width": LEAST_WIDTH_M, "length": LEAST_LENGTH_M}
     size: dict[str, float] = {}
@@ -148,7 +150,7 @@ def tonnes(value: str) -> float | None:
 
 
 def figure_of(dimension: str, value: str) -> float | None:
-    """None for what is no figure, such as `none` or `default`."""
+    """A limit in tonnes or metres, or None for a value such as `none` or `default`."""
     return (tonnes if dimension in ("weight", "axle_load") else metres)(value.strip().lower())
 
 

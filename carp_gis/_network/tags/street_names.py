@@ -35,7 +35,8 @@ class NoMatch(BadValue):
 
 @lru_cache(maxsize=50_000)
 def words_of(name: str) -> tuple[str, ...]:
-    """Without accents and punctuation, and with the usual words in their short form."""
+    """The words of a name, for comparing: with no accents or punctuation, and with words such as
+    "Avenue" in their short form."""
     letters = unicodedata.normalize("NFD", tidy(name).replace("'", ""))
     text = re.sub(r"(?<=[a-z])[\u0300-\u036f]+", "", letters)
     text = re.sub(r"(?<=\w)(strasse|str)\b", " st", text.replace("strasse", "str"))

@@ -21,8 +21,11 @@ LAYERS = {
     "depots": "Point",
     "territories": "MultiPolygon",
 }
-UNREADABLE = "unreadable"  # in place of a digest
-_NEARLY_FULL = 32 * 2**20  # free bytes; SQLite gives back the space of a write that failed
+# This stands in place of the digest of a file that cannot be read.
+UNREADABLE = "unreadable"
+# With fewer free bytes than this, a failed write is put down to a full disk. SQLite gives back the
+# space of such a write, so the disk never looks quite full.
+_NEARLY_FULL = 32 * 2**20
 _BOOKKEEPING = ("rtree_", "sqlite_", "gpkg_contents", "gpkg_ogr_contents")
 
 
@@ -78,9 +81,9 @@ def sqlite_uri(path: PurePath) -> str:
 
 
 def content_digest(path: Path) -> str:
-    """Of the tables, with the edits that still wait in the -wal file.
+    """A hash of the tables, with any edits that still wait in the -wal file.
 
-    The bytes will not do: QGIS changes the header of a file that it merely opens.
+    A hash of the bytes would not do, as QGIS changes the header of a file that it merely opens.
     """
     digest = hashlib.sha256()
     try:

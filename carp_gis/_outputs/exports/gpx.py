@@ -36,7 +36,8 @@ def _waypoint(point: list[float], name: str, symbol: str, street: str = "") -> s
 
 
 def _trip(view: TripView, words: Words) -> str:
-    """Written as text: a library's object for each point took a tenth of a city's whole run."""
+    """The GPX of one trip. It is written as text, because a library that makes an object for each
+    point is slow for a city."""
     fill, arrive = words.ends(view)
     points, spraying = line_of(view.legs[0])[:1], False
     marks = [_waypoint(points[0], fill, "Drinking Water")]

@@ -85,7 +85,7 @@ def unwritable(path: Path, error: OSError) -> InputError:
 
 
 def as_csv(rows: list[dict[str, object]]) -> str:
-    """With a byte-order mark, by which Excel knows UTF-8."""
+    """The rows as CSV text. It begins with a byte-order mark, by which Excel knows UTF-8."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(rows[0])

@@ -39,7 +39,8 @@ def check_exportable(problem: Problem) -> None:
 
 
 def cost_matrix(problem: Problem) -> np.ndarray:
-    """In whole metres. Row and column 0 are the depot; the others are the tasks."""
+    """The costs between all stops, in whole metres. Row and column 0 are the depot, and the others
+    are the tasks."""
     stops = np.append(problem.arcs, arc_of(np.arange(problem.tasks)))
     extra = np.append(problem.trip_cost, problem.service)
     matrix = np.empty((len(stops), len(stops)), np.int32)

@@ -30,7 +30,8 @@ VRPLIB_FILES = ("instance.vrp", "instance.sol")
 SUBFOLDERS = {"gpx": ".gpx", "sheets": ".html"}  # with the ending of the files in each
 
 _SQLITE_ENDINGS = ("-wal", "-shm", "-journal")
-_WRITING_S = 60  # from plan.gpkg, which is written first, to plan.json, which is last
+# Writing a plan takes at most this long, from plan.gpkg, which is first, to plan.json.
+_WRITING_S = 60
 
 
 def is_ours(name: str) -> bool:
@@ -62,7 +63,8 @@ def listed_files(folder: Path) -> set[str]:
 
 
 def digest(path: Path) -> str:
-    """Of what the file says, so that the same plan always has the same digests."""
+    """A hash of what the file says, leaving out what differs each time that the same plan is
+    written."""
     if path.suffix == ".gpkg":
         return geopackage.content_digest(path)
     try:
@@ -120,10 +122,10 @@ def untouched_files(folder: Path) -> set[str]:
 
 
 def _untouched_by_time(folder: Path, names: set[str]) -> set[str]:
-    """A plan with no digests: what is newer than plan.json was changed.
+    """For a plan that has no digests: the files that are no newer than plan.json.
 
-    Copying a folder may renew its times, so they count only where the GeoPackage's own record
-    of its writing bears them out.
+    Copying a folder may give its files new times. So the times are trusted only if they agree with
+    the time of writing that the GeoPackage records.
     """
     finished = (folder / INDEX).stat().st_mtime
     if _index(folder).get("geographic"):

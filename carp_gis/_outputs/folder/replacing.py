@@ -42,7 +42,8 @@ from carp_gis._reporting import say
 
 DRAFT, READY = ".carp-gis-draft", ".carp-gis-ready"
 MOST_CLONED = 5000
-PAUSES_S = (0.05, 0.15, 0.3, 0.5, 1.0)  # between tries
+# The pauses between tries at a file that another program holds.
+PAUSES_S = (0.05, 0.15, 0.3, 0.5, 1.0)
 
 
 def _patiently(action: Callable[..., Any], *arguments: Any) -> Any:
@@ -54,7 +55,8 @@ def _patiently(action: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def check_writable(folder: Path) -> None:
-    """Before the search, so that its time is not lost."""
+    """Refuse a folder that cannot be written. This is called before the search, so that the search
+    is not wasted."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     for path in (nearest, *(folder / name for name in SUBFOLDERS)):
         if os.path.lexists(path) and not path.is_dir():
@@ -200,7 +202,8 @@ def _recover(folder: Path) -> None:
 
 
 def _is_whole(waiting: Path) -> bool:
-    """Whether it holds a plan, or all that is not yet moved of one that is ready."""
+    """Whether a draft or ready folder holds a whole plan. For a ready one, files that have already
+    been moved into place do not count as missing."""
     names = set() if waiting.is_symlink() else listed_files(waiting)
     # The files are moved in order, so those that have gone are the first.
     present = [(waiting / name).is_file() for name in _in_order(names)]
@@ -209,7 +212,8 @@ def _is_whole(waiting: Path) -> bool:
 
 
 def _in_order(names: set[str]) -> list[str]:
-    """plan.json is last: until it is replaced, it tells which of the old files were changed."""
+    """The order in which files are moved. plan.json is last, because the old one is needed until
+    then to tell which files the user has changed."""
     return sorted(names, key=lambda name: (name == INDEX, name))
 
 

@@ -60,7 +60,8 @@ class _Frame:
 
 
 def _path(points: np.ndarray, sizes: Iterable[int], style: str) -> str:
-    """In tenths of a pixel, the style's lengths too: whole numbers are much quicker to write."""
+    """An SVG path. It is in tenths of a pixel, and so are the lengths in `style`, because whole
+    numbers are much quicker to write."""
     layout = "".join(["M%d %d" + " %d %d" * (size - 1) for size in sizes])
     data = layout % tuple(np.rint(10 * points).astype(int).ravel().tolist())
     return f'<path transform="scale(.1)" d="{data}" {style}/>'

@@ -12,12 +12,16 @@ from carp_gis._routes.directions.junctions import setting_out, turn_by_angle
 from carp_gis._routes.features import Leg, LegFacts
 from carp_gis._sources.geo.mapdata import METRES_PER_UNIT, SCALE
 
-SHORTEST_GAP_M = 30  # that the spray is switched off for
+# The spray stays on across a dry gap that is shorter than this.
+SHORTEST_GAP_M = 30
 SHORTEST_STEP_M = 20
 JUNCTION_M = 30  # turns that are this near to each other are made in one junction
-MEDIAN_M = 50  # and so are two like turns that lead back into the same street
+# Two turns to the same side that lead back into the same street are one U-turn if they are this
+# near.
+MEDIAN_M = 50
 WIDEST_JUNCTION_M = 70
-TURNED_BACK = 145  # degrees, from before a junction to after it
+# A truck has turned back if its heading changes by this many degrees across a junction.
+TURNED_BACK = 145
 _CIRCLE = ("roundabout", "exit")
 _REAL_TURNS = ("left", "right", "sharp_left", "sharp_right", "back", *_CIRCLE)
 
@@ -154,7 +158,7 @@ def _side(turn: str) -> str:
 
 
 def _manoeuvre(legs: list[Leg], junction: list[_Mark]) -> tuple[str, str]:
-    """What the turns of a junction come to, and a second turn if one word will not do."""
+    """One name for all the turns within a junction, and a second if one will not do."""
     marks = [mark for mark in junction if mark.turn]
     turns = [mark.turn for mark in marks]
     if len(marks) < 2:

@@ -43,7 +43,7 @@ def outline(district: District) -> Area:
 
 
 def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Unserved]:
-    """A side that was cut for some other purpose is whole again here."""
+    """A feature for each unserved side. One that was cut for some other purpose is joined again."""
     network = reduction.network
     onward = {
         link: ahead

@@ -57,7 +57,7 @@ class LegMaker:
             clock_s += duration
 
     def lengths_and_water(self, drive: Drive) -> tuple[int, int, float]:
-        """Sprayed and dry, in UNIT_M, and litres."""
+        """The sprayed length and the dry length, in UNIT_M, and the litres that are used."""
         wet = [link for link, spray in drive if spray]
         sprayed = sum(self._length[link] for link in wet)
         dry = sum(self._length[link] for link, _ in drive) - sprayed

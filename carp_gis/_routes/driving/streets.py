@@ -87,7 +87,8 @@ def _routes(reduction: Reduction, outcome: Outcome, paths: Paths) -> list[list[_
 
 
 def _check_cost(reduction: Reduction, claimed: int, found_m: float) -> None:
-    """In a city the search may overrate a far drive."""
+    """The routes must add up to the cost that the search found. In a city they may be shorter, as
+    the search overrates far drives."""
     gap = claimed * UNIT_M - found_m
     if (
         abs(gap) > UNIT_M / 2

@@ -17,7 +17,7 @@ from carp_gis._routes.record.document import (
 def trip_entry(
     problem: Problem, spray: int, dry: int, water_l: float, u_turns: int, start_s: float
 ) -> TripEntry:
-    """`spray` and `dry` are in the problem's units."""
+    """A trip's figures. The lengths `spray` and `dry` are in the problem's units."""
     unit = problem.unit_m
     return {
         "distance_m": (spray + dry) * unit,
@@ -57,7 +57,8 @@ def document(
     shifts_s: Sequence[float | None],
     geographic: bool,
 ) -> Document:
-    """With no settings and notes yet. `stations` are the depots and then the refill points."""
+    """The content of plan.json, with no settings or notes yet. `stations` are the depots and then
+    the refill points."""
     trucks: list[TruckEntry] = [
         {
             "id": truck.id,

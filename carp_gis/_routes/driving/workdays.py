@@ -20,7 +20,7 @@ class Outing(NamedTuple):
 
 
 def outings(reduction: Reduction, solution: Solution, settings: Settings) -> list[list[Outing]]:
-    """By truck, in the order of the week."""
+    """For each truck, its outings in the order of the week."""
     problem = reduction.problem
     if not problem.week:
         return [[Outing(shift, 0, 0, 0)] for shift in range(len(problem.shifts))]
@@ -35,8 +35,11 @@ def outings(reduction: Reduction, solution: Solution, settings: Settings) -> lis
 
 
 def _days_driven(reduction: Reduction, solution: Solution) -> dict[Days, list[int]]:
-    """For each planned day, those on which its routes are driven. Days that came out with the
-    same work, for the same periods, all get the cheapest of their routes."""
+    """For each group of days that was planned, the days on which its routes are driven.
+
+    If several groups came out with the same work in the same periods, they all drive the cheapest
+    of their routes.
+    """
     problem = reduction.problem
     assert problem.week
     work: dict[Days, Counter[object]] = defaultdict(Counter)

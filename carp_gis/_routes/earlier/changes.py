@@ -56,7 +56,8 @@ def _shift(view: TripView) -> tuple[str, str | None, int | None]:
 
 
 def _is_same(one: TripView, other: TripView, flat: Flat) -> bool:
-    """It drives and sprays the same, but for what a newer map may have moved."""
+    """Whether two trips drive and spray the same streets. A newer map may have moved those a
+    little."""
     for figure in ("distance_m", "spray_m"):
         if abs(one.trip[figure] - other.trip[figure]) > max(2, 0.002 * one.trip[figure]):
             return False

@@ -18,8 +18,10 @@ from carp_gis._routes.features import Leg, line_of
 from carp_gis._sources.geo.mapdata import SCALE, XY, steps_m
 
 Places = dict[XY, list[float]]  # the points of an old way, with how far along it they lie
+# An old way is given up if another saves more than this.
 CLEARLY_M = 150
-SLACK_M = 3  # in telling where along an old trip an arc begins
+# How far off the start of an arc may be, when it is looked for along an old trip.
+SLACK_M = 3
 
 
 def _places(points: list[XY], along_m: np.ndarray) -> Places:
@@ -30,7 +32,8 @@ def _places(points: list[XY], along_m: np.ndarray) -> Places:
 
 
 def _lies_on(network: RoadNetwork, link: int, places: Places) -> bool:
-    """Streets may be cut at other points today."""
+    """Whether a link is a part of the old way. Streets may be cut at other points today, so those
+    points need not match."""
     line = network.points(link)
     if line[0] in places and line[-1] in places:
         length = network.edges[edge_of(link)].length * UNIT_M
@@ -48,8 +51,10 @@ class Habits:
         self._parts, self._dijkstra = graph.all_parts().astype(np.int64), new_dijkstra(graph)
 
     def learn(self, trip: Trip, middles_m: list[float], legs: list[Leg]) -> bool:
-        """`middles_m` tells where along the old legs each of the trip's arcs had its middle.
-        Return whether all its old ways are still there."""
+        """Keep the dry ways of an old trip, and return whether all of them can still be driven.
+
+        `middles_m` tells how far along the old legs each of the trip's arcs had its middle.
+        """
         problem = self._reduction.problem
         whole = np.rint(np.array([p for leg in legs for p in line_of(leg)]) * SCALE).astype(
             np.int64

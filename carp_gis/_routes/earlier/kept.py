@@ -36,10 +36,12 @@ from carp_gis._sources.district import District
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import xy
 
-SAME_DISTRICT = 0.3  # of the smaller area, in common
+# Two plans are of the same district if they share this much of the smaller one's area.
+SAME_DISTRICT = 0.3
 SAME_STATION_M = 50
 LONG_WAY_ROUND_M = 300
-MOST_TIMETABLES = 5000  # of the choices that are tried for one side
+# At most this many combinations of timetables are tried for one side.
+MOST_TIMETABLES = 5000
 _TIME_SETTINGS = ("spray_speed", "dry_speed", "refill_time", "litres_per_metre", "refill", "depot")
 
 
@@ -80,7 +82,8 @@ def check_same_district(old: Record, district: District, folder: str) -> None:
 
 
 def as_earlier(old: Record) -> Earlier:
-    """Today's arcs must end where its spraying starts, stops or turns."""
+    """What the kept plan means for today's arcs: they must end wherever its spraying started,
+    stopped or turned."""
     wet = [leg for leg in old.legs if leg["properties"]["spray"]]
 
     def with_trucks(
@@ -95,6 +98,7 @@ def as_earlier(old: Record) -> Earlier:
 def recall(
     reduction: Reduction, old: Record, settings: Settings, priority: np.ndarray | None
 ) -> tuple[Kept, Habits]:
+    """Lay the kept plan's trips on today's problem."""
     problem, views = reduction.problem, old.trips
     shift_of = _shifts_of(problem, views)
     middles = middles_of(task_lines(reduction.network, reduction.tasks))
@@ -142,7 +146,8 @@ def recall(
 
 
 def _slot(problem: Problem, view: TripView) -> int:
-    """Of days that are now planned as one, only the first counts. Otherwise -1."""
+    """Today's slot for an old trip, or -1. If several days are now planned as one, only the trips
+    of the first day have a slot."""
     day, period = view.trip.get("day"), (view.trip.get("period") or 1) - 1
     if not problem.week:
         return 0
@@ -201,7 +206,8 @@ def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[
 def _choose(
     problem: Problem, passes: dict[int, list[_Pass]], views: list[TripView]
 ) -> dict[int, _Pass]:
-    """The tasks on one side share out its old passes, so that each of its jobs has a timetable."""
+    """By task: the old pass that it continues. A side's old passes are shared out among its tasks
+    so that each of its jobs keeps to a timetable."""
     slot_of = [_slot(problem, view) for view in views]
     jobs_by_side = defaultdict(list)
     for tasks, timetables in problem.jobs():
@@ -221,7 +227,8 @@ def _choose(
 
 
 def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
-    """By task, the index of one of these slots: as many as any choice of timetables allows."""
+    """Match tasks to these old slots, as many as any choice of timetables allows. Return the index
+    in `slots` for each matched task."""
     tasks = [task for job in jobs for task in job.tasks]
     choices = []
     for job in jobs:
@@ -240,7 +247,8 @@ def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
 
 
 def _with_days_kept(problem: Problem, chosen: dict[int, _Pass], views: list[TripView]) -> Problem:
-    """A new side gets the days of the nearest old one of its kind."""
+    """The problem in which each side is tied to the days that it had. A new side gets the days of
+    the nearest old one of its kind."""
     if not (problem.week and problem.claims):
         return problem
     slots = np.full(problem.tasks, -1)
@@ -317,7 +325,8 @@ def _left_out(reduction: Reduction, old: Record, middles: Kerb) -> np.ndarray:
 
 
 def _is_same_fleet(reduction: Reduction, old: Record, settings: Settings) -> bool:
-    """Other tanks and shifts show in the trips, but other trucks or days do not."""
+    """Whether the trucks, the days and the periods are the same. Changed tanks and shifts need no
+    check here, as they show in the trips."""
     before, now = old.document["settings"], settings.as_json("plan")
     trucks = {truck["id"] for truck in old.document["trucks"]}
     same_week = all(before.get(key) == now[key] for key in ("days", "periods"))
@@ -345,7 +354,8 @@ def _has_same_limits(
     priority: np.ndarray | None,
     left_out: np.ndarray,
 ) -> bool:
-    """Whether there is no more time than there was, and nothing is more important than it was."""
+    """For --partial: whether the hours, the speeds and the priorities are as they were, so that
+    what did not fit before still cannot."""
     if priority is None or "priorities" not in old.document:
         return False
     before = np.array(old.document["priorities"])

@@ -20,11 +20,12 @@ from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
 
 SPACING_M = 40
-RIM_M = 150  # beyond the outermost spraying
+# A territory reaches this far beyond the outermost spraying.
+RIM_M = 150
 
 
 def territories(legs: list[Leg], area: list[Area], keeps_left: bool) -> list[Territory]:
-    """One for each truck that sprays. They do not overlap."""
+    """A territory for each truck that sprays. They do not overlap."""
     wet = [leg for leg in legs if leg["properties"]["spray"]]
     names = list(dict.fromkeys(leg["properties"]["truck"] for leg in wet))
     flat = Flat(line_of(wet[0])[0][1])
@@ -63,8 +64,12 @@ def _segments(lines: Shapes, trucks: Ints) -> tuple[np.ndarray, Ints]:
 
 
 def _posts(ends: np.ndarray, owner: np.ndarray, keeps_left: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Points along the kerbs, and their trucks. Those on the two sides of a street stand abreast,
-    so that a border between them is straight. Where trucks meet, some stand close to that spot."""
+    """Points along the kerbs, each with its truck. The land nearest to a truck's points is its
+    territory.
+
+    The points on the two sides of a street face each other, so that a border between them is
+    straight. Where two trucks meet, there are points close to that spot.
+    """
     _, spot = np.unique(ends.ravel(), return_inverse=True)
     one_owner = np.zeros(spot.max() + 1, int)
     one_owner[spot] = owner.repeat(2)

@@ -14,14 +14,15 @@ from carp_gis._model.problem import Problem
 
 
 class Cut(NamedTuple):
-    passages: Ints  # these links together are driven at least `times` times
+    passages: Ints  # these passages together are driven at least `times` times
     times: int
 
 
 class FlowProgram:
-    """A *link* is a graph edge driven dry, an arc being served, or a stop at a station.
+    """A *passage* is a graph edge that is driven dry, an arc that is served, or a stop at a
+    station.
 
-    Each link has a column for each load aboard; their sum is how often it is driven.
+    Each passage has a column for each level of water aboard. Their sum is how often it is driven.
     """
 
     def __init__(self, problem: Problem, known_cost: int, levels: int) -> None:
@@ -42,7 +43,8 @@ class FlowProgram:
 
         cost = np.concatenate([graph.weight // TICK, np.zeros(len(stops))])
         cost[self.filling] = problem.trip_cost
-        # Some best plan has simple paths between its stops, so it uses no link more than this.
+        # Some best plan has simple paths between its stops, so it uses no passage more often than
+        # this.
         self.most = np.minimum(2 * tasks, known_cost // np.maximum(cost, 1e-9))
         self.most[self.serving] = 1
         self.levels, self.scale = levels, max(1.0, cost.mean())
@@ -135,7 +137,7 @@ class FlowProgram:
         self.matrix, self.need = self.matrix[~idle], self.need[~idle]
 
     def driven(self, highs: highspy.Highs) -> Floats:
-        """How often the solver's answer drives each link."""
+        """How often the solver's answer drives each passage."""
         return self.use @ np.array(highs.getSolution().col_value)
 
     def water_price(self, prices: Floats) -> Floats:

@@ -18,7 +18,8 @@ from carp_gis._solver.bound.pruning import pruned
 from carp_gis._solver.budget import Budget
 
 SMALL_COLUMNS = 6000  # more levels of water are tried while the program stays this small
-SMALL_GRAPH = 1500  # nodes; up to here the simplex method and whole numbers pay
+# Up to this many nodes, the simplex method and a search for whole numbers are worth their time.
+SMALL_GRAPH = 1500
 
 
 def prove(problem: Problem, known_cost: int, seconds: float) -> int:
@@ -74,7 +75,7 @@ def _stop_on_interrupt(
 
 
 def _run(highs: highspy.Highs, budget: Budget, clock_s: float) -> bool:
-    """HiGHS counts its limit from `clock_s` before now."""
+    """Run the solver if any time is left. It counts its limit from `clock_s` seconds ago."""
     if budget.spent(0) >= 1:
         return False
     highs.setOptionValue("time_limit", clock_s + budget.left_s)

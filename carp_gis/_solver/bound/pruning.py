@@ -35,7 +35,8 @@ def _mark(graph: Graph, dijkstra: Dijkstra, sources: Ints, targets: Ints, used: 
 
 
 def pruned(problem: Problem, budget: Budget) -> Problem:
-    """The problem as it is, if pruning would take more than a fifth of the budget."""
+    """The problem without its needless edges. If finding them would take over a fifth of the
+    budget, it is returned as it is."""
     graph, dijkstra = problem.graph, new_dijkstra(problem.graph)
     sources, targets = (
         np.unique(e[e >= 0]).astype(np.int32) for e in (problem.leave, problem.enter)

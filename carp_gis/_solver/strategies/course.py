@@ -29,8 +29,11 @@ def solve_problem(
     kept: Kept | None = None,
     priority: np.ndarray | None = None,
 ) -> Outcome:
-    """With `priority`, by task, work that does not fit is left out. Without it, or if nothing at
-    all fits, the outcome may be over its shifts."""
+    """Search afresh, or change a kept plan.
+
+    If `priority` gives a rank for each task, work that does not fit is left out. Without it, or if
+    nothing at all fits, the outcome may be longer than its shifts allow.
+    """
     check_method(problem, settings.method)
     shortfall.check_claims(problem, street)
     if priority is not None and problem.is_time_limited:

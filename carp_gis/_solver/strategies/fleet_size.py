@@ -22,7 +22,9 @@ from carp_gis._values import MOST_TRUCKS
 
 MOST_ROWS = 10
 LONGEST_DEFAULT_S = 5
-SLACK = 1.03  # the last few minutes off the longest day can cost a fifth of the distance
+# The longest day may be this much longer than the shortest possible, as its last few minutes can
+# cost a fifth of the distance.
+SLACK = 1.03
 
 
 class FleetRow(TypedDict):
@@ -35,7 +37,8 @@ class FleetRow(TypedDict):
 
 
 def _fleet_of(problem: Problem, size: int) -> Problem:
-    """The largest trucks first, but one from each depot before a second from any."""
+    """The problem with a fleet of this size. The largest trucks are taken first, but each depot
+    gets one before any gets two."""
     by_tank = sorted(problem.trucks, key=lambda truck: -truck.tank_l)
     firsts = list({truck.depot: truck for truck in reversed(by_tank)}.values())[::-1]
     order = firsts + [truck for truck in by_tank if truck not in firsts]
@@ -43,7 +46,8 @@ def _fleet_of(problem: Problem, size: int) -> Problem:
 
 
 def _what_it_may_spray(fleet: Problem) -> tuple[Problem, float]:
-    """Without the sides that need a truck which this fleet lacks, and their length."""
+    """The problem without the sides that none of these trucks may spray, and the length of those
+    sides."""
     sides = np.unique(fleet.side[unservable(fleet)])
     if not len(sides):
         return fleet, 0.0
@@ -52,7 +56,7 @@ def _what_it_may_spray(fleet: Problem) -> tuple[Problem, float]:
 
 
 def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
-    """In a week, the distance and the trips are those of all its days."""
+    """The figures for one fleet. In a week, the distance and the trips are those of all its days."""
     days: dict[tuple[int, int], float] = defaultdict(float)
     for truck, slot, seconds in zip(
         fleet.truck_index, fleet.shift_slots, fleet.days_s(solution), strict=True
@@ -74,8 +78,11 @@ def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
 
 
 def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solution:
-    """Forcing the days to be even finds how short the longest can be, but pays for that with
-    detours. So the routes are those that a shift of about that length gives."""
+    """A solution whose longest day is about as short as it can be.
+
+    A first search forces the days to be even, which finds that length but pays for it with detours.
+    A second search then takes the length as its shift.
+    """
 
     def search(problem: Problem, most: float) -> Solution:
         with budget.part(1, most=most) as part:

@@ -27,19 +27,30 @@ from carp_gis._solver.run import run_search
 from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
 from carp_gis._solver.tuned.guide.territories import Field, marks_of
 
-NEW_DRIVE_M = 20  # what must be saved for one street to follow another than before
-NEW_TRIP_M = 250  # for a trip to change
-OTHER_TRUCK = 1.0  # and for each metre that goes to another truck
-# Another fleet sets every border moving, so they are held harder. At this price on other days,
-# closures would add up to long routes.
+# A change must save this much for each street that follows another than it did before,
+NEW_DRIVE_M = 20
+# this much for each trip that changes,
+NEW_TRIP_M = 250
+# and this many metres for each metre of spraying that goes to another truck.
+OTHER_TRUCK = 1.0
+# A change of fleet sets every border moving, so the borders are held more firmly then. If they
+# always were, the detours round closures would add up to long routes.
 OTHER_TRUCK_IN_NEW_FLEET = 2.0
-COMPANIONS = (1, 3, 6)  # of each touched trip, in the searches that are tried
-MOST_FREED = 0.25  # of the trips, by companions
-MOST_NEW = 0.15  # of the work, that those searches can take in
-REVIEW_SHARE = 0.6  # of the time, for a search of all trips when there is new work
-REVIEW_SAVES = 0.01  # of the whole price, beyond what each of its changes must save
-LENIENCE = 0.03  # of the mean day: the balance missed by less is no reason to change all trips
-MENDING = 0.6  # of a time limit, so that some is left if all trips must be searched after all
+# Three searches are tried. They free this many neighbouring trips for each touched one.
+COMPANIONS = (1, 3, 6)
+# At most this share of all trips is freed as such neighbours.
+MOST_FREED = 0.25
+# If more than this share of the work is new, all trips are searched again.
+MOST_NEW = 0.15
+# When there is new work, this share of the time goes to a search of all trips.
+REVIEW_SHARE = 0.6
+# That search's plan is taken only if it saves this share of the whole price.
+REVIEW_SAVES = 0.01
+# Missing the balance by less than this share of the mean day is no reason to change all trips.
+LENIENCE = 0.03
+# Mending gets this share of a time limit, so that some is left if all trips must be searched.
+MENDING = 0.6
+# The phases of the cooling at which a search of a few trips, and one of all trips, begins.
 SMALL_PHASE, WHOLE_PHASE = 0.4, 0.3
 
 
@@ -131,7 +142,8 @@ class _Keeper:
         return _Score(over, 0.0, price)
 
     def mended(self, budget: Budget) -> Solution | None:
-        """None if too much has changed."""
+        """Search only the trips that the change touches, and their neighbours. Return None if too
+        much has changed for that."""
         problem, kept = self.problem, self.kept
         if (
             not kept.same_fleet
@@ -153,7 +165,10 @@ class _Keeper:
         return self._reviewed(best, budget, review) if review else best
 
     def _reviewed(self, mended: Solution, budget: Budget, share: float) -> Solution:
-        """Day after day, work that is fitted in adds trips. Only a search of all can save one."""
+        """The mended plan, or else a search of all trips if that is clearly better.
+
+        New work that is fitted in day after day adds trips, and only a search of all can save one.
+        """
         whole, bar = self._searched(tuple(self.loops), budget, share), self.score(mended)
         if self.score(whole) >= bar._replace(price=(1 - REVIEW_SAVES) * bar.price):
             return mended
@@ -167,7 +182,8 @@ class _Keeper:
         return whole
 
     def _with_companions(self, seeds: list[_Loop]) -> Iterator[tuple[_Loop, ...]]:
-        """Ever more of the loops that pass nearest to the seeds and to the new tasks."""
+        """The sets of loops to free: the seeds, with more and more of the loops that pass nearest
+        to them and to the new tasks."""
         spots, others = self.problem.spots.mean(axis=1), [x for x in self.loops if x not in seeds]
         groups = [tasks_of(seed.trips) for seed in seeds] + [self.new] * bool(len(self.new))
         tree = cKDTree(spots[np.concatenate(groups)])
@@ -182,7 +198,8 @@ class _Keeper:
             yield (*seeds, *others[: min(count * need, max(2, int(MOST_FREED * len(self.loops))))])
 
     def _searched(self, freed: tuple[_Loop, ...], budget: Budget, share: float) -> Solution:
-        """The other loops stand still: to this search they only shorten the shifts."""
+        """Search the freed loops. The others stay as they are, and only shorten the shifts for this
+        search."""
         problem, trips = self.problem, self._as_days(freed)
         tasks = np.union1d([task for day in trips for task in tasks_of(day)], self.new).astype(int)
         part = Part(replace(problem, fees=self.fees), tasks, whole_sides=False)

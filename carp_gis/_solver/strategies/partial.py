@@ -13,15 +13,22 @@ from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Start
 from carp_gis._solver.run import run_search
 
-ROUNDS = 4  # of leaving out and searching again
-FIRST_SEARCH, EACH_ROUND = 0.35, 0.45  # of what is left of a time limit
-WARM = 0.15  # the phase at which the later searches begin
-TRIED_AGAIN = 300  # sides
+# Work is left out and the rest is searched again, up to this many times.
+ROUNDS = 4
+# The shares of the remaining time that the first search, and each later one, may take.
+FIRST_SEARCH, EACH_ROUND = 0.35, 0.45
+# The later searches begin at this phase of the cooling.
+WARM = 0.15
+# At the end, up to this many of the sides that were left out are tried again.
+TRIED_AGAIN = 300
 
 
 class SidesByPriority:
-    """A side is left out with all its passes: the least important first, and of those the
-    farthest from water, which take the longest."""
+    """The sides in the order in which they are left out, each with all its passes.
+
+    The least important come first. Among equals, the farthest from water do, as they take the
+    longest.
+    """
 
     def __init__(self, problem: Problem, priority: np.ndarray) -> None:
         self.problem, self.priority = problem, priority
@@ -52,8 +59,8 @@ def trim(
     budget: Budget,
     polishes: bool,
 ) -> tuple[Solution, set[int]]:
-    """A solution within its shifts, and the tasks that it leaves out. If it `polishes`, what is
-    left of a time limit goes into shortening that."""
+    """Leave out work until the solution is within its shifts. Return it with the tasks that are
+    left out. If it `polishes`, any time that remains goes into shortening the routes."""
     problem = sides.problem
 
     def searched_again(most: float) -> Solution:
@@ -93,7 +100,7 @@ def _cut_to_fit(
 
 
 def _pinned(problem: Problem, solution: Solution) -> Problem:
-    """Sides whose passes depend on each other keep the slots that they have."""
+    """The problem in which sides whose passes depend on each other keep their present slots."""
     if not (problem.week and problem.claims):
         return problem
     slots = np.zeros(problem.tasks, int)
@@ -104,7 +111,8 @@ def _pinned(problem: Problem, solution: Solution) -> Problem:
 
 
 def _surplus(sides: SidesByPriority, solution: Solution, left_out: set[int]) -> set[int]:
-    """Enough sides to end the lateness, from all that share a slot or a truck with late ones."""
+    """The tasks to leave out so that the lateness ends. They are chosen from the sides that compete
+    with late ones for a shift."""
     problem, seconds = sides.problem, np.zeros(sides.problem.tasks)
     for trip in (trip for day in solution for trip in day):
         tasks = tasks_of([trip])
@@ -142,7 +150,8 @@ def take_back(
 
 
 def _with_side(problem: Problem, solution: Solution, side: list[int]) -> Solution | None:
-    """The passes of each of its jobs follow each other."""
+    """The solution with all passes of this side added, or None if they do not fit. `side` lists the
+    passes of one job after another."""
     larger: Solution | None = solution
     while larger and side:
         week = problem.week
@@ -182,7 +191,8 @@ def _with_job(
 def _with_task(
     problem: Problem, index: int, day: list[Trip], day_s: float, task: int
 ) -> tuple[float, list[Trip]] | None:
-    """The time that it adds at best, and the day with it, if that fits the tank and the shift."""
+    """Add a task to a shift's day where it takes the least time. Return that time and the new day,
+    or None if it fits neither the tank nor the shift."""
     truck, arc, options = problem.shift_trucks[index], arc_of(task), []
     spare_s = problem.limits_s[index] - day_s
     if spare_s < problem.service[task] * problem.unit_m / problem.pace.spray_m_s:

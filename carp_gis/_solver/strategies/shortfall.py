@@ -12,7 +12,8 @@ from carp_gis._model.paths.graph import NO_WAY, TICK
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._values import hours_text
 
-EVEN = 0.01  # the balance that stands for "the shortest longest day"
+# A balance this tight makes the search look for the shortest longest day.
+EVEN = 0.01
 Namer = Callable[[int], str]  # the street of a task
 
 
@@ -126,7 +127,7 @@ def farthest_street(problem: Problem, street: Namer) -> Text | None:
 
 
 def cause_of(problem: Problem, late: Solution, street: Namer) -> Text | None:
-    """A sentence, if the lateness has a cause for which more trucks are no help."""
+    """A sentence on the cause of the lateness, if it is one that more trucks would not help."""
     if problem.week and (sentence := farthest_street(problem, street)):
         return sentence
     for truck, day, late_s in zip(

@@ -11,9 +11,12 @@ from carp_gis._solver.tuned.team import Team
 
 MOVES_PER_ITERATION = 100
 MOVES_PER_SECOND = 8e6  # a rough figure, for the number of coolings and their first pace
-MOVES_PER_TASK = 150_000  # in one cooling; with more than this, a restart pays better
+# One cooling makes up to this many moves for each task. Time beyond that is better spent on another
+# cooling.
+MOVES_PER_TASK = 150_000
 MOST_RESTARTS = 12
-RECOMBINING = 0.15  # the share of the time kept for it
+# This share of the time is kept for putting the best trips together at the end.
+RECOMBINING = 0.15
 
 
 def search(problem: Problem, budget: Budget, start: Start | None = None) -> Result:
@@ -64,7 +67,8 @@ def _search(
 
 
 def _cost_in(problem: Problem, solution: Solution, price: int) -> int:
-    """The search's own sum, without what is only preferred and without the count of U-turns."""
+    """Turn the search's own sum into a cost, by taking out what is only preferred and the count of
+    U-turns."""
     for trip in (trip for day in solution for trip in day):
         stops = problem.stops(trip)
         plain = problem.weights(stops[:-1], stops[1:])

@@ -29,7 +29,7 @@ from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, gap_price, gap
 class Packed(NamedTuple):
     """A solution, or a part of one, packed for copying."""
 
-    trips: Ints  # rows of (truck, first stop, last stop, number of arcs), day by day
+    trips: Ints  # a row for each trip: its shift, first stop, last stop and number of arcs
     arcs: Ints
 
     def solution(self, problem: Problem) -> Solution:
@@ -49,7 +49,7 @@ def as_packed(problem: Problem, solution: Solution) -> Packed:
 
 
 def owners(packed: Packed) -> Ints:
-    """By task: its truck, in a layout that serves them all."""
+    """By task: the shift that serves it. The solution must serve them all."""
     owner = np.empty(len(packed.arcs), np.int64)
     owner[task_of(packed.arcs)] = np.repeat(packed.trips[:, 0], packed.trips[:, 3])
     return owner
@@ -219,7 +219,8 @@ def _book(state: State, index: int, sign: int) -> None:
 
 @inner
 def refresh(data: Data, state: State, index: int, start: int, size: int) -> None:
-    """Recount a trip whose stops have changed after cut `start`. New links have a gap of -1."""
+    """Recount a trip whose stops have changed after cut `start`. A new drive is marked by a gap of
+    -1."""
     cells, trip, rules = state.cell[index], state.trip[index], data.rules[0]
     _book(state, index, -1)
     for position in range(start, size + 1):
@@ -249,7 +250,7 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
 
 @inline
 def _count_backwards(data: Data, here: Cell, ahead: Cell, position: int) -> None:
-    """Sum what the links would cost more if the arcs were served the other way round."""
+    """Sum how much more the drives would cost if the arcs were served the other way round."""
     one_way = data.stop[reversed_arc(ahead.stop)].row < 0
     ahead.fixed, ahead.back, ahead.back_time = here.fixed + one_way, here.back, here.back_time
     if position and not one_way and data.stop[reversed_arc(here.stop)].row >= 0:
@@ -267,7 +268,7 @@ def set_start(data: Data, state: State, index: int, station: int) -> None:
 
 @inner
 def spare_trip(data: Data, state: State, shift: int, weight: float) -> int:
-    """Make the empty chromosome a round trip from this truck's depot, and return it."""
+    """Make the empty trip a round trip from this shift's depot, and return its index."""
     index, home = state.free[state.total[0].free - 1], state.shift[shift].home
     trip, cells = state.trip[index], state.cell[index]
     trip.size = trip.cost = trip.fee = trip.load = trip.time = 0
@@ -298,7 +299,7 @@ def _leave_day(state: State, index: int) -> None:
 
 @inner
 def open_trip(state: State) -> None:
-    """Put the spare trip at the end of its truck's day."""
+    """Put the spare trip at the end of its shift's day."""
     total = state.total[0]
     total.free -= 1
     total.trips += 1
@@ -334,7 +335,7 @@ def close_trip(data: Data, state: State, index: int) -> None:
 
 @inner
 def hand_over(data: Data, state: State, index: int, shift: int) -> None:
-    """Give a round trip to another truck of the same depot."""
+    """Give a round trip to another shift at the same depot."""
     _book(state, index, -1)
     _leave_day(state, index)
     state.trip[index].shift, state.trip[index].tank = shift, state.shift[shift].tank

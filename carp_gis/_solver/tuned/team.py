@@ -21,8 +21,11 @@ from carp_gis._solver.tuned.terms.tanks import SETTLED
 from carp_gis._solver.tuned.worker import Worker
 
 FINISHING_ROUNDS = 40
-NEAR, USABLE = 1.005, 1.1  # the best score, as a multiple of the present one
-SLICES = 12  # of a round
+# The search may end when its best score is at most the first of these times its present one. If
+# time is up, the second will do.
+NEAR, USABLE = 1.005, 1.1
+# Where a round need not be repeatable, it is worked in this many slices.
+SLICES = 12
 
 
 class Team:
@@ -143,7 +146,8 @@ class Team:
         first.take(join(packed_parts))
 
     def _fix_limit(self) -> None:
-        """With little work the limit of a day is set once, so that scores can be compared."""
+        """With too little work for even days, fix the limit of a day once, so that later scores can
+        be compared."""
         self._limit_is_fixed, first = True, self.workers[0]
         limit, present = (
             0.98 * first.steering["balance"][0] * first.mean_day,

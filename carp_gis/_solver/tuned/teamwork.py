@@ -11,8 +11,11 @@ LEAST_TASKS = 300
 
 
 def _keeps_days_whole(problem: Problem) -> bool:
-    """With several stations a truck's trips depend on each other. In a week they fill short
-    periods, whose spare minutes two threads would both use."""
+    """Whether all trips of a shift must go to the same thread.
+
+    With several stations, each trip starts where the one before it ends. In a week the periods are
+    short, and two threads would both use the same spare minutes.
+    """
     return problem.stations > 1 or problem.week is not None
 
 

@@ -36,14 +36,15 @@ class Worker:
         remember(self.data, self.state, self.control)
 
     def rescore(self, in_its_place: Packed | None = None) -> None:
-        """Count its best again, after a change of what the search pays."""
+        """Score the best solution again, or another in its place, after a change to what the search
+        pays."""
         best = in_its_place or self.best
         self.steering["best_breach"], self.steering["best_score"] = ENDLESS, np.inf
         self.take(best)
 
     @property
     def score(self) -> float:
-        """Of the present solution, as its best is ranked."""
+        """The score of the present solution, counted as that of the best is."""
         return float(self.total["cost"][0] + fees.total(self.state) + shares.total(self.state))
 
     def work(self, moves: int) -> None:
@@ -60,7 +61,8 @@ class Worker:
 
     @property
     def rank(self) -> tuple[int, float]:
-        """Of its best: how far that breaks the shift or the balance, then its cost."""
+        """How good its best solution is: first how far that breaks a shift or the balance, then its
+        score."""
         return int(self.steering["best_breach"][0]), float(self.steering["best_score"][0])
 
     @property

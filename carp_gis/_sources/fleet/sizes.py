@@ -53,7 +53,7 @@ def _all_three(row: Row, cell: object) -> dict[str, float]:
 
 
 def _figure(row: Row, key: str, unit: str, cell: object) -> float:
-    """Zero stands for not known."""
+    """One dimension, in tonnes or metres. Zero means that it is not known."""
     scale, units = _SCALES[key], COLUMNS[key].units
     if "ft" in units and (feet := _FEET_AND_INCHES.fullmatch(v.tidy(cell))):
         cell = f"{12 * int(feet[1]) + int(feet[2] or 0)} in"

@@ -24,13 +24,15 @@ _SHIFT_NUMBERS = ("1", "2", "3")
 
 @dataclass(frozen=True)
 class ListedTruck:
+    """A truck as the office lists it. The problem's `Truck` is made from this."""
+
     name: str
     tank_l: float
     depot: v.Point | None = None
     shift_s: float | None = None
     hours: tuple[int, int] | None = None  # the shift by the clock, in seconds after midnight
     size: dict[str, float] = field(default_factory=dict, compare=False)  # as its row gives it
-    has_usual_shift: bool = field(default=False, compare=False)  # that of --shift, and not its own
+    has_usual_shift: bool = field(default=False, compare=False)  # its shift comes from --shift
 
 
 def read_fleet(settings: Settings) -> list[ListedTruck]:

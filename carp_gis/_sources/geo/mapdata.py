@@ -70,7 +70,8 @@ class MapData:
 
 
 def day_of(timestamp: object) -> str | None:
-    """Some servers state a number in place of a time, and some tools the year 1970."""
+    """The day of a map's timestamp, if it is a real one. Some servers state a number in place of a
+    time, and some tools state the year 1970."""
     try:
         day = datetime.datetime.strptime(str(timestamp)[:10], "%Y-%m-%d").date()
     except ValueError:

@@ -21,7 +21,7 @@ _ADVICE = Message(
 
 
 def check_outline(shapes: Shapes, name: Text | str) -> None:
-    """`shapes` are polygons in degrees."""
+    """Refuse a boundary that is too intricate to work with. `shapes` are polygons in degrees."""
     vertices = int(np.sum(shapely.get_num_coordinates(shapes)))
     if vertices > MOST_VERTICES:
         raise InputError(
@@ -63,7 +63,7 @@ def check_outline(shapes: Shapes, name: Text | str) -> None:
 
 
 def _nesting(rings: Shapes) -> int:
-    """The most rings round any one of the smallest, or of some others."""
+    """How deeply the rings are nested, judged from the smallest and a sample of the others."""
     polygons = shapely.polygons(rings)
     by_size = polygons[np.argsort(shapely.area(polygons))]
     sample = np.append(by_size[:20], by_size[:: max(1, len(rings) // 50)])
@@ -72,7 +72,8 @@ def _nesting(rings: Shapes) -> int:
 
 
 def _close_pairs(rings: Shapes) -> float:
-    """Estimated from a sample. Segments that follow each other closely do not count."""
+    """About how many pairs of segments lie close together, judged from a sample. Segments that
+    follow each other do not count."""
     lines = [_thin(ring) for ring in rings]
     segments = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
     chance = np.random.default_rng(0)

@@ -170,7 +170,8 @@ def _loose_shapefile(path: Path, encoding: str | None, scratch: Path) -> tuple[s
 def _shapefile(
     target: str | None, parts: dict[str, Any], given: str | None, scratch: Path
 ) -> tuple[str, str | None]:
-    """It is copied if GDAL cannot reach it, or if a field's name was cut in mid-character."""
+    """What GDAL should open for a Shapefile, and its encoding. The file is copied if GDAL cannot
+    reach it, or if a field's name was cut in the middle of a character."""
     names = _field_names(parts[".dbf"]) if ".dbf" in parts else {}
     stated = parts[".cpg"].read_bytes().strip().lower() if ".cpg" in parts else b""
     codec = _dbf_encoding(parts, names, given) if names and (given or not stated) else None
@@ -188,7 +189,7 @@ def _shapefile(
 
 
 def _field_names(dbf: Any) -> dict[int, bytes]:
-    """By where each starts in the file."""
+    """The name of each field of a .dbf, by the byte at which it starts."""
     with dbf.open("rb") as file:
         head = file.read(2**16)
     end = min(_records_start(head), len(head)) - 1
@@ -210,7 +211,7 @@ def _dbf_encoding(parts: dict[str, Any], names: dict[int, bytes], given: str | N
 
 
 def _whole_utf8(name: bytes) -> bytes:
-    """Without the first bytes of a character at its end."""
+    """The name without any character that was cut short at its end."""
     try:
         name.decode()
     except UnicodeDecodeError as error:

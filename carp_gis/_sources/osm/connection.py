@@ -25,7 +25,8 @@ TRIES = 3
 PAUSE_S = 30.0
 RECONNECT_S = 2.0
 TIMEOUT_S = 180
-CONNECT_S = 15  # for each of a server's addresses
+# The time allowed for connecting to each of a server's addresses.
+CONNECT_S = 15
 OFFLINE = Message(
     "server.offline", "To work with no server, download an extract and pass it with --osm."
 )

@@ -136,7 +136,7 @@ def locate(settings: Settings, address: str, near: Any) -> Point:
 
 
 def download_roads(settings: Settings, region: Geometry, hydrants: bool) -> MapData:
-    """`region` is convex."""
+    """Download the roads of a convex region, with their turn restrictions."""
     flat = Flat(region.centroid.y)
     if (size := flat.metres(region).area / 1e6) > LARGEST_DOWNLOAD_KM2:
         raise InputError(

@@ -44,10 +44,11 @@ def cached(settings: Settings, question: str) -> Reply | None:
 def cached_or_fetched(
     settings: Settings, question: str, fetch: Callable[[], Reply], follows: Reply | None = None
 ) -> Reply:
-    """An empty reply is not kept: it may come from a server that is ailing, or for another region.
+    """The cached reply to a question, or else a new one, which is then cached.
 
-    A server that sent a district's roads does know it, though. If a question that `follows` such
-    a reply finds nothing, that is noted with the reply, and lasts as long as it does.
+    An empty reply is not cached, as it may come from a server that is ailing or that holds another
+    region. But a server that has sent a district's roads does know the district. So if a question
+    that `follows` such a reply finds nothing, that is noted with the reply.
     """
     path = _path(settings, question)
     if follows and path.stem in follows.nothing_for:

@@ -96,7 +96,7 @@ def _translate_oneways(export: Export) -> None:
 
 
 def without_twins(lines: list[Line]) -> list[Line]:
-    """osmnx has an edge for each direction of a two-way street."""
+    """Keep one line for each two-way street, for which osmnx has an edge in each direction."""
     kept: dict[Any, Line] = {}
     for number, line in enumerate(lines):
         points = tuple(line.points)

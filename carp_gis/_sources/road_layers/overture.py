@@ -56,7 +56,7 @@ def holds_segments(frame: GeoDataFrame) -> bool:
 def pieces_of(
     frame: GeoDataFrame, shapes: list[list[XY]], entries: list[Entry]
 ) -> list[list[Piece]]:
-    """For each segment."""
+    """For each segment, the pieces that it is cut into."""
     positions: dict[str, XY] = {}  # of the connectors
     segments = zip(records_of(frame), shapes, entries, strict=True)
     return [list(_pieces(*segment, positions)) for segment in segments]
@@ -104,7 +104,7 @@ def _with_cuts(points: list[XY], shares: list[float]) -> tuple[list[XY], list[in
 
 
 def _tags(record: Attributes, share: float) -> Tags:
-    """Of the piece that lies at this share of the segment's length."""
+    """OSM's tags for the piece that lies at this share of the segment's length."""
 
     def rules(key: str) -> list[Attributes]:
         spans = ((rule, rule.get("between", (0, 1))) for rule in as_list(record.get(key)))

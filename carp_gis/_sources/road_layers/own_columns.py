@@ -101,7 +101,8 @@ class Columns:
         return cell_place(feature_place(self.source, feature), str(title))
 
     def take_spray(self, is_export: bool) -> bool:
-        """Whether there is such a column. In an export of OSM, `action` is an editor's mark."""
+        """Read the column that says what to spray, and return whether there is one. In an export of
+        OSM, `action` is an editor's mark and not that column."""
         usual = [name for name in SPRAY if not (is_export and name == "action")]
         if (title := self._find("spray", usual)) is None:
             return False
@@ -141,7 +142,8 @@ class Columns:
             )
 
     def take_levels(self) -> None:
-        """Centre lines are often cut wherever they cross, and meet only if their levels agree."""
+        """Read the levels of the lines. Centre lines are often cut wherever they cross, and then
+        they meet only if their levels agree."""
         starts, ends, own = (self._levels(form) for form in (_FROM_LEVEL, _TO_LEVEL, _OWN_LEVEL))
         if starts and ends:
             self.used[starts[0]] = used_for(
@@ -158,7 +160,8 @@ class Columns:
                 line.own_level = "" if level == "0" else level
 
     def _levels(self, form: re.Pattern[str]) -> tuple[Any, list[str]] | None:
-        """The title and the cells of a column of levels. Heights in metres or feet are none."""
+        """The title and the cells of a column of levels. A column of heights in metres or feet does
+        not count."""
         for title in (title for title in self.titles if form.fullmatch(heading(title)[0])):
             levels = ["" if is_blank(cell) else label(cell) for cell in self.frame[title]]
             if any(levels) and all(re.fullmatch(r"-?[12]?\d|[A-Z*$]|", x) for x in set(levels)):
@@ -192,7 +195,8 @@ class Columns:
         return list(filter(None, self.used.values()))
 
     def take_oneway(self) -> bool:
-        """Whether there is such a column. One whose values do not fit is never guessed at."""
+        """Read the column of one-way streets, and return whether there is one. A column whose
+        values do not fit is never guessed at."""
         asked = self.settings.oneway_column
         sure = self._find("oneway", oneway.SURE_HEADINGS)
         others = [t for t in self.titles if t != sure and oneway.may_hold_oneways(str(t))]

@@ -168,7 +168,8 @@ def _with_semicolons(items: Iterable[object]) -> Text:
 def _choose_sprayed(
     lines: list[Line], work: OwnWork, has_column: bool, settings: Settings, notes: list[Text]
 ) -> None:
-    """`--roads none` leaves it all to the street table. With no such table, the layer is one."""
+    """With `--roads none`, only the street table says what is sprayed. If there is no such table,
+    the layer's own columns of work take its place."""
     if settings.roads or (has_column and settings.streets is None):
         return
     for line in lines:
@@ -313,7 +314,7 @@ def _follow_spray_column(tags: Tags, is_exact: bool) -> None:
 
 
 def _is_road(line: Line) -> bool:
-    """Any other line is left out in the ledger."""
+    """Whether trucks can drive a road of this class. Any other line is left out in the ledger."""
     if (kind := line.tags.get("highway")) is None:
         line.entry.leave_out(Message("features.no_class", "with no road class"))
     elif kind not in DRIVABLE:

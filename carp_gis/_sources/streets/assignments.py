@@ -18,7 +18,7 @@ _MOST_LISTED = 20
 
 
 def read_assigned(settings: Settings, fleet: Sequence[str]) -> list[StreetRule]:
-    """Their trucks are the fleet's own names."""
+    """The rows of --assign, with each truck spelt as the fleet spells it."""
     if settings.assign is None:
         return []
     rules = read_assignments(settings.assign, settings.assign_column, settings)
@@ -68,7 +68,8 @@ def _assigns(row: Row) -> bool:
 
 
 def _split(cell: str, known: dict[str, str]) -> list[str]:
-    """A name may itself hold a mark that parts names, so the fewest cuts that fit are made."""
+    """The names in a cell. A name may itself hold a comma or a space, so the cell is split at the
+    fewest kinds of mark that give known names."""
     readings = [
         [part.strip() for part in re.split(marks, cell) if part.strip()]
         for marks in (

@@ -93,7 +93,8 @@ def places(rows: list[Row]) -> list[StreetRule | None]:
 
 
 def check_ticks(rows: list[Row], column: str) -> None:
-    """An empty cell and an x mean yes, but among ticks a person would read them as no."""
+    """Refuse a cell that could be misread. An empty cell and an x usually mean yes, but in a column
+    of ticks a person would read them as no."""
     marks = [v.tidy(row.cells.get(column, "")) for row in rows]
     used = set(marks)
     doubtful = {"x"} if used & v.TICKS else set()
@@ -140,7 +141,8 @@ def hint(row: Row, column: str, parse: Callable[[object], T]) -> T | None:
 
 
 def _check_repeats(by_class: list[Row]) -> None:
-    """Equal rows for one class are streets whose own column was not recognised."""
+    """Refuse two equal rows for one class. They are likely to be streets whose column of names was
+    not recognised."""
     seen: dict[str, int] = {}
     for row in by_class:
         first = seen.setdefault(repr(row.cells), row.line)

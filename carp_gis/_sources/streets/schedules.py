@@ -50,7 +50,8 @@ def is_for_holidays(row: Row) -> bool:
 
 
 def times_of(row: Row) -> list[When]:
-    """Several where its days have different hours, or its sides different days."""
+    """When the row's street is sprayed. There are several times if its days have different hours,
+    or its sides have different days."""
     usual = _how_often(row)._replace(hours=row.get("hours", words.hours) or row.clock_span())
     stated = row.get("days", _in_words) or row.get("schedule", _in_words) or []
     marked = _marked_days(row)
@@ -122,7 +123,8 @@ def _how_often(row: Row) -> When:
 
 
 def _marked_days(row: Row) -> list[When]:
-    """From a column for each day, which holds yes or no, the hours, or the number of passes."""
+    """The times from a column for each day, which holds yes or no, the hours, or the number of
+    passes."""
     if row.get("every_day", v.yes_no):
         return [When(days=tuple(range(7)))]
     days_of: dict[When, list[int]] = {}
@@ -184,7 +186,8 @@ def _days_and_hours(text: str) -> When:
 
 
 def objection(heading: Heading, cells: list[object]) -> tuple[Text, str] | None:
-    """A week may not pass over a column that looks like a schedule."""
+    """Why a column that is not read may not be ignored in a week, and the key as which it might be
+    read. That is so if it looks like a schedule."""
     cells = cells[:_SAMPLED_CELLS]
     if (day := _day_in(heading)) and all(map(_is_mark, cells)):
         return Message(

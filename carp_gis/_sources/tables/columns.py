@@ -18,8 +18,10 @@ class Column:
     words: Sequence[str] = ()  # within a longer heading
     unless: Sequence[str] = ()  # words that give a heading another meaning
     last_resort: Sequence[str] = ()  # headings of other columns, if this one is needed and missing
-    fits: Callable[[object], object] | None = None  # some cell must, but under one of `names`
-    never: Callable[[object], object] | None = None  # if all cells are such, it is something else
+    # Some cell must pass this test, unless the heading is one of `names`.
+    fits: Callable[[object], object] | None = None
+    # If all cells pass this test, the column is something else.
+    never: Callable[[object], object] | None = None
     units: Mapping[str, float] = field(default_factory=dict)
     unit: str = ""  # where neither heading nor cell has one
     known_by_unit: bool = False  # no other column has such units

@@ -57,7 +57,7 @@ def find_header(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Header:
 
 
 def header_of_layer(sheet: Sheet, kind: Kind, choices: Sequence[Choice]) -> Header:
-    """A layer's titles are its row 0, and it has its shapes with no column for them."""
+    """The header of a layer. Its titles are row 0, and it needs no column for its shapes."""
     headings = [Heading.of(title) for title in sheet.rows.get(0, [])]
     below = [cells for line, cells in sheet.rows.items() if line]
     header = _match(Header([0], headings), kind, choices, below)
@@ -121,7 +121,8 @@ def _continues(upper: Header, lower: list[object], kind: Kind, choices: Sequence
 
 
 def _stacked(upper: list[object], lower: list[object]) -> list[Heading]:
-    """An upper heading reaches to the right, over the lower ones that have none."""
+    """Join a header of two rows. An upper heading also covers the columns to its right that have
+    only a lower one."""
     headings, above = [], None
     for at in range(max(len(upper), len(lower))):
         own, below = cell_at(upper, at), cell_at(lower, at)

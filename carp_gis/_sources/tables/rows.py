@@ -203,7 +203,7 @@ def body_rows(sheet: Sheet, header: Header, table: TableInfo) -> tuple[list[Row]
 
 
 def cells_by_key(cells: list[object], header: Header, kind: Kind) -> dict[str, object]:
-    """Without the empty ones."""
+    """A row's cells by the keys of their columns. Empty cells are left out."""
     found = ((key, cell_at(cells, at)) for key, at in header.places.items())
     return {
         key: cell

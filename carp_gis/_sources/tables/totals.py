@@ -107,7 +107,8 @@ def _is_total(
     has_totals: bool,
     sheet: Sheet,
 ) -> bool:
-    """Trucks of 5, 5 and 10 t are common, so a sum alone proves nothing: the name must be odd too."""
+    """Whether a row with no word such as Total is one all the same. A matching sum alone proves
+    nothing, as trucks of 5, 5 and 10 t are common, so its name must be odd too."""
     name = v.tidy(row.cells.get("name", ""))
     names = [v.tidy(other.cells["name"]) for other in others if "name" in other.cells]
     agreeing = next((total for total in sums if total.gives(amount)), None)

@@ -13,7 +13,8 @@ SOFT, HARD = 0.3, 0.03  # how blurred the borders are in the first round and in 
 
 @dataclass(frozen=True)
 class Clustering:
-    """Costs and loads are [point, group], for each unit of the point's weight."""
+    """Points to divide into groups. `cost` and `load` are [point, group], for each unit of the
+    point's weight."""
 
     points: np.ndarray
     weight: np.ndarray
@@ -24,7 +25,7 @@ class Clustering:
 
 
 def divide(job: Clustering, rng: np.random.Generator, tries: int = 4) -> np.ndarray:
-    """Each point's group."""
+    """The group for each point."""
     groups = job.cost.shape[1]
     if groups == 1:
         return np.zeros(len(job.points), np.int64)

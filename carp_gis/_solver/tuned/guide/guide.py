@@ -18,7 +18,8 @@ from carp_gis._solver.tuned.state import Packed, State, owners
 from carp_gis._solver.tuned.terms import shares
 from carp_gis._solver.tuned.terms.fees import set_truck_fees
 
-UPDATES = 50  # in a cooling
+# The guide is consulted this many times in a cooling.
+UPDATES = 50
 FROZEN = 0.85  # the phase from which nothing changes, so that solutions can be compared
 
 

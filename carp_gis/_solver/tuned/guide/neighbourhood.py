@@ -9,7 +9,8 @@ from carp_gis._model.problem import Problem
 
 NEAR_M = 130.0  # the width of the bell over which work counts as nearby
 OTHER_SIDE = 0.5  # the weight of a street's own two sides, beside 1 for all else that is near
-ISLAND = 0.5  # of the largest piece
+# A piece of a territory is an island if it is smaller than this share of the largest piece.
+ISLAND = 0.5
 BLOCK_M = 100.0  # a task that is shorter counts as one point
 
 
@@ -24,8 +25,11 @@ class Neighbourhood:
         self._near = _nearness(spots[first], length[first], self._size)
 
     def shares(self, marks: np.ndarray, steps: int) -> np.ndarray:
-        """`marks` has a row for each task that adds up to 1 or 0. Return the mean of those rows over the
-        work nearby; each further step looks further out, along the streets."""
+        """[task, label]: each label's share of the work near the task.
+
+        `marks` gives each task's own labels, as a row that adds up to 1 or to 0. Each further step
+        looks further out along the streets.
+        """
         own = (self._gather @ marks / self._size[:, None]).astype(np.float32)
         spread = own
         for _ in range(steps):
@@ -46,7 +50,7 @@ class Neighbourhood:
 
 
 def _nearness(spots: np.ndarray, length: np.ndarray, size: np.ndarray) -> sparse.csr_array:
-    """[site, site]: the other's part of the work near the one. Each row adds up to 1."""
+    """[site, other site]: the other's share of the work near the first. Each row adds up to 1."""
     short, per_site = length < BLOCK_M, spots.shape[1]
     points = np.concatenate([spots[short].mean(axis=1), spots[~short].reshape(-1, 2)])
     site = np.append(np.flatnonzero(short), np.repeat(np.flatnonzero(~short), per_site))

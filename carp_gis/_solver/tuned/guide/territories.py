@@ -16,8 +16,10 @@ from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
 
 STRENGTH = 2.0  # metres of detour worth driving so that one metre is sprayed in the right territory
 HELD = 0.12  # the phase until which the first territories stand still
-FOLLOWING = 0.4  # the part of the way to the present routes that the shares go in one update
-WIDEST = 10  # steps of the neighbourhood, at the start
+# In each update, the territories move this share of the way towards the present routes.
+FOLLOWING = 0.4
+# At the start of a cooling, the neighbourhood reaches this many steps out.
+WIDEST = 10
 LOCAL_DRY = 0.3  # a guess at the dry metres between streets, for each sprayed one
 OUT_OF_REACH = 1000.0
 
@@ -29,7 +31,8 @@ def first_owners(
     band: tuple[float, float],
     rng: np.random.Generator,
 ) -> np.ndarray:
-    """By task, one of the `working` trucks. Large tanks go where water is far, and the days are even."""
+    """The first territories: by task, one of the `working` trucks. Large tanks go where water is
+    far, and the days come out about even."""
     trucks = [problem.trucks[index] for index in working]
     arcs, length = arc_of(np.arange(problem.tasks)), problem.service * float(TICK)
     water = data.water["gap"][:, arcs, 0].sum(axis=0, dtype=float)  # to a refill and back

@@ -13,9 +13,13 @@ from carp_gis._solver.tuned.guide import clusters
 from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
 from carp_gis._solver.tuned.guide.territories import Field, marks_of
 
-TOGETHER = 0.4  # the pull to the neighbours' days, beside that to their truck
-AGREEING = 4.0  # the pull to the other passes' timetable, by the time that sides are tied
-TIED = 0.55  # a phase
+# How strongly a side is drawn to its neighbours' days, where the pull to their truck is 1.
+TOGETHER = 0.4
+# How strongly a pass is drawn to the timetable of its side's other passes, just before sides are
+# tied.
+AGREEING = 4.0
+# At this phase of the cooling, each side is tied to one timetable.
+TIED = 0.55
 
 
 class Timetabler:

@@ -4,13 +4,18 @@ import numpy as np
 
 from carp_gis._model.problem import Problem, Solution
 
-PACKED = 0.9  # the part of a week's periods that whole trips can fill
-TRIPS_A_DAY = 2  # with fewer for each truck, work cannot be shared evenly
+# Whole trips can fill only about this share of a week's periods.
+PACKED = 0.9
+# With fewer trips than this for each truck, the work cannot be shared evenly.
+TRIPS_A_DAY = 2
 
 
 def working_trucks(problem: Problem, rough: Solution) -> np.ndarray:
-    """All, if the work is to be shared. Else the largest tanks, as many as the shifts need; in a
-    week, more if there is enough work for them."""
+    """The indices of the trucks that get a territory.
+
+    That is all of them if the work is to be shared. Otherwise it is the largest tanks, as many as
+    the shifts need, and in a week more if there is enough work for them.
+    """
     trucks = problem.trucks
     if problem.shares_work:
         return np.arange(len(trucks))

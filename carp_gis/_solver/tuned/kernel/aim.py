@@ -13,7 +13,8 @@ from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
 from carp_gis._solver.tuned.terms.shares import share_change
 from carp_gis._solver.tuned.terms.tanks import present_overfill, tank_change
 
-FAR = 48  # out of 256 turns of an arc, those that begin with a move to the end of a trip
+# Out of 256 turns of an arc, this many begin by trying a move to the end of some trip.
+FAR = 48
 
 
 @inline
@@ -21,8 +22,9 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     """Try to give an arc another neighbour on one side. Return whether a move was made, and how
     many were tried.
 
-    A move that gains anything has some new link that is shorter than the one it replaces, and
-    every link gets its turn. So only such neighbours are tried; most arcs have one or two.
+    A move can gain only if one of its new drives is shorter than the drive that it replaces, and
+    every drive gets its turn here. So only neighbours that are nearer than the present one are
+    tried, and most arcs have one or two of those.
     """
     place = state.place[task]
     index, position = wide(place.trip), wide(place.position)
@@ -65,7 +67,8 @@ def _whole(state: State, trip: int) -> Run:
 
 @inner
 def try_other_shift(data: Data, state: State, limit: float) -> bool:
-    """With one station: a trip goes to another truck, alone or in exchange for one of its own."""
+    """Try to give a trip to another shift, alone or in exchange for one of that shift's own. This
+    is only for problems with one station."""
     a = wide(state.place[state.active[below(state.rng, state.total[0].active)]].trip)
     mine, theirs = wide(state.trip[a].shift), below(state.rng, len(state.shift))
     if mine == theirs:

@@ -15,7 +15,9 @@ from carp_gis._solver.tuned.terms.hours import FIXED_WEIGHT, breach_of_hours, st
 from carp_gis._solver.tuned.terms.shares import all_off_share
 from carp_gis._solver.tuned.terms.tanks import steer_tanks
 
-_LUCK = -np.log((np.arange(4096) + 0.5) / 4096)  # exponential draws, ready made
+# A table of exponential draws. A move is accepted if it costs less than one of these times the
+# temperature.
+_LUCK = -np.log((np.arange(4096) + 0.5) / 4096)
 
 
 class Control(NamedTuple):
@@ -40,7 +42,8 @@ def remember(data: Data, state: State, control: Control) -> bool:
     if steering.fixed_price:
         breach, score = 0, score + total.time_weight * late
     elif steering.balance and breach:
-        # Among uneven plans, the least uneven would be one whose short days are padded.
+        # Uneven plans are ranked by their longest day. Ranking them by how uneven they are would
+        # reward detours that pad the short days.
         breach, score = 1, score + FIXED_WEIGHT * longest
     if breach > steering.best_breach or (
         breach == steering.best_breach and score >= steering.best_score

@@ -18,7 +18,8 @@ from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
 from carp_gis._solver.tuned.terms.shares import share_change
 from carp_gis._solver.tuned.terms.tanks import water_change
 
-EVEN_MOVES = 64  # a move of no cost is made with this chance, over the arcs of its two trips
+# A move that costs nothing is made with a chance of this over the number of arcs in its two trips.
+EVEN_MOVES = 64
 
 
 class Fit(NamedTuple):
@@ -48,7 +49,7 @@ def _fit(data: Data, state: State, run: Run, hole: Run) -> Fit:
 
 @inline
 def _gaps(state: State, run: Run) -> int:
-    """The weight of the links that hold a run in its trip."""
+    """The price of the drives that lead into a run and out of it."""
     cells = state.cell[run.trip]
     return cells[run.start].gap + (cells[run.end].gap if run.end > run.start else 0)
 
@@ -72,7 +73,8 @@ def _time_change(data: Data, state: State, run: Run, hole: Run, fit: Fit) -> int
 
 @inline
 def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool:
-    """Runs of one trip must have an arc between them."""
+    """Exchange two runs if that costs less than `limit`. Two runs of one trip must have an arc
+    between them."""
     trip_a, trip_b, rules = state.trip[a.trip], state.trip[b.trip], data.rules[0]
     price, opened_a, opened_b = 0.0, 0, 0
     changes_hands = rules.fees and trip_a.shift != trip_b.shift
@@ -127,7 +129,8 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
 
 @inline
 def _copy(data: Data, state: State, run: Run, backwards: bool, out: Records[Draft], at: int) -> int:
-    """The links within the run come along: looking them up again is what would take the time."""
+    """Copy a run's stops to `out`, from `at` on, and return where they end. The drives between them
+    are copied too, as looking those up again is slow."""
     cells, count = state.cell[run.trip], run.end - run.start
     for i in range(count):
         new = out[at + i]

@@ -9,10 +9,11 @@ from carp_gis._solver.data import Data, is_station, step_towards
 from carp_gis._solver.tuned.kernel import draws
 from carp_gis._solver.tuned.state import Run, State, spare_trip
 
-# Out of 256 draws, each kind of move has those from the number before up to its own.
-# The rest are aimed swaps.
+# A draw from 0 to 255 chooses the kind of move. Each kind has the draws below its number that no
+# earlier kind has, and the rest are aimed swaps.
 CROSSOVER, SHORT_RELOCATION, AIMED_RELOCATION, SHORT_SWAP, EVEN_SWAP = 72, 112, 152, 184, 216
-SCAN = 6  # neighbours looked at to aim a second cut
+# This many of an arc's neighbours are looked at to find a good place for a second cut.
+SCAN = 6
 
 
 class Reach(NamedTuple):
@@ -125,7 +126,7 @@ def _aimed_swap(
 
 @inline
 def _short_of(reach: Reach, cut: int) -> Reach:
-    """Runs of one trip must leave an arc between them."""
+    """The reach, ended one arc before this cut. Two runs of one trip must have an arc between them."""
     if (cut - reach.cut) * reach.step > 0:
         return Reach(reach.trip, reach.cut, reach.step, abs(cut - reach.cut) - 1)
     return reach
@@ -177,7 +178,8 @@ def _new_trip(data: Data, state: State, weight: float) -> Run:
 
 @inline
 def _any_trip(state: State, draw: int) -> Run:
-    """A few arcs or none, most often at an end of the trip."""
+    """A run of a few arcs, or an empty one, in a random trip. It is most often at an end of the
+    trip."""
     place = state.place[state.active[below(state.rng, state.total[0].active)]]
     trip, inwards = wide(place.trip), draws.direction(draw)
     cut = 0 if inwards > 0 else wide(state.trip[trip].size)
@@ -189,7 +191,8 @@ def _any_trip(state: State, draw: int) -> Run:
 
 @inline
 def far_move(data: Data, state: State, trip: int, position: int, step: int) -> tuple[Run, Run]:
-    """A run goes to an end of any trip, or to a new one: no neighbour list holds a station."""
+    """A move that sends a run to an end of any trip, or to a new trip. Near moves cannot find
+    these, as no list of neighbours holds a station."""
     draw, reach = bits(state.rng), _reach(state, trip, position - (step > 0), step)
     run = _run(reach, draws.length_sent(draw, reach.room))
     if draws.opens_a_trip(draw):

@@ -1,7 +1,7 @@
-"""Moves of whole stretches of a day, for problems with more than one station.
+"""Placing the refills, and moving long parts of a day, in problems with more than one station.
 
-Here a day is one line of arcs. Two stretches change places, and then the refills of the changed
-days are placed anew, as well as is possible for that order of arcs.
+Here a day is one line of arcs. Two parts change places, and then the refills of the changed days
+are placed anew, as well as is possible for that order of arcs.
 """
 
 from typing import NamedTuple
@@ -34,12 +34,13 @@ from carp_gis._solver.tuned.terms.hours import lateness
 from carp_gis._solver.tuned.terms.shares import off_share
 from carp_gis._solver.tuned.terms.tanks import overfill
 
-# Each kind of move has the draws from the number before up to its own. The rest are swaps.
+# A draw below KINDS chooses the kind of move. Each kind has the draws below its number that no
+# earlier kind has, and the rest are swaps.
 MANY_TRIPS, ONE_TRIP, CROSSOVER, RELOCATION, KINDS = 1, 2, 4, 6, 8
 
 
 class DayPart(NamedTuple):
-    """The arcs of a truck's day between two cuts."""
+    """The arcs of a shift's day between two cuts."""
 
     shift: int
     start: int
@@ -303,7 +304,7 @@ def _trip_end(days: Days, shift: int, cut: int) -> int:
 
 @inline
 def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tuple[int, int]:
-    """The truck and position of an arc near this one, or -1."""
+    """The shift and the position of an arc near this one. The shift is -1 if there is none."""
     if not is_station(data, arc):
         rank = below(state.rng, below(state.rng, data.near.shape[2]) + 1)
         task = task_of(data.near[side, arc, rank].arc)
@@ -319,7 +320,8 @@ def _nothing() -> DayPart:
 
 @inline
 def _trade_trips(state: State, days: Days, a: int, i: int, single: bool) -> tuple[DayPart, DayPart]:
-    """Whole trips from about position i of a's day go to any truck, for some of its own."""
+    """Choose whole trips from about position i of day a, and some trips of any shift to exchange
+    them for."""
     rng, b = state.rng, below(state.rng, len(state.shift))
     size_a, size_b = days.about[a].size, days.about[b].size
     i = _trip_end(days, a, i * (below(rng, 4) > 0))

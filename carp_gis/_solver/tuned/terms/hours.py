@@ -8,9 +8,13 @@ from carp_gis._model.problem import MOSTLY, Problem
 from carp_gis._solver.data import ENDLESS, Data
 from carp_gis._solver.tuned.state import State, Steering
 
-PACE = 300.0  # how far the weight could travel in a whole cooling, in powers of e
-FIXED_WEIGHT = 2.0  # where days cannot be even: the driving worth its own time off a long day
-HEADROOM = 0.1  # of the balance, left in a tidy plan so that it can be kept after small changes
+# In a whole cooling, the weight of lateness could grow or shrink by e to this power.
+PACE = 300.0
+# Where the days cannot be even, a minute off a long day is worth this many minutes of extra
+# driving.
+FIXED_WEIGHT = 2.0
+# A tidy plan leaves this share of the balance unused, so that it can be kept after small changes.
+HEADROOM = 0.1
 CITY_MARGIN = 0.005  # in a city, far drives take a little less time than the search thinks
 
 
@@ -68,7 +72,8 @@ def set_phase(steering: Records[Steering], phase: float, moves: float) -> None:
 
 @inner
 def _mean_day(data: Data, state: State) -> float:
-    """Refills that could be left out do not count, so that it never pays to pad a short day."""
+    """The mean length of the days. Refills that could be left out do not count, so that it never
+    pays to pad a short day with one."""
     time = 0
     for index in range(len(state.shift)):
         shift, open_load = state.shift[index], ENDLESS
@@ -84,8 +89,8 @@ def _mean_day(data: Data, state: State) -> float:
 
 @inner
 def breach_of_hours(data: Data, state: State, balance: float) -> tuple[int, int, int]:
-    """How far the worst day is over its shift or its share; all the lateness there is; and the
-    longest day, with the penalty of idle trucks."""
+    """Return three times: how far the worst day is over its limit, the lateness of all days
+    together, and the longest day. Idle trucks add their penalty to the first and the last."""
     worst = late = idle = longest = 0
     for shift in state.shift:
         worst = max(worst, shift.time - shift.limit)
@@ -99,7 +104,8 @@ def breach_of_hours(data: Data, state: State, balance: float) -> tuple[int, int,
 
 @inner
 def steer_hours(data: Data, state: State, steering: Steering, moves: int) -> None:
-    """Move the weight towards the share of late time, by the pace of that many moves."""
+    """Raise the weight of lateness while some day is late, and lower it while none is. `moves` were
+    made since the last call."""
     if not data.rules[0].timed or steering.fixed_price:
         return
     if steering.balance:

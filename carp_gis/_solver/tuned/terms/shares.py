@@ -14,7 +14,9 @@ from carp_gis._solver.tuned.state import State
 
 PRICE = 3.0  # metres of detour worth driving so that a short day gets one more to spray
 SHORT_SIDE = 1.25  # a day may be this many times as far below the mean as the balance allows above
-LUMP = 0.5  # of a mean trip: the least that a day of a week may be off
+# In a week, a day may always differ from its goal by this share of a mean trip.
+LUMP = 0.5
+# One day of the week may be expected to be this many times as busy as the week's mean.
 DAYS_APART = 1.1
 
 
@@ -97,6 +99,7 @@ def _hours_at_hand(problem: Problem, time: np.ndarray) -> np.ndarray:
 
 
 def _busy(time: np.ndarray, hours: np.ndarray, day: np.ndarray) -> np.ndarray:
-    """The time worked for each hour at hand: that of the week, as far as each day can come near."""
+    """By workday: the share of its hours that it should work. That is the week's share, as nearly
+    as the work that falls on its day allows."""
     daily = (np.bincount(day, time) / np.maximum(np.bincount(day, hours), 1e-9))[day]
     return np.asarray(np.clip(time.sum() / hours.sum(), daily / DAYS_APART, daily * DAYS_APART))

@@ -16,13 +16,17 @@ from carp_gis._solver.tuned.state import State, Steering, TripState, used_trips
 # The penalty doubles its rate at a quarter of a mean arc's water. Were it linear, a few trips
 # would take on all the excess, and the late repair of those would undo the search's work.
 CURVE = 4.0
-SETTLED, TIGHTENING, TIGHT = 0.3, 0.5, 0.93  # phases
-SETTLING_SHARE, LOOSE_SHARE = 0.13, 0.38  # of the time that a trip is overfull
+# The phases of the cooling at which the second stage begins, the third begins, and the tightening
+# is complete.
+SETTLED, TIGHTENING, TIGHT = 0.3, 0.5, 0.93
+# The share of the time for which a trip should be overfull, in the first and the second stage.
+SETTLING_SHARE, LOOSE_SHARE = 0.13, 0.38
 # A pace is how far a weight could travel in a whole cooling, in powers of e. It falls with the
 # temperature: a cold search cannot mend what a swinging weight has broken.
 SETTLING_PACE, LOOSE_PACE, TIGHTENING_PACE = 300.0, 60.0, 40.0
-# A long cooling has the time to mend it, and then the swings lead to better plans.
-MOST_MOVES_PER_E = 500  # for each task
+# In a long cooling the search has time to mend such damage, and the swings then lead to better
+# plans. So a weight may always change by a factor of e within this many moves for each task.
+MOST_MOVES_PER_E = 500
 
 
 @inline
@@ -81,7 +85,8 @@ def set_phase(
 
 @inner
 def steer_tanks(state: State, steering: Steering, moves: int) -> None:
-    """Move each weight towards the share of overfull time, by the pace of that many moves."""
+    """Raise the weight of each trip that is overfull, and lower that of the others. `moves` were
+    made since the last call."""
     total, share = state.total[0], steering.overfull_share
     pace = min(0.1, steering.tank_pace * moves) / (total.overfull / total.trips + share)
     for shift in range(len(state.shift)):
