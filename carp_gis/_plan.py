@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import html
 import os
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from carp_gis._messages.language import language_for
-from carp_gis._model.problem import Problem
+from carp_gis._network.reduction import Reduction
 from carp_gis._outputs.folder import store
 from carp_gis._outputs.summary import summary
+from carp_gis._routes.driving.layers import arc_layer
 from carp_gis._routes.record.document import Totals, TruckEntry
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import parse_options
 
 if TYPE_CHECKING:
+    import folium
+    import networkx as nx
     from geopandas import GeoDataFrame
 
 
@@ -102,6 +106,13 @@ class Plan:
         """The district, as a GeoDataFrame."""
         return self._layer("area")
 
+    def to_folium(self) -> folium.Map:
+        """A map with the roads and each truck's routes as folium's own layers. Add more to it."""
+        from carp_gis._outputs.pages.folium_map import folium_map
+
+        self._record.check_has_map()
+        return folium_map(self._record)
+
     def summary(self, *, messages: str | None = None, verbose: bool | None = None) -> str:
         """What the command prints. The two options are those of the run, unless they are given."""
         language = self._language
@@ -132,11 +143,21 @@ class Plan:
 class Instance:
     """A district as a directed CARP instance, from `instance`. Do not make one yourself."""
 
-    def __init__(self, problem: Problem, arcs: GeoDataFrame) -> None:
-        self._problem = problem
-        self.arcs = arcs
+    def __init__(self, reduction: Reduction) -> None:
+        self._reduction, self._problem = reduction, reduction.problem
+        self.arcs: GeoDataFrame = arc_layer(reduction)
         """A GeoDataFrame of the spray arcs, numbered from 1: `street`, `length_m`, `demand_l`,
         and `either` for one that may be served against its geometry too."""
+
+    @cached_property
+    def graph(self) -> nx.MultiDiGraph:
+        """The roads that trucks may drive, in the conventions of osmnx. Turn bans are not in it.
+
+        Each edge has `spray`, `demand_l` and `arc`, which is its row of `arcs`, or 0.
+        """
+        from carp_gis._routes.driving.road_graph import road_graph
+
+        return road_graph(self._reduction)
 
     @property
     def tanks_l(self) -> list[float]:

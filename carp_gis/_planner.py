@@ -34,7 +34,6 @@ from carp_gis._outputs.summary import figures_of, fleet_footnotes, fleet_table, 
 from carp_gis._pipeline import input_files, plan_district, plan_edges, reduced
 from carp_gis._plan import Instance, Plan
 from carp_gis._reporting import Run, reporting, say
-from carp_gis._routes.driving.layers import arc_layer
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
 from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
@@ -84,7 +83,7 @@ def instance(
         reduction = reduced(replace(settings, style="shortest"))
         _say_notes(reduction.district)
         _say_assumed_size(reduction, settings)
-        return Instance(reduction.problem, arc_layer(reduction))
+        return Instance(reduction)
 
 
 def fleet(

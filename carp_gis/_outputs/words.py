@@ -35,6 +35,7 @@ _LABELS = (
     Message("page.filling", "Filling"),
     Message("page.territories", "Territories"),
     Message("page.boundary", "District"),
+    Message("page.roads", "Roads"),
     Message("page.legend", "Legend"),
     Message("page.tiles", "Background tiles"),
     Message("page.search", "Find a street"),

@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from shapely import Geometry
-
 from carp_gis import _values as v
 from carp_gis._messages import Message
 from carp_gis._settings.option import (
@@ -64,7 +62,7 @@ class Streets:
         "N",
         Message("help.pick", "Which of the areas of that name to take."),
     )
-    area: Geometry = option(
+    area: Any = option(
         None,
         source,
         MAPS,

@@ -27,7 +27,7 @@ def test_a_terminal_gets_one_bar_for_the_whole_run_and_ctrl_c_writes_the_plan_so
     )
     os.close(theirs)
     shown = b""
-    while b"search     26%" not in shown:
+    while b"Finding routes       26%" not in shown:
         shown += os.read(ours, 4096)
     process.send_signal(signal.SIGINT)
     with suppress(OSError):  # the terminal closes with the command
@@ -35,8 +35,10 @@ def test_a_terminal_gets_one_bar_for_the_whole_run_and_ctrl_c_writes_the_plan_so
             shown += more
     summary = process.communicate()[0].decode()
     os.close(ours)
-    bars = re.findall(r"\r(\w+) +(\d+)% ", shown.decode())
+    bars = re.findall(r"\r([A-Z][\w ]*?)[ :]+(\d+)% ", shown.decode())
     stages, percents = [stage for stage, _ in bars], [int(percent) for _, percent in bars]
-    assert stages[0] == "starting" and "matrix" in stages and stages[-1] == "writing"
+    assert (
+        stages[0] == "Starting" and "Measuring drives" in stages and stages[-1] == "Writing files"
+    )
     assert percents == sorted(percents) and percents[-1] > 90 and process.returncode == 0
     assert "interrupted" in summary and Plan.load("plan").totals["spray_m"] > 22_000

@@ -9,6 +9,7 @@ from carp_gis._errors import BadValue
 from carp_gis._messages import Message
 from carp_gis._sources.fleet.columns import COLUMNS, TIMES_SIGN
 from carp_gis._sources.tables import Row, label
+from carp_gis._sources.tables.key_titles import key_title
 
 
 class _Scale(NamedTuple):
@@ -69,7 +70,7 @@ def _figure(row: Row, key: str, unit: str, cell: object) -> float:
                     Message(
                         "size.unit_taken",
                         "its {key} has no unit, and is taken to be in {name}.",
-                        key=key,
+                        key=key_title(key),
                         name=name,
                     )
                 )

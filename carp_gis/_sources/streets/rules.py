@@ -17,6 +17,7 @@ from carp_gis._sources.layers.reader import POLYGONS, single_parts
 from carp_gis._sources.ledger import Entry
 from carp_gis._sources.streets import words
 from carp_gis._sources.tables import Row, label
+from carp_gis._sources.tables.key_titles import key_title
 
 T = TypeVar("T")
 
@@ -106,7 +107,7 @@ def check_ticks(rows: list[Row], column: str) -> None:
                 Message(
                     "row.not_ticked",
                     "{column} is not ticked as in other rows. Write yes or no.",
-                    column=column,
+                    column=key_title(column),
                 )
             )
 

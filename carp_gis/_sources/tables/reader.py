@@ -25,6 +25,7 @@ from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.formats.sheets import from_frame, sheets_of
 from carp_gis._sources.tables.header import Header, find_header, header_of_layer
 from carp_gis._sources.tables.headings import CHOSEN
+from carp_gis._sources.tables.key_titles import key_title
 from carp_gis._sources.tables.report import title_of, what_was_read
 from carp_gis._sources.tables.rows import Row, TableInfo, body_rows, cells_by_key, decimal_mark
 from carp_gis._sources.tables.shapes import NOT_DEGREES, shape_of
@@ -246,7 +247,10 @@ def _check_header(
             [k for k in keys.split("|") if not kind.columns[k].form_of][:3]
             for keys in header.missing
         ]
-        wanted = Series(map(any_of, groups), Message("join.missing", " and no column "))
+        wanted = Series(
+            (any_of(map(key_title, keys)) for keys in groups),
+            Message("join.missing", " and no column "),
+        )
         raise InputError(
             Message(
                 "header.missing",

@@ -7,6 +7,7 @@ from carp_gis import _values as v
 from carp_gis._messages import Message, Plural, Text, all_of, listed, sentences
 from carp_gis._sources.tables.cells import MOST_NAMED, Sheet
 from carp_gis._sources.tables.header import Header
+from carp_gis._sources.tables.key_titles import key_title
 from carp_gis._sources.tables.rows import Row, TableInfo
 from carp_gis._sources.tables.unread import called
 
@@ -94,10 +95,10 @@ def _column_as(heading: Text, key: str, rows: list[Row]) -> Text:
             "table.column_in",
             "{heading} as {key} (in {units})",
             heading=heading,
-            key=key,
+            key=key_title(key),
             units=all_of(units),
         )
-    return Message("table.column_as", "{heading} as {key}", heading=heading, key=key)
+    return Message("table.column_as", "{heading} as {key}", heading=heading, key=key_title(key))
 
 
 def _units_used(key: str, rows: list[Row]) -> list[str]:

@@ -25,7 +25,7 @@ def _span(text, near):
 def followers(office, refusal):
     assert not (office.options.get("partial") and "--partial" in refusal)
     assert not (office.refills and "Refill" in refusal)
-    if "allow that" in refusal:
+    if re.search("shortest shift found|It would fit if (?!you add)", refusal):
         yield _with_hours(office, refusal)
     if found := re.search(r"add (\d+) more trucks? like the largest, (\w+)", refusal):
         largest = next(truck for truck in office.trucks if truck.name == found[2])
