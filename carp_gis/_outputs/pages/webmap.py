@@ -3,6 +3,7 @@
 import html
 import json
 import re
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from typing import Any
@@ -19,19 +20,30 @@ from carp_gis._routes.directions.steps import Step
 from carp_gis._routes.features import line_of
 from carp_gis._routes.record.record import Record, TripView
 
-_SCRIPTS = (
-    "geometry", "model", "tiles", "drawing", "week", "panel", "timeline", "playback", "inspect",
-    "main",
-)  # fmt: skip
+_ASSETS = files("carp_gis._outputs.pages") / "assets"
 
 
 def asset(name: str) -> str:
-    return files("carp_gis._outputs.pages").joinpath("assets", name).read_text("utf-8")
+    return (_ASSETS / name).read_text("utf-8")
 
 
 def _leaflet(name: str) -> str:
     text = files("js_lib_leaflet").joinpath("static", "js_lib_leaflet", name).read_text("utf-8")
     return re.sub(r"//# sourceMappingURL=.*|url\(images/.*?\)", "", text)
+
+
+def _import_map() -> str:
+    """The map's modules, each as a data URL, so that the page is one file that needs no server.
+
+    A data URL has no folder, so the modules' imports of each other go by name.
+    """
+    modules = {}
+    for name in sorted(file.name for file in _ASSETS.iterdir() if file.name.endswith(".js")):
+        code = asset(name).replace(' from "./', ' from "carp-gis/')
+        modules[f"carp-gis/{name}"] = (
+            f"data:text/javascript;base64,{b64encode(code.encode()).decode()}"
+        )
+    return f'<script type="importmap">{json.dumps({"imports": modules})}</script>'
 
 
 class _Verbatim(Element):
@@ -49,11 +61,13 @@ class _Application(MacroElement):
     def render(self, **_: object) -> Any:
         page: Any = self.get_root()
         parent: Any = self._parent
-        code = "\n".join(asset(f"{name}.js") for name in _SCRIPTS)
-        page.header.add_child(_Verbatim(f"<style>{asset('map.css')}</style>"))
-        page.script.add_child(
-            _Verbatim(f'(map => {{"use strict";\n{code}\n}})({parent.get_name()});')
+        start = (
+            'import { showPlan } from "carp-gis/main.js";'
+            f'showPlan({parent.get_name()}, JSON.parse(document.getElementById("plan").textContent));'
         )
+        page.header.add_child(_Verbatim(f"<style>{asset('map.css')}</style>{_import_map()}"))
+        # A module runs when the whole page has been read, and so after folium has made its map.
+        page.html.add_child(_Verbatim(f'<script type="module">{start}</script>'))
 
 
 def map_page(record: Record) -> str:
@@ -62,7 +76,7 @@ def map_page(record: Record) -> str:
     chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""
     page: Any = chart.get_root()
     title = html.escape(f"{record.document['place']} · {words['title']}")
-    data = json.dumps(_data(record, words), ensure_ascii=False, separators=(",", ":"))
+    data = json.dumps(map_data(record), ensure_ascii=False, separators=(",", ":"))
     data = data.replace("<", "\\u003c")
     page.header.add_child(
         _Verbatim(
@@ -97,7 +111,9 @@ def _territories(record: Record) -> list[dict[str, Any]]:
     return listed
 
 
-def _data(record: Record, words: Words) -> dict[str, Any]:
+def map_data(record: Record) -> dict[str, Any]:
+    """All that the map's scripts need of a plan, in a compact form."""
+    words = Words(record)
     plan, settings = record.document, record.document["settings"]
     texts: dict[str, int] = {}
 

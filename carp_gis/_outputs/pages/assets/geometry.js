@@ -1,7 +1,7 @@
 // Lines are flat arrays of Web Mercator pixels at zoom 0: x0, y0, x1, y1, …
 
 /** WGS 84 to GCJ-02, the shifted grid of Chinese tile services. Elsewhere nothing moves. */
-function toGcj02(lon, lat) {
+export function toGcj02(lon, lat) {
   if (lon < 72.004 || lon > 137.8347 || lat < 0.8293 || lat > 55.8271) return [lon, lat];
   const x = lon - 105, y = lat - 35;
   const waves = (v, terms) => (2 / 3) * terms.reduce((s, [a, f]) => s + a * Math.sin(f * Math.PI * v), 0);
@@ -18,14 +18,12 @@ function toGcj02(lon, lat) {
   ];
 }
 
-function project(lon, lat) {
-  if (plan.gcj02 && plan.tiles) [lon, lat] = toGcj02(lon, lat);
+export function mercator(lon, lat) {
   return [128 + (lon * 256) / 360, 128 - (128 / Math.PI) * Math.atanh(Math.sin((lat * Math.PI) / 180))];
 }
 
-const toLatLng = (x, y) => map.unproject([x, y], 0);
-
-function unpack(packed) {
+/** A line from its packed form: millionths of a degree, each point as a step from the last. */
+export function unpackLine(packed, project) {
   const points = new Float64Array(packed.length), box = [Infinity, Infinity, -Infinity, -Infinity];
   for (let i = 0, lon = 0, lat = 0; i < packed.length; i += 2) {
     const [x, y] = project((lon += packed[i]) / 1e6, (lat += packed[i + 1]) / 1e6);
@@ -39,16 +37,10 @@ function unpack(packed) {
   return { points, box };
 }
 
-const overlaps = (a, b) => a[0] <= b[2] && a[2] >= b[0] && a[1] <= b[3] && a[3] >= b[1];
-
-function boundsOf(lines) {
-  const bounds = L.latLngBounds([]);
-  for (const { box } of lines) bounds.extend(toLatLng(box[0], box[1])).extend(toLatLng(box[2], box[3]));
-  return bounds;
-}
+export const overlaps = (a, b) => a[0] <= b[2] && a[2] >= b[0] && a[1] <= b[3] && a[3] >= b[1];
 
 /** The line in screen pixels, moved `offset` pixels to the right of its direction. */
-function onScreen(line, view, offset = 0) {
+export function onScreen(line, view, offset = 0) {
   const p = line.points, out = [];
   for (let i = 0; i < p.length; i += 2) {
     const x = p[i] * view.scale - view.x, y = p[i + 1] * view.scale - view.y, n = out.length;
@@ -71,14 +63,14 @@ function onScreen(line, view, offset = 0) {
   return moved;
 }
 
-function lengthOf(p) {
+export function lengthOf(p) {
   let length = 0;
   for (let i = 2; i < p.length; i += 2) length += Math.hypot(p[i] - p[i - 2], p[i + 1] - p[i - 1]);
   return length;
 }
 
 /** The point at a distance along a line, and the line's angle there. */
-function along(p, distance) {
+export function along(p, distance) {
   for (let i = 2; ; i += 2) {
     const dx = p[i] - p[i - 2], dy = p[i + 1] - p[i - 1], length = Math.hypot(dx, dy);
     if (distance <= length || i >= p.length - 2) {
@@ -90,7 +82,7 @@ function along(p, distance) {
 }
 
 /** How far a point is from a line, and the share of the line that lies before the nearest spot. */
-function nearestOn(p, x, y) {
+export function nearestOn(p, x, y) {
   let distance = Infinity, before = 0, total = 0;
   for (let i = 2; i < p.length; i += 2) {
     const dx = p[i] - p[i - 2], dy = p[i + 1] - p[i - 1], length = Math.hypot(dx, dy) || 1e-9;

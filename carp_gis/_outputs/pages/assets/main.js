@@ -1,18 +1,82 @@
-// Putting the parts together.
+// Putting the parts together. Each part is a module that is given all that it needs, but for Leaflet's
+// global `L`. So another page can use any of them, or show one plan after another on the same map.
 
-const shownLines = () => (picked.truck?.trips.length ? trips.filter(isPicked).flatMap((trip) => trip.legs) : [...legs, ...unserved]);
+import { followAddress } from "./address.js";
+import { el } from "./dom.js";
+import { planCanvas } from "./drawing.js";
+import { inspectorOf } from "./inspect.js";
+import { legendOf } from "./legend.js";
+import { planModel } from "./model.js";
+import { panelOf } from "./panel.js";
+import { playbackOf } from "./playback.js";
+import { streetSearch } from "./search.js";
+import { tileLayer } from "./tiles.js";
+import { timelineOf } from "./timeline.js";
+import { viewportOf } from "./viewport.js";
+import { dayPicker } from "./week.js";
 
-panel.firstChild.append(...streetSearch(), dayPicker());
-document.body.append(panel, timeline);
-map.invalidateSize();
-legend().addTo(map);
-L.control.scale({ imperial: false }).addTo(map);
-map.attributionControl.setPrefix(false);
-if (plan.from_osm) {
-  map.attributionControl.addAttribution(el("a", { href: "https://www.openstreetmap.org/copyright" }, say.credit).outerHTML);
+/** Show a plan on a Leaflet map, with its panel and its timeline at the end of `host`.
+ * Return its model, and a function that takes all of it away again. */
+export function showPlan(map, data, host = document.body) {
+  const model = planModel(data), { plan, picked } = model, viewport = viewportOf(map, model);
+  const tiles = plan.tiles && tileLayer(plan.tiles);
+  const { canvas, redraw } = planCanvas(model, viewport, tiles);
+  const timeline = timelineOf(model), inspector = inspectorOf(model, viewport);
+  const playback = playbackOf(model, viewport, timeline.showTime);
+  const panel = panelOf(model, viewport, playback, [...streetSearch(model, viewport, redraw), dayPicker(model)]);
+  const controls = [legendOf(model, map, tiles, redraw), L.control.scale({ imperial: false })];
+  const credit = plan.from_osm && el("a", { href: "https://www.openstreetmap.org/copyright" }, model.say.credit).outerHTML;
+  const showPicked = () => viewport.show(pickedLines(model));
+  const pointer = pointerEvents(model, inspector, playback), ending = new AbortController();
+
+  host.append(panel.element, timeline.element);
+  map.invalidateSize().on(pointer);
+  for (const control of controls) control.addTo(map);
+  map.attributionControl.setPrefix(false).addAttribution(credit);
+  if (tiles) addTiles(map, tiles, plan.tiles_credit, redraw);
+
+  model.onPick((how) => {
+    inspector.hide();
+    playback.stop();
+    host.classList.toggle("one-trip", !!picked.trip);
+    const hasMoved = !how.stay && moves(map, showPicked); // a map that moves is drawn again anyway
+    if (!map.hasLayer(canvas)) canvas.addTo(map);
+    else if (!hasMoved) redraw();
+    panel.fill();
+    timeline.mark();
+    playback.reset();
+  });
+  followAddress(model, ending.signal);
+  followKeys(model, ending.signal);
+  followPrinting(map, host, showPicked, ending.signal);
+
+  function remove() {
+    ending.abort();
+    inspector.hide();
+    playback.stop();
+    map.off(pointer).attributionControl.removeAttribution(credit);
+    for (const part of [panel.element, timeline.element, canvas, tiles, ...controls]) if (part) part.remove();
+    host.classList.remove("one-trip");
+  }
+  return { model, remove };
 }
-if (tiles) {
-  tiles.options.attribution = plan.tiles_credit && el("span", plan.tiles_credit).outerHTML;
+
+function pickedLines({ picked, isPicked, trips, legs, unserved }) {
+  return picked.truck?.trips.length ? trips.filter(isPicked).flatMap((trip) => trip.legs) : [...legs, ...unserved];
+}
+
+/** Whether doing this moves the map. */
+function moves(map, action) {
+  let hasMoved = false;
+  const notice = () => (hasMoved = true);
+  map.on("moveend", notice);
+  action();
+  map.off("moveend", notice);
+  return hasMoved;
+}
+
+function addTiles(map, tiles, credit, redraw) {
+  tiles.options.attribution = credit && el("span", credit).outerHTML;
   tiles.on("load", () => {
     if (tiles.replaceRoads === tiles.showsAMap()) return;
     tiles.replaceRoads = !tiles.replaceRoads;
@@ -20,48 +84,38 @@ if (tiles) {
   }).addTo(map);
 }
 
-onPick((how) => {
-  tip.remove();
-  document.body.classList.toggle("one-trip", !!picked.trip);
-  pause();
-  controls = null;
-  let panned = false;
-  const notice = () => (panned = true);
-  map.on("moveend", notice);
-  if (!how.stay) show(shownLines());
-  map.off("moveend", notice);
-  if (!map.hasLayer(canvas)) canvas.addTo(map);
-  else if (!panned) redraw();
-  fillPanel();
-  markTimeline();
-  resetPlayback();
-});
-pickFromUrl();
-addEventListener("hashchange", pickFromUrl);
-
-map.on("mousemove", (event) => !event.originalEvent.buttons && inspect(event, 8));
-map.on("mouseout zoomstart", () => tip.remove());
-map.on("zoomend", () => picked.trip && controls && seek(Number(controls.slider.value), false));
-map.on("click", (event) => {
-  const trip = sideAt(event.layerPoint, 14)?.line.trip;
-  if (trip && trip !== picked.trip && !isWeekView()) pick(trip.truck, trip, { stay: true });
-  inspect(event, 14);
-});
-
-addEventListener("keydown", (event) => {
-  if (event.target.matches?.("input:not([type=checkbox])") || event.altKey || event.ctrlKey || event.metaKey) return;
-  const by = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
-  if (by) stepTrip(by);
-  else if (event.key === "Escape") pick(picked.trip && picked.truck);
-  else return;
-  event.preventDefault();
-});
-
-// On paper the map has another size, and must be drawn for it before the page is taken.
-function relayout(printing) {
-  document.body.classList.toggle("printing", printing);
-  map.invalidateSize({ animate: false });
-  show(shownLines());
+function pointerEvents({ picked, pick, isWeekView }, { sideAt, inspect, hide }, playback) {
+  return {
+    mousemove: (event) => !event.originalEvent.buttons && inspect(event, 8),
+    mouseout: hide,
+    zoomstart: hide,
+    zoomend: playback.place,
+    click(event) {
+      const trip = sideAt(event.layerPoint, 14)?.line.trip;
+      if (trip && trip !== picked.trip && !isWeekView()) pick(trip.truck, trip, { stay: true });
+      inspect(event, 14);
+    },
+  };
 }
-addEventListener("beforeprint", () => relayout(true));
-addEventListener("afterprint", () => relayout(false));
+
+function followKeys({ picked, pick, stepTrip }, signal) {
+  addEventListener("keydown", (event) => {
+    if (event.target.matches?.("input:not([type=checkbox])") || event.altKey || event.ctrlKey || event.metaKey) return;
+    const by = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
+    if (by) stepTrip(by);
+    else if (event.key === "Escape") pick(picked.trip && picked.truck);
+    else return;
+    event.preventDefault();
+  }, { signal });
+}
+
+/** On paper the map has another size, and must be drawn for it before the page is taken. */
+function followPrinting(map, host, showPicked, signal) {
+  function relayout(printing) {
+    host.classList.toggle("printing", printing);
+    map.invalidateSize({ animate: false });
+    showPicked();
+  }
+  addEventListener("beforeprint", () => relayout(true), { signal });
+  addEventListener("afterprint", () => relayout(false), { signal });
+}

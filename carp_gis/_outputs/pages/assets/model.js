@@ -1,110 +1,85 @@
-// The plan, what is picked in it, and small helpers. Names reach the page only as text nodes.
+// A plan, and what the user has picked in it. It needs no map and touches no part of the page.
 
-const plan = JSON.parse(document.getElementById("plan").textContent);
-const say = plan.words, trucks = plan.trucks;
-let trips, legs, sprayed; // of the day that is shown
+import { sumOf, timeOfDay } from "./format.js";
+import { mercator, toGcj02, unpackLine } from "./geometry.js";
 
-for (const truck of trucks) {
-  truck.week = truck.trips;
-  truck.week.forEach((trip, index) => {
-    Object.assign(trip, { truck, number: index + 1, name: say.trip_n.replace("{n}", index + 1) });
-    const twin = truck.week[trip.twin - 1];
-    trip.ends ??= twin.ends;
-    trip.legs = twin ? twin.legs.map((leg) => ({ ...leg, trip })) : trip.legs.map(([street, spray, length, water, start, duration, line]) => (
-      { trip, street: plan.texts[street], spray, length, water, start, duration, ...unpack(line) }));
-    trip.packedSteps = twin?.packedSteps ?? trip.steps;
-    trip.steps = trip.packedSteps.map(([leg, text, arrow, switches, spray, from, length], i) => (
-      { number: i + 1, leg: trip.legs[leg], text: plan.texts[text], arrow, switches, spray, from, length }));
-  });
-}
-const moved = plan.moved.map(unpack);
-const sumOf = (some, key) => some.reduce((total, one) => total + one[key], 0);
-
-/** With no day, the whole week. */
-function showDay(day) {
-  picked.day = day;
-  for (const truck of trucks) {
-    truck.trips = truck.week.filter((trip) => !day || trip.day === day);
-    for (const key of ["distance_m", "spray_m", "water_l", "duration_s"]) truck[key] = sumOf(truck.trips, key);
+/** Give each truck its `week` of trips, and each trip its legs and its steps. */
+function unpackTrips(plan, unpack) {
+  for (const truck of plan.trucks) {
+    truck.week = truck.trips;
+    truck.week.forEach((trip, index) => {
+      Object.assign(trip, { truck, number: index + 1, name: plan.words.trip_n.replace("{n}", index + 1) });
+      const twin = truck.week[trip.twin - 1];
+      trip.ends ??= twin.ends;
+      trip.legs = twin ? twin.legs.map((leg) => ({ ...leg, trip })) : trip.legs.map(([street, spray, length, water, start, duration, line]) => (
+        { trip, street: plan.texts[street], spray, length, water, start, duration, ...unpack(line) }));
+      trip.packedSteps = twin?.packedSteps ?? trip.steps;
+      trip.steps = trip.packedSteps.map(([leg, text, arrow, switches, spray, from, length], i) => (
+        { number: i + 1, leg: trip.legs[leg], text: plan.texts[text], arrow, switches, spray, from, length }));
+    });
   }
-  trips = trucks.flatMap((truck) => truck.trips);
-  legs = trips.flatMap((trip) => trip.legs);
-  sprayed = legs.filter((leg) => leg.spray);
 }
-const outline = plan.area.map(unpack);
-const territories = plan.territories.map(({ truck, rings, spot }) => (
-  { truck: trucks.find((one) => one.id === truck), rings: rings.map(unpack), spot }));
-const roads = plan.roads.flatMap(([street, rank, ...lines]) => (
-  lines.map((line) => ({ street: plan.texts[street], rank, ...unpack(line) }))));
-const unserved = plan.unserved.map(([street, reason, line]) => (
-  { street: plan.texts[street], reason: plan.texts[reason], ...unpack(line) }));
 
-const picked = { truck: null, trip: null, street: null, dry: false, territories: true };
-showDay();
-const listeners = [];
-const onPick = (listener) => listeners.push(listener);
-const isPicked = (trip) => (picked.trip ? trip === picked.trip : !picked.truck || trip.truck === picked.truck);
+/** `data` is a plan as `map_data` in webmap.py makes it. It is left as it is. */
+export function planModel(data) {
+  const plan = structuredClone(data), say = plan.words, trucks = plan.trucks;
+  const project = plan.gcj02 && plan.tiles ? (lon, lat) => mercator(...toGcj02(lon, lat)) : mercator;
+  const unpack = (packed) => unpackLine(packed, project);
+  unpackTrips(plan, unpack);
+  const moved = plan.moved.map(unpack);
+  const outline = plan.area.map(unpack);
+  const territories = plan.territories.map(({ truck, rings, spot }) => (
+    { truck: trucks.find((one) => one.id === truck), rings: rings.map(unpack), spot }));
+  const roads = plan.roads.flatMap(([street, rank, ...lines]) => (
+    lines.map((line) => ({ street: plan.texts[street], rank, ...unpack(line) }))));
+  const unserved = plan.unserved.map(([street, reason, line]) => (
+    { street: plan.texts[street], reason: plan.texts[reason], ...unpack(line) }));
+  const dayName = (day) => say[`day_${day}`];
+  const patterns = plan.patterns.map(({ days, colour, lines }) => ({
+    name: days.length === plan.days.length ? say.every_day : days.map((day) => dayName(plan.days[day])).join(" · "),
+    colour, lines: lines.map(unpack) }));
 
-/** `how.stay` leaves the view as it is; `how.fromUrl` leaves the address; `how.day` changes the day. */
-function pick(truck, trip, how = {}) {
-  const day = plan.days.length < 2 ? undefined : trip?.day ?? ("day" in how ? how.day : picked.day);
-  if (day !== picked.day) showDay(day);
-  Object.assign(picked, { truck: truck || null, trip: trip || null });
-  if (!how.fromUrl) {
-    const query = new URLSearchParams({ ...(day && { day }), ...(truck && { truck: truck.id }), ...(trip && { trip: trip.number }) });
-    try {
-      history.replaceState(null, "", `#${query}`);
-    } catch {
-      // A notebook's frame has no address of its own.
+  const picked = { truck: null, trip: null, street: null, dry: false, territories: true };
+  const listeners = [];
+  const isPicked = (trip) => (picked.trip ? trip === picked.trip : !picked.truck || trip.truck === picked.truck);
+  const isWeekView = () => plan.days.length > 1 && picked.day === undefined;
+  const clock = (seconds) => timeOfDay(plan.start_s + seconds);
+  const clockSpan = (trip) => `${clock(trip.start_s)}–${clock(trip.start_s + trip.duration_s)}`;
+  const tripTitle = (trip) => [trip.truck.id, trip.day && say[`day_${trip.day}`], trip.name].filter(Boolean).join(" · ");
+  const workOn = (truck, day) => sumOf(truck.week.filter((trip) => trip.day === day), "duration_s");
+
+  /** Set the trips, the legs and the sprayed legs to those of a day, or of the whole week. */
+  function showDay(day) {
+    picked.day = day;
+    for (const truck of trucks) {
+      truck.trips = truck.week.filter((trip) => !day || trip.day === day);
+      for (const key of ["distance_m", "spray_m", "water_l", "duration_s"]) truck[key] = sumOf(truck.trips, key);
     }
+    model.trips = trucks.flatMap((truck) => truck.trips);
+    model.legs = model.trips.flatMap((trip) => trip.legs);
+    model.sprayed = model.legs.filter((leg) => leg.spray);
   }
-  for (const listener of listeners) listener(how);
-}
 
-function pickFromUrl() {
-  const query = new URLSearchParams(location.hash.slice(1));
-  const truck = trucks.find((one) => one.id === query.get("truck"));
-  pick(truck, truck?.week[query.get("trip") - 1], { fromUrl: true, day: plan.days.find((day) => day && day === query.get("day")) });
-}
-
-function stepTrip(by) {
-  const from = picked.trip ? trips.indexOf(picked.trip) + by : trips.indexOf(picked.truck?.trips[0]);
-  const trip = picked.truck?.trips.length ? trips.at(from % trips.length) : trips.at(Math.min(by, 0));
-  if (trip) pick(trip.truck, trip);
-}
-
-/** el("button.wide", { onclick }, "text", child, …) */
-function el(selector, ...children) {
-  const [tag, ...classes] = selector.split(".");
-  const node = document.createElement(tag || "div");
-  node.classList.add(...classes);
-  if (children[0]?.constructor === Object) {
-    const { style, ...properties } = children.shift();
-    Object.assign(node, properties);
-    Object.assign(node.style, style);
+  /** Pick a truck, or one of its trips, or nothing. The listeners are given `how`: `how.day` changes the
+   * day, and `how.stay` asks them to leave the map where it is. */
+  function pick(truck, trip, how = {}) {
+    const day = plan.days.length < 2 ? undefined : trip?.day ?? ("day" in how ? how.day : picked.day);
+    if (day !== picked.day) showDay(day);
+    Object.assign(picked, { truck: truck || null, trip: trip || null });
+    for (const listener of listeners) listener(how);
   }
-  node.append(...children.flat().filter((child) => child || child === 0));
-  return node;
+
+  function stepTrip(by) {
+    const from = picked.trip ? model.trips.indexOf(picked.trip) + by : model.trips.indexOf(picked.truck?.trips[0]);
+    const trip = picked.truck?.trips.length ? model.trips.at(from % model.trips.length) : model.trips.at(Math.min(by, 0));
+    if (trip) pick(trip.truck, trip);
+  }
+
+  const model = {
+    plan, say, trucks, moved, outline, territories, roads, unserved, patterns, picked,
+    project, isPicked, isWeekView, workOn, pick, stepTrip, dayName, clock, clockSpan, tripTitle,
+    onPick: (listener) => listeners.push(listener),
+  };
+  showDay();
+  return model;
 }
-
-const count = (value) => Math.round(value).toLocaleString("en");
-const km = (metres) => `${metres < 1e6 ? (metres / 1000).toFixed(1) : count(metres / 1000)} km`;
-const span = (metres) => (metres < 1000 ? `${Math.round(metres)} m` : km(metres));
-const litres = (value) => `${count(value)} L`;
-const two = (value) => String(value).padStart(2, "0");
-const dryShare = (part) => `${Math.round(100 * (1 - part.spray_m / part.distance_m) || 0)}%`;
-const streetName = (line) => line.street || say.unnamed;
-
-function hours(seconds) {
-  const minutes = Math.ceil(seconds / 60 - 1e-9);
-  return `${Math.floor(minutes / 60)}h${two(minutes % 60)}`;
-}
-
-function clock(seconds) {
-  const minutes = Math.round((plan.start_s + seconds) / 60), days = Math.floor(minutes / 1440);
-  return `${two(Math.floor(minutes / 60) % 24)}:${two(minutes % 60)}${days ? `+${days}` : ""}`;
-}
-
-const clockSpan = (trip) => `${clock(trip.start_s)}–${clock(trip.start_s + trip.duration_s)}`;
-const tripTitle = (trip) => [trip.truck.id, trip.day && say[`day_${trip.day}`], trip.name].filter(Boolean).join(" · ");
-const swatch = (truck) => el(`i.swatch.pattern${truck.pattern}`, { style: { backgroundColor: truck.colour } });

@@ -1,99 +1,82 @@
 // The side panel: all trucks and their trips, or one trip with its directions.
 
-const content = el(".content");
-const panel = el("aside", { id: "panel" }, el("header", el("h1", { title: plan.place }, plan.place)), content);
+import { el, gauge, swatch } from "./dom.js";
+import { count, dryShare, hours, km, litres, span, sumOf } from "./format.js";
+import { patternKey } from "./week.js";
 
 const figures = (...pairs) => el(".figures", pairs.map(([name, value]) => el("div", el("b", value), name)));
 
-function gauge(water, tank) {
-  return el("span.gauge", el("i", { style: { width: `${(100 * water) / tank}%` } }), el("span", `${count(water)} / ${litres(tank)}`));
-}
+/** Its element, and a function that fills it for what is picked. `controls` go below its title. */
+export function panelOf(model, { show }, { player, seekStep }, controls) {
+  const { plan, say, trucks, unserved, picked, pick, stepTrip, isWeekView, workOn } = model;
+  const { dayName, clock, clockSpan, tripTitle } = model;
+  const content = el(".content");
+  const panel = el("aside", { id: "panel" }, el("header", el("h1", { title: plan.place }, plan.place), controls), content);
 
-function tripRow(trip) {
-  return el("button.trip", { onclick: () => pick(trip.truck, trip) },
-    el("b", trip.name), el("span", isWeekView() ? `${dayName(trip.day)} ` : "", clockSpan(trip), trip.was === null && el("em.new", say.new)), el("span.end", km(trip.distance_m)),
-    gauge(trip.water_l, trip.truck.tank_l), el("span.end", `${say.dry_share} ${dryShare(trip)}`));
-}
+  function tripRow(trip) {
+    return el("button.trip", { onclick: () => pick(trip.truck, trip) },
+      el("b", trip.name), el("span", isWeekView() ? `${dayName(trip.day)} ` : "", clockSpan(trip), trip.was === null && el("em.new", say.new)), el("span.end", km(trip.distance_m)),
+      gauge(trip.water_l, trip.truck.tank_l), el("span.end", `${say.dry_share} ${dryShare(trip)}`));
+  }
 
-function truckRow(truck) {
-  const open = truck === picked.truck;
-  const about = truck.trips.length
-    ? `${truck.trips.length} × ${litres(truck.tank_l)} · ${km(truck.distance_m)} · ${say.dry_share} ${dryShare(truck)}`
-    : say.idle;
-  const row = el("button.truck", { onclick: () => pick(open ? null : truck), ariaExpanded: open },
-    swatch(truck), el("b", truck.id, truck.trips.some((trip) => trip.was === null) && el("em.new", say.new)), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
-  const sheets = [...new Set(truck.trips.map((trip) => trip.day))].map((day) => el("a.sheet",
-    { href: `sheets/${encodeURIComponent(day ? `${truck.sheet}-${day}` : truck.sheet)}.html` }, say.sheet, day ? ` · ${dayName(day)}` : ""));
-  return el(open ? "li.open" : "li", row, open && truck.trips.length ? [...truck.trips.map(tripRow), ...sheets] : []);
-}
+  function truckRow(truck) {
+    const open = truck === picked.truck;
+    const about = truck.trips.length
+      ? `${truck.trips.length} × ${litres(truck.tank_l)} · ${km(truck.distance_m)} · ${say.dry_share} ${dryShare(truck)}`
+      : say.idle;
+    const row = el("button.truck", { onclick: () => pick(open ? null : truck), ariaExpanded: open },
+      swatch(truck), el("b", truck.id, truck.trips.some((trip) => trip.was === null) && el("em.new", say.new)), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
+    const sheets = [...new Set(truck.trips.map((trip) => trip.day))].map((day) => el("a.sheet",
+      { href: `sheets/${encodeURIComponent(day ? `${truck.sheet}-${day}` : truck.sheet)}.html` }, say.sheet, day ? ` · ${dayName(day)}` : ""));
+    return el(open ? "li.open" : "li", row, open && truck.trips.length ? [...truck.trips.map(tripRow), ...sheets] : []);
+  }
 
-function overview() {
-  const totals = Object.fromEntries(["distance_m", "spray_m", "water_l"].map((key) => [key, sumOf(trucks, key)]));
-  const longest = Math.max(...trucks.flatMap((truck) => (isWeekView() ? plan.days.map((day) => workOn(truck, day)) : [truck.duration_s])));
-  const lost = el("button.lost", { onclick: () => show(unserved) }, `${say.unserved}: ${span(plan.totals.unserved_m)}`);
-  return [
-    figures([say.driven, km(totals.distance_m)], [say.sprayed, km(totals.spray_m)], [say.dry_share, dryShare(totals)],
-      [say.trips, count(trips.length)], [say.water, `${count(totals.water_l / 1000)} m³`], [say.longest, hours(longest)]),
-    ...plan.remarks.map((text) => el("p.remark", text)),
-    ...(unserved.length ? [lost] : []),
-    isWeekView() && !picked.truck ? patternKey() : "",
-    el("ul.trucks", trucks.map(truckRow)),
-  ];
-}
+  function overview() {
+    const totals = Object.fromEntries(["distance_m", "spray_m", "water_l"].map((key) => [key, sumOf(trucks, key)]));
+    const longest = Math.max(...trucks.flatMap((truck) => (isWeekView() ? plan.days.map((day) => workOn(truck, day)) : [truck.duration_s])));
+    const lost = el("button.lost", { onclick: () => show(unserved) }, `${say.unserved}: ${span(plan.totals.unserved_m)}`);
+    return [
+      figures([say.driven, km(totals.distance_m)], [say.sprayed, km(totals.spray_m)], [say.dry_share, dryShare(totals)],
+        [say.trips, count(model.trips.length)], [say.water, `${count(totals.water_l / 1000)} m³`], [say.longest, hours(longest)]),
+      ...plan.remarks.map((text) => el("p.remark", text)),
+      ...(unserved.length ? [lost] : []),
+      isWeekView() && !picked.truck ? patternKey(model) : "",
+      el("ul.trucks", trucks.map(truckRow)),
+    ];
+  }
 
-function stepRow(step) {
-  const { leg } = step, spray = step.spray ? "on" : "off";
-  step.row = el(`li.${spray}`, el("button", { onclick: () => seekStep(step) },
-    el("span.number", step.number), el("span.arrow", step.arrow),
-    el("span", step.switches ? el(`em.${spray}`, say[`spray_${spray}`]) : "", step.text),
-    el("small", span(step.length), el("br"), clock(leg.start))));
-  return step.row;
-}
+  function stepRow(step) {
+    const { leg } = step, spray = step.spray ? "on" : "off";
+    step.row = el(`li.${spray}`, el("button", { onclick: () => seekStep(step) },
+      el("span.number", step.number), el("span.arrow", step.arrow),
+      el("span", step.switches ? el(`em.${spray}`, say[`spray_${spray}`]) : "", step.text),
+      el("small", span(step.length), el("br"), clock(leg.start))));
+    return step.row;
+  }
 
-function tripDetails(trip) {
-  const button = (name, text, title, onclick) => el(`button.${name}`, { onclick, title, ariaLabel: title }, text);
-  const stop = (text, time) => el("li.stop", el("span", plan.texts[text]), el("small", clock(time)));
-  return [
-    el(".sticky",
-      el("nav", button("back", "☰", say.back_to_list, () => pick(trip.truck)), swatch(trip.truck),
-        el("h2", tripTitle(trip)),
-        button("previous", "‹", say.previous, () => stepTrip(-1)), button("next", "›", say.next, () => stepTrip(1))),
-      player(trip)),
-    figures([say.time, clockSpan(trip)], [say.distance, km(trip.distance_m)], [say.dry_share, dryShare(trip)]),
-    el("ol.steps", { ariaLabel: say.directions }, stop(trip.ends[0], trip.start_s), trip.steps.map(stepRow),
-      stop(trip.ends[1], trip.start_s + trip.duration_s)),
-  ];
-}
+  function tripDetails(trip) {
+    const button = (name, text, title, onclick) => el(`button.${name}`, { onclick, title, ariaLabel: title }, text);
+    const stop = (text, time) => el("li.stop", el("span", plan.texts[text]), el("small", clock(time)));
+    return [
+      el(".sticky",
+        el("nav", button("back", "☰", say.back_to_list, () => pick(trip.truck)), swatch(trip.truck),
+          el("h2", tripTitle(trip)),
+          button("previous", "‹", say.previous, () => stepTrip(-1)), button("next", "›", say.next, () => stepTrip(1))),
+        player(trip)),
+      figures([say.time, clockSpan(trip)], [say.distance, km(trip.distance_m)], [say.dry_share, dryShare(trip)]),
+      el("ol.steps", { ariaLabel: say.directions }, stop(trip.ends[0], trip.start_s), trip.steps.map(stepRow),
+        stop(trip.ends[1], trip.start_s + trip.duration_s)),
+    ];
+  }
 
-function fillPanel() {
-  const hadFocus = content.contains(document.activeElement);
-  content.replaceChildren(...(picked.trip ? tripDetails(picked.trip) : overview()));
-  const open = content.querySelector(".open");
-  if (picked.trip) content.scrollTop = 0;
-  else open?.scrollIntoView({ block: "nearest" });
-  if (hadFocus) (open ?? content).querySelector("button")?.focus({ preventScroll: true });
-}
+  function fillPanel() {
+    const hadFocus = content.contains(document.activeElement);
+    content.replaceChildren(...(picked.trip ? tripDetails(picked.trip) : overview()));
+    const open = content.querySelector(".open");
+    if (picked.trip) content.scrollTop = 0;
+    else open?.scrollIntoView({ block: "nearest" });
+    if (hadFocus) (open ?? content).querySelector("button")?.focus({ preventScroll: true });
+  }
 
-function legend() {
-  const row = (mark, text) => el("div", el(`i.key.${mark}`), text);
-  const option = (text, checked, onchange) => el("label", el("input", { type: "checkbox", checked, onchange }), text);
-  const dry = option([el("i.key.dry"), say.dry], false, (event) => {
-    picked.dry = event.target.checked;
-    redraw();
-  });
-  onPick(() => Object.assign(dry.firstChild, { disabled: !!picked.truck, checked: picked.dry || !!picked.truck }));
-  const box = el("details.legend", { open: innerWidth > 700 }, el("summary", say.legend),
-    row("wet", say.spraying), dry, row("lost", say.unserved), row("edge", say.boundary),
-    territories.length ? option([el("i.key.land"), say.territories], true, (event) => {
-      picked.territories = event.target.checked;
-      redraw();
-    }) : "",
-    moved.length ? row("moved", say.moved) : "",
-    plan.refills.length ? row("water", say.refill) : "",
-    tiles && option(say.tiles, true, (event) => {
-      map[event.target.checked ? "addLayer" : "removeLayer"](tiles);
-      redraw();
-    }));
-  L.DomEvent.disableClickPropagation(box);
-  return Object.assign(L.control({ position: "topright" }), { onAdd: () => box });
+  return { element: panel, fill: fillPanel };
 }

@@ -54,6 +54,6 @@ const CheckedTiles = L.TileLayer.extend({
   },
 });
 
-const tiles = plan.tiles && new CheckedTiles(plan.tiles, {
-  maxZoom: 20, maxNativeZoom: 18, opacity: 0.65, ...subdomainFields(plan.tiles),
+export const tileLayer = (address) => new CheckedTiles(address, {
+  maxZoom: 20, maxNativeZoom: 18, opacity: 0.65, ...subdomainFields(address),
 });
