@@ -33,7 +33,7 @@ job.waitForFinished()
 job.renderedImage().save(picture)
 
 impatient = core.QgsProcessingFeedback()
-impatient.progressChanged.connect(lambda percent: percent >= 35 and impatient.cancel())
+impatient.progressChanged.connect(lambda percent: percent >= 25 and impatient.cancel())
 endless = parameters | {"TIME_LIMIT": "9999", "OUTPUT": parameters["OUTPUT"] + "-cancelled"}
 cancelled, _ = algorithm.create().run(endless, core.QgsProcessingContext(), impatient)
 trucks = layers["Routes"].renderer().rootRule().children()

@@ -6,7 +6,7 @@ import pytest
 
 KERNEL = """\
 import helpers
-from carp_gis._model import jit
+from carp_gis._model.compiled import jit
 
 @jit.kernel
 def twice(x): return helpers.scaled(x)
@@ -14,7 +14,7 @@ def twice(x): return helpers.scaled(x)
 print(twice(4), len(twice.stats.cache_hits))
 """
 HELPERS = """\
-from carp_gis._model import jit
+from carp_gis._model.compiled import jit
 from constants import FACTOR
 
 @jit.inline

@@ -103,7 +103,7 @@ def test_large_trucks_keep_off_narrow_streets():
     plan = town.plan(fleet="1x3t,1x9t", streets=streets, balance="off")
     assert sprayers(plan)["Row 2"] == sprayers(plan)["Column b"] == {"T1"}
     with pytest.raises(
-        InputError, match=r"(Row 2|Column b), no such truck has a tank of at most 3,000 L"
+        InputError, match=r"No truck for (Row 2|Column b) has a tank of at most 3,000 L"
     ):
         town.plan(fleet="2x9t", streets=streets)
 
@@ -117,7 +117,9 @@ def test_bad_assignments_are_named():
     with pytest.raises(InputError, match=r"row 2 and .*row 3 disagree on the truck for Row 1"):
         town.plan(fleet="2x3t", assign=table("street,truck", "Row 1,T1", "Row 1,T2"))
     overlapping = layer(town, shapely.Polygon, T1="a0 c0,9,0 c3,9,0 a3", T2="b0,-9,0 d0 d3 b3,-9,0")
-    with pytest.raises(InputError, match=r"is assigned twice: to T1 by .*feature 1 and to T2"):
+    with pytest.raises(
+        InputError, match=r"Two areas assign .*feature 1 to T1, and .*feature 2 to T2"
+    ):
         town.plan(fleet="2x3t", assign=overlapping)
     everything = table("class,truck", "primary,T1")
     with pytest.raises(
@@ -127,7 +129,7 @@ def test_bad_assignments_are_named():
     islands = Town()
     islands.way("a0 b0", name="Here")
     islands.way("a9 b9", name="There")
-    with pytest.raises(InputError, match=r"There is assigned to T1, but no truck .* can get there"):
+    with pytest.raises(InputError, match=r"No truck .* can get there.*There is assigned to T1"):
         islands.plan(depot="a0 a9", fleet="2x5t", assign=table("street,truck", "There,T1"))
     assert town.plan(fleet="2x3t", assign=table("class,truck", "primary,T1")).trucks[0][
         "spray_m"

@@ -83,6 +83,6 @@ def test_the_margin_is_widened_once_for_a_far_exit(capsys, exit_at, served):
     town.way(f"{exit_at} c{far}", "residential", oneway="yes")
     town.way(f"c{far} c0", "residential", oneway="yes")
     town.district("Centre", "a0,-9,-9 c0,9,-9 c2,9,9 a2,-9,9 a0,-9,-9")
-    plan = town.plan("Centre")
+    plan = town.plan("Centre", verbose=True)
     assert ("Flyover" in set(plan.legs[plan.legs.spray].street)) == served
-    assert capsys.readouterr().err.count("widened once") == 1
+    assert capsys.readouterr().err.count("more of the map round it is used") == 1

@@ -179,8 +179,8 @@ def test_a_road_with_a_condition_is_driven_only_to_reach_work_and_is_named(tags,
 
 def test_the_size_that_is_assumed_is_said(capsys):
     ring_road = grid(2)
-    ring_road.plan(fleet="1x5t,1x8t", truck_height=3)
-    assert "8 t (the water alone), 2 m wide" in capsys.readouterr().err
+    ring_road.plan(fleet="1x5t,1x8t", truck_height=3, verbose=True)
+    assert "taken to be small: 8 t, 2 m wide" in capsys.readouterr().err
 
 
 def test_unserved_sides_have_reasons():
@@ -271,7 +271,7 @@ def test_malformed_restrictions_are_counted():
     town.restriction("no_left_turn", source, "b0", 999)
     town.restriction("nonsense", source, "b0", left)
     plan = town.plan()
-    assert "a0 b0 b1" in town.driven(plan) and plan.notes[0].endswith("map: 3.")
+    assert "a0 b0 b1" in town.driven(plan) and plan.notes[0].endswith("map: 3 in all.")
 
 
 @pytest.mark.parametrize("highway", ["residential", "primary"])

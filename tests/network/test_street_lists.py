@@ -143,7 +143,7 @@ def test_rows_that_disagree_are_both_named():
         "Row 1,Column a,Column c,yes",
         "Row 1,Column b,Column d,no",
     )
-    with pytest.raises(InputError, match=r"row 2 and .*row 3 disagree on spray"):
+    with pytest.raises(InputError, match=r"row 2 and .*row 3 disagree on whether to spray"):
         grid().plan(streets=table(*overlapping))
 
 

@@ -1,4 +1,5 @@
 import ast
+import io
 import json
 import os
 import shutil
@@ -6,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 import zipfile
+from gettext import GNUTranslations
 from pathlib import Path
 
 import geopandas
@@ -201,7 +203,9 @@ def test_the_forms_are_in_chinese_when_qgis_is(qgis):
 
 def test_the_zip_suits_old_and_new_qgis():
     with zipfile.ZipFile(command("qgis-plugin").stdout.strip()) as archive:
-        files = {Path(name).name: archive.read(name).decode() for name in archive.namelist()}
+        packed = {Path(name).name: archive.read(name) for name in archive.namelist()}
+    assert GNUTranslations(io.BytesIO(packed.pop("zh.mo"))).gettext("Depot") == "车场"
+    files = {name: content.decode() for name, content in packed.items()}
     assert "qgisMaximumVersion=4.99" in files["metadata.txt"]
     assert files["LICENSE"] == (ROOT / "LICENSE").read_text("utf-8")
     assert json.loads(files["command.json"])[0] == sys.executable

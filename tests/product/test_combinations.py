@@ -15,6 +15,7 @@ from helpers.offices.office import draw_office, next_day
 from helpers.offices.recount import recount
 
 import carp_gis
+from carp_gis._errors import text_of
 from carp_gis._settings import options_of as declared_options
 
 SEEDS = range(*map(int, os.environ.get("CARP_GIS_RUNS", "16").split("-")))
@@ -35,7 +36,7 @@ def plan_or_follow_advice(office, rng, **folders):
         made = plan(office, **folders)
     except carp_gis.InputError as refusal:
         print(refusal)
-        offices = list(followers(office, str(refusal)))
+        offices = list(followers(office, text_of(refusal).english))
         assert offices, f"A refusal with no advice: {refusal}"
         rng.shuffle(offices)
         for office in offices:

@@ -119,7 +119,7 @@ def test_a_fault_on_the_streets_stops_the_plan(options, plant, fault, monkeypatc
         "verify_drives",
         lambda network, trips, *rest: verify(network, plant(network, trips), *rest),
     )
-    with pytest.raises(CarpGisError, match=f"The routes have .*{fault}"):
+    with pytest.raises(CarpGisError, match=f"the routes have .*{fault}"):
         town.plan(**options, out="plan")
     assert not Path("plan/plan.json").exists()
 

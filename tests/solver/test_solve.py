@@ -134,7 +134,7 @@ def test_named_vertices_decimal_lengths_and_either_side():
     [
         ("from,to,length_m\n1,2,3\n", {}, "row 1: the header has no column demand_l"),
         (HEADER + "1,2,5,5\n2,3,-5,5\n", {}, "row 3: length_m is negative"),
-        (HEADER + "1,2,x,5\n", {}, "row 2: length_m: 'x' is not a number"),
+        (HEADER + "1,2,x,5\n", {}, "row 2, length_m: 'x' is not a number"),
         (HEADER + '1,2,"1,245",5\n', {}, "row 2.*may mean 1245"),
         (HEADER + "1,2,5,5\n", {"depot": 9}, "--depot 9 is not a vertex"),
         (HEADER + "1,2,5,5\n3,4,5,5\n", {}, "row 3: street 3-4 cannot be reached"),

@@ -209,7 +209,7 @@ def test_the_least_important_is_left_out(time):
         ({"periods": "05:00-08:00", "passes": 2}, (), "--passes 2 needs as many periods"),
         ({"days": "mon-fri", "per_week": 6}, (), "--per-week 6 needs as many working days"),
         ({"days": "mon-fri"}, ("street,per_week", "Row 1,6"), "Row 1 is to be sprayed on 6 days"),
-        ({"days": "mon-fri"}, ("street,days", "Row 1,Sat"), "Row 1 is to be sprayed on sat"),
+        ({"days": "mon-fri"}, ("street,days", "Row 1,Sat"), "Row 1 is to be sprayed on Sat"),
         ({"periods": "05:00-08:00"}, ("street,passes", "Row 1,2"), "Row 1 is to have 2 passes"),
         (
             {"periods": "05:00-08:00"},

@@ -65,7 +65,7 @@ def sprayed(made, *keys):
         ({"roads": "none", "streets": "zero-padded.csv"}, 1600, ""),
         ({"shift": "8h", "partial": True, "streets": "priority-words.csv"}, 5400, ""),
         (WEEK | {"streets": "schedule-column.csv"}, 2400, "Nothing falls on"),
-        ({"network": "overture.geojson"}, 1700, r"1 not for lorries \(steps 1\)"),
+        ({"network": "overture.geojson"}, 1700, r"1 not for trucks \(steps 1\)"),
     ],
 )  # fmt: skip
 def test_the_length_that_is_sprayed(options, metres, remark):
@@ -86,7 +86,7 @@ def test_routes_that_overlap_share_the_street():
     made = plan(fleet="2x8t", assign="assign-shared.geojson")
     metres = sprayed(made, "street", "truck")
     assert metres["Alder Street", "T1"] > 594 and metres["3rd Avenue", "T2"] == about(800)
-    assert re.search("feature 2: it overlaps feature 1 on Alder Street.*T1 or T2", made.notes[0])
+    assert re.search("feature 2: on Alder Street it overlaps .*feature 1.*T1 or T2", made.notes[0])
 
 
 @pytest.mark.parametrize(
@@ -133,7 +133,7 @@ def test_the_days_and_periods(options, times):
     ("file", "cell"), [("every-4-weeks.csv", "'4 weekly'"), ("one-per-2-days.csv", "'1次/2天'")]
 )
 def test_an_interval_is_not_a_count(file, cell):
-    with pytest.raises(InputError, match=f"row 2: frequency: {cell} .* but an interval"):
+    with pytest.raises(InputError, match=f"row 2, \\w+: {cell} .* but an interval"):
         plan(**WEEK | PERIODS, streets=file)
 
 

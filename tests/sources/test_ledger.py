@@ -95,7 +95,7 @@ def test_a_closure_that_cannot_be_placed_is_an_error_only_inside_the_district(sh
     inside, outside = (
         f"{s},50,50" if shape is point else f"{s},45,45 {s},55,55" for s in ("b1", "z40")
     )
-    with pytest.raises(InputError, match=r"feature 1.*Correct it"):
+    with pytest.raises(InputError, match=r"(?s)feature 1.*Correct that"):
         town.plan(closed=layer([shape(town, inside)]))
     assert "outside the district" in town.plan(closed=layer([shape(town, outside)])).summary()
 

@@ -56,7 +56,7 @@ def test_a_busy_server_is_tried_three_times(server):
     server.first = [429, 504]
     assert plan(server).totals["trips"] == 1
     server.overpass, asked = 429, len(server.requests)
-    with pytest.raises(ServiceError, match="still busy after 3 tries"):
+    with pytest.raises(ServiceError, match=r"is busy .* the last of 3 tries"):
         plan(server, refresh=True)
     assert len(server.requests) == asked + 1 + 3
 
@@ -201,7 +201,7 @@ def test_a_district_drawn_in_an_editor_is_told_without_its_id(ident, told):
         f'<osm version="0.6">{nodes}<way id="{ident}">{ring}{tags}</way></osm>'
     )
     [place] = OsmFile("drawn.osm").places("West")
-    assert place.about == f"suburb, {told}1.2 km²"
+    assert str(place.about) == f"suburb, {told}1.2 km²"
 
 
 def test_names_in_a_file():
@@ -296,7 +296,7 @@ def test_a_district_at_the_antimeridian(area):
     options = FAST | {"out": "plan", "area": area, "depot": depot}
     plan = carp_gis.plan(osm=ROADS / "antimeridian.osm", **options)
     assert plan.totals["spray_m"] == pytest.approx(2 * 1519, rel=0.01)
-    assert "213 m of roads at western longitudes" in plan.notes[0]
+    assert re.search("western longitudes is left out.* 213 m of roads", plan.notes[0])
     for drawn in (carp_gis.Plan.load("plan").area, plan.legs):
         assert 179.9 < drawn.total_bounds[0] < drawn.total_bounds[2] <= 180
     assert plan.unserved.empty  # the map opens on the legs and on these

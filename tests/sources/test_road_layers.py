@@ -29,7 +29,7 @@ def plan(network, **options):
 def read(network, **options):
     notes = []
     data, _ = read_network(settings_for("plan", {"network": network, **options}), notes)
-    return data, " ".join(notes)
+    return data, " ".join(map(str, notes))
 
 
 def row_of_streets(**columns):
@@ -169,7 +169,7 @@ def test_every_line_left_out_is_counted():
     shapes += [shapely.Point(10, 0), shape(town, "b0 c0")]
     classes = ["primary", "steps", "primary", "primary", "crossing", None]
     summary = plan(layer(shapes, highway=classes)).summary()
-    reasons = ["not for lorries (steps 1)", "of no length", "with no usable geometry"]
+    reasons = ["not for trucks (steps 1)", "of no length", "with no usable geometry"]
     for why in (*reasons, "that are points", "with no road class"):
         assert f"1 {why}" in summary
     assert "every street is taken as two-way" in summary

@@ -25,7 +25,7 @@ WEEK = {"roads": "none", "days": "mon-fri", "periods": "08:00-10:00,13:00-15:00"
     ],
 )
 def test_a_count(cell, meaning):
-    assert list(map(str, frequencies(cell, ""))) == [meaning]
+    assert [str(often.text) for often in frequencies(cell, "")] == [meaning]
 
 
 @pytest.mark.parametrize(
@@ -96,6 +96,6 @@ def test_days_that_do_not_match_the_frequency_get_a_remark():
 
 def test_hours_after_midnight_need_the_working_day_before():
     night = {"periods": "22:00-24:00,04:00-06:00"}
-    with pytest.raises(InputError, match="on mon, in the working day of sun, which --days leaves"):
+    with pytest.raises(InputError, match="on Mon, in the working day of Sun, which --days leaves"):
         passes({"days": ["Mon"], "hours": ["04:00-06:00"]}, **night)
     assert passes({"days": ["Sat"], "hours": ["04:00-06:00"]}, **night) == {("fri", 2): BOTH}

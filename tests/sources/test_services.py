@@ -63,10 +63,9 @@ def kept_files():
     return list(Path("cache/replies").iterdir())
 
 
-def test_the_date_of_a_download_is_said_and_kept(server, capsys):
+def test_the_date_of_a_download_is_kept(server):
     for _ in range(2):
         assert district(server).data.date == "2026-06-08"
-        assert "Map data of 2026-06-08" in capsys.readouterr().err
         server.nominatim = server.overpass = 500
     server.nominatim, server.overpass = PLACES, ROADS | {"osm3s": {"timestamp_osm_base": "118340"}}
     assert district(server, refresh=True).data.date is None
@@ -97,8 +96,9 @@ def test_the_date_of_a_pbf_file(capsys):
     with osmium.SimpleWriter("map.osm.pbf", header=header) as writer:
         osmium.apply(grid().save(), writer)
     for _ in ("read", "remembered"):
-        carp_gis.plan(osm="map.osm.pbf", **FAST)
-        assert "Map data of 2021-08-01" in capsys.readouterr().err
+        assert "Map data of 2021-08-01" in carp_gis.plan(osm="map.osm.pbf", **FAST).summary()
+    carp_gis.streets(osm="map.osm.pbf", out=False)
+    assert capsys.readouterr().err.count("Map data of 2021-08-01") == 1
 
 
 @pytest.mark.parametrize("days", [89, 91])
@@ -241,7 +241,9 @@ def test_a_dropped_connection_is_tried_again(server, capsys):
     assert len(district(server).data.ways) == 8
     assert capsys.readouterr().err.count("dropped the connection. Trying again") == 2
     server.nominatim, asked = HANG_UP, len(server.requests)
-    with pytest.raises(ServiceError, match="dropped the connection in the last of 3 tries"):
+    with pytest.raises(
+        ServiceError, match=r"dropped the connection\. That was the last of 3 tries"
+    ):
         district(server, refresh=True)
     assert len(server.requests) == asked + 3
 

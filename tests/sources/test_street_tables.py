@@ -124,7 +124,7 @@ def test_rows_for_a_class(capsys):
         ("street,rate (L/m2),Road width\nA,0.3,20\n", "row 2.*width"),
         ("street,rate (L/min)\nA,30\n", "unknown unit, 'l/min'"),
         ("street,用水量(吨)\nA,3\n", "unknown unit"),
-        ("street,今日安排\nA,否\n", "'今日安排' holds yes or no.*spray=今日安排"),
+        ("street,今日安排\nA,否\n", "'今日安排': it holds yes or no.*spray=今日安排"),
         ("street,Do not spray\nA,x\nB,\n", "holds yes or no"),
         ("street,spray\nA,✓\nB,\n", "row 3.*Write yes or no"),
         ("street,spray\nA,√\nB,x\n", "row 3.*Write yes or no"),
@@ -163,7 +163,7 @@ def test_closures():
     for table, message in {
         "closed-quote.csv": "row 2: a quote",
         "street,open\nA,yes\n": "holds yes or no",
-        "street,status\nA,planned\n": "row 2: closed",
+        "street,status\nA,planned\n": "row 2, status: ",
     }.items():
         with pytest.raises(InputError, match=message):
             closed(table)

@@ -7,10 +7,11 @@ from carp_gis._network.reduction import Reduction
 from carp_gis._network.tags import rules
 from carp_gis._network.tags.size import assumed_dimensions, if_large, remark_on_assumed
 from carp_gis._network.tags.street_names import UNNAMED_STREET
+from carp_gis._reporting.run import say
 from carp_gis._settings import Settings
 
 
-def note_assumed_size(reduction: Reduction, driven: Iterable[int], settings: Settings) -> None:
+def say_assumed_size(reduction: Reduction, driven: Iterable[int], settings: Settings) -> None:
     """Name the streets among the `driven` links that would be closed to a large truck."""
     district, size = reduction.district, reduction.size
     if not (assumed := assumed_dimensions(settings, district.fleet, size)):
@@ -34,4 +35,4 @@ def note_assumed_size(reduction: Reduction, driven: Iterable[int], settings: Set
         if is_limited or not limited_spots.isdisjoint(edge.points):
             streets.add(road.name)
     named = [name or UNNAMED_STREET for name in sorted(streets, key=lambda name: (not name, name))]
-    district.notes.append(remark_on_assumed(size, assumed, named))
+    say(remark_on_assumed(size, assumed, named))

@@ -16,7 +16,7 @@ from carp_gis._reporting import stage
 from carp_gis._routes.directions.steps import cross_turns
 from carp_gis._routes.driving.layers import background, outline, unserved_sides
 from carp_gis._routes.driving.legs import Drive, LegMaker
-from carp_gis._routes.driving.limits import note_assumed_size
+from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.driving.totals import document, trip_entry
 from carp_gis._routes.driving.verify import Driven, verify_drives
 from carp_gis._routes.driving.workdays import outings
@@ -130,7 +130,7 @@ def on_streets(
     verify_drives(reduction.network, driven, lost, reduction.district.fleet, settings)
 
     links = {link for day in routes for route in day for link, _ in route.drive}
-    note_assumed_size(reduction, links, settings)
+    say_assumed_size(reduction, links, settings)
     unserved = list(unserved_sides(reduction, lost))
     plan = _document(reduction, trips, settings)
     plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
