@@ -74,7 +74,7 @@ class Data(NamedTuple):
     near: RecordCube[
         Neighbour
     ]  # [AFTER or BEFORE, arc, rank]: the arcs that best follow or precede
-    water: RecordCube[Neighbour]  # the same for the stations
+    near_station: RecordCube[Neighbour]  # the same for the stations
     shift: Records[ShiftOf]
     by_truck: Ints  # [task, truck]: the fee for serving it with that truck
     by_slot: Ints  # [task, slot]: the fee for serving it at that time
@@ -87,9 +87,9 @@ def is_station(data: Data, stop: int) -> bool:
 
 
 @inline
-def step_towards(side: int) -> int:
+def step_towards(facing: int) -> int:
     """The step along a trip that leads to this side of an arc: 1 for AFTER, and -1 for BEFORE."""
-    return 1 - 2 * side
+    return 1 - 2 * facing
 
 
 @inline
@@ -120,8 +120,8 @@ def fee(data: Data, arc: int, shift: int) -> int:
 def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
     """The station that is least out of the way between two arcs, and the drive by way of it."""
     best, least = -1, ENDLESS
-    for side in range(1 if data.rules[0].stations <= NEAR_STATIONS else 2):
-        for near in data.water[side, target if side else origin]:
+    for facing in range(1 if data.rules[0].stations <= NEAR_STATIONS else 2):
+        for near in data.near_station[facing, target if facing else origin]:
             station = near.arc
             weight = gap_price(data, origin, station) + gap_price(data, station, target)
             if weight < least:
@@ -130,7 +130,7 @@ def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
 
 
 @kernel
-def _nearest(data: Data, side: int, arcs: Ints, among: Ints, out: RecordGrid[Neighbour]) -> None:
+def _nearest(data: Data, facing: int, arcs: Ints, among: Ints, out: RecordGrid[Neighbour]) -> None:
     last = out.shape[1] - 1
     for arc in arcs:
         best = out[arc]
@@ -139,7 +139,7 @@ def _nearest(data: Data, side: int, arcs: Ints, among: Ints, out: RecordGrid[Nei
         for other in among:
             if not data.stop[arc].slots & data.stop[other].slots:
                 continue
-            gap = gap_price(data, other, arc) if side else gap_price(data, arc, other)
+            gap = gap_price(data, other, arc) if facing else gap_price(data, arc, other)
             if gap < best[last].gap and task_of(other) != task_of(arc):
                 rank = last
                 while rank and best[rank - 1].gap > gap:
@@ -183,15 +183,15 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     arcs = np.flatnonzero(row[:count] >= 0).astype(np.int32)
     stations = np.arange(count, len(row), dtype=np.int32)
     near = records((2, count, min(NEIGHBOURS, len(arcs))), Neighbour)
-    water = records((2, count, min(NEAR_STATIONS, len(stations))), Neighbour)
-    data = Data(distances, stop, near, water, shift, by_truck, by_slot, rules)
+    near_station = records((2, count, min(NEAR_STATIONS, len(stations))), Neighbour)
+    data = Data(distances, stop, near, near_station, shift, by_truck, by_slot, rules)
     if not neighbours:
         return data
 
-    def fill(side: int) -> Ints:
-        _nearest(data, side, arcs, stations, water[side])
-        _nearest(data, side, arcs, arcs, near[side])
-        return near["gap"][side, arcs]
+    def fill(facing: int) -> Ints:
+        _nearest(data, facing, arcs, stations, near_station[facing])
+        _nearest(data, facing, arcs, arcs, near[facing])
+        return near["gap"][facing, arcs]
 
     with ThreadPoolExecutor(min(2, problem.threads)) as pool:
         gaps, _ = pool.map(fill, (AFTER, BEFORE))

@@ -64,9 +64,9 @@ def assert_prices_are_changes(problem, worker):
     worker.steering["countdown"], made = 10**9, 0  # the penalties stay as they are
     for _ in range(4000):
         before, trips = objective(worker.state), set(np.flatnonzero(worker.state.trip["size"]))
-        worker.total["price"] = np.nan
+        worker.total["last_change"] = np.nan
         anneal(worker.data, worker.state, worker.control, 1)
-        change, price = objective(worker.state) - before, worker.total["price"][0]
+        change, price = objective(worker.state) - before, worker.total["last_change"][0]
         if np.isnan(price):
             assert change == 0
         elif problem.stations > 1 and trips - set(np.flatnonzero(worker.state.trip["size"])):
@@ -82,7 +82,7 @@ def assert_prices_are_changes(problem, worker):
     ticks = sum(
         problem.prices((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d
     )
-    assert worker.total["cost"][0] == ticks + problem.trip_cost * TICK * sum(map(len, solution))
+    assert worker.total["price"][0] == ticks + problem.trip_cost * TICK * sum(map(len, solution))
     return solution
 
 

@@ -62,9 +62,9 @@ def is_tunnel(tags: Tags) -> bool:
     return tags.get("tunnel", "no") != "no"
 
 
-def way_verdict(tags: Tags, side: str, size: Size) -> Verdict:
+def way_verdict(tags: Tags, direction: str, size: Size) -> Verdict:
     """Whether a lorry may drive this way, `forward` or `backward`."""
-    return _verdict(tuple(tag for tag in tags.items() if _may_restrict(tag[0])), side, size)
+    return _verdict(tuple(tag for tag in tags.items() if _may_restrict(tag[0])), direction, size)
 
 
 @lru_cache(maxsize=10_000)
@@ -73,10 +73,12 @@ def _may_restrict(key: str) -> bool:
 
 
 @lru_cache(maxsize=10_000)
-def _verdict(restricting: tuple[tuple[str, str], ...], side: str, size: Size) -> Verdict:
+def _verdict(restricting: tuple[tuple[str, str], ...], direction: str, size: Size) -> Verdict:
     tags = dict(restricting)
-    access = _access(tags, side, size) or FREE
-    return _strictest(access, _changing_direction(tags, side, size), _limits(tags, side, size))
+    access = _access(tags, direction, size) or FREE
+    return _strictest(
+        access, _changing_direction(tags, direction, size), _limits(tags, direction, size)
+    )
 
 
 def node_verdict(tags: Tags, on_main_road: bool, size: Size) -> Verdict:
@@ -116,14 +118,16 @@ def _meaning(value: str) -> Verdict:
     return FREE if words & _OPEN else LOCAL_ONLY if words & LOCAL else BARRED
 
 
-def _access(tags: Tags, side: str, size: Size, modes: tuple[str, ...] = MODES) -> Verdict | None:
+def _access(
+    tags: Tags, direction: str, size: Size, modes: tuple[str, ...] = MODES
+) -> Verdict | None:
     """From the most general tag to the most specific, each overruling those before."""
     verdict = None
     for mode in reversed(modes):
         if mode in tags:
             verdict = _meaning(tags[mode])
         # A tag for one direction may close it, but does not open a road that is otherwise closed.
-        if (key := f"{mode}:{side}") in tags:
+        if (key := f"{mode}:{direction}") in tags:
             verdict = _strictest(verdict or FREE, _meaning(tags[key]))
         for clause in _conditional(tags, size, mode, key):
             verdict = _access_under(clause, verdict)
@@ -141,36 +145,36 @@ def _access_under(clause: Clause, usual: Verdict | None) -> Verdict | None:
     return _closed_at(clause) if stated == BARRED else LOCAL_ONLY
 
 
-def _changing_direction(tags: Tags, side: str, size: Size) -> Verdict:
+def _changing_direction(tags: Tags, direction: str, size: Size) -> Verdict:
     if tags.get("oneway", "no") not in (*_ALONG, *_AGAINST, *_TWO_WAY):
         return Verdict(reasons.REVERSIBLE)
-    opposing = _AGAINST if side == "forward" else _ALONG
+    opposing = _AGAINST if direction == "forward" else _ALONG
     for clause in _conditional(tags, size, "oneway", *(f"oneway:{mode}" for mode in MODES)):
         if clause.value in opposing and not clause.local:
             return BARRED if clause.certain else _closed_at(clause)
     return FREE
 
 
-def _limits(tags: Tags, side: str, size: Size) -> Verdict:
+def _limits(tags: Tags, direction: str, size: Size) -> Verdict:
     """A node has no direction, so its limits for either one hold for both."""
     verdicts = [
         _limit(tags, variants, dimension, size, reason)
         for dimension, keys, reason in _LIMITS
         for key in keys
         if any(name.startswith(key) for name in tags)
-        for direction in ([side] if side else ["forward", "backward"])
-        for variants in _variants(tags, key, direction)
+        for heading in ([direction] if direction else ["forward", "backward"])
+        for variants in _variants(tags, key, heading)
     ]
     return _strictest(FREE, *verdicts)
 
 
-def _variants(tags: Tags, key: str, side: str) -> list[tuple[str, ...]]:
+def _variants(tags: Tags, key: str, direction: str) -> list[tuple[str, ...]]:
     """The keys that state one limit, the most specific last. Of a limit for this direction and one
     for lorries neither is more specific, so both hold."""
-    for_both = f"{key}:hgv:{side}", f"{key}:{side}:hgv"
-    variants: list[tuple[str, ...]] = [(key, f"{key}:{side}", f"{key}:hgv", *for_both)]
-    if f"{key}:{side}" in tags and f"{key}:hgv" in tags:
-        variants.append((key, f"{key}:{side}", *for_both))
+    for_both = f"{key}:hgv:{direction}", f"{key}:{direction}:hgv"
+    variants: list[tuple[str, ...]] = [(key, f"{key}:{direction}", f"{key}:hgv", *for_both)]
+    if f"{key}:{direction}" in tags and f"{key}:hgv" in tags:
+        variants.append((key, f"{key}:{direction}", *for_both))
     return variants
 
 

@@ -35,7 +35,7 @@ class TripPool:
     def collect(self, state: State) -> None:
         used = used_trips(state)
         figures = zip(
-            *(state.trip[key][used].tolist() for key in ("size", "load", "cost")), strict=True
+            *(state.trip[key][used].tolist() for key in ("size", "load", "price")), strict=True
         )
         for stops, (size, load, cost) in zip(
             state.cell["stop"][used].tolist(), figures, strict=True

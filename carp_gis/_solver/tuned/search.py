@@ -45,7 +45,7 @@ def _search(
         share = 1 - RECOMBINING * bool(team.seen and budget.seconds)
 
         def progress() -> float:
-            cost = service + int(team.leader.steering["best_cost"][0]) // TICK
+            cost = service + int(team.leader.steering["best_price"][0]) // TICK
             if not history or cost != history[-1][1]:
                 history.append((budget.elapsed_s, cost))
             report(spent := budget.spent(team.moves / MOVES_PER_ITERATION))
@@ -61,7 +61,7 @@ def _search(
                 team.recombine(budget)
             progress()
     solution = team.leader.best.solution(problem)
-    price = int(team.leader.steering["best_cost"][0])
+    price = int(team.leader.steering["best_price"][0])
     cost = service + _cost_in(problem, solution, price)
     return Result(solution, cost, history, budget.elapsed_s, team.leader.rank[1])
 

@@ -83,7 +83,7 @@ class TripState:
     size: Int32  # its number of arcs
     shift: Int32
     rank: Int32  # its place in the shift's day
-    cost: Int64
+    price: Int64  # of its drives, with the fixed cost of a trip
     fee: Int64
     load: Int64
     time: Int64
@@ -121,7 +121,7 @@ class Draft:
 
 
 class RunningTotals:
-    cost: Int64
+    price: Int64  # of all trips
     overfull: Int64  # how many trips need more than their tank
     trips: Int64
     most_trips: Int64
@@ -130,7 +130,7 @@ class RunningTotals:
     idle: Int64  # the lateness that an idle truck counts as, where all must work
     curve: Float  # how fast the penalty for being overfull grows
     time_weight: Float  # of the penalty for lateness
-    price: Float  # of the last move that was made
+    last_change: Float  # the price of the last move that was made
     fee: Int64
     share_weight: Float  # of the penalty for water outside a shift's band
 
@@ -151,7 +151,7 @@ class Steering:
     cursor: Int64
     countdown: Int64  # the moves until the weights are adjusted again
     best_trips: Int64
-    best_cost: Int64
+    best_price: Int64
     best_breach: Int64  # how far the best solution breaks a shift or the balance
     best_score: Float
 
@@ -174,7 +174,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     tasks, shifts = problem.tasks, len(problem.shifts)
     tanks = np.array([truck.tank_ml for truck in problem.shift_trucks])
     width = 3 + problem.most_arcs(2 * tanks.max())
-    slots = 1 + min(tasks, 3 * first_trips + 2 * shifts + 32)
+    rows = 1 + min(tasks, 3 * first_trips + 2 * shifts + 32)
     shift = records(shifts, ShiftState)
     shift["tank"], shift["most_load"], shift["open"] = tanks, ENDLESS, True
     shift["home"] = [problem.station_stop(t.depot) for t in problem.shift_trucks]
@@ -182,18 +182,18 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
         ENDLESS if s.limit_s is None else ticks(problem, s.limit_s) for s in problem.shifts
     ]
     total = records(1, RunningTotals)
-    total["most_trips"] = slots - 1
-    cell = records((slots, width), Cell)
-    trip = records(slots, TripState)
+    total["most_trips"] = rows - 1
+    cell = records((rows, width), Cell)
+    trip = records(rows, TripState)
     return State(
         cell,
         trip,
         shift,
-        np.zeros((shifts, slots), np.int32),
+        np.zeros((shifts, rows), np.int32),
         records(tasks, Seat),
         np.zeros(tasks),
         np.zeros(tasks, np.int32),
-        np.zeros(slots, np.int32),
+        np.zeros(rows, np.int32),
         records((2, width), Draft),
         total,
         generator(*seeds),
@@ -210,7 +210,7 @@ def note_weights(state: State, index: int) -> None:
 def _book(state: State, index: int, sign: int) -> None:
     """Add a trip to the running totals, or take it out."""
     trip, total = state.trip[index], state.total[0]
-    total.cost += sign * trip.cost
+    total.price += sign * trip.price
     total.fee += sign * trip.fee
     total.overfull += sign * (trip.load > trip.tank)
     state.shift[trip.shift].time += sign * trip.time
@@ -239,11 +239,11 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
                 ahead.fee = here.fee + fee(data, ahead.stop, trip.shift)
             if rules.reversible and not rules.symmetric:
                 _count_backwards(data, here, ahead, position)
-    cost = 0
+    price = 0
     for position in range(size + 1):
-        cost += cells[position].gap
+        price += cells[position].gap
     trip.size, trip.load, trip.fee = size, cells[size].load, cells[size].fee
-    trip.cost = cost + rules.trip_cost * (size > 0)
+    trip.price = price + rules.trip_cost * (size > 0)
     trip.time = cells[size + 1].time + rules.fill * (size > 0)
     _book(state, index, 1)
 
@@ -271,7 +271,7 @@ def spare_trip(data: Data, state: State, shift: int, weight: float) -> int:
     """Make the empty trip a round trip from this shift's depot, and return its index."""
     index, home = state.free[state.total[0].free - 1], state.shift[shift].home
     trip, cells = state.trip[index], state.cell[index]
-    trip.size = trip.cost = trip.fee = trip.load = trip.time = 0
+    trip.size = trip.price = trip.fee = trip.load = trip.time = 0
     trip.shift, trip.tank, trip.weight = shift, state.shift[shift].tank, weight
     set_start(data, state, index, home)
     cells[1].stop, cells[1].column = home, data.stop[home].column
@@ -359,7 +359,7 @@ def add_trip(data: Data, state: State, shift: int, start: int, end: int, arcs: I
 @kernel
 def load(data: Data, state: State, packed: Packed) -> None:
     total = state.total[0]
-    total.cost = total.fee = total.overfull = total.trips = total.active = 0
+    total.price = total.fee = total.overfull = total.trips = total.active = 0
     total.free = len(state.free)
     for index in range(total.free):
         state.free[index] = total.free - 1 - index

@@ -50,7 +50,7 @@ class Team:
         self.rng = np.random.default_rng(seed)
         self.phase, self.moves = 0.0, 0
         self.seen = TripPool(problem) if can_recombine(problem) else None
-        self._limit_is_fixed = not self.workers[0].steering["fixed_price"][0]
+        self._must_fix_limit = bool(self.workers[0].steering["fixed_price"][0])
         self.workers[0].work(0)  # compiles, before the clock starts
 
     @property
@@ -88,7 +88,7 @@ class Team:
             if self.seen and phase > SETTLED:
                 for worker in self.workers:
                     self.seen.collect(worker.state)
-            if phase > 0.25 and not self._limit_is_fixed:
+            if phase > 0.25 and self._must_fix_limit:
                 self._fix_limit()
         if apart:
             self._all_take(packed_of(self.workers[0].state))
@@ -148,7 +148,7 @@ class Team:
     def _fix_limit(self) -> None:
         """With too little work for even days, fix the limit of a day once, so that later scores can
         be compared."""
-        self._limit_is_fixed, first = True, self.workers[0]
+        self._must_fix_limit, first = False, self.workers[0]
         limit, present = (
             0.98 * first.steering["balance"][0] * first.mean_day,
             packed_of(first.state),

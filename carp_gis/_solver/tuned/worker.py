@@ -45,7 +45,7 @@ class Worker:
     @property
     def score(self) -> float:
         """The score of the present solution, counted as that of the best is."""
-        return float(self.total["cost"][0] + fees.total(self.state) + shares.total(self.state))
+        return float(self.total["price"][0] + fees.total(self.state) + shares.total(self.state))
 
     def work(self, moves: int) -> None:
         if self.data.rules["stations"][0] == 1:

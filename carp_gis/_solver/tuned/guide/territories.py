@@ -35,7 +35,7 @@ def first_owners(
     far, and the days come out about even."""
     trucks = [problem.trucks[index] for index in working]
     arcs, length = arc_of(np.arange(problem.tasks)), problem.service * float(TICK)
-    water = data.water["gap"][:, arcs, 0].sum(axis=0, dtype=float)  # to a refill and back
+    water = data.near_station["gap"][:, arcs, 0].sum(axis=0, dtype=float)  # to a refill and back
     homes = np.array([problem.station_stop(truck.depot) for truck in trucks])
     there, back = problem.prices(homes, arcs[:, None]), problem.prices(arcs[:, None], homes)
     tankfuls = problem.demand_ml[:, None] / np.array([truck.tank_ml for truck in trucks])

@@ -18,7 +18,7 @@ FAR = 48
 
 
 @inline
-def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> tuple[bool, int]:
+def try_moves(data: Data, state: State, task: int, facing: int, limit: float) -> tuple[bool, int]:
     """Try to give an arc another neighbour on one side. Return whether a move was made, and how
     many were tried.
 
@@ -29,23 +29,23 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
     place = state.place[task]
     index, position = wide(place.trip), wide(place.position)
     trip, cells = state.trip[index], state.cell[index]
-    worth = cells[position - side].gap + limit
+    worth = cells[position - facing].gap + limit
     worth += 0.8 * present_overfill(state, trip)
     if data.rules[0].timed:
         worth += min(data.rules[0].scale, present_lateness(state, trip.shift))
     if data.rules[0].fees:
         worth += present_fee(state, Run(index, position - 1, position))
-    arc, present, tried = cells[position].stop, cells[position + step_towards(side)].stop, 0
+    arc, present, tried = cells[position].stop, cells[position + step_towards(facing)].stop, 0
     for rank in range(-1 if draws.kind(bits(state.rng)) < FAR else 0, data.near.shape[2]):
         if rank < 0:
-            one, two = far_move(data, state, index, position, step_towards(side))
+            one, two = far_move(data, state, index, position, step_towards(facing))
         else:
-            near = data.near[side, arc, rank]
+            near = data.near[facing, arc, rank]
             if near.gap > worth:
                 break
             if near.arc == present or state.place[task_of(near.arc)].trip < 0:
                 continue
-            one, two = near_move(data, state, index, position, side, near.arc)
+            one, two = near_move(data, state, index, position, facing, near.arc)
         tried += 1
         if one.trip < 0:
             continue
@@ -55,7 +55,7 @@ def try_moves(data: Data, state: State, task: int, side: int, limit: float) -> t
             else try_reverse(data, state, one, limit)
         ):
             return True, tried
-    if data.rules[0].reversible and not side:
+    if data.rules[0].reversible and not facing:
         return try_reverse(data, state, Run(index, position - 1, position), limit), tried
     return False, tried
 
@@ -90,7 +90,7 @@ def try_other_shift(data: Data, state: State, limit: float) -> bool:
         price += fee_on(data, state, _whole(state, a), theirs, limit - price)
     if price >= limit:
         return False
-    state.total[0].price = price
+    state.total[0].last_change = price
     hand_over(data, state, a, theirs)
     if b >= 0:
         hand_over(data, state, b, mine)

@@ -38,7 +38,7 @@ def remember(data: Data, state: State, control: Control) -> bool:
     if total.overfull or not steering.whole:
         return False
     breach, late, longest = breach_of_hours(data, state, steering.balance)
-    score = float(total.cost + total.fee) + all_off_share(state)
+    score = float(total.price + total.fee) + all_off_share(state)
     if steering.fixed_price:
         breach, score = 0, score + total.time_weight * late
     elif steering.balance and breach:
@@ -50,7 +50,7 @@ def remember(data: Data, state: State, control: Control) -> bool:
     ):
         return False
     steering.best_breach, steering.best_score = breach, score
-    steering.best_cost, steering.best_trips = total.cost, total.trips
+    steering.best_price, steering.best_trips = total.price, total.trips
     pack(state, control.best)
     return True
 
@@ -69,12 +69,12 @@ def anneal(data: Data, state: State, control: Control, moves: int) -> None:
         else:
             steering.cursor = steering.cursor + 1 if steering.cursor + 1 < 2 * total.active else 0
             # The cursor visits each task twice: for the arc after it, and for the arc before it.
-            task, side = state.active[steering.cursor >> 1], steering.cursor & 1
-            made, tried = try_moves(data, state, task, side, limit)
+            task, facing = state.active[steering.cursor >> 1], steering.cursor & 1
+            made, tried = try_moves(data, state, task, facing, limit)
         done += 1 + tried
         steering.countdown -= 1 + tried
         hopeful = not total.overfull and (
-            total.cost + total.fee < steering.best_score or steering.best_breach > 0
+            total.price + total.fee < steering.best_score or steering.best_breach > 0
         )
         if made and hopeful and done >= due:
             remember(data, state, control)

@@ -26,7 +26,7 @@ class Fit(NamedTuple):
     """How a run goes into the hole that another leaves."""
 
     backwards: bool
-    cost: int
+    price: int
 
 
 @inline
@@ -41,9 +41,9 @@ def _fit(data: Data, state: State, run: Run, hole: Run) -> Fit:
     if rules.reversible and last.fixed == state.cell[run.trip, run.start].fixed:
         back_into = drive(d, row, data.stop[reversed_arc(last.stop)].column)
         back_out = drive(d, data.stop[reversed_arc(first.stop)].row, column)
-        cost = back_into + back_out + last.back - first.back
-        if cost < into + out:
-            return Fit(True, cost)
+        price = back_into + back_out + last.back - first.back
+        if price < into + out:
+            return Fit(True, price)
     return Fit(False, into + out)
 
 
@@ -101,11 +101,11 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     if price - relief >= limit:
         return False
     in_a = _fit(data, state, b, a)
-    price += in_a.cost
+    price += in_a.price
     if price - relief >= limit:
         return False
     in_b = _fit(data, state, a, b)
-    price += in_b.cost
+    price += in_b.price
     if price - relief >= limit:
         return False
     if changes_hands:
@@ -122,7 +122,7 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
         price += late_change(state, trip_a.shift, more_a, trip_b.shift, more_b)
         if price >= limit:
             return False
-    state.total[0].price = price
+    state.total[0].last_change = price
     _exchange(data, state, a, b, in_b.backwards, in_a.backwards)
     return True
 
@@ -190,13 +190,13 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
     into = drive(data.distances, cells[run.start].row, data.stop[reversed_arc(last.stop)].column)
     out = drive(data.distances, data.stop[reversed_arc(first.stop)].row, cells[run.end + 1].column)
     fit = Fit(True, into + out + last.back - first.back)
-    price = float(fit.cost - _gaps(state, run))
+    price = float(fit.price - _gaps(state, run))
     if data.rules[0].timed:
         shift = state.trip[run.trip].shift
         price += late_change(state, shift, _time_change(data, state, run, run, fit), shift, 0)
     if price >= limit:
         return False
-    state.total[0].price = price
+    state.total[0].last_change = price
     stops = state.scratch[0]
     count = _copy(
         data, state, _rest(state, run), False, stops, _copy(data, state, run, True, stops, 0)

@@ -55,14 +55,14 @@ def _water(state: State, reach: Reach, length: int) -> int:
 
 
 @inline
-def _seek(data: Data, state: State, side: int, arc: int, reach: Reach) -> int:
+def _seek(data: Data, state: State, facing: int, arc: int, reach: Reach) -> int:
     """How far into the reach a near neighbour of the arc lies, counted from 1; or 0."""
     if is_station(data, arc) or data.stop[arc].row < 0:
         return 0
     count, span = data.near.shape[2], _run(reach, reach.room)
     first = max(0, below(state.rng, 2 * count) - count - SCAN)
     for rank in range(first, min(first + SCAN, count)):
-        place = state.place[task_of(data.near[side, arc, rank].arc)]
+        place = state.place[task_of(data.near[facing, arc, rank].arc)]
         if place.trip == span.trip and span.start < place.position <= span.end:
             return place.position - span.start if reach.step > 0 else span.end - place.position + 1
     return 0
@@ -84,10 +84,10 @@ def _short_relocation(draw: int, other: Reach) -> tuple[int, int]:
 
 @inline
 def _aimed_relocation(
-    data: Data, state: State, draw: int, side: int, own: Reach, other: Reach
+    data: Data, state: State, draw: int, facing: int, own: Reach, other: Reach
 ) -> tuple[int, int]:
     if draws.coin(draw):  # so that the run's far end fits where it goes
-        return 0, _seek(data, state, 1 - side, _stop(state, own, 1), other)
+        return 0, _seek(data, state, 1 - facing, _stop(state, own, 1), other)
     # so that the hole that it leaves closes well
     return 0, _seek(data, state, wide(other.step < 0), _stop(state, other, 0), other) - 1
 
@@ -116,11 +116,11 @@ def _even_swap(state: State, draw: int, own: Reach, other: Reach) -> tuple[int, 
 
 @inline
 def _aimed_swap(
-    data: Data, state: State, draw: int, side: int, own: Reach, other: Reach, turned: bool
+    data: Data, state: State, draw: int, facing: int, own: Reach, other: Reach, turned: bool
 ) -> tuple[int, int]:
     """The run that is taken ends next to a near neighbour too."""
     taken = _short_or_long(draw, other)
-    found = _seek(data, state, side, reversed_if(_stop(state, other, taken), turned), own)
+    found = _seek(data, state, facing, reversed_if(_stop(state, other, taken), turned), own)
     return found - 1 if found else own.room, taken
 
 
@@ -134,13 +134,13 @@ def _short_of(reach: Reach, cut: int) -> Reach:
 
 @inline
 def near_move(
-    data: Data, state: State, trip: int, position: int, side: int, arc: int
+    data: Data, state: State, trip: int, position: int, facing: int, arc: int
 ) -> tuple[Run, Run]:
     """A move that puts `arc` beside the arc at this position."""
-    draw, step, place = bits(state.rng), step_towards(side), state.place[task_of(arc)]
+    draw, step, place = bits(state.rng), step_towards(facing), state.place[task_of(arc)]
     turned = state.cell[place.trip, place.position].stop != arc
     onward = -step if turned else step  # the way in which the neighbour's run reaches out
-    own = _reach(state, trip, position - side, step)
+    own = _reach(state, trip, position - facing, step)
     other = _reach(state, wide(place.trip), place.position - (onward > 0), onward)
     if own.trip == other.trip:
         if own.cut == other.cut:
@@ -156,13 +156,13 @@ def near_move(
     elif kind < SHORT_RELOCATION:
         given, taken = _short_relocation(draw, other)
     elif kind < AIMED_RELOCATION:
-        given, taken = _aimed_relocation(data, state, draw, side, own, other)
+        given, taken = _aimed_relocation(data, state, draw, facing, own, other)
     elif kind < SHORT_SWAP:
         given, taken = _short_swap(draw, own, other)
     elif kind < EVEN_SWAP:
         given, taken = _even_swap(state, draw, own, other)
     else:
-        given, taken = _aimed_swap(data, state, draw, side, own, other, turned)
+        given, taken = _aimed_swap(data, state, draw, facing, own, other, turned)
     if taken < 1:
         return _nothing(), _nothing()
     return _run(own, given), _run(other, taken)

@@ -10,7 +10,7 @@ HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
 def objective(state: State) -> float:
     """The value of the present solution. A move's price is the change that it makes to this."""
     return float(
-        state.total["cost"][0] + sum(term.total(state) for term in (tanks, hours, fees, shares))
+        state.total["price"][0] + sum(term.total(state) for term in (tanks, hours, fees, shares))
     )
 
 

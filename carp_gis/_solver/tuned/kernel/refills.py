@@ -66,7 +66,7 @@ class BestRefill:
 
     target: Int32
     station: Int32
-    weight: Int64
+    price: Int64
 
 
 class Label:
@@ -82,7 +82,7 @@ class Days(NamedTuple):
     in which changed days are drafted."""
 
     line: Ints
-    water: Ints  # [line, position]: the station after that stop, or -1
+    refill: Ints  # [line, position]: the station after that stop, or -1
     about: Records[DayTotals]  # by line
     spot: Records[Spot]  # by task
     memo: Records[BestRefill]  # by arc
@@ -109,7 +109,7 @@ def _refill(data: Data, days: Days, origin: int, target: int) -> BestRefill:
     memo = days.memo[origin]
     if memo.target != target:
         memo.target = target
-        memo.station, memo.weight = best_refill(data, origin, target)
+        memo.station, memo.price = best_refill(data, origin, target)
     return memo
 
 
@@ -120,7 +120,12 @@ def _overfill(state: State, last_arc: int, excess: int) -> float:
 
 @inner
 def _appraise(data: Data, state: State, days: Days, line: int, shift: int) -> None:
-    stops, water, about, rules = days.line[line], days.water[line], days.about[line], data.rules[0]
+    stops, refill, about, rules = (
+        days.line[line],
+        days.refill[line],
+        days.about[line],
+        data.rules[0],
+    )
     value, load, time, trips = 0.0, 0, state.shift[shift].elsewhere, 0
     tank, sprayed = state.shift[shift].tank, 0
     for i in range(about.size + 1 if about.size else 0):
@@ -131,11 +136,11 @@ def _appraise(data: Data, state: State, days: Days, line: int, shift: int) -> No
             paid = fee(data, origin, shift)
             value += np.inf if paid >= BARRED else paid
             sprayed += data.stop[origin].demand
-        if water[i] >= 0:
-            value += gap_price(data, origin, water[i])
-            time += gap_time(data, origin, water[i])
-            origin = water[i]
-        if water[i] >= 0 or i == about.size:
+        if refill[i] >= 0:
+            value += gap_price(data, origin, refill[i])
+            time += gap_time(data, origin, refill[i])
+            origin = refill[i]
+        if refill[i] >= 0 or i == about.size:
             value += _overfill(state, stops[i], load - tank) + rules.trip_cost
             load, time, trips = 0, time + rules.fill, trips + 1
         value += gap_price(data, origin, stops[i + 1])
@@ -174,29 +179,29 @@ def _place_refills(data: Data, state: State, days: Days, line: int, shift: int) 
             if label[j].value + penalty < here.value:
                 here.value, here.previous = label[j].value + penalty, j
         if i < size:
-            detour = _refill(data, days, stops[i], stops[i + 1]).weight
+            detour = _refill(data, days, stops[i], stops[i + 1]).price
             detour -= gap_price(data, stops[i], stops[i + 1])
             here.value += detour + haste * (detour + rules.fill) + rules.trip_cost + 0.5
     for i in range(size + 1):
-        days.water[line, i] = -1
+        days.refill[line, i] = -1
     i = label[size].previous if size else 0
     while i:
-        days.water[line, i] = _refill(data, days, stops[i], stops[i + 1]).station
+        days.refill[line, i] = _refill(data, days, stops[i], stops[i + 1]).station
         i = label[i].previous
 
 
 @inner
 def _spread_out(data: Data, state: State, days: Days, shift: int) -> None:
     stops, size = days.line[shift], 0
-    stops[0], days.water[shift, 0] = state.shift[shift].home, -1
+    stops[0], days.refill[shift, 0] = state.shift[shift].home, -1
     for index in state.day[shift, : state.shift[shift].trips]:
         cells = state.cell[index]
         note_weights(state, wide(index))
         if size:
-            days.water[shift, size] = cells[0].stop
+            days.refill[shift, size] = cells[0].stop
         for i in range(1, state.trip[index].size + 1):
             size += 1
-            stops[size], days.water[shift, size] = cells[i].stop, -1
+            stops[size], days.refill[shift, size] = cells[i].stop, -1
             spot = days.spot[task_of(cells[i].stop)]
             spot.shift, spot.position = shift, size
     stops[size + 1] = stops[0]
@@ -214,7 +219,7 @@ def _gather(data: Data, state: State, days: Days) -> None:
         stops, size = days.line[shift], days.about[shift].size
         start, first = wide(stops[0]), 1
         for i in range(1, size + 1 if days.about[shift].changed else 0):
-            end = wide(stops[0] if i == size else days.water[shift, i])
+            end = wide(stops[0] if i == size else days.refill[shift, i])
             if end >= 0:
                 add_trip(data, state, shift, start, end, stops[first : i + 1])
                 start, first = end, i + 1
@@ -251,7 +256,7 @@ def _adopt(days: Days, draft: int, shift: int) -> None:
     new, about = days.about[draft], days.about[shift]
     about.size, about.trips, about.value, about.changed = new.size, new.trips, new.value, True
     for i in range(new.size + 2):
-        days.line[shift, i], days.water[shift, i] = days.line[draft, i], days.water[draft, i]
+        days.line[shift, i], days.refill[shift, i] = days.line[draft, i], days.refill[draft, i]
         if 0 < i <= new.size:
             spot = days.spot[task_of(days.line[draft, i])]
             spot.shift, spot.position = shift, i
@@ -261,7 +266,7 @@ def _adopt(days: Days, draft: int, shift: int) -> None:
 def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int:
     """A guess at the drive from cut i of one line to cut j of another."""
     origin, target = days.line[left, i], days.line[right, j + 1]
-    if days.water[left, i] >= 0 and j < days.about[right].size:
+    if days.refill[left, i] >= 0 and j < days.about[right].size:
         return best_refill(data, origin, target)[1]
     return gap_price(data, origin, target)
 
@@ -297,17 +302,17 @@ def _is_promising(data: Data, days: Days, a: DayPart, b: DayPart, limit: float) 
 
 @inline
 def _trip_end(days: Days, shift: int, cut: int) -> int:
-    while 0 < cut < days.about[shift].size and days.water[shift, cut] < 0:
+    while 0 < cut < days.about[shift].size and days.refill[shift, cut] < 0:
         cut += 1
     return cut
 
 
 @inline
-def _neighbour(data: Data, state: State, days: Days, side: int, arc: int) -> tuple[int, int]:
+def _neighbour(data: Data, state: State, days: Days, facing: int, arc: int) -> tuple[int, int]:
     """The shift and the position of an arc near this one. The shift is -1 if there is none."""
     if not is_station(data, arc):
         rank = below(state.rng, below(state.rng, data.near.shape[2]) + 1)
-        task = task_of(data.near[side, arc, rank].arc)
+        task = task_of(data.near[facing, arc, rank].arc)
         if state.place[task].trip >= 0:
             return wide(days.spot[task].shift), wide(days.spot[task].position)
     return -1, 0
