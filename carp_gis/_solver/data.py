@@ -65,15 +65,13 @@ class Rules:
     reversible: Switch  # some task may be served in either direction
     symmetric: Switch  # every run of arcs costs the same when it is driven backwards
     timed: Switch  # the days' lengths are limited, or must be even
-    fees: Switch  # it matters which truck serves a task
+    fees: Switch  # it matters which truck or slot serves a task; the shares count only then
 
 
 class Data(NamedTuple):
     distances: Distances
     stop: Records[Stop]
-    near: RecordCube[
-        Neighbour
-    ]  # [AFTER or BEFORE, arc, rank]: the arcs that best follow or precede
+    near: RecordCube[Neighbour]  # [AFTER or BEFORE, arc, rank]: the best arcs to follow or precede
     near_station: RecordCube[Neighbour]  # the same for the stations
     shift: Records[ShiftOf]
     by_truck: Ints  # [task, truck]: the fee for serving it with that truck
@@ -88,7 +86,7 @@ def is_station(data: Data, stop: int) -> bool:
 
 @inline
 def step_towards(facing: int) -> int:
-    """The step along a trip that leads to this side of an arc: 1 for AFTER, and -1 for BEFORE."""
+    """The step along a trip from an arc to its neighbour: 1 for AFTER, and -1 for BEFORE."""
     return 1 - 2 * facing
 
 

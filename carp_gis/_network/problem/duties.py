@@ -114,7 +114,7 @@ def _shifts_of(truck_row: ListedTruck, week: Week | None, settings: Settings) ->
     for slot, period in enumerate(periods):
         if period in lengths:
             length_s = lengths[period]
-            yield Shift(length_s and length_s - SHIFT_MARGIN_S, slot)
+            yield Shift(None if length_s is None else length_s - SHIFT_MARGIN_S, slot)
 
 
 def working_time(truck_row: ListedTruck, settings: Settings) -> dict[int, float | None]:

@@ -1,7 +1,8 @@
 """The graph of legal turns.
 
-Its nodes are *states*: a truck at the end of a link. State `link` remembers no more than that. A
-link in the middle of a ban by via ways has further states, which remember how the truck came.
+Its nodes are *states*: a truck at the end of a link. Most links have one state, with the link's own
+number. Some bans span several roads ("from A, along B, not into C"). A link in the middle of such a
+ban has further states, which remember how the truck came to it.
 """
 
 from collections import defaultdict

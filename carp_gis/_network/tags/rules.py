@@ -24,7 +24,8 @@ _LIMITS = (
     ("length", ("maxlength",), reasons.TOO_LONG),
     ("axle_load", ("maxaxleload",), reasons.AXLE_TOO_HEAVY),
 )
-# Only keys that start so bear on a verdict. Most ways have the same few, and share theirs.
+# Only keys that start with one of these bear on a way's verdict. The other tags are dropped, so
+# that many ways can share one cached verdict.
 _RESTRICTING = (*MODES, "oneway", *(key for _, keys, _ in _LIMITS for key in keys))
 
 

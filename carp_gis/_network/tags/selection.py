@@ -58,12 +58,12 @@ class RoadChoice(NamedTuple):
     """All that decides whether a way is driven and sprayed, before the office's lists are applied.
     It is a part of the cache's key."""
 
-    roads: list[str]
+    roads: list[str]  # the road classes to spray
     litres_per_metre: float
     either: bool
     oneway_passes: int
     size: Size
-    streets: list[str]  # the table's names to spray
+    streets: list[str]  # the names of the streets that the office's table adds
     ways: dict[int, bool | None]  # the table's ids, and whether to spray each
 
 

@@ -1,4 +1,5 @@
-"""The population: one solution, whose chromosomes are its trips, with running totals.
+"""The solution that the search is changing, with running totals. Times and prices are in ticks,
+and water in millilitres.
 
 A trip's row of `cell` holds its first station, its arcs and its last station. Cut `i` of a trip
 lies after cell `i`. One empty trip is always at hand, so that the number of trips can grow.

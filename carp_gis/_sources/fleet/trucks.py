@@ -31,7 +31,8 @@ class ListedTruck:
     depot: v.Point | None = None
     shift_s: float | None = None
     hours: tuple[int, int] | None = None  # the shift by the clock, in seconds after midnight
-    size: dict[str, float] = field(default_factory=dict, compare=False)  # as its row gives it
+    # The measures that its row gives, by the field names of `Size`, in metres and tonnes.
+    size: dict[str, float] = field(default_factory=dict, compare=False)
     has_usual_shift: bool = field(default=False, compare=False)  # its shift comes from --shift
 
 

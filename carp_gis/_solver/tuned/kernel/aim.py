@@ -19,8 +19,8 @@ FAR = 48
 
 @inline
 def try_moves(data: Data, state: State, task: int, facing: int, limit: float) -> tuple[bool, int]:
-    """Try to give an arc another neighbour on one side. Return whether a move was made, and how
-    many were tried.
+    """Try to give an arc another neighbour AFTER or BEFORE it, as `facing` says. Return whether a move
+    was made, and how many were tried.
 
     A move can gain only if one of its new drives is shorter than the drive that it replaces, and
     every drive gets its turn here. So only neighbours that are nearer than the present one are

@@ -1,7 +1,9 @@
-"""HEGA's three operators as one move: two runs of arcs change places.
+"""The search's main move: two runs of arcs change places.
 
-With two runs it is a swap; with one run empty, a relocation, which the paper calls a shift; with both runs reaching the ends of their
-trips, a crossover. A move is priced in constant time, and made only if the price is below `limit`.
+It covers the three operators of the published HEGA algorithm. With two runs it is a swap. With one
+run empty, it is a relocation. With both runs reaching the ends of their trips, it is a crossover.
+A move is made only if its price is below `limit`. Running sums give that price at once, except for
+the fees, which are added up arc by arc.
 """
 
 from typing import NamedTuple

@@ -50,7 +50,7 @@ class DayPart(NamedTuple):
 class DayTotals:
     size: Int64
     trips: Int64
-    value: Float  # its cost with all penalties
+    value: Float  # its price with all penalties
     changed: Switch
 
 
@@ -273,7 +273,7 @@ def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int
 
 @inline
 def _guess(data: Data, days: Days, run: DayPart, hole: DayPart) -> int:
-    """A guess at what the hole's day gains in cost with the run in it."""
+    """A guess at how much dearer the hole's day becomes with the run in it."""
     day = hole.shift
     old = _joint(data, days, day, hole.start, day, hole.start)
     if hole.end > hole.start:

@@ -21,7 +21,8 @@ def present_fee(state: State, run: Run) -> int:
 
 @inline
 def fee_on(data: Data, state: State, run: Run, shift: int, most: float) -> int:
-    """What this truck would pay for the run; ENDLESS as soon as that is `most` or more."""
+    """The fees of the run in this shift, for its truck and its slot. Return ENDLESS as soon as they
+    reach `most`."""
     cells, paid = state.cell[run.trip], 0
     for position in range(run.start + 1, run.end + 1):
         one = fee(data, cells[position].stop, shift)

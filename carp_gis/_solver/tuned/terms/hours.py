@@ -1,4 +1,4 @@
-"""Hours: a day may be over its shift, or over what the balance allows, at a penalty."""
+"""Hours: a shift may take longer than its limit, or than the balance allows, at a penalty."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ CITY_MARGIN = 0.005  # in a city, far drives take a little less time than the se
 
 @inline
 def lateness(state: State, shift: int, time: int) -> float:
-    """The penalty of a truck's day: for passing its limit, or for idling when all must work."""
+    """The penalty of a shift that takes this time: for passing its limit, or for idling when all must work."""
     total = state.total[0]
     excess = max(0, time - state.shift[shift].limit) if time else total.idle
     return total.time_weight * excess
@@ -33,7 +33,7 @@ def present_lateness(state: State, shift: int) -> float:
 
 @inline
 def late_change(state: State, a: int, more_a: int, b: int, more_b: int) -> float:
-    """The change of penalty when the days of trucks a and b grow by these times."""
+    """The change of penalty when shifts a and b grow by these times."""
     time_a, time_b = state.shift[a].time, state.shift[b].time
     if a == b:
         return lateness(state, a, time_a + more_a + more_b) - lateness(state, a, time_a)

@@ -12,7 +12,9 @@ from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem
 from carp_gis._solver.tuned.state import State
 
-PRICE = 3.0  # metres of detour worth driving so that a short day gets one more to spray
+# The metres of detour that are worth driving to give a short day one more metre to spray.
+# `set_bands` turns this into a price for water.
+PRICE = 3.0
 SHORT_SIDE = 1.25  # a day may be this many times as far below the mean as the balance allows above
 # In a week, a day may always differ from its goal by this share of a mean trip.
 LUMP = 0.5
@@ -34,7 +36,7 @@ def present_off_share(state: State, shift: int) -> float:
 
 @inline
 def share_change(state: State, a: int, b: int, water: int) -> float:
-    """The change of penalty when this water goes from truck b to another truck, a."""
+    """The change of penalty when this water goes from shift b to another shift, a."""
     price = off_share(state, a, state.shift[a].load + water) - present_off_share(state, a)
     return price + off_share(state, b, state.shift[b].load - water) - present_off_share(state, b)
 
