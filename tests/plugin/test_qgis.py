@@ -201,6 +201,15 @@ def test_the_forms_are_in_chinese_when_qgis_is(qgis):
     assert all(any("一" <= c <= "鿿" for c in text) for form in forms.values() for text in form)
 
 
+def test_the_log_and_the_errors_are_in_chinese_when_qgis_is(qgis, tmp_path):
+    with (qgis.plugins.parents[1] / "QGIS" / "QGIS3.ini").open("a") as settings:
+        settings.write("\n[locale]\noverrideFlag=true\nuserLocale=zh-Hans\n")
+    log = qgis.succeed("plan", **FORM, OUTPUT=tmp_path / "plan")
+    assert "车辆" in log and "Truck" not in log and '"event"' not in log
+    refused = qgis.plan(FLEET="3x0t", OUTPUT=tmp_path / "refused")
+    assert refused.returncode and "罐容必须大于 0" in refused.stderr
+
+
 def test_the_zip_suits_old_and_new_qgis():
     with zipfile.ZipFile(command("qgis-plugin").stdout.strip()) as archive:
         packed = {Path(name).name: archive.read(name) for name in archive.namelist()}
