@@ -73,7 +73,10 @@ def test_an_error_has_one_code_in_both_languages():
         with pytest.raises(InputError) as refusal:
             carp_gis.plan("day.toml", messages=messages)
         errors.append(pickle.loads(pickle.dumps(refusal.value)))
-    assert str(errors[0]) == "fleet.csv 第 2 行的“罐容”列：“八吨”不是带单位的数值。"
+    assert (
+        str(errors[0])
+        == "fleet.csv 第 2 行的“罐容”列：“八吨”无法识别，请用阿拉伯数字填写，可带单位。"
+    )
     assert str(errors[1]) == "fleet.csv, row 2, 罐容: '八吨' is not a number with a unit."
     assert errors[0].code == errors[1].code == "amount.unreadable"
     assert str(InputError("my own words")) == "my own words"
