@@ -56,6 +56,10 @@ def folium_map(record: Record) -> folium.Map:
         ]
         _layer(sides, _UNSERVED, words["unserved"]).add_to(chart)
     _stations(record, words).add_to(chart)
+    if record.document["from_osm"]:
+        # An empty layer that cannot be turned off carries the credit.
+        credit = f'<a href="https://www.openstreetmap.org/copyright">{words["credit"]}</a>'
+        folium.FeatureGroup(control=False, attribution=credit).add_to(chart)
     west, south, east, north = shapely.total_bounds(
         [shapely.geometry.shape(leg["geometry"]) for leg in record.legs]
     ).tolist()
