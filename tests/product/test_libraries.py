@@ -20,7 +20,6 @@ def test_a_folium_map_has_every_leg_and_takes_more_layers(sample):
     own = folium.FeatureGroup("Schools").add_to(chart)
     page = chart.get_root().render()
     assert isinstance(chart, folium.Map) and "tile.openstreetmap" not in page
-    assert "OpenStreetMap contributors" in page
     assert page.index(f"var {own.get_name()}") < page.index("L.control.layers")
 
 

@@ -59,7 +59,8 @@ def folium_map(record: Record) -> folium.Map:
     if record.document["from_osm"]:
         # An empty layer that cannot be turned off carries the credit.
         credit = f'<a href="https://www.openstreetmap.org/copyright">{words["credit"]}</a>'
-        folium.FeatureGroup(control=False, attribution=credit).add_to(chart)
+        nothing = {"type": "FeatureCollection", "features": []}
+        folium.GeoJson(nothing, control=False, attribution=credit).add_to(chart)
     west, south, east, north = shapely.total_bounds(
         [shapely.geometry.shape(leg["geometry"]) for leg in record.legs]
     ).tolist()
