@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 import carp_gis
-from bench.common import ONE_TANK, ROOT, arguments, side_by_side, table
-from bench.maps import map_options
+from bench.support.common import ONE_TANK, ROOT, arguments, side_by_side, table
+from bench.support.maps import map_options
 
 
 def main() -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import ROOT, arguments, plot_histories, side_by_side, table
+from bench.support.common import ROOT, arguments, plot_histories, side_by_side, table
 from carp_gis._network.problem.edge_list import reduce_edges
 from carp_gis._reporting import quietly
 from carp_gis._settings import settings_for

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import arguments, side_by_side, table, tuned
+from bench.support.common import arguments, side_by_side, table, tuned
 from carp_gis._network.problem.edge_list import reduce_edges
 from carp_gis._reporting import quietly
 from carp_gis._routes.driving.edge_steps import on_edges

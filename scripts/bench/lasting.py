@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.common import arguments, planner, table
-from bench.tidiness import difference, measure
+from bench.support.common import arguments, planner, table
+from bench.support.tidiness import difference, measure
 from carp_gis import Plan
 
 LONGEST_CLOSED_M = 1000

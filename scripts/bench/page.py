@@ -6,7 +6,7 @@ import time
 
 from playwright.sync_api import sync_playwright
 
-from bench.common import arguments
+from bench.support.common import arguments
 
 PAINTED = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]

@@ -1,7 +1,7 @@
 """What the default time limit gives away beside a run ten times as long."""
 
-from bench.common import arguments, planner, table
-from bench.maps import DISTRICTS
+from bench.support.common import arguments, planner, table
+from bench.support.maps import DISTRICTS
 from carp_gis._reporting import timings
 
 LONGER = 10

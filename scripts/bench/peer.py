@@ -4,8 +4,16 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import ONE_TANK, arguments, plot_histories, problem_of, side_by_side, table, tuned
-from bench.pyvrp_peer import checked_cost, metres_matrix, pyvrp_data, run_pyvrp
+from bench.support.common import (
+    ONE_TANK,
+    arguments,
+    plot_histories,
+    problem_of,
+    side_by_side,
+    table,
+    tuned,
+)
+from bench.support.pyvrp_peer import checked_cost, metres_matrix, pyvrp_data, run_pyvrp
 
 
 def compare(args: Any, name: str) -> tuple[list[Any], dict[str, list[Any]]]:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import arguments, problem_of, side_by_side, table, tuned
-from bench.maps import HUANGPU_REFILLS, PORTLAND_DEPOTS
-from bench.pyvrp_peer import checked_cost, metres_matrix, pyvrp_data, run_pyvrp
+from bench.support.common import arguments, problem_of, side_by_side, table, tuned
+from bench.support.maps import HUANGPU_REFILLS, PORTLAND_DEPOTS
+from bench.support.pyvrp_peer import checked_cost, metres_matrix, pyvrp_data, run_pyvrp
 
 REFILLS = {
     "aachen": {"hydrants": "hydrants"},

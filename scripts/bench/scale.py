@@ -14,8 +14,8 @@ import time
 from pathlib import Path
 from typing import Any
 
-from bench.common import arguments, table
-from bench.maps import CITY_FLEET, map_options
+from bench.support.common import arguments, table
+from bench.support.maps import CITY_FLEET, map_options
 
 STAGES = ("roads", "matrix", "search", "routes", "writing")
 

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas
 
-from bench.common import arguments, planner, table
-from bench.maps import map_options
+from bench.support.common import arguments, planner, table
+from bench.support.maps import map_options
 from carp_gis._sources.osm.osm_file import OsmFile
 
 ROWS, UNKNOWN = 10_000, 500

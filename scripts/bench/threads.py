@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import ONE_TANK, arguments, problem_of, table, tuned
+from bench.support.common import ONE_TANK, arguments, problem_of, table, tuned
 
 
 def compare(args: Any, name: str) -> np.ndarray:

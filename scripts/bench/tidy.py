@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import arguments, planner, table
-from bench.maps import CITY_FLEET, DISTRICTS, PORTLAND_DEPOTS
-from bench.tidiness import measure
+from bench.support.common import arguments, planner, table
+from bench.support.maps import CITY_FLEET, DISTRICTS, PORTLAND_DEPOTS
+from bench.support.tidiness import measure
 
 RATIOS = ("driven_km", "cross_turns", "short_gaps")
 HARDER: dict[str, tuple[str, dict[str, Any]]] = {

@@ -14,8 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from bench.common import ROOT, arguments, table
-from bench.maps import CITY_FLEET, map_options
+from bench.support.common import ROOT, arguments, table
+from bench.support.maps import CITY_FLEET, map_options
 
 SEARCH_S = 2
 FLEETS = {"milan": (CITY_FLEET, "12x5t,15x8t,12x10t")}

@@ -7,9 +7,9 @@ import numpy as np
 import pandas
 
 import carp_gis
-from bench.common import arguments, planner, table
-from bench.maps import CITY_FLEET, map_options
 from bench.scale import measure
+from bench.support.common import arguments, planner, table
+from bench.support.maps import CITY_FLEET, map_options
 from carp_gis._network.tags.rules import directions, is_tunnel
 from carp_gis._sources.geo.mapdata import SCALE, steps_m
 from carp_gis._sources.osm.osm_file import OsmFile

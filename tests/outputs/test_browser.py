@@ -3,7 +3,7 @@ import re
 from pathlib import Path
 
 import pytest
-from bench.stand_in import serving
+from bench.support.stand_in import serving
 from helpers.browser import DESKTOP, PHONE, opened
 from helpers.town import Town
 from playwright.sync_api import expect

@@ -4,7 +4,7 @@ import re
 from contextlib import contextmanager
 
 import pytest
-from bench.stand_in import Raw, serving
+from bench.support.stand_in import Raw, serving
 from helpers.browser import opened
 from helpers.town import FAST, grid
 

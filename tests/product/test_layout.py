@@ -10,7 +10,8 @@ MODULES = sorted((ROOT / "carp_gis").rglob("*.py"))
 
 
 def test_no_folder_is_a_drawer():
-    sizes = Counter(path.parent for path in MODULES if path.stem != "__init__")
+    everything = [*MODULES, *(ROOT / "tests").rglob("*.py"), *(ROOT / "scripts").rglob("*.py")]
+    sizes = Counter(path.parent for path in everything if path.stem != "__init__")
     assert max(sizes.values()) <= 15, sizes.most_common(1)
 
 

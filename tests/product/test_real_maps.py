@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from bench.classic import checked_cost
-from bench.maps import HUANGPU_REFILLS, MAPS, PORTLAND_DEPOTS, map_options
+from bench.support.maps import HUANGPU_REFILLS, MAPS, PORTLAND_DEPOTS, map_options
 from helpers.machine import REFERENCE, needs_real_maps
 
 import carp_gis

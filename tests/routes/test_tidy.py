@@ -5,7 +5,7 @@ from pathlib import Path
 import gpxpy
 import numpy as np
 import pytest
-from bench.tidiness import measure
+from bench.support.tidiness import measure
 from helpers.plans import lines_of
 from helpers.town import BLOCK, Town, grid
 

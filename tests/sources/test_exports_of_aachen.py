@@ -9,7 +9,7 @@ import osmium
 import osmnx
 import pyogrio
 import pytest
-from bench.maps import MAPS
+from bench.support.maps import MAPS
 from helpers.machine import REFERENCE, needs_real_maps
 
 import carp_gis

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import osmium
 import pytest
-from bench.stand_in import serving
+from bench.support.stand_in import serving
 from helpers.inputs import BOX, result
 from helpers.machine import ROOT
 from helpers.town import FAST, Town, command, grid

@@ -21,7 +21,7 @@ import osmnx
 import pytest
 import shapely
 import truststore
-from bench.stand_in import HANG_UP, Raw, serving
+from bench.support.stand_in import HANG_UP, Raw, serving
 from helpers.inputs import BOX, result
 from helpers.machine import program
 from helpers.town import FAST, grid

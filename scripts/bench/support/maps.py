@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from bench.stand_in import serving
+from bench.support.stand_in import serving
 
 # name: (file, place name, depot)
 MAPS = {

@@ -1,4 +1,4 @@
-"""What the benchmarks share."""
+"""Arguments, tables and searches that most benchmarks need."""
 
 import argparse
 import multiprocessing
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import carp_gis
-from bench.maps import map_options
+from bench.support.maps import map_options
 from carp_gis._model.problem import Problem
 from carp_gis._network.reduction import reduce_district
 from carp_gis._reporting import quietly
@@ -18,7 +18,7 @@ from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.run import run_search
 from carp_gis._sources.district import gather
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 ONE_TANK = {"fleet": "1x10t", "balance": "off"}
 
 
