@@ -98,6 +98,20 @@ def test_a_section_has_both_carriageways():
     assert north.legs[north.legs.spray].total_bounds[1] > 0.0001
 
 
+def test_a_section_too_short_to_cut_out_is_reported_and_as_a_closure_refused():
+    town = Town()
+    town.way("a0 c0 c0,4,0 g0", name="人民路", oneway="yes")
+    town.way("g0,0,20 a0,0,20", name="人民路", oneway="yes")
+    town.way("a0,0,20 a0", "residential")
+    town.way("g0 g0,0,20", "residential")
+    town.way("c0 c0,0,-90", "residential", name="西巷")
+    town.way("c0,4,0 c0,4,-90", "residential", name="东巷")
+    rows = table("street,section,side", "人民路,西巷至东巷,北侧")
+    assert "row 2: its stretch is only a few metres long" in town.plan(streets=rows).notes[0]
+    with pytest.raises(InputError, match="row 2: its stretch is only a few metres long"):
+        town.plan(closed=rows)
+
+
 def test_a_section_in_an_own_layer():
     town = grid()
     lines = [

@@ -102,12 +102,24 @@ class StreetFinder:
                 self.found.append(rule)
                 found += [(piece, rule) for piece in pieces]
         parts = self._cut([piece.span for piece, _ in found])
-        return [
+        hits = [
             Hit(link_on(edge, against), rank, rule, kerb)
             for (span, against, rank, kerb), rule in found
             for edge, middle in parts.get(span.edge, [(span.edge, 0.5)])
             if span.start <= middle <= span.end or span.edge not in parts
         ]
+        self._miss_the_too_short({rule for _, rule in found} - {hit.rule for hit in hits})
+        return hits
+
+    def _miss_the_too_short(self, vanished: set[StreetRule]) -> None:
+        """A stretch vanishes when the cuts at both of its ends move to the same node."""
+        cause = Message(
+            "section.too_short",
+            "its stretch is only a few metres long, too short to be told from the road around it.",
+        )
+        for rule in (rule for rule in self.found if rule in vanished):
+            self._misses[cause].append(rule)
+        self.found = [rule for rule in self.found if rule not in vanished]
 
     def _by_name_or_spot(self, rule: StreetRule) -> StreetRule:
         if rule.spot is not None:
