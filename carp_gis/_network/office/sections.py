@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -109,10 +110,15 @@ class Street:
         """The shortest, as its vertices and its links."""
         if not (start and end):
             return None
-        lengths, paths = nx.multi_source_dijkstra(self.graph, sorted(start), weight="length_m")
-        if not (reached := end & lengths.keys()):
+        paths = []
+        for target in sorted(end):  # with a target, the search need not cover all of a long street
+            with suppress(nx.NetworkXNoPath):
+                paths.append(
+                    nx.multi_source_dijkstra(self.graph, sorted(start), target, weight="length_m")
+                )
+        if not paths:
             return None
-        vertices = paths[min(reached, key=lambda vertex: (lengths[vertex], vertex))]
+        _, vertices = min(paths, key=lambda path: path[0])
         steps = (self.graph[a][b].values() for a, b in pairwise(vertices))
         return vertices, [min(roads, key=lambda road: road["length_m"])["link"] for roads in steps]
 
