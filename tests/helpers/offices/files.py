@@ -136,7 +136,7 @@ def _fleet(office, rng):
         for truck in office.trucks
     ]
     options = {"column": [f"fleet.tank={tank}"]} if tank.startswith("Inhalt") else {}
-    if not (office.rows or office.closures or office.assigned) and rng.random() < 0.5:
+    if not (office.rows or office.closures or office.assigned):  # which are tables in UTF-8
         options["encoding"] = "gbk"
     return options | {"fleet": _table("fleet.csv", records, options.get("encoding", "utf-8-sig"))}
 
