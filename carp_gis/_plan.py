@@ -37,7 +37,7 @@ class Plan:
     ) -> None:
         self._record, self._verbose = record, verbose
         lang = record.document["settings"].get("lang")
-        self._language = language or language_for(os.environ.get("CARP_GIS_MESSAGES"), lang)
+        self._language = language or language_for(None, lang)
         self.folder = folder
         """Where the plan was last saved or loaded, or None."""
 

@@ -13,8 +13,6 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._model.compiled.jit import announce_compiling
 from carp_gis._network.office.street_table import street_rows
-from carp_gis._network.reduction import Reduction
-from carp_gis._network.tags.size import assumed_dimensions, remark_on_assumed
 from carp_gis._options import (
     District,
     FleetOptions,
@@ -34,6 +32,7 @@ from carp_gis._outputs.summary import figures_of, fleet_footnotes, fleet_table, 
 from carp_gis._pipeline import input_files, plan_district, plan_edges, reduced
 from carp_gis._plan import Instance, Plan
 from carp_gis._reporting import Run, reporting, say
+from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
 from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
@@ -82,7 +81,7 @@ def instance(
     with _running("plan", options, place, project) as (_, settings):
         reduction = reduced(replace(settings, style="shortest"))
         _say_notes(reduction.district)
-        _say_assumed_size(reduction, settings)
+        say_assumed_size(reduction, (), settings)
         return Instance(reduction)
 
 
@@ -102,7 +101,7 @@ def fleet(
     with _running("fleet", options, place, project) as (run, settings):
         reduction = reduced(settings)
         _say_notes(reduction.district)
-        _say_assumed_size(reduction, settings)
+        say_assumed_size(reduction, (), settings)
         check_claims(reduction.problem, reduction.street)
         if settings.periods and (cause := farthest_street(reduction.problem, reduction.street)):
             remedy = Message(
@@ -223,11 +222,6 @@ def _say_notes(district: Gathered) -> None:
         say(note)
     if district.data.date:
         say(map_date(district.data.date))
-
-
-def _say_assumed_size(reduction: Reduction, settings: Settings) -> None:
-    if assumed := assumed_dimensions(settings, reduction.district.fleet, reduction.size):
-        say(remark_on_assumed(reduction.size, assumed))
 
 
 def _handed_over(run: Run, record: Record, folder: Path | None) -> Plan:

@@ -15,6 +15,7 @@ def language_for(messages: object, lang: object) -> str:
     Unless Chinese is asked for, only a person at a terminal gets it. A program that reads the
     output, or a log file, gets English on every computer.
     """
+    messages = messages or os.environ.get("CARP_GIS_MESSAGES")
     if _is_chinese(messages):
         return CHINESE
     if str(messages).strip().lower() == ENGLISH or not _is_terminal():

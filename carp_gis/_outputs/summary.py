@@ -38,9 +38,9 @@ def summary(record: Record, language: str, verbose: bool) -> str:
 
 def _lines_of(remark: Text, language: str) -> list[str]:
     """Only a remark's own line breaks count, and not one that a street's name may hold."""
-    is_list = isinstance(remark, Series) and remark.separator == "\n"
-    parts = remark.items if isinstance(remark, Series) and is_list else [remark]
-    return [in_language(part, language) for part in parts]
+    if isinstance(remark, Series) and remark.separator == "\n":
+        return [in_language(line, language) for line in remark.items]
+    return [remark.translated(language)]
 
 
 def figures_of(record: Record, language: str) -> str:

@@ -1,6 +1,5 @@
 """The run that is going on. Any code may `say` a remark or report a `stage` to it."""
 
-import os
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -24,8 +23,7 @@ class Run:
         """Follow the options as far as they are known. This is called again as more are read, so
         that even an error in reading them is told in the right way."""
         self.options = options
-        messages = options.get("messages") or os.environ.get("CARP_GIS_MESSAGES")
-        self.language = language_for(messages, options.get("lang"))
+        self.language = language_for(options.get("messages"), options.get("lang"))
         self.quiet, self.verbose = options.get("quiet") is True, options.get("verbose") is True
         if options.get("json") is True:
             self.listener = JsonLines(self.language)

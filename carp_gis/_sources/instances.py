@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass, field
 
 from carp_gis._errors import InputError
-from carp_gis._messages import Message, any_of
+from carp_gis._messages import Message, any_of, located
 from carp_gis._settings import Settings
+from carp_gis._sources.ledger import row_place
 from carp_gis._sources.tables import Column, Kind, label, read_table
 from carp_gis._sources.text import decode, read_bytes
 from carp_gis._values import LENGTH_UNITS, TANK_UNITS
@@ -89,28 +90,18 @@ def _benchmark(source: str, text: str) -> EdgeList:
             try:
                 sections[section].append(_street(row, edge, section))
             except (KeyError, ValueError):
-                raise InputError(
-                    Message(
-                        "instance.bad_edge",
-                        "{source}, row {row}: a cost or demand is missing, negative or not a "
-                        "number.",
-                        source=source,
-                        row=row,
-                    )
-                ) from None
+                fault = Message(
+                    "instance.bad_edge", "a cost or demand is missing, negative or not a number."
+                )
+                raise InputError(located(row_place(source, row), fault)) from None
         elif entry := re.fullmatch(r"\s*([A-Za-z_ ]+?)\s*:\s*(.*?)\s*", line):
             header[entry[1].upper()] = entry[2]
             section = entry[1].upper() if entry[1].upper() in _COUNTS else section
         elif line.strip("- \t") and not line.lstrip().startswith("#"):
-            raise InputError(
-                Message(
-                    "instance.bad_line",
-                    "{source}, row {row}: {strip!r} is not an edge or a key.",
-                    source=source,
-                    row=row,
-                    strip=line.strip()[:40],
-                )
+            fault = Message(
+                "instance.bad_line", "{strip!r} is not an edge or a key.", strip=line.strip()[:40]
             )
+            raise InputError(located(row_place(source, row), fault))
 
     def figure(*keys: str, default: float | None = None) -> float:
         value = next((header[key] for key in keys if key in header), default)

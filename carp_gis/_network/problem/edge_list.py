@@ -97,14 +97,8 @@ def _unit(edges: EdgeList) -> float:
     costs = np.array([(s.cost, s.service_cost) for s in edges.streets])
     longest = max(edges.streets, key=lambda street: street.cost)
     if longest.cost >= NO_WAY // TICK // 4:
-        raise InputError(
-            Message(
-                "edges.too_long",
-                "{source}, row {row}: the length is too great to be real.",
-                source=edges.source,
-                row=longest.row,
-            )
-        )
+        fault = Message("edges.too_long", "the length is too great to be real.")
+        raise InputError(located(row_place(edges.source, longest.row), fault))
     for unit in (1, 0.1, 0.01):
         exact = np.abs(costs / unit - np.round(costs / unit)).max() < 1e-6
         if exact or costs[:, 0].sum() / unit * 10 > NO_WAY // TICK:

@@ -139,13 +139,9 @@ def _line_layer(rows: Sequence[Mapping[str, object]], courses: list[Course]) -> 
 def _station_layer(record: Record) -> GeoDataFrame:
     import geopandas
 
-    plan, used = record.document, [view.trip["start"] for view in record.trips]
-    points = map(list, dict.fromkeys(map(tuple, plan["depots"] + plan["refills"])))
+    used = [view.trip["start"] for view in record.trips]
     features = [
-        feature(
-            {"type": "Point", "coordinates": point},
-            {"kind": "depot" if point in plan["depots"] else "refill", "fills": used.count(point)},
-        )
-        for point in points
+        feature({"type": "Point", "coordinates": point}, {"kind": kind, "fills": used.count(point)})
+        for point, kind in record.stations
     ]
     return geopandas.GeoDataFrame.from_features(features, 4326)

@@ -94,13 +94,13 @@ def _routes(record: Record, words: Words) -> Iterator[folium.FeatureGroup]:
 
 
 def _stations(record: Record, words: Words) -> folium.FeatureGroup:
-    plan, group = record.document, folium.FeatureGroup(f"{words['depot']} · {words['refill']}")
-    for lon, lat in dict.fromkeys(map(tuple, plan["depots"] + plan["refills"])):
-        is_depot = [lon, lat] in plan["depots"]
+    group = folium.FeatureGroup(f"{words['depot']} · {words['refill']}")
+    for (lon, lat), kind in record.stations:
+        is_depot = kind == "depot"
         folium.CircleMarker(
             (lat, lon),
             radius=7 if is_depot else 4,
-            tooltip=words["depot" if is_depot else "refill"],
+            tooltip=words[kind],
             color="#ffffff",
             weight=1,
             fill_color="#111111" if is_depot else "#00a3e0",

@@ -12,7 +12,8 @@ from carp_gis._settings import Settings
 
 
 def say_assumed_size(reduction: Reduction, driven: Iterable[int], settings: Settings) -> None:
-    """Name the streets among the `driven` links that would be closed to a large truck."""
+    """Say what was assumed, and name the streets among any `driven` links that would be closed to
+    a large truck."""
     district, size = reduction.district, reduction.size
     if not (assumed := assumed_dimensions(settings, district.fleet, size)):
         return

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text
 from carp_gis._messages.stored import StoredText, as_data
 from carp_gis._routes.directions.steps import Step, directions
-from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Territory, Unserved
+from carp_gis._routes.features import Area, BackgroundRoad, Leg, LonLat, Moved, Territory, Unserved
 from carp_gis._routes.record.document import Document, TripEntry, TruckEntry
 from carp_gis._routes.record.territories import territories
 
@@ -89,6 +89,13 @@ class Record:
     def in_metres(self) -> bool:
         """The costs of a benchmark instance have no unit."""
         return self.document.get("in_metres", True)
+
+    @property
+    def stations(self) -> list[tuple[LonLat, Literal["depot", "refill"]]]:
+        """Each place to take water, once. A refill point at a depot counts as the depot."""
+        depots = self.document["depots"]
+        points = map(list, dict.fromkeys(map(tuple, depots + self.document["refills"])))
+        return [(point, "depot" if point in depots else "refill") for point in points]
 
     def check_has_map(self) -> None:
         if not self.has_map:

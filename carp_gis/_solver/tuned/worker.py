@@ -44,7 +44,7 @@ class Worker:
 
     @property
     def score(self) -> float:
-        """The score of the present solution, before any penalty for late or uneven days."""
+        """The score of the present solution, without the penalties for time that `remember` adds."""
         return float(self.total["price"][0] + fees.total(self.state) + shares.total(self.state))
 
     def work(self, moves: int) -> None:

@@ -45,6 +45,7 @@ __all__ = ["RATE_TAG", "SPRAY_TAG", "read_network"]
 
 _NODE_LAYERS = {"edges": "nodes", "lines": "points"}  # as osmnx and GDAL name them
 _TABLE_FILE = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+_NO_LENGTH = Message("features.no_length", "of no length")
 _TWO_WAY = Message(
     "network.two_way",
     "The network has no one-way column, so every street is taken as two-way. If it has one, name "
@@ -127,7 +128,7 @@ def _with_length(lines: list[Line]) -> list[Line]:
         if len(set(line.points)) > 1:
             kept.append(line)
         else:
-            line.entry.leave_out(Message("features.no_length", "of no length"))
+            line.entry.leave_out(_NO_LENGTH)
     return kept
 
 
@@ -243,7 +244,7 @@ def _from_overture(
     _choose_sprayed(wholes, work, has_spray, settings, notes)
     for whole, own in zip(wholes, segments, strict=True):
         if not own:
-            whole.entry.leave_out(Message("features.no_length", "of no length"))
+            whole.entry.leave_out(_NO_LENGTH)
         for piece in own:
             piece.line.tags |= whole.tags
             if has_spray:

@@ -44,7 +44,7 @@ export function showPlan(map, data, host = document.body) {
     else if (!hasMoved) redraw();
     panel.fill();
     timeline.mark();
-    playback.reset();
+    playback.rewind();
   });
   followAddress(model, ending.signal);
   followKeys(model, ending.signal);

@@ -45,7 +45,7 @@ export function planModel(data) {
   const isWeekView = () => plan.days.length > 1 && picked.day === undefined;
   const clock = (seconds) => timeOfDay(plan.start_s + seconds);
   const clockSpan = (trip) => `${clock(trip.start_s)}–${clock(trip.start_s + trip.duration_s)}`;
-  const tripTitle = (trip) => [trip.truck.id, trip.day && say[`day_${trip.day}`], trip.name].filter(Boolean).join(" · ");
+  const tripTitle = (trip) => [trip.truck.id, trip.day && dayName(trip.day), trip.name].filter(Boolean).join(" · ");
   const workOn = (truck, day) => sumOf(truck.week.filter((trip) => trip.day === day), "duration_s");
 
   /** Set the trips, the legs and the sprayed legs to those of a day, or of the whole week. */

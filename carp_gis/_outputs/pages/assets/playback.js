@@ -70,11 +70,7 @@ export function playbackOf({ say, picked, clock }, { map, toLatLng, currentView,
     if (controls) controls.button.textContent = say.play;
   }
 
-  function resetPlayback() {
-    pause();
-    if (picked.trip) seek(controls.first, false);
-    else marker.remove();
-  }
+  const rewind = () => picked.trip && seek(controls.first, false);
 
   function stop() {
     pause();
@@ -85,5 +81,5 @@ export function playbackOf({ say, picked, clock }, { map, toLatLng, currentView,
   // The truck keeps beside its street, whose width on the screen depends on the zoom.
   const place = () => picked.trip && controls && seek(Number(controls.slider.value), false);
 
-  return { player, seekStep, stop, place, reset: resetPlayback };
+  return { player, seekStep, stop, place, rewind };
 }

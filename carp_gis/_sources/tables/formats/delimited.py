@@ -7,7 +7,8 @@ from contextlib import suppress
 from itertools import islice
 
 from carp_gis._errors import InputError
-from carp_gis._messages import Message
+from carp_gis._messages import Message, located
+from carp_gis._sources.ledger import row_place
 from carp_gis._sources.tables.cells import MOST_MEGABYTES, Sheet, check_rows
 
 _MARKS = ",;\t|，；"
@@ -53,15 +54,12 @@ def _split(source: str, lines: list[str], mark: str) -> Sheet:
             sheet.widths[row] = len(cells)
             row, start = row + 1, records.line_num
     except csv.Error:
-        raise InputError(
-            Message(
-                "table.open_quote",
-                "{source}, row {row}: a quote is opened and not closed, which would swallow the "
-                "rows below it. Close it or remove it.",
-                source=source,
-                row=row,
-            )
-        ) from None
+        fault = Message(
+            "table.open_quote",
+            "a quote is opened and not closed, which would swallow the rows below it. Close it or "
+            "remove it.",
+        )
+        raise InputError(located(row_place(source, row), fault)) from None
     return sheet
 
 
