@@ -12,7 +12,7 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._network.problem.duties import SHIFT_MARGIN_S, trucks_with_shifts, working_time
-from carp_gis._network.problem.timetables import lies_within, need_of
+from carp_gis._network.problem.rosters import lies_within, need_of
 from carp_gis._reporting import say
 from carp_gis._settings import parse_options
 from carp_gis._settings.week import DAY_S, range_text

@@ -228,7 +228,7 @@ class Problem:
         return has_truck & (self.claims.slots if self.claims else True)
 
     def jobs(self) -> Iterator[tuple[Ints, Bools]]:
-        """For each kind of job, its tasks and its timetables, as `Week.kinds` gives them.
+        """For each kind of job, its tasks and its rosters, as `Week.kinds` gives them.
 
         In a plan of one day each task is a job of its own, and has the only slot.
         """
@@ -236,9 +236,9 @@ class Problem:
             return self.week.kinds()
         return iter([(np.arange(self.tasks)[:, None], np.ones((1, 1, 1), bool))])
 
-    def staffed_timetables(self, tasks: Ints, timetables: Bools) -> Bools:
-        """For one kind of job, [side, timetable]: whether each pass has a slot with a truck."""
-        open_slots = timetables & self.staffed[tasks][:, None]
+    def staffed_rosters(self, tasks: Ints, rosters: Bools) -> Bools:
+        """For one kind of job, [side, roster]: whether each pass has a slot with a truck."""
+        open_slots = rosters & self.staffed[tasks][:, None]
         return np.asarray(np.all(np.any(open_slots, axis=3), axis=2))
 
     def days_of(self, shift: Shift) -> int:

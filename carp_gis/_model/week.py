@@ -1,7 +1,7 @@
 """A week as the search sees it.
 
 A side is one task for each of its passes. A *slot* is one period of one day, or of several days
-that have the same work and are planned once. A *timetable* gives each pass of a side its slots.
+that have the same work and are planned once. A *roster* gives each pass of a side its slots.
 """
 
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ class Slot(NamedTuple):
 @dataclass(frozen=True)
 class Week:
     slots: tuple[Slot, ...]
-    timetables: tuple[np.ndarray, ...]  # for each kind of side: [timetable, pass, slot]
+    rosters: tuple[np.ndarray, ...]  # for each kind of side: [roster, pass, slot]
     kind: np.ndarray  # by task. The passes of a side follow each other
     balance: float | None
 
@@ -28,10 +28,10 @@ class Week:
         return replace(self, kind=self.kind[tasks])
 
     def kinds(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """For each kind: its tasks as [side, pass], and its timetables."""
-        for index, timetables in enumerate(self.timetables):
+        """For each kind: its tasks as [side, pass], and its rosters."""
+        for index, rosters in enumerate(self.rosters):
             if len(tasks := np.flatnonzero(self.kind == index)):
-                yield tasks.reshape(-1, timetables.shape[1]), timetables
+                yield tasks.reshape(-1, rosters.shape[1]), rosters
 
     @property
     def day(self) -> np.ndarray:
@@ -41,25 +41,23 @@ class Week:
     @property
     def is_coupled(self) -> bool:
         """Whether the slot of some pass depends on that of another."""
-        return any(min(timetables.shape[:2]) > 1 for _, timetables in self.kinds())
+        return any(min(rosters.shape[:2]) > 1 for _, rosters in self.kinds())
 
     def tied_to(self, slots: np.ndarray, only_coupled: bool = False) -> np.ndarray:
-        """[task, slot]: where each pass may be once its side is fixed to one timetable.
+        """[task, slot]: where each pass may be once its side is fixed to one roster.
 
-        That is the timetable that agrees best with `slots`, which has a slot for each task, or -1.
+        That is the roster that agrees best with `slots`, which has a slot for each task, or -1.
         """
         possible = self.possible_slots()
-        for tasks, timetables in self.kinds():
+        for tasks, rosters in self.kinds():
             if tasks.shape[1] > 1 or not only_coupled:
-                agrees = timetables[:, np.arange(tasks.shape[1]), slots[tasks]] & (
-                    slots[tasks] >= 0
-                )
-                possible[tasks] = timetables[agrees.sum(axis=2).argmax(axis=0)]
+                agrees = rosters[:, np.arange(tasks.shape[1]), slots[tasks]] & (slots[tasks] >= 0)
+                possible[tasks] = rosters[agrees.sum(axis=2).argmax(axis=0)]
         return possible
 
     def possible_slots(self) -> np.ndarray:
-        """[task, slot]: whether any timetable puts the task there."""
+        """[task, slot]: whether any roster puts the task there."""
         possible = np.zeros((len(self.kind), len(self.slots)), bool)
-        for tasks, timetables in self.kinds():
-            possible[tasks] = timetables.any(axis=0)
+        for tasks, rosters in self.kinds():
+            possible[tasks] = rosters.any(axis=0)
         return possible

@@ -29,8 +29,8 @@ from carp_gis._network.problem.arcs import (
 from carp_gis._network.problem.drive_graph import GraphBuilder
 from carp_gis._network.problem.fleet import working_rules
 from carp_gis._network.problem.move_weights import MoveWeights
+from carp_gis._network.problem.rosters import check_options
 from carp_gis._network.problem.stations import place_stations, position
-from carp_gis._network.problem.timetables import check_options
 from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.build import build_network
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork

@@ -13,7 +13,7 @@ from carp_gis._model.week import Week
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem.arcs import Task
 from carp_gis._network.problem.fleet import trucks_of
-from carp_gis._network.problem.timetables import lies_within, need_of, slots_for, timetables_of
+from carp_gis._network.problem.rosters import lies_within, need_of, rosters_of, slots_for
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_TITLES, range_text
@@ -51,12 +51,12 @@ def with_passes(
                 idle=any_of(idle),
             )
         )
-    timetables = tuple(timetables_of(kind, slots) for kind in kinds)
+    rosters = tuple(rosters_of(kind, slots) for kind in kinds)
     kind = np.array([kinds.index(need[duty]) for duty in duties])
-    passes = np.array([timetable.shape[1] for timetable in timetables])[kind]
+    passes = np.array([roster.shape[1] for roster in rosters])[kind]
     balance = None if settings.balance is None else settings.balance / 100
     tasks = [side for side, count in zip(sides, passes, strict=True) for _ in range(count)]
-    return tasks, Week(slots, timetables, np.repeat(kind, passes), balance)
+    return tasks, Week(slots, rosters, np.repeat(kind, passes), balance)
 
 
 def note_what_is_unused(rules: list[StreetRule], settings: Settings, notes: list[Text]) -> None:

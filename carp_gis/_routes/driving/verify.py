@@ -97,7 +97,7 @@ def _work_faults(
     for trip in trips:
         for link in (link for link, wet in trip.drive if wet):
             visits[link].append(trip)
-    timetables = set()
+    rosters = set()
     for link in network.wanted_links():
         road = network.road(link)
         sides = {link, reversed_link(link)} if network.serves_for_both(link) else {link}
@@ -114,12 +114,12 @@ def _work_faults(
             yield "a side sprayed by another truck than its own"
         if duty.max_tank_l and any(trip.truck.tank_l > duty.max_tank_l + 1e-6 for trip in own):
             yield "a side sprayed by too large a truck"
-        timetables.add((road.duties, tuple(sorted((trip.day, trip.period) for trip in own))))
-    for duties, slots in timetables:
-        yield from _timetable_faults(duties, slots, settings)
+        rosters.add((road.duties, tuple(sorted((trip.day, trip.period) for trip in own))))
+    for duties, slots in rosters:
+        yield from _roster_faults(duties, slots, settings)
 
 
-def _timetable_faults(duties: tuple[Duty, ...], slots: Slots, settings: Settings) -> Iterator[str]:
+def _roster_faults(duties: tuple[Duty, ...], slots: Slots, settings: Settings) -> Iterator[str]:
     """Each pass that a duty asks for must be one of those that were made."""
     wanted = [(duty, day) for duty in duties for day in _days_of_passes(duty, settings)]
     if len(slots) != len(wanted) or max(Counter(slots).values()) > len(duties):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from carp_gis._model.parts import tasks_of
 from carp_gis._model.problem import Solution
-from carp_gis._network.problem.timetables import Days
+from carp_gis._network.problem.rosters import Days
 from carp_gis._network.reduction import Reduction
 from carp_gis._settings import Settings
 

@@ -40,8 +40,8 @@ from carp_gis._sources.geo.mapdata import xy
 SAME_DISTRICT = 0.3
 SAME_STATION_M = 50
 LONG_WAY_ROUND_M = 300
-# At most this many combinations of timetables are tried for one side.
-MOST_TIMETABLES = 5000
+# At most this many combinations of rosters are tried for one side.
+MOST_ROSTERS = 5000
 _TIME_SETTINGS = ("spray_speed", "dry_speed", "refill_time", "litres_per_metre", "refill", "depot")
 
 
@@ -55,7 +55,7 @@ class _Pass(NamedTuple):
 
 class _Job(NamedTuple):
     tasks: list[int]  # one for each pass
-    timetables: np.ndarray  # [timetable, pass, slot]
+    rosters: np.ndarray  # [roster, pass, slot]
 
 
 def check_same_district(old: Record, district: District, folder: str) -> None:
@@ -207,12 +207,12 @@ def _choose(
     problem: Problem, passes: dict[int, list[_Pass]], views: list[TripView]
 ) -> dict[int, _Pass]:
     """By task: the old pass that it continues. A side's old passes are shared out among its tasks
-    so that each of its jobs keeps to a timetable."""
+    so that each of its jobs keeps to a roster."""
     slot_of = [_slot(problem, view) for view in views]
     jobs_by_side = defaultdict(list)
-    for tasks, timetables in problem.jobs():
+    for tasks, rosters in problem.jobs():
         for job in tasks.tolist():
-            jobs_by_side[problem.side[job[0]]].append(_Job(job, timetables))
+            jobs_by_side[problem.side[job[0]]].append(_Job(job, rosters))
     chosen: dict[int, _Pass] = {}
     taken: set[tuple[int, float]] = set()
     for jobs in jobs_by_side.values():
@@ -227,17 +227,17 @@ def _choose(
 
 
 def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
-    """Match tasks to these old slots, as many as any choice of timetables allows. Return the index
+    """Match tasks to these old slots, as many as any choice of rosters allows. Return the index
     in `slots` for each matched task."""
     tasks = [task for job in jobs for task in job.tasks]
     choices = []
     for job in jobs:
-        fits = job.timetables[:, :, slots]  # [timetable, pass, old pass]
+        fits = job.rosters[:, :, slots]  # [roster, pass, old pass]
         served = fits.any(axis=2).sum(axis=1)
         choices.append(fits[served == served.max()])
     best: dict[int, int] = {}
-    for timetables in islice(product(*choices), MOST_TIMETABLES):
-        fits = np.concatenate(timetables)
+    for rosters in islice(product(*choices), MOST_ROSTERS):
+        fits = np.concatenate(rosters)
         pairs = zip(*linear_sum_assignment(fits, maximize=True), strict=True)
         found = {tasks[row]: int(column) for row, column in pairs if fits[row, column]}
         best = max(best, found, key=len)
@@ -266,18 +266,18 @@ def _with_days_kept(problem: Problem, chosen: dict[int, _Pass], views: list[Trip
     tied = replace(problem, claims=replace(problem.claims, slots=permitted))
     # A side whose truck no longer works then is free to find other days.
     stranded = np.isin(problem.side, problem.side[unservable(tied)])
-    permitted[stranded] = _staffed_timetable(problem)[stranded]
+    permitted[stranded] = _staffed_roster(problem)[stranded]
     return replace(problem, claims=replace(problem.claims, slots=permitted))
 
 
-def _staffed_timetable(problem: Problem) -> np.ndarray:
-    """[task, slot]: the first of each job's timetables that has a truck for every pass."""
+def _staffed_roster(problem: Problem) -> np.ndarray:
+    """[task, slot]: the first of each job's rosters that has a truck for every pass."""
     assert problem.claims
     slots = problem.claims.slots.copy()
-    for tasks, timetables in problem.jobs():
+    for tasks, rosters in problem.jobs():
         if tasks.shape[1] > 1:
-            is_open = problem.staffed_timetables(tasks, timetables)
-            slots[tasks] = timetables[is_open.argmax(axis=1)]
+            is_open = problem.staffed_rosters(tasks, rosters)
+            slots[tasks] = rosters[is_open.argmax(axis=1)]
     return slots
 
 

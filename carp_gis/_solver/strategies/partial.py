@@ -155,14 +155,14 @@ def _with_side(problem: Problem, solution: Solution, side: list[int]) -> Solutio
     larger: Solution | None = solution
     while larger and side:
         week = problem.week
-        timetables = week.timetables[week.kind[side[0]]] if week else np.ones((1, 1, 1), bool)
-        job, side = side[: timetables.shape[1]], side[timetables.shape[1] :]
-        larger = _with_job(problem, larger, job, timetables)
+        rosters = week.rosters[week.kind[side[0]]] if week else np.ones((1, 1, 1), bool)
+        job, side = side[: rosters.shape[1]], side[rosters.shape[1] :]
+        larger = _with_job(problem, larger, job, rosters)
     return larger
 
 
 def _with_job(
-    problem: Problem, solution: Solution, job: list[int], timetables: np.ndarray
+    problem: Problem, solution: Solution, job: list[int], rosters: np.ndarray
 ) -> Solution | None:
     slots = problem.shift_slots
 
@@ -171,9 +171,9 @@ def _with_job(
         day_s = sum(problem.figures(trip).seconds for trip in solution[index])
         return _with_task(problem, index, solution[index], day_s, task)
 
-    for timetable in timetables:  # in which no two passes have the same slot
+    for roster in rosters:  # in which no two passes have the same slot
         larger = list(solution)
-        for task, permitted in zip(job, timetable, strict=True):
+        for task, permitted in zip(job, roster, strict=True):
             options = [
                 (*found, index)
                 for index in np.flatnonzero(problem.may_serve[task] & permitted[slots]).tolist()

@@ -27,7 +27,7 @@ def search(problem: Problem, budget: Budget, start: Start | None = None) -> Resu
     coolings = int(max(1, moves / (MOVES_PER_TASK * max(10, problem.tasks))))
     if coolings == 1 or start or not (problem.week and problem.week.is_coupled):
         return _search(problem, budget, start, moves, coolings)
-    # A first cooling ties each side to a timetable, so spare time goes to whole new searches.
+    # A first cooling ties each side to a roster, so spare time goes to whole new searches.
     results, count = [], min(coolings, MOST_RESTARTS)
     for seed in range(count):
         with budget.part(1 / count, seed) as part:

@@ -112,7 +112,7 @@ class Recount:
             else:
                 assert passes, f"{where} is neither sprayed nor reported"
                 self._check_trucks(wish, passes, where)
-                self._check_timetable(wish, passes, where)
+                self._check_roster(wish, passes, where)
 
     def _check_trucks(self, wish, passes, where):
         for truck in (self.trucks[leg["truck"]] for leg in passes):
@@ -159,7 +159,7 @@ class Recount:
                     return True
         return False
 
-    def _check_timetable(self, wish, passes, where):
+    def _check_roster(self, wish, passes, where):
         made = [(leg.get("day"), leg.get("period")) for leg in passes]
         assert self._can_serve(wish.rows, passes), f"{where} has the passes {made}"
 

@@ -1,1 +1,1 @@
-"""What steers the search between its rounds: territories, working trucks and timetables."""
+"""What steers the search between its rounds: territories, working trucks and rosters."""

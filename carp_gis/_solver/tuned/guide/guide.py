@@ -10,8 +10,8 @@ from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Start
 from carp_gis._solver.data import BARRED, Data
 from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
+from carp_gis._solver.tuned.guide.rostering import Rostering
 from carp_gis._solver.tuned.guide.territories import Field, first_owners, marks_of
-from carp_gis._solver.tuned.guide.timetabler import Timetabler
 from carp_gis._solver.tuned.guide.working_trucks import TRIPS_A_DAY, working_trucks
 from carp_gis._solver.tuned.start import first_solution
 from carp_gis._solver.tuned.state import Packed, State, owners
@@ -34,17 +34,17 @@ class Guide:
         self.balance = problem.week.balance if problem.week else problem.balance
         self.slot = problem.shift_slots
         around, rng = Neighbourhood(problem), np.random.default_rng(seed)
-        self.timetabler = Timetabler(problem, data, around) if problem.week else None
+        self.rostering = Rostering(problem, data, around) if problem.week else None
         self.first = self._first_solution(start, rng)
         self.field = Field(problem, around, self._marks(self.first))
         self._set_territories(0.0)
-        if self.timetabler:
-            self.timetabler.begin(self.slot[owners(self.first)])
+        if self.rostering:
+            self.rostering.begin(self.slot[owners(self.first)])
 
     def _first_solution(self, start: Start | None, rng: np.random.Generator) -> Packed:
         problem, data, kept = self.problem, self.data, start.trips if start else None
-        if self.timetabler and not start:
-            self.timetabler.deal(np.zeros(problem.tasks), rng)
+        if self.rostering and not start:
+            self.rostering.deal(np.zeros(problem.tasks), rng)
         rough = first_solution(problem, data, kept)
         working = working_trucks(problem, rough.solution(problem))
         self.has_enough_work = len(rough.trips) >= TRIPS_A_DAY * len(working)
@@ -57,8 +57,8 @@ class Guide:
         if kept:
             moving = np.flatnonzero(owner != problem.truck_index[owners(rough)])
             kept = without_tasks(problem, kept, set(moving.tolist()))
-        elif self.timetabler:
-            self.timetabler.deal(owner, rng)
+        elif self.rostering:
+            self.rostering.deal(owner, rng)
         return first_solution(problem, data, kept, owner)
 
     def _marks(self, packed: Packed) -> np.ndarray:
@@ -79,12 +79,12 @@ class Guide:
             self._set_territories(phase)
         if self.balance is not None and (self.has_enough_work or self.problem.week):
             shares.set_bands(self.problem, states, self.balance)
-        if self.timetabler and self.timetabler.update(phase, self.slot[owners(present)]):
-            return self._within_timetables(present)
+        if self.rostering and self.rostering.update(phase, self.slot[owners(present)]):
+            return self._within_rosters(present)
         return Guidance(present)
 
-    def _within_timetables(self, present: Packed) -> Guidance:
-        """Passes that are not where their side's timetable has them get new trips."""
+    def _within_rosters(self, present: Packed) -> Guidance:
+        """Passes that are not where their side's roster has them get new trips."""
         problem, shift = self.problem, owners(present)
         astray = self.data.by_slot[np.arange(problem.tasks), self.slot[shift]] >= BARRED
         rest = without_tasks(

@@ -215,14 +215,14 @@ def slots_for(needs: Sequence[Need], settings: Settings) -> tuple[Slot, ...]:
     return tuple(Slot(days, p) for days in groups for p in range(len(settings.periods or [0])))
 
 
-def timetables_of(need: Need, slots: Sequence[Slot]) -> np.ndarray:
-    """[timetable, pass, slot]: the slots that each timetable allows each pass. If a day has only
+def rosters_of(need: Need, slots: Sequence[Slot]) -> np.ndarray:
+    """[roster, pass, slot]: the slots that each roster allows each pass. If a day has only
     one pass, that may be in any of its periods."""
     rotas = [[need.periods]]
     if need.passes > 1:
         rotas = [[(p,) for p in chosen] for chosen in combinations(need.periods, need.passes)]
     groups = list(dict.fromkeys(slot.days for slot in slots))
-    timetables = np.array([
+    rosters = np.array([
         [
             [s.period in periods and s.days[0] == need.working_day(day, s.period) for s in slots]
             for day in (pattern if need.lags else [days[0] for days in groups if days[0] in pattern])
@@ -230,5 +230,5 @@ def timetables_of(need: Need, slots: Sequence[Slot]) -> np.ndarray:
         ]
         for pattern, rota in product(need.patterns, rotas)
     ])  # fmt: skip
-    has_a_slot = np.asarray(timetables.any(axis=2))
-    return np.asarray(timetables[has_a_slot.all(axis=1)])
+    has_a_slot = np.asarray(rosters.any(axis=2))
+    return np.asarray(rosters[has_a_slot.all(axis=1)])
