@@ -32,6 +32,10 @@ class _Language(TypedDict, total=False):
     lang: str | None
 
 
+class _StartTime(TypedDict, total=False):
+    start_time: str | None
+
+
 class _Inputs(_Telling, total=False):
     depot: Location | Sequence[Location] | None
     encoding: str | None
@@ -52,13 +56,14 @@ class _Map(_Inputs, total=False):
     overpass_url: str | None
     cache_dir: PathLike | None
     refresh: bool | None
+    datum: str | None
 
 
 class StreetsOptions(_Map, _Language, total=False):
     pass
 
 
-class _Work(_Inputs, total=False):
+class _Work(_Inputs, _StartTime, total=False):
     fleet: Table | None
     shift: Measure | None
     refill: Location | Sequence[Location] | None
@@ -66,6 +71,10 @@ class _Work(_Inputs, total=False):
     spray_speed: Measure | None
     dry_speed: Measure | None
     refill_time: Measure | None
+    fill_rate: Measure | None
+    connect_time: Measure | None
+    bays: int | None
+    start_full: bool | None
     balance: Size | None
     column: str | Sequence[str] | Mapping[str, Any] | None
     time_limit: Measure | None
@@ -91,8 +100,7 @@ class _DrivingSide(TypedDict, total=False):
     driving_side: str | None
 
 
-class RenderOptions(_Telling, _Language, _DrivingSide, total=False):
-    start_time: str | None
+class RenderOptions(_Telling, _Language, _DrivingSide, _StartTime, total=False):
     tiles: str | None
     tiles_credit: str | None
     gcj02: bool | None

@@ -14,7 +14,9 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text
 from carp_gis._model.paths.graph import PREFERRED
 from carp_gis._model.problem import MOSTLY, Problem
+from carp_gis._model.timetable.days import overtime_s
 from carp_gis._network.problem.edge_list import reduce_edges
+from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._network.reduction import Reduction, reduce_district
 from carp_gis._network.tags.size import SIZE_OPTIONS
 from carp_gis._outputs.exports.vrplib import check_exportable, vrplib_files
@@ -39,9 +41,12 @@ from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for
 from carp_gis._solver.strategies.comparison import saving_of_a_free_plan
 from carp_gis._solver.strategies.course import Outcome, solve_problem
+from carp_gis._solver.strategies.shortfall import check_ranges
+from carp_gis._solver.timing.bottleneck import bottleneck
 from carp_gis._sources.district import gather
 from carp_gis._sources.instances import read_instance
 from carp_gis._sources.ledger import new_ledger
+from carp_gis._values.times import clock_text
 
 LEAST_IMPORTANT = 10**9
 
@@ -62,6 +67,7 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     problem, kept, paths = reduction.problem, None, {}
     if settings.export_vrplib:
         check_exportable(problem)
+    check_ranges(problem, [truck.place for truck in reduction.district.fleet])
     priority = _priorities(reduction) if settings.partial else None
     if old:
         kept, habits = recall(reduction, old, settings, priority)
@@ -79,8 +85,12 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     stated = (
         settings.as_json("plan") | sizes | {"style": "tidy" if settings.is_tidy else "shortest"}
     )
-    _finish(record, problem, outcome, stated, reduction.district.notes, settings, budget)
-    record.document["derived"] = [option for option in sizes if getattr(settings, option) is None]
+    _finish(record, request, outcome, stated, reduction.district.notes, budget)
+    record.document["derived"] = [
+        option
+        for option in (*sizes, "refill_time", "connect_time")
+        if getattr(settings, option) is None and record.document["settings"][option] is not None
+    ]
     if old:
         mark_changes(record, old)
         if record.document["uneven"] == "search":
@@ -104,20 +114,20 @@ def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
     folder = _folder(Path(edges.source).stem, settings, (), [("FILE", edges.source)])
     if settings.export_vrplib:
         check_exportable(edge_problem.problem)
-    budget = budget_for(edge_problem.problem, settings)
-    outcome = solve_problem(edge_problem.problem, settings, budget)
-    outcome = _within_shifts(
-        Request(edge_problem.problem, edge_problem.fleet, settings), outcome, budget
+    problem, request = (
+        edge_problem.problem,
+        Request(edge_problem.problem, edge_problem.fleet, settings),
     )
-    record = on_edges(edge_problem, outcome.solution)
-    _finish(
-        record, edge_problem.problem, outcome, settings.as_json("solve"), notes, settings, budget
-    )
+    check_ranges(problem, [truck.place for truck in request.fleet])
+    budget = budget_for(problem, settings)
+    outcome = _within_shifts(request, solve_problem(problem, settings, budget), budget)
+    record = on_edges(edge_problem, outcome.solution, settings)
+    _finish(record, request, outcome, settings.as_json("solve"), notes, budget)
     return record, folder
 
 
 def _within_shifts(request: Request, outcome: Outcome, budget: Budget) -> Outcome:
-    if not request.problem.overtime_s(outcome.solution):
+    if not overtime_s(request.problem, outcome.solution):
         return outcome
     if budget.interrupted:
         raise KeyboardInterrupt
@@ -213,13 +223,13 @@ def input_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _finish(
     record: Record,
-    problem: Problem,
+    request: Request,
     outcome: Outcome,
     stated: dict[str, Any],
     notes: list[Text],
-    settings: Settings,
     budget: Budget,
 ) -> None:
+    problem, settings = request.problem, request.settings
     if budget.interrupted:
         notes = [
             *notes,
@@ -227,7 +237,9 @@ def _finish(
                 "search.interrupted", "The search was interrupted: this is the best plan so far."
             ),
         ]
-    record.document["settings"] = stated | {"time_limit": budget.seconds}
+    record.document["settings"] = stated | _times_in_force(request) | {"time_limit": budget.seconds}
+    if found := bottleneck(problem, outcome.solution):
+        record.document["bottleneck"] = found[1]
     record.set_notes(notes)
     record.document["uneven"] = _why_uneven(problem, record, settings)
     if settings.bound and not budget.interrupted:
@@ -242,12 +254,36 @@ def _finish(
         record.attachments = vrplib_files(name, problem.without(PREFERRED), outcome.solution)
 
 
+def _times_in_force(request: Request) -> dict[str, object]:
+    """The settings that the fleet and the taps decide, so that they give the same plan again."""
+    settings, start_time = (
+        request.settings,
+        clock_text(day_start_s(request.fleet, request.settings)),
+    )
+    if not settings.periods and settings.start_time not in (
+        start_time,
+        OPTIONS["start_time"].default,
+    ):
+        say(
+            Message(
+                "shift.start_time_unused",
+                "Every truck has hours of its own, so --start-time is not used.",
+            )
+        )
+    stated: dict[str, object] = {"start_time": start_time}
+    if not settings.fill_rate and any(tap.flow_l_min for tap in request.problem.taps):
+        stated["connect_time"] = settings.fixed_minutes(has_rate=True)
+    return stated
+
+
 def _why_uneven(problem: Problem, record: Record, settings: Settings) -> Uneven | None:
     days = [truck["duration_s"] for truck in record.document["trucks"]]
     if not problem.is_uneven(days):
         return None
     if problem.claims:
         return "assigned"
+    if problem.within_range.min() < 1:
+        return "range"
     if record.document["totals"]["trips"] < 2 * len(days):
         return "few"
     return "search" if settings.method == "tuned" else "method"

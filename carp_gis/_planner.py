@@ -36,7 +36,7 @@ from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
 from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
-from carp_gis._solver.strategies.shortfall import check_claims, farthest_street
+from carp_gis._solver.strategies.shortfall import check_claims, check_ranges, farthest_street
 from carp_gis._sources.district import District as Gathered
 from carp_gis._sources.district import gather
 from carp_gis._sources.layers.reader import is_area
@@ -95,7 +95,7 @@ def fleet(
     """Compare fleets of several sizes, as `carp-gis fleet` does.
 
     Each row has `trucks`, `longest_day_s`, `distance_m`, `trips`, `fits_shift` (None with no
-    shift) and `unserved_m`, the sides that none of its trucks may spray. A fleet of n is the n
+    shift), `wait_s`, `bottleneck` and `unserved_m`, the sides that none of its trucks may spray. A fleet of n is the n
     largest trucks given, and beyond those the same ones again.
     """
     with _running("fleet", options, place, project) as (run, settings):
@@ -103,6 +103,7 @@ def fleet(
         _say_notes(reduction.district)
         say_assumed_size(reduction, (), settings)
         check_claims(reduction.problem, reduction.street)
+        check_ranges(reduction.problem, [truck.place for truck in reduction.district.fleet])
         if settings.periods and (cause := farthest_street(reduction.problem, reduction.street)):
             remedy = Message(
                 "advice.allow_in_periods",
@@ -172,6 +173,15 @@ def _redrawn(record: Record, options: Mapping[str, object]) -> Record:
     record.check_has_map()
     given = parse_options("render", options)
     drawing = {name: value for name, value in given.items() if not OPTIONS[name].one_run}
+    start_time = record.document["settings"].get("start_time")
+    if record.document.get("by_clock") and drawing.pop("start_time", start_time) != start_time:
+        say(
+            Message(
+                "render.by_clock",
+                "This plan keeps to the hours of its trucks or taps, so --start-time is not "
+                "used. Plan again to change its times.",
+            )
+        )
     settings = record.document["settings"] | drawing
     return replace(record, document={**record.document, "settings": settings})
 

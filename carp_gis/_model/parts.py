@@ -9,7 +9,8 @@ from carp_gis._arrays import Ints
 from carp_gis._model.arcs import arc_of, reversed_arc, task_of
 from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, Distances
 from carp_gis._model.paths.graph import NO_WAY
-from carp_gis._model.problem import Lookup, Problem, Solution, Trip, Truck
+from carp_gis._model.problem import Lookup, Problem, Solution, Trip
+from carp_gis._model.trucks import Truck
 
 
 class Part:

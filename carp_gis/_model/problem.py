@@ -19,6 +19,8 @@ from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.claims import Claims
 from carp_gis._model.paths.distances import Distances, look_up, measure, with_switching
 from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph
+from carp_gis._model.taps import Tap
+from carp_gis._model.trucks import Shift, Truck
 from carp_gis._model.week import Week
 
 Amount = TypeVar("Amount", float, Floats)
@@ -29,6 +31,8 @@ MAX_ARCS = 60_000
 MOST_ANCHORS = 24
 # If more than this share of the work is assigned to trucks, the assignments rule the plan.
 MOSTLY = 0.5
+# A guess at the dry metres for each sprayed one, for use before there is a solution.
+USUAL_DRY = 1.2
 
 
 def refuse_too_many(arcs: int) -> None:
@@ -44,39 +48,13 @@ def refuse_too_many(arcs: int) -> None:
         )
 
 
-class Shift(NamedTuple):
-    """A stretch of time in which a truck works. In a week, a truck has one for each slot."""
-
-    limit_s: float | None = None
-    slot: int = 0
-
-
-@dataclass(frozen=True)
-class Truck:
-    id: str
-    tank_l: float
-    depot: int = 0
-    shifts: tuple[Shift, ...] = (Shift(),)
-    is_copy: bool = False  # it is like the truck of this id, but has none of that one's assignments
-
-    @property
-    def tank_ml(self) -> int:
-        return round(self.tank_l * 1000)
-
-    @property
-    def working_s(self) -> float:
-        """The length of all its shifts together, which is infinite if one has no limit."""
-        return sum(shift.limit_s or math.inf for shift in self.shifts)
-
-
 @dataclass(frozen=True)
 class Pace:
     spray_m_s: float = 12 / 3.6
     dry_m_s: float = 25 / 3.6
-    fill_s: float = 900
 
-    def seconds(self, spray_m: Amount, dry_m: Amount, fills: int = 0) -> Amount:
-        return spray_m / self.spray_m_s + dry_m / self.dry_m_s + fills * self.fill_s
+    def seconds(self, spray_m: Amount, dry_m: Amount) -> Amount:
+        return spray_m / self.spray_m_s + dry_m / self.dry_m_s
 
 
 class Switching(NamedTuple):
@@ -119,6 +97,7 @@ class Problem:
     demand_ml: Ints  # by task
     service: Ints  # by task: the cost of serving it
     trucks: tuple[Truck, ...]
+    taps: tuple[Tap, ...]  # by station
     depots: int = 1
     unit_m: float = 1.0
     u_turn: int = 0
@@ -135,6 +114,7 @@ class Problem:
     week: Week | None = None
     territorial: bool = False
     switching: Switching | None = None
+    start_full: bool = False  # a truck's first trip of the day needs no filling
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
 
     @property
@@ -157,6 +137,22 @@ class Problem:
     @property
     def is_time_limited(self) -> bool:
         return any(shift.limit_s is not None for shift in self.shifts)
+
+    @property
+    def has_ranges(self) -> bool:
+        return any(truck.range_m < math.inf for truck in self.trucks)
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether there can be more work than the fleet can do."""
+        return self.is_time_limited or self.has_ranges
+
+    @cached_property
+    def needs_timetable(self) -> bool:
+        """Whether it takes more than adding up each shift's trips to know if a solution holds."""
+        has_breaks = any(shift.breaks for shift in self.shifts)
+        has_waits = has_breaks or any(tap.can_hold_up for tap in self.taps)
+        return has_waits or self.has_ranges or self.start_full
 
     @property
     def shares_work(self) -> bool:
@@ -187,6 +183,42 @@ class Problem:
     def limits_s(self) -> Floats:
         """By shift: how long it may be, or infinity."""
         return np.array([shift.limit_s or np.inf for shift in self.shifts])
+
+    @cached_property
+    def shift_days(self) -> Ints:
+        """By shift: a number that those of one day share."""
+        return self.week.day[self.shift_slots] if self.week else 0 * self.truck_index
+
+    @cached_property
+    def workdays(self) -> Ints:
+        """By shift: a number that those of one truck on one day share."""
+        day_and_truck = self.shift_days * len(self.trucks) + self.truck_index
+        return np.unique(day_and_truck, return_inverse=True)[1]
+
+    @cached_property
+    def ranges_m(self) -> Floats:
+        """By shift: the range of its truck, for the whole day."""
+        return np.array([truck.range_m for truck in self.shift_trucks])
+
+    @cached_property
+    def within_range(self) -> Floats:
+        """By shift: a guess at the share of its time that its truck's range lasts for. Where shifts
+        have no limit, that is a share of the other trucks' day."""
+        if not self.has_ranges:
+            return np.ones(len(self.shifts))
+        spray_m = float(self.service.sum()) * self.unit_m
+        all_m = (1 + USUAL_DRY) * spray_m
+        fillings = self.demand_ml.sum() / np.mean([truck.tank_ml for truck in self.trucks])
+        all_s = self.pace.seconds(spray_m, USUAL_DRY * spray_m) + fillings * self.usual_fill_s
+        by_hours_m = np.bincount(self.workdays, self.limits_s)[self.workdays] * all_m / all_s
+        by_even_share_m = all_m / (self.workdays.max() + 1)
+        day_m = np.where(np.isfinite(by_hours_m), by_hours_m, by_even_share_m)
+        return np.asarray(np.minimum(1, self.ranges_m / day_m))
+
+    @cached_property
+    def usual_fill_s(self) -> float:
+        """The time to fill a tank of the mean size at the first depot."""
+        return self.taps[0].fill_s(float(np.mean([truck.tank_ml for truck in self.trucks])))
 
     @cached_property
     def allowed(self) -> Bools:
@@ -257,10 +289,16 @@ class Problem:
         """The same problem with these lengths for its shifts. An infinite one is no limit."""
         lengths = (None if limit == math.inf else float(limit) for limit in limits_s)
         trucks = tuple(
-            replace(truck, shifts=tuple(Shift(next(lengths), old.slot) for old in truck.shifts))
+            replace(
+                truck, shifts=tuple(old._replace(limit_s=next(lengths)) for old in truck.shifts)
+            )
             for truck in self.trucks
         )
         return replace(self, trucks=trucks)
+
+    def with_another_bay(self, tap: Tap) -> "Problem":
+        larger = replace(tap, bays=tap.bays and tap.bays + 1)
+        return replace(self, taps=tuple(larger if own is tap else own for own in self.taps))
 
     def most_arcs(self, water_ml: int) -> int:
         """How many tasks this much water can serve."""
@@ -311,10 +349,12 @@ class Problem:
         driving, turns = int((weights // TICK).sum()), int((weights % TICK).sum())
         service = int(self.service[tasks].sum())
         dry_m = (driving - turns * self.u_turn) * self.unit_m
+        water_ml = int(self.demand_ml[tasks].sum())
         return TripFigures(
             driving + service + self.trip_cost,
-            int(self.demand_ml[tasks].sum()),
-            self.pace.seconds(service * self.unit_m, dry_m, fills=1),
+            water_ml,
+            self.taps[trip.start].fill_s(water_ml),
+            self.pace.seconds(service * self.unit_m, dry_m),
             service * self.unit_m + dry_m,
             bool((weights < NO_WAY).all()),
         )
@@ -328,17 +368,8 @@ class Problem:
         return int(self.prices(stops[:-1], stops[1:]).sum()) + self.trip_cost * TICK
 
     def days_s(self, solution: Solution) -> list[float]:
-        """By shift: how long its trips take."""
+        """By shift: how long its trips take with their fillings, but with no waits or breaks."""
         return [sum(self.figures(trip).seconds for trip in day) for day in solution]
-
-    def lateness_s(self, solution: Solution) -> list[float]:
-        """By shift: how far its work is over its limit."""
-        days = zip(self.limits_s.tolist(), self.days_s(solution), strict=True)
-        return [max(0.0, day_s - limit_s - 1e-6) for limit_s, day_s in days]
-
-    def overtime_s(self, solution: Solution) -> float:
-        """How far the worst day is over its shift."""
-        return max(self.lateness_s(solution))
 
     def is_uneven(self, days_s: list[float]) -> bool:
         limit = (1 + (self.balance or 0)) * sum(days_s) / len(days_s)
@@ -348,9 +379,14 @@ class Problem:
 class TripFigures(NamedTuple):
     cost: int
     water_ml: int
-    seconds: float
+    fill_s: float
+    driving_s: float
     distance_m: float
     drivable: bool
+
+    @property
+    def seconds(self) -> float:
+        return self.driving_s + self.fill_s
 
 
 def _numbered(nodes: Ints) -> tuple[Ints, Ints]:

@@ -9,7 +9,9 @@ import numpy as np
 from carp_gis._errors import CarpGisError, InputError, text_of
 from carp_gis._messages import Message, Text, on_lines, sentences
 from carp_gis._model.arcs import is_reversed, task_of
-from carp_gis._model.problem import Problem, Truck, refuse_too_many
+from carp_gis._model.problem import Problem, refuse_too_many
+from carp_gis._model.taps import Tap
+from carp_gis._model.trucks import Truck
 from carp_gis._model.week import Week
 from carp_gis._network.link_numbers import edge_of, link_on
 from carp_gis._network.office.assignments import Division, mark_assigned
@@ -27,10 +29,12 @@ from carp_gis._network.problem.arcs import (
     water_l,
 )
 from carp_gis._network.problem.drive_graph import GraphBuilder
-from carp_gis._network.problem.fleet import working_rules
+from carp_gis._network.problem.fleet import check_opening_hours, working_rules
 from carp_gis._network.problem.move_weights import MoveWeights
 from carp_gis._network.problem.rosters import check_options
+from carp_gis._network.problem.shifts import crews, trucks_of
 from carp_gis._network.problem.stations import place_stations, position
+from carp_gis._network.problem.taps import taps_at
 from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.build import build_network
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
@@ -132,7 +136,7 @@ def _roads(district: District, settings: Settings, size: Size, earlier: Earlier)
                 skipped_restrictions=network.skipped_restrictions,
             )
         )
-    mark_assigned(network, district, boundary, earlier.division)
+    mark_assigned(network, district, boundary, crews(district.fleet, settings), earlier.division)
     return network
 
 
@@ -187,9 +191,13 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
         district.notes.extend(sizes_from_table(settings, district.fleet, size))
         network = _roads(district, settings, size, earlier)
         report(0.4)
-        stations = place_stations(network, Turns(network), district)
+        stations = place_stations(network, Turns(network), district, settings.datum)
         cut_long_edges(network, limit_l)
-        stops = {*stations.depots, *stations.refills, *cut_at(network, earlier.breaks)}
+        stops = {
+            *stations.depots,
+            *(vertex for vertex, _ in stations.refills),
+            *cut_at(network, earlier.breaks),
+        }
         turns = Turns(network)
         report(0.7)
 
@@ -215,9 +223,10 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
         refuse_too_many(len(tasks))
 
         builder = GraphBuilder(turns, usable)
-        positions = _add_stops(builder, tasks, depots, stations.refills + stations.hydrants)
-        trucks = duties.trucks_with_shifts(district.fleet, homes, week, settings)
-        problem = replace(_problem(builder, tasks, trucks, week, settings), depots=len(depots))
+        positions, taps = _add_stops(builder, tasks, taps_at(stations, turns, settings))
+        trucks = trucks_of(district.fleet, homes, week, settings)
+        check_opening_hours([refill for _, refill in stations.refills], trucks)
+        problem = _problem(builder, tasks, trucks, taps, week, settings)
         lost = np.flatnonzero(turns.links.wanted & ~served).tolist()
         return Reduction(
             problem, district, network, turns, tasks, np.array(builder.link), positions,
@@ -227,25 +236,27 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
 
 
 def _add_stops(
-    builder: GraphBuilder, tasks: list[Task], depots: list[int], refills: list[int]
-) -> list[XY]:
-    """Return where each station is."""
+    builder: GraphBuilder, tasks: list[Task], taps: list[tuple[int, Tap]]
+) -> tuple[list[XY], tuple[Tap, ...]]:
+    """Return where each station is, and its tap."""
     for task in tasks:
         builder.add_arc(task.links)
         builder.add_arc(backwards(task.links) if task.either else ())
-    positions = [position(builder.turns, vertex) for vertex in depots]
-    for vertex in depots:
-        builder.add_yard(vertex)
-    for vertex in dict.fromkeys(refills):
-        if vertex not in depots:
-            positions += [position(builder.turns, vertex)] * builder.add_roadside(vertex)
-    return positions
+    stations = []
+    for vertex, tap in taps:
+        if tap.is_depot:
+            builder.add_yard(vertex)
+        stations += [(vertex, tap)] * (1 if tap.is_depot else builder.add_roadside(vertex))
+    return [position(builder.turns, vertex) for vertex, _ in stations], tuple(
+        tap for _, tap in stations
+    )
 
 
 def _problem(
     builder: GraphBuilder,
     tasks: list[Task],
     trucks: tuple[Truck, ...],
+    taps: tuple[Tap, ...],
     week: Week | None,
     settings: Settings,
 ) -> Problem:
@@ -258,6 +269,8 @@ def _problem(
         np.array([round(1000 * sum(water_l(network, x) for x in task.links)) for task in tasks]),
         np.array([sum(network.edges[edge_of(x)].length for x in task.links) for task in tasks]),
         trucks,
+        taps,
+        depots=sum(tap.is_depot for tap in taps),
         unit_m=UNIT_M,
         u_turn=weights.u_turn,
         opposite=np.array([number.get(backwards(task.links), -1) for task in tasks]),

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 from carp_gis._messages import Message, Text, listed, sentences
 from carp_gis._routes.record.record import Record
+from carp_gis._solver.timing.bottleneck import what_binds
 from carp_gis._values import hours_text
 
 LONG_DAY_S = 12 * 3600
+LEAST_WAIT_S = 30
 _WHY_UNEVEN = {
     "few": Message(
         "plan.uneven_few",
@@ -18,6 +20,7 @@ _WHY_UNEVEN = {
         "plan.uneven_kept", "Evening them out would change more of the plan than it is worth."
     ),
     "assigned": Message("plan.uneven_assigned", "The assignments and tank limits come first."),
+    "range": Message("plan.uneven_range", "The trucks' ranges come first."),
     "search": Message("plan.uneven_search", "No more even plan was found in the time given."),
 }
 
@@ -27,6 +30,8 @@ def plan_remarks(record: Record) -> list[Text]:
     return [
         *_on_the_bound(record),
         *_on_the_days(record),
+        *_on_waits(record),
+        *_on_money(record),
         *_on_changes(record),
         *_on_assignments(record),
         *([map_date(date)] if date else []),
@@ -84,11 +89,44 @@ def _on_the_days(record: Record) -> Iterator[Text]:
         )
 
 
+def _on_waits(record: Record) -> Iterator[Text]:
+    plan = record.document
+    if (wait_s := plan["totals"].get("wait_s", 0)) >= LEAST_WAIT_S:
+        share = 100 * wait_s / plan["totals"]["duration_s"]
+        yield Message(
+            "plan.waits",
+            "The trucks wait {wait} in all before they can fill, which is {share:.1f}% of their "
+            "working time.",
+            wait=hours_text(wait_s),
+            share=share,
+        )
+    if "bottleneck" in plan:
+        yield what_binds(plan["bottleneck"])
+
+
+def _on_money(record: Record) -> Iterator[Text]:
+    plan = record.document
+    unknown = [
+        truck["id"] for truck in plan["trucks"] if truck["trips"] and truck.get("money") is None
+    ]
+    if unknown and plan["totals"].get("money") is not None:
+        yield Message(
+            "plan.money_lacks",
+            "The money leaves out {trucks}, for which the fleet table has no costs.",
+            trucks=listed(unknown, 10),
+        )
+
+
 def _on_changes(record: Record) -> Iterator[Text]:
     if not (changes := record.document.get("changes")):
         return
+    retimed = None
+    if trucks := [truck for truck in changes.get("retimed", ()) if truck not in changes["trucks"]]:
+        retimed = Message(
+            "plan.retimed", "The same routes, but at other times: {trucks}.", trucks=listed(trucks)
+        )
     if not (changes["trucks"] or changes["gone"]):
-        yield Message("plan.unchanged", "Nothing has changed from the kept plan.")
+        yield retimed or Message("plan.unchanged", "Nothing has changed from the kept plan.")
         return
     trips, moved = record.document["totals"]["trips"], f"{changes['moved_m']:,.0f}"
     parts = [
@@ -113,7 +151,7 @@ def _on_changes(record: Record) -> Iterator[Text]:
                 trucks=listed(changes["gone"]),
             )
         )
-    yield sentences(*parts)
+    yield sentences(*parts, retimed)
 
 
 def _on_assignments(record: Record) -> Iterator[Text]:

@@ -6,27 +6,33 @@ from collections.abc import Iterator, Sequence
 from carp_gis._messages import Message, Series, Text, on_lines, sentences
 from carp_gis._messages.text import in_language
 from carp_gis._network.tags import reasons
+from carp_gis._outputs.headings import (
+    ALL,
+    DAY,
+    DRIVEN,
+    HOURS,
+    SPRAYED,
+    TRIPS,
+    TRUCKS,
+    WAITING,
+    WATER,
+    money_heading,
+)
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.remarks import plan_remarks
 from carp_gis._outputs.words import WORDS
 from carp_gis._reporting.console import table
 from carp_gis._reporting.details import is_detail
 from carp_gis._routes.driving.edge_steps import notation
-from carp_gis._routes.driving.totals import sum_of
-from carp_gis._routes.record.document import Figures
-from carp_gis._routes.record.record import Record
+from carp_gis._routes.record.record import Record, TripView
+from carp_gis._routes.record.tallies import tally
 from carp_gis._solver.strategies.fleet_size import FleetRow
+from carp_gis._solver.timing.bottleneck import what_binds
 from carp_gis._values import hours_text
 
 MOST_LISTED = 10
 Rows = list[list[object]]  # a cell is a message, or plain text
 
-_TRUCKS = Message("column.trucks", "Trucks")
-_TRIPS = Message("column.trips", "Trips")
-_DRIVEN = Message("column.driven", "Driven km")
-_SPRAYED = Message("column.sprayed", "Sprayed km")
-_WATER = Message("column.water", "Water L")
-_HOURS = Message("column.hours", "Hours")
 _LONGEST = Message("column.longest", "Longest day")
 
 
@@ -63,41 +69,47 @@ def _figure(value: float) -> str:
     return f"{value:,.1f}".removesuffix(".0")
 
 
-def _cells(figures: Figures) -> list[object]:
-    driven, sprayed = figures["distance_m"] / 1000, figures["spray_m"] / 1000
-    time = (
-        hours_text(figures["duration_s"]) if figures["duration_s"] else Message("cell.idle", "idle")
-    )
-    return [f"{driven:,.1f}", f"{sprayed:,.1f}", f"{figures['water_l']:,.0f}", time]
+def _headings(record: Record) -> list[object]:
+    """Waits and money have a column only in a plan that has any."""
+    totals = record.document["totals"]
+    headings: list[object] = [TRIPS, DRIVEN, SPRAYED, WATER, HOURS]
+    headings += [WAITING] * bool(totals.get("wait_s"))
+    return headings + [money_heading(record)] * (totals.get("money") is not None)
+
+
+def _cells(record: Record, views: Sequence[TripView]) -> list[object]:
+    own, totals = tally(views), record.document["totals"]
+    time = hours_text(own.duration_s) if own.duration_s else Message("cell.idle", "idle")
+    driven, sprayed = own.distance_m / 1000, own.spray_m / 1000
+    cells: list[object] = [
+        own.trips,
+        f"{driven:,.1f}",
+        f"{sprayed:,.1f}",
+        f"{own.water_l:,.0f}",
+        time,
+    ]
+    if totals.get("wait_s"):
+        cells.append(hours_text(own.wait_s) if own.wait_s else "-")
+    if totals.get("money") is not None:
+        cells.append("-" if own.money is None else f"{own.money:,.0f}")
+    return cells
 
 
 def _truck_rows(record: Record) -> Rows:
-    trucks, totals = record.document["trucks"], record.document["totals"]
-    return [
-        [
-            WORDS["truck"],
-            Message("column.tank", "Tank L"),
-            _TRIPS,
-            _DRIVEN,
-            _SPRAYED,
-            _WATER,
-            _HOURS,
-        ],
-        *([t["id"], f"{t['tank_l']:,.0f}", len(t["trips"]), *_cells(t)] for t in trucks),
-        [Message("cell.all", "All"), "", totals["trips"], *_cells(totals)],
-    ]
+    rows: Rows = [[WORDS["truck"], Message("column.tank", "Tank L"), *_headings(record)]]
+    for truck in record.document["trucks"]:
+        views = [view for view in record.trips if view.truck is truck]
+        rows.append([truck["id"], f"{truck['tank_l']:,.0f}", *_cells(record, views)])
+    return [*rows, [ALL, "", *_cells(record, record.trips)]]
 
 
 def _day_rows(record: Record) -> Rows:
-    rows: Rows = [
-        [Message("column.day", "Day"), _TRUCKS, _TRIPS, _DRIVEN, _SPRAYED, _WATER, _HOURS, _LONGEST]
-    ]
+    rows: Rows = [[DAY, TRUCKS, *_headings(record), _LONGEST]]
     for day in record.days:
         views = [view for view in record.trips if view.trip["day"] == day]
         trucks = len({view.truck_index for view in views})
-        cells = _cells(sum_of([view.trip for view in views]))
         longest = hours_text(record.longest_day_s(day)) if views else ""
-        rows.append([WORDS[f"day_{day}"], trucks, len(views), *cells, longest])
+        rows.append([WORDS[f"day_{day}"], trucks, *_cells(record, views), longest])
     return rows
 
 
@@ -205,7 +217,7 @@ def _on_conditions(record: Record) -> Iterator[Text]:
 
 def fleet_table(rows: Sequence[FleetRow], language: str) -> list[list[str]]:
     """The headings, and a line for each size of fleet."""
-    lines: Rows = [[_TRUCKS, _LONGEST, _DRIVEN, _TRIPS]]
+    lines: Rows = [[TRUCKS, _LONGEST, DRIVEN, TRIPS]]
     for row in rows:
         day, km = hours_text(row["longest_day_s"]), row["distance_m"] / 1000
         lines.append([row["trucks"], day, f"{km:,.1f}", row["trips"]])
@@ -214,25 +226,52 @@ def fleet_table(rows: Sequence[FleetRow], language: str) -> list[list[str]]:
         for line, cell in zip(lines, cells, strict=True):
             line.append(cell)
 
+    if any(row["wait_s"] for row in rows):
+        add_column(WAITING, *(hours_text(row["wait_s"]) for row in rows))
     if rows[0]["fits_shift"] is not None:
         yes, no = Message("cell.yes", "yes"), Message("cell.no", "no")
         add_column(
             Message("column.fits", "Fits the shift"),
             *(yes if row["fits_shift"] else no for row in rows),
         )
-    if fleet_footnotes(rows):
+    if any(row["unserved_m"] for row in rows):
         gaps = (f"{row['unserved_m']:,.0f} m *" if row["unserved_m"] else "-" for row in rows)
         add_column(Message("column.cannot_spray", "Cannot spray"), *gaps)
     return _in_language(lines, language)
 
 
 def fleet_footnotes(rows: Sequence[FleetRow]) -> list[Text]:
-    if not any(row["unserved_m"] for row in rows):
-        return []
-    return [
-        Message(
-            "sizes.footnote",
-            "* A fleet of this size has only the largest trucks. None of them may spray these "
-            "sides, by their max_tank or their hours, so the row is for the rest of the work.",
+    notes: list[Text] = []
+    if any(row["unserved_m"] for row in rows):
+        notes.append(
+            Message(
+                "sizes.footnote",
+                "* A fleet of this size has only the largest trucks. None of them may spray these "
+                "sides, by their max_tank or their hours, so the row is for the rest of the work.",
+            )
         )
-    ]
+    if row := _enough_for_the_taps(rows):
+        assert row["bottleneck"]
+        enough = Message(
+            "sizes.queue",
+            "With {count} trucks or more, a further bay shortens the day more than a further "
+            "truck.",
+            count=row["trucks"],
+        )
+        notes.append(sentences(enough, what_binds(row["bottleneck"])))
+    return notes
+
+
+def _enough_for_the_taps(rows: Sequence[FleetRow]) -> FleetRow | None:
+    """The smallest fleet for which one more bay would shorten the day more than one more truck."""
+    for row, larger in zip(rows, [*rows[1:], None], strict=True):
+        if found := row["bottleneck"]:
+            # With no larger fleet to go by, a truck is taken to do its full share.
+            by_truck_s = row["longest_day_s"] / (row["trucks"] + 1)
+            if larger:
+                by_truck_s = (row["longest_day_s"] - larger["longest_day_s"]) / (
+                    larger["trucks"] - row["trucks"]
+                )
+            if found["saves_day_s"] > by_truck_s:
+                return row
+    return None

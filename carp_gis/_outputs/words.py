@@ -62,6 +62,19 @@ _LABELS = (
     Message("page.fill_point", "Refill at the water point"),
     Message("page.end_depot", "Arrive at the depot"),
     Message("page.end_point", "Arrive at the water point"),
+    Message("page.fill_named", "Refill at {tap}"),
+    Message("page.end_named", "Arrive at {tap}"),
+    Message("page.start_full", "Set out from the depot with a full tank"),
+    Message("page.after_wait", "{fill}, after a wait of {minutes} min"),
+    Message("page.waiting", "Waiting"),
+    Message("page.break", "Break"),
+    Message("page.break_until", "Break until {time}"),
+    Message("page.stop_for_break", "Pull over. Break until {time}"),
+    Message("page.driver", "Driver"),
+    Message("page.money", "Money"),
+    Message("page.new_time", "New time"),
+    Message("page.new_times", "The routes are as before, but some times have changed."),
+    Message("page.also_new_times", "Some of the others have new times."),
     Message("page.onto", "{turn} onto {street}"),
     Message("page.along", "{turn} along {street}"),
     Message("page.then", "{turn}, then at once {then}"),
@@ -111,13 +124,21 @@ class Words(dict[str, str]):
         self.record, self.plan, settings = record, record.document, record.document["settings"]
         self.language = settings.get("lang", ENGLISH)
         super().__init__({key: label.template(self.language) for key, label in WORDS.items()})
-        hours, minutes = map(int, settings.get("start_time", "06:00").split(":"))
-        self.start_s = 3600 * hours + 60 * minutes
+        self.start_s = record.start_s
         self.keeps_left = record.keeps_left
 
     def clock(self, seconds: float) -> str:
         days, minutes = divmod(int((self.start_s + seconds) / 60 + 0.5), 24 * 60)
         return "{:02}:{:02}".format(*divmod(minutes, 60)) + f"+{days}" * (days > 0)
+
+    def span(self, start_s: float, length_s: float) -> str:
+        return f"{self.clock(start_s)}–{self.clock(start_s + length_s)}"
+
+    def break_before(self, step: Step) -> str:
+        """What the driver does in the break before this step. One before the first is at the tap."""
+        return self["stop_for_break" if step.leg else "break_until"].format(
+            time=self.clock(step.start_s)
+        )
 
     def reason(self, reason: str) -> str:
         return reasons.text_of_reason(reason).translated(self.language)
@@ -142,7 +163,14 @@ class Words(dict[str, str]):
 
     def ends(self, view: TripView) -> tuple[str, str]:
         """What the driver does before the trip, and where it ends."""
-        start, end = (
-            "depot" if view.trip[k] in self.plan["depots"] else "point" for k in ("start", "end")
-        )
-        return self[f"fill_{start}"], self[f"end_{end}"]
+        fill = self._at_a_tap("fill", view.trip["start"], view.trip.get("tap"))
+        if self.record.starts_full(view):
+            fill = self["start_full"]
+        if minutes := round(view.wait_s / 60):
+            fill = self["after_wait"].format(fill=fill, minutes=minutes)
+        return fill, self._at_a_tap("end", view.trip["end"], view.end_tap)
+
+    def _at_a_tap(self, doing: str, point: list[float], name: str | None) -> str:
+        if point in self.plan["depots"]:
+            return self[f"{doing}_depot"]
+        return self[f"{doing}_named"].format(tap=name) if name else self[f"{doing}_point"]

@@ -52,6 +52,7 @@ class StretchFacts(TypedDict):
     turn: str  # into it; an empty one is straight on
     exit: int  # from a roundabout, counted from 1
     condition: NotRequired[str]
+    break_s: NotRequired[float]  # the length of a break that ends as it begins
 
 
 class LegFacts(StretchFacts):

@@ -29,7 +29,8 @@ from carp_gis._settings.streets import (
 from carp_gis._settings.tables import Tables
 from carp_gis._settings.telling import Telling
 from carp_gis._settings.trucks import Trucks
-from carp_gis._settings.week import DAY_NAMES, Lasting, Weekly, clock_text, range_text
+from carp_gis._settings.week import DAY_NAMES, Lasting, Weekly
+from carp_gis._values.times import clock_text, range_text
 
 __all__ = [
     "DEFAULT_FLEET", "EXPRESSWAY", "LINKED_ROADS", "MAIN_ROADS", "OPTIONS", "RIVALS", "TOPICS", "Settings",
@@ -69,6 +70,8 @@ class Settings(
         if self.periods:
             start_time = clock_text(self.periods[0][0])
             stated |= {"periods": range_text(*self.periods), "start_time": start_time}
+        if "refill_time" in stated:
+            stated["refill_time"] = self.fixed_minutes(has_rate=bool(self.fill_rate))
         if "roads" in stated:
             stated["roads"] = roads_as_typed(self.roads)
         if self.days:
@@ -112,7 +115,7 @@ def _plain(value: object) -> Any:
 
 # `streets` takes what says where the district is and which of its roads are sprayed.
 _OF_STREETS = {
-    "place", "pick", "osm", "area", "depot", "roads", "lang", "encoding",
+    "place", "pick", "osm", "area", "depot", "roads", "lang", "encoding", "datum",
     *(name for topic in (Layers, Services, Telling) for name in options_in(topic)),
 }  # fmt: skip
 

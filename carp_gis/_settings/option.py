@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message, Text
+from carp_gis._values.datums import without_datum
 
 T = TypeVar("T")
 
@@ -65,12 +66,15 @@ def text(value: object) -> str:
 
 
 def location(value: object) -> Any:
-    """A point if it reads as one; otherwise an address, a file or a vertex."""
+    """A point if it reads as one; otherwise an address, a file or a vertex. A point that names its
+    datum stays as it was typed."""
     if hasattr(value, "columns"):
         return value
-    numbers = v.figures(value)
+    has_datum = isinstance(value, str) and without_datum(value) != v.tidy(value)
+    numbers = v.figures(without_datum(str(value)) if has_datum else value)
     if numbers and len(numbers) == 2:
-        return v.point(*numbers)
+        point = v.point(*numbers)
+        return value if has_datum else point
     if numbers and len(numbers) > 2:
         raise BadValue(
             Message(

@@ -1,4 +1,4 @@
-"""How tables are read."""
+"""How tables and points are read."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -8,28 +8,43 @@ from carp_gis._errors import BadValue
 from carp_gis._messages import Message, listed
 from carp_gis._settings.option import (
     ALL,
+    MAPS,
     option,
     text,
 )
 from carp_gis._settings.week import DAY_NAMES
+from carp_gis._values import datums
 
 _PLACES = (
     "street", "way", "class", "from", "to", "section", "side", "direction", "shape", "lat", "lon",
 )  # fmt: skip
 _CLOCK = ("start_time", "end_time")
 _SIZE = ("weight", "height", "width", "length", "axle_load")
+_RUNNING = ("driver", "break", "range", "cost_per_km", "cost_per_mile", "cost_per_hour")
 _WORK = (
     "sides", "max_tank", "passes", "per_week", "frequency", "days", "hours", *_CLOCK, "schedule",
     *DAY_NAMES, "every_day", "priority",
 )  # fmt: skip
 # The keys that --column takes, for each kind of table.
 TABLE_KEYS = {
-    "fleet": ("name", "tank", "count", "lat", "lon", "shift", *_CLOCK, "available", *_SIZE, "size"),
+    "fleet": (
+        "name",
+        "tank",
+        "count",
+        "lat",
+        "lon",
+        "shift",
+        *_CLOCK,
+        "available",
+        *_SIZE,
+        "size",
+        *_RUNNING,
+    ),
     "streets": (*_PLACES, "spray", "rate", "width", *_WORK),
     "closed": (*_PLACES, "closed"),
     "assign": (*_PLACES, "truck", "spray"),
     "network": ("side", *_WORK),
-    "refill": ("lat", "lon", "shape"),
+    "refill": ("lat", "lon", "shape", "name", "hours", *_CLOCK, "bays", "flow"),
     "edges": ("from", "to", "length_m", "demand_l"),
 }
 IGNORE, UNIT = "ignore", "_unit"
@@ -43,6 +58,9 @@ _MEASURED = (
     "demand_l",
     *_SIZE,
     "size",
+    "break",
+    "range",
+    "flow",
 )
 
 
@@ -139,4 +157,15 @@ class Tables:
         ALL,
         "NAME",
         Message("help.encoding", "The encoding of tables and Shapefiles that do not tell it."),
+    )
+    datum: str = option(
+        datums.WGS84,
+        datums.datum,
+        MAPS,
+        "wgs84|gcj02|bd09",
+        Message(
+            "help.datum",
+            "What typed points and tables of points are in: gcj02 if they come from Amap or "
+            "Tencent, and bd09 from Baidu.",
+        ),
     )

@@ -1,16 +1,14 @@
 """The working week, and plans that last from day to day."""
 
-import re
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
 from carp_gis._settings.option import MAPS, option, source, text
+from carp_gis._values.times import Ranges, working_ranges
 
-DAY_S = 86_400
 DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 DAY_TITLES = (
     Message("page.day_mon", "Mon"),
@@ -22,25 +20,10 @@ DAY_TITLES = (
     Message("page.day_sun", "Sun"),
 )
 MOST_PERIODS = 8
-EVENING_S = 18 * 3600
 
 
-def clock_text(seconds: float) -> str:
-    return "{:02}:{:02}".format(*divmod(int(seconds) % DAY_S // 60, 60))
-
-
-def range_text(*ranges: tuple[int, int]) -> str:
-    ends = ("24:00" if end - start == DAY_S == end else clock_text(end) for start, end in ranges)
-    return ",".join(
-        f"{clock_text(start)}-{end}" for (start, _), end in zip(ranges, ends, strict=True)
-    )
-
-
-def _periods(value: object) -> tuple[tuple[int, int], ...]:
-    """The periods in seconds after the midnight before the first one. Those of one night belong to
-    the same working day."""
-    ranges = v.clock_ranges(value)
-    if len(ranges) > MOST_PERIODS:
+def _periods(value: object) -> Ranges:
+    if len(v.clock_ranges(value)) > MOST_PERIODS:
         raise BadValue(
             Message(
                 "periods.too_many",
@@ -48,23 +31,7 @@ def _periods(value: object) -> tuple[tuple[int, int], ...]:
                 most_periods=MOST_PERIODS,
             )
         )
-    listed_first = (
-        value[0] if isinstance(value, list | tuple) else re.split("[,;，；、]", str(value))[0]
-    )
-    first, first_end = v.clock_ranges(listed_first)[0]
-    dawn = first if first >= EVENING_S or first_end > DAY_S else min(ranges)[0]
-    periods = sorted((a + DAY_S, b + DAY_S) if a < dawn else (a, b) for a, b in ranges)
-    for one, other in pairwise([*periods, (dawn + DAY_S, periods[0][1] + DAY_S)]):
-        if other[0] < one[1]:
-            raise BadValue(
-                Message(
-                    "periods.overlap",
-                    "{one} and {other} overlap.",
-                    one=range_text(one),
-                    other=range_text(other),
-                )
-            )
-    return tuple(periods)
+    return working_ranges(value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +66,7 @@ class Lasting:
 
 @dataclass(frozen=True, eq=False)
 class Weekly:
-    periods: tuple[tuple[int, int], ...] | None = option(
+    periods: Ranges | None = option(
         None,
         _periods,
         MAPS,

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 from carp_gis._model.problem import Solution
+from carp_gis._solver.data import Allowance
 
 # Each search gets at least this long.
 SHORTEST_S = 0.001
@@ -100,6 +101,8 @@ class Start:
     trips: Solution
     phase: float  # of the cooling, from 0 to 1: the later, the less is changed
     divide_anew: bool = False  # the territories, as after a change of fleet
+    # For a search of some trips only. It cannot see the whole timetable, so it is told what is left.
+    allowance: Allowance | None = None
 
 
 @dataclass

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._arrays import Ints
+from carp_gis._arrays import Floats, Ints
 from carp_gis._model.arcs import arc_count, reversed_arc, task_of
-from carp_gis._model.compiled.jit import inline, kernel
+from carp_gis._model.compiled.jit import inline, kernel, wide
 from carp_gis._model.compiled.records import (
     Float,
     Int32,
@@ -31,6 +31,22 @@ AFTER, BEFORE = 0, 1
 ENDLESS = 2**60
 # A fee this high means that the task may not be served by that truck, or in that slot.
 BARRED = 2**29
+# A second of standing at a tap is worth this many seconds of dry driving.
+WAIT_PRICE = 0.4
+
+
+class Allowance(NamedTuple):
+    """What a search may use of each shift, once queues and ranges are allowed for.
+
+    A *watch* is the shifts that have the same hours, day and depot, and so meet the same queues.
+    """
+
+    times_s: Floats  # by shift: for driving and filling
+    lengths_m: Floats  # by shift
+    watch: Ints  # by shift
+    # [watch, station]: the price of the usual wait, in seconds of dry driving. It is infinite
+    # where the tap is shut.
+    tolls_s: Floats
 
 
 class Stop:
@@ -40,6 +56,7 @@ class Stop:
     column: Int32  # of the distances, for the drives that end here
     demand: Int64  # in millilitres
     time: Int64  # of spraying it
+    length: Int64
     slots: Int64  # a bit for each slot in which it may be served
 
 
@@ -51,6 +68,15 @@ class Neighbour:
 class ShiftOf:
     truck: Int32
     slot: Int32
+    watch: Int32
+
+
+class Filling:
+    """What it takes to fill at one station."""
+
+    time: Int64  # whatever the water
+    time_per_ml: Float
+    toll: Int64  # what the search pays for the wait, and for a slow tap
 
 
 class Rules:
@@ -59,12 +85,14 @@ class Rules:
     tasks: Int64
     stations: Int64
     u_turn: Int64  # what one U-turn adds to a plain weight
-    fill: Int64  # the time of a filling
+    fill: Int64  # the time of a usual filling
     trip_cost: Int64
     scale: Float  # the size of a typical detour, which sets the temperatures
     reversible: Switch  # some task may be served in either direction
     symmetric: Switch  # every run of arcs costs the same when it is driven backwards
     timed: Switch  # the days' lengths are limited, or must be even
+    ranged: Switch  # some truck has a range; the days are then timed too
+    tolls: Switch  # some filling may have a toll
     fees: Switch  # it matters which truck or slot serves a task; the shares count only then
 
 
@@ -76,6 +104,7 @@ class Data(NamedTuple):
     shift: Records[ShiftOf]
     by_truck: Ints  # [task, truck]: the fee for serving it with that truck
     by_slot: Ints  # [task, slot]: the fee for serving it at that time
+    filling: RecordGrid[Filling]  # [watch, station]
     rules: Records[Rules]  # only one
 
 
@@ -115,15 +144,41 @@ def fee(data: Data, arc: int, shift: int) -> int:
 
 
 @inline
-def best_refill(data: Data, origin: int, target: int) -> tuple[int, int]:
-    """The station that is least out of the way between two arcs, and the drive by way of it."""
+def _filling(data: Data, shift: int, stop: int) -> Filling:
+    return data.filling[data.shift[shift].watch, stop - arc_count(data.rules[0].tasks)]
+
+
+@inline
+def fill_time(data: Data, shift: int, stop: int, water: int) -> int:
+    """The time of a filling at the station with this stop number."""
+    filling = _filling(data, shift, stop)
+    return filling.time + int(water * filling.time_per_ml)
+
+
+@inline
+def toll(data: Data, shift: int, stop: int) -> int:
+    return _filling(data, shift, stop).toll if data.rules[0].tolls else 0
+
+
+@inline
+def _by_way_of(data: Data, shift: int, origin: int, station: int, target: int) -> int:
+    drives = gap_price(data, origin, station) + gap_price(data, station, target)
+    return drives + toll(data, shift, station)
+
+
+@inline
+def best_refill(data: Data, shift: int, home: int, origin: int, target: int) -> tuple[int, int]:
+    """The station that is least out of the way between two arcs, and the price of going by it."""
     best, least = -1, ENDLESS
     for facing in range(1 if data.rules[0].stations <= NEAR_STATIONS else 2):
         for near in data.near_station[facing, target if facing else origin]:
-            station = near.arc
-            weight = gap_price(data, origin, station) + gap_price(data, station, target)
-            if weight < least:
-                best, least = station, weight
+            price = _by_way_of(data, shift, origin, wide(near.arc), target)
+            if price < least:
+                best, least = near.arc, price
+    if data.rules[0].tolls:  # all the near ones may be shut or crowded
+        price = _by_way_of(data, shift, origin, wide(home), target)
+        if price < least:
+            best, least = home, price
     return best, least
 
 
@@ -150,7 +205,27 @@ def ticks(problem: Problem, seconds: float) -> float:
     return seconds * problem.pace.dry_m_s / problem.unit_m * TICK
 
 
-def prepare(problem: Problem, neighbours: bool = True) -> Data:
+def length_ticks(problem: Problem, lengths_m: Floats) -> Ints:
+    return np.minimum(lengths_m / problem.unit_m * TICK, ENDLESS).astype(np.int64)
+
+
+def set_tolls(problem: Problem, data: Data, waits_s: Floats | float = 0.0) -> None:
+    """A tap that is slower than the quickest has a toll for that, on top of those for its waits."""
+    tank_ml = float(np.mean([truck.tank_ml for truck in problem.trucks]))
+    fillings = data.filling["time"][0] + tank_ml * data.filling["time_per_ml"][0]
+    tolls = WAIT_PRICE * (fillings - fillings.min()) + ticks(problem, 1) * waits_s
+    data.filling["toll"] = np.minimum(tolls, BARRED)
+    data.rules["tolls"] = tolls.any()
+
+
+def _fillings(problem: Problem, watches: int) -> RecordGrid[Filling]:
+    filling = records((watches, problem.stations), Filling)
+    filling["time"] = [max(1, np.ceil(ticks(problem, tap.fixed_s))) for tap in problem.taps]
+    filling["time_per_ml"] = [ticks(problem, tap.s_per_ml) for tap in problem.taps]
+    return filling
+
+
+def prepare(problem: Problem, neighbours: bool = True, watch: Ints | None = None) -> Data:
     distances, row, column = problem.lookup
     count, pace = problem.arcs, problem.pace
     stop = records(len(row), Stop)
@@ -159,6 +234,7 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     stop["time"][:count] = np.repeat(
         np.ceil(problem.service * (TICK * pace.dry_m_s / pace.spray_m_s)), 2
     )
+    stop["length"][:count] = np.repeat(problem.service, 2) * TICK
     stop["slots"] = -1  # as bits: the slots in which it may be served
     if problem.claims:
         bits = problem.claims.slots @ (1 << np.arange(problem.claims.slots.shape[1]))
@@ -166,13 +242,16 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     rules = records(1, Rules)
     rules["tasks"], rules["stations"] = problem.tasks, problem.stations
     rules["u_turn"], rules["trip_cost"] = problem.u_turn * TICK + 1, problem.trip_cost * TICK
-    rules["fill"] = max(1, np.ceil(ticks(problem, pace.fill_s)))
+    rules["fill"] = max(1, np.ceil(ticks(problem, problem.usual_fill_s)))
     rules["reversible"] = (row[1:count:2] >= 0).any()
     rules["symmetric"] = _symmetric(problem)
-    rules["timed"] = problem.is_time_limited or problem.shares_work
+    rules["timed"] = problem.is_limited or problem.shares_work
+    rules["ranged"] = problem.has_ranges
     rules["fees"] = problem.has_fees
     shift = records(len(problem.shifts), ShiftOf)
     shift["truck"], shift["slot"] = problem.truck_index, problem.shift_slots
+    shift["watch"] = 0 if watch is None else watch
+    filling = _fillings(problem, shift["watch"].max() + 1)
     by_truck = np.zeros((problem.tasks, len(problem.trucks)), np.int32)
     by_slot = np.zeros((problem.tasks, 1), np.int32)
     if problem.claims:
@@ -182,7 +261,8 @@ def prepare(problem: Problem, neighbours: bool = True) -> Data:
     stations = np.arange(count, len(row), dtype=np.int32)
     near = records((2, count, min(NEIGHBOURS, len(arcs))), Neighbour)
     near_station = records((2, count, min(NEAR_STATIONS, len(stations))), Neighbour)
-    data = Data(distances, stop, near, near_station, shift, by_truck, by_slot, rules)
+    data = Data(distances, stop, near, near_station, shift, by_truck, by_slot, filling, rules)
+    set_tolls(problem, data)
     if not neighbours:
         return data
 

@@ -2,7 +2,8 @@
 
 from carp_gis._errors import InputError
 from carp_gis._messages import Message
-from carp_gis._model.problem import Problem
+from carp_gis._model.problem import Problem, Solution
+from carp_gis._model.timetable.days import Timetable
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
@@ -24,12 +25,12 @@ def budget_for(problem: Problem, settings: Settings, keeps: bool = False) -> Bud
 
 
 def check_method(problem: Problem, method: str) -> None:
-    if method != "tuned" and (problem.stations > 1 or problem.is_time_limited):
+    if method != "tuned" and (problem.stations > 1 or problem.is_limited):
         raise InputError(
             Message(
                 "method.one_depot",
-                "--method {method} has one depot, and no refill points or shifts. Leave those "
-                "out, or use --method tuned.",
+                "--method {method} has one depot, and no refill points, shifts or ranges. Leave "
+                "those out, or use --method tuned.",
                 method=method,
             )
         )
@@ -74,7 +75,18 @@ def _checked_search(
 
         result = search(problem, budget, start)
         check(problem, result.solution, result.cost)
-        result.solution = settle_days(problem, result.solution)
+        result.solution = _no_later(problem, result.solution, settle_days(problem, result.solution))
         result.cost = min(result.cost, problem.cost(result.solution))
     check(problem, result.solution, result.cost)
     return result
+
+
+def _no_later(problem: Problem, arranged: Solution, tidied: Solution) -> Solution:
+    """Tidying knows nothing of queues, so it stands only if it adds no lateness and no wait."""
+    if not problem.needs_timetable or tidied == arranged:
+        return tidied
+    before, after = (Timetable.of(problem, solution) for solution in (arranged, tidied))
+    is_no_worse = (
+        after.lateness_s.max() <= before.lateness_s.max() and after.wait_s <= before.wait_s
+    )
+    return tidied if is_no_worse else arranged

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from carp_gis._model.problem import Problem, Solution, Trip, TripFigures
+from carp_gis._model.timetable.days import overtime_s
 
 
 class _Loop(NamedTuple):
@@ -93,7 +94,7 @@ def settle_days(problem: Problem, solution: Solution) -> Solution:
     def drawback(days: Solution) -> tuple[float, ...]:
         working = sum(map(bool, days))
         if problem.is_time_limited:
-            return problem.overtime_s(days), working
+            return overtime_s(problem, days), working
         return -working * problem.shares_work, max(problem.days_s(days))
 
     return min(solution, other, key=drawback)

@@ -29,6 +29,7 @@ from carp_gis._sources.streets.lists import StreetLists, read_changes
 from carp_gis._sources.streets.rules import StreetRule
 from carp_gis._sources.text import is_file, looks_like_file, name_of
 from carp_gis._values.coordinates import seems_swapped
+from carp_gis._values.datums import WGS84, datum_named, is_shifted, to_wgs84, without_datum
 
 DOWNLOAD_MARGIN_M = 1500
 FILE_MARGIN_M = 3000
@@ -83,8 +84,8 @@ def _gather(settings: Settings, ledger: Ledger) -> District:
 
     def locate(where: object) -> v.Point:
         near = place and place.shape
-        if isinstance(where, v.Point):
-            return where
+        if points := _typed_points(where, 1, settings):
+            return points[0]
         if not isinstance(where, str) or v.figures(where) or not where.strip():
             raise InputError(
                 Message(
@@ -114,6 +115,14 @@ def _gather(settings: Settings, ledger: Ledger) -> District:
     place = Place(place.name, on_one_side(place.shape, depots, data, notes))
     if data is not None:
         _check_overlap(place, data)
+    if settings.datum != WGS84 and not is_shifted(v.Point(*place.shape.centroid.coords[0][::-1])):
+        notes.append(
+            Message(
+                "point.datum_unused",
+                "--datum {datum} changes nothing here, as those maps shift only points in China.",
+                datum=settings.datum,
+            )
+        )
     margin = DOWNLOAD_MARGIN_M if data is None else FILE_MARGIN_M
     region = _region(place.shape, depots, [refill.point for refill in refills], margin)
     return District(
@@ -129,6 +138,18 @@ def widened(district: District, settings: Settings) -> District:
     if district.is_download:
         data = download.download_roads(settings, region, district.hydrants)
     return replace(district, region=region, data=data)
+
+
+def _typed_points(typed: object, count: int, settings: Settings) -> list[v.Point]:
+    """The points in WGS 84, or none if that is not `count` points. A datum may follow them, in place
+    of --datum."""
+    datum = settings.datum
+    if isinstance(typed, str):
+        typed, datum = without_datum(typed), datum_named(typed) or datum
+    if len(angles := v.figures(typed) or []) != 2 * count:
+        return []
+    points = [v.point(*angles[at : at + 2]) for at in range(0, len(angles), 2)]
+    return [to_wgs84(point, datum) for point in points]
 
 
 def _is_hydrants(item: object) -> bool:
@@ -197,9 +218,9 @@ def _own_area(settings: Settings) -> Place:
         name = Path(area.partition("|")[0]).stem if isinstance(area, str) else "Area"
         return Place(name, read_polygon(area, settings.encoding))
     try:
-        if len(box := v.figures(area) or []) != 4:
+        if not (corners := _typed_points(area, 2, settings)):
             raise BadValue(Message("area.unreadable", "{area!r} is not understood.", area=area))
-        (south, west), (north, east) = v.point(*box[:2]), v.point(*box[2:])
+        (south, west), (north, east) = corners
         if south == north or west == east:
             raise BadValue(Message("area.empty", "the box is empty."))
     except ValueError as error:

@@ -14,14 +14,17 @@ from carp_gis._values.times import (
 )
 from carp_gis._values.units import (
     AREA_RATE_UNITS,
+    FLOW_UNITS,
     GALLONS,
     LARGEST_TANK_L,
     LENGTH_UNITS,
     MOST_TRUCKS,
     RATE_UNITS,
     TANK_UNITS,
+    bays,
     figure_and_unit,
     fleet_tanks,
+    flow,
     metres,
     split_unit,
     tank_litres,
@@ -31,9 +34,9 @@ from carp_gis._values.units import (
 from carp_gis._values.words import NO, TICKS, YES, one_of, tidy, yes_no
 
 __all__ = [
-    "AREA_RATE_UNITS", "GALLONS", "GROUPED", "LARGEST_TANK_L", "LENGTH_UNITS", "MOST_TRUCKS", "NO",
-    "RATE_UNITS", "TANK_UNITS", "THROUGH", "TICKS", "TIME_UNITS", "YES", "Point", "clock_ranges", "clock_time",
-    "degrees", "figure_and_unit", "figures", "fleet_tanks", "fraction", "hemisphere", "hours_text",
+    "AREA_RATE_UNITS", "FLOW_UNITS", "GALLONS", "GROUPED", "LARGEST_TANK_L", "LENGTH_UNITS", "MOST_TRUCKS", "NO",
+    "RATE_UNITS", "TANK_UNITS", "THROUGH", "TICKS", "TIME_UNITS", "YES", "Point", "bays", "clock_ranges", "clock_time",
+    "degrees", "figure_and_unit", "figures", "fleet_tanks", "flow", "fraction", "hemisphere", "hours_text",
     "metres", "number", "one_of", "point", "seconds", "shift_seconds", "split_unit", "tank_litres",
     "thousands", "tidy", "unit_choice", "unit_name", "weekdays", "whole", "within", "yes_no",
 ]  # fmt: skip

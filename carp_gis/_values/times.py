@@ -3,6 +3,8 @@
 import datetime
 import math
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
@@ -11,6 +13,8 @@ from carp_gis._values.units import split_unit
 from carp_gis._values.words import tidy
 
 DAY_S = 86_400
+EVENING_S = 18 * 3600
+Ranges = tuple[tuple[int, int], ...]  # starts and ends, in seconds after midnight
 TIME_UNITS = {
     **dict.fromkeys(("h", "hr", "hrs", "hour", "hours", "小时", "时"), 3600.0),
     **dict.fromkeys(("min", "mins", "minute", "minutes", "m", "分钟", "分"), 60.0),
@@ -65,7 +69,7 @@ def hours_text(time_s: float) -> str:
     return "{}h{:02}".format(*divmod(math.ceil(time_s / 60 - 1e-9), 60))
 
 
-def clock_ranges(value: object) -> tuple[tuple[int, int], ...]:
+def clock_ranges(value: object) -> Ranges:
     """Starts and ends in seconds after midnight, by start. An end on the next day is past 86,400."""
     items = value if isinstance(value, list | tuple) else [value]
     text = re.sub(r"([ap])\. ?m\b\.?", r"\1m", tidy(",".join(map(str, items))))
@@ -86,6 +90,63 @@ def clock_ranges(value: object) -> tuple[tuple[int, int], ...]:
             )
         )
     return tuple(ranges)
+
+
+def working_ranges(value: object) -> Ranges:
+    """Ranges that make up one working day, in seconds after the midnight before the first one.
+    Those of one night belong to the same day."""
+    ranges = clock_ranges(value)
+    listed_first = (
+        value[0] if isinstance(value, list | tuple) else re.split("[,;，；、]", str(value))[0]
+    )
+    first, first_end = clock_ranges(listed_first)[0]
+    dawn = first if first >= EVENING_S or first_end > DAY_S else min(ranges)[0]
+    ordered = sorted((a + DAY_S, b + DAY_S) if a < dawn else (a, b) for a, b in ranges)
+    for one, other in pairwise([*ordered, (dawn + DAY_S, ordered[0][1] + DAY_S)]):
+        if other[0] < one[1]:
+            raise BadValue(
+                Message(
+                    "periods.overlap",
+                    "{one} and {other} overlap.",
+                    one=range_text(one),
+                    other=range_text(other),
+                )
+            )
+    return tuple(ordered)
+
+
+def joined(ranges: Iterable[tuple[int, int]]) -> Ranges:
+    """Ranges that touch or overlap become one."""
+    whole: list[tuple[int, int]] = []
+    for start, end in sorted(ranges):
+        if whole and start <= whole[-1][1]:
+            start, earlier_end = whole.pop()
+            end = max(end, earlier_end)
+        whole.append((start, end))
+    return tuple(whole)
+
+
+def every_day(ranges: Iterable[tuple[int, int]]) -> Ranges:
+    """The same hours from the day before to the second day after, which holds any working day."""
+    days = range(-DAY_S, 3 * DAY_S, DAY_S)
+    return joined((start + day, end + day) for start, end in ranges for day in days)
+
+
+def clock_seconds(text: str) -> int:
+    """The seconds after midnight of a time as `clock_time` gives it."""
+    hours, minutes = map(int, text.split(":"))
+    return 3600 * hours + 60 * minutes
+
+
+def clock_text(seconds: float) -> str:
+    return "{:02}:{:02}".format(*divmod(int(seconds) % DAY_S // 60, 60))
+
+
+def range_text(*ranges: tuple[int, int]) -> str:
+    ends = ("24:00" if end - start == DAY_S == end else clock_text(end) for start, end in ranges)
+    return ",".join(
+        f"{clock_text(start)}-{end}" for (start, _), end in zip(ranges, ends, strict=True)
+    )
 
 
 def _clock_range(text: str) -> tuple[int, int]:

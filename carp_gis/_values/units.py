@@ -34,6 +34,7 @@ _AREAS = {
 LARGEST_TANK_L = 1_000_000
 MOST_TRUCKS = 500
 _USUAL = {"t", "m3", "l", "kg", "gal", "m", "cm", "km", "ft", "h", "min", "s", "l/m"}
+LEAST_FLOW_L_MIN, MOST_FLOW_L_MIN = 1, 100_000
 
 
 def _water_per(extents: Mapping[str, float]) -> dict[str, float]:
@@ -46,6 +47,10 @@ def _water_per(extents: Mapping[str, float]) -> dict[str, float]:
 
 
 RATE_UNITS = _water_per(LENGTH_UNITS | {"100m": 100.0, "100 m": 100.0})  # in L/m
+FLOW_UNITS = _water_per(  # in L/min
+    {"min": 1.0, "minute": 1.0, "分钟": 1.0, "分": 1.0, "h": 60.0, "hour": 60.0, "hr": 60.0}
+    | {"小时": 60.0, "时": 60.0, "s": 1 / 60, "sec": 1 / 60, "秒": 1 / 60}
+) | {"lpm": 1.0, "lps": 60.0, "gpm": US_GALLON_L}
 AREA_RATE_UNITS = _water_per(_AREAS) | {"mm": 1.0}  # in L/m²
 
 
@@ -65,6 +70,8 @@ def figure_and_unit(value: object) -> tuple[str, str]:
 
 
 def unit_choice(units: Mapping[str, float]) -> Text:
+    if units is FLOW_UNITS:
+        return any_of(["l/min", "l/s", "m3/h"])
     short = [name for name in units if name.isascii() and len(name) < 4]
     usual = [name for name in short if name in _USUAL]
     return any_of(usual or short[:3])
@@ -132,3 +139,34 @@ def metres(value: object) -> float:
     if result < 0:
         raise BadValue(Message("number.negative", "{value} is negative.", value=value))
     return result
+
+
+def flow(value: object, unit: str = "l/min") -> float:
+    """How fast a tap gives water, in litres a minute."""
+    figure, size = split_unit(value, FLOW_UNITS, unit)
+    result = size * (thousands(figure) if size < 10 else fraction(figure))
+    if not LEAST_FLOW_L_MIN <= result <= MOST_FLOW_L_MIN:
+        raise BadValue(
+            Message(
+                "flow.range",
+                "a flow must be {least} to {most:,} L/min, and {value} is not.",
+                least=LEAST_FLOW_L_MIN,
+                most=MOST_FLOW_L_MIN,
+                value=value,
+            )
+        )
+    return result
+
+
+def bays(value: object) -> int:
+    """How many trucks can fill at once."""
+    count = fraction(re.sub(r" ?([辆台个]|bays?|trucks?)$", "", tidy(value)))
+    if count < 1 or count != int(count):
+        raise BadValue(
+            Message(
+                "bays.range",
+                "the bays must be a whole number of at least 1, and {value} is not.",
+                value=value,
+            )
+        )
+    return min(int(count), MOST_TRUCKS)

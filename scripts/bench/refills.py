@@ -7,6 +7,7 @@ import numpy as np
 from bench.support.common import arguments, problem_of, side_by_side, table, tuned
 from bench.support.maps import HUANGPU_REFILLS, PORTLAND_DEPOTS
 from bench.support.pyvrp_peer import checked_cost, metres_matrix, pyvrp_data, run_pyvrp
+from carp_gis._model.timetable.days import overtime_s
 
 REFILLS = {
     "aachen": {"hydrants": "hydrants"},
@@ -51,7 +52,7 @@ def beside_pyvrp(args: Any) -> None:
         )
         if solution is None:
             return np.inf
-        assert problem.overtime_s(solution) <= 10 * peer  # PyVRP's times are rounded
+        assert overtime_s(problem, solution) <= 10 * peer  # PyVRP's times are rounded
         return checked_cost(problem, matrix, solution) / 1000
 
     runs = side_by_side(

@@ -7,7 +7,9 @@ from itertools import product
 import numpy as np
 
 from carp_gis._model.paths.graph import TICK, graph_of
-from carp_gis._model.problem import Pace, Problem, Shift, Truck
+from carp_gis._model.problem import Pace, Problem
+from carp_gis._model.taps import Tap
+from carp_gis._model.trucks import Shift, Truck
 
 VARIANTS = {
     "plain": {},
@@ -51,7 +53,10 @@ def random_problem(
         trucks = tuple(
             Truck(f"T{i}", tank, i % depots, (Shift(shift_s),)) for i, tank in enumerate(tanks)
         )
-        return Problem(*arrays, trucks, depots, 1.0, 5, trip_cost, Pace(1, 2, 10), balance, threads)
+        taps = tuple(Tap(10) for _ in stations)
+        return Problem(
+            *arrays, trucks, taps, depots, 1.0, 5, trip_cost, Pace(1, 2), balance, threads
+        )
 
     if shift is None:
         return problem(None)
@@ -85,7 +90,7 @@ def optimum(problem):
                 ways = [(*leg(here, arc), water)] if done else []
                 for station in stations if done else [home]:
                     (a, a_s), (b, b_s) = leg(here, station), leg(station, arc)
-                    ways.append((a + b + problem.trip_cost, a_s + b_s + problem.pace.fill_s, 0))
+                    ways.append((a + b + problem.trip_cost, a_s + b_s + problem.taps[0].fixed_s, 0))
                 for more, more_s, used in ways:
                     later = time + more_s + service * problem.unit_m / problem.pace.spray_m_s
                     if used + demand <= truck.tank_ml and later <= limit:

@@ -11,6 +11,7 @@ from pandas import DataFrame
 
 from carp_gis._model.paths import distances
 from carp_gis._model.paths.graph import TICK
+from carp_gis._model.timetable.days import overtime_s
 from carp_gis._pipeline import reduced
 from carp_gis._settings import Settings, settings_for
 from carp_gis._solver.budget import Budget
@@ -35,10 +36,10 @@ def test_equals_brute_force(variant):
         problem = random_problem(seed, **VARIANTS[variant])
         best, result = optimum(problem), solve(problem)
         if best == math.inf:
-            assert problem.overtime_s(result.solution) > 0
+            assert overtime_s(problem, result.solution) > 0
         else:
             feasible += 1
-            assert (result.cost, problem.overtime_s(result.solution)) == (best, 0), seed
+            assert (result.cost, overtime_s(problem, result.solution)) == (best, 0), seed
     assert feasible >= 6
 
 

@@ -17,7 +17,7 @@ from helpers.town import BLOCK, FAST, Town, grid
 import carp_gis
 from carp_gis import CarpGisError, InputError
 from carp_gis._model.parts import Part
-from carp_gis._model.problem import Shift
+from carp_gis._model.trucks import Shift
 from carp_gis._network.problem import duties
 from carp_gis._network.tags import reasons
 from carp_gis._settings.week import DAY_NAMES

@@ -1,7 +1,7 @@
 """Marking the sides that are assigned to trucks."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
@@ -38,8 +38,10 @@ def mark_assigned(
     network: RoadNetwork,
     district: District,
     boundary: Boundary,
+    crews: Mapping[str, int],
     kept: Callable[[], Division] | None = None,
 ) -> None:
+    """`crews` has a number for each truck. The areas of different crews may overlap."""
     rules = district.assignments
     if not rules:
         return
@@ -60,7 +62,7 @@ def mark_assigned(
             source=account.source,
         )
         raise InputError(on_lines([fault, account.summary()[0]]))
-    _give(network, _teams(network, hits))
+    _give(network, _teams(network, hits, crews))
 
 
 def _give(network: RoadNetwork, teams: dict[int, Team]) -> None:
@@ -70,15 +72,17 @@ def _give(network: RoadNetwork, teams: dict[int, Team]) -> None:
             network.set_road(link, road._replace(duties=duties))
 
 
-def _teams(network: RoadNetwork, hits: list[Hit]) -> dict[int, Team]:
+def _teams(network: RoadNetwork, hits: list[Hit], crews: Mapping[str, int]) -> dict[int, Team]:
     """By link: the trucks that may spray it. Where the lines of two trucks overlap, either may."""
     teams, sided, clashes = {}, set(), Clashes(network)
     for link, own in by_link(hits).items():
         first, *others = [hit for hit in own if hit.rank == own[0].rank]
         teams[link] = frozenset(first.rule.trucks or ())
         for hit in (hit for hit in others if hit.rule.trucks != first.rule.trucks):
-            clashes.add(link, [Clash(first.rule, hit.rule, "trucks")])
-            if _may_share(first.rule, hit.rule):
+            takes_turns = _take_turns(first.rule, hit.rule, crews)
+            if not takes_turns:
+                clashes.add(link, [Clash(first.rule, hit.rule, "trucks")])
+            if takes_turns or _may_share(first.rule, hit.rule):
                 teams[link] |= frozenset(hit.rule.trucks or ())
         if first.rank.names_a_side:
             sided.add(link)
@@ -94,6 +98,12 @@ def _teams(network: RoadNetwork, hits: list[Hit]) -> dict[int, Team]:
             reversed_link(link), frozenset()
         )
     return teams
+
+
+def _take_turns(one: StreetRule, other: StreetRule, crews: Mapping[str, int]) -> bool:
+    """Whether their trucks work in different periods, as those of the day and of the night do."""
+    own, others = ({crews.get(truck) for truck in rule.trucks or ()} for rule in (one, other))
+    return own.isdisjoint(others) and None not in own | others
 
 
 def _may_share(one: StreetRule, other: StreetRule) -> bool:

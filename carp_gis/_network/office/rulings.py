@@ -17,8 +17,8 @@ from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.office.street_finder import Hit
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._network.tags.street_names import UNNAMED_STREET
-from carp_gis._settings.week import DAY_S
 from carp_gis._sources.streets.rules import StreetRule
+from carp_gis._values.times import DAY_S
 
 # Two sections or shapes may overlap for this long without a clash, as their ends are seldom exact.
 OVERLAP_M = (

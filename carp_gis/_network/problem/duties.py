@@ -1,27 +1,17 @@
-"""What the office asks of each side, as the search takes it: passes, shifts and claims."""
-
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+"""What the office asks of each side, as the search takes it: passes and claims."""
 
 import numpy as np
 
-from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, any_of
 from carp_gis._model.claims import Claims
-from carp_gis._model.problem import Shift, Truck
 from carp_gis._model.week import Week
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem.arcs import Task
-from carp_gis._network.problem.fleet import trucks_of
-from carp_gis._network.problem.rosters import lies_within, need_of, rosters_of, slots_for
+from carp_gis._network.problem.rosters import need_of, rosters_of, slots_for
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._settings import Settings
-from carp_gis._settings.week import DAY_TITLES, range_text
-from carp_gis._sources.fleet.trucks import ListedTruck
+from carp_gis._settings.week import DAY_TITLES
 from carp_gis._sources.streets.rules import StreetRule
-
-# Each shift is planned this much shorter, so that the rounding of lengths cannot make it run over.
-SHIFT_MARGIN_S = 2.0
 
 
 def street_of(network: RoadNetwork, task: Task) -> str:
@@ -95,51 +85,3 @@ def claims_on(tasks: list[Task], week: Week | None) -> Claims | None:
         week.possible_slots() if week else Claims.none(len(tasks)).slots,
         teams,
     )
-
-
-def trucks_with_shifts(
-    fleet: Sequence[ListedTruck], homes: Sequence[int], week: Week | None, settings: Settings
-) -> tuple[Truck, ...]:
-    """The problem's trucks. `homes` has the depot of each."""
-    return tuple(
-        replace(truck, shifts=tuple(_shifts_of(truck_row, week, settings)))
-        for truck, truck_row in zip(trucks_of(fleet, homes), fleet, strict=True)
-    )
-
-
-def _shifts_of(truck_row: ListedTruck, week: Week | None, settings: Settings) -> Iterator[Shift]:
-    """One shift for each slot in which the truck may work."""
-    lengths = working_time(truck_row, settings)
-    periods = [slot.period for slot in week.slots] if week else [0]
-    for slot, period in enumerate(periods):
-        if period in lengths:
-            length_s = lengths[period]
-            yield Shift(None if length_s is None else length_s - SHIFT_MARGIN_S, slot)
-
-
-def working_time(truck_row: ListedTruck, settings: Settings) -> dict[int, float | None]:
-    """The seconds that the truck may work in each period, by the period's number.
-
-    A shift that is given by the clock covers the periods within it. One that is given as a length
-    covers the first periods of the day, until it is used up.
-    """
-    if not settings.periods:
-        return {0: truck_row.shift_s}
-    lengths: dict[int, float | None] = {}
-    left = truck_row.shift_s or np.inf
-    for index, (start, end) in enumerate(settings.periods):
-        if left > 0 and (not truck_row.hours or lies_within((start, end), [truck_row.hours])):
-            lengths[index] = min(end - start, left)
-            left -= end - start
-    if not lengths and truck_row.hours:
-        raise InputError(
-            Message(
-                "shift.no_period",
-                "The shift of {name}, {hours}, holds none of the periods {periods}. Change it, "
-                "or leave the truck out.",
-                name=truck_row.name,
-                hours=range_text(truck_row.hours),
-                periods=range_text(*settings.periods),
-            )
-        )
-    return lengths

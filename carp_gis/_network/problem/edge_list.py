@@ -9,8 +9,10 @@ from carp_gis._messages import Message, listed, located
 from carp_gis._model.arcs import reversed_arc
 from carp_gis._model.paths.graph import NO_WAY, TICK, graph_of
 from carp_gis._model.problem import Problem, refuse_too_many
-from carp_gis._network.problem.fleet import trucks_of, working_rules
+from carp_gis._network.problem.fleet import tap_of, working_rules
+from carp_gis._network.problem.shifts import trucks_of
 from carp_gis._settings import Settings, flag
+from carp_gis._sources.fleet.refills import TapFacts
 from carp_gis._sources.fleet.trucks import ListedTruck, read_fleet
 from carp_gis._sources.instances import EdgeList, ListedEdge
 from carp_gis._sources.ledger import row_place
@@ -57,13 +59,16 @@ def reduce_edges(edges: EdgeList, settings: Settings) -> EdgeProblem:
     tail, head, cost = np.array(links).T
     enter = [n for s, a, b in tasks for n in (a, b if once and s.two_way else -1)]
     leave = [n for s, a, b in tasks for n in (b, a if once and s.two_way else -1)]
+    homes = [index % len(depots) for index in range(len(fleet))]
+    taps = [tap_of(TapFacts(), n in depots, vertices[n], settings) for n in depots + refills]
     problem = Problem(
         graph_of(len(vertices), tail, head, np.round(cost / unit) * TICK),
         np.array(enter + depots + refills),
         np.array(leave + depots + refills),
         np.array([round(s.demand * 1000) for s, _, _ in tasks]),
         np.array([round(s.service_cost / unit) for s, _, _ in tasks]),
-        trucks_of(fleet, [index % len(depots) for index in range(len(fleet))]),
+        trucks_of(fleet, homes, None, settings, on_a_map=False),
+        tuple(taps),
         depots=len(depots),
         unit_m=unit,
         opposite=np.full(len(tasks), -1) if once else reversed_arc(np.arange(len(tasks))),

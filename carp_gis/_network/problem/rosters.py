@@ -11,7 +11,8 @@ from carp_gis._messages import Message, all_of
 from carp_gis._model.week import Slot
 from carp_gis._network.tags.selection import Duty
 from carp_gis._settings import Settings
-from carp_gis._settings.week import DAY_S, DAY_TITLES, range_text
+from carp_gis._settings.week import DAY_TITLES
+from carp_gis._values.times import DAY_S, every_day, range_text
 
 Days = tuple[int, ...]
 EVERY_DAY = 7
@@ -36,11 +37,7 @@ def working_days(settings: Settings) -> Days:
 def lies_within(period: tuple[int, int], hours: Sequence[tuple[int, int]]) -> bool:
     """Whether a period lies within these hours, which repeat every day. Ranges that touch count as
     one."""
-    reached = period[0]
-    for start, end in sorted((a + d, b + d) for a, b in hours for d in (-DAY_S, 0, DAY_S)):
-        if start <= reached:
-            reached = max(reached, end)
-    return reached >= period[1]
+    return any(start <= period[0] and period[1] <= end for start, end in every_day(hours))
 
 
 def check_options(settings: Settings) -> None:

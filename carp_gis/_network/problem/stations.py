@@ -15,15 +15,17 @@ from carp_gis._network.streets.turns import Turns
 from carp_gis._reporting import say
 from carp_gis._settings import EXPRESSWAY
 from carp_gis._sources.district import District
+from carp_gis._sources.fleet.refills import Refill
 from carp_gis._sources.geo.mapdata import SCALE, XY, xy
 from carp_gis._values import Point
 from carp_gis._values.coordinates import seems_swapped
+from carp_gis._values.datums import from_wgs84
 
 DEPOT_REACH_M = 500
 REFILL_REACH_M = 200
 HYDRANT_REACH_M = 30
 SNAP_M = 10.0
-_FAST_ROADS = ("motorway", EXPRESSWAY)  # on which no truck stops
+FAST_ROADS = ("motorway", EXPRESSWAY)  # on which no truck stops
 
 
 @dataclass(frozen=True)
@@ -31,7 +33,7 @@ class Stations:
     """Vertices of the network."""
 
     depots: list[int]  # one for each of the district's depots; two of them may be the same
-    refills: list[int]
+    refills: list[tuple[int, Refill]]
     hydrants: list[int]
 
 
@@ -74,7 +76,7 @@ def _vertices_at(turns: Turns, points: Sequence[Point]) -> Iterator[int]:
             yield links.vertices[links.tail[away.argmin()]]
 
 
-def place_stations(network: RoadNetwork, turns: Turns, district: District) -> Stations:
+def place_stations(network: RoadNetwork, turns: Turns, district: District, datum: str) -> Stations:
     work = _work_by_component(turns)
     reach = _reach(turns, work, district.depots)
     if not reach.any():
@@ -88,9 +90,9 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District) -> St
         )
     finder = _Finder(network, reach)
     depots = [finder.depot(point) for point in district.depots]
-    default = [] if depots else [_central_junction(turns, max(work, key=work.__getitem__))]
-    refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p, _ in district.refills]
-    for (point, origin), spot in zip(district.refills, refills, strict=True):
+    default = [] if depots else [_central_junction(turns, max(work, key=work.__getitem__), datum)]
+    refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p, *_ in district.refills]
+    for (point, origin, _), spot in zip(district.refills, refills, strict=True):
         if spot:
             origin.apply()
         else:  # a feature may have several points, and is applied if any of them is
@@ -118,7 +120,8 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District) -> St
         cuts.setdefault(edge, []).append(share)
     vertex = network.split(cuts, SNAP_M)
     yards, taps, roadside = ([vertex[spot] for spot in group] for group in groups)
-    return Stations(yards or default, taps, roadside)
+    used = (refill for refill, spot in zip(district.refills, refills, strict=True) if spot)
+    return Stations(yards or default, list(zip(taps, used, strict=True)), roadside)
 
 
 def _hydrants(finder: "_Finder", district: District) -> list[tuple[int, float]]:
@@ -154,7 +157,7 @@ def _hydrants(finder: "_Finder", district: District) -> list[tuple[int, float]]:
 class _Finder:
     def __init__(self, network: RoadNetwork, reach: np.ndarray) -> None:
         self.network = network
-        is_fast = np.array([edge.road.kind.startswith(_FAST_ROADS) for edge in network.edges])
+        is_fast = np.array([edge.road.kind.startswith(FAST_ROADS) for edge in network.edges])
         self.edges = np.flatnonzero((reach > 0) & ~is_fast)
         self.lines, self.reach = network.lines(self.edges.tolist()), reach[self.edges]
         self.level = np.array([network.edges[edge].road.level for edge in self.edges], bool)
@@ -188,7 +191,7 @@ class _Finder:
         raise InputError(sentences(fault, seems_swapped(point.lat, point.lon) if swapped else move))
 
 
-def _central_junction(turns: Turns, part: int) -> int:
+def _central_junction(turns: Turns, part: int, datum: str) -> int:
     network = turns.network
     links = [int(link) for link in turns.link[turns.component == part] if network.wanted(link)]
     points = network.flat.of_xy([network.points(link)[-1] for link in links])
@@ -198,7 +201,7 @@ def _central_junction(turns: Turns, part: int) -> int:
         vertex = network.head(link)
         roads = [network.edges[edge_of(out)].road for out in turns.out[vertex]]
         awkward = any(
-            not r.level or r.roundabout or r.kind.startswith(("trunk", *_FAST_ROADS)) for r in roads
+            not r.level or r.roundabout or r.kind.startswith(("trunk", *FAST_ROADS)) for r in roads
         )
         narrow = min(len(turns.leaving(vertex)), len(turns.arriving(vertex))) < 2
         barred = vertex in network.barriers or any(road.condition for road in roads)
@@ -208,7 +211,7 @@ def _central_junction(turns: Turns, part: int) -> int:
     best = min(range(len(links)), key=lambda i: (drawbacks(links[i]), away[i]))
     lon, lat = np.array(network.points(links[best])[-1]) / SCALE
     street = network.edges[edge_of(links[best])].road.name
-    point = Point(lat, lon)
+    point = from_wgs84(Point(lat, lon), datum)  # as it would be typed
     if street:
         say(
             Message(

@@ -1,5 +1,6 @@
 """A GPX 1.1 track for each trip, with waypoints where the spray goes on and off."""
 
+from itertools import count
 from xml.sax.saxutils import escape
 
 from carp_gis._outputs.names import printable, truck_files
@@ -40,13 +41,18 @@ def _trip(view: TripView, words: Words) -> str:
     point is slow for a city."""
     fill, arrive = words.ends(view)
     points, spraying = line_of(view.legs[0])[:1], False
-    marks = [_waypoint(points[0], fill, "Drinking Water")]
+    marks, switches = [_waypoint(points[0], fill, "Drinking Water")], count(2)
 
     def switch(on: bool, street: str) -> None:
-        name = f"{words['spray_on' if on else 'spray_off']} {(len(marks) + 1) // 2}"
+        name = f"{words['spray_on' if on else 'spray_off']} {next(switches) // 2}"
         marks.append(_waypoint(points[-1], name, "Flag, Green" if on else "Flag, Red", street))
 
     for leg, wet in zip(view.legs, steady_spray(view.legs), strict=True):
+        if leg["properties"].get("break_s"):
+            if spraying:
+                switch(spraying := False, "")
+            until = words["break_until"].format(time=words.clock(leg["properties"]["start_s"]))
+            marks.append(_waypoint(points[-1], until, "Restaurant"))
         if wet != spraying:
             switch(spraying := wet, leg["properties"]["street"])
         points += line_of(leg)[1:]

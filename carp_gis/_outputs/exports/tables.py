@@ -22,28 +22,33 @@ if TYPE_CHECKING:
 
 
 def trip_rows(record: Record) -> list[dict[str, object]]:
-    words = Words(record)
-    return [
-        {
-            "truck": truck["id"],
-            "trip": number,
+    words, rows = Words(record), []
+    has_timetable = record.has_timetable
+    for view in record.trips:
+        trip = view.trip
+        row: dict[str, object] = {
+            "truck": view.truck["id"],
+            "trip": view.number,
             **{key: trip[key] for key in ("day", "period") if key in trip},
             "start": words.clock(trip["start_s"]),
-            "end": words.clock(trip["start_s"] + trip["duration_s"]),
+            "end": words.clock(view.end_s),
             "duration_s": round(trip["duration_s"]),
             "distance_m": round(trip["distance_m"], 1),
             "spray_m": round(trip["spray_m"], 1),
             "dry_m": round(trip["distance_m"] - trip["spray_m"], 1),
             "water_l": round(trip["water_l"], 1),
-            "tank_l": truck["tank_l"],
+            "tank_l": view.truck["tank_l"],
             "u_turns": trip["u_turns"],
-            "streets": "; ".join(_sprayed_streets(legs)),
+            "streets": "; ".join(sprayed_streets(view.legs)),
         }
-        for truck, _, number, trip, legs in record.trips
-    ]
+        if has_timetable:
+            row["tap"] = trip.get("tap") or ""
+            row["wait_s"], row["fill_s"] = round(view.wait_s), round(record.fill_s(trip))
+        rows.append(row)
+    return rows
 
 
-def _sprayed_streets(legs: list[Leg]) -> list[str]:
+def sprayed_streets(legs: list[Leg]) -> list[str]:
     names = (leg["properties"]["street"] for leg in legs if leg["properties"]["spray"])
     return list(dict.fromkeys(filter(None, names)))
 
@@ -144,4 +149,7 @@ def _station_layer(record: Record) -> GeoDataFrame:
         feature({"type": "Point", "coordinates": point}, {"kind": kind, "fills": used.count(point)})
         for point, kind in record.stations
     ]
-    return geopandas.GeoDataFrame.from_features(features, 4326)
+    layer = geopandas.GeoDataFrame.from_features(features, 4326)
+    if names := record.tap_names:
+        layer["name"] = [names.get(tuple(point), "") for point, _ in record.stations]
+    return layer

@@ -19,6 +19,7 @@ MAP_FILES = (
     "map.html",
     "moved.geojson",
     "plan.gpkg",
+    "plan.xlsx",
     "roads.geojson",
     "routes.geojson",
     "schedule.csv",

@@ -1,7 +1,7 @@
 """Reading a stored plan. msgspec checks it against the very types that the plan is made with."""
 
 import json
-from typing import Annotated, Generic, NoReturn, TypedDict, TypeVar, cast
+from typing import Annotated, Generic, NoReturn, NotRequired, TypedDict, TypeVar, cast
 
 import msgspec
 import shapely
@@ -29,6 +29,10 @@ class _TruckOnMap(TypedDict):
     trips: list[_TripOnMap]
 
 
+class _TapOnMap(TypedDict):
+    point: LonLat
+
+
 class _SettingsOnMap(TypedDict):
     refill_time: float
 
@@ -44,6 +48,7 @@ class _PlanOnMap(TypedDict):
     depots: list[LonLat]
     refills: list[LonLat]
     trucks: list[_TruckOnMap]
+    taps: NotRequired[list[_TapOnMap]]
 
 
 class _TripOnEdges(TypedDict):

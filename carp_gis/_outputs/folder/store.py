@@ -55,6 +55,7 @@ def save(record: Record, folder: Path) -> None:
             from carp_gis._outputs.exports.gpx import gpx_files
             from carp_gis._outputs.exports.schedule import schedule_rows
             from carp_gis._outputs.exports.tables import as_csv, trip_rows
+            from carp_gis._outputs.exports.workbook import workbook
             from carp_gis._outputs.pages.sheets import sheet_files
             from carp_gis._outputs.pages.webmap import map_page
 
@@ -68,6 +69,7 @@ def save(record: Record, folder: Path) -> None:
                 territories.result()
             report(0.7)
             files |= {"map.html": map_page(record), "trips.csv": as_csv(trip_rows(record))}
+            files["plan.xlsx"] = workbook(record)
             if "week" in record.document:
                 files["schedule.csv"] = as_csv(schedule_rows(record))
             if unmatched := record.document.get("unmatched"):

@@ -100,7 +100,7 @@ def _stations(record: Record, words: Words) -> folium.FeatureGroup:
         folium.CircleMarker(
             (lat, lon),
             radius=7 if is_depot else 4,
-            tooltip=words[kind],
+            tooltip=_as_text(record.tap_names.get((lon, lat), words[kind])),
             color="#ffffff",
             weight=1,
             fill_color="#111111" if is_depot else "#00a3e0",

@@ -37,6 +37,6 @@ def sheet_files(record: Record) -> dict[str, str]:
             ]
             pages[f"sheets/{sheet_name(stem, day)}.html"] = page.render(
                 truck=truck, day=day, colour=colour(index), trips=trips,
-                own=[view.trip for view, _ in trips],
+                own=[view.trip for view, _ in trips], breaks=[x for view, _ in trips for x in view.breaks],
             )  # fmt: skip
     return pages

@@ -143,6 +143,7 @@ def map_data(record: Record) -> dict[str, Any]:
                 int(s.spray),
                 round(s.start_m),
                 round(s.length_m),
+                *([s.break_s, text(words.break_before(s))] if s.break_s else []),
             ]
             for s in directions
         ]
@@ -159,7 +160,8 @@ def map_data(record: Record) -> dict[str, Any]:
             if is_first
             else view.trip | {"twin": record.trips[twin].number}
         )
-        trucks[view.truck_index]["trips"].append(entry)
+        times = {"end_s": view.end_s, "fill_s": record.fill_s(view.trip), "wait_s": view.wait_s}
+        trucks[view.truck_index]["trips"].append(entry | times)
     shapes = [shapely.geometry.shape(item["geometry"]) for item in record.area]
     return {
         **{key: plan[key] for key in ("place", "totals", "depots", "refills", "from_osm")},
@@ -167,7 +169,8 @@ def map_data(record: Record) -> dict[str, Any]:
         "words": words,
         "remarks": words.remarks(),
         "start_s": words.start_s,
-        "fill_s": settings["refill_time"] * 60,
+        "currency": plan.get("currency", ""),
+        "tap_names": [[name, point] for point, name in record.tap_names.items()],
         "keeps_left": words.keeps_left,
         "trucks": trucks,
         "area": [_packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))],

@@ -40,6 +40,7 @@ class Step:
     then: str = ""  # a second turn that follows at once
     burst_m: float = 0  # in a dry step: a few metres to spray, too few for a line of their own
     conditions: list[str] = field(default_factory=list)
+    break_s: float = 0  # of a break that is taken just before it, with the spray off
 
     @property
     def is_real_turn(self) -> bool:
@@ -56,8 +57,18 @@ class _Mark(NamedTuple):
     street: str
 
 
+def _between_breaks(legs: list[Leg]) -> Iterator[tuple[int, list[Leg]]]:
+    """The parts of a trip that are driven without a stop, each with the number of its first leg."""
+    starts = [n for n, leg in enumerate(legs) if not n or leg["properties"].get("break_s")]
+    return ((start, legs[start:end]) for start, end in pairwise([*starts, len(legs)]))
+
+
 def steady_spray(legs: list[Leg]) -> list[bool]:
     """For each leg, whether the driver has the spray on."""
+    return [wet for _, part in _between_breaks(legs) for wet in _steady_spray(part)]
+
+
+def _steady_spray(legs: list[Leg]) -> list[bool]:
     facts = [leg["properties"] for leg in legs]
     runs = [
         (wet, [p["length_m"] for p in run]) for wet, run in groupby(facts, lambda p: p["spray"])
@@ -70,7 +81,21 @@ def steady_spray(legs: list[Leg]) -> list[bool]:
 
 
 def directions(legs: list[Leg]) -> list[Step]:
-    facts, wet = [leg["properties"] for leg in legs], steady_spray(legs)
+    steps: list[Step] = []
+    for first, part in _between_breaks(legs):
+        own, driven_m = (
+            _directions(part),
+            sum(leg["properties"]["length_m"] for leg in legs[:first]),
+        )
+        own[0].break_s = part[0]["properties"].get("break_s", 0)
+        for step in own:
+            step.leg, step.start_m = step.leg + first, step.start_m + driven_m
+        steps += own
+    return steps
+
+
+def _directions(legs: list[Leg]) -> list[Step]:
+    facts, wet = [leg["properties"] for leg in legs], _steady_spray(legs)
     along = list(accumulate((p["length_m"] for p in facts), initial=0.0))
     junctions = list(_junctions(_marks(facts, wet, along)))
     ends = [marks[0].leg for marks in junctions[1:]] + [len(legs)]

@@ -4,13 +4,18 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from carp_gis._errors import bug
 from carp_gis._model.arcs import task_of
 from carp_gis._model.paths.graph import TICK, Dijkstra, new_dijkstra, shortest_path
 from carp_gis._model.problem import Solution, Trip
 from carp_gis._network.problem.edge_list import EdgeProblem
+from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._routes.driving.totals import document, trip_entry
+from carp_gis._routes.driving.verify_times import as_driven, time_faults
+from carp_gis._routes.driving.workdays import lay_out, timetable_for
 from carp_gis._routes.record.document import TripEntry
 from carp_gis._routes.record.record import Record
+from carp_gis._settings import Settings
 
 
 def _names(vertices: list[str]) -> list[Any]:
@@ -19,9 +24,7 @@ def _names(vertices: list[str]) -> list[Any]:
     return [int(name) if plain else name for name in vertices]
 
 
-def _trip(
-    edge_problem: EdgeProblem, dijkstra: Dijkstra, names: list[Any], trip: Trip, start_s: float
-) -> TripEntry:
+def _trip(edge_problem: EdgeProblem, dijkstra: Dijkstra, names: list[Any], trip: Trip) -> TripEntry:
     problem, steps, dry = edge_problem.problem, [], 0
     for origin, target in pairwise(problem.stops(trip).tolist()):
         path = shortest_path(problem.graph, dijkstra, problem.leave[origin], problem.enter[target])
@@ -31,25 +34,29 @@ def _trip(
             steps.append([names[path[-1]], names[problem.leave[target]], True])
     tasks = [task_of(arc) for arc in trip.arcs]
     spray, water = int(problem.service[tasks].sum()), int(problem.demand_ml[tasks].sum()) / 1000
-    entry = trip_entry(problem, spray, dry, water, 0, start_s)
+    entry = trip_entry(problem, spray, dry, water, 0)
     entry["steps"] = steps
     return entry
 
 
-def on_edges(edge_problem: EdgeProblem, solution: Solution) -> Record:
-    problem, names = edge_problem.problem, _names(edge_problem.vertices)
-    dijkstra = new_dijkstra(problem.graph)
-    days: list[list[TripEntry]] = []
-    for trips in solution:
-        day, clock = [], 0.0
-        for trip in trips:
-            day.append(_trip(edge_problem, dijkstra, names, trip, clock))
-            clock += day[-1]["duration_s"]
-        days.append(day)
+def on_edges(edge_problem: EdgeProblem, solution: Solution, settings: Settings) -> Record:
+    problem, names, fleet = edge_problem.problem, _names(edge_problem.vertices), edge_problem.fleet
+    dijkstra, start_s = new_dijkstra(problem.graph), day_start_s(fleet, settings)
+    entries = {trip: _trip(edge_problem, dijkstra, names, trip) for day in solution for trip in day}
+    weeks = lay_out(timetable_for(problem, solution, entries), solution, entries, start_s, settings)
+    driven = []
+    for truck, week in zip(problem.trucks, weeks, strict=True):
+        for pause in week.breaks:  # one on the road cannot begin before the filling is over
+            trip = week.trips[pause["trip"] - 1].entry
+            pause["start_s"] = max(pause["start_s"], trip["start_s"] + trip["fill_s"])
+        for number, timed in enumerate(week.trips, 1):
+            tap = problem.taps[solution[timed.shift][timed.rank].start]
+            driven.append(as_driven(truck, tap, week, number, start_s))
+    if faults := set(time_faults(driven, fleet, settings)):
+        raise bug(f"the routes have {' and '.join(sorted(faults))}")
     stations = [names[node] for node in problem.enter[problem.arcs :]]
-    shifts = [shift.limit_s for shift in problem.shifts]
     place = Path(edge_problem.edges.source).stem
-    plan = document(place, problem, days, stations, shifts, geographic=False)
+    plan = document(place, problem, fleet, weeks, stations, geographic=False)
     plan["in_metres"] = not edge_problem.edges.benchmark
     return Record(plan)
 

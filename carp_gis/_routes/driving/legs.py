@@ -6,13 +6,20 @@ from itertools import pairwise
 from carp_gis._model.problem import Pace
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem.arcs import water_l
+from carp_gis._network.problem.stations import FAST_ROADS
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.streets.turns import Turns
+from carp_gis._network.tags.selection import Road
 from carp_gis._routes.directions.junctions import Junctions
-from carp_gis._routes.features import Stretch, StretchFacts, line_feature
+from carp_gis._routes.driving.breaks import Piece
+from carp_gis._routes.features import StretchFacts, line_feature
 from carp_gis._sources.geo.mapdata import SCALE
 
 Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
+
+
+def _may_stop_on(road: Road) -> bool:
+    return road.level and not (road.roundabout or road.kind.startswith(FAST_ROADS))
 
 
 class LegMaker:
@@ -22,7 +29,7 @@ class LegMaker:
         cautions = self.network.cautions
         self._caution = {x: cautions[v] for v in cautions for x in turns.out.get(v, ())}
 
-    def legs(self, drive: Drive, clock_s: float) -> Iterator[Stretch]:
+    def legs(self, drive: Drive, clock_s: float) -> Iterator[Piece]:
         links = [link for link, _ in drive]
         moves = self.junctions.manoeuvres(links)
         roads = [self._roads[link] or self.network.edges[edge_of(link)].road for link in links]
@@ -53,7 +60,8 @@ class LegMaker:
                 exit=moves[start][1],
                 condition=condition,
             )
-            yield line_feature([[x / SCALE, y / SCALE] for x, y in points], facts)
+            may_stop = all(map(_may_stop_on, roads[start:end]))
+            yield Piece(line_feature([[x / SCALE, y / SCALE] for x, y in points], facts), may_stop)
             clock_s += duration
 
     def lengths_and_water(self, drive: Drive) -> tuple[int, int, float]:

@@ -4,24 +4,28 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 from carp_gis._errors import bug
 from carp_gis._model.paths.graph import new_dijkstra, shortest_path
 from carp_gis._model.problem import Trip
+from carp_gis._model.timetable.outing import Outing
+from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.tags import reasons
 from carp_gis._reporting import stage
 from carp_gis._routes.directions.steps import cross_turns
+from carp_gis._routes.driving.breaks import with_breaks
 from carp_gis._routes.driving.layers import background, outline, unserved_sides
 from carp_gis._routes.driving.legs import Drive, LegMaker
 from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.driving.totals import document, trip_entry
-from carp_gis._routes.driving.verify import Driven, verify_drives
-from carp_gis._routes.driving.workdays import outings
+from carp_gis._routes.driving.verify import verify_drives
+from carp_gis._routes.driving.verify_times import Driven, as_driven
+from carp_gis._routes.driving.workdays import TimedTrip, TruckTimes, lay_out, timetable_for
 from carp_gis._routes.features import Leg, LegFacts, Stretch, degrees, feature
-from carp_gis._routes.record.document import Document, TripEntry
+from carp_gis._routes.record.document import BreakEntry, Document, TripEntry
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
@@ -32,16 +36,11 @@ CITY_TOLERANCE = 0.001  # two ways that weigh the same may differ a little in co
 
 
 class _Route(NamedTuple):
-    """A trip on the streets. Times count from the start of its shift."""
+    """A trip on the streets."""
 
-    drive: Drive  # after a roadside refill, with the link by which the truck came
-    legs: list[Stretch]
-    figures: TripEntry
-
-
-class _When(TypedDict, total=False):
-    day: str | None
-    period: int
+    drive: Drive
+    whole: Drive  # after a roadside refill, with the link by which the truck came
+    entry: TripEntry
 
 
 def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
@@ -56,34 +55,57 @@ def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
     return drive
 
 
-def _routes(reduction: Reduction, outcome: Outcome, paths: Paths) -> list[list[_Route]]:
-    """For each shift, its trips on the streets."""
-    problem, stations = reduction.problem, degrees(reduction.stations)
-    maker, shifts = LegMaker(reduction.turns, problem.pace), list[list[_Route]]()
-    with stage("routes") as report, ThreadPoolExecutor(problem.threads) as pool:
+def _routes(
+    reduction: Reduction, outcome: Outcome, paths: Paths, maker: LegMaker
+) -> dict[Trip, _Route]:
+    problem, stations, routes = reduction.problem, degrees(reduction.stations), {}
+    with ThreadPoolExecutor(problem.threads) as pool:
         every_trip = [trip for day in outcome.solution for trip in day]
-        driven = pool.map(partial(_drive, reduction, paths), every_trip)
-        for trips in outcome.solution:
-            routes, clock = list[_Route](), 0.0
-            for trip in trips:
-                drive = next(driven)
-                # At a roadside refill the truck still faces the way it came.
-                whole = (
-                    [(routes[-1].drive[-1][0], False), *drive]
-                    if trip.start >= problem.depots
-                    else drive
-                )
-                spray, dry, water_l = maker.lengths_and_water(drive)
-                figures = trip_entry(problem, spray, dry, water_l, maker.u_turns(whole), clock)
-                figures["start"], figures["end"] = stations[trip.start], stations[trip.end]
-                routes.append(
-                    _Route(whole, list(maker.legs(drive, clock + problem.pace.fill_s)), figures)
-                )
-                clock += figures["duration_s"]
-            shifts.append(routes)
-            report(len(shifts) / len(outcome.solution))
-    _check_cost(reduction, outcome.cost, sum(r.figures["cost"] for day in shifts for r in day))
-    return shifts
+        came_by: Drive = []
+        for trip, drive in zip(
+            every_trip, pool.map(partial(_drive, reduction, paths), every_trip), strict=True
+        ):
+            # At a roadside refill the truck still faces the way it came.
+            whole = came_by + drive if trip.start >= problem.depots else drive
+            entry = trip_entry(problem, *maker.lengths_and_water(drive), maker.u_turns(whole))
+            entry["start"], entry["end"] = stations[trip.start], stations[trip.end]
+            routes[trip], came_by = _Route(drive, whole, entry), [(drive[-1][0], False)]
+    _check_cost(reduction, outcome.cost, sum(route.entry["cost"] for route in routes.values()))
+    return routes
+
+
+class _Legs:
+    """The legs of a plan, in driving order."""
+
+    def __init__(self, maker: LegMaker) -> None:
+        self.all, self._maker = list[Leg](), maker
+        self._made: dict[tuple[Outing, int], tuple[list[Stretch], list[float]]] = {}
+
+    def add(
+        self, truck: str, number: int, timed: TimedTrip, drive: Drive, breaks: list[BreakEntry]
+    ) -> list[Leg]:
+        """Add a trip's legs and return them. Its breaks on the road get the times at which it stops."""
+        if (
+            key := (timed.outing, timed.rank)
+        ) not in self._made:  # it may be driven on several days
+            passage = timed.outing.passages[timed.rank]
+            pieces = self._maker.legs(drive, passage.start_s + passage.fill_s)
+            self._made[key] = with_breaks(list(pieces), timed.on_road)
+        stretches, stops_s = self._made[key]
+        on_road = (pause for pause in breaks if pause["trip"] == number and pause["on_road"])
+        for pause, stop_s in zip(on_road, stops_s, strict=True):
+            pause["start_s"] = round(stop_s + timed.offset_s, 1)
+        for stretch in stretches:
+            facts: LegFacts = {
+                "truck": truck,
+                "trip": number,
+                "seq": len(self.all) + 1,
+                **stretch["properties"],
+                **timed.when,
+            }
+            facts["start_s"] = round(facts["start_s"] + timed.offset_s, 1)
+            self.all.append(feature(stretch["geometry"], facts))
+        return self.all[-len(stretches) :]
 
 
 def _check_cost(reduction: Reduction, claimed: int, found_m: float) -> None:
@@ -101,51 +123,41 @@ def _check_cost(reduction: Reduction, claimed: int, found_m: float) -> None:
 def on_streets(
     reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths | None = None
 ) -> Record:
-    problem, routes = reduction.problem, _routes(reduction, outcome, paths or {})
-    legs, trips, driven = list[Leg](), list[list[TripEntry]](), list[Driven]()
-    for own in outings(reduction, outcome.solution, settings):
-        trips.append([])
-        for shift, day, period, start_s in own:
-            truck, when = problem.shift_trucks[shift], _When()
-            if settings.is_week:
-                when = {"day": DAY_NAMES[day] if settings.days else None, "period": period + 1}
-            for route in routes[shift]:
-                figures: TripEntry = {**route.figures, **when}
-                figures["start_s"] += start_s
-                trips[-1].append(figures)
-                for leg in route.legs:
-                    facts: LegFacts = {
-                        "truck": truck.id,
-                        "trip": len(trips[-1]),
-                        "seq": len(legs) + 1,
-                        **leg["properties"],
-                        **when,
-                    }
-                    facts["start_s"] = round(facts["start_s"] + start_s, 1)
-                    legs.append(feature(leg["geometry"], facts))
-                end_s = figures["start_s"] + figures["duration_s"]
-                driven.append(Driven(route.drive, truck, day, period, figures["start_s"], end_s))
+    problem, solution, fleet = reduction.problem, outcome.solution, reduction.district.fleet
+    maker, start_s = LegMaker(reduction.turns, problem.pace), day_start_s(fleet, settings)
+    legs, driven = _Legs(maker), list[Driven]()
+    with stage("routes") as report:
+        routes = _routes(reduction, outcome, paths or {}, maker)
+        entries = {trip: route.entry for trip, route in routes.items()}
+        timetable = timetable_for(problem, solution, entries)
+        weeks = lay_out(timetable, solution, entries, start_s, settings, reduction.tasks)
+        for index, (truck, week) in enumerate(zip(problem.trucks, weeks, strict=True)):
+            report(0.5 + 0.5 * index / len(weeks))
+            for number, timed in enumerate(week.trips, 1):
+                trip = solution[timed.shift][timed.rank]
+                own = legs.add(truck.id, number, timed, routes[trip].drive, week.breaks)
+                as_told = as_driven(truck, problem.taps[trip.start], week, number, start_s, own)
+                driven.append(as_told._replace(drive=routes[trip].whole))
     left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
     lost = dict(reduction.unserved) | dict.fromkeys(left_out, reasons.NO_TIME)
-    verify_drives(reduction.network, driven, lost, reduction.district.fleet, settings)
+    verify_drives(reduction.network, driven, lost, fleet, settings)
 
-    links = {link for day in routes for route in day for link, _ in route.drive}
+    links = {link for route in routes.values() for link, _ in route.whole}
     say_assumed_size(reduction, links, settings)
     unserved = list(unserved_sides(reduction, lost))
-    plan = _document(reduction, trips, settings)
+    plan = _document(reduction, weeks, settings)
     plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
     record = Record(
-        plan, legs, [outline(reduction.district)], unserved, background(reduction.network)
+        plan, legs.all, [outline(reduction.district)], unserved, background(reduction.network)
     )
     steps = (step for trip in record.directions for step in trip)
     plan["totals"]["cross_turns"] = cross_turns(steps, reduction.network.keeps_left)
     return record
 
 
-def _document(reduction: Reduction, trips: list[list[TripEntry]], settings: Settings) -> Document:
+def _document(reduction: Reduction, weeks: list[TruckTimes], settings: Settings) -> Document:
     problem, district, stations = reduction.problem, reduction.district, degrees(reduction.stations)
-    shifts = [truck_row.shift_s for truck_row in district.fleet]
-    plan = document(district.name, problem, trips, stations, shifts, geographic=True)
+    plan = document(district.name, problem, district.fleet, weeks, stations, geographic=True)
     plan["from_osm"] = district.data.from_osm
     plan["map_date"] = district.data.date
     plan["traffic_keeps"] = reduction.network.traffic_keeps

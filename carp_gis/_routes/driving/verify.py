@@ -5,32 +5,21 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from functools import cache
 from itertools import combinations, pairwise
-from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from carp_gis._errors import bug
-from carp_gis._model.problem import Truck
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.tags.selection import Duty
 from carp_gis._routes.driving.legs import Drive
+from carp_gis._routes.driving.verify_times import Driven, time_faults
 from carp_gis._settings import Settings
-from carp_gis._settings.week import DAY_S
 from carp_gis._sources.fleet.trucks import ListedTruck
+from carp_gis._values.times import DAY_S
 
 Slots = tuple[tuple[int, int], ...]  # the working day and the period of each pass
-_ROUNDING_S = 0.01
-
-
-class Driven(NamedTuple):
-    drive: Drive  # after a roadside refill, with the link by which the truck came
-    truck: Truck
-    day: int
-    period: int
-    start_s: float  # after the start of the day's first period
-    end_s: float
 
 
 def verify_drives(
@@ -43,7 +32,7 @@ def verify_drives(
     faults = {
         *_road_faults(network, list({id(trip.drive): trip.drive for trip in trips}.values())),
         *_work_faults(network, trips, excused, settings),
-        *_time_faults(trips, fleet, settings),
+        *time_faults(trips, fleet, settings),
     }
     if faults:
         raise bug(f"the routes have {' and '.join(sorted(faults))}")
@@ -65,29 +54,6 @@ def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
         watched = ((i, ban) for i, link in enumerate(links) for ban in bans_from.get(link, ()))
         if any(tuple(links[i : i + len(ban)]) == ban for i, ban in watched):
             yield "a banned turn"
-
-
-def _time_faults(
-    trips: list[Driven], fleet: Sequence[ListedTruck], settings: Settings
-) -> Iterator[str]:
-    truck_rows, worked_s = (
-        {truck.name: truck for truck in fleet},
-        defaultdict[object, float](float),
-    )
-    for trip in trips:
-        truck_row = truck_rows[trip.truck.id]
-        worked_s[truck_row.name, trip.day] += trip.end_s - trip.start_s
-        if (
-            truck_row.shift_s
-            and worked_s[truck_row.name, trip.day] > truck_row.shift_s + _ROUNDING_S
-        ):
-            yield "a day that is longer than its shift"
-        if settings.periods:
-            dawn, (start, end) = settings.periods[0][0], settings.periods[trip.period]
-            if dawn + trip.end_s > end:
-                yield "a trip that ends after its period"
-            if truck_row.hours and not _is_within(start, end, (truck_row.hours,)):
-                yield "a trip outside its truck's hours"
 
 
 def _work_faults(

@@ -23,6 +23,7 @@ from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
 
 SPACING_M = 10
+SAME_TIME_S = 120
 
 
 def mark_changes(record: Record, old: Record) -> None:
@@ -30,11 +31,16 @@ def mark_changes(record: Record, old: Record) -> None:
     flat, before = Flat(record.document["depots"][0][1]), defaultdict(list)
     for view in old.trips:
         before[_shift(view)].append(view)
+    retimed = {}
     for view in record.trips:
         same = next((other for other in before[_shift(view)] if _is_same(view, other, flat)), None)
         view.trip["was"] = same.number if same else None
         if same:
             before[_shift(view)].remove(same)
+            if record.has_timetable and not _is_at_same_time(
+                view, same, record.start_s - old.start_s
+            ):
+                retimed[view.truck["id"]] = view.trip["is_retimed"] = True
     counts = {truck["id"]: len(truck["trips"]) for truck in old.document["trucks"]}
     ids = [truck["id"] for truck in record.document["trucks"]]
     record.moved = _moved(record, old, flat)
@@ -49,6 +55,14 @@ def mark_changes(record: Record, old: Record) -> None:
         "gone": [name for name in counts if name not in ids],
         "new_trips": sum(view.trip["was"] is None for view in record.trips),
     }
+    if retimed:
+        record.document["changes"]["retimed"] = list(retimed)
+
+
+def _is_at_same_time(one: TripView, other: TripView, later_s: float) -> bool:
+    """`later_s` is how much later the first one's plan starts its day."""
+    changes_s = one.trip["start_s"] - other.trip["start_s"], one.end_s - other.end_s
+    return all(abs(later_s + change_s) <= SAME_TIME_S for change_s in changes_s)
 
 
 def _shift(view: TripView) -> tuple[str, str | None, int | None]:

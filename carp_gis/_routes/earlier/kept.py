@@ -26,8 +26,10 @@ from carp_gis._network.streets.kerb import Kerb, middles_of
 from carp_gis._network.streets.matching import Abreast, Lines, nearest_on_streets
 from carp_gis._network.tags import reasons
 from carp_gis._routes.earlier.habits import Habits
-from carp_gis._routes.features import Course, Leg, Territory, line_of
+from carp_gis._routes.features import Course, Leg, Territory, degrees, line_of
+from carp_gis._routes.record.document import TruckLimits
 from carp_gis._routes.record.record import Record, TripView
+from carp_gis._routes.record.stated import limits_of, tap_entries
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
 from carp_gis._solver.strategies.keeping import Kept
@@ -42,7 +44,15 @@ SAME_STATION_M = 50
 LONG_WAY_ROUND_M = 300
 # At most this many combinations of rosters are tried for one side.
 MOST_ROSTERS = 5000
-_TIME_SETTINGS = ("spray_speed", "dry_speed", "refill_time", "litres_per_metre", "refill", "depot")
+_TIME_SETTINGS = (
+    "spray_speed",
+    "dry_speed",
+    "refill_time",
+    "litres_per_metre",
+    "refill",
+    "depot",
+    "start_full",
+)
 
 
 class _Pass(NamedTuple):
@@ -100,7 +110,7 @@ def recall(
 ) -> tuple[Kept, Habits]:
     """Lay the kept plan's trips on today's problem."""
     problem, views = reduction.problem, old.trips
-    shift_of = _shifts_of(problem, views)
+    shift_of = _shifts_of(problem, old)
     middles = middles_of(task_lines(reduction.network, reduction.tasks))
     passes = _passes(reduction, old, middles)
     chosen = _choose(problem, passes, views)
@@ -141,6 +151,7 @@ def recall(
         left_out, same_fleet, _unevenness(old, settings),
         problem.claims.slots if problem.week and problem.claims else None,
         same_fleet and _has_same_limits(reduction, old, settings, priority, left_out),
+        old.document["totals"].get("wait_s", 0.0),
     )  # fmt: skip
     return kept, habits
 
@@ -156,11 +167,22 @@ def _slot(problem: Problem, view: TripView) -> int:
     return next(fitting, -1)
 
 
-def _shifts_of(problem: Problem, views: list[TripView]) -> list[int | None]:
-    """For each old trip, its shift in today's problem, if there still is one."""
-    shifts = zip(problem.shift_trucks, problem.shifts, strict=True)
-    number = {(truck.id, shift.slot): index for index, (truck, shift) in enumerate(shifts)}
-    return [number.get((view.truck["id"], _slot(problem, view))) for view in views]
+def _shifts_of(problem: Problem, old: Record) -> list[int | None]:
+    """For each old trip, its shift in today's problem, if there still is one. Where a truck has
+    several in one slot, it is the last that has begun by the trip's old time."""
+    in_slot = defaultdict(list)
+    for index, (truck, shift) in enumerate(zip(problem.shift_trucks, problem.shifts, strict=True)):
+        in_slot[truck.id, shift.slot].append(index)
+
+    def shift_of(view: TripView) -> int | None:
+        if not (own := in_slot[view.truck["id"], _slot(problem, view)]):
+            return None
+        time_s = old.start_s + view.trip["start_s"] + 1
+        return max(
+            (index for index in own if problem.shifts[index].start_s <= time_s), default=own[0]
+        )
+
+    return list(map(shift_of, old.trips))
 
 
 def _on_lines(reduction: Reduction, middles: Kerb, courses: Iterable[Course]) -> Abreast:
@@ -296,6 +318,8 @@ def _end_of(reduction: Reduction, view: TripView, depot: int) -> int:
     if away.min() > SAME_STATION_M or view.trip["end"] == view.truck["depot"]:
         return depot
     there = np.flatnonzero(away == away.min())
+    if same_name := [station for station in there if problem.taps[station].name == view.end_tap]:
+        there = np.array(same_name)
     links = reduction.link[problem.enter[problem.station_stop(there)]]
     came_from = np.degrees(np.arctan2(*(line[-2] - line[-1])))
     off = (reduction.turns.links.bearing[reversed_link(links)] - came_from + 180) % 360 - 180
@@ -368,8 +392,22 @@ def _has_same_limits(
         before.shape == now.shape
         and np.allclose(before, now, rtol=0, atol=0.9)
         and trucks == {t.name: (t.shift_s, t.tank_l) for t in reduction.district.fleet}
-        and all(stated.get(key) == today[key] for key in _TIME_SETTINGS)
+        and all((stated.get(key) or None) == (today[key] or None) for key in _TIME_SETTINGS)
+        and _has_same_clock(reduction, old)
     )
+
+
+def _has_same_clock(reduction: Reduction, old: Record) -> bool:
+    """Whether the taps, and the trucks' hours, breaks and ranges, are as they were."""
+    before = {
+        truck["id"]: {
+            key: value for key, value in truck.items() if key in TruckLimits.__annotations__
+        }
+        for truck in old.document["trucks"]
+    }
+    taps = tap_entries(reduction.problem, degrees(reduction.stations))
+    now = {row.name: limits_of(row) for row in reduction.district.fleet}
+    return before == now and old.document.get("taps", []) == taps
 
 
 def _unevenness(old: Record, settings: Settings) -> float:

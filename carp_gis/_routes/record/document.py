@@ -2,10 +2,12 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
+from carp_gis._solver.timing.bottleneck import Bottleneck
+
 FORMAT = 1
 
 Position = Any  # [lon, lat] on a map, and a vertex in an edge list
-Uneven = Literal["few", "method", "search", "kept", "assigned"]
+Uneven = Literal["few", "method", "search", "kept", "assigned", "range"]
 
 
 class Figures(TypedDict):
@@ -18,25 +20,66 @@ class Figures(TypedDict):
 
 
 class TripEntry(Figures):
-    start_s: float
+    start_s: float  # of its filling
+    # Plans of earlier releases lack these four. `TripView` has what holds for them.
+    end_s: NotRequired[float]
+    fill_s: NotRequired[float]
+    wait_s: NotRequired[float]  # before the filling
+    tap: NotRequired[str | None]  # its name, if it has one
     start: NotRequired[Position]
     end: NotRequired[Position]
     steps: NotRequired[list[list[Any]]]  # of an edge list
     day: NotRequired[str | None]
     period: NotRequired[int]
     was: NotRequired[int | None]  # its number in the kept plan
+    is_retimed: NotRequired[bool]  # it was there at another time
 
 
-class TruckEntry(Figures):
+class BreakEntry(TypedDict):
+    day: str | None
+    start_s: float
+    duration_s: float
+    trip: int  # the number of the one that it interrupts, or else of the last one before it
+    on_road: bool
+
+
+class TapEntry(TypedDict):
+    name: str | None
+    point: Position
+    bays: int | None
+    hours: str | None
+    flow_l_min: float | None
+
+
+class TruckLimits(TypedDict, total=False):
+    """As the fleet table gives them, if it does."""
+
+    hours: str
+    break_time: str
+    range_m: float
+
+
+class TruckEntry(Figures, TruckLimits):
     id: str
     tank_l: float
     depot: Position
     shift_s: NotRequired[float | None]
+    driver: NotRequired[str | None]
+    wait_s: NotRequired[float]
+    money: NotRequired[float | None]
+    breaks: NotRequired[list[BreakEntry]]
+    # These are there only for a truck that has them.
+    on_duty: NotRequired[list[list[float]]]  # the start and the end of each of a day's shifts
+    cost_per_km: NotRequired[float]
+    cost_per_hour: NotRequired[float]
+    crew: NotRequired[int]
     trips: list[TripEntry]
 
 
 class Totals(Figures):
     trips: int
+    wait_s: NotRequired[float]
+    money: NotRequired[float | None]
     unserved_m: NotRequired[float]
     cross_turns: NotRequired[int]
     lower_bound: NotRequired[float]
@@ -53,6 +96,7 @@ class Changes(TypedDict):
     trucks: list[str]
     gone: list[str]
     new_trips: int
+    retimed: NotRequired[list[str]]  # trucks that have some old trip at another time
 
 
 class FreePlan(TypedDict):
@@ -80,6 +124,10 @@ class Document(TypedDict):
     traffic_keeps: NotRequired[str | None]
     unmatched: NotRequired[list[str]]
     derived: NotRequired[list[str]]  # the settings that were not given, but worked out
+    by_clock: NotRequired[bool]  # its times depend on hours of the trucks or the taps
+    taps: NotRequired[list[TapEntry]]  # those with a name, bays, hours or a flow
+    bottleneck: NotRequired[Bottleneck]
+    currency: NotRequired[str]
     week: NotRequired[WeekEntry]
     changes: NotRequired[Changes]
     # With --partial: each priority, with its metres that are sprayed and that are left out.

@@ -11,8 +11,9 @@ from carp_gis._messages import Message, Text
 from carp_gis._messages.stored import StoredText, as_data
 from carp_gis._routes.directions.steps import Step, directions
 from carp_gis._routes.features import Area, BackgroundRoad, Leg, LonLat, Moved, Territory, Unserved
-from carp_gis._routes.record.document import Document, TripEntry, TruckEntry
+from carp_gis._routes.record.document import BreakEntry, Document, TripEntry, TruckEntry
 from carp_gis._routes.record.territories import territories
+from carp_gis._values.times import clock_seconds
 
 
 class TripView(NamedTuple):
@@ -21,6 +22,27 @@ class TripView(NamedTuple):
     number: int  # from 1
     trip: TripEntry
     legs: list[Leg]
+
+    @property
+    def end_s(self) -> float:
+        return self.trip.get("end_s", self.trip["start_s"] + self.trip["duration_s"])
+
+    @property
+    def wait_s(self) -> float:
+        return self.trip.get("wait_s", 0.0)
+
+    @property
+    def breaks(self) -> list[BreakEntry]:
+        """Those on its way, and those between it and the next trip."""
+        return [pause for pause in self.truck.get("breaks", ()) if pause["trip"] == self.number]
+
+    @property
+    def end_tap(self) -> str | None:
+        """The name of the tap at which it ends, if the truck fills there next."""
+        after = self.truck["trips"][self.number : self.number + 1]
+        return (
+            after[0].get("tap") if after and after[0].get("start") == self.trip.get("end") else None
+        )
 
 
 @dataclass
@@ -58,8 +80,13 @@ class Record:
         twins = []
         alike: dict[object, list[tuple[int, object]]] = defaultdict(list)
         for index, view in enumerate(self.trips):
-            route = [(leg["geometry"], leg["properties"]["spray"]) for leg in view.legs]
-            earlier = alike[view.truck_index, view.trip["start_s"], view.trip["distance_m"]]
+            facts = (leg["properties"] for leg in view.legs)
+            route = [
+                (leg["geometry"], p["spray"], p["start_s"])
+                for leg, p in zip(view.legs, facts, strict=True)
+            ]
+            stops = view.wait_s, view.trip.get("tap"), view.end_tap
+            earlier = alike[view.truck_index, view.trip["start_s"], view.trip["distance_m"], stops]
             earlier.append((index, route))
             twins.append(next(twin for twin, other in earlier if other == route))
         return twins
@@ -79,7 +106,40 @@ class Record:
 
     @cached_property
     def territories(self) -> list[Territory]:
-        return territories(self.legs, self.area, self.keeps_left)
+        """Those of one crew do not overlap."""
+        crew = {truck["id"]: truck.get("crew", 0) for truck in self.document["trucks"]}
+        legs = defaultdict(list)
+        for leg in self.legs:
+            legs[crew[leg["properties"]["truck"]]].append(leg)
+        return [
+            one for own in legs.values() for one in territories(own, self.area, self.keeps_left)
+        ]
+
+    @property
+    def start_s(self) -> int:
+        """The time of day from which its times count."""
+        return clock_seconds(self.document["settings"].get("start_time", "06:00"))
+
+    def fill_s(self, trip: TripEntry) -> float:
+        return trip["fill_s"] if "fill_s" in trip else 60 * self.document["settings"]["refill_time"]
+
+    def starts_full(self, view: TripView) -> bool:
+        earlier = view.truck["trips"][: view.number - 1]
+        is_first = not earlier or earlier[-1].get("day") != view.trip.get("day")
+        return is_first and bool(self.document["settings"].get("start_full"))
+
+    @cached_property
+    def tap_names(self) -> dict[tuple[float, ...], str]:
+        """By the tap's point on the map."""
+        taps = self.document.get("taps", ())
+        return {tuple(tap["point"]): tap["name"] for tap in reversed(taps) if tap["name"]}
+
+    @property
+    def has_timetable(self) -> bool:
+        """Whether its times are more than each truck's trips, one after another from one start."""
+        plan = self.document
+        has_breaks = any(truck.get("breaks") for truck in plan["trucks"])
+        return bool(has_breaks or plan.get("by_clock") or plan.get("taps"))
 
     @property
     def has_map(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from carp_gis._model.problem import Problem, Solution
+from carp_gis._model.timetable.days import overtime_s
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import run_search
@@ -28,7 +29,7 @@ def saving_of_a_free_plan(
     assert problem.claims
     free = replace(problem, claims=replace(problem.claims, team=np.full(problem.tasks, -1)))
     solution = run_search(free, settings, budget).solution
-    if free.overtime_s(solution):
+    if overtime_s(free, solution):
         return None
     own = distance_and_time(free, solution)
     saved = distance_and_time(problem, assigned.solution) - own

@@ -6,6 +6,7 @@ import numpy as np
 
 from carp_gis._model.parts import Part, tasks_of, without_tasks
 from carp_gis._model.problem import Problem, Solution
+from carp_gis._model.timetable.days import overtime_s
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.check import check
@@ -36,16 +37,16 @@ def solve_problem(
     """
     check_method(problem, settings.method)
     shortfall.check_claims(problem, street)
-    if priority is not None and problem.is_time_limited:
+    if priority is not None and problem.is_limited:
         outcome = _as_much_as_fits(problem, priority, settings, budget, kept)
         if any(outcome.solution):
             return outcome
         kept = None
     result = None
     if kept:
-        with budget.part(1, most=0.7 if problem.is_time_limited else 1) as part:
+        with budget.part(1, most=0.7 if problem.is_limited else 1) as part:
             result = keep(kept.tied(problem), kept, settings, part)
-    if result is None or (problem.overtime_s(result.solution) and not budget.interrupted):
+    if result is None or (overtime_s(problem, result.solution) and not budget.interrupted):
         result = run_search(problem, settings, budget)
     return Outcome(result.solution, result.cost)
 
@@ -72,7 +73,7 @@ def _as_much_as_fits(
                 kept
                 and kept.has_same_limits
                 and found == kept.trips
-                and not problem.overtime_s(found)
+                and not overtime_s(problem, found)
             ):
                 return found, left_out
             return partial.trim(sides, found, left_out, settings, share, polishes=not kept)

@@ -1,6 +1,5 @@
 """How the longest day and the distance depend on the number of trucks."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import cycle, islice
@@ -12,12 +11,14 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message, Plural
 from carp_gis._model.parts import Part
 from carp_gis._model.problem import Problem, Solution
+from carp_gis._model.timetable.days import Timetable, overtime_s
 from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for, run_search
 from carp_gis._solver.strategies.comparison import distance_and_time
 from carp_gis._solver.strategies.shortfall import evened, unservable
+from carp_gis._solver.timing.bottleneck import Bottleneck, bottleneck
 from carp_gis._values import MOST_TRUCKS
 
 MOST_ROWS = 10
@@ -29,11 +30,13 @@ SLACK = 1.03
 
 class FleetRow(TypedDict):
     trucks: int
-    longest_day_s: float
+    longest_day_s: float  # with its waits and breaks
     distance_m: float
     trips: int
     fits_shift: bool | None
     unserved_m: float  # of sides that none of these trucks may spray
+    wait_s: float
+    bottleneck: Bottleneck | None
 
 
 def _fleet_of(problem: Problem, size: int) -> Problem:
@@ -57,24 +60,24 @@ def _what_it_may_spray(fleet: Problem) -> tuple[Problem, float]:
 
 def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
     """The figures for one fleet. In a week, the distance and the trips are those of all its days."""
-    days: dict[tuple[int, int], float] = defaultdict(float)
-    for truck, slot, seconds in zip(
-        fleet.truck_index, fleet.shift_slots, fleet.days_s(solution), strict=True
-    ):
-        days[truck, fleet.week.day[slot] if fleet.week else 0] += seconds
+    timetable, queue = Timetable.of(fleet, solution), bottleneck(fleet, solution)
     trips = (
         fleet.days_of(shift) * len(day) for shift, day in zip(fleet.shifts, solution, strict=True)
     )
     return {
         "trucks": len(fleet.trucks),
-        "longest_day_s": max(days.values()),
+        "longest_day_s": timetable.longest_day_s,
         "distance_m": float(distance_and_time(fleet, solution)[0]),
         "trips": sum(trips),
-        "fits_shift": not (unserved_m or fleet.overtime_s(solution))
-        if fleet.is_time_limited
-        else None,
+        "fits_shift": not (unserved_m or overtime_s(fleet, solution)) if fleet.is_limited else None,
         "unserved_m": unserved_m,
+        "wait_s": timetable.wait_s,
+        "bottleneck": queue[1] if queue else None,
     }
+
+
+def _longest_shift_s(fleet: Problem, solution: Solution) -> float:
+    return float(Timetable.of(fleet, solution).used_s.max())
 
 
 def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solution:
@@ -91,10 +94,10 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
     if fleet.week:
         return search(fleet, 1)
     solution = search(evened(fleet), 0.45)
-    longest = SLACK * max(fleet.days_s(solution))
-    if fleet.overtime_s(solution):
+    longest = SLACK * _longest_shift_s(fleet, solution)
+    if overtime_s(fleet, solution):
         within = search(fleet, 0.5)
-        if not fleet.overtime_s(within):
+        if not overtime_s(fleet, within):
             return within
         limited = fleet.with_limits([longest] * len(fleet.shifts))
     else:
@@ -105,7 +108,9 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
 
     def drawbacks(plan: Solution) -> tuple[bool, float]:
         """A longer day must save three times as large a share of the distance."""
-        return limited.overtime_s(plan) > 0, limited.cost(plan) * max(limited.days_s(plan)) ** 3
+        return overtime_s(limited, plan) > 0, limited.cost(plan) * _longest_shift_s(
+            limited, plan
+        ) ** 3
 
     return min(solution, shorter, key=drawbacks)
 

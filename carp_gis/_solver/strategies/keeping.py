@@ -19,13 +19,17 @@ from carp_gis._messages import Message
 from carp_gis._model.parts import Part, favouring, loops_of, tasks_of
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution, Trip
+from carp_gis._model.timetable.days import Clock, Timetable
 from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
+from carp_gis._solver.data import WAIT_PRICE, Allowance, ticks
 from carp_gis._solver.run import run_search
+from carp_gis._solver.timing.arranging import arranged
+from carp_gis._solver.timing.feedback import Feedback
 from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
-from carp_gis._solver.tuned.guide.territories import Field, marks_of
+from carp_gis._solver.tuned.guide.territories import Territories, marks_of
 
 # A change must save this much for each street that follows another than it did before,
 NEW_DRIVE_M = 20
@@ -52,6 +56,10 @@ LENIENCE = 0.03
 MENDING = 0.6
 # The phases of the cooling at which a search of a few trips, and one of all trips, begins.
 SMALL_PHASE, WHOLE_PHASE = 0.4, 0.3
+# Trips change their order or their tap only if that saves a wait of this long.
+LEAST_WAIT_S = 600
+# A search of a few trips is made up to this many times, until its result holds in the timetable.
+ATTEMPTS = 3
 
 
 @dataclass(frozen=True)
@@ -68,6 +76,7 @@ class Kept:
     slots: np.ndarray | None = None  # in a week, [task, slot]: where each pass must stay
     # For --partial: the same shifts, speeds and priorities, so that what was left out still is.
     has_same_limits: bool = False
+    wait_s: float = 0.0  # of all its trucks
 
     def tied(self, problem: Problem) -> Problem:
         """The problem in which each side has the days that it had."""
@@ -88,7 +97,9 @@ class _Score(NamedTuple):
 
 
 def keep(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Result:
-    keeper = _Keeper(problem, kept, settings)
+    keeper = _Keeper(
+        problem, replace(kept, trips=_retimed(problem, kept.trips, kept.wait_s)), settings
+    )
     with budget.part(1, most=MENDING) as part:
         solution = keeper.mended(part)
     score = keeper.score(solution) if solution else None
@@ -99,9 +110,20 @@ def keep(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Re
     return Result(solution, problem.cost(solution))
 
 
+def _retimed(problem: Problem, solution: Solution, usual_wait_s: float) -> Solution:
+    """Arrange the trips anew, but only if they no longer hold or now wait clearly longer."""
+    if not problem.needs_timetable:
+        return solution
+    timetable = Timetable.of(problem, solution)
+    waits_longer = timetable.wait_s > usual_wait_s + LEAST_WAIT_S
+    if not (waits_longer or timetable.lateness_s.any()):
+        return solution
+    return arranged(problem, solution, WAIT_PRICE * LEAST_WAIT_S, only_to_fit=not waits_longer)
+
+
 class _Keeper:
     def __init__(self, problem: Problem, kept: Kept, settings: Settings) -> None:
-        self.kept, self.settings = kept, settings
+        self.kept, self.settings, self.clock = kept, settings, Clock(problem)
         self.ticks_per_m = TICK / problem.unit_m
         marks = marks_of(kept.usual, len(problem.trucks))
         handing_over = OTHER_TRUCK if kept.same_fleet else OTHER_TRUCK_IN_NEW_FLEET
@@ -109,8 +131,7 @@ class _Keeper:
         self.fees = stay * (kept.usual >= 0)[:, None]
         self.problem = replace(problem, fees=self.fees)
         if problem.territorial:
-            field = Field(problem, Neighbourhood(problem), marks)
-            self.fees = self.fees + field.fees(field.shares(1.0))
+            self.fees = self.fees + Territories(problem, Neighbourhood(problem), marks).fees(1.0)
         self.loops = [_Loop(k, tuple(x)) for k, day in enumerate(kept.trips) for x in loops_of(day)]
         served = [task for day in kept.trips for task in tasks_of(day)]
         self.new = np.setdiff1d(np.arange(problem.tasks), served)
@@ -137,9 +158,20 @@ class _Keeper:
         days = self._days_s(solution)
         over = max(0.0, (days - self._limits_s(days)).max() - 1e-6)
         price = sum(self._figures(k, trip)[1] for k, day in enumerate(solution) for trip in day)
+        late_s, imbalance = (0.0, over / days.mean()) if self.problem.shares_work else (over, 0.0)
+        if self.problem.needs_timetable:
+            timetable = Timetable(self.clock, solution)
+            wait_s = sum(sum(outing.waits_s) for outing in timetable.outings)
+            late_s = timetable.lateness_s.max()
+            price += ticks(self.problem, WAIT_PRICE * wait_s)
+        return _Score(late_s, imbalance, price)
+
+    def _late_shifts(self, solution: Solution) -> np.ndarray:
+        is_late = Timetable(self.clock, solution).lateness_s > 0
         if self.problem.shares_work:
-            return _Score(0.0, over / days.mean(), price)
-        return _Score(over, 0.0, price)
+            days = self._days_s(solution)
+            is_late |= days > self._limits_s(days) + 1e-6
+        return np.flatnonzero(is_late)
 
     def mended(self, budget: Budget) -> Solution | None:
         """Search only the trips that the change touches, and their neighbours. Return None if too
@@ -150,9 +182,8 @@ class _Keeper:
             or problem.service[self.new].sum() > MOST_NEW * problem.service.sum()
         ):
             return None
-        days = self._days_s(kept.trips)
         seeds = [loop for loop in self.loops if not kept.touched.isdisjoint(loop.trips)]
-        for late in np.flatnonzero(days > self._limits_s(days) + 1e-6):
+        for late in self._late_shifts(kept.trips):
             own = [loop for loop in self.loops if loop.shift == late]
             seeds += own[-1:] if set(own).isdisjoint(seeds) else []
         if not (seeds or len(self.new)):
@@ -200,21 +231,46 @@ class _Keeper:
     def _searched(self, freed: tuple[_Loop, ...], budget: Budget, share: float) -> Solution:
         """Search the freed loops. The others stay as they are, and only shorten the shifts for this
         search."""
+        if not self.problem.needs_timetable:
+            return self._searched_within(freed, None, budget, share)
+        feedback, options = Feedback(self.problem), []
+        feedback.learn(self.kept.trips, rate=1.0)
+        for attempt in range(1, ATTEMPTS + 1):
+            searched = self._searched_within(freed, feedback.allowance, budget, share / attempt**2)
+            options.append(_retimed(self.problem, searched, self.kept.wait_s))
+            if not self.score(options[-1]).overtime_s or budget.is_spent:
+                break
+            feedback.tighten(searched, options[-1], frees_the_rest=False)
+        return min(options, key=self.score)
+
+    def _searched_within(
+        self, freed: tuple[_Loop, ...], allowance: Allowance | None, budget: Budget, share: float
+    ) -> Solution:
         problem, trips = self.problem, self._as_days(freed)
         tasks = np.union1d([task for day in trips for task in tasks_of(day)], self.new).astype(int)
         part = Part(replace(problem, fees=self.fees), tasks, whole_sides=False)
         days = self._days_s(self.kept.trips)
         new_s = problem.service[self.new].sum() * problem.unit_m / problem.pace.spray_m_s
         limits = self._limits_s(days + new_s / len(days)) * (0.995 if problem.shares_work else 1)
+        if allowance and not problem.shares_work:
+            limits = allowance.times_s
         left = np.maximum(1, limits - days + self._days_s(trips))
+        if allowance:
+            standing_m = self.clock.distances_m(self.kept.trips) - self.clock.distances_m(trips)
+            left_m = np.maximum(0, allowance.lengths_m - standing_m)
+            allowance = allowance._replace(times_s=left, lengths_m=left_m)
         small = replace(part.problem.with_limits(left), balance=None, territorial=False)
-        found = self._search(small, Start(part.inward(trips), SMALL_PHASE), budget, share)
+        start = Start(part.inward(trips), SMALL_PHASE, allowance=allowance)
+        found = self._search(small, start, budget, share)
         return self._put_back(self._with(freed, part.outward(found)), freed)
 
     def searched_whole(self, budget: Budget) -> Solution:
         start = Start(self.kept.trips, WHOLE_PHASE, divide_anew=True)
         found = self._search(self.problem, start, budget, 1.0)
-        return self._put_back(self._with(tuple(self.loops), found), tuple(self.loops))
+        like_before = self._put_back(self._with(tuple(self.loops), found), tuple(self.loops))
+        if not self.problem.needs_timetable:
+            return like_before
+        return min(_retimed(self.problem, like_before, self.kept.wait_s), found, key=self.score)
 
     def _search(self, problem: Problem, start: Start, budget: Budget, share: float) -> Solution:
         sticky = favouring(problem, start.trips, round(NEW_DRIVE_M * self.ticks_per_m))
@@ -251,7 +307,9 @@ class _Keeper:
         old, best = [loop for loop in freed if loop not in loops], self.score(solution)
         for before, after in _trades(old, [loop for loop in loops if loop not in self.loops]):
             undone = [loop for loop in loops if loop not in after] + before
-            if (score := self.score(self._as_days(undone))) <= best:
+            # The order of a truck's loops matters only where there are queues.
+            days = self._in_order(undone) if self.problem.needs_timetable else self._as_days(undone)
+            if (score := self.score(days)) <= best:
                 loops, best = undone, score
         return self._in_order(loops)
 

@@ -9,6 +9,7 @@ import numpy as np
 from carp_gis._model.arcs import arc_of
 from carp_gis._model.parts import Part, tasks_of, without_tasks
 from carp_gis._model.problem import Problem, Solution, Trip
+from carp_gis._model.timetable.days import Clock, Timetable, overtime_s
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Start
 from carp_gis._solver.run import run_search
@@ -70,7 +71,7 @@ def trim(
         return part.outward(found.solution)
 
     for _ in range(ROUNDS):
-        if not problem.overtime_s(solution) or budget.interrupted:
+        if not overtime_s(problem, solution) or budget.interrupted:
             break
         left_out = left_out | _surplus(sides, solution, left_out)
         solution = without_tasks(problem, solution, left_out)
@@ -80,7 +81,7 @@ def trim(
     if polishes and budget.total_s and any(solution) and not budget.is_spent:
         polished = searched_again(1.0)
         prices = [sum(problem.price(t) for day in s for t in day) for s in (polished, solution)]
-        if not problem.overtime_s(polished) and prices[0] < prices[1]:
+        if not overtime_s(problem, polished) and prices[0] < prices[1]:
             solution = polished
     return take_back(sides, solution, left_out)
 
@@ -88,8 +89,8 @@ def trim(
 def _cut_to_fit(
     sides: SidesByPriority, solution: Solution, left_out: set[int]
 ) -> tuple[Solution, set[int]]:
-    problem = sides.problem
-    while any(lateness := problem.lateness_s(solution)):
+    problem, clock = sides.problem, Clock(sides.problem)
+    while any(lateness := Timetable(clock, solution).lateness_s):
         late = {
             task for day, s in zip(solution, lateness, strict=True) if s for task in tasks_of(day)
         }
@@ -119,7 +120,7 @@ def _surplus(sides: SidesByPriority, solution: Solution, left_out: set[int]) -> 
         seconds[tasks] = (
             problem.figures(trip).seconds * problem.service[tasks] / problem.service[tasks].sum()
         )
-    lateness = np.array(problem.lateness_s(solution))
+    lateness = Timetable.of(problem, solution).lateness_s
     stuck = [
         task for day, late in zip(solution, lateness, strict=True) if late for task in tasks_of(day)
     ]
@@ -137,12 +138,13 @@ def take_back(
     sides: SidesByPriority, solution: Solution, left_out: set[int]
 ) -> tuple[Solution, set[int]]:
     """Put sides in again where they fit, but none while a more important one stays out."""
-    problem, refused = sides.problem, np.inf
+    problem, refused, clock = sides.problem, np.inf, Clock(sides.problem)
     waiting = [side for side in reversed(sides.in_order) if side[0] in left_out]
     for side in waiting[:TRIED_AGAIN]:
         if sides.priority[side[0]] > refused:
             break
-        if larger := _with_side(problem, solution, side):
+        larger = _with_side(problem, solution, side)
+        if larger and not (problem.needs_timetable and Timetable(clock, larger).lateness_s.any()):
             solution, left_out = larger, left_out - set(side)
         else:
             refused = sides.priority[side[0]]

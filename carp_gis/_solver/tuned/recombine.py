@@ -14,9 +14,10 @@ MOST_NODES = 200
 
 
 def can_recombine(problem: Problem) -> bool:
-    """Trips must not depend on each other, as they do by refill points, shifts, a balance or fees."""
+    """Trips must not depend on each other, as they do by refill points, shifts, queues, a
+    balance or fees."""
     free = problem.stations == 1 and not (
-        problem.is_time_limited or problem.shares_work or problem.has_fees
+        problem.is_limited or problem.shares_work or problem.has_fees or problem.needs_timetable
     )
     return free and problem.tasks <= MOST_TASKS
 

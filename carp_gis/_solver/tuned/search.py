@@ -5,8 +5,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution
+from carp_gis._model.timetable.days import overtime_s
 from carp_gis._reporting import stage
 from carp_gis._solver.budget import Budget, Result, Start
+from carp_gis._solver.timing.arranging import arranged
 from carp_gis._solver.tuned.team import Team
 
 MOVES_PER_ITERATION = 100
@@ -17,6 +19,10 @@ MOVES_PER_TASK = 150_000
 MOST_RESTARTS = 12
 # This share of the time is kept for putting the best trips together at the end.
 RECOMBINING = 0.15
+# This share is kept for making the best solution hold in the timetable.
+HOLDING = 0.08
+# That is tried this many times, but only the second number once the time is up.
+MOST_MENDINGS, MENDINGS_OVERDUE = 12, 3
 
 
 def search(problem: Problem, budget: Budget, start: Start | None = None) -> Result:
@@ -32,7 +38,7 @@ def search(problem: Problem, budget: Budget, start: Start | None = None) -> Resu
     for seed in range(count):
         with budget.part(1 / count, seed) as part:
             results.append(_search(problem, part, None, moves / count, coolings // count))
-    return min(results, key=lambda result: (problem.overtime_s(result.solution), result.score))
+    return min(results, key=lambda result: (overtime_s(problem, result.solution), result.score))
 
 
 def _search(
@@ -42,7 +48,8 @@ def _search(
     history: list[tuple[float, int]] = []
     with ThreadPoolExecutor(problem.threads) as pool:
         team, done = Team(problem, budget.seed, pool, budget.iterations is not None, start), 0
-        share = 1 - RECOMBINING * bool(team.seen and budget.seconds)
+        kept_back = RECOMBINING * bool(team.seen) + HOLDING * bool(team.feedback)
+        share = 1 - kept_back * bool(budget.seconds)
 
         def progress() -> float:
             cost = service + int(team.leader.steering["best_price"][0]) // TICK
@@ -59,11 +66,40 @@ def _search(
             team.finish(lambda: budget.is_overdue)
             if team.seen and not budget.interrupted and history[-1][1] != budget.target:
                 team.recombine(budget)
+            solution, cost = (
+                _holding(problem, team, budget) if team.feedback else _best(problem, team)
+            )
             progress()
-    solution = team.leader.best.solution(problem)
-    price = int(team.leader.steering["best_price"][0])
-    cost = service + _cost_in(problem, solution, price)
     return Result(solution, cost, history, budget.elapsed_s, team.leader.rank[1])
+
+
+def _best(problem: Problem, team: Team) -> tuple[Solution, int]:
+    """The best solution, and its cost as the search counted it."""
+    solution, price = team.leader.best.solution(problem), int(team.leader.steering["best_price"][0])
+    return solution, int(problem.service.sum()) + _cost_in(problem, solution, price)
+
+
+def _holding(problem: Problem, team: Team, budget: Budget) -> tuple[Solution, int]:
+    """The best solution as it is arranged, and its cost. While that does not hold in the timetable,
+    the search goes on with less time for the late shifts. It gives up when it cannot meet even its
+    own limits."""
+    assert team.feedback
+    attempts, breaches = [], 0
+    for number in range(MOST_MENDINGS + 1):
+        searched, cost = _best(problem, team)
+        solution = arranged(problem, searched, only_to_fit=True)
+        late_s = overtime_s(problem, solution)
+        attempts.append((late_s, cost - problem.cost(searched), solution))
+        has_breach = problem.is_limited and team.leader.rank[0] > 1
+        breaches = breaches + 1 if has_breach else 0
+        is_too_late = budget.interrupted or (budget.is_overdue and number >= MENDINGS_OVERDUE)
+        if not late_s or is_too_late or breaches > 2 or number == MOST_MENDINGS:
+            break
+        team.feedback.tighten(searched, solution, frees_the_rest=has_breach)
+        team.mend(team.feedback.allowance, lambda: budget.is_overdue)
+    late_s, miscount, solution = min(attempts)
+    solution = solution if late_s else arranged(problem, solution)
+    return solution, miscount + problem.cost(solution)
 
 
 def _cost_in(problem: Problem, solution: Solution, price: int) -> int:

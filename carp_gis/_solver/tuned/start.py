@@ -43,15 +43,16 @@ def _fill_trip(data: Data, home: int, tank: int, served: Bools, out: Ints) -> tu
 
 
 def first_solution(
-    problem: Problem, data: Data, kept: Solution | None = None, owner: Ints | None = None
+    problem: Problem, data: Data, kept: Solution | None = None, owns: Bools | None = None
 ) -> Packed:
-    """The kept trips, and new ones for the other tasks: if possible by the trucks in `owner`."""
+    """The kept trips, and new ones for the other tasks. If possible, each is served by a truck that
+    `owns` it, which is [task, truck]."""
     days = [day.copy() for day in kept] if kept else [[] for _ in problem.shifts]
     served = np.zeros(problem.tasks, np.bool_)
     served[[task for day in days for task in tasks_of(day)]] = True
     busy = [ticks(problem, seconds) for seconds in problem.days_s(days)]
-    if owner is not None:
-        _add_trips(problem, data, days, busy, served, owner)
+    if owns is not None:
+        _add_trips(problem, data, days, busy, served, owns)
     _add_trips(problem, data, days, busy, served, None)
     if not served.all():
         raise InputError(
@@ -70,21 +71,22 @@ def _add_trips(
     days: Solution,
     busy: list[float],
     served: Bools,
-    owner: Ints | None,
+    owns: Bools | None,
 ) -> None:
     trucks, out = problem.shift_trucks, np.zeros(problem.tasks, np.int32)
-    evenly = problem.is_time_limited or problem.shares_work or problem.week
+    evenly = problem.is_limited or problem.shares_work or problem.week
 
     def rank(index: int) -> tuple[float, float]:
-        used, tank = busy[index] / (problem.shifts[index].limit_s or 86_400), -trucks[index].tank_l
+        time_s = (problem.shifts[index].limit_s or 86_400) * problem.within_range[index]
+        used, tank = busy[index] / time_s, -trucks[index].tank_l
         return (used, tank) if evenly else (tank, used)
 
     # By truck and by slot: the tasks that it may serve. Most shifts of a large fleet have none.
     of_truck, of_slot = (
         np.ascontiguousarray(fees.T < BARRED) for fees in (data.by_truck, data.by_slot)
     )
-    if owner is not None:
-        of_truck &= owner == np.arange(len(problem.trucks))[:, None]
+    if owns is not None:
+        of_truck &= owns.T
     has_work = (
         of_truck[:, ~served].astype(np.float32) @ of_slot[:, ~served].T.astype(np.float32) > 0
     )

@@ -24,7 +24,17 @@ from carp_gis._model.compiled.records import (
 )
 from carp_gis._model.paths.distances import drive
 from carp_gis._model.problem import Problem, Solution, Trip
-from carp_gis._solver.data import ENDLESS, Data, drive_time, fee, gap_price, gap_time, ticks
+from carp_gis._solver.data import (
+    ENDLESS,
+    Data,
+    drive_time,
+    fee,
+    fill_time,
+    gap_price,
+    gap_time,
+    ticks,
+    toll,
+)
 
 
 class Packed(NamedTuple):
@@ -85,9 +95,10 @@ class TripState:
     shift: Int32
     rank: Int32  # its place in the shift's day
     price: Int64  # of its drives, with the fixed cost of a trip
-    fee: Int64
+    fee: Int64  # with the toll of its filling
     load: Int64
     time: Int64
+    length: Int64  # counted only if some truck has a range
     tank: Int64
     weight: Float  # of its penalty for being overfull
 
@@ -101,6 +112,9 @@ class ShiftState:
     limit: Int64
     load: Int64
     load_elsewhere: Int64
+    length: Int64
+    length_elsewhere: Int64
+    most_length: Int64  # its part of the truck's range
     least_load: Int64  # the band in which its water should lie
     most_load: Int64
     open: Switch  # this thread may give it new trips
@@ -131,6 +145,7 @@ class RunningTotals:
     idle: Int64  # the lateness that an idle truck counts as, where all must work
     curve: Float  # how fast the penalty for being overfull grows
     time_weight: Float  # of the penalty for lateness
+    range_weight: Float  # of the penalty for driving beyond a range
     last_change: Float  # the price of the last move that was made
     fee: Int64
     share_weight: Float  # of the penalty for water outside a shift's band
@@ -178,6 +193,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     rows = 1 + min(tasks, 3 * first_trips + 2 * shifts + 32)
     shift = records(shifts, ShiftState)
     shift["tank"], shift["most_load"], shift["open"] = tanks, ENDLESS, True
+    shift["most_length"] = ENDLESS
     shift["home"] = [problem.station_stop(t.depot) for t in problem.shift_trucks]
     shift["limit"] = [
         ENDLESS if s.limit_s is None else ticks(problem, s.limit_s) for s in problem.shifts
@@ -216,6 +232,7 @@ def _book(state: State, index: int, sign: int) -> None:
     total.overfull += sign * (trip.load > trip.tank)
     state.shift[trip.shift].time += sign * trip.time
     state.shift[trip.shift].load += sign * trip.load
+    state.shift[trip.shift].length += sign * trip.length
 
 
 @inner
@@ -245,8 +262,23 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
         price += cells[position].gap
     trip.size, trip.load, trip.fee = size, cells[size].load, cells[size].fee
     trip.price = price + rules.trip_cost * (size > 0)
-    trip.time = cells[size + 1].time + rules.fill * (size > 0)
+    trip.time = cells[size + 1].time
+    if size:
+        trip.time += fill_time(data, trip.shift, cells[0].stop, trip.load)
+        trip.fee += toll(data, trip.shift, cells[0].stop)
+    if rules.ranged:
+        trip.length = cells[size + 1].time - slowness(data, state, Run(index, wide(0), size))
     _book(state, index, 1)
+
+
+@inline
+def slowness(data: Data, state: State, run: Run) -> int:
+    """How much longer a run takes than it would dry. A time less this is a length."""
+    extra = 0
+    for position in range(run.start + 1, run.end + 1):
+        stop = data.stop[state.cell[run.trip, position].stop]
+        extra += stop.time - stop.length
+    return extra
 
 
 @inline
@@ -272,7 +304,7 @@ def spare_trip(data: Data, state: State, shift: int, weight: float) -> int:
     """Make the empty trip a round trip from this shift's depot, and return its index."""
     index, home = state.free[state.total[0].free - 1], state.shift[shift].home
     trip, cells = state.trip[index], state.cell[index]
-    trip.size = trip.price = trip.fee = trip.load = trip.time = 0
+    trip.size = trip.price = trip.fee = trip.load = trip.time = trip.length = 0
     trip.shift, trip.tank, trip.weight = shift, state.shift[shift].tank, weight
     set_start(data, state, index, home)
     cells[1].stop, cells[1].column = home, data.stop[home].column
@@ -342,7 +374,7 @@ def hand_over(data: Data, state: State, index: int, shift: int) -> None:
     state.trip[index].shift, state.trip[index].tank = shift, state.shift[shift].tank
     _join_day(state, index)
     _book(state, index, 1)
-    if data.rules[0].fees:
+    if data.rules[0].fees or data.rules[0].tolls:
         refresh(data, state, index, wide(0), wide(state.trip[index].size))
 
 
@@ -366,6 +398,7 @@ def load(data: Data, state: State, packed: Packed) -> None:
         state.free[index] = total.free - 1 - index
     for shift in state.shift:
         shift.trips, shift.time, shift.load = 0, shift.elsewhere, shift.load_elsewhere
+        shift.length = shift.length_elsewhere
     for place in state.place:
         place.trip = -1
     at = 0

@@ -8,9 +8,10 @@ import numpy as np
 from carp_gis._model.arcs import task_of
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget, Start
-from carp_gis._solver.data import prepare
+from carp_gis._solver.data import Allowance, prepare, set_tolls
+from carp_gis._solver.timing.feedback import Feedback
 from carp_gis._solver.tuned import jam
-from carp_gis._solver.tuned.guide.guide import Guide
+from carp_gis._solver.tuned.guide.guide import FROZEN, Guide
 from carp_gis._solver.tuned.kernel.objective import objective, set_phase
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
 from carp_gis._solver.tuned.start import first_solution
@@ -26,6 +27,10 @@ FINISHING_ROUNDS = 40
 NEAR, USABLE = 1.005, 1.1
 # Where a round need not be repeatable, it is worked in this many slices.
 SLICES = 12
+# The timetable is consulted this many times in a cooling, up to the phase at which all is frozen.
+LESSONS = 30
+# To mend a solution that does not hold, the search cools again from this phase, in so many rounds.
+MENDING_PHASE, MENDING_ROUNDS = 0.88, 12
 
 
 class Team:
@@ -38,7 +43,11 @@ class Team:
         start: Start | None = None,
     ) -> None:
         self.repeatable = repeatable
-        self.problem, self.pool, self.data = problem, pool, prepare(problem)
+        given = start.allowance if start else None
+        self.feedback = Feedback(problem) if problem.needs_timetable and not given else None
+        allowance, self._next_lesson = self.feedback.allowance if self.feedback else given, 0.0
+        self.problem, self.pool = problem, pool
+        self.data = prepare(problem, watch=allowance.watch if allowance else None)
         self.warmth = start.phase if start else 0.0
         set_truck_fees(problem, self.data)
         is_guided = problem.has_fees and (problem.territorial or problem.week)
@@ -51,6 +60,8 @@ class Team:
         self.phase, self.moves = 0.0, 0
         self.seen = TripPool(problem) if can_recombine(problem) else None
         self._must_fix_limit = bool(self.workers[0].steering["fixed_price"][0])
+        if allowance:
+            self._allow(allowance, first, for_good=True)
         self.workers[0].work(0)  # compiles, before the clock starts
 
     @property
@@ -75,6 +86,7 @@ class Team:
                 self._all_take(packed_of(self.workers[0].state))
             if done > 0.02 and self.moves > began:  # the speed of this machine is known by now
                 moves = (self.moves - began) / done
+            self._consult_timetable(phase, self.workers[:1] if apart else self.workers)
             self._consult_guide(phase, self.workers[:1] if apart else self.workers)
             self.set_phase(max(0.0, phase), moves)
             if apart:
@@ -107,6 +119,40 @@ class Team:
         else:
             for worker, packed in zip(whole, [present, *others], strict=True):
                 worker.take(packed)
+
+    def _consult_timetable(self, phase: float, whole: list[Worker]) -> None:
+        """`whole` are the workers that hold a whole solution. The lesson is taken from the first."""
+        if not self.feedback or phase < self._next_lesson:
+            return
+        is_last = phase >= FROZEN
+        self._next_lesson = np.inf if is_last else min(FROZEN, phase + 1 / LESSONS)
+        present, *others = (packed_of(worker.state) for worker in whole)
+        self.feedback.learn(present.solution(self.problem))
+        self._allow(self.feedback.allowance, present, for_good=is_last)
+        for worker, packed in zip(whole[1:], others, strict=True):
+            worker.take(packed)
+
+    def _allow(self, allowance: Allowance, present: Packed, for_good: bool) -> None:
+        """Go on from `present` under these limits and tolls. If they are `for_good`, the best
+        solutions so far are judged again by them."""
+        set_tolls(self.problem, self.data, allowance.tolls_s)
+        for worker in self.workers:
+            worker.allow(self.problem, allowance)
+            if for_good:
+                worker.rescore()
+            worker.take(present)
+
+    def mend(self, allowance: Allowance, is_overdue: Callable[[], bool]) -> None:
+        """Cool the best solution once more, under tighter limits."""
+        self._allow(allowance, self.leader.best, for_good=True)
+        for phase in np.linspace(MENDING_PHASE, 1.0, MENDING_ROUNDS).tolist():
+            self.set_phase(phase, self._short_round)
+            self._round(self._short_round)
+        self.finish(is_overdue)
+
+    @property
+    def _short_round(self) -> int:
+        return max(20_000, 30 * self.problem.tasks)
 
     def _round(self, moves: int) -> None:
         self.moves += moves
@@ -178,7 +224,8 @@ class Team:
         A time limit ends this only once there is a usable solution. Until the tanks are mended,
         the best may still be the first one, which is twice as long.
         """
-        moves, start = max(20_000, 30 * self.problem.tasks), min(self.phase, 0.9)
+        moves, start = self._short_round, min(self.phase, 0.9)
+        self._consult_timetable(1.0, self.workers)
         self._consult_guide(1.0, self.workers)
         for step in range(1, FINISHING_ROUNDS + 1):
             breach, score = self.leader.rank

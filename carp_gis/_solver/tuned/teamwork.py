@@ -33,7 +33,9 @@ def share_out(
     whole = states[0]
     packed, shifts = packed_of(whole), len(problem.shifts)
     owner, sizes = packed.trips[:, 0], packed.trips[:, 3]
-    times, loads = (whole.trip[key][used_trips(whole)] for key in ("time", "load"))
+    times, loads, lengths = (
+        whole.trip[key][used_trips(whole)] for key in ("time", "load", "length")
+    )
     middles = packed.arcs[sizes.cumsum() - sizes // 2 - 1]
     here, there = rng.choice(middles, 2)
     leaning = (problem.weights(here, middles) - problem.weights(there, middles)).astype(float)
@@ -52,6 +54,7 @@ def share_out(
         state.shift["limit"], state.weight[:] = limits, whole.weight
         state.shift["elsewhere"] = np.bincount(owner[~mine], times[~mine], shifts)
         state.shift["load_elsewhere"] = np.bincount(owner[~mine], loads[~mine], shifts)
+        state.shift["length_elsewhere"] = np.bincount(owner[~mine], lengths[~mine], shifts)
         state.shift["open"] = True if part_of_shift is None else part_of_shift == thread % parts
         state.total["most_trips"] = mine.sum() + spare // parts
         load(data, state, Packed(packed.trips[mine], packed.arcs[np.repeat(mine, sizes)]))

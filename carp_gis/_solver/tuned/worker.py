@@ -3,11 +3,11 @@
 import numpy as np
 
 from carp_gis._model.problem import Problem
-from carp_gis._solver.data import ENDLESS, Data
+from carp_gis._solver.data import ENDLESS, Allowance, Data, length_ticks, ticks
 from carp_gis._solver.tuned.kernel.anneal import anneal, new_control, remember
-from carp_gis._solver.tuned.kernel.refills import new_days, rework_days
+from carp_gis._solver.tuned.kernel.refills import forget_refills, new_days, rework_days
 from carp_gis._solver.tuned.state import Packed, load, new_state
-from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
+from carp_gis._solver.tuned.terms import fees, hours, ranges, shares, tanks
 
 
 class Worker:
@@ -20,6 +20,7 @@ class Worker:
         tanks.begin(problem, data, self.state, self.steering)
         load(data, self.state, first)
         hours.begin(problem, data, self.state, self.steering)
+        ranges.begin(self.state)
         self._most_trips = int(self.total["most_trips"][0])
         remember(data, self.state, self.control)
 
@@ -27,10 +28,18 @@ class Worker:
     def mean_day(self) -> float:
         return float(self.state.shift["time"].mean())
 
+    def allow(self, problem: Problem, allowance: Allowance) -> None:
+        """Take on new limits and tolls. They count from the next solution that it takes."""
+        if problem.is_time_limited:  # otherwise the limits are those of the balance
+            self.state.shift["limit"] = np.minimum(ticks(problem, 1) * allowance.times_s, ENDLESS)
+        self.state.shift["most_length"] = length_ticks(problem, allowance.lengths_m)
+        forget_refills(self.days)
+
     def take(self, packed: Packed) -> None:
         """Go on with this whole solution."""
         shift = self.state.shift
-        shift["elsewhere"], shift["load_elsewhere"], shift["open"] = 0, 0, True
+        shift["elsewhere"] = shift["load_elsewhere"] = shift["length_elsewhere"] = 0
+        shift["open"] = True
         self.steering["whole"], self.total["most_trips"] = True, self._most_trips
         load(self.data, self.state, packed)
         remember(self.data, self.state, self.control)

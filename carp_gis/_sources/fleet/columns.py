@@ -12,6 +12,7 @@ STATES = {
     **dict.fromkeys(("inactive", "unavailable", "out of service", "repair", "in repair", "retired", "sold", "scrapped"), False),
     **dict.fromkeys(("维修", "维修中", "停用", "报废", "已报废", "故障", "不可用"), False),
 }  # fmt: skip
+UNLIMITED = ("unlimited", "no limit", "any", "none", "∞", "不限", "无限制", "无")
 WEIGHT_UNITS = {  # in tonnes
     **dict.fromkeys(("t", "ton", "tons", "tonne", "tonnes", "吨"), 1.0),
     **dict.fromkeys(("kg", "kgs", "千克", "公斤"), 0.001),
@@ -31,6 +32,15 @@ def _extent(name: str, *chinese: str) -> Column:
         never=lambda cell: not has_digit(cell),
         units=EXTENT_UNITS,
     )
+
+
+def _cost(*units: str, chinese: str, others: tuple[str, ...] = ()) -> Column:
+    words = ("cost", "running cost", "price", "rate")
+    english = (f"{word}{per}{unit}" for word in words for per in (" per ", "/") for unit in units)
+    own = (
+        f"{each}{chinese}{word}" for each in ("每", "单", "") for word in ("成本", "费用", "单价")
+    )
+    return Column(others=(*english, *own, *others), fits=has_digit)
 
 
 COLUMNS = {
@@ -78,11 +88,38 @@ COLUMNS = {
         words=("shift", "时长", "工时"),
         unless=(
             "start", "end", "no", "number", "id", "week", "month", "year", "refill", "fill", "加水",
-            "累计", "周", "月", "年",
+            "累计", "周", "月", "年", "break", "lunch", "休", "餐", "cost", "pay", "成本", "费", "价",
         ),
         fits=has_digit,
         units=v.TIME_UNITS | dict.fromkeys(("h/day", "hours/day", "小时/天", "小时/日"), 3600.0),
         unit="h",
+    ),
+    "break": Column(
+        others=(
+            "breaks", "break time", "break length", "lunch", "lunch break", "lunch time", "meal break",
+            "rest", "rest break", "rest time", "午休", "午休时间", "午休时段", "午休时长", "休息",
+            "休息时间", "休息时段", "休息时长", "用餐时间", "就餐时间", "午餐时间",
+        ),
+        fits=has_digit,
+        units=v.TIME_UNITS,
+    ),
+    "range": Column(
+        others=(
+            "daily range", "driving range", "battery range", "max range", "max distance",
+            "max daily distance", "distance limit", "续航", "续航里程", "续驶里程", "最大里程",
+            "日最大里程", "里程上限", "日里程上限",
+        ),
+        fits=has_digit,
+        units=v.LENGTH_UNITS | dict.fromkeys(("km/day", "公里/天", "公里/日"), 1000.0),
+        unit="km",
+    ),
+    "cost_per_km": _cost("km", "kilometre", "kilometer", chinese="公里", others=("km cost",)),
+    "cost_per_mile": _cost("mile", "mi", chinese="英里"),
+    "cost_per_hour": _cost(
+        "hour", "h", "hr", chinese="小时", others=("hourly cost", "hourly rate", "时薪", "工时费")
+    ),
+    "driver": Column(
+        others=("driver name", "drivers", "驾驶员", "驾驶员姓名", "司机", "司机姓名", "驾驶人")
     ),
     "available": Column(
         ("in service", "是否可用", "是否在用"),

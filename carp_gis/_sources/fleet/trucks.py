@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from carp_gis import _values as v
-from carp_gis._errors import BadValue, InputError, text_of
-from carp_gis._messages import Message, located, sentences
+from carp_gis._errors import InputError, text_of
+from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._reporting import say
 from carp_gis._settings import DEFAULT_FLEET, Settings
-from carp_gis._sources.fleet.columns import COLUMNS, STATES
+from carp_gis._sources.fleet.columns import COLUMNS, STATES, UNLIMITED
+from carp_gis._sources.fleet.hours import breaks_of, check_shift_numbers, shift_of
+from carp_gis._sources.fleet.rates import Rates, rates_of
 from carp_gis._sources.fleet.sizes import size_of
 from carp_gis._sources.tables import (
     Kind,
@@ -18,8 +20,7 @@ from carp_gis._sources.tables import (
     read_table,
 )
 from carp_gis._sources.text import looks_like_file, name_of
-
-_SHIFT_NUMBERS = ("1", "2", "3")
+from carp_gis._values.times import Ranges
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,16 @@ class ListedTruck:
     tank_l: float
     depot: v.Point | None = None
     shift_s: float | None = None
-    hours: tuple[int, int] | None = None  # the shift by the clock, in seconds after midnight
+    hours: Ranges = ()  # the shift by the clock; a split one has several
+    breaks: Ranges = ()  # by the clock
+    break_s: float = 0.0  # the length of a break that has no set time
+    range_m: float | None = None
+    driver: str = ""
+    rates: Rates | None = None
     # The measures that its row gives, by the field names of `Size`, in metres and tonnes.
     size: dict[str, float] = field(default_factory=dict, compare=False)
     has_usual_shift: bool = field(default=False, compare=False)  # its shift comes from --shift
+    place: Text | str = field(default="--fleet", compare=False)  # where it was listed
 
 
 def read_fleet(settings: Settings) -> list[ListedTruck]:
@@ -93,13 +100,11 @@ def read_fleet(settings: Settings) -> list[ListedTruck]:
 
 
 def _from_rows(rows: list[Row]) -> list[ListedTruck]:
-    _check_shift_numbers(rows)
+    check_shift_numbers(rows)
     fleet: list[ListedTruck] = []
     seen: dict[str, int] = {}
     for row in filter(_is_in_service, rows):
-        tank, (shift, hours) = _tank(row), _shift(row)
-        depot = row.point() if row.cells.keys() & {"lat", "lon"} else None
-        count, size = _count(row), size_of(row)
+        truck, count = _truck(row), _count(row)
         if count:
             row.origin.apply()
         else:
@@ -120,7 +125,7 @@ def _from_rows(rows: list[Row]) -> list[ListedTruck]:
                     )
                 )
             seen[v.tidy(name)] = row.line
-            fleet.append(ListedTruck(name, tank, depot, shift, hours, size))
+            fleet.append(replace(truck, name=name))
         if len(fleet) > v.MOST_TRUCKS:
             raise row.error(
                 Message(
@@ -131,6 +136,32 @@ def _from_rows(rows: list[Row]) -> list[ListedTruck]:
                 )
             )
     return fleet
+
+
+def _truck(row: Row) -> ListedTruck:
+    """The truck of this row, with no name yet."""
+    tank, (shift_s, hours), (breaks, break_s) = _tank(row), shift_of(row), breaks_of(row)
+    return ListedTruck(
+        "",
+        tank,
+        row.point() if row.cells.keys() & {"lat", "lon"} else None,
+        shift_s,
+        hours,
+        breaks,
+        break_s,
+        range_m=row.get("range", lambda cell: _range_m(cell, row.unit("range"))),
+        driver=row.get("driver", label) or "",
+        rates=rates_of(row),
+        size=size_of(row),
+        place=row.origin.place,
+    )
+
+
+def _range_m(cell: object, unit: str) -> float | None:
+    if v.tidy(cell) in UNLIMITED:
+        return None
+    figure, size = v.split_unit(cell, COLUMNS["range"].units, unit)
+    return size * v.thousands(figure)
 
 
 def _is_in_service(row: Row) -> bool:
@@ -163,72 +194,6 @@ def _count(row: Row) -> int:
 def _tank(row: Row) -> float:
     column = next((c for c in ("tank_l", "tank_t") if c in row.cells), "tank")
     return row.need(column, lambda cell: v.tank_litres(cell, row.unit(column)))
-
-
-def _shift(row: Row) -> tuple[float | None, tuple[int, int] | None]:
-    """The shift's length, and its start and end if the row gives them."""
-    ranges, length = row.clock_span(), None
-    if re.search(rf"\w.*({v.THROUGH}).*\w", v.tidy(row.cells.get("shift", ""))):
-        ranges = row.need("shift", _shift_range)
-    else:
-        length = row.get("shift", lambda cell: _length(cell, row.unit("shift")))
-    if not ranges:
-        return length, None
-    (start, end), *others = ranges
-    if others:
-        raise row.error(
-            Message("shift.several_ranges", "a shift is one range of times, such as 06:00-14:00.")
-        )
-    if length is not None and abs(length - (end - start)) > 60:
-        raise row.error(
-            Message(
-                "shift.disagrees",
-                "the shift is {length}, but its start and end are {end} apart. Leave one out "
-                "with --column ignore=HEADING.",
-                length=v.hours_text(length),
-                end=v.hours_text(end - start),
-            )
-        )
-    return end - start, (start, end)
-
-
-def _length(cell: object, unit: str) -> float:
-    return v.shift_seconds(cell, "h" if COLUMNS["shift"].units.get(unit) == 3600 else unit)
-
-
-def _shift_range(cell: object) -> tuple[tuple[int, int], ...]:
-    if re.fullmatch(r"[1-9]\W+([1-9]|1[0-2]) ?h?", v.tidy(cell)):
-        raise BadValue(
-            Message(
-                "shift.ambiguous",
-                "{cell!r} may be a length or a time of day; write 8h or 06:00-14:00.",
-                cell=cell,
-            )
-        )
-    name = r"^(\D{1,2}班|(day|night|early|late|morning|evening)( shift)?)[ :(]*|\)$"
-    return v.clock_ranges(re.sub(name, "", v.tidy(cell)))
-
-
-def _check_shift_numbers(rows: list[Row]) -> None:
-    """Under a plain heading, 1 and 2 are more likely the first and second shift than hours."""
-    table = rows[0].table
-    shifts = [row for row in rows if "shift" in row.cells]
-    if (
-        not shifts
-        or table.units["shift"]
-        or re.search("hour|length|时", v.tidy(table.headings["shift"]))
-    ):
-        return
-    if all(label(row.cells["shift"]) in _SHIFT_NUMBERS for row in shifts):
-        raise shifts[0].error(
-            Message(
-                "shift.maybe_number",
-                "shift {shift} has no unit, and may be the shift's number. Add --column "
-                'shift_unit=h, or --column "ignore={other_shift}".',
-                shift=label(shifts[0].cells["shift"]),
-                other_shift=table.headings["shift"],
-            )
-        )
 
 
 FLEET = Kind("fleet", COLUMNS, ["tank|tank_l|tank_t"], summed=_tank)

@@ -92,6 +92,7 @@ def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choic
     sheet, header = _locate(source, name, kind, settings, choices)
     _check_header(name, sheet, header, kind, choices)
     table = _table_info(open_account(name, "row"), sheet, header, kind, choices)
+    table = replace(table, datum=settings.datum)
     rows, remarks = body_rows(sheet, header, table)
     unused = [row for row in rows if not row.cells]
     rows, totals = without_totals([row for row in rows if row.cells], sheet, kind)
@@ -159,7 +160,12 @@ def _with_shape(row: Row) -> Row:
             Message("row.shape_unused", "its shape is not in degrees, and is not used.")
         )
         return row
-    return row if shape is None or shape.is_empty else replace(row, shape=shape)
+    if shape is None or shape.is_empty:
+        return row
+    if shape.geom_type == "Point" and "srid" not in v.tidy(row.cells["shape"]):
+        lat, lon = row.in_wgs84(v.Point(shape.y, shape.x), row.table.headings["shape"])
+        shape = shapely.Point(lon, lat)
+    return replace(row, shape=shape)
 
 
 def _entered(rows: list[Row]) -> list[Row]:

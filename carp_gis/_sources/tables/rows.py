@@ -14,6 +14,8 @@ from carp_gis._sources.ledger import Account, Entry, cell_place
 from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, cell_at, is_blank
 from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.header import Header
+from carp_gis._values.datums import WGS84, datum_named, to_wgs84
+from carp_gis._values.times import Ranges
 
 T = TypeVar("T")
 _NOTHING = {"-", "--", "–", "—", "——", "/", "n/a"}
@@ -33,6 +35,7 @@ class TableInfo:
     headings: Mapping[str, str]
     units: Mapping[str, str]  # as a heading like "tank (t)" or --column gives them
     decimal: str | None
+    datum: str = WGS84  # of its points. A layer has a CRS of its own
 
     @property
     def is_layer(self) -> bool:
@@ -126,19 +129,25 @@ class Row:
         return self.need(column, parse)
 
     def point(self) -> v.Point:
+        """In WGS 84. A heading that names its datum comes before --datum."""
         lat = self.need("lat", lambda cell: self._angle(cell, "lat", "ns"))
-        return self.need("lon", lambda cell: v.point(lat, self._angle(cell, "lon", "ew")))
+        point = self.need("lon", lambda cell: v.point(lat, self._angle(cell, "lon", "ew")))
+        return self.in_wgs84(point, self.table.headings["lat"] + " " + self.table.headings["lon"])
+
+    def in_wgs84(self, point: v.Point, heading: str) -> v.Point:
+        datum = datum_named(heading) or self.table.datum
+        if datum != self.table.datum:
+            self.origin.remark(
+                Message(
+                    "point.own_datum",
+                    "its point is read as {datum}, as the heading says.",
+                    datum=datum,
+                )
+            )
+        return to_wgs84(point, datum)
 
     def _angle(self, cell: object, column: str, letters: str) -> float:
         heading = v.tidy(self.table.headings[column])
-        if re.search(r"gcj|bd-?09|高德|百度|腾讯|火星", heading):
-            raise BadValue(
-                Message(
-                    "point.other_datum",
-                    "{heading!r} is not in WGS 84, and would be far off; convert it.",
-                    heading=heading,
-                )
-            )
         if v.hemisphere(cell) not in letters:
             raise BadValue(
                 Message(
@@ -152,7 +161,7 @@ class Row:
         negative = re.search(r"\b(w|west|s|south)\)$|西经|南纬", heading) and not v.hemisphere(cell)
         return -abs(angle) if negative else angle
 
-    def clock_span(self) -> tuple[tuple[int, int], ...] | None:
+    def clock_span(self) -> Ranges | None:
         """The range that the columns start_time and end_time give together."""
         if not self.cells.keys() & {"start_time", "end_time"}:
             return None

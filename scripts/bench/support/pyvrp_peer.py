@@ -30,7 +30,7 @@ def metres_matrix(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
 def pyvrp_data(problem: Problem) -> Any:
     cost, time = metres_matrix(problem)
     speed, stations = problem.pace.dry_m_s, problem.stations
-    fill = round(problem.pace.fill_s * speed) * problem.is_time_limited
+    fill = round(problem.usual_fill_s * speed) * problem.is_time_limited
     if problem.is_time_limited:
         fleet = [
             pyvrp.VehicleType(

@@ -59,8 +59,10 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     }
   }
 
+  // Those of different crews overlap, so the others show only when their truck is picked.
+  const firstCrew = Math.min(...territories.map(({ truck }) => truck.crew ?? 0));
   const shownTerritories = () => (picked.territories && !picked.trip ? territories : [])
-    .filter(({ truck }) => !picked.truck || truck === picked.truck);
+    .filter(({ truck }) => (picked.truck ? truck === picked.truck : (truck.crew ?? 0) === firstCrew));
 
   function drawTerritories(pen, view) {
     for (const { truck, rings } of shownTerritories()) {
@@ -111,6 +113,10 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
       dot(x, y, 5, "#111");
       badge(pen, label, x, y - (picked.trip ? 28 : 16), name, "#111", "#fff", "#fff", 3);
     });
+    for (const [name, point] of plan.tap_names) {
+      const isDepot = plan.depots.some((depot) => `${depot}` === `${point}`), [x, y] = at(point);
+      if (used.has(`${point}`) && !isDepot) badge(pen, label, x, y - 17, name, "#e3f4fb", "#05506d", "#00a3e0", 3);
+    }
   }
 
   function drawNumbers(pen, view, label) {

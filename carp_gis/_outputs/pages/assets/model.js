@@ -14,8 +14,9 @@ function unpackTrips(plan, unpack) {
       trip.legs = twin ? twin.legs.map((leg) => ({ ...leg, trip })) : trip.legs.map(([street, spray, length, water, start, duration, line]) => (
         { trip, street: plan.texts[street], spray, length, water, start, duration, ...unpack(line) }));
       trip.packedSteps = twin?.packedSteps ?? trip.steps;
-      trip.steps = trip.packedSteps.map(([leg, text, arrow, switches, spray, from, length], i) => (
-        { number: i + 1, leg: trip.legs[leg], text: plan.texts[text], arrow, switches, spray, from, length }));
+      trip.steps = trip.packedSteps.map(([leg, text, arrow, switches, spray, from, length, pause, pauseText], i) => (
+        { number: i + 1, leg: trip.legs[leg], text: plan.texts[text], arrow, switches, spray, from, length, pause, pauseText }));
+      trip.breaks = (truck.breaks ?? []).filter((pause) => pause.trip === trip.number);
     });
   }
 }
@@ -44,7 +45,7 @@ export function planModel(data) {
   const isPicked = (trip) => (picked.trip ? trip === picked.trip : !picked.truck || trip.truck === picked.truck);
   const isWeekView = () => plan.days.length > 1 && picked.day === undefined;
   const clock = (seconds) => timeOfDay(plan.start_s + seconds);
-  const clockSpan = (trip) => `${clock(trip.start_s)}–${clock(trip.start_s + trip.duration_s)}`;
+  const clockSpan = ({ start_s, duration_s, end_s = start_s + duration_s }) => `${clock(start_s)}–${clock(end_s)}`;
   const tripTitle = (trip) => [trip.truck.id, trip.day && dayName(trip.day), trip.name].filter(Boolean).join(" · ");
   const workOn = (truck, day) => sumOf(truck.week.filter((trip) => trip.day === day), "duration_s");
 
@@ -53,7 +54,7 @@ export function planModel(data) {
     picked.day = day;
     for (const truck of trucks) {
       truck.trips = truck.week.filter((trip) => !day || trip.day === day);
-      for (const key of ["distance_m", "spray_m", "water_l", "duration_s"]) truck[key] = sumOf(truck.trips, key);
+      for (const key of ["distance_m", "spray_m", "water_l", "duration_s", "wait_s"]) truck[key] = sumOf(truck.trips, key);
     }
     model.trips = trucks.flatMap((truck) => truck.trips);
     model.legs = model.trips.flatMap((trip) => trip.legs);

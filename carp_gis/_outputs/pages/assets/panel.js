@@ -22,7 +22,7 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
   function truckRow(truck) {
     const open = truck === picked.truck;
     const about = truck.trips.length
-      ? `${truck.trips.length} × ${litres(truck.tank_l)} · ${km(truck.distance_m)} · ${say.dry_share} ${dryShare(truck)}`
+      ? [truck.driver, `${truck.trips.length} × ${litres(truck.tank_l)}`, km(truck.distance_m), `${say.dry_share} ${dryShare(truck)}`].filter(Boolean).join(" · ")
       : say.idle;
     const row = el("button.truck", { onclick: () => pick(open ? null : truck), ariaExpanded: open },
       swatch(truck), el("b", truck.id, truck.trips.some((trip) => trip.was === null) && el("em.new", say.new)), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
@@ -31,13 +31,23 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
     return el(open ? "li.open" : "li", row, open && truck.trips.length ? [...truck.trips.map(tripRow), ...sheets] : []);
   }
 
+  /** These two are shown only for a plan that has any. */
+  function waitsAndMoney() {
+    const moneyOf = (truck) => ((truck.cost_per_km ?? 0) * truck.distance_m) / 1000 + ((truck.cost_per_hour ?? 0) * (truck.duration_s + truck.wait_s)) / 3600;
+    const money = trucks.reduce((total, truck) => total + moneyOf(truck), 0);
+    return [
+      plan.totals.wait_s && [say.waiting, hours(sumOf(trucks, "wait_s"))],
+      plan.totals.money && [say.money, `${count(money)} ${plan.currency}`],
+    ].filter(Boolean);
+  }
+
   function overview() {
     const totals = Object.fromEntries(["distance_m", "spray_m", "water_l"].map((key) => [key, sumOf(trucks, key)]));
     const longest = Math.max(...trucks.flatMap((truck) => (isWeekView() ? plan.days.map((day) => workOn(truck, day)) : [truck.duration_s])));
     const lost = el("button.lost", { onclick: () => show(unserved) }, `${say.unserved}: ${span(plan.totals.unserved_m)}`);
     return [
       figures([say.driven, km(totals.distance_m)], [say.sprayed, km(totals.spray_m)], [say.dry_share, dryShare(totals)],
-        [say.trips, count(model.trips.length)], [say.water, `${count(totals.water_l / 1000)} m³`], [say.longest, hours(longest)]),
+        [say.trips, count(model.trips.length)], [say.water, `${count(totals.water_l / 1000)} m³`], [say.longest, hours(longest)], ...waitsAndMoney()),
       ...plan.remarks.map((text) => el("p.remark", text)),
       ...(unserved.length ? [lost] : []),
       isWeekView() && !picked.truck ? patternKey(model) : "",
@@ -56,7 +66,9 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
 
   function tripDetails(trip) {
     const button = (name, text, title, onclick) => el(`button.${name}`, { onclick, title, ariaLabel: title }, text);
-    const stop = (text, time) => el("li.stop", el("span", plan.texts[text]), el("small", clock(time)));
+    const stop = (text, time) => el("li.stop", el("span", text), el("small", time));
+    const steps = trip.steps.flatMap((step) => [step.pause && stop(plan.texts[step.pauseText], clock(step.leg.start - step.pause)), stepRow(step)]);
+    const breaksAfter = trip.breaks.filter((pause) => !pause.on_road).map((pause) => stop(say.break, clockSpan(pause)));
     return [
       el(".sticky",
         el("nav", button("back", "☰", say.back_to_list, () => pick(trip.truck)), swatch(trip.truck),
@@ -64,8 +76,8 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
           button("previous", "‹", say.previous, () => stepTrip(-1)), button("next", "›", say.next, () => stepTrip(1))),
         player(trip)),
       figures([say.time, clockSpan(trip)], [say.distance, km(trip.distance_m)], [say.dry_share, dryShare(trip)]),
-      el("ol.steps", { ariaLabel: say.directions }, stop(trip.ends[0], trip.start_s), trip.steps.map(stepRow),
-        stop(trip.ends[1], trip.start_s + trip.duration_s)),
+      el("ol.steps", { ariaLabel: say.directions }, stop(plan.texts[trip.ends[0]], clock(trip.start_s)), steps.filter(Boolean),
+        stop(plan.texts[trip.ends[1]], clock(trip.end_s)), breaksAfter),
     ];
   }
 

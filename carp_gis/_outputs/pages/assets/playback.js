@@ -13,7 +13,7 @@ export function playbackOf({ say, picked, clock }, { map, toLatLng, currentView,
   let controls = null, frame = 0;
 
   function player(trip) {
-    const first = trip.legs[0].start, last = trip.start_s + trip.duration_s;
+    const first = trip.legs[0].start, last = trip.end_s;
     const slider = el("input", { type: "range", min: first, max: last, step: "any", ariaLabel: say.position });
     slider.oninput = () => seek(Number(slider.value), true);
     const button = el("button.play", { onclick: () => (frame ? pause() : play()) }, say.play);
@@ -29,11 +29,12 @@ export function playbackOf({ say, picked, clock }, { map, toLatLng, currentView,
     const water = Math.max(0, trip.truck.tank_l - sum("water")), place = map.layerPointToLatLng([x, y]);
     marker.setLatLng(place).addTo(map);
     vehicle.style.setProperty("--colour", trip.truck.colour);
-    vehicle.classList.toggle("spraying", !!leg.spray);
+    const next = trip.legs[index + 1], isResting = next && time > leg.start + leg.duration + 1 && time < next.start;
+    vehicle.classList.toggle("spraying", !!leg.spray && !isResting);
     vehicle.firstChild.style.transform = `rotate(${angle}rad)`;
     vehicle.lastChild.firstChild.style.height = `${(100 * water) / trip.truck.tank_l}%`;
     controls.slider.value = time;
-    controls.readout.replaceChildren(el("b", clock(time)), el("span", km(sum("length"))), gauge(water, trip.truck.tank_l));
+    controls.readout.replaceChildren(el("b", clock(time)), el("span", isResting ? say.break : km(sum("length"))), gauge(water, trip.truck.tank_l));
     onTime(time);
     const step = trip.steps.findLast((one) => one.leg.start <= leg.start);
     if (step !== controls.step) {

@@ -11,7 +11,7 @@ from carp_gis._solver.budget import Start
 from carp_gis._solver.data import BARRED, Data
 from carp_gis._solver.tuned.guide.neighbourhood import Neighbourhood
 from carp_gis._solver.tuned.guide.rostering import Rostering
-from carp_gis._solver.tuned.guide.territories import Field, first_owners, marks_of
+from carp_gis._solver.tuned.guide.territories import Territories, crews_of, first_owners, marks_of
 from carp_gis._solver.tuned.guide.working_trucks import TRIPS_A_DAY, working_trucks
 from carp_gis._solver.tuned.start import first_solution
 from carp_gis._solver.tuned.state import Packed, State, owners
@@ -36,7 +36,7 @@ class Guide:
         around, rng = Neighbourhood(problem), np.random.default_rng(seed)
         self.rostering = Rostering(problem, data, around) if problem.week else None
         self.first = self._first_solution(start, rng)
-        self.field = Field(problem, around, self._marks(self.first))
+        self.territories = Territories(problem, around, self._marks(self.first))
         self._set_territories(0.0)
         if self.rostering:
             self.rostering.begin(self.slot[owners(self.first)])
@@ -53,20 +53,23 @@ class Guide:
         if start and problem.is_time_limited:
             working = np.union1d(working, problem.truck_index[[bool(day) for day in start.trips]])
         slack = (self.balance or 0.0) * (1.25 if start else 1.0)
-        owner = first_owners(problem, data, working, (1 - 0.8 * slack, 1 + 0.6 * slack), rng)
+        band = 1 - 0.8 * slack, 1 + 0.6 * slack
+        crews = [own for crew in crews_of(problem) if len(own := np.intersect1d(crew, working))]
+        owners_by_crew = [first_owners(problem, data, crew, band, rng) for crew in crews]
+        owns = np.any([marks_of(own, len(problem.trucks)) for own in owners_by_crew], axis=0)
         if kept:
-            moving = np.flatnonzero(owner != problem.truck_index[owners(rough)])
+            moving = np.flatnonzero(~(owns & (self._marks(rough) > 0)).any(axis=1))
             kept = without_tasks(problem, kept, set(moving.tolist()))
         elif self.rostering:
-            self.rostering.deal(owner, rng)
-        return first_solution(problem, data, kept, owner)
+            self.rostering.deal(owners_by_crew[0], rng)
+        return first_solution(problem, data, kept, owns)
 
     def _marks(self, packed: Packed) -> np.ndarray:
         return marks_of(self.problem.truck_index[owners(packed)], len(self.problem.trucks))
 
     def _set_territories(self, phase: float) -> None:
         if self.problem.territorial:
-            set_truck_fees(self.problem, self.data, self.field.fees(self.field.shares(phase)))
+            set_truck_fees(self.problem, self.data, self.territories.fees(phase))
 
     def is_due(self, phase: float) -> bool:
         return not self.frozen and phase >= min(self._due, FROZEN)
@@ -75,7 +78,7 @@ class Guide:
         """The first state holds `present`."""
         self.frozen, self._due = phase >= FROZEN, phase + 1 / UPDATES
         if self.problem.territorial:
-            self.field.follow(self._marks(present), phase)
+            self.territories.follow(self._marks(present), phase)
             self._set_territories(phase)
         if self.balance is not None and (self.has_enough_work or self.problem.week):
             shares.set_bands(self.problem, states, self.balance)
@@ -90,5 +93,5 @@ class Guide:
         rest = without_tasks(
             problem, present.solution(problem), set(np.flatnonzero(astray).tolist())
         )
-        owner = problem.truck_index[shift]
-        return Guidance(*(first_solution(problem, self.data, kept, owner) for kept in (rest, None)))
+        owns = self._marks(present) > 0
+        return Guidance(*(first_solution(problem, self.data, kept, owns) for kept in (rest, None)))

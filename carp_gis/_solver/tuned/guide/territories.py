@@ -50,7 +50,7 @@ def first_owners(
     if problem.claims:
         able &= problem.claims.slots @ problem.works[working].T
     fees = 0 if problem.fees is None else problem.fees[:, working]
-    shifts = [shift.limit_s or 86_400 for shift in problem.shifts]
+    shifts = problem.within_range * [shift.limit_s or 86_400 for shift in problem.shifts]
     clustering = clusters.Clustering(
         problem.spots.mean(axis=1),
         length,
@@ -90,6 +90,36 @@ class Field:
     def fees(self, shares: np.ndarray, tasks: np.ndarray | slice = slice(None)) -> np.ndarray:
         behind = shares.max(axis=1, keepdims=True) - shares
         return np.asarray(STRENGTH * self.length[tasks] * behind)
+
+
+class Territories:
+    """A field for each crew. The trucks of the night divide the district among themselves, whatever
+    those of the day do."""
+
+    def __init__(self, problem: Problem, around: Neighbourhood, marks: np.ndarray) -> None:
+        """`marks` is [task, truck]."""
+        self._shape = marks.shape
+        self._fields = [
+            (crew, Field(problem, around, marks[:, crew])) for crew in crews_of(problem)
+        ]
+
+    def follow(self, marks: np.ndarray, phase: float) -> None:
+        for crew, field in self._fields:
+            field.follow(marks[:, crew], phase)
+
+    def fees(self, phase: float) -> np.ndarray:
+        """[task, truck]."""
+        fees = np.zeros(self._shape)
+        for crew, field in self._fields:
+            fees[:, crew] = field.fees(field.shares(phase))
+        return fees
+
+
+def crews_of(problem: Problem) -> list[np.ndarray]:
+    """The indices of each crew's trucks. The crew with the most hours comes first."""
+    crew = np.array([truck.crew for truck in problem.trucks])
+    crews = [np.flatnonzero(crew == number) for number in np.unique(crew)]
+    return sorted(crews, key=lambda own: -sum(problem.trucks[index].working_s for index in own))
 
 
 def marks_of(labels: np.ndarray, count: int) -> np.ndarray:

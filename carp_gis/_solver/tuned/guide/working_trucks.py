@@ -33,7 +33,7 @@ def working_trucks(problem: Problem, rough: Solution) -> np.ndarray:
     if problem.week and problem.week.balance is not None:
         wanted = sum(map(len, rough)) // (TRIPS_A_DAY * len(set(problem.week.day)))
     work = _work_by_window(problem, sum(problem.days_s(rough)))
-    shifts_s, slots = problem.limits_s, problem.shift_slots
+    shifts_s, slots = problem.limits_s * problem.within_range, problem.shift_slots
     for truck in order:
         is_working = np.isin(problem.truck_index, list(needed))
         suffices = all(

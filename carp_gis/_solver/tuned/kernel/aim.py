@@ -3,13 +3,14 @@
 from carp_gis._model.arcs import task_of
 from carp_gis._model.compiled.chance import below, bits
 from carp_gis._model.compiled.jit import inline, inner, wide
-from carp_gis._solver.data import Data, step_towards
+from carp_gis._solver.data import Data, step_towards, toll
 from carp_gis._solver.tuned.kernel import draws
 from carp_gis._solver.tuned.kernel.exchange import try_exchange, try_reverse
 from carp_gis._solver.tuned.kernel.moves import far_move, near_move
 from carp_gis._solver.tuned.state import Run, State, hand_over
 from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
 from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
+from carp_gis._solver.tuned.terms.ranges import present_overrun, range_change
 from carp_gis._solver.tuned.terms.shares import share_change
 from carp_gis._solver.tuned.terms.tanks import present_overfill, tank_change
 
@@ -32,7 +33,10 @@ def try_moves(data: Data, state: State, task: int, facing: int, limit: float) ->
     worth = cells[position - facing].gap + limit
     worth += 0.8 * present_overfill(state, trip)
     if data.rules[0].timed:
-        worth += min(data.rules[0].scale, present_lateness(state, trip.shift))
+        worth += min(
+            data.rules[0].scale,
+            present_lateness(state, trip.shift) + present_overrun(state, trip.shift),
+        )
     if data.rules[0].fees:
         worth += present_fee(state, Run(index, position - 1, position))
     arc, present, tried = cells[position].stop, cells[position + step_towards(facing)].stop, 0
@@ -76,16 +80,19 @@ def try_other_shift(data: Data, state: State, limit: float) -> bool:
     trip, shift = state.trip[a], state.shift[theirs]
     price = tank_change(state, trip, shift.tank)
     water, time, rank, b = trip.load, trip.time, below(state.rng, shift.trips + 1), -1
+    length, dearer = trip.length, toll(data, theirs, shift.home) - toll(data, mine, shift.home)
     if rank < shift.trips:
         b = wide(state.day[theirs, rank])
         back = state.trip[b]
         price += tank_change(state, back, trip.tank)
         water, time = water - back.load, time - back.time
-    price += late_change(state, mine, -time, theirs, time)
+        length, dearer = length - back.length, 0
+    price += dearer + late_change(state, mine, -time, theirs, time)
+    price += range_change(state, mine, -length, theirs, length)
     if data.rules[0].fees:
-        price += share_change(state, theirs, mine, water) - trip.fee
+        price += share_change(state, theirs, mine, water) - present_fee(state, _whole(state, a))
         if b >= 0:
-            price -= state.trip[b].fee
+            price -= present_fee(state, _whole(state, b))
             price += fee_on(data, state, _whole(state, b), mine, limit - price)
         price += fee_on(data, state, _whole(state, a), theirs, limit - price)
     if price >= limit:

@@ -12,6 +12,7 @@ from carp_gis._solver.tuned.kernel import draws
 from carp_gis._solver.tuned.kernel.aim import try_moves, try_other_shift
 from carp_gis._solver.tuned.state import Packed, State, Steering, blank_packed, pack
 from carp_gis._solver.tuned.terms.hours import FIXED_WEIGHT, breach_of_hours, steer_hours
+from carp_gis._solver.tuned.terms.ranges import breach_of_ranges, steer_ranges
 from carp_gis._solver.tuned.terms.shares import all_off_share
 from carp_gis._solver.tuned.terms.tanks import steer_tanks
 
@@ -45,6 +46,9 @@ def remember(data: Data, state: State, control: Control) -> bool:
         # Uneven plans are ranked by their longest day. Ranking them by how uneven they are would
         # reward detours that pad the short days.
         breach, score = 1, score + FIXED_WEIGHT * longest
+    over = breach_of_ranges(state)
+    if over:
+        breach += 1 + over  # which is worse than any uneven plan
     if breach > steering.best_breach or (
         breach == steering.best_breach and score >= steering.best_score
     ):
@@ -83,4 +87,5 @@ def anneal(data: Data, state: State, control: Control, moves: int) -> None:
             steering.countdown = 256 + total.active
             steer_tanks(state, steering, steering.countdown)
             steer_hours(data, state, steering, steering.countdown)
+            steer_ranges(data, state, steering, steering.countdown)
     remember(data, state, control)

@@ -13,10 +13,11 @@ from carp_gis._model.compiled.chance import below
 from carp_gis._model.compiled.jit import inline, inner
 from carp_gis._model.compiled.records import Records
 from carp_gis._model.paths.distances import drive
-from carp_gis._solver.data import Data, drive_time
-from carp_gis._solver.tuned.state import Draft, Run, State, close_trip, open_trip, refresh
+from carp_gis._solver.data import Data, drive_time, fill_time, toll
+from carp_gis._solver.tuned.state import Draft, Run, State, close_trip, open_trip, refresh, slowness
 from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
 from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
+from carp_gis._solver.tuned.terms.ranges import present_overrun, range_change
 from carp_gis._solver.tuned.terms.shares import share_change
 from carp_gis._solver.tuned.terms.tanks import water_change
 
@@ -74,11 +75,25 @@ def _time_change(data: Data, state: State, run: Run, hole: Run, fit: Fit) -> int
 
 
 @inline
+def _fill_change(data: Data, state: State, index: int, water: int, opened: int) -> int:
+    """How much longer a trip's filling takes with this much more water. `opened` is 1 if the trip is
+    new, and -1 if it is given up."""
+    trip, station = state.trip[index], state.cell[index, 0].stop
+    before = 0 if opened > 0 else fill_time(data, trip.shift, station, trip.load)
+    return (0 if opened < 0 else fill_time(data, trip.shift, station, trip.load + water)) - before
+
+
+@inline
+def _toll_of(data: Data, state: State, index: int) -> int:
+    return toll(data, state.trip[index].shift, state.cell[index, 0].stop)
+
+
+@inline
 def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool:
     """Exchange two runs if that costs less than `limit`. Two runs of one trip must have an arc
     between them."""
     trip_a, trip_b, rules = state.trip[a.trip], state.trip[b.trip], data.rules[0]
-    price, opened_a, opened_b = 0.0, 0, 0
+    price, water, opened_a, opened_b = 0.0, 0, 0, 0
     changes_hands = rules.fees and trip_a.shift != trip_b.shift
     if a.trip != b.trip:
         cells_a, cells_b = state.cell[a.trip], state.cell[b.trip]
@@ -94,12 +109,18 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
         opened_a = (trip_a.size == 0) - (trip_a.size + arcs == 0)
         opened_b = (trip_b.size == 0) - (trip_b.size - arcs == 0)
         price += (opened_a + opened_b) * rules.trip_cost
+        if rules.tolls:
+            price += opened_a * _toll_of(data, state, a.trip) + opened_b * _toll_of(
+                data, state, b.trip
+            )
     elif a.end >= b.start and b.end >= a.start:
         return False
     price -= _gaps(state, a) + _gaps(state, b)
     relief = 0.0
     if rules.timed:
         relief = present_lateness(state, trip_a.shift) + present_lateness(state, trip_b.shift)
+        if rules.ranged:
+            relief += present_overrun(state, trip_a.shift) + present_overrun(state, trip_b.shift)
     if price - relief >= limit:
         return False
     in_a = _fit(data, state, b, a)
@@ -119,8 +140,15 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     if price == 0 and not relief and below(state.rng, trip_a.size + trip_b.size) > EVEN_MOVES:
         return False
     if rules.timed:
-        more_a = _time_change(data, state, b, a, in_a) + opened_a * rules.fill
-        more_b = _time_change(data, state, a, b, in_b) + opened_b * rules.fill
+        more_a = _time_change(data, state, b, a, in_a)
+        more_b = _time_change(data, state, a, b, in_b)
+        if rules.ranged:
+            slower = slowness(data, state, b) - slowness(data, state, a)
+            price += range_change(
+                state, trip_a.shift, more_a - slower, trip_b.shift, more_b + slower
+            )
+        more_a += _fill_change(data, state, a.trip, water, opened_a)
+        more_b += _fill_change(data, state, b.trip, -water, opened_b)
         price += late_change(state, trip_a.shift, more_a, trip_b.shift, more_b)
         if price >= limit:
             return False
@@ -194,8 +222,10 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
     fit = Fit(True, into + out + last.back - first.back)
     price = float(fit.price - _gaps(state, run))
     if data.rules[0].timed:
-        shift = state.trip[run.trip].shift
-        price += late_change(state, shift, _time_change(data, state, run, run, fit), shift, 0)
+        shift, more = state.trip[run.trip].shift, _time_change(data, state, run, run, fit)
+        price += late_change(state, shift, more, shift, 0)
+        if data.rules[0].ranged:
+            price += range_change(state, shift, more, shift, 0)
     if price >= limit:
         return False
     state.total[0].last_change = price

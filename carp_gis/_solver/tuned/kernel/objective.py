@@ -2,7 +2,7 @@
 
 from carp_gis._model.compiled.records import Records
 from carp_gis._solver.tuned.state import State, Steering
-from carp_gis._solver.tuned.terms import fees, hours, shares, tanks
+from carp_gis._solver.tuned.terms import fees, hours, ranges, shares, tanks
 
 HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
 
@@ -10,7 +10,8 @@ HOT, COLD = 0.6, 0.016  # temperatures, as shares of a typical detour
 def objective(state: State) -> float:
     """The value of the present solution. A move's price is the change that it makes to this."""
     return float(
-        state.total["price"][0] + sum(term.total(state) for term in (tanks, hours, fees, shares))
+        state.total["price"][0]
+        + sum(term.total(state) for term in (tanks, hours, ranges, fees, shares))
     )
 
 

@@ -20,9 +20,11 @@ from carp_gis._solver.data import (
     Data,
     best_refill,
     fee,
+    fill_time,
     gap_price,
     gap_time,
     is_station,
+    toll,
 )
 from carp_gis._solver.tuned.state import (
     State,
@@ -31,6 +33,7 @@ from carp_gis._solver.tuned.state import (
     release_trip,
 )
 from carp_gis._solver.tuned.terms.hours import lateness
+from carp_gis._solver.tuned.terms.ranges import overrun
 from carp_gis._solver.tuned.terms.shares import off_share
 from carp_gis._solver.tuned.terms.tanks import overfill
 
@@ -62,9 +65,11 @@ class Spot:
 
 
 class BestRefill:
-    """The best refill between an arc and the `target` that followed it when last asked."""
+    """The best refill between an arc and the `target` that followed it when last asked, and
+    the watch that asked."""
 
     target: Int32
+    watch: Int32
     station: Int32
     price: Int64
 
@@ -89,6 +94,11 @@ class Days(NamedTuple):
     label: Records[Label]  # by position, while refills are placed
 
 
+def forget_refills(days: Days) -> None:
+    """Call this when the tolls have changed."""
+    days.memo["target"] = -1
+
+
 def new_days(data: Data, shifts: int) -> Days:
     tasks, stations = data.rules["tasks"][0], data.rules["stations"][0]
     shape = (shifts + 2, tasks + 2 if stations > 1 else 0)
@@ -105,11 +115,17 @@ def new_days(data: Data, shifts: int) -> Days:
 
 
 @inline
-def _refill(data: Data, days: Days, origin: int, target: int) -> BestRefill:
-    memo = days.memo[origin]
-    if memo.target != target:
-        memo.target = target
-        memo.station, memo.price = best_refill(data, origin, target)
+def _refill(data: Data, days: Days, line: int, shift: int, position: int) -> BestRefill:
+    """The best refill after this position of a line."""
+    home, origin, target = (
+        days.line[line, 0],
+        days.line[line, position],
+        days.line[line, position + 1],
+    )
+    memo, watch = days.memo[origin], data.shift[shift].watch
+    if memo.target != target or memo.watch != watch:
+        memo.target, memo.watch = target, watch
+        memo.station, memo.price = best_refill(data, shift, home, origin, target)
     return memo
 
 
@@ -127,25 +143,30 @@ def _appraise(data: Data, state: State, days: Days, line: int, shift: int) -> No
         data.rules[0],
     )
     value, load, time, trips = 0.0, 0, state.shift[shift].elsewhere, 0
-    tank, sprayed = state.shift[shift].tank, 0
+    tank, sprayed, filled_at = state.shift[shift].tank, 0, stops[0]
+    length = state.shift[shift].length_elsewhere
     for i in range(about.size + 1 if about.size else 0):
         origin = stops[i]
         load += data.stop[origin].demand
         time += data.stop[origin].time
+        length += data.stop[origin].length
         if i and rules.fees:
             paid = fee(data, origin, shift)
             value += np.inf if paid >= BARRED else paid
             sprayed += data.stop[origin].demand
         if refill[i] >= 0:
             value += gap_price(data, origin, refill[i])
-            time += gap_time(data, origin, refill[i])
-            origin = refill[i]
+            dry = gap_time(data, origin, refill[i])
+            time, length, origin = time + dry, length + dry, refill[i]
         if refill[i] >= 0 or i == about.size:
             value += _overfill(state, stops[i], load - tank) + rules.trip_cost
-            load, time, trips = 0, time + rules.fill, trips + 1
+            value += toll(data, shift, filled_at)
+            time += fill_time(data, shift, filled_at, load)
+            load, trips, filled_at = 0, trips + 1, origin
         value += gap_price(data, origin, stops[i + 1])
-        time += gap_time(data, origin, stops[i + 1])
-    value += off_share(state, shift, sprayed)
+        dry = gap_time(data, origin, stops[i + 1])
+        time, length = time + dry, length + dry
+    value += off_share(state, shift, sprayed) + overrun(state, shift, length)
     about.value, about.trips = value + lateness(state, shift, time), trips
 
 
@@ -179,14 +200,14 @@ def _place_refills(data: Data, state: State, days: Days, line: int, shift: int) 
             if label[j].value + penalty < here.value:
                 here.value, here.previous = label[j].value + penalty, j
         if i < size:
-            detour = _refill(data, days, stops[i], stops[i + 1]).price
+            detour = _refill(data, days, line, shift, i).price
             detour -= gap_price(data, stops[i], stops[i + 1])
             here.value += detour + haste * (detour + rules.fill) + rules.trip_cost + 0.5
     for i in range(size + 1):
         days.refill[line, i] = -1
     i = label[size].previous if size else 0
     while i:
-        days.refill[line, i] = _refill(data, days, stops[i], stops[i + 1]).station
+        days.refill[line, i] = _refill(data, days, line, shift, i).station
         i = label[i].previous
 
 
@@ -267,7 +288,7 @@ def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int
     """A guess at the drive from cut i of one line to cut j of another."""
     origin, target = days.line[left, i], days.line[right, j + 1]
     if days.refill[left, i] >= 0 and j < days.about[right].size:
-        return best_refill(data, origin, target)[1]
+        return best_refill(data, left, days.line[left, 0], origin, target)[1]
     return gap_price(data, origin, target)
 
 

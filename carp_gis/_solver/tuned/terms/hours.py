@@ -55,15 +55,20 @@ def begin(problem: Problem, data: Data, state: State, steering: Records[Steering
     margin, mean_day = 0 if data.distances.full else CITY_MARGIN, state.shift["time"].mean()
     if problem.territorial:
         margin += HEADROOM * (problem.balance or 0.0)
+    if problem.start_full:  # each day is a filling shorter than the search counts it
+        margin += (problem.balance or 0.0) * data.rules["fill"][0] / mean_day
     steering["balance"] = 1 + max(0.0, (problem.balance or 0.0) - margin)
+    steering["balance"] /= problem.within_range.mean()  # the others make up for a short range
     state.shift["limit"] = steering["balance"][0] * mean_day
-    if problem.assigned_share > MOSTLY:  # then the rule may be out of reach, and must give way
+    if problem.assigned_share > MOSTLY or problem.within_range.min() < 1:
+        # Then the rule may be out of reach, and must give way.
         steering["fixed_price"], state.total["time_weight"] = True, FIXED_WEIGHT
     elif state.total["trips"][0] >= 2 * len(problem.shifts):
         state.total["idle"] = mean_day / 4
     else:  # too little work for the rule: days are evened out at a fixed price, with no new trips
         steering["fixed_price"], state.total["time_weight"] = True, FIXED_WEIGHT
-        state.total["most_trips"] = state.total["trips"]
+        if not problem.has_ranges:
+            state.total["most_trips"] = state.total["trips"]
 
 
 def set_phase(steering: Records[Steering], phase: float, moves: float) -> None:

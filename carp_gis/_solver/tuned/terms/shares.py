@@ -60,7 +60,8 @@ def set_bands(problem: Problem, states: list[State], balance: float) -> None:
     """Turn the bands that the days' times should lie in into water, at each day's present pace.
     The first state holds a whole solution."""
     shift = states[0].shift
-    workday, day = _workdays(problem)
+    workday, day = problem.workdays, np.zeros(problem.workdays.max() + 1, int)
+    day[workday] = problem.shift_days
     time, load, hours = (
         np.bincount(workday, values)
         for values in (shift["time"], shift["load"], _hours_at_hand(problem, shift["time"]))
@@ -84,20 +85,13 @@ def set_bands(problem: Problem, states: list[State], balance: float) -> None:
         state.total["share_weight"] = PRICE * TICK * problem.service.sum() / max(1, load.sum())
 
 
-def _workdays(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
-    """A workday is all the shifts of one truck on one day. Return the workday of each shift, and
-    the day of each workday."""
-    days = problem.week.day[problem.shift_slots] if problem.week else 0 * problem.truck_index
-    day_and_truck = np.column_stack([days, problem.truck_index])
-    workdays, workday = np.unique(day_and_truck, axis=0, return_inverse=True)
-    return workday.ravel(), workdays[:, 0]
-
-
 def _hours_at_hand(problem: Problem, time: np.ndarray) -> np.ndarray:
-    """By shift: its length, or 0 if its truck is not needed at all. With no limits, all are alike."""
+    """By shift: its length as far as its range goes, or 0 if its truck is not needed at all. With no limits, all are alike."""
     is_used = np.bincount(problem.truck_index, time) > 0
     counts = problem.shares_work | is_used[problem.truck_index]
-    return np.asarray(counts * [shift.limit_s or 1.0 for shift in problem.shifts])
+    return np.asarray(
+        counts * problem.within_range * [shift.limit_s or 1.0 for shift in problem.shifts]
+    )
 
 
 def _busy(time: np.ndarray, hours: np.ndarray, day: np.ndarray) -> np.ndarray:

@@ -1,0 +1,108 @@
+"""What the timetable teaches a search, which sees no queue itself.
+
+The search adds up each shift's driving and filling. From the timetable of its solutions it learns
+how much time each shift loses on top of that, what a filling at each tap costs in waiting, and how
+a truck's range is best divided among its shifts.
+"""
+
+from collections import defaultdict
+
+import numpy as np
+
+from carp_gis._arrays import Floats, Ints
+from carp_gis._model.problem import Problem, Solution
+from carp_gis._model.timetable.days import Clock, Timetable
+from carp_gis._solver.data import WAIT_PRICE, Allowance
+from carp_gis._values.times import DAY_S
+
+# Each lesson moves the estimates this share of the way to what the timetable shows.
+LEARNING = 0.3
+# In a shift that is late, a second of waiting is worth this many seconds of dry driving.
+LATE_WAIT_PRICE = 1.5
+# A filling at a tap that is shut counts as a wait of this long.
+SHUT_S = 1800
+# A shift that was late is cut by this much more than its lateness, times the number of the attempt.
+MARGIN_S = 30
+# No shift is cut to nothing, as that would stand for one with no limit.
+LEAST_S = 1.0
+
+
+class Feedback:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self._attempts = problem, 0
+        kinds = [
+            (shift.slot, shift.start_s, min(shift.end_s, shift.start_s + DAY_S), truck.depot)
+            for shift, truck in zip(problem.shifts, problem.shift_trucks, strict=True)
+        ]
+        watches, watch = np.unique(kinds, axis=0, return_inverse=True)
+        self._watch: Ints = watch.ravel()
+        self._slot, self._from_s, self._until_s, _ = watches.T
+        self._lost_s = np.zeros(len(problem.shifts))
+        self._lengths_m = self._ranges_divided(np.zeros(len(problem.shifts)))
+        self._stations_of = defaultdict(list)  # for each tap that can hold a truck up
+        for station, tap in enumerate(problem.taps):
+            if tap.can_hold_up:
+                self._stations_of[tap].append(station)
+        self._tolls_s = np.zeros((len(watches), problem.stations))
+        self._is_shut = np.zeros(self._tolls_s.shape, bool)  # all through the watch
+        for tap, stations in self._stations_of.items():
+            opens_s = np.array([tap.opening(start_s, tap.fixed_s) for start_s in self._from_s])
+            self._is_shut[:, stations] = (opens_s >= self._until_s)[:, None]
+
+    @property
+    def allowance(self) -> Allowance:
+        times_s = np.maximum(LEAST_S, self.problem.limits_s - self._lost_s)
+        tolls_s = np.where(self._is_shut, np.inf, self._tolls_s)
+        return Allowance(times_s, self._lengths_m, self._watch, tolls_s)
+
+    def learn(self, solution: Solution, rate: float = LEARNING) -> None:
+        timetable = Timetable(clock := Clock(self.problem), solution)
+        works = timetable.used_s > 0
+        lost_s = timetable.used_s - clock.days_s(solution)
+        self._lost_s[works] += rate * (lost_s - self._lost_s)[works]
+        self._lengths_m = self._ranges_divided(timetable.distances_m)
+        self._learn_tolls(timetable, rate)
+
+    def tighten(self, searched: Solution, arranged: Solution, frees_the_rest: bool) -> None:
+        """The search found a solution that does not hold, even as it is `arranged`. Allow the late
+        shifts less. If it `frees_the_rest`, the others get all the time that they have to spare."""
+        problem, self._attempts = self.problem, self._attempts + 1
+        timetable = Timetable(clock := Clock(problem), arranged)
+        lost_s, is_late = (
+            timetable.used_s - clock.days_s(searched),
+            timetable.used_s > problem.limits_s,
+        )
+        if frees_the_rest:
+            self._lost_s = np.where(timetable.used_s > 0, lost_s, self._lost_s)
+        self._lost_s[is_late] = lost_s[is_late] + MARGIN_S * self._attempts
+        detours_m = np.maximum(0, timetable.distances_m - clock.distances_m(searched))
+        self._lengths_m = np.maximum(0, self._ranges_divided(timetable.distances_m) - detours_m)
+        self._learn_tolls(Timetable(clock, searched), LEARNING)
+
+    def _ranges_divided(self, driven_m: Floats) -> Floats:
+        """By shift: its part of its truck's range. That is what it drives now, and a share of what
+        the day has to spare or lacks."""
+        problem, workday = self.problem, self.problem.workdays
+        is_ranged = np.isfinite(problem.ranges_m)
+        day_m = np.bincount(workday, driven_m)[workday]
+        spare_m = np.where(is_ranged, problem.ranges_m - day_m, 0)
+        weight = np.where(spare_m < 0, driven_m, np.minimum(problem.limits_s, DAY_S))
+        share = weight / np.bincount(workday, weight)[workday]
+        return np.where(is_ranged, driven_m + share * spare_m, np.inf)
+
+    def _learn_tolls(self, timetable: Timetable, rate: float) -> None:
+        """A watch's toll at a tap follows the mean price of the waits there during that watch."""
+        problem, fillings = self.problem, defaultdict(list)
+        for outing in timetable.outings:
+            shift = problem.shifts[outing.shift]
+            price = LATE_WAIT_PRICE if outing.used_s > (shift.limit_s or np.inf) else WAIT_PRICE
+            for passage, wait_s in zip(outing.passages[1:], outing.waits_s[1:], strict=True):
+                paid_s = price * (SHUT_S if passage.is_shut else wait_s)
+                fillings[passage.tap].append((shift.slot, shift.start_s + passage.start_s, paid_s))
+        for tap, stations in self._stations_of.items():
+            slot, time_s, paid_s = np.array(fillings[tap]).reshape(-1, 3).T
+            during = (self._from_s[:, None] <= time_s) & (time_s <= self._until_s[:, None])
+            during &= slot == self._slot[:, None]
+            mean_s = during @ paid_s / np.maximum(1, during.sum(axis=1))
+            self._tolls_s[:, stations] *= 1 - rate
+            self._tolls_s[:, stations] += rate * mean_s[:, None]
