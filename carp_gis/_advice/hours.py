@@ -109,7 +109,8 @@ class Lengthener:
         """Periods that are longer by `lacking_s`, or None if they would not fit in the day.
 
         Adding the same time to the end of each is the simplest to follow, so that is tried first.
-        Otherwise only those that lack time are lengthened, at either end.
+        Otherwise only those that lack time are lengthened, at either end. As a last resort each
+        pushes those after it along.
         """
         for spares_trucks in (True, False):
             alike = tuple((start, end + max(lacking_s)) for start, end in periods)
@@ -125,7 +126,11 @@ class Lengthener:
                     break
             else:
                 return tuple(longer)
-        return None
+        pushed: list[tuple[int, int]] = []
+        for (start, end), lack in zip(periods, lacking_s, strict=True):
+            later = max(0, pushed[-1][1] - start) if pushed else 0
+            pushed.append((start + later, end + later + lack))
+        return tuple(pushed) if self._can_be(tuple(pushed), spares_trucks=False) else None
 
     def _can_be(self, periods: Periods, spares_trucks: bool) -> bool:
         """Whether these periods are valid, and each street may still be sprayed in the same ones.

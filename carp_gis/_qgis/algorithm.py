@@ -20,7 +20,8 @@ from .projects import Options
 _DISTRICT = "PROJECT PLACE EXTENT AREA DEPOT FLEET FLEET_TABLE"
 _WEEK = "DAYS PERIODS PASSES PER_WEEK"
 _ROADS = "ROADS SPRAY_COLUMN ONEWAY_COLUMN NAME_COLUMN RATE_COLUMN"
-_RARE = "CLASSES CLOSED STYLE RATE TIME_LIMIT COMMAND"
+_FILLING = "BAYS FILL_RATE START_FULL"
+_RARE = f"{_FILLING} CLASSES CLOSED STYLE RATE TIME_LIMIT COMMAND"
 
 
 class _Algorithm(core.QgsProcessingAlgorithm):
@@ -214,7 +215,7 @@ class PlanAgain(PlanRoutes):
         "plan gets its own folder, beside the old one unless you choose another."
     )
     FIELDS = "KEEP CLOSED REOPEN ASSIGN ASSIGN_COLUMN UNASSIGN FLEET FLEET_TABLE"
-    ADVANCED = "PROJECT SHIFT STREETS OSM PARTIAL LANGUAGE TIME_LIMIT COMMAND"
+    ADVANCED = f"PROJECT SHIFT {_FILLING} STREETS OSM PARTIAL LANGUAGE TIME_LIMIT COMMAND"
 
     def output_folder(self) -> core.QgsProcessingParameterFolderDestination:
         title = tr("New plan folder, if not beside the old")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from qgis import core
 from .compat import ANY_GEOMETRY, tr
 from .fields import FIELDS, label
 from .layers import plan_folder_of
-from .projects import Options
+from .projects import Options, read_project
 
 
 class Form:
@@ -93,16 +94,23 @@ class Form:
             return self._export(name, exports)
         if field.kind == "point":
             point = self._read("Point", name, wgs84)
-            return f"{point.y():.7f},{point.x():.7f}"
+            return f"{point.y():.7f},{point.x():.7f}{self._own_datum()}"
         if field.kind == "extent":
             box = self._read("Extent", name, wgs84)
             corners = box.yMinimum(), box.xMinimum(), box.yMaximum(), box.xMaximum()
-            return ",".join(f"{value:.7f}" for value in corners)
+            return ",".join(f"{value:.7f}" for value in corners) + self._own_datum()
         if field.kind == "box":
             return self.is_ticked(name) and field.detail
         if field.kind == "file":
             return str(self.path(name) or "")
         return self.choice(name) if field.kind == "choice" else self.text(name)
+
+    def _own_datum(self) -> str:
+        """What is picked on the map is in WGS 84, and must say so if the project's points are not."""
+        with suppress(core.QgsProcessingException):  # the command says what is wrong with the file
+            if (project := self.path("PROJECT")) and "datum" in read_project(project):
+                return " wgs84"
+        return ""
 
     def _export(self, name: str, folder: Path) -> str:
         """Any layer, with its selection, filter and unsaved edits, as a file that the command reads."""

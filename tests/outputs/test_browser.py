@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from bench.support.stand_in import serving
 from helpers.browser import DESKTOP, PHONE, opened
-from helpers.town import Town
+from helpers.clock import table, taps, trips_of
+from helpers.town import Town, grid
 from playwright.sync_api import expect
 
 import carp_gis
@@ -163,3 +164,42 @@ def test_the_days_of_a_week(browser):
         page.mouse.click(*page.evaluate(INK))
         tip = page.locator(".leaflet-tooltip, .leaflet-popup").first
         expect(tip).to_contain_text(re.compile(rf"Only StreetT1 · {first} .*\d:\d\dT1 · {second} "))
+
+
+def test_the_timeline_shows_hours_waits_and_breaks_where_they_are(browser):
+    town = grid(7)
+    fleet = table(
+        "name,tank,shift,break,driver,count\nDay,2t,05:00-08:00,05:40-06:10,<img src=x onerror=alert(1)>,2\nNight,2t,21:00-03:00,,,1"
+    )
+    plan = town.plan(
+        fleet=fleet,
+        refill=taps(town, "name,bays", d3="<b>Middle</b>,1"),
+        bays=1,
+        spray_speed=8,
+        litres_per_metre=4,
+        out="plan",
+    )
+    trips = trips_of(plan)
+    waits, breaks = (
+        [trip for trip in trips if trip["wait_s"]],
+        [x for truck in plan.trucks for x in truck["breaks"]],
+    )
+    assert waits and breaks
+    with opened(browser, "plan/map.html") as page:
+        expect(page.locator(".track .wait")).to_have_count(len(waits))
+        expect(page.locator(".track .pause")).to_have_count(len(breaks))
+        lefts = [bar.bounding_box()["x"] for bar in page.locator(".bar").all()]
+        per_s = (lefts[-1] - lefts[0]) / (trips[-1]["start"] - trips[0]["start"])
+        assert lefts == pytest.approx(
+            [lefts[0] + per_s * (trip["start"] - trips[0]["start"]) for trip in trips], abs=1
+        )
+        first_break = page.locator(".track .pause").first.bounding_box()
+        assert first_break["x"] == pytest.approx(
+            lefts[0] + per_s * (breaks[0]["start_s"] - trips[0]["start_s"]), abs=1
+        )
+        page.locator(".bar").nth(breaks[0]["trip"] - 1).dispatch_event("click")
+        expect(page.locator(".steps")).to_contain_text("Break")
+        assert (
+            float(page.locator(".player input").get_attribute("max"))
+            == trips[breaks[0]["trip"] - 1]["end_s"]
+        )

@@ -83,7 +83,43 @@ def each(**changes):
 
 DAY = {"shift": "3h"}
 WEEK = {"days": "mon-fri", "per_week": 2, "periods": "05:00-08:00,10:00-13:00"}
+CLOCK = {
+    "fleet": pandas.DataFrame(
+        {
+            "name": ["T1", "T2"],
+            "tank": "2t",
+            "shift": "06:00-08:00",
+            "break": "06:20-06:30",
+            "range": 9,
+        }
+    ),
+    "bays": 1,
+}
+
+
+def later(seconds):
+    return each(
+        start_s=lambda trip: trip.start_s + seconds, end_s=lambda trip: trip.end_s + seconds
+    )
+
+
 FAULTS = [
+    (CLOCK, later(-600), "outside its truck's hours"),
+    (CLOCK, each(start_s=lambda trip: 6 * 3600), "in two places"),
+    (CLOCK, each(moving=lambda trip: [*trip.moving, *trip.breaks]), "in two places"),
+    (CLOCK, each(breaks=lambda trip: []), "a break that is not taken in time"),
+    (
+        CLOCK,
+        each(breaks=lambda trip: [(a + 901, b + 901) for a, b in trip.breaks]),
+        "not taken in time",
+    ),
+    (CLOCK, each(distance_m=lambda trip: 9001), "longer than its truck's range"),
+    (CLOCK, each(fill_s=lambda trip: trip.fill_s + 60), "more trucks than bays"),
+    (
+        CLOCK,
+        each(tap=lambda trip: replace(trip.tap, hours=((0, 6 * 3600 + 600),))),
+        "outside its tap's hours",
+    ),
     (DAY, banned_turn, "a banned turn"),
     (DAY, closed_road, "a closed road"),
     (DAY, wrong_way, "a closed road"),
@@ -93,7 +129,7 @@ FAULTS = [
     (DAY, lambda network, trips: [*trips, trips[0]], "a wrong number of passes"),
     (DAY, each(truck=lambda trip: replace(trip.truck, id="T1")), "another truck than its own"),
     (DAY, each(truck=lambda trip: replace(trip.truck, tank_l=9000)), "too large a truck"),
-    (WEEK, each(end_s=lambda trip: trip.end_s + 3 * 3600), "ends after its period"),
+    (WEEK, each(end_s=lambda trip: trip.end_s + 3 * 3600), "outside its period"),
     (WEEK, each(period=lambda trip: 1), "outside its hours"),
     (WEEK, each(day=lambda trip: min(trip.day, 2)), "on the wrong days"),
 ]
@@ -106,12 +142,12 @@ def test_a_fault_on_the_streets_stops_the_plan(options, plant, fault, monkeypatc
     town.restriction("no_left_turn", town.way("d0 e0"), "e0", town.way("e0 e1 d1"))
     town.way("e0 f0")
     table = {"street": ["Row 1", "Row 3"], "max_tank": ["2t", None], "hours": [None, "05:00-08:00"]}
-    options = options | {
+    options = {
         "fleet": "2x2t",
         "closed": "Column c",
         "streets": pandas.DataFrame(table),
         "assign": pandas.DataFrame({"street": ["Row 2"], "truck": ["T2"]}),
-    }
+    } | options
     town.plan(**options)
     verify = streets.verify_drives
     monkeypatch.setattr(
@@ -138,6 +174,12 @@ def test_the_recount_of_the_random_offices_finds_each_kind_of_fault():
         "a banned turn": office.changed(city=replace(city, bans=[(*one, other[1])])),
         "closed, but driven": office.changed(closures=[offices.Closure(outer, "name")]),
         "an overlong shift": office.changed(shift_s=1800),
+        "over its bays": office.with_options(bays=1),
+        "outside its hours": office.changed(
+            trucks=[replace(t, hours=((0, 6 * 3600),)) for t in trucks]
+        ),
+        "over its range": office.changed(trucks=[replace(t, range_km=1) for t in trucks]),
+        "no lunch": office.changed(trucks=[replace(t, lunch=(22_200, 22_800)) for t in trucks]),
         "overdrawn": office.changed(trucks=[replace(truck, tank_l=1000) for truck in trucks]),
         "another truck": office.changed(assigned=[(outer, ("T3",))]),
         "has the passes": office.changed(rows=[offices.Row(outer, days=(0,))]),

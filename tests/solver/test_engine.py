@@ -11,11 +11,12 @@ from pandas import DataFrame
 
 from carp_gis._model.paths import distances
 from carp_gis._model.paths.graph import TICK
-from carp_gis._model.timetable.days import overtime_s
+from carp_gis._model.timetable.days import Clock, overtime_s
 from carp_gis._pipeline import reduced
 from carp_gis._settings import Settings, settings_for
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.check import find_faults
+from carp_gis._solver.data import ticks
 from carp_gis._solver.run import run_search
 from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned.kernel.anneal import anneal
@@ -80,10 +81,10 @@ def assert_prices_are_changes(problem, worker):
             assert change == pytest.approx(price, abs=1e-3)
     assert made > 500
     solution = packed_of(worker.state).solution(problem)
-    ticks = sum(
+    drives = sum(
         problem.prices((s := problem.stops(t))[:-1], s[1:]).sum() for d in solution for t in d
     )
-    assert worker.total["price"][0] == ticks + problem.trip_cost * TICK * sum(map(len, solution))
+    assert worker.total["price"][0] == drives + problem.trip_cost * TICK * sum(map(len, solution))
     return solution
 
 
@@ -106,6 +107,13 @@ WISHES = {
     "territories": {},
     "a week": A_WEEK | {"style": "shortest"},
     "all": A_WEEK | {"passes": 1, "refill": "0.0027,10.0027", "sides": "either"},
+    "ranges and queues": A_WEEK
+    | {
+        "bays": 1,
+        "fill_rate": 300,
+        "sides": "either",
+        "fleet": DataFrame({"tank": ["1t", "1t", "2t"], "range": [2, None, 3]}),
+    },
 }
 
 
@@ -117,6 +125,7 @@ def test_prices_hold_with_fees_territories_and_a_week(wishes):
         fees = np.random.default_rng(0).integers(0, 5000, (problem.tasks, len(problem.trucks)))
         problem = replace(problem, fees=fees * TICK)
     team = Team(problem, 0, None)
+    team._consult_timetable(0.3, team.workers)
     team._consult_guide(0.3, team.workers)
     team.set_phase(0, 1e6)
     worker, data = team.workers[0], team.data
@@ -129,7 +138,16 @@ def test_prices_hold_with_fees_territories_and_a_week(wishes):
         for own, truck, shift in zip(tasks, problem.truck_index, problem.shifts, strict=True)
         for task in own
     )
+    tolls = data.filling["toll"][data.shift["watch"]]
+    assert tolls.any() == ("queues" in wishes)
+    paid += sum(tolls[shift, trip.start] for shift, day in enumerate(solution) for trip in day)
     assert worker.total["fee"][0] == paid > 0
+    if problem.has_ranges:
+        clock, shifts = Clock(problem), worker.state.shift
+        assert shifts["length"] / TICK * problem.unit_m == pytest.approx(
+            clock.distances_m(solution)
+        )
+        assert shifts["time"] / ticks(problem, 1) == pytest.approx(clock.days_s(solution), abs=0.01)
     assert all(problem.may_serve[own, entry].all() for entry, own in enumerate(tasks))
     assert list(worker.state.shift["load"]) == [problem.demand_ml[own].sum() for own in tasks]
 

@@ -254,3 +254,17 @@ def test_lines_with_one_polygon_are_roads(row):
         geopandas.GeoDataFrame(geometry=shapes, crs=4326), iterations=50, out=False
     )
     assert made.totals["spray_m"] == about(200 * 111.2) and "1 that are polygons" in made.summary()
+
+
+def test_a_night_shift_starts_at_night():
+    trips = plan(fleet="fleet-night.csv").trips
+    assert trips.start[0] == "21:00" and trips.spray_m.sum() == about(5400)
+
+
+def test_all_work_lies_within_a_split_shift():
+    made = plan(fleet="fleet-split-shift.csv", spray_speed=1.5)
+    spans = list(zip(made.trips.start, made.trips.end, strict=True))
+    assert all("06:00" <= a < b <= "09:00" or "16:00" <= a < b <= "19:00" for a, b in spans)
+    assert (
+        spans[0][0] == "06:00" and spans[-1][0] >= "16:00" and made.totals["spray_m"] == about(5400)
+    )

@@ -4,7 +4,7 @@ import csv
 import datetime
 import json
 import random
-from dataclasses import astuple, replace
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
@@ -34,7 +34,7 @@ def tanks(source, **options):
 
 
 def points(source, **options):
-    return [point for point, _ in read_refills(str(source), settings_for("plan", options))]
+    return [point for point, *_ in read_refills(str(source), settings_for("plan", options))]
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def points(source, **options):
         ("far-cell.xlsx", [("A", 4000)], "1 row"),
         ("regno.csv", [("AB12 CDE", 8000, (60.1662, 24.9411), 14400)], "'Registration' as name"),
         ("cn-haopai.csv", [("沪A12345", 8000, None, 14400)], "as tank (in m3)"),
-        ("shift-range.csv", [("A", 8000, None, 28800, (21600, 50400))], "as shift"),
+        ("shift-range.csv", [("A", 8000, None, 28800, ((21600, 50400),))], "as shift"),
         ("cn-kg.csv", [("沪A12345", 8100)], "(in kg)"),
         ("tankcap.csv", [("101", 8000)], "(in L)"),
         ("cn-name-plate.csv", [("沪A12345", 8000), ("沪B23456", 12000)], "Ignored: '序号', '车辆名称'"),
@@ -92,7 +92,6 @@ def test_refill_points():
     assert points("taps.csv") == [(-33.4, -70.6)]
     for text, message in {
         "Breite,Länge\n48,11\n": "Its headings are 'Breite', 'Länge'.*--column lat=",
-        "纬度(GCJ-02),经度(GCJ-02)\n31,121\n": "not in WGS 84",
         "lat,lon\n11°E,48°N\n": "swapped",
         "lat,lon\n" + "48,11\n" * 20_001: "limit is 20,000",
     }.items():
@@ -147,7 +146,7 @@ def test_a_truck_as_large_as_two_others_is_a_truck(capsys):
 
 
 def test_shifts_by_the_clock():
-    night = ListedTruck("A", 8000, None, 8 * 3600, (22 * 3600, 30 * 3600))
+    night = ListedTruck("A", 8000, None, 8 * 3600, ((22 * 3600, 30 * 3600),))
     assert fleet(b"name,tank,shift\nA,8t,10pm to 6am\n") == [night]
     assert fleet("name,tank,班次\nA,8t,夜班 22:00-6:00\n".encode()) == [night]
     rows = [["name", "tank", "Shift start", "Shift end"], ["A", "8t", datetime.time(22), "6:00"]]
@@ -164,7 +163,7 @@ def test_shifts_by_the_clock():
         ("name,tank,Shift length days\nA,8t,1\n", "unknown unit, 'days'"),
         ("name,tank,shift (days)\nA,8t,1\n", "unknown unit, 'days'"),
         ("name,tank,shift\nA,8t,6-8\n", "a length or a time of day"),
-        ("name,tank,shift\nA,8t,06:00-10:00;14:00-18:00\n", "one range"),
+        ("name,tank,shift\nA,8t,06:00-15:00;14:00-18:00\n", "overlap"),
         ("name,tank,shift,start,end\nA,8t,4h,06:00,14:00\n", "8h00 apart"),
         ("name,tank\nA1,8t\nA2,5t\nYhteensä,13t\n", "row 4: this looks like a total"),
         ("name,tank,count\nBig,8t,2\nSmall,5t,3\nAll,31t,5\n", "row 4: this looks like a total"),
@@ -376,6 +375,9 @@ def test_a_random_register_gives_its_fleet_or_an_error():
         except InputError:
             refused += 1
             continue
-        expected = [(t.name, pytest.approx(t.tank_l, abs=0.1), *astuple(t)[2:]) for t in trucks]
-        assert [astuple(replace(t, size={})) for t in read] == expected, f"seed {seed}: {rows}"
+        driver = "Lee" * any("Driver name" in row for row in rows)
+        expected = [
+            replace(t, tank_l=pytest.approx(t.tank_l, abs=0.1), driver=driver) for t in trucks
+        ]
+        assert read == expected, f"seed {seed}: {rows}"
     assert refused < rounds / 3

@@ -8,14 +8,12 @@ from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
-import numpy as np
-
 from carp_gis._model.parts import loops_of
-from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._model.timetable.days import Clock, Group
-from carp_gis._model.timetable.outing import Outing, Passage
+from carp_gis._model.timetable.outing import Outing
 from carp_gis._solver.data import WAIT_PRICE, ticks
+from carp_gis._solver.timing.detours import Detours
 
 # In all its trials together, one arranging puts at most this many trips through the timetable.
 EFFORT = 100_000
@@ -26,6 +24,7 @@ MOST_APART = 4  # loops that are further apart in a day do not change places
 class _Drawback(NamedTuple):
     lateness_s: float
     price_s: float  # of the driving and the standing, in seconds of dry driving
+    outings: list[Outing]  # the times that it was found from
 
 
 def arranged(
@@ -43,26 +42,40 @@ class _Arranger:
     def __init__(self, clock: Clock, solution: Solution, least_gain_s: float) -> None:
         self.clock, self.problem, self.solution = clock, clock.problem, list(solution)
         self._least_gain_s, self._price = least_gain_s, cache(self.problem.price)
-        self._by_detour = cache(self._stations_between)
+        self._detours, self._trials = Detours(clock), 0
 
     def improve(self, group: Group, effort: int, only_to_fit: bool) -> None:
-        outings = self._at_open_taps(group)
-        best = self._drawback(outings, self.solution)
-        trials = effort // max(1, sum(len(outing.passages) for outing in outings))
-        fruitless: set[int] = set()  # shifts that were tried since the last gain
-        while trials > 0 and (best.lateness_s or not only_to_fit):
-            if not (outing := self._most_pressing(outings, fruitless)):
+        """Go through the shifts, the latest and those that wait longest first, while that gains."""
+        best = self._drawback(self._at_open_taps(group), self.solution)
+        self._trials = effort // max(1, sum(len(outing.passages) for outing in best.outings))
+        while True:
+            before = best
+            for shift in self._by_need(best.outings):
+                if self._trials <= 0 or (only_to_fit and not best.lateness_s):
+                    return
+                best = self._first_gain(group, shift, best) or best
+            if best is before:
                 return
-            fruitless.add(outing.shift)
-            for day in self._other_days(outing, is_late=best.lateness_s > 0):
-                trials -= 1
-                other = [*self.solution]
-                other[outing.shift] = day
-                tried = self.clock.run(group, other)
-                drawback = self._drawback(tried, other)
-                if self._is_better(drawback, best, other):
-                    self.solution, outings, best, fruitless = other, tried, drawback, set()
-                    break
+
+    def _by_need(self, outings: list[Outing]) -> list[int]:
+        waits_s = (sum(outing.waits_s) for outing in outings)
+        needs = zip(
+            self.clock.lateness_s(outings), waits_s, (o.shift for o in outings), strict=True
+        )
+        return list(dict.fromkeys(shift for *_, shift in sorted(needs, reverse=True)))
+
+    def _first_gain(self, group: Group, shift: int, best: _Drawback) -> _Drawback | None:
+        """Make the first change to this shift that helps, if any does."""
+        own = (outing for outing in best.outings if outing.shift == shift)
+        outing = max(own, key=lambda outing: outing.used_s)
+        for day in self._other_days(outing, best):
+            self._trials -= 1
+            other = [*self.solution[:shift], day, *self.solution[shift + 1 :]]
+            drawback = self._drawback(self.clock.run(group, other), other)
+            if self._is_better(drawback, best, other):
+                self.solution = other
+                return drawback
+        return None
 
     def _at_open_taps(self, group: Group) -> list[Outing]:
         """Send each truck that finds a tap shut to the nearest that is open. Its depot always is."""
@@ -77,7 +90,7 @@ class _Arranger:
         day = self.solution[outing.shift]
         if number := next((n for n, passage in enumerate(outing.passages) if passage.is_shut), 0):
             tried.add((outing.shift, number, day[number].start))
-            for station in self._open_stations(outing, number):
+            for station, _ in self._detours.open_stations(outing, day, number):
                 if (outing.shift, number, station) not in tried:
                     self.solution[outing.shift] = _refilling_at(day, number, station)
                     return True
@@ -90,7 +103,7 @@ class _Arranger:
             for outing in outings
         )
         price_s = driving / ticks(self.problem, 1) + WAIT_PRICE * standing_s
-        return _Drawback(round(sum(self.clock.lateness_s(outings)), 3), price_s)
+        return _Drawback(round(sum(self.clock.lateness_s(outings)), 3), price_s, outings)
 
     def _is_better(self, new: _Drawback, old: _Drawback, solution: Solution) -> bool:
         if new.lateness_s != old.lateness_s:
@@ -102,54 +115,35 @@ class _Arranger:
     def _is_uneven(self, solution: Solution) -> bool:
         return self.problem.is_uneven(self.clock.days_s(solution).tolist())
 
-    def _most_pressing(self, outings: list[Outing], fruitless: set[int]) -> Outing | None:
-        """The latest, or else the one that waits longest. One that does neither may be in the way."""
-        waits_s = (sum(outing.waits_s) for outing in outings)
-        need = dict(
-            zip(outings, zip(self.clock.lateness_s(outings), waits_s, strict=True), strict=True)
-        )
-        if not any(map(any, need.values())):
-            return None
-        untried = [outing for outing in outings if outing.shift not in fruitless]
-        return max(untried, key=need.__getitem__, default=None)
-
-    def _other_days(self, outing: Outing, is_late: bool) -> Iterator[list[Trip]]:
-        """The same day with two loops exchanged, or with one filling at another tap."""
+    def _other_days(self, outing: Outing, present: _Drawback) -> Iterator[list[Trip]]:
+        """The same day with one filling at another tap, or with two loops exchanged."""
         day = self.solution[outing.shift]
-        loops = loops_of(day)
-        for one, other in combinations(range(len(loops)), 2):
-            if other - one <= MOST_APART:
-                order = [*loops]
-                order[one], order[other] = loops[other], loops[one]
-                yield [trip for loop in order for trip in loop]
-        for number, passage in enumerate(outing.passages[1:], 1):
-            if passage.held_s or is_late:
-                for station in self._other_taps(outing, number, passage):
-                    yield _refilling_at(day, number, station)
+        for number in range(1, len(day)):
+            for station in self._other_taps(outing, number, present.lateness_s > 0):
+                yield _refilling_at(day, number, station)
+        # A truck that never waits may still be in the way of one that does.
+        if present.lateness_s or any(any(other.waits_s) for other in present.outings):
+            loops = loops_of(day)
+            for one, other in combinations(range(len(loops)), 2):
+                if other - one <= MOST_APART:
+                    order = [*loops]
+                    order[one], order[other] = loops[other], loops[one]
+                    yield [trip for loop in order for trip in loop]
 
-    def _other_taps(self, outing: Outing, number: int, passage: Passage) -> Iterator[int]:
+    def _other_taps(self, outing: Outing, number: int, is_late: bool) -> Iterator[int]:
+        """A station of each of the few nearest. Unless the plan is late, the way there must be worth
+        the wait that it might save."""
+        day, passage = self.solution[outing.shift], outing.passages[number]
+        worth = self._detours.present_price(day, number) + ticks(
+            self.problem, WAIT_PRICE * passage.held_s
+        )
         seen = {passage.tap}
-        for station in self._open_stations(outing, number):
-            if len(seen) > OTHER_TAPS:
+        for station, price in self._detours.open_stations(outing, day, number):
+            if len(seen) > OTHER_TAPS or (price >= worth and not is_late):
                 return
             if self.problem.taps[station] not in seen:
                 seen.add(self.problem.taps[station])
                 yield station
-
-    def _open_stations(self, outing: Outing, number: int) -> Iterator[int]:
-        """Those that are open at about the time of this trip's filling, the nearest first."""
-        day, time_s = self.solution[outing.shift], outing.begins_s + outing.passages[number].start_s
-        water_ml = self.clock.figures(day[number]).water_ml
-        for station in self._by_detour(day[number - 1].arcs[-1], day[number].arcs[0]):
-            tap = self.problem.taps[station]
-            if tap.opening(time_s, tap.fill_s(water_ml)) == time_s:
-                yield int(station)
-
-    def _stations_between(self, origin: int, target: int) -> np.ndarray:
-        stops = self.problem.station_stop(np.arange(self.problem.stations))
-        there, onward = self.problem.prices(origin, stops), self.problem.prices(stops, target)
-        order = np.argsort(there + onward, kind="stable")
-        return order[np.maximum(there, onward)[order] < NO_WAY]
 
 
 def _refilling_at(day: list[Trip], number: int, station: int) -> list[Trip]:

@@ -10,17 +10,18 @@ from collections import defaultdict
 import numpy as np
 
 from carp_gis._arrays import Floats, Ints
+from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._model.timetable.days import Clock, Timetable
-from carp_gis._solver.data import WAIT_PRICE, Allowance
+from carp_gis._model.timetable.outing import Outing
+from carp_gis._solver.data import WAIT_PRICE, Allowance, ticks
+from carp_gis._solver.timing.detours import Detours
 from carp_gis._values.times import DAY_S
 
 # Each lesson moves the estimates this share of the way to what the timetable shows.
 LEARNING = 0.3
 # In a shift that is late, a second of waiting is worth this many seconds of dry driving.
 LATE_WAIT_PRICE = 1.5
-# A filling at a tap that is shut counts as a wait of this long.
-SHUT_S = 1800
 # A shift that was late is cut by this much more than its lateness, times the number of the attempt.
 MARGIN_S = 30
 # No shift is cut to nothing, as that would stand for one with no limit.
@@ -61,7 +62,7 @@ class Feedback:
         lost_s = timetable.used_s - clock.days_s(solution)
         self._lost_s[works] += rate * (lost_s - self._lost_s)[works]
         self._lengths_m = self._ranges_divided(timetable.distances_m)
-        self._learn_tolls(timetable, rate)
+        self._learn_tolls(clock, solution, timetable.outings, rate)
 
     def tighten(self, searched: Solution, arranged: Solution, frees_the_rest: bool) -> None:
         """The search found a solution that does not hold, even as it is `arranged`. Allow the late
@@ -77,7 +78,7 @@ class Feedback:
         self._lost_s[is_late] = lost_s[is_late] + MARGIN_S * self._attempts
         detours_m = np.maximum(0, timetable.distances_m - clock.distances_m(searched))
         self._lengths_m = np.maximum(0, self._ranges_divided(timetable.distances_m) - detours_m)
-        self._learn_tolls(Timetable(clock, searched), LEARNING)
+        self._learn_tolls(clock, searched, Timetable(clock, searched).outings, LEARNING)
 
     def _ranges_divided(self, driven_m: Floats) -> Floats:
         """By shift: its part of its truck's range. That is what it drives now, and a share of what
@@ -90,14 +91,22 @@ class Feedback:
         share = weight / np.bincount(workday, weight)[workday]
         return np.where(is_ranged, driven_m + share * spare_m, np.inf)
 
-    def _learn_tolls(self, timetable: Timetable, rate: float) -> None:
-        """A watch's toll at a tap follows the mean price of the waits there during that watch."""
-        problem, fillings = self.problem, defaultdict(list)
-        for outing in timetable.outings:
-            shift = problem.shifts[outing.shift]
+    def _learn_tolls(
+        self, clock: Clock, solution: Solution, outings: list[Outing], rate: float
+    ) -> None:
+        """A watch's toll at a tap follows the mean price of the fillings there during that watch: of
+        the wait, or where the tap was shut, of the way to one that was open."""
+        problem, detours, fillings = self.problem, Detours(clock), defaultdict(list)
+        for outing in outings:
+            shift, day = problem.shifts[outing.shift], solution[outing.shift]
             price = LATE_WAIT_PRICE if outing.used_s > (shift.limit_s or np.inf) else WAIT_PRICE
-            for passage, wait_s in zip(outing.passages[1:], outing.waits_s[1:], strict=True):
-                paid_s = price * (SHUT_S if passage.is_shut else wait_s)
+            for number, passage in enumerate(outing.passages[1:], 1):
+                paid_s = price * passage.held_s
+                if passage.is_shut:
+                    _, by_another = next(detours.open_stations(outing, day, number), (0, NO_WAY))
+                    paid_s = max(0, by_another - detours.present_price(day, number)) / ticks(
+                        problem, 1
+                    )
                 fillings[passage.tap].append((shift.slot, shift.start_s + passage.start_s, paid_s))
         for tap, stations in self._stations_of.items():
             slot, time_s, paid_s = np.array(fillings[tap]).reshape(-1, 3).T

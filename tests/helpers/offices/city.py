@@ -76,8 +76,12 @@ def metres(a, b):
     return EARTH_M * math.radians(math.hypot(east, b[1] - a[1]))
 
 
+def length_of(line):
+    return sum(metres(a, b) for a, b in pairwise(line))
+
+
 def draw_city(rng):
-    lat, lon = rng.choice([(0, 10), (31.2, 121.4), (-33.9, 18.4), (45.5, -122.7)])
+    lat, lon = rng.choice([(0, 10), (31.2, 121.4), (39.9, 116.4), (-33.9, 18.4), (45.5, -122.7)])
     city, language = City(Town(lat, lon), is_layer=rng.random() < 0.25), rng.randrange(2)
     xs, ys = ([0, *sorted(rng.sample(range(2, 14, 2), rng.randint(2, 3)))] for _ in "xy")
     nodes = [[f"{chr(ord('a') + x)}{y}" for x in xs] for y in ys]

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import shapely
 
+from carp_gis._values import Point
+from carp_gis._values.datums import from_wgs84
 from helpers.offices.city import LIMITS
 from helpers.offices.office import DAY_NAMES, DAY_S, Truck
 
@@ -26,15 +28,28 @@ def clock_range(span):
 
 def options_of(office):
     """Writes the files into the current folder."""
-    rng, city = random.Random(office.style_seed), office.city
-    options = office.options | {"depot": [_lat_lon(city, node) for node in office.depots]}
+    rng = random.Random(office.style_seed)
+    options = office.options | {"depot": [_lat_lon(office, node) for node in office.depots]}
     for part in (_roads, _area, _fleet, _refills, _time, _streets, _closures, _assignments):
         options |= part(office, random.Random(rng.random()))
     return options
 
 
-def _lat_lon(city, node):
-    return "{},{}".format(*city.town.at(node))
+def _typed(office, lat, lon):
+    """As the office's own map would give the point."""
+    return tuple(from_wgs84(Point(lat, lon), office.options.get("datum", "wgs84")))
+
+
+def _cells_at(office, node):
+    return (
+        dict(zip(("lat", "lon"), _typed(office, *office.city.town.at(node)), strict=True))
+        if node
+        else {}
+    )
+
+
+def _lat_lon(office, node):
+    return "{lat},{lon}".format(**_cells_at(office, node))
 
 
 def _layer(path, records):
@@ -111,7 +126,7 @@ def _area(office, rng):
     form, reach = office.area or (None, None)
     if form == "box":
         west, south, east, north = _box(office.city, east=reach).bounds
-        return {"area": f"{south},{west},{north},{east}"}
+        return {"area": f"{south},{west},{north},{east}" + " wgs84" * ("datum" in office.options)}
     if form == "polygon":
         return {"area": _layer("area.geojson", [{"shape": _box(office.city, east=reach)}])}
     return {"radius": {"area": f"{reach}m"}, "name": {"place": "Testville", "pick": 1}}.get(
@@ -128,17 +143,27 @@ def _fleet(office, rng):
         {
             "name": truck.name,
             tank: truck.tank_l,
-            "shift": clock_range(truck.hours) if truck.hours else _minutes(truck.shift_s),
-            "lat": truck.depot and office.city.town.at(truck.depot)[0],
-            "lon": truck.depot and office.city.town.at(truck.depot)[1],
+            "shift": ", ".join(map(clock_range, truck.hours)) or _minutes(truck.shift_s),
+            **_cells_at(office, truck.depot),
             "height (m)": truck.height,
+            "break": clock_range(truck.lunch) if truck.lunch else _minutes(truck.break_s),
+            "range (km)": truck.range_km,
+            "driver": truck.driver,
+            "cost_per_km": truck.costs and truck.costs[0],
+            "cost per hour": truck.costs and truck.costs[1],
         }
         for truck in office.trucks
     ]
     options = {"column": [f"fleet.tank={tank}"]} if tank.startswith("Inhalt") else {}
-    if not (office.rows or office.closures or office.assigned):  # which are tables in UTF-8
+    if _encoding(office) == "gbk":
         options["encoding"] = "gbk"
-    return options | {"fleet": _table("fleet.csv", records, options.get("encoding", "utf-8-sig"))}
+    return options | {"fleet": _table("fleet.csv", records, _encoding(office))}
+
+
+def _encoding(office):
+    """The other tables are always in UTF-8."""
+    has_others = office.rows or office.closures or office.assigned or office.taps
+    return "utf-8-sig" if has_others else "gbk"
 
 
 def _minutes(seconds):
@@ -149,14 +174,23 @@ def _refills(office, rng):
     city, form = office.city, rng.choice(["typed", "table", "layer", "hydrants"])
     if not office.refills:
         return {}
-    if form == "table":
-        records = [dict(zip(("lat", "lon"), city.town.at(n), strict=True)) for n in office.refills]
+    if form == "table" or (office.taps and form == "typed"):
+        records = [_cells_at(office, node) | _tap_cells(office, node) for node in office.refills]
         return {"refill": _table("taps.csv", records)}
-    if form == "layer":
-        records = [{"shape": shapely.Point(city.xy(node))} for node in office.refills]
+    if form == "layer" or office.taps:
+        records = [
+            {"shape": shapely.Point(city.xy(n))} | _tap_cells(office, n) for n in office.refills
+        ]
         return {"refill": _layer("taps.geojson", records)}
     hydrants = ["hydrants"] if form == "hydrants" and city.hydrants else []
-    return {"refill": [_lat_lon(city, node) for node in office.refills] + hydrants}
+    return {"refill": [_lat_lon(office, node) for node in office.refills] + hydrants}
+
+
+def _tap_cells(office, node):
+    if not (tap := office.taps.get(node)):
+        return {}
+    hours = clock_range(tap.hours) if tap.hours else "24/7"
+    return {"name": tap.name, "opening hours": hours, "bays": tap.bays, "flow (L/min)": tap.flow}
 
 
 def _time(office, rng):

@@ -23,6 +23,11 @@ FREE_OPTIONS = {
     "spray_speed": [8, 20],
     "dry_speed": [18, 40],
     "refill_time": [0, 5, 25],
+    "connect_time": [0, 6],
+    "fill_rate": [150, 600, 2000],
+    "bays": [1, 1, 2],
+    "start_full": [True],
+    "datum": ["gcj02", "bd09"],
     "style": ["shortest"],
     "cross_turn_penalty": [0, 400],
     "balance": [5, 40, "off"],
@@ -58,6 +63,14 @@ PERIODS = [  # in hours
     [(22, 26), (28, 30)],
     [(22, 24), (28, 30)],
 ]
+OWN_HOURS = [  # of a truck, where there are no periods
+    [(21, 27)],
+    [(4, 5.5)],
+    [(6, 7), (16, 18)],
+    [(22, 23.5), (28, 30)],
+    [(20, 31)],
+    [(5, 13)],
+]
 
 
 @dataclass(frozen=True)
@@ -66,8 +79,21 @@ class Truck:
     tank_l: float
     depot: str | None = None
     shift_s: int | None = None
-    hours: tuple | None = None
+    hours: tuple = ()  # one span, or more for a split shift
     height: float | None = None
+    lunch: tuple | None = None  # a break by the clock
+    break_s: int | None = None
+    range_km: float | None = None
+    driver: str | None = None
+    costs: tuple | None = None  # for a kilometre and for an hour
+
+
+@dataclass(frozen=True)
+class Tap:
+    name: str | None = None
+    hours: tuple | None = None
+    bays: int | None = None
+    flow: int | None = None
 
 
 @dataclass(frozen=True)
@@ -115,6 +141,7 @@ class Office:
     area: tuple | None = None  # its form, and how far east it reaches or its radius
     depots: list = field(default_factory=list)
     refills: list = field(default_factory=list)
+    taps: dict = field(default_factory=dict)  # what is said of some refill points, by their nodes
     trucks: list = field(default_factory=list)
     shift_s: int | None = None
     days: tuple = ()
@@ -128,6 +155,12 @@ class Office:
 
     def changed(self, **changes):
         return replace(self, **changes)
+
+    @property
+    def start_s(self):
+        """When a truck with no hours of its own may begin."""
+        hour, minute = map(int, self.options.get("start_time", "06:00").split(":"))
+        return self.periods[0][0] if self.periods else hour * HOUR_S + minute * 60
 
     def with_options(self, **options):
         return replace(self, options=self.options | options)
@@ -145,6 +178,8 @@ def draw_office(rng):
         office.refills = rng.sample(office.city.outer_nodes, rng.choice([0, 0, 1, 2]))
         _draw_time(office, rng)
     _draw_fleet(office, rng)
+    if rng.random() < 0.6:
+        _draw_taps(office, rng)
     first, *others = office.city.streets
     if office.roads == "none" or rng.random() < 0.7:
         for street in rng.sample(others, rng.randint(1, 4)):
@@ -188,7 +223,7 @@ def _draw_time(office, rng):
         if rng.random() < 0.5:
             office.options["per_week"] = rng.randint(1, len(office.days))
     if rng.random() < 0.5:
-        office.periods = [(round(a * HOUR_S), round(b * HOUR_S)) for a, b in rng.choice(PERIODS)]
+        office.periods = list(_in_seconds(rng.choice(PERIODS)))
         office.options["passes"] = rng.choice([1, 1, len(office.periods)])
     else:
         office.shift_s = rng.choice([None, None, 2700, HOUR_S, 2 * HOUR_S, 8 * HOUR_S])
@@ -211,9 +246,55 @@ def _draw_fleet(office, rng):
             own["depot"] = rng.choice(office.city.outer_nodes)
         if index and rng.random() < 0.3:
             own["shift_s"] = rng.choice([1, 3, 6]) * HOUR_S
-        elif index and office.periods and rng.random() < 0.3:
-            own["hours"] = _hours_round(office.periods, rng)
-        office.trucks[index] = replace(truck, **own)
+        elif index and office.periods and rng.random() < 0.5:
+            own["hours"] = _hours_in_periods(office.periods, rng)
+        elif not office.periods and rng.random() < 0.4:
+            own["hours"] = _in_seconds(rng.choice(OWN_HOURS))
+        own |= _some_of({"driver": ["张师傅", "=1+1"], "costs": [(2.5, 40), (0, 55.5)]}, 0.4, rng)
+        own |= _some_of({"range_km": [7, 12, 30]}, 0.25, rng)
+        truck = replace(truck, **own)
+        office.trucks[index] = _with_break(office, truck, rng) if rng.random() < 0.5 else truck
+
+
+def _in_seconds(spans):
+    return tuple((round(a * HOUR_S), round(b * HOUR_S)) for a, b in spans)
+
+
+def _hours_in_periods(periods, rng):
+    """Round some of the periods, and perhaps beginning within the first of them."""
+    if not (hours := _hours_round(periods, rng)):
+        return ()
+    return ((hours[0] + rng.choice([0, 0, 600]), hours[1]),)
+
+
+def _with_break(office, truck, rng):
+    if rng.random() < 0.4:
+        return replace(truck, break_s=rng.choice([300, 900]))
+    start, end = office.start_s, office.start_s + (truck.shift_s or office.shift_s or 4 * HOUR_S)
+    start, end = (
+        truck.hours[0] if truck.hours else office.periods[0] if office.periods else (start, end)
+    )
+    begins = start + 60 * rng.randrange(min(90, (end - start) // 60 - 9))
+    return replace(truck, lunch=(begins, begins + 600))
+
+
+def _draw_taps(office, rng):
+    """The first truck works when each tap opens. A point at a depot is left plain."""
+    first, homes = office.trucks[0], {*office.depots, *(truck.depot for truck in office.trucks)}
+    opens = (first.hours[0][0] if first.hours else office.start_s) + rng.choice([0, 1200])
+    facts = {
+        "name": ["东取水点", "<b>Tap</b>"],
+        "hours": [
+            (opens, opens + HOUR_S),
+            (opens, opens + 9 * HOUR_S),
+            (opens - HOUR_S, opens + 600),
+        ],
+        "bays": [1, 2],
+        "flow": [200, 900],
+    }
+    office.taps = {
+        node: Tap(**_some_of(facts, 0.6, rng)) for node in office.refills if node not in homes
+    }
 
 
 def _hours_round(periods, rng):
@@ -319,12 +400,22 @@ def next_day(office, rng):
         if office.assigned or office.zones:
             _draw_assignments(office, rng)
     elif change == "option":
-        name = rng.choice(["sides", "oneway_passes", "litres_per_metre", "spray_speed", "style"])
+        name = rng.choice(
+            [
+                "sides",
+                "oneway_passes",
+                "litres_per_metre",
+                "spray_speed",
+                "style",
+                "bays",
+                "fill_rate",
+            ]
+        )
         office = office.with_options(**{name: rng.choice(FREE_OPTIONS[name])})
     elif change == "assignments":
         _draw_assignments(office, rng)
     elif change == "time" and office.shift_s:
-        office.shift_s += rng.choice([-600, 600])
+        office.shift_s += 600 if any(t.lunch for t in office.trucks) else rng.choice([-600, 600])
     elif change == "time" and office.days:
         office.days = tuple(sorted({*office.days, rng.randrange(7)}))
     else:

@@ -2,14 +2,15 @@
 
 import csv
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from itertools import combinations, groupby, pairwise, product
 from pathlib import Path
 
 from pytest import approx
 
 from helpers.offices import wishes
-from helpers.offices.city import metres
+from helpers.offices.city import length_of, metres
+from helpers.offices.clock import check_times
 from helpers.offices.files import STRAY
 from helpers.offices.office import DAY_NAMES, DAY_S
 
@@ -27,10 +28,6 @@ def _features(path):
         feature["properties"] | {"line": [tuple(p) for p in feature["geometry"]["coordinates"]]}
         for feature in json.loads(path.read_text("utf-8"))["features"]
     ]
-
-
-def _length(line):
-    return sum(metres(a, b) for a, b in pairwise(line))
 
 
 def _unevenness(days):
@@ -176,31 +173,14 @@ class Recount:
             assert 0 < water_l < self.trucks[legs[0]["truck"]].tank_l + 1, "a tank is overdrawn"
             assert water_l == approx(sum(leg["water_l"] for leg in legs), abs=1)
 
-    def _seconds(self, legs):
-        options = self.office.options
-        speeds = {True: options.get("spray_speed", 12), False: options.get("dry_speed", 25)}
-        driving = sum(_length(leg["line"]) * 3.6 / speeds[leg["spray"]] for leg in legs)
-        return 60 * options.get("refill_time", 15) + driving
-
     def check_days(self):
-        outings, worked_s = defaultdict(list), Counter()
+        outings = defaultdict(list)
         for legs in self.trips:
             outings[legs[0]["truck"], legs[0]["weekday"], legs[0].get("period")].append(legs)
-        for (name, day, period), trips in outings.items():
-            truck, seconds = self.trucks[name], sum(map(self._seconds, trips))
+        for (name, day, _), trips in outings.items():
             assert day in (self.office.days or (0,)), "work on a day off"
-            self._check_stops(truck, trips)
-            worked_s[name, day] += seconds
-            shift_s = truck.shift_s or self.office.shift_s
-            assert not shift_s or worked_s[name, day] < shift_s + 1, "an overlong shift"
-            begins_s = 0
-            if self.office.periods:
-                start, end = self.office.periods[period - 1]
-                assert seconds < end - start + 1, "an overlong period"
-                assert not truck.hours or (truck.hours[0] <= start and end <= truck.hours[1])
-                begins_s = start - self.office.periods[0][0]
-            last = trips[-1][-1]
-            assert last["start_s"] + last["duration_s"] == approx(begins_s + seconds, abs=2)
+            self._check_stops(self.trucks[name], trips)
+        check_times(self.office, self.plan, self.trips)
 
     def _check_stops(self, truck, trips):
         office, home = self.office, self.city.xy(wishes.home_of(self.office, truck))
@@ -217,7 +197,7 @@ class Recount:
         wet = [leg for leg in self.legs if leg["spray"]]
         counted = {"distance_m": self.legs, "spray_m": wet, "unserved_m": self.unserved}
         for key, features in counted.items():
-            length = sum(_length(feature["line"]) for feature in features)
+            length = sum(length_of(feature["line"]) for feature in features)
             assert self.plan["totals"][key] == approx(length, rel=1e-4, abs=1), key
         with open(self.folder / "trips.csv", encoding="utf-8-sig") as file:
             assert len(list(csv.DictReader(file))) == len(self.trips)

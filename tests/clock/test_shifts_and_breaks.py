@@ -1,0 +1,162 @@
+"""Each truck works its own hours, and takes its breaks where it is."""
+
+from pathlib import Path
+
+import gpxpy
+import pytest
+from helpers.clock import HOUR_S, at, table, trips_of
+from helpers.town import Town, grid
+
+import carp_gis
+from carp_gis import InputError
+
+LUNCH = "name,tank,shift,break\nA,2t,06:00-14:00,07:00-07:40"
+
+
+def test_trucks_of_the_day_and_of_the_night_start_at_their_own_times():
+    fleet = table("name,tank,shift\nEarly,2t,04:00-05:30\nNight,2t,22:00-00:30\nUsual,2t,1h30")
+    plan = grid(5).plan(fleet=fleet, litres_per_metre=3, out="plan")
+    firsts = plan.trips.groupby("truck").start.first()
+    assert firsts.to_dict() == {"Early": "04:00", "Night": "22:00", "Usual": "06:00"}
+    assert plan.settings["start_time"] == "06:00" and plan.trucks[0]["trips"][0]["start_s"] == -7200
+    assert "22:00–" in Path("plan/sheets/Night.html").read_text("utf-8")
+
+
+def test_a_truck_works_where_its_hours_and_a_period_overlap():
+    plan = grid().plan(
+        fleet=table("name,tank,shift\nA,2t,06:30-14:00"), periods="05:00-07:30,09:00-16:00"
+    )
+    spans = [(trip["start"], trip["end"]) for trip in trips_of(plan)]
+    assert spans[0][0] in (at("06:30"), at("09:00"))
+    assert all(
+        at("06:30") <= a and (b <= at("07:30") or at("09:00") <= a < b <= at("14:00"))
+        for a, b in spans
+    )
+
+
+def test_the_night_has_territories_of_its_own():
+    fleet = table(
+        "name,tank,shift\n" + "\n".join(f"D{n},3t,06:00-14:00\nN{n},3t,21:00-05:00" for n in (1, 2))
+    )
+    options = {
+        "fleet": fleet,
+        "periods": "06:00-14:00,21:00-05:00",
+        "passes": 2,
+        "iterations": 3000,
+    }
+    town = grid(8)
+    plan = town.plan(**options, out="plan")
+    land = plan.territories.to_crs(32632).set_index("truck").geometry
+    assert land["D1"].intersection(land["D2"]).area < 1 > land["N1"].intersection(land["N2"]).area
+    assert land["D1"].area + land["D2"].area == pytest.approx(
+        land["N1"].area + land["N2"].area, rel=0.05
+    )
+    assert min(land.area) > 0.5 * max(land.area)
+    for more in ({"keep": "plan"}, {}):  # the overlapping territories serve as assignments
+        again = town.plan(**options, assign="plan/plan.gpkg", **more)
+        assert again.totals["spray_m"] == pytest.approx(plan.totals["spray_m"])
+        assert not more or "Nothing has changed" in again.summary()
+
+
+@pytest.mark.parametrize("minute", range(0, 60, 7))
+def test_a_break_by_the_clock_is_taken_where_the_truck_is(minute):
+    town, due = grid(5), at("07:00") + 60 * minute
+    hours = f"07:{minute:02}-08:{minute:02}"
+    plan = town.plan(fleet=table(f"name,tank,shift,break\nA,4t,06:00-14:00,{hours}"), spray_speed=6)
+    without = town.plan(fleet=table("name,tank,shift\nA,4t,06:00-14:00"), spray_speed=6)
+    (pause,) = plan.trucks[0]["breaks"]
+    assert due <= at("06:00") + pause["start_s"] <= due + 900 and pause["duration_s"] == HOUR_S
+    legs, end_s = plan.legs, pause["start_s"] + HOUR_S
+    assert (
+        (legs.start_s + legs.duration_s < pause["start_s"] + 0.2) | (legs.start_s > end_s - 0.2)
+    ).all()
+    assert plan.totals["distance_m"] == pytest.approx(without.totals["distance_m"], rel=0.03)
+    assert plan.totals["duration_s"] == pytest.approx(
+        legs.duration_s.sum() + 900 * plan.totals["trips"], abs=3
+    )
+
+
+def test_a_break_on_one_long_street_turns_the_spray_off_and_on():
+    town = Town()
+    town.way("a0 z0", name="Long Road", oneway="yes")
+    town.way("z0 z1 a1 a0", "residential", oneway="yes")
+    fleet = table("name,tank,shift,break\nA,30t,06:00-14:00,06:30-07:00")
+    plan = town.plan(fleet=fleet, spray_speed=2, out="plan")
+    (pause,), wet = plan.trucks[0]["breaks"], plan.legs[plan.legs.spray]
+    assert pause["on_road"] and 1800 <= pause["start_s"] <= 2700 and len(wet) == 2
+    assert wet.length_m.sum() == pytest.approx(plan.totals["spray_m"], abs=0.02)
+    sheet = Path("plan/sheets/A.html").read_text("utf-8")
+    assert "Pull over. Break until 07:" in sheet and sheet.count("Spray on") == 2 == sheet.count(
+        "Spray off"
+    )
+    marks = gpxpy.parse(Path("plan/gpx/A-trip-01.gpx").read_text("utf-8")).waypoints
+    assert [mark.name[:11] for mark in marks[1:-1]] == [
+        "Spray on 1",
+        "Spray off 1",
+        "Break until",
+        "Spray on 2",
+        "Spray off 2",
+    ]
+    assert carp_gis.Plan.load("plan").trucks == plan.trucks
+
+
+def test_no_break_is_taken_in_a_tunnel():
+    town = Town()
+    town.way("a0 b0", name="Short Road", oneway="yes")
+    town.way("b0 c0 d0 e0 f0 g0", "residential", name="Tunnel", oneway="yes", tunnel="yes")
+    town.way("g0 h0 i0 i9 a9 a0", "residential", name="Way Back", oneway="yes")
+    plan = town.plan(fleet=table("name,tank,break\nA,5t,06:16-06:46"), dry_speed=3)
+    legs = plan.legs
+    assert legs.street[legs.break_s.shift(-1) > 0].tolist() == ["Way Back"]
+
+
+@pytest.mark.parametrize("shift", ["06:00-12:00", "6h", ""])
+def test_a_break_with_no_set_time_is_at_a_filling_near_the_middle(shift):
+    plan = grid(7).plan(fleet=table(f"name,tank,shift,break\nA,3t,{shift},30min"))
+    (pause,), trips = plan.trucks[0]["breaks"], plan.trucks[0]["trips"]
+    middle_s = 3 * HOUR_S if shift else trips[-1]["end_s"] / 2
+    assert abs(pause["start_s"] + 900 - middle_s) < 1200 and not pause["on_road"]
+    assert pause["start_s"] + 1800 == pytest.approx(trips[pause["trip"]]["start_s"])
+
+
+def test_the_gap_of_a_split_shift_serves_as_its_break():
+    plan = grid(6).plan(fleet=table('name,tank,shift,break\nA,3t,"06:00-09:00,16:00-19:00",1h'))
+    assert [pause["start_s"] for pause in plan.trucks[0]["breaks"]] == [3 * HOUR_S]
+
+
+def test_a_break_counts_in_the_shift():
+    town = grid(5)
+    minutes = round(town.plan(fleet="1x4t").totals["duration_s"] / 60) + 10
+    town.plan(fleet=table(f"name,tank,shift\nA,4t,{minutes}min"))
+    with pytest.raises(InputError, match=r"own shifts in the fleet table were 3h\d\d for A"):
+        town.plan(fleet=table(f"name,tank,shift,break\nA,4t,{minutes}min,1h"))
+
+
+def test_a_kept_split_shift_stays_as_it_is():
+    town, fleet = grid(6), table('name,tank,shift\nA,3t,"06:00-09:00,16:00-19:00"')
+    first = town.plan(fleet=fleet, out="plan")
+    assert town.plan(fleet=fleet, keep="plan").trips.start.tolist() == first.trips.start.tolist()
+
+
+def test_drawing_again_does_not_move_a_plan_that_keeps_to_the_clock(capsys):
+    grid().plan(fleet=table(LUNCH), out="plan")
+    assert carp_gis.render("plan", start_time="09:00").trips.start[0] == "06:00"
+    assert "--start-time is not used" in capsys.readouterr().err
+    assert carp_gis.Plan.load("plan").settings["start_time"] == "06:00"
+
+
+@pytest.mark.parametrize(
+    ("row", "options", "fault"),
+    [
+        ("B,2t,21:00-03:00,11:30-12:30", {}, "row 3: the break of B, 11:30-12:30, lies outside its shift, 21:00-03:00"),
+        ("B,2t,4h,11:30-12:30", {}, "row 3: the break of B, .* its shift, 06:00-10:00"),
+        ("B,2t,,11:30-12:30", {"shift": "4h"}, "row 3: the break of B"),
+        ("B,2t,1h,90min", {}, "row 3: the breaks of B leave it no time"),
+        ("B,2t,8h,12:00", {}, "row 3, break: '12:00' is no break"),
+        ('B,2t,"06:00-09:00,08:00-12:00",', {}, "row 3, shift: .* overlap"),
+        ("B,2t,21:00-03:00,", {"periods": "06:00-12:00"}, "row 3: the shift of B, 21:00-03:00, lies outside the periods"),
+    ],
+)  # fmt: skip
+def test_hours_that_cannot_be_name_their_row(row, options, fault):
+    with pytest.raises(InputError, match=f"fleet.csv, {fault}"):
+        grid().plan(fleet=table(f"{LUNCH}\n{row}"), **options)
