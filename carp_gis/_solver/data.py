@@ -33,20 +33,23 @@ ENDLESS = 2**60
 BARRED = 2**29
 # A second of standing at a tap is worth this many seconds of dry driving.
 WAIT_PRICE = 0.4
+# A shift is cut into this many equal spells, and each tap is open or shut for a whole one.
+SPELLS = 62
+ALWAYS, ANY_TIME = -1, -1  # a bit for each spell; and a time at which no tap counts as shut
 
 
 class Allowance(NamedTuple):
     """What a search may use of each shift, once queues and ranges are allowed for.
 
-    A *watch* is the shifts that have the same hours, day and depot, and so meet the same queues.
+    A *watch* is the shifts that have the same hours, breaks, day and depot, and so meet the same queues.
     """
 
     times_s: Floats  # by shift: for driving and filling
     lengths_m: Floats  # by shift
     watch: Ints  # by shift
-    # [watch, station]: the price of the usual wait, in seconds of dry driving. It is infinite
-    # where the tap is shut.
-    tolls_s: Floats
+    spells_s: Floats  # by watch: the length of a spell
+    open_spells: Ints  # [watch, station]: a bit for each spell in which a filling may begin
+    tolls_s: Floats  # [watch, station]: the price of the usual wait, in seconds of dry driving
 
 
 class Stop:
@@ -69,6 +72,7 @@ class ShiftOf:
     truck: Int32
     slot: Int32
     watch: Int32
+    spell: Int64  # its length
 
 
 class Filling:
@@ -77,6 +81,7 @@ class Filling:
     time: Int64  # whatever the water
     time_per_ml: Float
     toll: Int64  # what the search pays for the wait, and for a slow tap
+    open_spells: Int64
 
 
 class Rules:
@@ -93,6 +98,7 @@ class Rules:
     timed: Switch  # the days' lengths are limited, or must be even
     ranged: Switch  # some truck has a range; the days are then timed too
     tolls: Switch  # some filling may have a toll
+    shuts: Switch  # some tap is shut at some time
     fees: Switch  # it matters which truck or slot serves a task; the shares count only then
 
 
@@ -161,22 +167,36 @@ def toll(data: Data, shift: int, stop: int) -> int:
 
 
 @inline
-def _by_way_of(data: Data, shift: int, origin: int, station: int, target: int) -> int:
+def is_shut(data: Data, shift: int, stop: int, time: int) -> bool:
+    """Whether a station is shut after the shift has worked for this time."""
+    if not data.rules[0].shuts:
+        return False
+    spell = min(time // data.shift[shift].spell, SPELLS - 1)
+    return (_filling(data, shift, stop).open_spells >> spell) & 1 == 0
+
+
+@inline
+def _by_way_of(data: Data, shift: int, origin: int, station: int, target: int, time: int) -> int:
+    if time != ANY_TIME and is_shut(data, shift, station, time + gap_time(data, origin, station)):
+        return ENDLESS
     drives = gap_price(data, origin, station) + gap_price(data, station, target)
     return drives + toll(data, shift, station)
 
 
 @inline
-def best_refill(data: Data, shift: int, home: int, origin: int, target: int) -> tuple[int, int]:
-    """The station that is least out of the way between two arcs, and the price of going by it."""
+def best_refill(
+    data: Data, shift: int, home: int, origin: int, target: int, time: int
+) -> tuple[int, int]:
+    """The station that is least out of the way between two arcs, and the price of going by it. It
+    must be open for a truck that leaves the first arc at this time."""
     best, least = -1, ENDLESS
     for facing in range(1 if data.rules[0].stations <= NEAR_STATIONS else 2):
         for near in data.near_station[facing, target if facing else origin]:
-            price = _by_way_of(data, shift, origin, wide(near.arc), target)
+            price = _by_way_of(data, shift, origin, wide(near.arc), target, time)
             if price < least:
                 best, least = near.arc, price
-    if data.rules[0].tolls:  # all the near ones may be shut or crowded
-        price = _by_way_of(data, shift, origin, wide(home), target)
+    if data.rules[0].tolls or data.rules[0].shuts:  # all the near ones may be shut or crowded
+        price = _by_way_of(data, shift, origin, wide(home), target, time)
         if price < least:
             best, least = home, price
     return best, least
@@ -209,13 +229,21 @@ def length_ticks(problem: Problem, lengths_m: Floats) -> Ints:
     return np.minimum(lengths_m / problem.unit_m * TICK, ENDLESS).astype(np.int64)
 
 
-def set_tolls(problem: Problem, data: Data, waits_s: Floats | float = 0.0) -> None:
+def _set_tolls(problem: Problem, data: Data, waits_s: Floats | float = 0.0) -> None:
     """A tap that is slower than the quickest has a toll for that, on top of those for its waits."""
     tank_ml = float(np.mean([truck.tank_ml for truck in problem.trucks]))
     fillings = data.filling["time"][0] + tank_ml * data.filling["time_per_ml"][0]
     tolls = WAIT_PRICE * (fillings - fillings.min()) + ticks(problem, 1) * waits_s
     data.filling["toll"] = np.minimum(tolls, BARRED)
     data.rules["tolls"] = tolls.any()
+
+
+def set_allowance(problem: Problem, data: Data, allowance: Allowance) -> None:
+    """Take on its tolls and opening hours. A tap that is never open in a watch is barred from it."""
+    _set_tolls(problem, data, np.where(allowance.open_spells, allowance.tolls_s, np.inf))
+    data.filling["open_spells"] = allowance.open_spells
+    data.shift["spell"] = np.ceil(ticks(problem, 1) * allowance.spells_s[allowance.watch])
+    data.rules["shuts"] = (allowance.open_spells != ALWAYS).any()
 
 
 def _fillings(problem: Problem, watches: int) -> RecordGrid[Filling]:
@@ -262,7 +290,7 @@ def prepare(problem: Problem, neighbours: bool = True, watch: Ints | None = None
     near = records((2, count, min(NEIGHBOURS, len(arcs))), Neighbour)
     near_station = records((2, count, min(NEAR_STATIONS, len(stations))), Neighbour)
     data = Data(distances, stop, near, near_station, shift, by_truck, by_slot, filling, rules)
-    set_tolls(problem, data)
+    _set_tolls(problem, data)
     if not neighbours:
         return data
 

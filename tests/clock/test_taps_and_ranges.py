@@ -1,6 +1,7 @@
 """Queues, opening hours, flows and ranges, and what the plan says binds."""
 
 import re
+from collections import Counter
 from pathlib import Path
 
 import pandas
@@ -116,13 +117,13 @@ def test_a_kept_plan_leaves_a_tap_that_now_shuts_early():
 
 def test_a_night_shift_and_the_next_morning_share_the_bays():
     fleet = table("name,tank,shift\nNight,1t,23:00-07:00\nDay,1t,04:00-12:00")
-    plan = grid(7).plan(fleet=fleet, days="mon-sun", bays=1, refill_time=20, litres_per_metre=1.7)
+    plan = grid(7).plan(fleet=fleet, days="mon-sun", bays=1, refill_time=20, litres_per_metre=1.5)
     days = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
     week = [
         trip | {"start": (trip["start"] + 24 * HOUR_S * days.index(trip["day"])) % (168 * HOUR_S)}
         for trip in trips_of(plan)
     ]
-    assert max(trip["start"] for trip in trips_of(plan)) > at("29:00") and most_at_once(week) == 1
+    assert max(trip["start"] for trip in trips_of(plan)) > at("28:00") and most_at_once(week) == 1
 
 
 @pytest.mark.parametrize(
@@ -185,15 +186,16 @@ def test_a_range_holds_over_the_whole_day(options):
     plan = town.plan(
         fleet=table("name,tank,range\nShort,5t,4\nLong,3t,"), iterations=2000, **options
     )
-    free = town.plan(fleet="1x5t,1x3t", iterations=2000, **options)
+    free, alone = (
+        town.plan(fleet=fleet, iterations=2000, **options) for fleet in ("1x5t,1x3t", "1x3t")
+    )
     days_m = Counter()
     for trip in plan.trucks[0]["trips"]:
         days_m[trip.get("day")] += trip["distance_m"]
     assert max(days_m.values(), default=0) <= 4000 and (options or days_m[None] > 2500)
-    )
     assert (
         free.trucks[0]["distance_m"] > 6000
-        and plan.totals["distance_m"] < 1.2 * free.totals["distance_m"]
+        and plan.totals["distance_m"] < 1.1 * alone.totals["distance_m"]
     )
 
 

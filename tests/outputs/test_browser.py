@@ -175,8 +175,7 @@ def test_the_timeline_shows_hours_waits_and_breaks_where_they_are(browser):
         fleet=fleet,
         refill=taps(town, "name,bays", d3="<b>Middle</b>,1"),
         bays=1,
-        spray_speed=8,
-        litres_per_metre=4,
+        litres_per_metre=2.8,
         out="plan",
     )
     trips = trips_of(plan)

@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache, cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from carp_gis._model.timetable.bays import PATIENCE_S, Bays
 from carp_gis._model.timetable.outing import Outing
 from carp_gis._values.times import DAY_S
 
-WEEK_S = 7 * DAY_S
+WEEK_S, SUNDAY = 7 * DAY_S, 6
 _ROUNDING = 1e-6
 
 Group = list[tuple[int, int]]  # shifts, each with a day on which it is driven
@@ -63,18 +63,37 @@ class Clock:
         outings = self._outings(group, solution)
         cycle_s = WEEK_S if self.joins_days else None
         bays = {tap: Bays(tap, cycle_s) for tap in self._taps_in(group, solution)}
-        # Of trucks that come at the same moment, the one with the least time to spare fills first.
-        limits_s = self.problem.limits_s
-        outings.sort(key=lambda outing: (limits_s[outing.shift] - outing.work_s, -outing.work_s))
-        coming = sorted((outing.begins_s, rank) for rank, outing in enumerate(outings))
-        while coming:
-            outing = outings[rank := heapq.heappop(coming)[1]]
-            outing.go_on(bays)
-            if not outing.is_over:
-                heapq.heappush(coming, (outing.begins_s + outing.end_s, rank))
+        if self.joins_days:
+            # Monday morning must leave room for Sunday night, which has no times yet. So it first
+            # queues with a rehearsal of the Sunday before, which then gives its bays back.
+            rehearsal = self._outings(
+                [(shift, -1) for shift, day in group if day == SUNDAY], solution
+            )
+            self._queue([*rehearsal, *outings], bays, until_s=SUNDAY * DAY_S)
+            for outing in rehearsal:
+                outing.withdraw(bays)
+        self._queue(outings, bays)
         for outing in outings if bays else ():
             outing.start_later(bays)
         return outings
+
+    def _queue(
+        self, outings: list[Outing], bays: Mapping[Tap, Bays], until_s: float = np.inf
+    ) -> None:
+        """Let the outings go on, the earliest first, up to this time. Of trucks that come at the same
+        moment, the one with the least time to spare fills first."""
+        limits_s = self.problem.limits_s
+        ranked = sorted(
+            outings, key=lambda outing: (limits_s[outing.shift] - outing.work_s, -outing.work_s)
+        )
+        coming = sorted(
+            (o.begins_s + o.end_s, rank) for rank, o in enumerate(ranked) if not o.is_over
+        )
+        while coming and coming[0][0] < until_s:
+            outing = ranked[rank := heapq.heappop(coming)[1]]
+            outing.go_on(bays)
+            if not outing.is_over:
+                heapq.heappush(coming, (outing.begins_s + outing.end_s, rank))
 
     def _taps_in(self, group: Group, solution: Solution) -> set[Tap]:
         used = {self.problem.taps[trip.start] for shift, _ in group for trip in solution[shift]}

@@ -153,17 +153,24 @@ class Outing:
             self.passages[: count + 1] = [*later, self.passages[count]._replace(held_s=0.0)]
 
     def _rebook(self, old: list[Passage], new: list[Passage], bays: Mapping[Tap, Bays]) -> bool:
-        def fillings(passages: list[Passage]) -> list[tuple[Bays, float, float]]:
-            filled = passages[1:] if self._starts_full else passages
-            return [
-                (bays[p.tap], self.begins_s + p.start_s, p.fill_s) for p in filled if p.tap in bays
-            ]
-
-        for queue, time_s, fill_s in fillings(old):
+        for queue, time_s, fill_s in self._bookings(old, bays):
             queue.release(time_s, fill_s)
         is_free = all(
-            queue.earliest(time_s, fill_s) == time_s for queue, time_s, fill_s in fillings(new)
+            queue.earliest(time_s, fill_s) == time_s
+            for queue, time_s, fill_s in self._bookings(new, bays)
         )
-        for queue, time_s, fill_s in fillings(new if is_free else old):
+        for queue, time_s, fill_s in self._bookings(new if is_free else old, bays):
             queue.book(time_s, fill_s)
         return is_free
+
+    def withdraw(self, bays: Mapping[Tap, Bays]) -> None:
+        """Give back all the bays that it has taken."""
+        for queue, time_s, fill_s in self._bookings(self.passages, bays):
+            queue.release(time_s, fill_s)
+
+    def _bookings(
+        self, passages: list[Passage], bays: Mapping[Tap, Bays]
+    ) -> list[tuple[Bays, float, float]]:
+        """For passages from its first on: the bays, the time and the length of each filling."""
+        filled = (p for p in passages[self._starts_full :] if p.tap in bays and not p.is_shut)
+        return [(bays[p.tap], self.begins_s + p.start_s, p.fill_s) for p in filled]

@@ -6,6 +6,7 @@ a truck's range is best divided among its shifts.
 """
 
 from collections import defaultdict
+from functools import cache
 
 import numpy as np
 
@@ -14,9 +15,10 @@ from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._model.timetable.days import Clock, Timetable
 from carp_gis._model.timetable.outing import Outing
-from carp_gis._solver.data import WAIT_PRICE, Allowance, ticks
+from carp_gis._model.trucks import Shift
+from carp_gis._solver.data import ALWAYS, SPELLS, WAIT_PRICE, Allowance, ticks
 from carp_gis._solver.timing.detours import Detours
-from carp_gis._values.times import DAY_S
+from carp_gis._values.times import DAY_S, Ranges, every_day
 
 # Each lesson moves the estimates this share of the way to what the timetable shows.
 LEARNING = 0.3
@@ -32,12 +34,15 @@ class Feedback:
     def __init__(self, problem: Problem) -> None:
         self.problem, self._attempts = problem, 0
         kinds = [
-            (shift.slot, shift.start_s, min(shift.end_s, shift.start_s + DAY_S), truck.depot)
+            (shift, truck.depot)
             for shift, truck in zip(problem.shifts, problem.shift_trucks, strict=True)
         ]
-        watches, watch = np.unique(kinds, axis=0, return_inverse=True)
-        self._watch: Ints = watch.ravel()
-        self._slot, self._from_s, self._until_s, _ = watches.T
+        watches = {kind: number for number, kind in enumerate(dict.fromkeys(kinds))}
+        self._watch: Ints = np.array([watches[kind] for kind in kinds])
+        self._shifts = [shift for shift, _ in watches]  # by watch
+        self._spells_s = (
+            np.array([min(shift.limit_s or DAY_S, DAY_S) for shift in self._shifts]) / SPELLS
+        )
         self._lost_s = np.zeros(len(problem.shifts))
         self._lengths_m = self._ranges_divided(np.zeros(len(problem.shifts)))
         self._stations_of = defaultdict(list)  # for each tap that can hold a truck up
@@ -45,16 +50,40 @@ class Feedback:
             if tap.can_hold_up:
                 self._stations_of[tap].append(station)
         self._tolls_s = np.zeros((len(watches), problem.stations))
-        self._is_shut = np.zeros(self._tolls_s.shape, bool)  # all through the watch
-        for tap, stations in self._stations_of.items():
-            opens_s = np.array([tap.opening(start_s, tap.fixed_s) for start_s in self._from_s])
-            self._is_shut[:, stations] = (opens_s >= self._until_s)[:, None]
 
     @property
     def allowance(self) -> Allowance:
         times_s = np.maximum(LEAST_S, self.problem.limits_s - self._lost_s)
-        tolls_s = np.where(self._is_shut, np.inf, self._tolls_s)
-        return Allowance(times_s, self._lengths_m, self._watch, tolls_s)
+        return Allowance(
+            times_s,
+            self._lengths_m,
+            self._watch,
+            self._spells_s,
+            self._open_spells(),
+            self._tolls_s.copy(),
+        )
+
+    def _open_spells(self) -> Ints:
+        """A spell is open if a filling can be made from its start and from its end, even after the
+        waits that its watch usually has."""
+        problem, spells = self.problem, np.full(self._tolls_s.shape, ALWAYS, np.int64)
+        lost_s = np.bincount(self._watch, self._lost_s) / np.bincount(self._watch)
+        tank_ml = float(np.mean([truck.tank_ml for truck in problem.trucks]))
+
+        @cache  # many taps have the same hours, and many watches too
+        def bits(hours: Ranges, fill_s: float, shift: Shift, spell_s: float, late_s: float) -> int:
+            edges_s = _on_the_clock(shift, np.linspace(0, SPELLS * spell_s, SPELLS + 1))
+            first_s, last_s = edges_s[:-1] + min(0, late_s), edges_s[1:] + max(0, late_s) + fill_s
+            is_open = np.any([(a <= first_s) & (last_s <= b) for a, b in every_day(hours)], axis=0)
+            return (
+                ALWAYS if is_open.all() else int(is_open @ (1 << np.arange(SPELLS, dtype=np.int64)))
+            )
+
+        for tap, stations in self._stations_of.items():
+            for watch, shift in enumerate(self._shifts if tap.hours else ()):
+                timing = shift._replace(slot=0), self._spells_s[watch], round(lost_s[watch], -2)
+                spells[watch, stations] = bits(tap.hours, tap.fill_s(tank_ml), *timing)
+        return spells
 
     def learn(self, solution: Solution, rate: float = LEARNING) -> None:
         timetable = Timetable(clock := Clock(self.problem), solution)
@@ -108,10 +137,21 @@ class Feedback:
                         problem, 1
                     )
                 fillings[passage.tap].append((shift.slot, shift.start_s + passage.start_s, paid_s))
+        own_slot, from_s, until_s = np.array(
+            [(s.slot, s.start_s, s.end_s) for s in self._shifts]
+        ).T[:, :, None]
         for tap, stations in self._stations_of.items():
             slot, time_s, paid_s = np.array(fillings[tap]).reshape(-1, 3).T
-            during = (self._from_s[:, None] <= time_s) & (time_s <= self._until_s[:, None])
-            during &= slot == self._slot[:, None]
+            during = (slot == own_slot) & (from_s <= time_s) & (time_s <= until_s)
             mean_s = during @ paid_s / np.maximum(1, during.sum(axis=1))
             self._tolls_s[:, stations] *= 1 - rate
             self._tolls_s[:, stations] += rate * mean_s[:, None]
+
+
+def _on_the_clock(shift: Shift, worked_s: Floats) -> Floats:
+    """The times of day at which a shift has worked for so long, if it never waits."""
+    times_s = shift.start_s + worked_s
+    for pause in shift.breaks:
+        if pause.start_s is not None:
+            times_s = times_s + pause.length_s * (times_s > pause.start_s)
+    return times_s

@@ -8,7 +8,7 @@ import numpy as np
 from carp_gis._model.arcs import task_of
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget, Start
-from carp_gis._solver.data import Allowance, prepare, set_tolls
+from carp_gis._solver.data import Allowance, prepare, set_allowance
 from carp_gis._solver.timing.feedback import Feedback
 from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned.guide.guide import FROZEN, Guide
@@ -135,7 +135,7 @@ class Team:
     def _allow(self, allowance: Allowance, present: Packed, for_good: bool) -> None:
         """Go on from `present` under these limits and tolls. If they are `for_good`, the best
         solutions so far are judged again by them."""
-        set_tolls(self.problem, self.data, allowance.tolls_s)
+        set_allowance(self.problem, self.data, allowance)
         for worker in self.workers:
             worker.allow(self.problem, allowance)
             if for_good:

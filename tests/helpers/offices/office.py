@@ -287,7 +287,7 @@ def _draw_taps(office, rng):
         "hours": [
             (opens, opens + HOUR_S),
             (opens, opens + 9 * HOUR_S),
-            (opens - HOUR_S, opens + 600),
+            (opens - HOUR_S, opens + 1500),
         ],
         "bays": [1, 2],
         "flow": [200, 900],

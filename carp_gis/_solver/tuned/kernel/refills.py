@@ -15,6 +15,7 @@ from carp_gis._model.compiled.jit import inline, inner, kernel, wide
 from carp_gis._model.compiled.records import Float, Int32, Int64, Records, Switch, records
 from carp_gis._solver.data import (
     AFTER,
+    ANY_TIME,
     BARRED,
     BEFORE,
     Data,
@@ -23,6 +24,7 @@ from carp_gis._solver.data import (
     fill_time,
     gap_price,
     gap_time,
+    is_shut,
     is_station,
     toll,
 )
@@ -37,6 +39,9 @@ from carp_gis._solver.tuned.terms.ranges import overrun
 from carp_gis._solver.tuned.terms.shares import off_share
 from carp_gis._solver.tuned.terms.tanks import overfill
 
+# A filling at a tap that is shut costs this many typical detours. The moves of single arcs do not
+# see the time of day, so they can bring one about.
+SHUT = 30
 # A draw below KINDS chooses the kind of move. Each kind has the draws below its number that no
 # earlier kind has, and the rest are swaps.
 MANY_TRIPS, ONE_TRIP, CROSSOVER, RELOCATION, KINDS = 1, 2, 4, 6, 8
@@ -80,6 +85,10 @@ class Label:
     value: Float
     load: Int64
     previous: Int64  # the position at which the trip before it ends
+    station: Int64  # at which the truck then fills
+    # These two are counted only if some tap shuts.
+    unbroken: Int64  # the time up to the end of this position's arc, were there no fillings
+    delay: Int64  # what the fillings before this position, and the ways to all up to its own, add
 
 
 class Days(NamedTuple):
@@ -125,7 +134,9 @@ def _refill(data: Data, days: Days, line: int, shift: int, position: int) -> Bes
     memo, watch = days.memo[origin], data.shift[shift].watch
     if memo.target != target or memo.watch != watch:
         memo.target, memo.watch = target, watch
-        memo.station, memo.price = best_refill(data, shift, home, origin, target)
+        memo.station, memo.price = best_refill(
+            data, shift, wide(home), wide(origin), wide(target), wide(ANY_TIME)
+        )
     return memo
 
 
@@ -162,6 +173,8 @@ def _appraise(data: Data, state: State, days: Days, line: int, shift: int) -> No
             value += _overfill(state, stops[i], load - tank) + rules.trip_cost
             value += toll(data, shift, filled_at)
             time += fill_time(data, shift, filled_at, load)
+            if refill[i] >= 0 and is_shut(data, shift, origin, time):
+                value += SHUT * rules.scale
             load, trips, filled_at = 0, trips + 1, origin
         value += gap_price(data, origin, stops[i + 1])
         dry = gap_time(data, origin, stops[i + 1])
@@ -171,13 +184,32 @@ def _appraise(data: Data, state: State, days: Days, line: int, shift: int) -> No
 
 
 @inner
+def _keep_to_hours(data: Data, days: Days, line: int, shift: int, i: int, price: int) -> int:
+    """Count the time at position i. If its station is shut by then, choose another. Return the
+    price of the way by the station, which was `price`."""
+    stops, here = days.line[line], days.label[i]
+    origin, target, before = wide(stops[i]), wide(stops[i + 1]), days.label[here.previous]
+    here.unbroken = (
+        days.label[i - 1].unbroken + gap_time(data, stops[i - 1], origin) + data.stop[origin].time
+    )
+    here.delay = before.delay + fill_time(data, shift, before.station, here.load - before.load)
+    time = here.unbroken + here.delay
+    if is_shut(data, shift, here.station, time + gap_time(data, origin, here.station)):
+        here.station, price = best_refill(data, shift, wide(stops[0]), origin, target, time)
+    here.delay += gap_time(data, origin, here.station) + gap_time(data, here.station, target)
+    here.delay -= gap_time(data, origin, target)
+    return price
+
+
+@inner
 def _place_refills(data: Data, state: State, days: Days, line: int, shift: int) -> None:
     """Choose where each trip ends, by dynamic programming over the gaps of the day."""
     stops, size, label = days.line[line], days.about[line].size, days.label
     tank, rules, total = state.shift[shift].tank, data.rules[0], state.total[0]
     # Half of the time the quickest refills are tried in place of the nearest ones.
     haste = total.time_weight if rules.timed and toss(state.rng) else 0.0
-    label[0].value, label[0].load = 0.0, 0
+    label[0].value, label[0].load, label[0].station = 0.0, 0, stops[0]
+    label[0].unbroken = label[0].delay = 0
     # `fits` is the earliest start of a trip that fits the tank, and `best` the cheapest from there.
     fits = best = 0
     for i in range(1, size + 1):
@@ -200,14 +232,17 @@ def _place_refills(data: Data, state: State, days: Days, line: int, shift: int) 
             if label[j].value + penalty < here.value:
                 here.value, here.previous = label[j].value + penalty, j
         if i < size:
-            detour = _refill(data, days, line, shift, i).price
-            detour -= gap_price(data, stops[i], stops[i + 1])
+            refill = _refill(data, days, line, shift, i)
+            here.station, price = refill.station, refill.price
+            if rules.shuts:
+                price = _keep_to_hours(data, days, line, shift, i, price)
+            detour = price - gap_price(data, stops[i], stops[i + 1])
             here.value += detour + haste * (detour + rules.fill) + rules.trip_cost + 0.5
     for i in range(size + 1):
         days.refill[line, i] = -1
     i = label[size].previous if size else 0
     while i:
-        days.refill[line, i] = _refill(data, days, line, shift, i).station
+        days.refill[line, i] = label[i].station
         i = label[i].previous
 
 
@@ -288,7 +323,9 @@ def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int
     """A guess at the drive from cut i of one line to cut j of another."""
     origin, target = days.line[left, i], days.line[right, j + 1]
     if days.refill[left, i] >= 0 and j < days.about[right].size:
-        return best_refill(data, left, days.line[left, 0], origin, target)[1]
+        return best_refill(
+            data, left, wide(days.line[left, 0]), wide(origin), wide(target), wide(ANY_TIME)
+        )[1]
     return gap_price(data, origin, target)
 
 
