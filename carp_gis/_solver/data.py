@@ -32,7 +32,7 @@ ENDLESS = 2**60
 # A fee this high means that the task may not be served by that truck, or in that slot.
 BARRED = 2**29
 # A second of standing at a tap is worth this many seconds of dry driving.
-WAIT_PRICE = 0.4
+WAIT_PRICE = 0.2
 # A shift is cut into this many equal spells, and each tap is open or shut for a whole one.
 SPELLS = 62
 ALWAYS, ANY_TIME = -1, -1  # a bit for each spell; and a time at which no tap counts as shut
@@ -73,6 +73,7 @@ class ShiftOf:
     slot: Int32
     watch: Int32
     spell: Int64  # its length
+    shuts: Switch  # some tap is open for only a part of it
 
 
 class Filling:
@@ -98,7 +99,6 @@ class Rules:
     timed: Switch  # the days' lengths are limited, or must be even
     ranged: Switch  # some truck has a range; the days are then timed too
     tolls: Switch  # some filling may have a toll
-    shuts: Switch  # some tap is shut at some time
     fees: Switch  # it matters which truck or slot serves a task; the shares count only then
 
 
@@ -169,7 +169,7 @@ def toll(data: Data, shift: int, stop: int) -> int:
 @inline
 def is_shut(data: Data, shift: int, stop: int, time: int) -> bool:
     """Whether a station is shut after the shift has worked for this time."""
-    if not data.rules[0].shuts:
+    if not data.shift[shift].shuts:
         return False
     spell = min(time // data.shift[shift].spell, SPELLS - 1)
     return (_filling(data, shift, stop).open_spells >> spell) & 1 == 0
@@ -195,7 +195,7 @@ def best_refill(
             price = _by_way_of(data, shift, origin, wide(near.arc), target, time)
             if price < least:
                 best, least = near.arc, price
-    if data.rules[0].tolls or data.rules[0].shuts:  # all the near ones may be shut or crowded
+    if data.rules[0].tolls or data.shift[shift].shuts:  # all the near ones may be shut or crowded
         price = _by_way_of(data, shift, origin, wide(home), target, time)
         if price < least:
             best, least = home, price
@@ -243,7 +243,8 @@ def set_allowance(problem: Problem, data: Data, allowance: Allowance) -> None:
     _set_tolls(problem, data, np.where(allowance.open_spells, allowance.tolls_s, np.inf))
     data.filling["open_spells"] = allowance.open_spells
     data.shift["spell"] = np.ceil(ticks(problem, 1) * allowance.spells_s[allowance.watch])
-    data.rules["shuts"] = (allowance.open_spells != ALWAYS).any()
+    is_partly_open = (allowance.open_spells != ALWAYS) & (allowance.open_spells != 0)
+    data.shift["shuts"] = is_partly_open.any(axis=1)[allowance.watch]
 
 
 def _fillings(problem: Problem, watches: int) -> RecordGrid[Filling]:

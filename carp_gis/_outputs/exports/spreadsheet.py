@@ -21,7 +21,9 @@ from carp_gis._outputs.names import printable
 WIDEST = 60  # characters in a column
 LONGEST_TEXT = 32_767  # that a cell can hold
 _NO_DATE = (1980, 1, 1, 0, 0, 0)  # the earliest that a zip file can record
-_BOLD, _SHADE = Font(bold=True), PatternFill("solid", fgColor="E3F0F9")
+_BOLD, _SHADE = Font(name="Calibri", size=11, bold=True), PatternFill("solid", fgColor="E3F0F9")
+_FIGURES = Alignment("right", "top")
+_WORDS = Alignment("left", "top", wrap_text=True, indent=1)
 _RULED = Border(top=Side("thin"))
 
 
@@ -74,10 +76,12 @@ def _fill(sheet: Worksheet, table: Table, language: str) -> None:
             for row, line in enumerate(lines, 1)
         ]
         cells[0].font, cells[0].fill = _BOLD, _SHADE
-        cells[0].alignment = Alignment("right" if field.number_format else "left")
+        alignment = _FIGURES if field.number_format else _WORDS
+        for cell in cells:
+            cell.alignment = alignment
         if table.total:
             cells[-1].font, cells[-1].border = _BOLD, _RULED
-        width = max(_width(cell.value) for cell in cells) + 3
+        width = max(_width(cell.value) for cell in cells) + 4
         sheet.column_dimensions[get_column_letter(column)].width = min(WIDEST, width)
     sheet.freeze_panes = "B2"
 

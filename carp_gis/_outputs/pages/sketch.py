@@ -6,8 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 import shapely
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
+from carp_gis._outputs.names import printable
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
@@ -170,7 +171,8 @@ class Sketcher:
                 frame.pixels(self._metres(point)),
                 list(point) in self.words.plan["depots"],
             )
-            name = self.words["depot" if depot else "refill"]
+            own = None if depot else self.words.record.tap_names.get(point)
+            name = escape(printable(own or self.words["depot" if depot else "refill"]))
             yield f'<circle cx="{x:.0f}" cy="{y:.0f}" r="5" fill="{"#111" if depot else "#00a3e0"}" stroke="#fff"/>'
             frame.claim(x, y - 6, 40, 22)
             yield f'<text x="{x:.0f}" y="{y - 12:.0f}" stroke="#fff" stroke-width="3" paint-order="stroke">{name}</text>'

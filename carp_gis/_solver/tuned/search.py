@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution
-from carp_gis._model.timetable.days import overtime_s
+from carp_gis._model.timetable.days import Timetable, overtime_s
 from carp_gis._reporting import stage
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.timing.arranging import arranged
@@ -20,7 +20,7 @@ MOST_RESTARTS = 12
 # This share of the time is kept for putting the best trips together at the end.
 RECOMBINING = 0.15
 # This share is kept for making the best solution hold in the timetable.
-HOLDING = 0.08
+HOLDING = 0.05
 # That is tried this many times, but only the second number once the time is up.
 MOST_MENDINGS, MENDINGS_OVERDUE = 12, 3
 
@@ -88,7 +88,8 @@ def _holding(problem: Problem, team: Team, budget: Budget) -> tuple[Solution, in
     for number in range(MOST_MENDINGS + 1):
         searched, cost = _best(problem, team)
         solution = arranged(problem, searched, only_to_fit=True)
-        late_s = overtime_s(problem, solution)
+        lateness_s = Timetable.of(problem, solution).lateness_s
+        late_s = float(lateness_s.max())
         attempts.append((late_s, cost - problem.cost(searched), solution))
         has_breach = problem.is_limited and team.leader.rank[0] > 1
         breaches = breaches + 1 if has_breach else 0
@@ -96,7 +97,7 @@ def _holding(problem: Problem, team: Team, budget: Budget) -> tuple[Solution, in
         if not late_s or is_too_late or breaches > 2 or number == MOST_MENDINGS:
             break
         team.feedback.tighten(searched, solution, frees_the_rest=has_breach)
-        team.mend(team.feedback.allowance, lambda: budget.is_overdue)
+        team.mend(team.feedback.allowance, lateness_s > 0, lambda: budget.is_overdue)
     late_s, miscount, solution = min(attempts)
     solution = solution if late_s else arranged(problem, solution)
     return solution, miscount + problem.cost(solution)

@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from carp_gis._arrays import Bools
 from carp_gis._model.arcs import task_of
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget, Start
@@ -15,7 +16,7 @@ from carp_gis._solver.tuned.guide.guide import FROZEN, Guide
 from carp_gis._solver.tuned.kernel.objective import objective, set_phase
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
 from carp_gis._solver.tuned.start import first_solution
-from carp_gis._solver.tuned.state import Packed, packed_of
+from carp_gis._solver.tuned.state import Packed, owners, packed_of
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
 from carp_gis._solver.tuned.terms.fees import set_truck_fees
 from carp_gis._solver.tuned.terms.tanks import SETTLED
@@ -29,8 +30,8 @@ NEAR, USABLE = 1.005, 1.1
 SLICES = 12
 # The timetable is consulted this many times in a cooling, up to the phase at which all is frozen.
 LESSONS = 30
-# To mend a solution that does not hold, the search cools again from this phase, in so many rounds.
-MENDING_PHASE, MENDING_ROUNDS = 0.88, 12
+# A quick cooling begins at no later phase than the first of these, or the second if it only mends.
+FINISHING_PHASE, MENDING_PHASE = 0.9, 0.96
 
 
 class Team:
@@ -142,17 +143,15 @@ class Team:
                 worker.rescore()
             worker.take(present)
 
-    def mend(self, allowance: Allowance, is_overdue: Callable[[], bool]) -> None:
-        """Cool the best solution once more, under tighter limits."""
-        self._allow(allowance, self.leader.best, for_good=True)
-        for phase in np.linspace(MENDING_PHASE, 1.0, MENDING_ROUNDS).tolist():
-            self.set_phase(phase, self._short_round)
-            self._round(self._short_round)
-        self.finish(is_overdue)
-
-    @property
-    def _short_round(self) -> int:
-        return max(20_000, 30 * self.problem.tasks)
+    def mend(self, allowance: Allowance, late: Bools, is_overdue: Callable[[], bool]) -> None:
+        """Go on from the best solution until it meets these tighter limits. Only the days that have a
+        `late` shift are worked on, so that the others keep their times."""
+        best, days = self.leader.best, self.problem.shift_days
+        self._allow(allowance, best, for_good=True)
+        tasks = np.flatnonzero(np.isin(days, days[late])[owners(best)])
+        for worker in self.workers:
+            worker.attend_to(tasks)
+        self._cool_quickly(MENDING_PHASE, len(tasks), is_overdue)
 
     def _round(self, moves: int) -> None:
         self.moves += moves
@@ -219,20 +218,23 @@ class Team:
             leader.take(cover)
 
     def finish(self, is_overdue: Callable[[], bool]) -> None:
-        """Cool quickly if the search stopped early, or its good solutions still break a limit.
-
-        A time limit ends this only once there is a usable solution. Until the tanks are mended,
-        the best may still be the first one, which is twice as long.
-        """
-        moves, start = self._short_round, min(self.phase, 0.9)
+        """Cool quickly if the search stopped early, or its good solutions still break a limit."""
         self._consult_timetable(1.0, self.workers)
         self._consult_guide(1.0, self.workers)
+        self._cool_quickly(min(self.phase, FINISHING_PHASE), self.problem.tasks, is_overdue)
+
+    def _cool_quickly(self, start: float, tasks: int, is_overdue: Callable[[], bool]) -> None:
+        """A time limit ends this only once there is a usable solution. Until the tanks are mended,
+        the best may still be the first one, which is twice as long."""
+        moves = max(20_000, 30 * tasks)
         for step in range(1, FINISHING_ROUNDS + 1):
             breach, score = self.leader.rank
             present = min(worker.score for worker in self.workers)
             is_near = score <= NEAR * present or self.workers[0].steering["fixed_price"][0]
             is_usable = score <= USABLE * present
-            if self.phase > 0.9 and ((is_near and not breach) or (is_usable and is_overdue())):
+            if self.phase > FINISHING_PHASE and (
+                (is_near and not breach) or (is_usable and is_overdue())
+            ):
                 return
             self.set_phase(min(1.0, start + (1 - start) * 2 * step / FINISHING_ROUNDS), moves)
             self._round(moves)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from carp_gis._arrays import Ints
 from carp_gis._model.problem import Problem
 from carp_gis._solver.data import ENDLESS, Allowance, Data, length_ticks, ticks
 from carp_gis._solver.tuned.kernel.anneal import anneal, new_control, remember
@@ -43,6 +44,10 @@ class Worker:
         self.steering["whole"], self.total["most_trips"] = True, self._most_trips
         load(self.data, self.state, packed)
         remember(self.data, self.state, self.control)
+
+    def attend_to(self, tasks: Ints) -> None:
+        """Begin moves only from these tasks, until it takes another solution."""
+        self.state.active[: len(tasks)], self.total["active"] = tasks, len(tasks)
 
     def rescore(self, in_its_place: Packed | None = None) -> None:
         """Score the best solution again, or another in its place, after a change to what the search

@@ -234,7 +234,7 @@ def _place_refills(data: Data, state: State, days: Days, line: int, shift: int) 
         if i < size:
             refill = _refill(data, days, line, shift, i)
             here.station, price = refill.station, refill.price
-            if rules.shuts:
+            if data.shift[shift].shuts:
                 price = _keep_to_hours(data, days, line, shift, i, price)
             detour = price - gap_price(data, stops[i], stops[i + 1])
             here.value += detour + haste * (detour + rules.fill) + rules.trip_cost + 0.5
