@@ -114,10 +114,8 @@ def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
     folder = _folder(Path(edges.source).stem, settings, (), [("FILE", edges.source)])
     if settings.export_vrplib:
         check_exportable(edge_problem.problem)
-    problem, request = (
-        edge_problem.problem,
-        Request(edge_problem.problem, edge_problem.fleet, settings),
-    )
+    problem = edge_problem.problem
+    request = Request(problem, edge_problem.fleet, settings)
     check_ranges(problem, [truck.place for truck in request.fleet])
     budget = budget_for(problem, settings)
     outcome = _within_shifts(request, solve_problem(problem, settings, budget), budget)
@@ -256,14 +254,10 @@ def _finish(
 
 def _times_in_force(request: Request) -> dict[str, object]:
     """The settings that the fleet and the taps decide, so that they give the same plan again."""
-    settings, start_time = (
-        request.settings,
-        clock_text(day_start_s(request.fleet, request.settings)),
-    )
-    if not settings.periods and settings.start_time not in (
-        start_time,
-        OPTIONS["start_time"].default,
-    ):
+    settings = request.settings
+    start_time = clock_text(day_start_s(request.fleet, settings))
+    is_overruled = settings.start_time not in (start_time, OPTIONS["start_time"].default)
+    if is_overruled and not settings.periods:
         say(
             Message(
                 "shift.start_time_unused",

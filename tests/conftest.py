@@ -1,9 +1,24 @@
+import gc
 import socket
 
 import pytest
 from helpers.machine import SAMPLE
 
 import carp_gis
+
+# These take a minute or more each. They go first, so that neither worker is left alone at the end.
+LONGEST = ("test_real_maps.py", "test_qgis.py", "test_exports_of_aachen.py", "test_notebooks.py")
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: item.path.name not in LONGEST)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def seldom_collecting():
+    """As in the command. With a city in memory, collecting would take half of the time."""
+    gc.freeze()
+    gc.set_threshold(300_000)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -54,37 +54,21 @@ class Lengthener:
 
     def _longer_shifts(self, problem: Problem, used_s: Floats, margin: float) -> Hours | None:
         """Lengthen each shift to what its truck needs. Those that come from --shift stay equal."""
-        fleet = self.given.fleet
-        spans = [
-            [(w.start_s, w.end_s) for w in windows_of(truck, self.settings)] for truck in fleet
-        ]
-        needs = [_needed_s(problem, used_s, index, own) for index, own in enumerate(spans)]
-        shared_s = max(
-            (own[0] for own, t in zip(needs, fleet, strict=True) if t.has_usual_shift), default=0
-        )
-        longer = []
+        fleet, needs = self.given.fleet, []
+        for index, truck in enumerate(fleet):
+            *earlier, last = ((own.start_s, own.end_s) for own in windows_of(truck, self.settings))
+            # In a trial the last part may already be longer, with a break in what was added.
+            needs.append(_needed_s(problem, used_s, index, [*earlier, (last[0], math.inf)]))
+        usual = (own[0] for own, truck in zip(needs, fleet, strict=True) if truck.has_usual_shift)
+        shared_s, longer = max(usual, default=0), []
         for truck, needed_s in zip(fleet, needs, strict=True):
-            if truck.hours:
-                hours = joined(
-                    (
-                        start,
-                        start + _whole(own_s * (1 + margin), 60) if own_s > end - start else end,
-                    )
-                    for (start, end), own_s in zip(truck.hours, needed_s, strict=True)
-                )
-                if hours[-1][1] - hours[0][0] >= DAY_S and hours != truck.hours:
-                    return None
-                truck = replace(
-                    truck, shift_s=sum(end - start for start, end in hours), hours=hours
-                )
-            elif (
-                truck.shift_s
-                and (own_s := shared_s if truck.has_usual_shift else needed_s[0]) > truck.shift_s
-            ):
-                truck = replace(truck, shift_s=(shift_s := _whole(own_s * (1 + margin), 60)))
-                if shift_s > (DAY_S if problem.week else LONGEST_SHIFT_S):
-                    return None
-            longer.append(truck)
+            lengthened = _with_shift(
+                truck, [shared_s] if truck.has_usual_shift else needed_s, margin
+            )
+            longest_s = DAY_S if problem.week or truck.hours else LONGEST_SHIFT_S
+            if lengthened != truck and _span_s(lengthened) > longest_s:
+                return None
+            longer.append(lengthened)
         return Hours(longer, None)
 
     def _in_periods(
@@ -203,6 +187,26 @@ def _needed_s(
         )
         needed_s.append(work_s and work_s + breaks_s)
     return needed_s
+
+
+def _with_shift(truck: ListedTruck, needed_s: list[float], margin: float) -> ListedTruck:
+    """`needed_s` has a time for each part of its shift. A part that is too short ends later."""
+
+    def enough(length_s: float, own_s: float) -> int:
+        return _whole(own_s * (1 + margin), 60) if own_s > length_s else int(length_s)
+
+    if truck.hours:
+        parts = zip(truck.hours, needed_s, strict=True)
+        hours = joined((start, start + enough(end - start, own_s)) for (start, end), own_s in parts)
+        return replace(truck, shift_s=sum(end - start for start, end in hours), hours=hours)
+    if truck.shift_s and needed_s[0] > truck.shift_s:
+        return replace(truck, shift_s=enough(truck.shift_s, needed_s[0]))
+    return truck
+
+
+def _span_s(truck: ListedTruck) -> float:
+    """From the start of its shift to the end. One by the clock cannot be written as 24 hours."""
+    return truck.hours[-1][1] - truck.hours[0][0] + 1 if truck.hours else truck.shift_s or 0
 
 
 def _with_range(truck: ListedTruck, day_m: float, margin: float) -> ListedTruck:

@@ -1,10 +1,9 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
+from helpers.machine import ROOT
 
-import carp_gis
 from carp_gis import _options
 from carp_gis._routes.record.document import Document, Totals, TripEntry, TruckEntry
 from carp_gis._settings import options_of
@@ -40,11 +39,11 @@ def test_the_types_name_each_key_of_a_plan(sample):
 
 def test_mypy_finds_the_mistakes_in_a_users_script_and_no_others(tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT)
-    (tmp_path / "mypy.ini").write_text(
-        f"[mypy]\nfollow_imports = silent\nmypy_path = {Path(carp_gis.__file__).parents[1]}\n"
-    )
-    run = subprocess.run(
-        [sys.executable, "-m", "mypy", "script.py"], cwd=tmp_path, capture_output=True, text=True
+    run = subprocess.run(  # in the project's folder, where mypy has a cache of the package
+        [sys.executable, "-m", "mypy", tmp_path / "script.py"],
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
     )
     errors = [line for line in run.stdout.splitlines() if ": error:" in line]
     assert [int(line.split(":")[1]) for line in errors] == [7, 8, 9, 10, 11], run.stdout

@@ -1,6 +1,5 @@
 """A real city as other programs export it must give the plan of its OSM file."""
 
-import gc
 import runpy
 import warnings
 from itertools import pairwise
@@ -18,15 +17,6 @@ pytestmark = needs_real_maps
 AACHEN = REFERENCE / "maps" / "aachen.osm.pbf"
 OPTIONS = {"depot": MAPS["aachen"][2], "iterations": 1, "threads": 1, "out": False}
 RULED_BY = ("access", "vehicle", "motor_vehicle", "motorcar", "hgv", "oneway:", "max", "motorroad")
-
-
-@pytest.fixture(scope="module", autouse=True)
-def seldom_collecting():
-    """As in the command: with two graphs in memory, collecting would take half of the time."""
-    usual = gc.get_threshold()
-    gc.set_threshold(1_000_000)
-    yield
-    gc.set_threshold(*usual)
 
 
 @pytest.fixture(scope="module")

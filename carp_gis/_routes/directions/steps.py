@@ -83,10 +83,8 @@ def _steady_spray(legs: list[Leg]) -> list[bool]:
 def directions(legs: list[Leg]) -> list[Step]:
     steps: list[Step] = []
     for first, part in _between_breaks(legs):
-        own, driven_m = (
-            _directions(part),
-            sum(leg["properties"]["length_m"] for leg in legs[:first]),
-        )
+        own = _directions(part)
+        driven_m = sum(leg["properties"]["length_m"] for leg in legs[:first])
         own[0].break_s = part[0]["properties"].get("break_s", 0)
         for step in own:
             step.leg, step.start_m = step.leg + first, step.start_m + driven_m

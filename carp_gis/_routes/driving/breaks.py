@@ -100,8 +100,6 @@ def _parted(leg: Stretch, spot: _Spot) -> tuple[Stretch, Stretch]:
     second["duration_s"] = round(facts["duration_s"] - first["duration_s"], 1)
     second["start_s"], second["turn"], second["exit"] = spot.time_s, "", 0
     second.pop("break_s", None)
-    head, tail = (
-        line[: np.searchsorted(shares, spot.share)],
-        line[np.searchsorted(shares, spot.share, "right") :],
-    )
+    head = line[: np.searchsorted(shares, spot.share)]
+    tail = line[np.searchsorted(shares, spot.share, "right") :]
     return line_feature([*head, point], first), line_feature([point, *tail], second)

@@ -85,9 +85,8 @@ class _Legs:
         self, truck: str, number: int, timed: TimedTrip, drive: Drive, breaks: list[BreakEntry]
     ) -> list[Leg]:
         """Add a trip's legs and return them. Its breaks on the road get the times at which it stops."""
-        if (
-            key := (timed.outing, timed.rank)
-        ) not in self._made:  # it may be driven on several days
+        key = timed.outing, timed.rank
+        if key not in self._made:  # it may be driven on several days
             passage = timed.outing.passages[timed.rank]
             pieces = self._maker.legs(drive, passage.start_s + passage.fill_s)
             self._made[key] = with_breaks(list(pieces), timed.on_road)

@@ -31,7 +31,6 @@ def mark_changes(record: Record, old: Record) -> None:
     flat, before = Flat(record.document["depots"][0][1]), defaultdict(list)
     for view in old.trips:
         before[_shift(view)].append(view)
-    retimed = {}
     for view in record.trips:
         same = next((other for other in before[_shift(view)] if _is_same(view, other, flat)), None)
         view.trip["was"] = same.number if same else None
@@ -40,7 +39,7 @@ def mark_changes(record: Record, old: Record) -> None:
             if record.has_timetable and not _is_at_same_time(
                 view, same, record.start_s - old.start_s
             ):
-                retimed[view.truck["id"]] = view.trip["is_retimed"] = True
+                view.trip["is_retimed"] = True
     counts = {truck["id"]: len(truck["trips"]) for truck in old.document["trucks"]}
     ids = [truck["id"] for truck in record.document["trucks"]]
     record.moved = _moved(record, old, flat)
@@ -55,8 +54,8 @@ def mark_changes(record: Record, old: Record) -> None:
         "gone": [name for name in counts if name not in ids],
         "new_trips": sum(view.trip["was"] is None for view in record.trips),
     }
-    if retimed:
-        record.document["changes"]["retimed"] = list(retimed)
+    if retimed := [view.truck["id"] for view in record.trips if "is_retimed" in view.trip]:
+        record.document["changes"]["retimed"] = list(dict.fromkeys(retimed))
 
 
 def _is_at_same_time(one: TripView, other: TripView, later_s: float) -> bool:

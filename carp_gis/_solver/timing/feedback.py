@@ -75,9 +75,9 @@ class Feedback:
             edges_s = _on_the_clock(shift, np.linspace(0, SPELLS * spell_s, SPELLS + 1))
             first_s, last_s = edges_s[:-1] + min(0, late_s), edges_s[1:] + max(0, late_s) + fill_s
             is_open = np.any([(a <= first_s) & (last_s <= b) for a, b in every_day(hours)], axis=0)
-            return (
-                ALWAYS if is_open.all() else int(is_open @ (1 << np.arange(SPELLS, dtype=np.int64)))
-            )
+            if is_open.all():
+                return ALWAYS
+            return sum(1 << spell for spell in np.flatnonzero(is_open).tolist())
 
         for tap, stations in self._stations_of.items():
             for watch, shift in enumerate(self._shifts if tap.hours else ()):
@@ -98,10 +98,8 @@ class Feedback:
         shifts less. If it `frees_the_rest`, the others get all the time that they have to spare."""
         problem, self._attempts = self.problem, self._attempts + 1
         timetable = Timetable(clock := Clock(problem), arranged)
-        lost_s, is_late = (
-            timetable.used_s - clock.days_s(searched),
-            timetable.used_s > problem.limits_s,
-        )
+        lost_s = timetable.used_s - clock.days_s(searched)
+        is_late = timetable.used_s > problem.limits_s
         if frees_the_rest:
             self._lost_s = np.where(timetable.used_s > 0, lost_s, self._lost_s)
         self._lost_s[is_late] = lost_s[is_late] + MARGIN_S * self._attempts
@@ -133,13 +131,11 @@ class Feedback:
                 paid_s = price * passage.held_s
                 if passage.is_shut:
                     _, by_another = next(detours.open_stations(outing, day, number), (0, NO_WAY))
-                    paid_s = max(0, by_another - detours.present_price(day, number)) / ticks(
-                        problem, 1
-                    )
+                    detour = max(0, by_another - detours.present_price(day, number))
+                    paid_s = detour / ticks(problem, 1)
                 fillings[passage.tap].append((shift.slot, shift.start_s + passage.start_s, paid_s))
-        own_slot, from_s, until_s = np.array(
-            [(s.slot, s.start_s, s.end_s) for s in self._shifts]
-        ).T[:, :, None]
+        watches = np.array([(shift.slot, shift.start_s, shift.end_s) for shift in self._shifts])
+        own_slot, from_s, until_s = np.hsplit(watches, 3)  # each a column
         for tap, stations in self._stations_of.items():
             slot, time_s, paid_s = np.array(fillings[tap]).reshape(-1, 3).T
             during = (slot == own_slot) & (from_s <= time_s) & (time_s <= until_s)

@@ -126,11 +126,8 @@ def new_days(data: Data, shifts: int) -> Days:
 @inline
 def _refill(data: Data, days: Days, line: int, shift: int, position: int) -> BestRefill:
     """The best refill after this position of a line."""
-    home, origin, target = (
-        days.line[line, 0],
-        days.line[line, position],
-        days.line[line, position + 1],
-    )
+    stops = days.line[line]
+    home, origin, target = stops[0], stops[position], stops[position + 1]
     memo, watch = days.memo[origin], data.shift[shift].watch
     if memo.target != target or memo.watch != watch:
         memo.target, memo.watch = target, watch
