@@ -14,6 +14,7 @@ import geopandas
 import matplotlib.image
 import pytest
 import shapely
+from helpers.inputs import layer
 from helpers.machine import ROOT, SAMPLE, program
 from helpers.town import command, grid
 
@@ -74,10 +75,11 @@ def test_qgis_process_plans_the_sample(qgis, tmp_path):
     geopandas.GeoSeries([shapely.box(385400, 6671400, 386500, 6672500)], crs=3067).to_file(
         "area.shp"
     )
-    geopandas.GeoSeries([shapely.Point(24.9500, 60.1690)], crs=4326).to_file("taps.gpkg")
+    layer([shapely.Point(24.9500, 60.1690)], name=["Square"], bays=[1]).to_file("taps.gpkg")
+    Path("office.toml").write_text('datum = "gcj02"')
     done = qgis.plan(
         AREA=tmp_path / "area.shp", REFILLS=tmp_path / "taps.gpkg", OUTPUT=tmp_path / "计划 1",
-        DEPOT="385700,6672100 [EPSG:3067]",
+        DEPOT="385700,6672100 [EPSG:3067]", PROJECT=tmp_path / "office.toml", BAYS="2",
     )  # fmt: skip
     assert done.returncode == 0, done.stderr
     plan = Plan.load("计划 1")
@@ -87,6 +89,8 @@ def test_qgis_process_plans_the_sample(qgis, tmp_path):
         and list(plan.depots.kind) == ["depot", "refill"]
     )
     assert plan.depots.to_crs(3067).distance(shapely.Point(385700, 6672100))[0] < 100
+    assert plan.settings["depot"][0].endswith(" wgs84") and plan.settings["bays"] == 2
+    assert list(plan.depots.name) == ["", "Square"]
 
 
 def test_errors_reach_the_user(qgis, tmp_path):
