@@ -2,6 +2,7 @@ import json
 import os
 import shutil
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 
 import pytest
@@ -47,6 +48,11 @@ def test_a_plan_cannot_name_other_files_as_its_own(plans):
     assert Path("old/notes.txt").exists() and Path("town.osm").exists()
 
 
+def index_last(scandir):
+    """Each file system lists a folder in an order of its own. This is the worst one."""
+    return lambda path: nullcontext(sorted(scandir(path), key=lambda x: x.name == "plan.json"))
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork")
 @pytest.mark.parametrize("can_swap", [True, False])
@@ -71,6 +77,7 @@ def test_killed_at_any_step_of_writing(plans, can_swap, monkeypatch):
                     os._exit(9)
 
             sys.addaudithook(die)
+            os.scandir = index_last(os.scandir)
             try:
                 folder.replace_plan(target, write)
             finally:

@@ -301,13 +301,25 @@ def _stand_in(folder: Path) -> Iterator[Path]:
     if sys.platform == "linux" and len(list(islice(folder.rglob("*"), MOST_CLONED))) < MOST_CLONED:
         _drop_clone(aside, folder)
         with suppress(OSError):
-            shutil.copytree(folder, aside, True, shutil.ignore_patterns(DRAFT), os.link)
+            _clone(folder, aside)
             swapped = _exchange(folder, aside)
     try:
         yield aside if swapped else folder
     finally:
         if not swapped or _exchange(folder, aside):
             _drop_clone(aside, folder)
+
+
+def _clone(folder: Path, clone: Path) -> None:
+    """plan.json is first, so that a clone that is cut short still tells which files are ours."""
+
+    def left_out(parent: str, _: list[str]) -> list[str]:
+        return [DRAFT, INDEX] if Path(parent) == folder else [DRAFT]
+
+    clone.mkdir()
+    with suppress(FileNotFoundError):
+        os.link(folder / INDEX, clone / INDEX, follow_symlinks=False)
+    shutil.copytree(folder, clone, True, left_out, os.link, dirs_exist_ok=True)
 
 
 def _drop_clone(clone: Path, folder: Path) -> None:
