@@ -60,10 +60,8 @@ class _Adviser:
         usual = budget_for(request.problem, request.settings)
         trial_s = usual.seconds and min(usual.seconds, LONGEST_TRIAL_S)
         self.budget = Budget(trial_s, usual.iterations, usual.seed, total_s=usual.seconds)
-        self.given, self.lengthener = (
-            Hours(request.fleet, request.settings.periods),
-            Lengthener(request),
-        )
+        self.lengthener = Lengthener(request)
+        self.given = self.lengthener.given
 
     def search(self, problem: Problem, most: float) -> Solution:
         with self.budget.part(1, most=most) as part:

@@ -47,7 +47,7 @@ def test_legal_complete_and_balanced(name):
         ("aachen", {"refill": "hydrants", "truck_height": 3.9, "truck_weight": 19}),
         ("huangpu", {"refill": HUANGPU_REFILLS, "shift": "5h30", "roads": "main,expressway"}),
         ("portland", {"depot": PORTLAND_DEPOTS}),
-        ("piedmont", {"oneway_passes": 2, "method": "published"}),
+        ("piedmont", {"oneway_passes": 2, "method": "published", "iterations": 3000}),
     ],
 )
 def test_working_days(name, options):

@@ -108,9 +108,8 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
 
     def drawbacks(plan: Solution) -> tuple[bool, float]:
         """A longer day must save three times as large a share of the distance."""
-        return overtime_s(limited, plan) > 0, limited.cost(plan) * _longest_shift_s(
-            limited, plan
-        ) ** 3
+        is_late, day_s = overtime_s(limited, plan) > 0, _longest_shift_s(limited, plan)
+        return is_late, limited.cost(plan) * day_s**3
 
     return min(solution, shorter, key=drawbacks)
 

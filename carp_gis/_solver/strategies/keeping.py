@@ -56,7 +56,8 @@ LENIENCE = 0.03
 MENDING = 0.6
 # The phases of the cooling at which a search of a few trips, and one of all trips, begins.
 SMALL_PHASE, WHOLE_PHASE = 0.4, 0.3
-# Trips change their order or their tap only if that saves a wait of this long.
+# Trips that still hold are arranged anew only if the waits have grown by this much. Each change of
+# their order or their tap must then be worth as much as such a wait.
 LEAST_WAIT_S = 600
 # A search of a few trips is made up to this many times, until its result holds in the timetable.
 ATTEMPTS = 3

@@ -130,11 +130,8 @@ def farthest_street(problem: Problem, street: Namer) -> Text | None:
         return None
     homes = [truck.depot for truck in problem.shift_trucks]
     alone_s, alone_m = (figures[tasks][:, homes] for figures in _alone(problem))
-    if len(
-        beyond := np.flatnonzero(
-            ~(problem.may_serve[tasks] & (alone_m <= problem.ranges_m)).any(axis=1)
-        )
-    ):
+    is_in_range = (problem.may_serve[tasks] & (alone_m <= problem.ranges_m)).any(axis=1)
+    if beyond := np.flatnonzero(~is_in_range).tolist():
         return Message(
             "fit.street_range",
             "No truck's range is long enough to spray {street} and return: that is {trip:,.1f} km.",
