@@ -13,19 +13,24 @@ from carp_gis._outputs.words import Words
 from carp_gis._routes.record.record import Record
 
 
-def sheet_files(record: Record) -> dict[str, str]:
-    words, plan = Words(record), record.document
+@cache
+def _templates() -> tuple[jinja2.Template, jinja2.Template]:
+    """For a sheet, and for one trip on it."""
     environment = jinja2.Environment(autoescape=True, trim_blocks=True)
     environment.filters["litres"] = lambda litres: f"{litres:,.0f} L"
     environment.filters["span"] = lambda m: f"{m:.0f} m" if m < 1000 else f"{m / 1000:,.1f} km"
-    environment.globals |= {"say": dict(words), "words": words, "clock": words.clock, "plan": plan}
-    page, route = (environment.from_string(asset(name)) for name in ("sheet.html", "trip.html"))
+    return environment.from_string(asset("sheet.html")), environment.from_string(asset("trip.html"))
+
+
+def sheet_files(record: Record) -> dict[str, str]:
+    words, plan, (page, route) = Words(record), record.document, _templates()
+    common = {"say": dict(words), "words": words, "clock": words.clock, "plan": plan}
     sketcher = Sketcher(record, words)
 
     @cache
     def maps_and_directions(index: int) -> str:
         view, steps = record.trips[index], record.directions[index]
-        return route.render(view=view, steps=steps, maps=sketcher.maps(view, steps))
+        return route.render(common, view=view, steps=steps, maps=sketcher.maps(view, steps))
 
     pages = {}
     for index, (truck, stem) in enumerate(zip(plan["trucks"], truck_files(record), strict=True)):
@@ -36,7 +41,7 @@ def sheet_files(record: Record) -> dict[str, str]:
                 if view.truck is truck and view.trip.get("day") == day
             ]
             pages[f"sheets/{sheet_name(stem, day)}.html"] = page.render(
-                truck=truck, day=day, colour=colour(index), trips=trips,
+                common, truck=truck, day=day, colour=colour(index), trips=trips,
                 own=[view.trip for view, _ in trips], breaks=[x for view, _ in trips for x in view.breaks],
             )  # fmt: skip
     return pages
