@@ -31,13 +31,19 @@ FORM = {
 }
 
 
+@pytest.fixture(scope="module")
+def plugin_zip(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plugin")
+    return folder / command("qgis-plugin", cwd=folder).stdout.strip()
+
+
 @pytest.fixture
-def qgis(tmp_path):
+def qgis(tmp_path, plugin_zip):
     """Runs a program with a new QGIS profile that has the plugin from its zip."""
     # Debian 12's wrapper script passes an option that its own qgis_process refuses.
     process = shutil.which("qgis_process.bin") or program("qgis_process")
     plugins = tmp_path / ".local/share/QGIS/QGIS3/profiles/default/python/plugins"
-    with zipfile.ZipFile(command("qgis-plugin").stdout.strip()) as archive:
+    with zipfile.ZipFile(plugin_zip) as archive:
         archive.extractall(plugins)
     environment = os.environ | {
         "XDG_DATA_HOME": str(tmp_path / ".local/share"),
@@ -214,8 +220,8 @@ def test_the_log_and_the_errors_are_in_chinese_when_qgis_is(qgis, tmp_path):
     assert refused.returncode and "罐容必须大于 0" in refused.stderr
 
 
-def test_the_zip_suits_old_and_new_qgis():
-    with zipfile.ZipFile(command("qgis-plugin").stdout.strip()) as archive:
+def test_the_zip_suits_old_and_new_qgis(plugin_zip):
+    with zipfile.ZipFile(plugin_zip) as archive:
         packed = {Path(name).name: archive.read(name) for name in archive.namelist()}
     assert GNUTranslations(io.BytesIO(packed.pop("zh.mo"))).gettext("Depot") == "车场"
     files = {name: content.decode() for name, content in packed.items()}

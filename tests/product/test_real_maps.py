@@ -16,19 +16,21 @@ from helpers.machine import REFERENCE, needs_real_maps
 import carp_gis
 
 pytestmark = needs_real_maps
+# Runs a script with no garbage collection, which would take a fifth of the audit's time.
+UNCOLLECTED = """import gc, runpy, sys
+gc.disable()
+del sys.argv[0]
+runpy.run_path(sys.argv[0], run_name="__main__")"""
 
 
 def audited(name, *flags, **options):
     with map_options(REFERENCE / "maps", name) as source:
         usual = {"roads": "main", "iterations": 30_000, "threads": 2, "out": "plan"}
         plan = carp_gis.plan(**source | usual | options)
-    audit = [
-        sys.executable,
-        REFERENCE / "tools" / "audit_plan.py",
-        "plan",
-        REFERENCE / "maps" / MAPS[name][0],
-    ]
-    done = subprocess.run([*audit, *flags], capture_output=True, text=True)
+    audit = [REFERENCE / "tools" / "audit_plan.py", "plan", REFERENCE / "maps" / MAPS[name][0]]
+    done = subprocess.run(
+        [sys.executable, "-c", UNCOLLECTED, *audit, *flags], capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stdout + done.stderr
     return plan
 
