@@ -257,7 +257,14 @@ def _times_in_force(request: Request) -> dict[str, object]:
     settings = request.settings
     start_time = clock_text(day_start_s(request.fleet, settings))
     is_overruled = settings.start_time not in (start_time, OPTIONS["start_time"].default)
-    if is_overruled and not settings.periods:
+    if is_overruled and settings.periods:
+        say(
+            Message(
+                "periods.start_time_unused",
+                "The day begins with its first period, so --start-time is not used.",
+            )
+        )
+    elif is_overruled:
         say(
             Message(
                 "shift.start_time_unused",

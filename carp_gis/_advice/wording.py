@@ -17,6 +17,10 @@ from carp_gis._values.times import range_text
 def refusal(request: Request, late: Solution, found: Findings) -> Text:
     no_room = Message("advice.no_room", "The day has no room for hours that are long enough.")
     bay = Message("advice.bay", "With that bay, the work would fit.")
+    no_bay = Message("advice.bay_not_enough", "That bay alone was not enough.")
+    queue = found.bottleneck and sentences(
+        what_binds(found.bottleneck), bay if found.fits_with_a_bay else no_bay
+    )
     trucks = Plural(
         "advice.more_trucks",
         "It would fit if you add {count} more truck like the largest, {truck}.",
@@ -26,8 +30,7 @@ def refusal(request: Request, late: Solution, found: Findings) -> Text:
     )
     return sentences(
         found.cause or _what_is_exceeded(request, late),
-        what_binds(found.bottleneck) if found.bottleneck else None,
-        bay if found.fits_with_a_bay else None,
+        queue or None,
         _hours_advice(request, found.hours) if found.hours else no_room,
         trucks if found.more_trucks else None,
         *_other_ways(request),

@@ -225,7 +225,7 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
         builder = GraphBuilder(turns, usable)
         positions, taps = _add_stops(builder, tasks, taps_at(stations, turns, settings))
         trucks = trucks_of(district.fleet, homes, week, settings)
-        check_opening_hours([refill for _, refill in stations.refills], trucks)
+        check_opening_hours([refill for _, refill in stations.refills], trucks, settings)
         problem = _problem(builder, tasks, trucks, taps, week, settings)
         lost = np.flatnonzero(turns.links.wanted & ~served).tolist()
         return Reduction(

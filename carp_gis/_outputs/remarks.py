@@ -112,7 +112,7 @@ def _on_money(record: Record) -> Iterator[Text]:
     if unknown and plan["totals"].get("money") is not None:
         yield Message(
             "plan.money_lacks",
-            "The money leaves out {trucks}, for which the fleet table has no costs.",
+            "The money leaves out {trucks}, whose costs are not known.",
             trucks=listed(unknown, 10),
         )
 

@@ -100,6 +100,7 @@ _LABELS = (
     Message("page.turn_head_southwest", "Head south-west"),
     Message("page.turn_head_west", "Head west"),
     Message("page.turn_head_northwest", "Head north-west"),
+    Message("page.no_work_until", "No work until {time}"),
     Message("page.as_before", "As before"),
     Message("page.was_trip", "As trip {n} before"),
     Message("page.new", "New"),

@@ -7,7 +7,7 @@ from carp_gis._model.timetable.days import Timetable
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
-from carp_gis._solver.sharing import settle_days
+from carp_gis._solver.sharing import in_fewer_parts, settle_days
 
 # Where a plan is kept, the search gets this share of its usual time.
 KEEPING = 0.3
@@ -76,6 +76,8 @@ def _checked_search(
         result = search(problem, budget, start)
         check(problem, result.solution, result.cost)
         result.solution = _no_later(problem, result.solution, settle_days(problem, result.solution))
+        if not start:  # the trips of a kept plan keep their times
+            result.solution = in_fewer_parts(problem, result.solution)
         result.cost = min(result.cost, problem.cost(result.solution))
     check(problem, result.solution, result.cost)
     return result

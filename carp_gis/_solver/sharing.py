@@ -1,7 +1,10 @@
 """Giving finished trips to trucks. Nothing here adds to the cost."""
 
+from collections import defaultdict
+from itertools import permutations
 from typing import NamedTuple
 
+from carp_gis._model.parts import tasks_of
 from carp_gis._model.problem import Problem, Solution, Trip, TripFigures
 from carp_gis._model.timetable.days import overtime_s
 
@@ -98,3 +101,20 @@ def settle_days(problem: Problem, solution: Solution) -> Solution:
         return -working * problem.shares_work, max(problem.days_s(days))
 
     return min(solution, other, key=drawback)
+
+
+def in_fewer_parts(problem: Problem, solution: Solution) -> Solution:
+    """Spare a driver a part of a split shift if all its trips fit into another, the earliest first."""
+    parts = defaultdict[tuple[int, int], list[int]](list)  # by truck and slot
+    for number, shift in enumerate(problem.shifts):
+        if shift.limit_s:
+            parts[problem.truck_index[number], shift.slot].append(number)
+    for own in parts.values():
+        for worked, spared in permutations(own, 2):
+            are_both_worked = solution[worked] and solution[spared]
+            if are_both_worked and problem.may_serve[tasks_of(solution[spared]), worked].all():
+                joined = list(solution)
+                joined[worked], joined[spared] = solution[worked] + solution[spared], []
+                if not overtime_s(problem, joined):
+                    solution = joined
+    return solution

@@ -2,7 +2,7 @@
 
 import pytest
 import shapely
-from helpers.clock import HOUR_S, table
+from helpers.clock import HOUR_S, table, taps
 from helpers.inputs import fleet, layer
 from helpers.town import grid
 
@@ -41,6 +41,22 @@ def test_a_column_of_the_fleet(heading, cell, field, value):
     (truck,) = fleet(f'name,tank,{heading}\nA,8t,"{cell}"\n'.encode())
     assert getattr(truck, field) == value
     assert field == "hours" or truck.shift_s is None
+
+
+def test_costs_in_another_currency_are_not_added():
+    rows = "A,2t,2元,45\nB,2t,¥2,45\nC,2t,2,45\nD,2t,$2,$45"
+    plan = grid(5).plan(fleet=table(f"name,tank,cost_per_km,cost_per_hour\n{rows}"))
+    *counted, other = (truck["money"] for truck in plan.trucks)
+    assert other is None and plan.totals["money"] == pytest.approx(sum(counted))
+    assert "it has a cost in $, but the table's first is in 元" in plan.summary()
+
+
+def test_a_closed_tap_is_left_out_and_taps_of_one_name_are_told_apart():
+    town = grid(5)
+    rows = {"b1": "East,24/7", "c2": "West,停用", "d3": "East,", "e4": "East (2),"}
+    plan = town.plan(refill=taps(town, "name,hours", **rows))
+    assert list(plan.depots.name) == ["", "East", "East (3)", "East (2)"]
+    assert "row 3: it is closed" in plan.summary() and "has the same name" in plan.summary()
 
 
 def test_cells_that_say_there_is_none():

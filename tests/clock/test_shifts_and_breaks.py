@@ -124,6 +124,52 @@ def test_the_gap_of_a_split_shift_serves_as_its_break():
     assert [pause["start_s"] for pause in plan.trucks[0]["breaks"]] == [3 * HOUR_S]
 
 
+def test_a_break_that_falls_due_as_the_work_ends_is_not_taken():
+    end_s = at("06:00") + grid().plan(fleet="1x3t").totals["duration_s"]
+    due = "{:02}:{:02}".format(*divmod(int(end_s) // 60 - 5, 60))
+    plan = grid().plan(fleet=table(f"name,tank,shift,break\nA,3t,06:00-14:00,{due}-12:00"))
+    assert plan.trips.end.max() > due and plan.trucks[0]["breaks"] == []
+    ring = Town()
+    ring.way("a0 b0 b1 a1 a0", oneway="yes")
+    short_day = ring.plan(fleet=table("name,tank,break\nA,9t,30min"))
+    assert short_day.trucks[0]["breaks"] == []
+
+
+def test_a_break_that_falls_due_as_a_part_of_the_shift_ends_follows_its_last_trip():
+    fleet = table('name,tank,shift,break\nA,1t,"06:00-07:10,16:00-19:40",06:50-06:55')
+    (truck,) = grid().plan(fleet=fleet, refill_time=24, partial=True).trucks
+    (pause,), (_, before, after, *_) = truck["breaks"], truck["trips"]
+    assert 50 * 60 < before["end_s"] == pause["start_s"] and after["start_s"] == 10 * HOUR_S
+
+
+def test_no_driver_comes_back_for_work_that_fits_the_first_part_of_the_shift():
+    fleet = table(
+        "name,tank,shift\n" + "\n".join(f'{n},2t,"06:00-10:00,16:00-20:00"' for n in "ABC")
+    )
+    for seed in range(4):
+        trips = trips_of(grid(6).plan(fleet=fleet, seed=seed, days="mon-tue"))
+        for workday in {(trip["truck"], trip["day"]) for trip in trips}:
+            own = [trip for trip in trips if (trip["truck"], trip["day"]) == workday]
+            if sum(trip["duration_s"] for trip in own) < 4 * HOUR_S - 5:
+                assert len({trip["start"] < at("12:00") for trip in own}) == 1
+
+
+def test_the_sheet_of_a_split_shift_shows_its_gap():
+    fleet = table('name,tank,shift\nA,3t,"06:00-09:00,16:00-19:00"')
+    trips = grid(6).plan(fleet=fleet, out="plan").trips
+    morning_ends = trips.end[trips.start < "12:00"].max()
+    sheet = Path("plan/sheets/A.html").read_text("utf-8")
+    assert f"06:00–{morning_ends}, 16:00–" in sheet and sheet.count("No work until 16:00") == 1
+
+
+def test_times_that_are_not_taken_as_written_are_remarked_on(capsys):
+    plan = grid().plan(fleet=table("name,tank,shift\nA,9t,21:00\nB,9t,8h"))
+    assert plan.summary().count("its shift is taken to be 21h00 long") == 1
+    assert "taken to be" not in grid().plan(fleet=table("tank,shift length\n9t,08:00")).summary()
+    plan = grid().plan(periods="05:00-09:00", start_time="07:00")
+    assert "so --start-time is not used" in capsys.readouterr().err + plan.summary()
+
+
 def test_a_break_counts_in_the_shift():
     town = grid(5)
     minutes = round(town.plan(fleet="1x4t").totals["duration_s"] / 60) + 10

@@ -208,6 +208,7 @@ def test_ranges_that_are_too_short_together():
     assert advised <= 14 and town.plan(fleet=table(fleet.format(advised))).totals["unserved_m"] == 0
     partial = town.plan(fleet=table(fleet.format(7)), partial=True)
     assert all(5500 < truck["distance_m"] <= 7000 for truck in partial.trucks)
+    assert set(partial.unserved.reason) == {"left out for lack of time or range; see --partial"}
 
 
 def test_an_edge_list_has_the_same_timetable():
@@ -233,6 +234,7 @@ def test_an_edge_list_has_the_same_timetable():
         ("0,800,", "row 3, bays: the bays must be"),
         ("1.5,800,", "row 3, bays: the bays must be"),
         ("1,0,", "row 3, flow: a flow must be"),
+        ("1,800,06:00-06:02", "row 3: it is open 06:00-06:02, which is too short for a filling"),
         ("1,800,20:00-04:00", "row 3: it is open 20:00-04:00, but the trucks work 06:00-14:00"),
         ("1,800,Mo-Fr 08:00-17:00", "row 3, hours: .* is not a range of times"),
     ],

@@ -104,8 +104,6 @@ class Outing:
         self._drive(start_s + fill_s, start_s + (figures.driving_s + fill_s))
         self.passages.append(Passage(tap, held_s, start_s, fill_s, self.end_s, is_shut))
         self._arrived_s = self.end_s
-        while self.is_over and self._ahead and self._ahead[-1].time_s < self.end_s:
-            self._stop(self.end_s)
 
     def _breaks_first(self, start_s: float, fill_s: float, driving_s: float) -> bool:
         """Whether the next break comes before a filling that could begin at `start_s`."""

@@ -1,5 +1,6 @@
 """What the settings and the fleet add to any problem."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -31,7 +32,9 @@ def tap_of(facts: TapFacts, is_depot: bool, where: str, settings: Settings) -> T
     return Tap(fixed_s, flow, facts.bays, facts.hours, facts.name, False, where)
 
 
-def check_opening_hours(refills: Sequence[Refill], trucks: Sequence[Truck]) -> None:
+def check_opening_hours(
+    refills: Sequence[Refill], trucks: Sequence[Truck], settings: Settings
+) -> None:
     shifts = {(shift.start_s, shift.end_s) for truck in trucks for shift in truck.shifts}
     for _, origin, facts in (refill for refill in refills if refill.facts.hours):
         hours = every_day(facts.hours)
@@ -45,5 +48,14 @@ def check_opening_hours(refills: Sequence[Refill], trucks: Sequence[Truck]) -> N
                 "it out.",
                 hours=range_text(*facts.hours),
                 working=range_text(*working),
+            )
+            raise InputError(located(origin.place, fault))
+        tap = tap_of(facts, False, "", settings)
+        if tap.opening(0, tap.fixed_s) == math.inf:
+            fault = Message(
+                "refill.too_brief",
+                "it is open {hours}, which is too short for a filling. Change its hours, or "
+                "leave it out.",
+                hours=range_text(*facts.hours),
             )
             raise InputError(located(origin.place, fault))

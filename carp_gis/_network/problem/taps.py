@@ -1,6 +1,6 @@
 """The depots and the refill points as the problem's taps."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from carp_gis._messages import Message, Text
 from carp_gis._model.taps import Tap
@@ -10,6 +10,7 @@ from carp_gis._network.streets.turns import Turns
 from carp_gis._settings import Settings
 from carp_gis._sources.fleet.refills import TapFacts
 from carp_gis._sources.geo.mapdata import SCALE
+from carp_gis._sources.ledger import Entry
 from carp_gis._values import Point
 from carp_gis._values.datums import from_wgs84
 
@@ -22,17 +23,21 @@ def taps_at(stations: Stations, turns: Turns, settings: Settings) -> list[tuple[
     """
     depots = list(dict.fromkeys(stations.depots))
     described = defaultdict[int, list[TapFacts]](list)
+    origins: dict[tuple[int, TapFacts], Entry] = {}
     for vertex, refill in stations.refills:
         if any(refill.facts) and refill.facts not in described[vertex]:
             described[vertex].append(refill.facts)
+            origins[vertex, refill.facts] = refill.origin
             if vertex in depots:
                 refill.origin.remark(_at_a_depot(is_first=len(described[vertex]) == 1))
+    names = _names_apart(origins)
 
     def tap(vertex: int, facts: TapFacts) -> tuple[int, Tap]:
         lon, lat = position(turns, vertex)
         point = from_wgs84(Point(lat / SCALE, lon / SCALE), settings.datum)
         where = "" if depots == [vertex] else str(point)
-        return vertex, tap_of(facts, vertex in depots, where, settings)
+        named = facts._replace(name=names.get((vertex, facts), ""))
+        return vertex, tap_of(named, vertex in depots, where, settings)
 
     taps = [tap(vertex, next(iter(described[vertex]), TapFacts())) for vertex in depots]
     for vertex in dict.fromkeys([*(vertex for vertex, _ in stations.refills), *stations.hydrants]):
@@ -41,12 +46,31 @@ def taps_at(stations: Stations, turns: Turns, settings: Settings) -> list[tuple[
     return taps
 
 
+def _names_apart(origins: dict[tuple[int, TapFacts], Entry]) -> dict[tuple[int, TapFacts], str]:
+    """Taps that share a name get numbers from the second on, so that a sheet says which it means."""
+    given, last_numbers, names = {facts.name for _, facts in origins}, Counter[str](), {}
+    for (vertex, facts), origin in origins.items():
+        name = facts.name
+        last_numbers[facts.name] += 1
+        if name and last_numbers[facts.name] > 1:
+            while (name := f"{facts.name} ({last_numbers[facts.name]})") in given:
+                last_numbers[facts.name] += 1
+            origin.remark(
+                Message(
+                    "refill.same_name",
+                    "an earlier point has the same name, so it gets a number after its own.",
+                )
+            )
+        names[vertex, facts] = name
+    return names
+
+
 def _at_a_depot(is_first: bool) -> Text:
     if is_first:
         return Message(
             "refill.at_depot",
-            "it lies at a depot, so its name, bays and flow are the depot's. A depot is always "
-            "open.",
+            "it lies at a depot, so the depot takes its name, and its bays and flow in place of "
+            "--bays and --fill-rate. A depot is always open.",
         )
     return Message(
         "refill.at_depot_again",

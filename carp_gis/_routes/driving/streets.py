@@ -138,7 +138,8 @@ def on_streets(
                 as_told = as_driven(truck, problem.taps[trip.start], week, number, start_s, own)
                 driven.append(as_told._replace(drive=routes[trip].whole))
     left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
-    lost = dict(reduction.unserved) | dict.fromkeys(left_out, reasons.NO_TIME)
+    lack = reasons.NO_RANGE if problem.has_ranges else reasons.NO_TIME
+    lost = dict(reduction.unserved) | dict.fromkeys(left_out, lack)
     verify_drives(reduction.network, driven, lost, fleet, settings)
 
     links = {link for route in routes.values() for link, _ in route.whole}

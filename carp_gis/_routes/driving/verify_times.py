@@ -21,6 +21,8 @@ _ROUNDING_M = 0.01
 _LATEST_BREAK_S = 15 * 60
 # A day that fills this share of its shift is past any time for a break in the middle.
 _FULL_DAY = 0.75
+# A shorter day than this may be over before its break must begin.
+_SHORTEST_DAY_S = 4 * _LATEST_BREAK_S
 
 
 class Driven(NamedTuple):
@@ -121,7 +123,9 @@ def _hour_faults(day: list[Driven], row: ListedTruck, settings: Settings) -> Ite
 
 
 def _break_faults(day: list[Driven], row: ListedTruck, settings: Settings) -> Iterator[str]:
-    first_s, last_s = day[0].start_s, min(day[-1].end_s, _last_due_s(row, settings))
+    # A break that could wait until the work is over need not be taken.
+    first_s = day[0].start_s
+    last_s = min(day[-1].end_s - _LATEST_BREAK_S, _last_due_s(row, settings))
     taken = [span for trip in day for span in trip.breaks]
     for start, end in row.breaks:
         for due_s in range(start - DAY_S, start + 3 * DAY_S, DAY_S):
@@ -131,7 +135,8 @@ def _break_faults(day: list[Driven], row: ListedTruck, settings: Settings) -> It
                     _holds(grace, (a, a)) and b - a > end - start - _ROUNDING_S for a, b in taken
                 ):
                     yield "a break that is not taken in time"
-    is_full = sum(trip.end_s - trip.start_s for trip in day) > _FULL_DAY * (row.shift_s or 0)
+    worked_s = sum(trip.end_s - trip.start_s for trip in day)
+    is_full = worked_s > _FULL_DAY * max(row.shift_s or 0, _SHORTEST_DAY_S)
     if row.break_s and is_full and not settings.periods and not taken:
         yield "a day with no break"
 

@@ -1,5 +1,6 @@
 """A solution's shifts, laid out over the days on which they are driven, with their times."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -146,11 +147,15 @@ def _breaks(truck: Truck, week: list[TimedTrip], first: int, start_s: int) -> li
                 on_road,
             )
             taken.add(pause.planned)
+    free_s = -math.inf
     for planned in truck.breaks:
         if planned not in taken and planned.start_s is not None:
-            time_s = planned.start_s - start_s
-            if (begun := sum(timed.entry["start_s"] < time_s for timed in day)) < len(day):
+            due_s = planned.start_s - start_s
+            begun = sum(timed.entry["start_s"] < due_s for timed in day)
+            if 0 < begun < len(day):
+                time_s = max(due_s, free_s, day[begun - 1].entry["end_s"])
                 add(time_s, planned.length_s, first + begun, False)
+                free_s = time_s + planned.length_s
     return sorted(breaks, key=lambda pause: pause["start_s"])
 
 

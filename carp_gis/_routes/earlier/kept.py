@@ -341,7 +341,8 @@ def _usual(
 
 
 def _left_out(reduction: Reduction, old: Record, middles: Kerb) -> np.ndarray:
-    sides = [side for side in old.unserved if side["properties"]["reason"] == reasons.NO_TIME]
+    lacks = reasons.NO_TIME, reasons.NO_RANGE
+    sides = [side for side in old.unserved if side["properties"]["reason"] in lacks]
     left_out = np.zeros(len(reduction.tasks), bool)
     if sides:
         left_out[_on_lines(reduction, middles, map(line_of, sides)).point] = True

@@ -27,6 +27,15 @@ def shift_of(row: Row) -> tuple[float | None, Ranges]:
     else:
         length = row.get("shift", lambda cell: _length(cell, row.unit("shift")))
     if not ranges:
+        if length and _may_be_a_start(row):
+            row.origin.remark(
+                Message(
+                    "shift.as_length",
+                    "its shift is taken to be {length} long. For hours by the clock, write both "
+                    "the start and the end, such as 21:00-03:00.",
+                    length=v.hours_text(length),
+                )
+            )
         return length, ()
     on_duty_s = sum(end - start for start, end in ranges)
     breaks, break_s = breaks_of(row)
@@ -42,6 +51,18 @@ def shift_of(row: Row) -> tuple[float | None, Ranges]:
             )
         )
     return on_duty_s, ranges
+
+
+def _is_headed_as_length(row: Row) -> bool:
+    table = row.table
+    return bool(
+        table.units["shift"] or re.search("hour|length|时", v.tidy(table.headings["shift"]))
+    )
+
+
+def _may_be_a_start(row: Row) -> bool:
+    is_like_a_time = re.fullmatch(r"\d\d:\d\d(:00)?", v.tidy(label(row.cells["shift"])))
+    return bool(is_like_a_time) and not _is_headed_as_length(row)
 
 
 def _length(cell: object, unit: str) -> float:
@@ -98,11 +119,7 @@ def check_shift_numbers(rows: list[Row]) -> None:
     """Under a plain heading, 1 and 2 are more likely the first and second shift than hours."""
     table = rows[0].table
     shifts = [row for row in rows if "shift" in row.cells]
-    if (
-        not shifts
-        or table.units["shift"]
-        or re.search("hour|length|时", v.tidy(table.headings["shift"]))
-    ):
+    if not shifts or _is_headed_as_length(rows[0]):
         return
     if all(label(row.cells["shift"]) in _SHIFT_NUMBERS for row in shifts):
         raise shifts[0].error(

@@ -34,6 +34,18 @@ _ALWAYS = re.compile(
     r"(open )?(always|all day|any ?time|24 ?(h|hrs?|hours?|/7|x7)?)( open)?"
     r"|(全天候?|全日|24 ?小时|全天 ?24 ?小时|随时|不限)(开放)?"
 )
+_SHUT = (
+    "closed",
+    "off",
+    "out of service",
+    "out of order",
+    "停用",
+    "关闭",
+    "暂停",
+    "停水",
+    "维修",
+    "维修中",
+)
 _COLUMNS = {
     "lat": LATITUDE,
     "lon": LONGITUDE,
@@ -46,7 +58,7 @@ _COLUMNS = {
             "开放时间", "开放时段", "供水时间", "供水时段", "取水时间", "取水时段", "可用时间", "可用时段",
             "营业时间", "工作时间",
         ),
-        fits=lambda cell: has_digit(cell) or _ALWAYS.fullmatch(v.tidy(cell)),
+        fits=lambda cell: has_digit(cell) or _ALWAYS.fullmatch(v.tidy(cell)) or v.tidy(cell) in _SHUT,
         never=is_date,
     ),
     "bays": Column(
@@ -94,7 +106,11 @@ class Refill(NamedTuple):
 
 def read_refills(source: Any, settings: Settings) -> list[Refill]:
     rows = read_table(source, REFILLS, settings)
-    refills = [Refill(point, row.origin, _facts(row)) for row in rows for point in _points(row)]
+    refills = [
+        Refill(point, row.origin, _facts(row))
+        for row in filter(_is_in_service, rows)
+        for point in _points(row)
+    ]
     if len(refills) > MOST_REFILLS:
         raise InputError(
             Message(
@@ -107,6 +123,12 @@ def read_refills(source: Any, settings: Settings) -> list[Refill]:
             )
         )
     return refills
+
+
+def _is_in_service(row: Row) -> bool:
+    if is_shut := v.tidy(row.cells.get("hours")) in _SHUT:
+        row.origin.leave_out(Message("refill.shut", "it is closed, so no truck refills there."))
+    return not is_shut
 
 
 def _facts(row: Row) -> TapFacts:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from carp_gis import _values as v
-from carp_gis._errors import InputError, text_of
+from carp_gis._errors import BadValue, InputError, text_of
 from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._reporting import say
 from carp_gis._settings import DEFAULT_FLEET, Settings
 from carp_gis._sources.fleet.columns import COLUMNS, STATES, UNLIMITED
 from carp_gis._sources.fleet.hours import breaks_of, check_shift_numbers, shift_of
-from carp_gis._sources.fleet.rates import Rates, rates_of
+from carp_gis._sources.fleet.rates import Rates, currency_of, rates_of
 from carp_gis._sources.fleet.sizes import size_of
 from carp_gis._sources.tables import (
     Kind,
@@ -103,8 +103,10 @@ def _from_rows(rows: list[Row]) -> list[ListedTruck]:
     check_shift_numbers(rows)
     fleet: list[ListedTruck] = []
     seen: dict[str, int] = {}
-    for row in filter(_is_in_service, rows):
-        truck, count = _truck(row), _count(row)
+    in_service = list(filter(_is_in_service, rows))
+    currency = currency_of(in_service)
+    for row in in_service:
+        truck, count = _truck(row, currency), _count(row)
         if count:
             row.origin.apply()
         else:
@@ -138,7 +140,7 @@ def _from_rows(rows: list[Row]) -> list[ListedTruck]:
     return fleet
 
 
-def _truck(row: Row) -> ListedTruck:
+def _truck(row: Row, currency: str) -> ListedTruck:
     """The truck of this row, with no name yet."""
     tank, (shift_s, hours), (breaks, break_s) = _tank(row), shift_of(row), breaks_of(row)
     return ListedTruck(
@@ -151,7 +153,7 @@ def _truck(row: Row) -> ListedTruck:
         break_s,
         range_m=row.get("range", lambda cell: _range_m(cell, row.unit("range"))),
         driver=row.get("driver", label) or "",
-        rates=rates_of(row),
+        rates=rates_of(row, currency),
         size=size_of(row),
         place=row.origin.place,
     )
@@ -161,7 +163,9 @@ def _range_m(cell: object, unit: str) -> float | None:
     if v.tidy(cell) in UNLIMITED:
         return None
     figure, size = v.split_unit(cell, COLUMNS["range"].units, unit)
-    return size * v.thousands(figure)
+    if (range_m := size * v.thousands(figure)) < 0:
+        raise BadValue(Message("number.negative", "{value} is negative.", value=label(cell)))
+    return range_m
 
 
 def _is_in_service(row: Row) -> bool:
