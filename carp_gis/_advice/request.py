@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from carp_gis._messages import Text
+from carp_gis._model.bottleneck import Bottleneck
 from carp_gis._model.problem import Problem
 from carp_gis._network.tags.selection import Duty
 from carp_gis._settings import Settings
-from carp_gis._solver.timing.bottleneck import Bottleneck
 from carp_gis._sources.fleet.trucks import ListedTruck
 from carp_gis._values.times import Ranges
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 
 from carp_gis._advice.request import Findings, Hours, Periods, Request
 from carp_gis._messages import Message, Plural, Series, Text, listed, sentences
+from carp_gis._model.bottleneck import what_binds
 from carp_gis._model.problem import Solution
 from carp_gis._model.timetable.days import Timetable
 from carp_gis._solver.strategies import shortfall
-from carp_gis._solver.timing.bottleneck import what_binds
 from carp_gis._sources.fleet.trucks import ListedTruck
 from carp_gis._values import hours_text
 from carp_gis._values.times import range_text
@@ -30,7 +30,7 @@ def refusal(request: Request, late: Solution, found: Findings) -> Text:
     )
     return sentences(
         found.cause or _what_is_exceeded(request, late),
-        queue or None,
+        queue,
         _hours_advice(request, found.hours) if found.hours else no_room,
         trucks if found.more_trucks else None,
         *_other_ways(request),

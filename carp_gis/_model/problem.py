@@ -208,7 +208,7 @@ class Problem:
             return np.ones(len(self.shifts))
         spray_m = float(self.service.sum()) * self.unit_m
         all_m = (1 + USUAL_DRY) * spray_m
-        fillings = self.demand_ml.sum() / np.mean([truck.tank_ml for truck in self.trucks])
+        fillings = self.demand_ml.sum() / self.mean_tank_ml
         all_s = self.pace.seconds(spray_m, USUAL_DRY * spray_m) + fillings * self.usual_fill_s
         by_hours_m = np.bincount(self.workdays, self.limits_s)[self.workdays] * all_m / all_s
         by_even_share_m = all_m / (self.workdays.max() + 1)
@@ -216,9 +216,13 @@ class Problem:
         return np.asarray(np.minimum(1, self.ranges_m / day_m))
 
     @cached_property
+    def mean_tank_ml(self) -> float:
+        return float(np.mean([truck.tank_ml for truck in self.trucks]))
+
+    @cached_property
     def usual_fill_s(self) -> float:
         """The time to fill a tank of the mean size at the first depot."""
-        return self.taps[0].fill_s(float(np.mean([truck.tank_ml for truck in self.trucks])))
+        return self.taps[0].fill_s(self.mean_tank_ml)
 
     @cached_property
     def allowed(self) -> Bools:

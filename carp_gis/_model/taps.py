@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from carp_gis._messages import Message, Text
 from carp_gis._values.times import DAY_S, Ranges, every_day
 
 
@@ -51,14 +50,3 @@ class Tap:
     @cached_property
     def _every_day(self) -> Ranges:
         return every_day(self.hours)
-
-
-def tap_title(name: str | None, is_depot: bool, where: str) -> Text | str:
-    """What a sentence calls a tap."""
-    if name:
-        return name
-    if not is_depot:
-        return Message("tap.point", "the refill point {where}", where=where)
-    if where:
-        return Message("tap.one_depot", "the depot {where}", where=where)
-    return Message("tap.depot", "the depot")

@@ -49,9 +49,8 @@ class Truck:
     is_copy: bool = False  # it is like the truck of this id, but has none of that one's assignments
     breaks: tuple[Break, ...] = ()  # all those of a day, also the ones between its shifts
     range_m: float = math.inf  # in a day
-    crew: int = (
-        0  # trucks of different crews work in different periods, such as by day and by night
-    )
+    # Trucks of different crews work in different periods, such as by day and by night.
+    crew: int = 0
 
     @property
     def tank_ml(self) -> int:

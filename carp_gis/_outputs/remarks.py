@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from carp_gis._messages import Message, Text, listed, sentences
+from carp_gis._model.bottleneck import what_binds
 from carp_gis._routes.record.record import Record
-from carp_gis._solver.timing.bottleneck import what_binds
 from carp_gis._values import hours_text
 
 LONG_DAY_S = 12 * 3600

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from carp_gis._messages import Message, Series, Text, on_lines, sentences
 from carp_gis._messages.text import in_language
+from carp_gis._model.bottleneck import what_binds
 from carp_gis._network.tags import reasons
 from carp_gis._outputs.headings import (
     ALL,
@@ -27,7 +28,6 @@ from carp_gis._routes.driving.edge_steps import notation
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._routes.record.tallies import tally
 from carp_gis._solver.strategies.fleet_size import FleetRow
-from carp_gis._solver.timing.bottleneck import what_binds
 from carp_gis._values import hours_text
 
 MOST_LISTED = 10

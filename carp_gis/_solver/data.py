@@ -231,8 +231,7 @@ def length_ticks(problem: Problem, lengths_m: Floats) -> Ints:
 
 def _set_tolls(problem: Problem, data: Data, waits_s: Floats | float = 0.0) -> None:
     """A tap that is slower than the quickest has a toll for that, on top of those for its waits."""
-    tank_ml = float(np.mean([truck.tank_ml for truck in problem.trucks]))
-    fillings = data.filling["time"][0] + tank_ml * data.filling["time_per_ml"][0]
+    fillings = data.filling["time"][0] + problem.mean_tank_ml * data.filling["time_per_ml"][0]
     tolls = WAIT_PRICE * (fillings - fillings.min()) + ticks(problem, 1) * waits_s
     data.filling["toll"] = np.minimum(tolls, BARRED)
     data.rules["tolls"] = tolls.any()

@@ -1,7 +1,6 @@
 """Tables as an Excel workbook that is ready to print. The same tables always give the same bytes."""
 
 import io
-import unicodedata
 import zipfile
 from collections.abc import Sequence
 from datetime import datetime
@@ -17,6 +16,7 @@ from openpyxl.writer.excel import ExcelWriter
 from carp_gis._messages import Text
 from carp_gis._messages.text import in_language
 from carp_gis._outputs.names import printable
+from carp_gis._reporting.console import width_of
 
 WIDEST = 60  # characters in a column
 LONGEST_TEXT = 32_767  # that a cell can hold
@@ -98,7 +98,7 @@ def _put(cell: Cell, value: object, field: Field, language: str) -> Cell:
 def _width(value: object) -> int:
     """In Latin letters. A Chinese character is as wide as two."""
     text = f"{value:,.2f}" if isinstance(value, float | int) else str(value or "")[:WIDEST]
-    return sum(1 + (unicodedata.east_asian_width(letter) in "WF") for letter in text)
+    return width_of(text)
 
 
 def _set_for_printing(sheet: Worksheet, title: str) -> None:

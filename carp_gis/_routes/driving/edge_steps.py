@@ -50,7 +50,7 @@ def on_edges(edge_problem: EdgeProblem, solution: Solution, settings: Settings) 
             trip = week.trips[pause["trip"] - 1].entry
             pause["start_s"] = max(pause["start_s"], trip["start_s"] + trip["fill_s"])
         for number, timed in enumerate(week.trips, 1):
-            tap = problem.taps[solution[timed.shift][timed.rank].start]
+            tap = problem.taps[solution[timed.outing.shift][timed.rank].start]
             driven.append(as_driven(truck, tap, week, number, start_s))
     if faults := set(time_faults(driven, fleet, settings)):
         raise bug(f"the routes have {' and '.join(sorted(faults))}")

@@ -133,7 +133,7 @@ def on_streets(
         for index, (truck, week) in enumerate(zip(problem.trucks, weeks, strict=True)):
             report(0.5 + 0.5 * index / len(weeks))
             for number, timed in enumerate(week.trips, 1):
-                trip = solution[timed.shift][timed.rank]
+                trip = solution[timed.outing.shift][timed.rank]
                 own = legs.add(truck.id, number, timed, routes[trip].drive, week.breaks)
                 as_told = as_driven(truck, problem.taps[trip.start], week, number, start_s, own)
                 driven.append(as_told._replace(drive=routes[trip].whole))

@@ -26,8 +26,7 @@ class When(TypedDict, total=False):
 class TimedTrip(NamedTuple):
     """A trip on one day. The times of its entry count from the plan's start."""
 
-    shift: int
-    rank: int  # in that shift, from 0
+    rank: int  # in its shift, from 0
     day: int  # Monday is 0
     when: When
     entry: TripEntry
@@ -94,7 +93,6 @@ def lay_out(
                 when = {"day": DAY_NAMES[day] if settings.days else None, "period": period + 1}
             for rank, trip in enumerate(solution[outing.shift]):
                 timed = TimedTrip(
-                    outing.shift,
                     rank,
                     day,
                     when,

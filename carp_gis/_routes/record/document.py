@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-from carp_gis._solver.timing.bottleneck import Bottleneck
+from carp_gis._model.bottleneck import Bottleneck
 
 FORMAT = 1
 

@@ -37,24 +37,25 @@ class TripView(NamedTuple):
         return [pause for pause in self.truck.get("breaks", ()) if pause["trip"] == self.number]
 
     @property
+    def _next_trip(self) -> TripEntry | None:
+        trips = self.truck["trips"]
+        return trips[self.number] if self.number < len(trips) else None
+
+    @property
     def resumes_s(self) -> float | None:
         """If it ends a part of a split shift: when the day's next trip begins."""
-        for after in self.truck["trips"][self.number : self.number + 1]:
-            is_same_day = after.get("day") == self.trip.get("day")
-            part_starts_s = (start_s for start_s, _ in self.truck.get("on_duty", ()))
-            if is_same_day and any(
-                self.end_s <= time_s <= after["start_s"] for time_s in part_starts_s
-            ):
-                return after["start_s"]
-        return None
+        after = self._next_trip
+        if not after or after.get("day") != self.trip.get("day"):
+            return None
+        part_starts_s = (start_s for start_s, _ in self.truck.get("on_duty", ()))
+        has_gap = any(self.end_s <= time_s <= after["start_s"] for time_s in part_starts_s)
+        return after["start_s"] if has_gap else None
 
     @property
     def end_tap(self) -> str | None:
         """The name of the tap at which it ends, if the truck fills there next."""
-        after = self.truck["trips"][self.number : self.number + 1]
-        return (
-            after[0].get("tap") if after and after[0].get("start") == self.trip.get("end") else None
-        )
+        after = self._next_trip
+        return after.get("tap") if after and after.get("start") == self.trip.get("end") else None
 
 
 @dataclass

@@ -9,6 +9,7 @@ import numpy as np
 
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Plural
+from carp_gis._model.bottleneck import Bottleneck
 from carp_gis._model.parts import Part
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._model.timetable.days import Timetable, overtime_s
@@ -18,7 +19,7 @@ from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for, run_search
 from carp_gis._solver.strategies.comparison import distance_and_time
 from carp_gis._solver.strategies.shortfall import evened, unservable
-from carp_gis._solver.timing.bottleneck import Bottleneck, bottleneck
+from carp_gis._solver.timing.bottleneck import bottleneck
 from carp_gis._values import MOST_TRUCKS
 
 MOST_ROWS = 10
@@ -61,6 +62,7 @@ def _what_it_may_spray(fleet: Problem) -> tuple[Problem, float]:
 def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
     """The figures for one fleet. In a week, the distance and the trips are those of all its days."""
     timetable, queue = Timetable.of(fleet, solution), bottleneck(fleet, solution)
+    fits = not (unserved_m or timetable.lateness_s.any())
     trips = (
         fleet.days_of(shift) * len(day) for shift, day in zip(fleet.shifts, solution, strict=True)
     )
@@ -69,7 +71,7 @@ def _row(fleet: Problem, solution: Solution, unserved_m: float) -> FleetRow:
         "longest_day_s": timetable.longest_day_s,
         "distance_m": float(distance_and_time(fleet, solution)[0]),
         "trips": sum(trips),
-        "fits_shift": not (unserved_m or overtime_s(fleet, solution)) if fleet.is_limited else None,
+        "fits_shift": fits if fleet.is_limited else None,
         "unserved_m": unserved_m,
         "wait_s": timetable.wait_s,
         "bottleneck": queue[1] if queue else None,

@@ -136,17 +136,13 @@ class _Keeper:
         self.loops = [_Loop(k, tuple(x)) for k, day in enumerate(kept.trips) for x in loops_of(day)]
         served = [task for day in kept.trips for task in tasks_of(day)]
         self.new = np.setdiff1d(np.arange(problem.tasks), served)
-        self._figures = cache(self._time_and_price)
+        self._price = cache(self._price_in)
 
-    def _time_and_price(self, shift: int, trip: Trip) -> tuple[float, float]:
+    def _price_in(self, shift: int, trip: Trip) -> float:
         problem = self.problem
         price = problem.price(trip) + self.fees[tasks_of([trip]), problem.truck_index[shift]].sum()
         change = 0 if trip in self.kept.intact else NEW_TRIP_M * self.ticks_per_m
-        return problem.figures(trip).seconds, price + change
-
-    def _days_s(self, solution: Solution) -> np.ndarray:
-        days = enumerate(solution)
-        return np.array([sum(self._figures(k, trip)[0] for trip in day) for k, day in days], float)
+        return float(price + change)
 
     def _limits_s(self, days_s: np.ndarray) -> np.ndarray:
         problem = self.problem
@@ -156,9 +152,9 @@ class _Keeper:
         return problem.limits_s
 
     def score(self, solution: Solution) -> _Score:
-        days = self._days_s(solution)
+        days = self.clock.days_s(solution)
         over = max(0.0, (days - self._limits_s(days)).max() - 1e-6)
-        price = sum(self._figures(k, trip)[1] for k, day in enumerate(solution) for trip in day)
+        price = sum(self._price(k, trip) for k, day in enumerate(solution) for trip in day)
         late_s, imbalance = (0.0, over / days.mean()) if self.problem.shares_work else (over, 0.0)
         if self.problem.needs_timetable:
             timetable = Timetable(self.clock, solution)
@@ -170,7 +166,7 @@ class _Keeper:
     def _late_shifts(self, solution: Solution) -> np.ndarray:
         is_late = Timetable(self.clock, solution).lateness_s > 0
         if self.problem.shares_work:
-            days = self._days_s(solution)
+            days = self.clock.days_s(solution)
             is_late |= days > self._limits_s(days) + 1e-6
         return np.flatnonzero(is_late)
 
@@ -250,12 +246,12 @@ class _Keeper:
         problem, trips = self.problem, self._as_days(freed)
         tasks = np.union1d([task for day in trips for task in tasks_of(day)], self.new).astype(int)
         part = Part(replace(problem, fees=self.fees), tasks, whole_sides=False)
-        days = self._days_s(self.kept.trips)
+        days = self.clock.days_s(self.kept.trips)
         new_s = problem.service[self.new].sum() * problem.unit_m / problem.pace.spray_m_s
         limits = self._limits_s(days + new_s / len(days)) * (0.995 if problem.shares_work else 1)
         if allowance and not problem.shares_work:
             limits = allowance.times_s
-        left = np.maximum(1, limits - days + self._days_s(trips))
+        left = np.maximum(1, limits - days + self.clock.days_s(trips))
         if allowance:
             standing_m = self.clock.distances_m(self.kept.trips) - self.clock.distances_m(trips)
             left_m = np.maximum(0, allowance.lengths_m - standing_m)

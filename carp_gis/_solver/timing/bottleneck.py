@@ -1,13 +1,11 @@
 """The tap at which one more bay would help most, and what it would save."""
 
 from collections import Counter
-from typing import TypedDict
 
-from carp_gis._messages import Message, Plural, Text, sentences
+from carp_gis._model.bottleneck import Bottleneck
 from carp_gis._model.problem import Problem, Solution
-from carp_gis._model.taps import Tap, tap_title
+from carp_gis._model.taps import Tap
 from carp_gis._model.timetable.days import Timetable
-from carp_gis._values import hours_text
 
 TRIED = 3  # of the taps that hold trucks up longest
 # A tap is a bottleneck if one more bay saves this share of all work in waits, or this share of the
@@ -15,16 +13,6 @@ TRIED = 3  # of the taps that hold trucks up longest
 OF_THE_WORK, OF_THE_DAY = 0.01, 0.05
 # and at least this long.
 LEAST_S = 300
-
-
-class Bottleneck(TypedDict):
-    tap: str | None  # its name
-    is_depot: bool
-    where: str
-    bays: int
-    wait_s: float  # of all trucks at it
-    saves_wait_s: float  # with one more bay and the same trips
-    saves_day_s: float  # of the longest day
 
 
 def bottleneck(problem: Problem, solution: Solution) -> tuple[Tap, Bottleneck] | None:
@@ -58,36 +46,3 @@ def bottleneck(problem: Problem, solution: Solution) -> tuple[Tap, Bottleneck] |
 
     worst = max(found, key=weight, default=None)
     return (worst, found[worst]) if worst and weight(worst) >= 1 else None
-
-
-def what_binds(found: Bottleneck) -> Text:
-    tap = tap_title(found["tap"], found["is_depot"], found["where"])
-    wait, day = hours_text(found["saves_wait_s"]), hours_text(found["saves_day_s"])
-    cause = Plural(
-        "bays.bottleneck",
-        "The bottleneck is {tap}, where {count} truck can fill at a time.",
-        "The bottleneck is {tap}, where {count} trucks can fill at a time.",
-        count=found["bays"],
-        tap=tap,
-    )
-    if not found["saves_day_s"]:
-        saving = Message(
-            "bays.saves_wait",
-            "On the same routes, one more bay would save {wait} of waiting.",
-            wait=wait,
-        )
-    elif not found["saves_wait_s"]:
-        saving = Message(
-            "bays.saves_day",
-            "On the same routes, one more bay would end the longest day {day} sooner.",
-            day=day,
-        )
-    else:
-        saving = Message(
-            "bays.saves_both",
-            "On the same routes, one more bay would save {wait} of waiting, and end the longest "
-            "day {day} sooner.",
-            wait=wait,
-            day=day,
-        )
-    return sentences(cause, saving)

@@ -68,7 +68,6 @@ class Feedback:
         waits that its watch usually has."""
         problem, spells = self.problem, np.full(self._tolls_s.shape, ALWAYS, np.int64)
         lost_s = np.bincount(self._watch, self._lost_s) / np.bincount(self._watch)
-        tank_ml = float(np.mean([truck.tank_ml for truck in problem.trucks]))
 
         @cache  # many taps have the same hours, and many watches too
         def bits(hours: Ranges, fill_s: float, shift: Shift, spell_s: float, late_s: float) -> int:
@@ -82,7 +81,7 @@ class Feedback:
         for tap, stations in self._stations_of.items():
             for watch, shift in enumerate(self._shifts if tap.hours else ()):
                 timing = shift._replace(slot=0), self._spells_s[watch], round(lost_s[watch], -2)
-                spells[watch, stations] = bits(tap.hours, tap.fill_s(tank_ml), *timing)
+                spells[watch, stations] = bits(tap.hours, tap.fill_s(problem.mean_tank_ml), *timing)
         return spells
 
     def learn(self, solution: Solution, rate: float = LEARNING) -> None:
