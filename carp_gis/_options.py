@@ -123,6 +123,7 @@ class FleetOptions(_Map, _Work, _DrivingSide, total=False):
     style: str | None
     cross_turn_penalty: Measure | None
     u_turn_penalty: Measure | None
+    skip_scraps: bool | None
     periods: str | Sequence[str] | None
     days: str | Sequence[str] | None
     passes: int | None

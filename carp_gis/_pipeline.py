@@ -18,6 +18,7 @@ from carp_gis._model.timetable.days import overtime_s
 from carp_gis._network.problem.edge_list import reduce_edges
 from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._network.reduction import Reduction, reduce_district
+from carp_gis._network.scraps import find_scraps, without_scraps
 from carp_gis._network.tags.size import SIZE_OPTIONS
 from carp_gis._outputs.exports.vrplib import check_exportable, vrplib_files
 from carp_gis._outputs.folder import store
@@ -26,6 +27,7 @@ from carp_gis._outputs.folder.replacing import check_writable
 from carp_gis._outputs.names import file_name
 from carp_gis._reporting import say
 from carp_gis._routes.driving.edge_steps import on_edges
+from carp_gis._routes.driving.scraps import add_scraps
 from carp_gis._routes.driving.streets import on_streets
 from carp_gis._routes.earlier.changes import mark_changes
 from carp_gis._routes.earlier.kept import (
@@ -34,6 +36,7 @@ from carp_gis._routes.earlier.kept import (
     lengths_by_priority,
     recall,
 )
+from carp_gis._routes.earlier.scraps import settled_by
 from carp_gis._routes.record.document import FreePlan, Uneven
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, flag
@@ -58,15 +61,23 @@ def reduced(settings: Settings, old: Record | None = None) -> Reduction:
     return reduce_district(district, settings, as_earlier(old) if old else None)
 
 
+def to_be_sprayed(settings: Settings) -> Reduction:
+    """The problem that a fresh plan solves."""
+    whole = reduced(settings)
+    return without_scraps(whole, find_scraps(whole)) if settings.skip_scraps else whole
+
+
 def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path | None]:
     """Make the plan. Return it with the folder that it should be saved in, if any."""
     _check_combination(settings)
     old = _kept_plan(settings, keep_may_lack)
-    reduction = reduced(settings, old)
-    folder = _folder(reduction.district.name, settings, MAP_FILES)
-    problem, kept, paths = reduction.problem, None, {}
+    whole = reduced(settings, old)
+    folder = _folder(whole.district.name, settings, MAP_FILES)
     if settings.export_vrplib:
-        check_exportable(problem)
+        check_exportable(whole.problem)
+    scraps = find_scraps(whole, settled_by(old, whole) if old else None)
+    reduction = without_scraps(whole, scraps) if settings.skip_scraps else whole
+    problem, kept, paths = reduction.problem, None, {}
     check_ranges(problem, [truck.place for truck in reduction.district.fleet])
     priority = _priorities(reduction) if settings.partial else None
     if old:
@@ -80,6 +91,7 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     request = Request(problem, reduction.district.fleet, settings, duties, reduction.street)
     outcome = _within_shifts(request, outcome, budget)
     record = on_streets(reduction, outcome, settings, paths)
+    add_scraps(record, whole, scraps, None if settings.skip_scraps else outcome.solution)
 
     sizes = {option: getattr(reduction.size, key) or "off" for key, option in SIZE_OPTIONS.items()}
     stated = (

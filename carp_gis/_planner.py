@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Unpack
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._model.compiled.jit import announce_compiling
+from carp_gis._model.paths.graph import PREFERRED
 from carp_gis._network.office.street_table import street_rows
 from carp_gis._options import (
     District,
@@ -29,7 +30,7 @@ from carp_gis._outputs.folder.ownership import MAP_FILES, check_spares_inputs
 from carp_gis._outputs.names import file_name
 from carp_gis._outputs.remarks import map_date
 from carp_gis._outputs.summary import figures_of, fleet_footnotes, fleet_table, remarks_on
-from carp_gis._pipeline import input_files, plan_district, plan_edges, reduced
+from carp_gis._pipeline import input_files, plan_district, plan_edges, to_be_sprayed
 from carp_gis._plan import Instance, Plan
 from carp_gis._reporting import Run, reporting, say
 from carp_gis._routes.driving.limits import say_assumed_size
@@ -79,7 +80,10 @@ def instance(
 ) -> Instance:
     """The routing problem that `plan` would solve for the same arguments."""
     with _running("plan", options, place, project) as (_, settings):
-        reduction = reduced(replace(settings, style="shortest"))
+        # An instance has no preferences, but which sides are scraps depends on them.
+        style = settings.style if settings.skip_scraps else "shortest"
+        reduction = to_be_sprayed(replace(settings, style=style))
+        reduction = replace(reduction, problem=reduction.problem.without(PREFERRED))
         _say_notes(reduction.district)
         say_assumed_size(reduction, (), settings)
         return Instance(reduction)
@@ -99,7 +103,7 @@ def fleet(
     largest trucks given, and beyond those the same ones again.
     """
     with _running("fleet", options, place, project) as (run, settings):
-        reduction = reduced(settings)
+        reduction = to_be_sprayed(settings)
         _say_notes(reduction.district)
         say_assumed_size(reduction, (), settings)
         check_claims(reduction.problem, reduction.street)

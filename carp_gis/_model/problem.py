@@ -58,11 +58,12 @@ class Pace:
 
 
 class Switching(NamedTuple):
-    """The price of switching the spray off for a drive, in the problem's units."""
+    """What a dry drive pays as a whole, in the problem's units."""
 
-    price: int
+    price: int  # for switching the spray off and on
     short: int  # a drive below this length
     short_price: int  # pays this on top
+    in_a_row: int = 0  # for each turn-back after its first
 
 
 class Trip(NamedTuple):

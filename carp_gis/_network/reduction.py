@@ -222,7 +222,7 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
         duties.note_what_is_unused(district.changes.streets, settings, district.notes)
         refuse_too_many(len(tasks))
 
-        builder = GraphBuilder(turns, usable)
+        builder = GraphBuilder(turns, usable, MoveWeights(turns, settings))
         positions, taps = _add_stops(builder, tasks, taps_at(stations, turns, settings))
         trucks = trucks_of(district.fleet, homes, week, settings)
         check_opening_hours([refill for _, refill in stations.refills], trucks, settings)
@@ -260,10 +260,10 @@ def _problem(
     week: Week | None,
     settings: Settings,
 ) -> Problem:
-    network, weights = builder.turns.network, MoveWeights(builder.turns, settings)
+    network, weights = builder.turns.network, builder.weights
     number = {task.links: index for index, task in enumerate(tasks)}
     return Problem(
-        builder.graph(weights),
+        builder.graph(),
         np.array(builder.enter),
         np.array(builder.leave),
         np.array([round(1000 * sum(water_l(network, x) for x in task.links)) for task in tasks]),

@@ -30,6 +30,7 @@ def plan_remarks(record: Record) -> list[Text]:
     return [
         *_on_the_bound(record),
         *_on_the_days(record),
+        *_on_scraps(record),
         *_on_waits(record),
         *_on_money(record),
         *_on_changes(record),
@@ -87,6 +88,41 @@ def _on_the_days(record: Record) -> Iterator[Text]:
             "points, or set a shift.",
             hours=hours,
         )
+
+
+def _on_scraps(record: Record) -> Iterator[Text]:
+    plan, totals = record.document, record.document["totals"]
+    is_skipping = plan["settings"].get("skip_scraps")
+    if not totals.get("scraps_m"):
+        if is_skipping:
+            yield Message(
+                "plan.no_scraps",
+                "There are no scraps to leave out. A street that your table names is never one.",
+            )
+        return
+    length, cost = _rough(totals["scraps_m"]), _rough(totals.get("scraps_cost_m", 0.0))
+    if record.days[1:]:
+        cost = Message("plan.in_the_week", "{length} in the week", length=cost)
+    if is_skipping:
+        yield Message(
+            "plan.scraps_skipped",
+            "Scraps: {length} of short sides are left out, and would cost about {cost}.",
+            length=length,
+            cost=cost,
+        )
+    else:
+        yield Message(
+            "plan.scraps",
+            "Scraps: {length} of short sides cost {cost}. --skip-scraps leaves them out.",
+            length=length,
+            cost=cost,
+        )
+
+
+def _rough(metres: float) -> Text:
+    if metres < 995:
+        return Message("length.metres", "{metres:.0f} m", metres=metres)
+    return Message("length.km", "{km:,.1f} km", km=metres / 1000)
 
 
 def _on_waits(record: Record) -> Iterator[Text]:

@@ -155,6 +155,13 @@ def _on_the_cost(record: Record) -> Iterator[Text]:
             )
         return
     turns = Message("summary.u_turns", "U-turns: {count:,}.", count=totals["u_turns"])
+    if "turn_backs" in totals:
+        turns = Message(
+            "summary.turn_backs",
+            "Turn-backs: {count:,}, of which U-turns: {u_turns:,}.",
+            count=totals["turn_backs"],
+            u_turns=totals["u_turns"],
+        )
     across = None
     if "cross_turns" in totals:
         across = Message(

@@ -1,9 +1,11 @@
-"""The labels and instructions of the map and the sheets, in the language of --lang."""
+"""The labels and instructions of the map, the sheets and the cards, in the language of --lang."""
 
 from carp_gis._messages import Message
 from carp_gis._messages.language import ENGLISH
 from carp_gis._network.tags import reasons
 from carp_gis._outputs.remarks import plan_remarks
+from carp_gis._routes.directions.cross_streets import Place
+from carp_gis._routes.directions.outline import Line
 from carp_gis._routes.directions.steps import Step
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._settings.week import DAY_TITLES
@@ -51,6 +53,8 @@ _LABELS = (
     Message("page.directions", "Directions"),
     Message("page.timeline", "The day"),
     Message("page.sheet", "Driver's sheet"),
+    Message("page.card", "Route card"),
+    Message("page.scrap", "Scraps: short sides that cost much driving"),
     Message("page.so_far", "At km"),
     Message("page.length", "For"),
     Message("page.whole_trip", "Whole trip"),
@@ -77,6 +81,28 @@ _LABELS = (
     Message("page.also_new_times", "Some of the others have new times."),
     Message("page.onto", "{turn} onto {street}"),
     Message("page.along", "{turn} along {street}"),
+    Message("page.towards", "{turn} towards {street}"),
+    Message("page.ramp_towards", "{turn} by the ramp to {street}"),
+    Message("page.at", "{action} at {street}"),
+    Message("page.past", "{action} {metres} m past {street}"),
+    Message("page.before", "{action} {metres} m before {street}"),
+    Message("page.leaving", "{action} as you leave {street}"),
+    Message("page.place_past", "{metres} m past {street}"),
+    Message("page.place_before", "{metres} m before {street}"),
+    Message("page.from_to", "{street}, from {begins} to {ends}"),
+    Message("page.from_for", "{street}, from {begins} for {length}"),
+    Message("page.for_to", "{street}, for {length} to {ends}"),
+    Message("page.for_length", "{street}, for {length}"),
+    Message("page.near", "{street}, for {length} at {begins}"),
+    Message("page.and_back", "{line}, and back"),
+    Message("page.back_first", "Turn back: {line}"),
+    Message("page.ramp", "Ramp"),
+    Message("page.roundabout", "Roundabout"),
+    Message("page.no_name", "Unnamed road"),
+    Message("page.dry_for", "Dry {length}"),
+    Message("page.dry_by", "{line} by {streets}"),
+    Message("page.with_turn_back", "{line}, with a turn-back"),
+    Message("page.comma", ", "),
     Message("page.then", "{turn}, then at once {then}"),
     Message("page.burst", "{turn}; spray {length} m at the junction"),
     Message("page.turn_", "Continue"),
@@ -105,6 +131,7 @@ _LABELS = (
     Message("page.was_trip", "As trip {n} before"),
     Message("page.new", "New"),
     Message("page.new_trips", "New trips: {trips}. Print only these."),
+    Message("page.new_on_card", "New trips: {trips}."),
     Message("page.no_new_trips", "No trip is new, but some are dropped or in another order."),
     Message("page.moved", "Changed truck"),
     Message("page.week", "Week"),
@@ -118,6 +145,16 @@ _ARROWS = {
     "keep_right": "↗", "sharp_left": "↙", "sharp_right": "↘", "back": "↶", "roundabout": "↻",
 }  # fmt: skip
 TURNS = {key.removeprefix("turn_") for key in WORDS if key.startswith("turn_")}
+JUNCTION_SIZE_M = 100  # a line that begins and ends at one street is told as near it, if shorter
+
+
+def length_text(metres: float) -> str:
+    return f"{metres:.0f} m" if metres < 1000 else f"{metres / 1000:,.1f} km"
+
+
+def _about(place: Place) -> int:
+    """How far a place is from its cross street, as nearly as a driver can tell."""
+    return max(10, round(abs(place.past_m) / 10) * 10)
 
 
 class Words(dict[str, str]):
@@ -135,11 +172,9 @@ class Words(dict[str, str]):
     def span(self, start_s: float, length_s: float) -> str:
         return f"{self.clock(start_s)}–{self.clock(start_s + length_s)}"
 
-    def break_before(self, step: Step) -> str:
-        """What the driver does in the break before this step. One before the first is at the tap."""
-        return self["stop_for_break" if step.leg else "break_until"].format(
-            time=self.clock(step.start_s)
-        )
+    def break_before(self, leg: int, start_s: float) -> str:
+        """What the driver does in the break before this leg. One before the first is at the tap."""
+        return self["stop_for_break" if leg else "break_until"].format(time=self.clock(start_s))
 
     def reason(self, reason: str) -> str:
         return reasons.text_of_reason(reason).translated(self.language)
@@ -151,16 +186,91 @@ class Words(dict[str, str]):
         arrow = _ARROWS.get(step.turn, "↑")
         return {"↶": "↷"}.get(arrow, arrow) if self.keeps_left else {"↻": "↺"}.get(arrow, arrow)
 
+    def name(self, street: str) -> str:
+        """A street's name as it stands in a sentence."""
+        return street
+
     def instruction(self, step: Step) -> str:
-        turn = self[f"turn_{step.turn}" + "_n" * bool(step.exit)].format(n=step.exit)
-        if step.then:
-            turn = self["then"].format(turn=turn, then=self[f"turn_{step.then}"].lower())
-        along = not step.turn or step.turn.startswith("head_")
+        turn = self._turn(step)
         if step.street:
-            turn = self["along" if along else "onto"].format(turn=turn, street=step.street)
+            along = not step.turn or step.turn.startswith("head_")
+            turn = self["along" if along else "onto"].format(
+                turn=turn, street=self.name(step.street)
+            )
+        elif step.towards:
+            leads = self["ramp_towards" if step.is_ramp else "towards"]
+            turn = leads.format(turn=turn, street=self.name(step.towards))
         if step.burst_m:
             turn = self["burst"].format(turn=turn, length=max(1, round(step.burst_m)))
-        return turn + "".join(f" ⚠ {self.reason(text)}" for text in step.conditions)
+        return turn + self._warnings(step.conditions)
+
+    def _turn(self, step: Step) -> str:
+        turn = self._name_of_turn(step.turn, step.exit)
+        if step.turn == "back" or (step.burst_m and not step.switch):
+            turn = self.at(turn, step.where)
+        if step.then:
+            then = self._name_of_turn(step.then, step.exit).lower()
+            turn = self["then"].format(turn=turn, then=then)
+        return turn
+
+    def _name_of_turn(self, turn: str, number: int) -> str:
+        if turn == "roundabout" and number:
+            return self["turn_roundabout_n"].format(n=number)
+        return self[f"turn_{turn}"]
+
+    def _warnings(self, conditions: list[str]) -> str:
+        return "".join(f" ⚠ {self.reason(text)}" for text in conditions)
+
+    def switch(self, step: Step) -> str:
+        """What is done with the spray at this step and where, or '' if it stays as it is."""
+        if not step.switch:
+            return ""
+        action = self["spray_on" if step.spray else "spray_off"]
+        if step.leaves:
+            return self["leaving"].format(action=action, street=self.name(step.leaves))
+        return self.at(action, step.where)
+
+    def at(self, action: str, place: Place | None) -> str:
+        if not place:
+            return action
+        template = self["past" if place.past_m > 0 else "before" if place.past_m else "at"]
+        return template.format(action=action, metres=_about(place), street=self.name(place.street))
+
+    def line(self, line: Line) -> str:
+        """A line of a route card."""
+        if line.spray:
+            text = self._from_and_to(line)
+            text = self["and_back"].format(line=text) if line.and_back else text
+            text = self["back_first"].format(line=text) if line.turns_back else text
+        else:
+            text = self["dry_for"].format(length=length_text(line.length_m))
+            if line.by:
+                streets = self["comma"].join(map(self.name, line.by))
+                text = self["dry_by"].format(line=text, streets=streets)
+            text = self["with_turn_back"].format(line=text) if line.turns_back else text
+        return text + self._warnings(line.conditions)
+
+    def subject(self, street: str) -> str:
+        """The name of the street that a line of a card is about."""
+        return street
+
+    def _from_and_to(self, line: Line) -> str:
+        street = self.subject(self[line.kind] if line.kind else line.street or self["no_name"])
+        begins, ends = self._place(line.begins), self._place(line.ends)
+        length = length_text(line.length_m)
+        if not begins:
+            key = "for_to" if ends else "for_length"
+        elif ends and ends != begins:
+            key = "from_to"
+        else:
+            key = "near" if ends and line.length_m < JUNCTION_SIZE_M else "from_for"
+        return self[key].format(street=street, begins=begins, ends=ends, length=length)
+
+    def _place(self, place: Place | None) -> str:
+        if not (place and place.past_m):
+            return self.name(place.street) if place else ""
+        template = self["place_past" if place.past_m > 0 else "place_before"]
+        return template.format(metres=_about(place), street=self.name(place.street))
 
     def ends(self, view: TripView) -> tuple[str, str]:
         """What the driver does before the trip, and where it ends."""

@@ -21,7 +21,7 @@ _DISTRICT = "PROJECT PLACE EXTENT AREA DEPOT FLEET FLEET_TABLE"
 _WEEK = "DAYS PERIODS PASSES PER_WEEK"
 _ROADS = "ROADS SPRAY_COLUMN ONEWAY_COLUMN NAME_COLUMN RATE_COLUMN"
 _FILLING = "BAYS FILL_RATE START_FULL"
-_RARE = f"{_FILLING} CLASSES CLOSED STYLE RATE TIME_LIMIT COMMAND"
+_RARE = f"{_FILLING} CLASSES CLOSED STYLE SKIP_SCRAPS RATE TIME_LIMIT COMMAND"
 
 
 class _Algorithm(core.QgsProcessingAlgorithm):
@@ -215,7 +215,9 @@ class PlanAgain(PlanRoutes):
         "plan gets its own folder, beside the old one unless you choose another."
     )
     FIELDS = "KEEP CLOSED REOPEN ASSIGN ASSIGN_COLUMN UNASSIGN FLEET FLEET_TABLE"
-    ADVANCED = f"PROJECT SHIFT {_FILLING} STREETS OSM PARTIAL LANGUAGE TIME_LIMIT COMMAND"
+    ADVANCED = (
+        f"PROJECT SHIFT {_FILLING} STREETS OSM PARTIAL SKIP_SCRAPS LANGUAGE TIME_LIMIT COMMAND"
+    )
 
     def output_folder(self) -> core.QgsProcessingParameterFolderDestination:
         title = tr("New plan folder, if not beside the old")

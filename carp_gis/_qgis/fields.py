@@ -62,6 +62,7 @@ FIELDS = {
     "PASSES": Field("text", "passes", tr("Passes in a day")),
     "PER_WEEK": Field("text", "per_week", tr("Days a week on which a street is sprayed")),
     "PARTIAL": Field("box", "partial", tr("Leave out what does not fit"), True),
+    "SKIP_SCRAPS": Field("box", "skip_scraps", tr("Leave out short sides that cost much driving"), True),
     "SIZES": Field("text", "", tr("Fleet sizes, such as 4-8 or 5,10,15")),
     "RATE": Field("text", "litres_per_metre", tr("Litres per metre")),
     "TIME_LIMIT": Field("text", "time_limit", tr("Seconds of search")),

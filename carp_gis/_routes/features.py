@@ -53,6 +53,15 @@ class StretchFacts(TypedDict):
     exit: int  # from a roundabout, counted from 1
     condition: NotRequired[str]
     break_s: NotRequired[float]  # the length of a break that ends as it begins
+    # Plans of earlier releases lack all that follow.
+    turn_back_m: NotRequired[float]  # a turn-back begins with its turn, and ends this far on
+    ramp: NotRequired[bool]
+    # The cross streets at its two ends. Each end lies so many metres past its cross street, or
+    # before it if that is negative.
+    from_street: NotRequired[str]
+    from_m: NotRequired[float]
+    to_street: NotRequired[str]
+    to_m: NotRequired[float]
 
 
 class LegFacts(StretchFacts):
@@ -63,6 +72,11 @@ class LegFacts(StretchFacts):
     seq: int
     day: NotRequired[str | None]
     period: NotRequired[int]
+
+
+class SideFacts(TypedDict):
+    street: str
+    length_m: float
 
 
 class UnservedFacts(TypedDict):
@@ -96,6 +110,7 @@ class AreaFacts(TypedDict):
 Stretch = Feature[StretchFacts, LineGeometry]
 Leg = Feature[LegFacts, LineGeometry]
 Unserved = Feature[UnservedFacts, LineGeometry]
+Scrap = Feature[SideFacts, LineGeometry]
 Moved = Feature[MovedFacts, LineGeometry]
 BackgroundRoad = Feature[RoadFacts, LinesGeometry]
 Territory = Feature[TerritoryFacts, AreaGeometry]

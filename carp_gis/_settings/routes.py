@@ -50,6 +50,17 @@ class Routes:
         "M",
         Message("help.u_turn_penalty", "Metres of detour worth driving to avoid a U-turn."),
     )
+    skip_scraps: bool = option(
+        False,
+        v.yes_no,
+        MAPS,
+        "",
+        Message(
+            "help.skip_scraps",
+            "Leave out the short sides that cost far more driving than their length, and report "
+            "them. A street that your table names is always sprayed.",
+        ),
+    )
     driving_side: str = option(
         "auto",
         v.one_of("auto", "left", "right"),

@@ -1,9 +1,10 @@
 """Looking into a finished plan."""
 
+import html
+import re
 from pathlib import Path
 
 from carp_gis._outputs.words import Words
-from carp_gis._routes.directions.steps import directions
 
 
 def contents(path):
@@ -19,5 +20,16 @@ def lines_of(plan):
     words = Words(plan._record)
     return [
         words.instruction(step) + (" [on]" if step.spray else " [off]") * step.switch
-        for step in directions(plan._record.trips[0].legs)
+        for step in plan._record.directions[0]
     ]
+
+
+def switches_of(plan):
+    words = Words(plan._record)
+    return [words.switch(step) for step in plan._record.directions[0] if step.switch]
+
+
+def texts_of(path, tag):
+    """The text of each such element of a page."""
+    parts = re.findall(rf"<{tag}\b[^>]*>(.*?)</{tag}>", Path(path).read_text("utf-8"), re.S)
+    return [" ".join(html.unescape(re.sub("<[^>]*>", "", part)).split()) for part in parts]

@@ -89,18 +89,22 @@ def measure(
 
 
 @kernel
-def _add_switches(d: Distances, u_turn: int, price: int, short: int, short_price: int) -> None:
+def _add_switches(
+    d: Distances, u_turn: int, price: int, short: int, short_price: int, in_a_row: int
+) -> None:
     for row in range(d.price.shape[0]):
         for slot in range(d.price.shape[1]):
             weight = d.plain[row, slot]
             length = weight // TICK - weight % TICK * u_turn
             if length > 0:
-                extra = (price + short_price if length < short else price) * TICK
-                d.price[row, slot] = min(d.price[row, slot] + extra, NO_WAY)
+                turn_backs = d.price[row, slot] % TICK
+                extra = price + short_price if length < short else price
+                extra += max(turn_backs - 1, 0) * in_a_row
+                d.price[row, slot] = min(d.price[row, slot] + extra * TICK, NO_WAY)
 
 
 def with_switching(d: Distances, u_turn: int, *switching: int) -> Distances:
-    """Add the price of switching the spray off and on to each drive that has any length."""
+    """Add the prices of a `Switching` to each drive that has any length."""
     d = d._replace(price=d.price.copy()) if d.price is d.plain else d
     _add_switches(d, u_turn, *switching)
     return d

@@ -63,6 +63,9 @@ def mark_assigned(
         )
         raise InputError(on_lines([fault, account.summary()[0]]))
     _give(network, _teams(network, hits, crews))
+    for link in {hit.link for hit in hits if hit.rank.names_a_street}:
+        if road := network.road(link):
+            network.set_road(link, road._replace(is_named=True))
 
 
 def _give(network: RoadNetwork, teams: dict[int, Team]) -> None:

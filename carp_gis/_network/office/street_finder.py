@@ -53,6 +53,10 @@ class Rank(NamedTuple):
     # It is false if the row uses another name of the way, or a line that runs against the side.
     is_own: bool = True
 
+    @property
+    def names_a_street(self) -> bool:
+        return self.kind >= BY_STREET
+
 
 class Hit(NamedTuple):
     link: int

@@ -96,6 +96,7 @@ class _Table:
             spray=wet[0].spray,
             rate=max(work.rate for work in wet),
             either=wet[0].either,
+            is_named=any(hit.rank.names_a_street for hit in hits),
             duties=tuple(Duty(max_tank_l, priority=priority, **v._asdict()) for v in visits),
         )
 

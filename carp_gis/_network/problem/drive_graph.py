@@ -1,34 +1,42 @@
-"""The graph that distances are measured on: the usable states of the turn graph, and nodes of
-their own where arcs and stations begin."""
+"""The graph that distances are measured on: the usable approaches to the states of the turn graph,
+and nodes of their own where arcs and stations begin and end."""
 
 import numpy as np
 
+from carp_gis._arrays import Bools, Ints
 from carp_gis._model.paths.graph import PARTS, Graph, graph_of_parts
 from carp_gis._network.link_numbers import reversed_link
+from carp_gis._network.problem.approaches import with_memory, without_memory
 from carp_gis._network.problem.move_weights import MoveWeights
 from carp_gis._network.streets.turns import Turns
 
+Edges = tuple[Ints, Ints, Ints]  # their tails, their heads and the parts of their weights
+
 
 class GraphBuilder:
-    def __init__(self, turns: Turns, usable: np.ndarray) -> None:
-        self.turns, self.usable = turns, usable
+    def __init__(self, turns: Turns, usable: np.ndarray, weights: MoveWeights) -> None:
+        self.turns, self.usable, self.weights = turns, usable, weights
+        self._approaches = (with_memory if weights.is_tidy else without_memory)(turns, usable)
+        state = self._approaches.state
         # Numbered along a space-filling curve, so that what is near on the map is near in memory.
-        states = np.flatnonzero(usable)
-        ends = turns.links.start[reversed_link(turns.link[states])]
-        states = states[np.argsort(_z_order(ends), kind="stable")]
-        self.node = np.full(len(usable), -1)  # by state
-        self.node[states] = np.arange(len(states))
-        self.link: list[int] = turns.link[
-            states
-        ].tolist()  # by node: what it has just driven, or -1
+        used = np.flatnonzero(usable[state])
+        ends = turns.links.start[reversed_link(turns.link[state[used]])]
+        used = used[np.argsort(_z_order(ends), kind="stable")]
+        self._node = np.full(len(state), -1)  # by approach
+        self._node[used] = np.arange(len(used))
+        # By node: the link that it has just driven, or -1.
+        self.link: list[int] = turns.link[state[used]].tolist()
         self.enter: list[int] = []
         self.leave: list[int] = []
         self._gates: dict[int, int] = {}  # state: the node just before its link
-        self._arrivals: list[tuple[int, int]] = []  # node, node
+        self._exits: dict[int, int] = {}  # state: the node for a truck that has stopped there
+        self._arrivals: list[tuple[int, int]] = []  # state, node
+        self._stays: list[tuple[int, int]] = []  # node, node
         self._departures: list[tuple[int, int]] = []  # node, state
+        self._at_short_arcs: list[int] = []  # their gates and exits
 
-    def _new_node(self) -> int:
-        self.link.append(-1)
+    def _new_node(self, link: int = -1) -> int:
+        self.link.append(link)
         return len(self.link) - 1
 
     def _strictest(self, link: int) -> int:
@@ -39,18 +47,28 @@ class GraphBuilder:
         """
         return next(state for state in self.turns.states(link) if self.usable[state])
 
+    def _exit(self, state: int) -> int:
+        """Only the tidy style needs to tell a truck that has stopped from one that passes."""
+        if not self.weights.is_tidy:
+            return int(self._node[state])
+        if state not in self._exits:
+            self._exits[state] = self._new_node(int(self.turns.link[state]))
+        return self._exits[state]
+
     def add_arc(self, links: tuple[int, ...]) -> None:
         if links and (state := self._strictest(links[0])) not in self._gates:
             self._gates[state] = self._new_node()
         self.enter.append(self._gates[state] if links else -1)
-        self.leave.append(self.node[self._strictest(links[-1])] if links else -1)
+        self.leave.append(self._exit(self._strictest(links[-1])) if links else -1)
+        if links and self.weights.is_short(links):
+            self._at_short_arcs += self.enter[-1], self.leave[-1]
 
     def add_yard(self, vertex: int) -> None:
         """Add a depot. A truck may leave it in any direction, but one that passes may not turn
         round in it."""
         arrive, depart = self._new_node(), self._new_node()
-        coming = [self.node[s] for s in self.turns.arriving(vertex) if self.usable[s]]
-        self._arrivals += [(node, arrive) for node in (*coming, depart)]
+        self._arrivals += [(s, arrive) for s in self.turns.arriving(vertex) if self.usable[s]]
+        self._stays.append((depart, arrive))
         self._departures += [(depart, x) for x in self.turns.leaving(vertex) if self.usable[x]]
         self.enter.append(arrive)
         self.leave.append(depart)
@@ -58,35 +76,78 @@ class GraphBuilder:
     def add_roadside(self, vertex: int) -> int:
         """Add a refill point, and return its number of stations. It has one for each way to arrive,
         as a truck drives on in the direction that it came."""
-        nodes = [self.node[state] for state in self.turns.arriving(vertex) if self.usable[state]]
-        self.enter += nodes
-        self.leave += nodes
-        return len(nodes)
+        states = [state for state in self.turns.arriving(vertex) if self.usable[state]]
+        for state in states:
+            self.leave.append(self._exit(state))
+            if self.weights.is_tidy:
+                self.enter.append(self._new_node())
+                self._arrivals.append((state, self.enter[-1]))
+            else:
+                self.enter.append(self.leave[-1])
+        return len(states)
 
-    def graph(self, weights: MoveWeights) -> Graph:
-        turns = self.turns
-        keep = self.usable[turns.tail] & self.usable[turns.head]
+    def graph(self) -> Graph:
+        edges = zip(self._into_stations(), *self._along_roads(), strict=True)
+        return graph_of_parts(len(self.link), *map(np.concatenate, edges))
+
+    def _into_stations(self) -> Edges:
+        state = self._approaches.state
+        nodes_of = {s: [self._exits[s]] if s in self._exits else [] for s, _ in self._arrivals}
+        for approach in np.flatnonzero(np.isin(state, list(nodes_of))).tolist():
+            nodes_of[state[approach]].append(self._node[approach])
+        pairs = [(node, station) for s, station in self._arrivals for node in nodes_of[s]]
+        tail, head = np.array(pairs + self._stays, np.int64).reshape(-1, 2).T
+        return tail, head, np.zeros((len(tail), PARTS), np.int64)
+
+    def _along_roads(self) -> tuple[Edges, Edges]:
+        """Each turn with the link that follows it, and each turn that leads to a gate."""
+        turns, weights, approaches = self.turns, self.weights, self._approaches
+        origin, rows, may_turn_back = self._origins()
+        turns_back = approaches.turns_back[rows] & ~may_turn_back
+        turning = weights.turning(approaches.move[rows], turns_back, may_turn_back)
+
         yards, first_links = np.array(self._departures, np.int64).reshape(-1, 2).T
-        # Every turn into a state, before its link is driven.
-        origin = np.append(self.node[turns.tail[keep]], yards)
-        state = np.append(turns.head[keep], first_links)
-        turning = np.concatenate([weights.turning[keep], weights.setting_out[first_links]])
+        origin, target = np.append(origin, yards), np.append(approaches.target[rows], first_links)
+        turns_back = np.append(turns_back, np.zeros(len(yards), bool))
+        turning = np.concatenate([turning, weights.setting_out[first_links]])
 
-        gate_of = np.full(len(self.usable), -1)
+        state, gate_of = approaches.state[target], np.full(len(self.usable), -1)
         for strictest, gate in self._gates.items():
             gate_of[turns.as_free_as(strictest)] = gate
         gated = gate_of[state] >= 0
-        coming, yard = np.array(self._arrivals, np.int64).reshape(-1, 2).T
-        return graph_of_parts(
-            len(self.link),
-            np.concatenate([coming, origin, origin[gated]]),
-            np.concatenate([yard, self.node[state], gate_of[state[gated]]]),
-            np.concatenate([
-                np.zeros((len(yard), PARTS), np.int64),
-                turning + weights.along[turns.link[state]],
-                turning[gated],
-            ]),
-        )  # fmt: skip
+        gates = gate_of[state[gated]]
+
+        is_short = np.isin(np.arange(len(self.link)), self._at_short_arcs)
+        is_dry = ~np.isin(origin, list(self._exits.values()))
+        onward = turning + weights.along[turns.link[state]]
+        onward += weights.beside_short_arc(is_short[origin], is_short[origin] & turns_back)
+        to_gate = turning[gated] + weights.beside_short_arc(
+            is_short[gates] & is_dry[gated],
+            (is_short[gates] | is_short[origin[gated]]) & turns_back[gated],
+        )
+        return (origin, self._node[target], onward), (origin[gated], gates, to_gate)
+
+    def _origins(self) -> tuple[Ints, Ints, Bools]:
+        """For each turn: the node that it is made from, its row among the approaches, and whether
+        it turns back or not depending on how the truck came.
+
+        That is not known after a stop. The truck is then given the approach that leaves the most
+        turn-backs under way, so that spraying a median hides none.
+        """
+        state, origin, move, _, turns_back = self._approaches
+        under_way = np.bincount(origin, turns_back, len(state))
+        ranked = np.lexsort((-under_way, state))
+        worst = ranked[np.searchsorted(state[ranked], list(self._exits))]
+        exit_of = np.full(len(state), -1)
+        exit_of[worst] = list(self._exits.values())
+        after_stops = np.flatnonzero(exit_of[origin] >= 0)
+        always_turn_back = move[turns_back & (origin < len(self.usable))]
+        is_unsure = turns_back[after_stops] & ~np.isin(move[after_stops], always_turn_back)
+        return (
+            np.append(self._node[origin], exit_of[origin[after_stops]]),
+            np.append(np.arange(len(origin)), after_stops),
+            np.append(np.zeros(len(origin), bool), is_unsure),
+        )
 
 
 def _z_order(points: np.ndarray) -> np.ndarray:

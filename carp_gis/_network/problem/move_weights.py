@@ -1,7 +1,10 @@
 """What a move from one link to the next weighs: its cost, and what makes a route shun it."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from carp_gis._arrays import Bools, Ints, Numbers
 from carp_gis._model.paths.graph import AVOIDED, PARTS, PLAIN, PREFERRED, TICK
 from carp_gis._model.problem import Switching
 from carp_gis._network.problem import preferences
@@ -20,37 +23,75 @@ class MoveWeights:
     """The weights of graph edges, each as a row of its parts."""
 
     def __init__(self, turns: Turns, settings: Settings) -> None:
-        links = turns.links
+        links, self._turns, self.is_tidy = turns.links, turns, settings.is_tidy
         self.u_turn = round(settings.u_turn_penalty / UNIT_M)
         self.along = np.zeros((len(links.length), PARTS), np.int64)  # by link: driving it dry
         self.along[:, PLAIN] = links.length * TICK
         self.along[:, AVOIDED] = links.conditional * links.length * TICK * WITHIN
 
         link, onto = turns.link[turns.tail], turns.link[turns.head]
-        self.turning = np.zeros((len(link), PARTS), np.int64)  # by move
-        self.turning[:, PLAIN] = turns.u_turn * (self.u_turn * TICK + 1)
+        self._turning = np.zeros((len(link), PARTS), np.int64)  # by move
+        self._turning[:, PLAIN] = turns.u_turn * (self.u_turn * TICK + 1)
         enters = links.conditional[onto] & ~links.conditional[link]
         enters |= turns.at(turns.network.cautions)[link]
-        self.turning[:, AVOIDED] = enters * _ticks(ENTRY_M)
+        self._turning[:, AVOIDED] = enters * _ticks(ENTRY_M)
 
         self.setting_out = np.zeros_like(self.along)  # by link: turning into it from a depot
         self.setting_out[:, AVOIDED] = links.conditional * _ticks(ENTRY_M)
 
         self.switching = None
+        self._turn_back = self._in_a_row = self._short_run = 0
         if settings.is_tidy:
             alleys = preferences.alley_shares(links) * links.length
             self.along[:, PREFERRED] = np.rint(alleys) * TICK
             turning = preferences.turn_shares(links, link, onto, turns.network.keeps_left)
-            self.turning[:, PREFERRED] = (
+            self._turning[:, PREFERRED] = (
                 np.rint(turning * settings.cross_turn_penalty / UNIT_M) * TICK
             )
             # Leaving a depot is priced like turning round. Otherwise a needless refill would be the
             # cheapest way to turn there.
             turning_round_m = settings.u_turn_penalty + settings.cross_turn_penalty
             self.setting_out[:, PREFERRED] = _ticks(turning_round_m + 1)
+            self._turn_back = _ticks(settings.u_turn_penalty * preferences.TURN_BACK)
+            self._in_a_row = _ticks(settings.u_turn_penalty * preferences.IN_A_ROW)
+            self._short_run = _ticks(preferences.SHORT_RUN_PRICE_M)
+            self.setting_out[:, PREFERRED] += self._turn_back
             metres = preferences.SWITCH_M, preferences.SHORT_GAP_M, preferences.SHORT_GAP_PRICE_M
-            self.switching = Switching(*(round(m / UNIT_M) for m in metres))
+            switch, short, short_price = (round(m / UNIT_M) for m in metres)
+            self.switching = Switching(switch, short, short_price, self._in_a_row // TICK)
+
+    def turning(self, moves: Ints, turns_back: Bools, may_turn_back: Bools) -> Ints:
+        """The weights of these moves. Some complete a turn-back, and for some that is not known.
+
+        Only a U-turn's penalty is cost. Any other turn-back pays as much as a preference, in place
+        of the price of its last turn. Each adds 1 to the low bits, so that a drive's price tells
+        how many it has.
+        """
+        weights, penalty = self._turning[moves], self.u_turn * TICK
+        weights[turns_back & ~self._turns.u_turn[moves], PREFERRED] = penalty + 1
+        weights[turns_back, PREFERRED] += self._turn_back
+        if_it_does = penalty + self._turn_back
+        weights[may_turn_back, PREFERRED] = _half(weights[may_turn_back, PREFERRED] + if_it_does)
+        return weights
+
+    def is_short(self, links: Sequence[int]) -> bool:
+        length_m = self._turns.links.length[list(links)].sum() * UNIT_M
+        return self.is_tidy and bool(length_m < preferences.SHORT_RUN_M)
+
+    def beside_short_arc(self, switches: Bools, turns_back: Bools) -> Ints:
+        """What moves at either end of a short arc weigh more, if they switch the spray or turn back.
+
+        A turn-back at each of its ends would be two in a row, so each pays half of that.
+        """
+        weights = np.zeros((len(switches), PARTS), np.int64)
+        weights[:, PREFERRED] = switches * self._short_run + turns_back * _half(self._in_a_row)
+        return weights
 
 
 def _ticks(metres: float) -> int:
     return round(metres / UNIT_M) * TICK
+
+
+def _half(weight: Numbers) -> Numbers:
+    """In whole units, as the low bits are for counting."""
+    return weight // (2 * TICK) * TICK

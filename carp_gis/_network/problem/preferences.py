@@ -13,12 +13,18 @@ SWITCH_M = 30.0  # the detour worth driving so that the spray stays on
 # A dry gap that is shorter than the first of these costs the second on top, as the spray would go
 # off and on again at once.
 SHORT_GAP_M, SHORT_GAP_PRICE_M = 100.0, 50.0
+# Beside a side that is shorter than the first of these, switching costs the second on top, as the
+# spray would go on and off again at once.
+SHORT_RUN_M, SHORT_RUN_PRICE_M = 100.0, 25.0
+# These two are shares of the penalty for a U-turn. Every turn-back pays the first on top of that
+# penalty, and one that follows another pays the second too.
+TURN_BACK, IN_A_ROW = 0.4, 0.5
 
 
 def turn_shares(links: Links, link: np.ndarray, onto: np.ndarray, keeps_left: bool) -> np.ndarray:
     """For each move, its price as a share of that of a turn across traffic."""
     angle = links.angle(link, onto)
-    is_turn = (np.abs(angle) >= TURN_DEGREES) & (links.degree[links.head[link]] > 2)
+    is_turn = (np.abs(angle) >= TURN_DEGREES) & links.to_junction[link]
     is_turn &= ~links.roundabout[link] & ~links.roundabout[onto]
     across = (angle > 0) == keeps_left
     return np.asarray(is_turn * np.where(across | (onto == reversed_link(link)), 1.0, KERB_TURN))

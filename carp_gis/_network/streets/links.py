@@ -1,5 +1,6 @@
 """The links of a road network as arrays, for work on all of them at once."""
 
+from collections.abc import Iterable
 from functools import cached_property
 from itertools import chain
 
@@ -23,6 +24,7 @@ class Links:
         self.tail = np.array([self.number[vertex] for vertex in ends], np.int64)
         self.head = self.tail[reversed_link(np.arange(len(ends)))]
         self.degree = np.bincount(self.tail)  # by vertex
+        self.to_junction = self.degree[self.head] > 2
         self.length = np.repeat([edge.length for edge in edges], 2)
         self.roads = [road for edge in edges for road in edge.roads]
         self.exists = np.array([road is not None for road in self.roads])
@@ -33,6 +35,7 @@ class Links:
         self.oneway = np.repeat([road.oneway for road in either_side], 2)
         self.roundabout = np.repeat([road.roundabout for road in either_side], 2)
         self.name = _numbered([road.name for road in either_side])
+        self.way = _numbered([road.way for road in either_side])
         self._kinds = np.array([road.kind for road in either_side])
 
     def is_of(self, *kinds: str) -> np.ndarray:
@@ -78,7 +81,7 @@ class Links:
         return (self.bearing[onto] - self.bearing[reversed_link(link)]) % 360 - 180
 
 
-def _numbered(names: list[str]) -> np.ndarray:
-    """By link, a number for each edge's name. No name is 0."""
-    numbers = {"": 0}
+def _numbered(names: Iterable[object]) -> np.ndarray:
+    """By link, a number for each edge's name or id. No name is 0."""
+    numbers: dict[object, int] = {"": 0}
     return np.repeat([numbers.setdefault(name, len(numbers)) for name in names], 2)

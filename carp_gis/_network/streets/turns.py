@@ -24,7 +24,7 @@ SHARP, BACK = 135, 160  # degrees
 def is_u_turn(links: Links, link: np.ndarray, onto: np.ndarray) -> np.ndarray:
     """Whether each move is a U-turn: back along the same road, round a hairpin at a junction, or
     from one carriageway of a street into the other where they merge."""
-    angle, junction = np.abs(links.angle(link, onto)), links.degree[links.head[link]] > 2
+    angle, junction = np.abs(links.angle(link, onto)), links.to_junction[link]
     carriageways = links.oneway[link] & links.oneway[onto] & (links.name[link] == links.name[onto])
     carriageways &= ~links.roundabout[link] & ~links.roundabout[onto]
     hairpin = (angle >= BACK) & (junction | carriageways)
@@ -72,7 +72,7 @@ class Turns:
         ahead = drivable & ~back & ~self.at(self._barriers)[link]
         goes_on = np.bincount(link[ahead], minlength=len(self.open)) > 0
         road_ends = ~goes_on & ~self.at(self.network.clipped)
-        may_turn = road_ends | (links.degree[links.head] > 2)
+        may_turn = road_ends | links.to_junction
         if not self.network.has_all_junctions:
             # Traffic must turn where a two-way street meets another that only leads away.
             is_entered = np.bincount(onto[ahead], minlength=len(self.open)) > 0

@@ -51,6 +51,11 @@ AXLE_TOO_HEAVY = _stored(
 CLOSED = _stored(Message("reason.closed", "closed today"))
 NO_TIME = _stored(Message("reason.no_time", "left out for lack of time; see --partial"))
 NO_RANGE = _stored(Message("reason.no_range", "left out for lack of time or range; see --partial"))
+SCRAP = _stored(
+    Message(
+        "reason.scrap", "a scrap that costs far more driving than its length; see --skip-scraps"
+    )
+)
 UNREACHABLE = _stored(Message("reason.unreachable", "no legal round trip from the depot"))
 BEHIND_LOW = _stored(
     Message(

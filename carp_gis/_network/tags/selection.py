@@ -49,6 +49,7 @@ class Road(NamedTuple):
     rate: float
     either: bool
     duties: tuple[Duty, ...]
+    is_named: bool = False  # by one of the user's tables, as a street and not by its class or area
 
 
 Sides = tuple[Road | None, Road | None]  # along the way and against it

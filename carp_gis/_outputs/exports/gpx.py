@@ -1,70 +1,134 @@
-"""A GPX 1.1 track for each trip, with waypoints where the spray goes on and off."""
+"""Two GPX 1.1 files for each trip: a track with waypoints where the spray goes on and off, and the
+same with its turns, for OsmAnd.
 
-from itertools import count
+They are written as text, because a library that makes an object for each point is slow for a city.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import accumulate, count
+from typing import NamedTuple
 from xml.sax.saxutils import escape
 
-from carp_gis._outputs.names import printable, truck_files
+from carp_gis._outputs.exports import osmand
+from carp_gis._outputs.exports.cues import with_cues_apart
+from carp_gis._outputs.exports.tables import course_of
+from carp_gis._outputs.names import printable, sheet_name, truck_files
 from carp_gis._outputs.words import Words
-from carp_gis._routes.directions.steps import steady_spray
-from carp_gis._routes.features import line_of
+from carp_gis._routes.directions.cross_streets import Place, end_of, start_of
+from carp_gis._routes.directions.steps import Step, steady_spray
+from carp_gis._routes.features import Course, line_of
 from carp_gis._routes.record.record import Record, TripView
 
-_HEAD = (
-    '<?xml version="1.0" encoding="UTF-8"?>\n'
-    '<gpx xmlns="http://www.topografix.com/GPX/1/1" version="1.1" creator="carp-gis">'
-)
 _CREDIT = (
     '<copyright author="OpenStreetMap contributors">'
     "<license>https://opendatacommons.org/licenses/odbl/</license></copyright>"
 )
 
 
+class _Cue(NamedTuple):
+    leg: int  # it is at the start of this one, or at the end of the trip if there is no such leg
+    name: str
+    symbol: str
+    street: str = ""
+    comment: str = ""
+
+
+class _Parts(NamedTuple):
+    """The XML of a trip's points."""
+
+    waypoints: str
+    route: str
+    track: str
+
+
 def gpx_files(record: Record) -> dict[str, str]:
-    words, stems = Words(record), truck_files(record)
-    return {
-        f"gpx/{stems[view.truck_index]}-trip-{view.number:02}.gpx": _trip(view, words)
-        for view in record.trips
-    }
+    words, stems, files = Words(record), truck_files(record), {}
+
+    @cache
+    def parts_of(twin: int) -> _Parts:
+        return _parts(record.trips[twin], record.directions[twin], words)
+
+    for view, twin in zip(record.trips, record.twins, strict=True):
+        stem, day = stems[view.truck_index], view.trip.get("day")
+        number = words["trip_n"].format(n=view.day_number)
+        title = " ".join(filter(None, [view.truck["id"], day and words[f"day_{day}"], number]))
+        name = _element("name", title)
+        about = f"<metadata>{name}{_CREDIT if words.plan['from_osm'] else ''}</metadata>"
+        waypoints, route, track = parts_of(twin)
+        track = f"<trk>{name}<trkseg>\n{track}\n</trkseg></trk>"
+        files[f"gpx/{stem}-trip-{view.number:02}.gpx"] = _file("carp-gis", about, waypoints, track)
+        files[f"osmand/{sheet_name(stem, day)}-trip-{view.day_number:02}.gpx"] = _file(
+            osmand.CREATOR, about, waypoints, f"<rte>{name}\n{route}\n</rte>", track
+        )
+    return files
 
 
-def _element(tag: str, text: str) -> str:
-    return f"<{tag}>{escape(printable(text))}</{tag}>" if text else ""
+def _file(creator: str, *parts: str) -> str:
+    head = f'<gpx xmlns="http://www.topografix.com/GPX/1/1" version="1.1" creator="{creator}">'
+    return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', head, *parts, "</gpx>\n"])
 
 
-def _waypoint(point: list[float], name: str, symbol: str, street: str = "") -> str:
-    about = _element("name", name) + _element("desc", street) + _element("sym", symbol)
-    return f'<wpt lat="{point[1]:.7f}" lon="{point[0]:.7f}">{about}</wpt>'
+def _element(tag: str, text: str, namespace: str = "") -> str:
+    opening = f'{tag} xmlns="{namespace}"' if namespace else tag
+    return f"<{opening}>{escape(printable(text))}</{tag}>" if text else ""
 
 
-def _trip(view: TripView, words: Words) -> str:
-    """The GPX of one trip. It is written as text, because a library that makes an object for each
-    point is slow for a city."""
-    fill, arrive = words.ends(view)
-    points, spraying = line_of(view.legs[0])[:1], False
-    marks, switches = [_waypoint(points[0], fill, "Drinking Water")], count(2)
+def _point(tag: str, point: list[float], content: str) -> str:
+    return f'<{tag} lat="{point[1]:.7f}" lon="{point[0]:.7f}">{content}</{tag}>'
 
-    def switch(on: bool, street: str) -> None:
-        name = f"{words['spray_on' if on else 'spray_off']} {next(switches) // 2}"
-        marks.append(_waypoint(points[-1], name, "Flag, Green" if on else "Flag, Red", street))
 
-    for leg, wet in zip(view.legs, steady_spray(view.legs), strict=True):
-        if leg["properties"].get("break_s"):
+def _parts(view: TripView, steps: list[Step], words: Words) -> _Parts:
+    offsets = list(accumulate((len(line_of(leg)) - 1 for leg in view.legs), initial=0))  # by leg
+    cues = list(_cues(view, words))
+    course = with_cues_apart(course_of(view.legs), (offsets[cue.leg] for cue in cues))
+    waypoints = []
+    for cue in cues:
+        texts = {"name": cue.name, "cmt": cue.comment, "desc": cue.street, "sym": cue.symbol}
+        content = "".join(_element(tag, text) for tag, text in texts.items())
+        waypoints.append(_point("wpt", course[offsets[cue.leg]], content))
+    return _Parts(
+        "\n".join(waypoints),
+        "\n".join(_route(view, steps, words, course, offsets)),
+        "\n".join(f'<trkpt lat="{lat:.7f}" lon="{lon:.7f}"/>' for lon, lat in course),
+    )
+
+
+def _cues(view: TripView, words: Words) -> Iterator[_Cue]:
+    facts, (fill, arrive) = [leg["properties"] for leg in view.legs], words.ends(view)
+    spraying, switches = False, count(2)
+
+    def switch(leg: int, on: bool, street: str, place: Place | None) -> _Cue:
+        action = words["spray_on" if on else "spray_off"]
+        name, symbol = f"{action} {next(switches) // 2}", "Flag, Green" if on else "Flag, Red"
+        return _Cue(leg, name, symbol, street, words.at(action, place) if place else "")
+
+    yield _Cue(0, fill, "Drinking Water")
+    for index, (leg, wet) in enumerate(zip(facts, steady_spray(view.legs), strict=True)):
+        if leg.get("break_s"):
             if spraying:
-                switch(spraying := False, "")
-            until = words["break_until"].format(time=words.clock(leg["properties"]["start_s"]))
-            marks.append(_waypoint(points[-1], until, "Restaurant"))
+                yield switch(index, spraying := False, "", end_of(facts[index - 1]))
+            until = words["break_until"].format(time=words.clock(leg["start_s"]))
+            yield _Cue(index, until, "Restaurant")
         if wet != spraying:
-            switch(spraying := wet, leg["properties"]["street"])
-        points += line_of(leg)[1:]
+            place = start_of(leg) if wet else end_of(facts[index - 1])
+            yield switch(index, spraying := wet, leg["street"], place)
     if spraying:
-        switch(False, "")
-    marks.append(_waypoint(points[-1], arrive, "Flag, Blue"))
-    name = _element("name", f"{view.truck['id']} {words['trip_n'].format(n=view.number)}")
-    return "\n".join([
-        _HEAD,
-        f"<metadata>{name}{_CREDIT if words.plan['from_osm'] else ''}</metadata>",
-        *marks,
-        f"<trk>{name}<trkseg>",
-        *[f'<trkpt lat="{lat:.7f}" lon="{lon:.7f}"/>' for lon, lat in points],
-        "</trkseg></trk>\n</gpx>\n",
-    ])  # fmt: skip
+        yield switch(len(facts), False, "", end_of(facts[-1]))
+    yield _Cue(len(facts), arrive, "Flag, Blue")
+
+
+def _route(
+    view: TripView, steps: list[Step], words: Words, course: Course, offsets: list[int]
+) -> Iterator[str]:
+    """A point for each turn, and one for the end."""
+    durations_s = (leg["properties"]["duration_s"] for leg in view.legs)
+    times_s = list(accumulate(durations_s, initial=0.0))  # by leg, with no breaks
+    arrival = osmand.Guidance(len(view.legs), words.ends(view)[1], {})
+    turns = [*osmand.guidance(view.legs, steps, words), arrival]
+    for (leg, description, facts), after in zip(turns, [*turns[1:], arrival], strict=True):
+        time_s = round(times_s[after.leg]) - round(times_s[leg])
+        facts = {"offset": f"{offsets[leg]}", "time": f"{time_s}"} | facts
+        more = "".join(_element(key, text, osmand.NAMESPACE) for key, text in facts.items())
+        content = _element("desc", description) + f"<extensions>{more}</extensions>"
+        yield _point("rtept", course[offsets[leg]], content)

@@ -44,6 +44,8 @@ def trip_rows(record: Record) -> list[dict[str, object]]:
         if has_timetable:
             row["tap"] = trip.get("tap") or ""
             row["wait_s"], row["fill_s"] = round(view.wait_s), round(record.fill_s(trip))
+        if record.days[1:]:
+            row["number"] = view.day_number
         rows.append(row)
     return rows
 

@@ -133,7 +133,7 @@ class _Book:
         breaks = (self.words.span(pause["start_s"], pause["duration_s"]) for pause in view.breaks)
         return [
             *self._who_and_when(view),
-            view.number,
+            view.day_number,
             self._tap_title(trip.get("tap"), trip["start"]),
             view.wait_s / 60 or None,
             clock(trip["start_s"]),

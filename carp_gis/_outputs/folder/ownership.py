@@ -23,12 +23,14 @@ MAP_FILES = (
     "roads.geojson",
     "routes.geojson",
     "schedule.csv",
+    "scraps.geojson",
     "trips.csv",
     "unmatched.txt",
     "unserved.geojson",
 )
 VRPLIB_FILES = ("instance.vrp", "instance.sol")
-SUBFOLDERS = {"gpx": ".gpx", "sheets": ".html"}  # with the ending of the files in each
+# Each with the ending of its files.
+SUBFOLDERS = {"cards": ".html", "gpx": ".gpx", "osmand": ".gpx", "sheets": ".html"}
 
 _SQLITE_ENDINGS = ("-wal", "-shm", "-journal")
 # Writing a plan takes at most this long, from plan.gpkg, which is first, to plan.json.

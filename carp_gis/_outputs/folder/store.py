@@ -24,7 +24,7 @@ from carp_gis._outputs.folder.schema import (
     read_document,
 )
 from carp_gis._reporting import stage
-from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Unserved
+from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Scrap, Unserved
 from carp_gis._routes.record.document import FORMAT, Document
 from carp_gis._routes.record.record import Record
 from carp_gis._sources.text import read_text
@@ -39,7 +39,12 @@ _LAYERS = {
 
 
 def _layers(record: Record) -> dict[str, str]:
-    return _LAYERS | ({"moved": "moved.geojson"} if "changes" in record.document else {})
+    layers = dict(_LAYERS)
+    if "changes" in record.document:
+        layers["moved"] = "moved.geojson"
+    if record.document["totals"].get("scraps_m"):
+        layers["scraps"] = "scraps.geojson"
+    return layers
 
 
 def _collection(features: Sequence[object]) -> str:
@@ -56,7 +61,9 @@ def save(record: Record, folder: Path) -> None:
             from carp_gis._outputs.exports.schedule import schedule_rows
             from carp_gis._outputs.exports.tables import as_csv, trip_rows
             from carp_gis._outputs.exports.workbook import workbook
+            from carp_gis._outputs.pages.cards import card_files
             from carp_gis._outputs.pages.sheets import sheet_files
+            from carp_gis._outputs.pages.sketch import Sketcher
             from carp_gis._outputs.pages.webmap import map_page
 
             with ThreadPoolExecutor(1) as beside:  # most of that work leaves Python's lock free
@@ -65,7 +72,8 @@ def save(record: Record, folder: Path) -> None:
                     files[name] = _collection(getattr(record, key))
                 files |= gpx_files(record)
                 report(0.3)
-                files |= sheet_files(record)
+                sketcher = Sketcher(record)
+                files |= sheet_files(record, sketcher) | card_files(record, sketcher)
                 territories.result()
             report(0.7)
             files |= {"map.html": map_page(record), "trips.csv": as_csv(trip_rows(record))}
@@ -137,6 +145,8 @@ def _read_layers(record: Record, folder: Path) -> None:
     record.background = features("background", Collection[BackgroundRoad])
     if "moved" in _layers(record):
         record.moved = features("moved", Collection[Moved])
+    if "scraps" in _layers(record):
+        record.scraps = features("scraps", Collection[Scrap])
     with _reading(folder / _LAYERS["legs"]):
         check_legs(record)
     with _reading(folder / _LAYERS["area"]):

@@ -80,7 +80,7 @@ def _routes(record: Record, words: Words) -> Iterator[folium.FeatureGroup]:
             name = f"{words[f'day_{record.days[day]}']} · {name}"
         legs: dict[bool, list[Labelled]] = {False: [], True: []}
         for view in views:
-            trip = words["trip_n"].format(n=view.number)
+            trip = words["trip_n"].format(n=view.day_number)
             for leg in view.legs:
                 facts = leg["properties"]
                 label = name, trip, words.clock(facts["start_s"]), facts["street"]

@@ -1,14 +1,25 @@
-"""The small maps of a driver's sheet, as SVG."""
+"""The small maps of the sheets and the cards, as SVG."""
 
 import math
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import shapely
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from carp_gis._outputs.names import printable
+from carp_gis._outputs.pages.frame import (
+    MARGIN,
+    Frame,
+    Line,
+    along,
+    beside,
+    length_of,
+    path,
+    text_width,
+)
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
@@ -17,87 +28,33 @@ from carp_gis._routes.record.record import Record, TripView
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
 
-WIDTH, HEIGHT, MARGIN = 700, 430, 22
+WIDTH, HEIGHT, LOWEST = 700, 430, 300
+SHEET_TYPE, CARD_TYPE = 9, 12  # in pixels; the templates say the same
 MOST_ROADS = 600
-Line = list[tuple[float, float]]  # in pixels
+SHORTEST_MARKED = 24  # pixels
+_HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke"'
 
 
-class _Frame:
-    """One picture: it turns metres into pixels, and keeps labels from covering each other."""
+class Mark(NamedTuple):
+    """A number that stands at the start of a leg."""
 
-    def __init__(self, focus: np.ndarray, width: int) -> None:
-        self.size = np.array([width, HEIGHT])
-        low, high = focus.min(axis=0), focus.max(axis=0)
-        self.scale = float(((self.size - 2 * MARGIN) / np.maximum(high - low, 150)).min())
-        self.middle = (low + high) / 2
-        half = self.size / 2 / self.scale
-        self.box = shapely.box(*(self.middle - half), *(self.middle + half))
-        self.taken: list[tuple[float, float, float, float]] = []
-
-    def pixels(self, points: np.ndarray) -> np.ndarray:
-        return np.asarray((points - self.middle) * (self.scale, -self.scale) + self.size / 2)
-
-    def outlines(self, shapes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Shapely lines in pixels, without the points that would not show: all their points, and
-        how many each has."""
-        plain = shapely.simplify(shapes, 0.5 / self.scale, preserve_topology=False)
-        plain = np.where(shapely.is_empty(plain), shapes, plain)
-        return self.pixels(shapely.get_coordinates(plain)), shapely.get_num_coordinates(plain)
-
-    def lines(self, shapes: np.ndarray) -> list[Line]:
-        points, sizes = self.outlines(shapes)
-        pairs = list(zip(*points.T.tolist(), strict=True))
-        return [pairs[start:end] for start, end in pairwise([0, *sizes.cumsum().tolist()])]
-
-    def claim(self, x: float, y: float, width: float, height: float) -> bool:
-        inside = width / 2 < x < self.size[0] - width / 2 and height / 2 < y < HEIGHT - height / 2
-        if not inside or any(
-            abs(x - a) < (width + w) / 2 and abs(y - b) < (height + h) / 2
-            for a, b, w, h in self.taken
-        ):
-            return False
-        self.taken.append((x, y, width, height))
-        return True
+    leg: int
+    text: str
+    is_filled: bool = False
+    length_m: float = math.inf  # of what it stands for; it is left out if that is too short to see
 
 
-def _path(points: np.ndarray, sizes: Iterable[int], style: str) -> str:
-    """An SVG path. It is in tenths of a pixel, and so are the lengths in `style`, because whole
-    numbers are much quicker to write."""
-    layout = "".join(["M%d %d" + " %d %d" * (size - 1) for size in sizes])
-    data = layout % tuple(np.rint(10 * points).astype(int).ravel().tolist())
-    return f'<path transform="scale(.1)" d="{data}" {style}/>'
-
-
-def _beside(line: Line, offset: float) -> Line:
-    moved = []
-    for i, (x, y) in enumerate(line):
-        (x0, y0), (x1, y1) = line[max(i - 1, 0)], line[min(i + 1, len(line) - 1)]
-        scale = offset / (math.hypot(x1 - x0, y1 - y0) or 1)
-        moved.append((x - (y1 - y0) * scale, y + (x1 - x0) * scale))
-    return moved
-
-
-def _length(line: Line) -> float:
-    return sum(map(math.dist, line, line[1:]))
-
-
-def _along(line: Line, distance: float) -> tuple[float, float, float]:
-    """The point at a distance along the line, and the line's angle there."""
-    for (x0, y0), (x1, y1) in pairwise(line):
-        length = math.hypot(x1 - x0, y1 - y0) or 1e-9
-        if (share := distance / length) <= 1:
-            break
-        distance -= length
-    return (
-        x0 + share * (x1 - x0),
-        y0 + share * (y1 - y0),
-        math.degrees(math.atan2(y1 - y0, x1 - x0)),
-    )
+class _Route(NamedTuple):
+    view: TripView
+    lines: np.ndarray  # its legs, in metres
+    ink: str
+    marks: Sequence[Mark]  # where there is no room for all, the first are drawn
+    rim: str  # the style of the ring round each mark
 
 
 class Sketcher:
-    def __init__(self, record: Record, words: Words) -> None:
-        self.words, self.flat = words, Flat(record.document["depots"][0][1])
+    def __init__(self, record: Record) -> None:
+        self.words, self.flat = Words(record), Flat(record.document["depots"][0][1])
         roads = [
             (r["properties"]["rank"], line)
             for r in record.background
@@ -107,117 +64,164 @@ class Sketcher:
         self.roads = self.flat.metres(lines_of([line for _, line in roads]))
         self.length = shapely.length(self.roads)
         self.tree = shapely.STRtree(self.roads)
+        self.side = -1 if self.words.keeps_left else 1
 
-    def _metres(self, points: object) -> np.ndarray:
-        return np.asarray(np.array(points) * self.flat.per_degree)
+    def _lines(self, view: TripView) -> np.ndarray:
+        return self.flat.metres(lines_of([line_of(leg) for leg in view.legs]))
 
-    def maps(self, view: TripView, steps: list[Step]) -> list[tuple[str, Markup, int]]:
+    def trip_maps(self, view: TripView, steps: list[Step]) -> list[tuple[str, Markup, int]]:
         """The whole trip, and a close-up too where the spraying is a small part of it."""
-        lines = self.flat.metres(lines_of([line_of(leg) for leg in view.legs]))
-        wet = shapely.get_coordinates(lines[[leg["properties"]["spray"] for leg in view.legs]])
-        whole = shapely.get_coordinates(lines)
-        frames = {"whole_trip": _Frame(whole, WIDTH)}
-        if _Frame(wet, WIDTH * 3 // 5).scale > 1.4 * frames["whole_trip"].scale:
+        ranked = sorted(enumerate(steps, 1), key=lambda n: (-n[1].switch, -n[1].length_m))
+        marks = [Mark(step.leg, f"{number}", step.spray) for number, step in ranked]
+        route = _Route(
+            view,
+            self._lines(view),
+            colour(view.truck_index),
+            marks,
+            'stroke="#111" stroke-width=".7"',
+        )
+        sprays = [leg["properties"]["spray"] for leg in view.legs]
+        whole, wet = map(shapely.get_coordinates, (route.lines, route.lines[sprays]))
+        frames = {"whole_trip": Frame(whole, WIDTH, HEIGHT, SHEET_TYPE)}
+        close_up = Frame(wet, WIDTH * 3 // 5, HEIGHT, SHEET_TYPE)
+        if close_up.scale > 1.4 * frames["whole_trip"].scale:
             frames = {
-                "whole_trip": _Frame(whole, WIDTH * 2 // 5),
-                "close_up": _Frame(wet, WIDTH * 3 // 5),
+                "whole_trip": Frame(whole, WIDTH * 2 // 5, HEIGHT, SHEET_TYPE),
+                "close_up": close_up,
             }
         return [
-            (
-                caption,
-                Markup(f'<svg viewBox="0 0 {frame.size[0]} {HEIGHT}" role="img">')
-                + Markup("".join(self._draw(frame, view, steps, lines)) + "</svg>"),
-                frame.size[0],
-            )
-            for caption, frame in frames.items()
+            (key, self._picture(frame, [route]), frame.size[0]) for key, frame in frames.items()
         ]
 
-    def _draw(
-        self, frame: _Frame, view: TripView, steps: list[Step], lines: np.ndarray
-    ) -> Iterator[str]:
+    def day_map(self, views: list[TripView], marks: list[list[Mark]], most_height: int) -> Markup:
+        """All the trips of a day, each in a colour of its own."""
+        routes = [
+            _Route(
+                view,
+                self._lines(view),
+                colour(index),
+                own,
+                f'stroke="{colour(index)}" stroke-width="2"',
+            )
+            for index, (view, own) in enumerate(zip(views, marks, strict=True))
+        ]
+        whole = shapely.get_coordinates(np.concatenate([route.lines for route in routes]))
+        width_m, height_m = np.ptp(whole, axis=0) + 1
+        useful = round((WIDTH - 2 * MARGIN) * height_m / width_m) + 2 * MARGIN
+        height = min(most_height, max(LOWEST, useful))
+        return self._picture(Frame(whole, WIDTH, height, CARD_TYPE), routes)
+
+    def _picture(self, frame: Frame, routes: list[_Route]) -> Markup:
+        centres = [frame.lines(route.lines) for route in routes]
+        parts = [
+            '<svg viewBox="0 0 {} {}" role="img">'.format(*frame.size),
+            self._roads(frame),
+            *(x for wet in (False, True) for x in self._strokes(routes, centres, wet)),
+            _scale_bar(frame),
+            *self._stations(frame, routes),
+            *self._marks(frame, routes, centres),
+            *_street_names(frame, routes, centres),
+            "</svg>",
+        ]
+        return Markup("".join(parts))
+
+    def _roads(self, frame: Frame) -> str:
         near = np.sort(self.tree.query(frame.box))
         for rank in (2, 1):
             near = near[self.rank[near] < rank] if len(near) > MOST_ROADS else near
         near = near[self.length[near] * frame.scale > 3]
         parts = shapely.get_parts(shapely.clip_by_rect(self.roads[near], *frame.box.bounds))
-        yield _path(*frame.outlines(parts), 'stroke="#d4d4d4" stroke-width="10"')
+        return path(*frame.outlines(parts), 'stroke="#d4d4d4" stroke-width="10"')
 
-        side, ink = -1 if self.words.keeps_left else 1, colour(view.truck_index)
-        centres = frame.lines(lines)
-        sides = [_beside(line, 2.2 * side) for line in centres]
-        sprays = [leg["properties"]["spray"] for leg in view.legs]
-        styles = (
-            'stroke="#444" stroke-width="12" stroke-dasharray="40 30"',
-            f'stroke="{ink}" stroke-width="32"',
-        )
-        for wet, style in enumerate(styles):
-            own = [line for line, spray in zip(sides, sprays, strict=True) if spray == wet]
-            yield _path(np.array([point for line in own for point in line]), map(len, own), style)
-        for line, spray in zip(sides, sprays, strict=True):
-            if (length := _length(line)) > 22:
-                x, y, angle = _along(line, 0.7 * length)
-                yield (
-                    f'<polygon points="5,0 -4,4 -4,-4" fill="{ink if spray else "#444"}" stroke="#fff" '
-                    f'stroke-width=".7" transform="translate({x:.0f} {y:.0f})rotate({angle:.0f})"/>'
-                )
-        yield from self._stations(frame, view)
-        yield from _numbers(frame, steps, centres, side)
-        yield from _street_names(frame, view, centres)
-        yield _scale_bar(frame)
+    def _strokes(self, routes: list[_Route], centres: list[list[Line]], wet: bool) -> Iterator[str]:
+        """The sprayed legs or the dry ones, each on its side of the road and with an arrow."""
+        for route, lines in zip(routes, centres, strict=True):
+            legs = zip(route.view.legs, lines, strict=True)
+            own = [
+                beside(x, 2.2 * self.side) for leg, x in legs if leg["properties"]["spray"] == wet
+            ]
+            ink = route.ink if wet else "#444"
+            width = 'stroke-width="32"' if wet else 'stroke-width="12" stroke-dasharray="40 30"'
+            points = np.array([point for line in own for point in line])
+            yield path(points, map(len, own), f'stroke="{ink}" {width}')
+            for line in own:
+                if (length := length_of(line)) > 22:
+                    x, y, angle = along(line, 0.7 * length)
+                    yield (
+                        f'<polygon points="5,0 -4,4 -4,-4" fill="{ink}" stroke="#fff" '
+                        f'stroke-width=".7" transform="translate({x:.0f} {y:.0f})rotate({angle:.0f})"/>'
+                    )
 
-    def _stations(self, frame: _Frame, view: TripView) -> Iterator[str]:
-        for point in dict.fromkeys(tuple(view.trip[end]) for end in ("start", "end")):
-            (x, y), depot = (
-                frame.pixels(self._metres(point)),
-                list(point) in self.words.plan["depots"],
-            )
-            own = None if depot else self.words.record.tap_names.get(point)
-            name = escape(printable(own or self.words["depot" if depot else "refill"]))
-            yield f'<circle cx="{x:.0f}" cy="{y:.0f}" r="5" fill="{"#111" if depot else "#00a3e0"}" stroke="#fff"/>'
-            frame.claim(x, y - 6, 40, 22)
-            yield f'<text x="{x:.0f}" y="{y - 12:.0f}" stroke="#fff" stroke-width="3" paint-order="stroke">{name}</text>'
+    def _stations(self, frame: Frame, routes: list[_Route]) -> Iterator[str]:
+        ends = (tuple(route.view.trip[end]) for route in routes for end in ("start", "end"))
+        for point in dict.fromkeys(ends):
+            x, y = frame.pixels(np.array(point) * self.flat.per_degree)
+            is_depot = list(point) in self.words.plan["depots"]
+            own = None if is_depot else self.words.record.tap_names.get(point)
+            name = printable(own or self.words["depot" if is_depot else "refill"])
+            fill = "#111" if is_depot else "#00a3e0"
+            yield f'<circle cx="{x:.0f}" cy="{y:.0f}" r="5" fill="{fill}" stroke="#fff"/>'
+            width = 1.15 * text_width(name, frame.type_px)  # it is bold
+            x = min(max(x, width / 2 + 2), frame.size[0] - width / 2 - 2)
+            if 0 < y < frame.size[1]:
+                frame.taken.append((x, y - 6, width, 13 + frame.type_px))
+                yield Markup(f'<text x="{x:.0f}" y="{y - 13:.0f}" {_HALO}>{{}}</text>').format(name)
+
+    def _marks(
+        self, frame: Frame, routes: list[_Route], centres: list[list[Line]]
+    ) -> Iterator[str]:
+        radius = 0.76 * frame.type_px
+        for in_turn in zip_longest(*(route.marks for route in routes)):
+            for mark, route, lines in zip(in_turn, routes, centres, strict=True):
+                if not mark or mark.length_m * frame.scale < SHORTEST_MARKED:
+                    continue
+                line = beside(lines[mark.leg], (radius + 4) * self.side)
+                x, y, _ = along(line, min(10, length_of(line) / 2))
+                if frame.claim(x, y, 2 * radius, 2 * radius):
+                    fill, ink = ("#111", "#fff") if mark.is_filled else ("#fff", "#111")
+                    yield (
+                        f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{radius:.1f}" fill="{fill}" {route.rim}/>'
+                        f'<text x="{x:.0f}" y="{y:.0f}" fill="{ink}">{mark.text}</text>'
+                    )
 
 
-def _numbers(frame: _Frame, steps: list[Step], lines: list[Line], side: int) -> Iterator[str]:
-    for number, step in sorted(enumerate(steps, 1), key=lambda n: (-n[1].switch, -n[1].length_m)):
-        line = _beside(lines[step.leg], 11 * side)
-        x, y, _ = _along(line, min(10, _length(line) / 2))
-        if frame.claim(x, y, 14, 14):
-            fill, ink = ("#111", "#fff") if step.spray else ("#fff", "#111")
-            yield (
-                f'<circle cx="{x:.0f}" cy="{y:.0f}" r="6.8" fill="{fill}" stroke="#111" stroke-width=".7"/>'
-                f'<text x="{x:.0f}" y="{y:.0f}" fill="{ink}">{number}</text>'
-            )
-
-
-def _text_width(text: str) -> float:
-    narrow = len(text.encode("ascii", "ignore"))
-    return 4.8 * narrow + 9 * (len(text) - narrow)
-
-
-def _street_names(frame: _Frame, view: TripView, lines: list[Line]) -> Iterator[str]:
+def _street_names(frame: Frame, routes: list[_Route], centres: list[list[Line]]) -> Iterator[str]:
+    """Each name stands once, beside the longest leg of its street that has room for it."""
+    legs = [
+        (leg["properties"], line)
+        for route, lines in zip(routes, centres, strict=True)
+        for leg, line in zip(route.view.legs, lines, strict=True)
+    ]
     named = {""}
-    for leg, line in sorted(
-        zip(view.legs, lines, strict=True), key=lambda x: -x[0]["properties"]["length_m"]
-    ):
-        street = leg["properties"]["street"]
-        if street in named or (length := _length(line)) <= 0.7 * (width := _text_width(street)):
+    for facts, line in sorted(legs, key=lambda leg: (-leg[0]["spray"], -leg[0]["length_m"])):
+        street = facts["street"]
+        if street in named or length_of(line) <= 0.45 * text_width(street, frame.type_px):
             continue
-        x, y, angle = _along(line, length / 2)
-        angle = (angle + 90) % 180 - 90
-        sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
-        x, y = x + 11 * sin, y - 11 * cos
-        if frame.claim(x, y, width * cos + 4, width * abs(sin) + 4):
+        if spot := next(_free_spots(frame, line, text_width(street, frame.type_px)), None):
             named.add(street)
             yield Markup(
                 '<text class="street" transform="translate({:.0f} {:.0f})rotate({:.0f})">{}</text>'
-            ).format(x, y, angle, street)
+            ).format(*spot, street)
 
 
-def _scale_bar(frame: _Frame) -> str:
+def _free_spots(frame: Frame, line: Line, width: float) -> Iterator[tuple[float, float, float]]:
+    """Claim room for a label beside a line, on either side. Yield its middle and its angle."""
+    for share in (0.5, 0.3, 0.7):
+        x, y, angle = along(line, share * length_of(line))
+        angle = (angle + 90) % 180 - 90
+        sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
+        for lift in (frame.type_px + 1, -frame.type_px - 1):
+            middle = x + lift * sin, y - lift * cos
+            if frame.claim_slanted(*middle, width, cos, sin):
+                yield *middle, angle
+
+
+def _scale_bar(frame: Frame) -> str:
     metres = max(n * 10**e for e in range(7) for n in (1, 2, 5) if n * 10**e * frame.scale <= 80)
     length, label = metres * frame.scale, f"{metres} m" if metres < 1000 else f"{metres // 1000} km"
+    bottom = frame.size[1]
+    frame.taken.append((8 + length / 2, bottom - 15, length, 20))
     return (
-        f'<path d="M8 {HEIGHT - 12}v4h{length:.0f}v-4" stroke="#111"/>'
-        f'<text class="street" x="{8 + length / 2:.0f}" y="{HEIGHT - 15}">{label}</text>'
+        f'<path d="M8 {bottom - 12}v4h{length:.0f}v-4" stroke="#111"/>'
+        f'<text class="street" x="{8 + length / 2:.0f}" y="{bottom - 17}">{label}</text>'
     )

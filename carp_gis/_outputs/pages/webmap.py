@@ -139,11 +139,11 @@ def map_data(record: Record) -> dict[str, Any]:
                 s.leg,
                 text(words.instruction(s)),
                 words.arrow(s),
-                int(s.switch),
+                text(words.switch(s)),
                 int(s.spray),
                 round(s.start_m),
                 round(s.length_m),
-                *([s.break_s, text(words.break_before(s))] if s.break_s else []),
+                *([s.break_s, text(words.break_before(s.leg, s.start_s))] if s.break_s else []),
             ]
             for s in directions
         ]
@@ -161,7 +161,7 @@ def map_data(record: Record) -> dict[str, Any]:
             else view.trip | {"twin": record.trips[twin].number}
         )
         times = {"end_s": view.end_s, "fill_s": record.fill_s(view.trip), "wait_s": view.wait_s}
-        trucks[view.truck_index]["trips"].append(entry | times)
+        trucks[view.truck_index]["trips"].append(entry | times | {"day_number": view.day_number})
     shapes = [shapely.geometry.shape(item["geometry"]) for item in record.area]
     return {
         **{key: plan[key] for key in ("place", "totals", "depots", "refills", "from_osm")},
@@ -197,5 +197,6 @@ def map_data(record: Record) -> dict[str, Any]:
             for side in record.unserved
             for p in [side["properties"]]
         ],
+        "scraps": [_packed(line_of(side)) for side in record.scraps],
         "texts": list(texts),
     }

@@ -29,7 +29,7 @@ class Junctions:
         link, onto = links.pairs()
         back = is_u_turn(links, link, onto)
         self.u_turns = set(zip(link[back].tolist(), onto[back].tolist(), strict=True))
-        self._is_junction = (links.degree[links.head] > 2).tolist()
+        self._is_junction = links.to_junction.tolist()
         self._open, self._named = np.asarray(turns.open).tolist(), dict[tuple[int, int], str]()
 
     def manoeuvres(self, links: Sequence[int]) -> list[tuple[str, int]]:

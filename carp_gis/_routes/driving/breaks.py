@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._model.timetable.outing import Pause
-from carp_gis._routes.features import Stretch, line_feature, line_of
+from carp_gis._routes.features import Stretch, StretchFacts, line_feature, line_of
 from carp_gis._sources.geo.mapdata import SCALE, steps_m
 
 # A truck stops at the end of a leg only if that and the next are this long. Shorter ones are parts
@@ -100,6 +100,17 @@ def _parted(leg: Stretch, spot: _Spot) -> tuple[Stretch, Stretch]:
     second["duration_s"] = round(facts["duration_s"] - first["duration_s"], 1)
     second["start_s"], second["turn"], second["exit"] = spot.time_s, "", 0
     second.pop("break_s", None)
+    second.pop("turn_back_m", None)
+    _place_the_parting(first, second)
     head = line[: np.searchsorted(shares, spot.share)]
     tail = line[np.searchsorted(shares, spot.share, "right") :]
     return line_feature([*head, point], first), line_feature([point, *tail], second)
+
+
+def _place_the_parting(first: StretchFacts, second: StretchFacts) -> None:
+    """Tell the point between two parts of a leg by the cross street at the start of the whole."""
+    first.pop("to_street", None)
+    first.pop("to_m", None)
+    if "from_street" in first:
+        first["to_street"] = first["from_street"]
+        first["to_m"] = second["from_m"] = round(first["from_m"] + first["length_m"])

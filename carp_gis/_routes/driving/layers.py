@@ -20,6 +20,8 @@ from carp_gis._routes.features import (
     Course,
     LinesGeometry,
     RoadFacts,
+    Scrap,
+    SideFacts,
     Unserved,
     UnservedFacts,
     area_feature,
@@ -43,16 +45,28 @@ def outline(district: District) -> Area:
 
 
 def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Unserved]:
-    """A feature for each unserved side. One that was cut for some other purpose is joined again."""
+    for reason, points, side in _sides(reduction, reasons):
+        facts = UnservedFacts(street=side["street"], reason=reason, length_m=side["length_m"])
+        yield line_feature(points, facts)
+
+
+def scrap_sides(reduction: Reduction, links: list[int]) -> list[Scrap]:
+    sides = _sides(reduction, dict.fromkeys(links, ""))
+    return [line_feature(points, side) for _, points, side in sides]
+
+
+def _sides(reduction: Reduction, kinds: dict[int, str]) -> Iterator[tuple[str, Course, SideFacts]]:
+    """These links as sides, each with its kind. One that was cut for some other purpose is joined
+    again."""
     network = reduction.network
     onward = {
         link: ahead
-        for link in reasons
+        for link in kinds
         if network.points(link)[-1] in network.cut_points
         for ahead in reduction.turns.out[network.head(link)]
-        if ahead != reversed_link(link) and reasons.get(ahead) == reasons[link]
+        if ahead != reversed_link(link) and kinds.get(ahead) == kinds[link]
     }
-    for first in sorted(reasons.keys() - onward.values()):
+    for first in sorted(kinds.keys() - onward.values()):
         links = [first]
         while links[-1] in onward:
             links.append(onward[links[-1]])
@@ -60,9 +74,7 @@ def unserved_sides(reduction: Reduction, reasons: dict[int, str]) -> Iterator[Un
         points = [start, *(point for point in middle if point not in network.cut_points), end]
         length_m = round(sum(network.edges[edge_of(link)].length for link in links) * UNIT_M, 2)
         street = network.edges[edge_of(first)].road.name
-        yield line_feature(
-            degrees(points), UnservedFacts(street=street, reason=reasons[first], length_m=length_m)
-        )
+        yield kinds[first], degrees(points), SideFacts(street=street, length_m=length_m)
 
 
 def _rank(road: Road) -> int:

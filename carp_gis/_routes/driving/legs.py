@@ -8,8 +8,10 @@ from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem.arcs import water_l
 from carp_gis._network.problem.stations import FAST_ROADS
 from carp_gis._network.streets.roads import UNIT_M
+from carp_gis._network.streets.turn_backs import turn_backs_along
 from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags.selection import Road
+from carp_gis._routes.directions.cross_streets import CrossStreets
 from carp_gis._routes.directions.junctions import Junctions
 from carp_gis._routes.driving.breaks import Piece
 from carp_gis._routes.features import StretchFacts, line_feature
@@ -26,29 +28,30 @@ class LegMaker:
     def __init__(self, turns: Turns, pace: Pace) -> None:
         self.network, self.pace, self.junctions = turns.network, pace, Junctions(turns)
         self._roads, self._length = turns.links.roads, turns.links.length.tolist()
+        self._links, self._cross_streets = turns.links, CrossStreets(turns)
         cautions = self.network.cautions
         self._caution = {x: cautions[v] for v in cautions for x in turns.out.get(v, ())}
 
-    def legs(self, drive: Drive, clock_s: float) -> Iterator[Piece]:
+    def legs(self, drive: Drive, came_by: list[int], clock_s: float) -> Iterator[Piece]:
+        """`came_by` has the link that the truck stands on, if it sets out from the roadside."""
         links = [link for link, _ in drive]
-        moves = self.junctions.manoeuvres(links)
+        moves, turn_backs = self.junctions.manoeuvres(links), self._turn_backs(came_by, links)
         roads = [self._roads[link] or self.network.edges[edge_of(link)].road for link in links]
+        lengths = [self._length[link] * UNIT_M for link in links]
         cautions = ["", *(self._caution.get(link, "") for link in links[1:])]
         kinds = [
             (road.name, spray, caution or road.condition)
             for road, (_, spray), caution in zip(roads, drive, cautions, strict=True)
         ]
-        starts = [i for i in range(len(drive)) if moves[i][0] or kinds[i] != kinds[i - 1]]
+        changes = (i for i in range(len(drive)) if moves[i][0] or kinds[i] != kinds[i - 1])
+        starts = sorted({*changes, *turn_backs, *turn_backs.values()})
+        turning_until = 0
         for start, end in pairwise([*starts, len(drive)]):
             street, spray, condition = kinds[start]
-            lengths = [self._length[link] * UNIT_M for link in links[start:end]]
-            length, water = sum(lengths), 0.0
+            length, water = sum(lengths[start:end]), 0.0
             if spray:
-                water = sum(
-                    m * road.rate for m, road in zip(lengths, roads[start:end], strict=True)
-                )
+                water = sum(lengths[i] * roads[i].rate for i in range(start, end))
             duration = self.pace.seconds(length, 0) if spray else self.pace.seconds(0, length)
-            points = self.network.points_along(links[start:end])
             facts = StretchFacts(
                 spray=spray,
                 street=street,
@@ -60,9 +63,31 @@ class LegMaker:
                 exit=moves[start][1],
                 condition=condition,
             )
-            may_stop = all(map(_may_stop_on, roads[start:end]))
+            if start in turn_backs:
+                turning_until = turn_backs[start]
+                facts["turn_back_m"] = round(sum(lengths[start:turning_until], 0.0), 2)
+            if not street and self._is_ramp(roads[start]):
+                facts["ramp"] = True
+            self._add_cross_streets(facts, links, start, end - 1)
+            points = self.network.points_along(links[start:end])
+            may_stop = start >= turning_until and all(map(_may_stop_on, roads[start:end]))
             yield Piece(line_feature([[x / SCALE, y / SCALE] for x, y in points], facts), may_stop)
             clock_s += duration
+
+    def _is_ramp(self, road: Road) -> bool:
+        return self.network.names.ways[road.way].tags["highway"].endswith("_link")
+
+    def _turn_backs(self, came_by: list[int], links: list[int]) -> dict[int, int]:
+        found = turn_backs_along(self._links, [*came_by, *links])
+        return {first - len(came_by): last - len(came_by) for first, last in found.items()}
+
+    def _add_cross_streets(
+        self, facts: StretchFacts, links: list[int], first: int, last: int
+    ) -> None:
+        if begins := self._cross_streets.at_start(links, first):
+            facts["from_street"], facts["from_m"] = begins.street, round(begins.past_m)
+        if ends := self._cross_streets.at_end(links, last):
+            facts["to_street"], facts["to_m"] = ends.street, round(ends.past_m)
 
     def lengths_and_water(self, drive: Drive) -> tuple[int, int, float]:
         """The sprayed length and the dry length, in UNIT_M, and the litres that are used."""

@@ -82,13 +82,14 @@ class _Legs:
         self._made: dict[tuple[Outing, int], tuple[list[Stretch], list[float]]] = {}
 
     def add(
-        self, truck: str, number: int, timed: TimedTrip, drive: Drive, breaks: list[BreakEntry]
+        self, truck: str, number: int, timed: TimedTrip, route: _Route, breaks: list[BreakEntry]
     ) -> list[Leg]:
         """Add a trip's legs and return them. Its breaks on the road get the times at which it stops."""
         key = timed.outing, timed.rank
         if key not in self._made:  # it may be driven on several days
             passage = timed.outing.passages[timed.rank]
-            pieces = self._maker.legs(drive, passage.start_s + passage.fill_s)
+            came_by = [link for link, _ in route.whole[: -len(route.drive)]]
+            pieces = self._maker.legs(route.drive, came_by, passage.start_s + passage.fill_s)
             self._made[key] = with_breaks(list(pieces), timed.on_road)
         stretches, stops_s = self._made[key]
         on_road = (pause for pause in breaks if pause["trip"] == number and pause["on_road"])
@@ -134,7 +135,7 @@ def on_streets(
             report(0.5 + 0.5 * index / len(weeks))
             for number, timed in enumerate(week.trips, 1):
                 trip = solution[timed.outing.shift][timed.rank]
-                own = legs.add(truck.id, number, timed, routes[trip].drive, week.breaks)
+                own = legs.add(truck.id, number, timed, routes[trip], week.breaks)
                 as_told = as_driven(truck, problem.taps[trip.start], week, number, start_s, own)
                 driven.append(as_told._replace(drive=routes[trip].whole))
     left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
@@ -150,7 +151,9 @@ def on_streets(
     record = Record(
         plan, legs.all, [outline(reduction.district)], unserved, background(reduction.network)
     )
-    steps = (step for trip in record.directions for step in trip)
+    plan["totals"]["turn_backs"] = 0  # which tells the record that the legs state them
+    steps = [step for trip in record.directions for step in trip]
+    plan["totals"]["turn_backs"] = sum(step.turn == "back" for step in steps)
     plan["totals"]["cross_turns"] = cross_turns(steps, reduction.network.keeps_left)
     return record
 

@@ -101,6 +101,7 @@ def lay_out(
                     shift.start_s - start_s,
                 )
                 _set_times(timed)
+                timed.entry["number"] = len(week.trips) - first + 1
                 week.trips.append(timed)
         week.breaks += _breaks(problem.trucks[truck], week.trips, first, start_s)
     return weeks

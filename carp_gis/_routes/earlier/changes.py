@@ -35,6 +35,7 @@ def mark_changes(record: Record, old: Record) -> None:
         same = next((other for other in before[_shift(view)] if _is_same(view, other, flat)), None)
         view.trip["was"] = same.number if same else None
         if same:
+            view.trip["was_number"] = same.day_number
             before[_shift(view)].remove(same)
             if record.has_timetable and not _is_at_same_time(
                 view, same, record.start_s - old.start_s

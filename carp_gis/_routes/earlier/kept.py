@@ -93,7 +93,7 @@ def check_same_district(old: Record, district: District, folder: str) -> None:
 
 def as_earlier(old: Record) -> Earlier:
     """What the kept plan means for today's arcs: they must end wherever its spraying started,
-    stopped or turned."""
+    stopped or turned, and where its scraps do."""
     wet = [leg for leg in old.legs if leg["properties"]["spray"]]
 
     def with_trucks(
@@ -101,7 +101,8 @@ def as_earlier(old: Record) -> Earlier:
     ) -> list[tuple[shapely.Geometry, str]]:
         return [(shapely.geometry.shape(f["geometry"]), f["properties"]["truck"]) for f in features]
 
-    breaks = sorted({xy(*line_of(leg)[end]) for leg in wet for end in (0, -1)})
+    lines = [*map(line_of, wet), *map(line_of, old.scraps)]
+    breaks = sorted({xy(*line[end]) for line in lines for end in (0, -1)})
     return Earlier(breaks, lambda: Division(with_trucks(old.territories), with_trucks(wet)))
 
 
@@ -185,7 +186,7 @@ def _shifts_of(problem: Problem, old: Record) -> list[int | None]:
     return list(map(shift_of, old.trips))
 
 
-def _on_lines(reduction: Reduction, middles: Kerb, courses: Iterable[Course]) -> Abreast:
+def on_lines(reduction: Reduction, middles: Kerb, courses: Iterable[Course]) -> Abreast:
     """The lines that each task lies on. One that runs against it has a negative cosine."""
     network = reduction.network
     lines = Lines(network.flat.metres(lines_of(list(courses))))
@@ -208,7 +209,7 @@ def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[
                 places.append((index, along))
             along += leg["properties"]["length_m"]
     near, found = (
-        _on_lines(reduction, middles, map(line_of, legs)),
+        on_lines(reduction, middles, map(line_of, legs)),
         defaultdict[int, list[_Pass]](list),
     )
     columns = (
@@ -320,7 +321,7 @@ def _end_of(reduction: Reduction, view: TripView, depot: int) -> int:
     there = np.flatnonzero(away == away.min())
     if same_name := [station for station in there if problem.taps[station].name == view.end_tap]:
         there = np.array(same_name)
-    links = reduction.link[problem.enter[problem.station_stop(there)]]
+    links = reduction.link[problem.leave[problem.station_stop(there)]]
     came_from = np.degrees(np.arctan2(*(line[-2] - line[-1])))
     off = (reduction.turns.links.bearing[reversed_link(links)] - came_from + 180) % 360 - 180
     return int(there[np.abs(off).argmin()])
@@ -345,7 +346,7 @@ def _left_out(reduction: Reduction, old: Record, middles: Kerb) -> np.ndarray:
     sides = [side for side in old.unserved if side["properties"]["reason"] in lacks]
     left_out = np.zeros(len(reduction.tasks), bool)
     if sides:
-        left_out[_on_lines(reduction, middles, map(line_of, sides)).point] = True
+        left_out[on_lines(reduction, middles, map(line_of, sides)).point] = True
     return left_out
 
 

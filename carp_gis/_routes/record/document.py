@@ -21,7 +21,8 @@ class Figures(TypedDict):
 
 class TripEntry(Figures):
     start_s: float  # of its filling
-    # Plans of earlier releases lack these four. `TripView` has what holds for them.
+    # Plans of earlier releases lack these five. `TripView` has what holds for them.
+    number: NotRequired[int]  # within its day
     end_s: NotRequired[float]
     fill_s: NotRequired[float]
     wait_s: NotRequired[float]  # before the filling
@@ -31,7 +32,8 @@ class TripEntry(Figures):
     steps: NotRequired[list[list[Any]]]  # of an edge list
     day: NotRequired[str | None]
     period: NotRequired[int]
-    was: NotRequired[int | None]  # its number in the kept plan
+    was: NotRequired[int | None]  # its place among the truck's trips in the kept plan, from 1
+    was_number: NotRequired[int]  # and its number within the day there
     is_retimed: NotRequired[bool]  # it was there at another time
 
 
@@ -82,6 +84,9 @@ class Totals(Figures):
     money: NotRequired[float | None]
     unserved_m: NotRequired[float]
     cross_turns: NotRequired[int]
+    turn_backs: NotRequired[int]
+    scraps_m: NotRequired[float]
+    scraps_cost_m: NotRequired[float]
     lower_bound: NotRequired[float]
     optimal: NotRequired[bool]
 

@@ -10,7 +10,17 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text
 from carp_gis._messages.stored import StoredText, as_data
 from carp_gis._routes.directions.steps import Step, directions
-from carp_gis._routes.features import Area, BackgroundRoad, Leg, LonLat, Moved, Territory, Unserved
+from carp_gis._routes.directions.turn_backs import as_stated, by_their_shape
+from carp_gis._routes.features import (
+    Area,
+    BackgroundRoad,
+    Leg,
+    LonLat,
+    Moved,
+    Scrap,
+    Territory,
+    Unserved,
+)
 from carp_gis._routes.record.document import BreakEntry, Document, TripEntry, TruckEntry
 from carp_gis._routes.record.territories import territories
 from carp_gis._values.times import clock_seconds
@@ -19,9 +29,23 @@ from carp_gis._values.times import clock_seconds
 class TripView(NamedTuple):
     truck: TruckEntry
     truck_index: int
-    number: int  # from 1
+    number: int  # among all the trips of its truck, from 1
     trip: TripEntry
     legs: list[Leg]
+
+    @property
+    def day_number(self) -> int:
+        """The number that its driver knows it by, which starts from 1 each day."""
+        day = self.trip.get("day")
+        return sum(trip.get("day") == day for trip in self.truck["trips"][: self.number])
+
+    @property
+    def was_number(self) -> int | None:
+        """Its number within the day in the kept plan. An earlier release stored only its place in
+        the week, so the days before it are taken to have had as many trips as now."""
+        if (was := self.trip.get("was")) is None:
+            return None
+        return self.trip.get("was_number", max(1, was - self.number + self.day_number))
 
     @property
     def end_s(self) -> float:
@@ -66,6 +90,7 @@ class Record:
     unserved: list[Unserved] = field(default_factory=list)
     background: list[BackgroundRoad] = field(default_factory=list)
     moved: list[Moved] = field(default_factory=list)  # spraying that went to another truck
+    scraps: list[Scrap] = field(default_factory=list)  # sprayed or not
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
 
     @property
@@ -81,10 +106,15 @@ class Record:
         side = self.document["settings"].get("driving_side", "auto")
         return bool((self.document.get("traffic_keeps") if side == "auto" else side) == "left")
 
+    def turn_backs(self, legs: list[Leg]) -> dict[int, int]:
+        """Those of one trip, each as the legs that its first and its last turn lead into."""
+        return as_stated(legs) if "turn_backs" in self.document["totals"] else by_their_shape(legs)
+
     @cached_property
     def directions(self) -> list[list[Step]]:
         """For each of `trips`."""
-        steps = {index: directions(self.trips[index].legs) for index in set(self.twins)}
+        routes = {index: self.trips[index].legs for index in set(self.twins)}
+        steps = {index: directions(legs, self.turn_backs(legs)) for index, legs in routes.items()}
         return [steps[twin] for twin in self.twins]
 
     @cached_property
@@ -137,9 +167,7 @@ class Record:
         return trip["fill_s"] if "fill_s" in trip else 60 * self.document["settings"]["refill_time"]
 
     def starts_full(self, view: TripView) -> bool:
-        earlier = view.truck["trips"][: view.number - 1]
-        is_first = not earlier or earlier[-1].get("day") != view.trip.get("day")
-        return is_first and bool(self.document["settings"].get("start_full"))
+        return view.day_number == 1 and bool(self.document["settings"].get("start_full"))
 
     @cached_property
     def tap_names(self) -> dict[tuple[float, ...], str]:

@@ -1,4 +1,5 @@
-"""How easy a plan is to drive, and how far it differs from another. All from its legs' geometry."""
+"""How easy a plan is to drive, and how far it differs from another. All but the turn-backs is
+measured on its legs' geometry."""
 
 from itertools import groupby, pairwise
 from typing import Any
@@ -8,7 +9,7 @@ from scipy.spatial import cKDTree
 
 from carp_gis import Plan
 
-NEARBY_M, SAMPLE_M, SHORT_GAP_M = 200, 20, 100
+NEARBY_M, SAMPLE_M, SHORT_M = 200, 20, 100
 SIGHT_M, TURN, BACK = 8, 45, 150
 Segment = tuple[tuple[float, float], tuple[float, float]]
 
@@ -75,9 +76,11 @@ def _cross_turns(segments: list[Segment], keeps_left: bool) -> int:
     return int(count)
 
 
-def _short_gaps(steps: list[tuple[Segment, bool]]) -> int:
+def _short(steps: list[tuple[Segment, bool]], sprayed: bool) -> int:
+    """How many runs of spraying are short, or else how many dry gaps between two of them."""
     runs = [(wet, [segment for segment, _ in run]) for wet, run in groupby(steps, lambda s: s[1])]
-    return sum(not wet and _lengths(segments).sum() < SHORT_GAP_M for wet, segments in runs[1:-1])
+    inner = runs if sprayed else runs[1:-1]
+    return sum(wet == sprayed and _lengths(segments).sum() < SHORT_M for wet, segments in inner)
 
 
 def measure(plan: Plan) -> dict[str, float]:
@@ -93,7 +96,9 @@ def measure(plan: Plan) -> dict[str, float]:
         "split_streets": float(np.average(split, weights=_lengths(two_sided))) if split else 0.0,
         "cross_turns": per_100_km
         * sum(_cross_turns([s for s, _ in steps], keeps_left) for _, steps in trips),
-        "short_gaps": per_100_km * sum(_short_gaps(steps) for _, steps in trips),
+        "short_gaps": per_100_km * sum(_short(steps, sprayed=False) for _, steps in trips),
+        "short_runs": per_100_km * sum(_short(steps, sprayed=True) for _, steps in trips),
+        "turn_backs": per_100_km * plan.totals["turn_backs"],
         "shortest_day": days.min() / days.mean(),
         "longest_day": days.max() / days.mean(),
     }

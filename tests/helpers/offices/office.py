@@ -32,6 +32,7 @@ FREE_OPTIONS = {
     "cross_turn_penalty": [0, 400],
     "balance": [5, 40, "off"],
     "u_turn_penalty": [0, 50, 2000],
+    "skip_scraps": [True],
     "driving_side": ["left", "right"],
     "lang": ["zh"],
     "messages": ["en", "zh"],

@@ -5,14 +5,17 @@ import json
 from collections import defaultdict
 from itertools import combinations, groupby, pairwise, product
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 from pytest import approx
 
+from helpers import navigator
 from helpers.offices import wishes
 from helpers.offices.city import length_of, metres
 from helpers.offices.clock import check_times
 from helpers.offices.files import STRAY
 from helpers.offices.office import DAY_NAMES, DAY_S
+from helpers.plans import texts_of
 
 PROBES = (0.1137, 0.3719, 0.6271, 0.8863)  # shares of a block, the same from either end
 ON_THE_ROAD_M = 0.5
@@ -72,6 +75,7 @@ class Recount:
         self.check_tanks()
         self.check_days()
         self.check_other_files()
+        self.check_what_drivers_get()
 
     def check_roads(self):
         is_open = wishes.open_sides(self.office)
@@ -105,6 +109,11 @@ class Recount:
             elif reports:
                 assert not passes and len(reports) == 1, f"{where} is counted twice"
                 lacks_time = "time" in reports[0]["reason"] and self.office.options.get("partial")
+                if "scrap" in reports[0]["reason"]:
+                    assert self.office.options.get("skip_scraps"), f"{where} is left out unasked"
+                    assert not any(row.place for row in wish.rows), f"{where} is in the table"
+                    assert reports[0]["length_m"] <= 100, f"{where} is too long for a scrap"
+                    continue
                 assert lacks_time or not {p[0] for p in probes} & reachable, f"{where} is left out"
             else:
                 assert passes, f"{where} is neither sprayed nor reported"
@@ -205,3 +214,20 @@ class Recount:
         streets = self.plan["settings"]["streets"]
         if streets and STRAY in Path(streets).read_text("utf-8"):
             assert STRAY in (self.folder / "unmatched.txt").read_text("utf-8")
+
+    def check_what_drivers_get(self):
+        sheets, cards = (sorted(self.folder.glob(f"{kind}/*.html")) for kind in ("sheets", "cards"))
+        assert [path.name for path in cards] == [path.name for path in sheets]
+        back = "掉头" if self.plan["settings"]["lang"] == "zh" else "Turn back"
+        told = sum(back in cell for path in sheets for cell in texts_of(path, "td"))
+        assert told == self.plan["totals"]["turn_backs"] >= self.plan["totals"]["u_turns"]
+        for truck in self.plan["trucks"]:
+            for _, trips in groupby(truck["trips"], lambda trip: trip.get("day")):
+                numbers = [trip["number"] for trip in trips]
+                assert numbers == list(range(1, len(numbers) + 1))
+        assert len(list(self.folder.glob("osmand/*.gpx"))) == len(self.trips)
+        for legs in self.trips[:: len(self.trips) // 3 + 1]:
+            files = self.folder.glob(f"gpx/*-trip-{legs[0]['trip']:02}.gpx")
+            title = f"<name>{escape(legs[0]['truck'])} "
+            (path,) = (path for path in files if title in path.read_text("utf-8").split("\n")[2])
+            navigator.check_spray(path, legs)

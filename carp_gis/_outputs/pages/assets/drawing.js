@@ -3,7 +3,7 @@
 import { along, lengthOf, onScreen, overlaps } from "./geometry.js";
 import { badge, drawArrows, labeller, stroke } from "./pen.js";
 
-const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#bcc1c6", WARNING = "#c1121f", MOVED = "#b6f05a";
+const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#bcc1c6", WARNING = "#c1121f", MOVED = "#b6f05a", SCRAP = "#7a3e00";
 
 function drawStreetNames(pen, view, lines, label) {
   const named = new Set();
@@ -28,7 +28,7 @@ function drawStreetNames(pen, view, lines, label) {
 
 /** The Leaflet layer that draws the plan, and a function that draws it again. */
 export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
-  const { plan, say, trucks, moved, outline, territories, roads, unserved, patterns } = model;
+  const { plan, say, trucks, moved, outline, territories, roads, unserved, scraps, patterns } = model;
   const { picked, isPicked, isWeekView, project } = model;
 
   function drawPatterns(pen, view, visible) {
@@ -56,6 +56,18 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     for (const { truck, dry, wet } of groups) {
       drawArrows(pen, dry, truck.colour, 4.5, 140);
       drawArrows(pen, wet, truck.colour, width + 2, picked.truck ? 80 : 130);
+    }
+  }
+
+  /** A scrap is too short to see from afar, so it gets a ring. */
+  function drawScraps(pen, view, visible) {
+    Object.assign(pen, { strokeStyle: SCRAP, lineWidth: 1.5 });
+    pen.setLineDash([]);
+    for (const p of visible(picked.scraps ? scraps : []).map((line) => sideOnScreen(line, view))) {
+      const length = lengthOf(p), [x, y] = along(p, length / 2);
+      pen.beginPath();
+      pen.arc(x, y, length / 2 + 5, 0, 2 * Math.PI);
+      pen.stroke();
     }
   }
 
@@ -122,7 +134,7 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
   function drawNumbers(pen, view, label) {
     if (picked.trip) {
       const { colour } = picked.truck;
-      const order = [...picked.trip.steps].sort((a, b) => b.switches - a.switches || b.length - a.length);
+      const order = [...picked.trip.steps].sort((a, b) => !!b.switching - !!a.switching || b.length - a.length);
       for (const { leg, number, spray } of order) {
         const p = onScreen(leg, view, plan.keeps_left ? -15 : 15), [x, y] = along(p, Math.min(14, lengthOf(p) / 2));
         badge(pen, label, x, y, `${number}`, spray ? "#222" : "#fff", spray ? "#fff" : "#222", colour);
@@ -159,6 +171,7 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     if (picked.street) stroke(pen, plain(picked.street.lines), "#ffe14d", 2 * view.bold + 10);
     stroke(pen, visible(moved).map((line) => sideOnScreen(line, view)), MOVED, view.bold + 7);
     drawRoutes(pen, view, visible);
+    if (!picked.trip) drawScraps(pen, view, visible);
     drawStations(pen, view, label);
     drawNumbers(pen, view, label);
     if (view.zoom >= 13.5) drawStreetNames(pen, view, streets, label);

@@ -8,14 +8,14 @@ function unpackTrips(plan, unpack) {
   for (const truck of plan.trucks) {
     truck.week = truck.trips;
     truck.week.forEach((trip, index) => {
-      Object.assign(trip, { truck, number: index + 1, name: plan.words.trip_n.replace("{n}", index + 1) });
+      Object.assign(trip, { truck, number: index + 1, name: plan.words.trip_n.replace("{n}", trip.day_number) });
       const twin = truck.week[trip.twin - 1];
       trip.ends ??= twin.ends;
       trip.legs = twin ? twin.legs.map((leg) => ({ ...leg, trip })) : trip.legs.map(([street, spray, length, water, start, duration, line]) => (
         { trip, street: plan.texts[street], spray, length, water, start, duration, ...unpack(line) }));
       trip.packedSteps = twin?.packedSteps ?? trip.steps;
-      trip.steps = trip.packedSteps.map(([leg, text, arrow, switches, spray, from, length, pause, pauseText], i) => (
-        { number: i + 1, leg: trip.legs[leg], text: plan.texts[text], arrow, switches, spray, from, length, pause, pauseText }));
+      trip.steps = trip.packedSteps.map(([leg, text, arrow, switching, spray, from, length, pause, pauseText], i) => (
+        { number: i + 1, leg: trip.legs[leg], text: plan.texts[text], arrow, switching: plan.texts[switching], spray, from, length, pause, pauseText }));
       trip.breaks = (truck.breaks ?? []).filter((pause) => pause.trip === trip.number);
     });
   }
@@ -35,12 +35,13 @@ export function planModel(data) {
     lines.map((line) => ({ street: plan.texts[street], rank, ...unpack(line) }))));
   const unserved = plan.unserved.map(([street, reason, line]) => (
     { street: plan.texts[street], reason: plan.texts[reason], ...unpack(line) }));
+  const scraps = plan.scraps.map(unpack);
   const dayName = (day) => say[`day_${day}`];
   const patterns = plan.patterns.map(({ days, colour, lines }) => ({
     name: days.length === plan.days.length ? say.every_day : days.map((day) => dayName(plan.days[day])).join(" · "),
     colour, lines: lines.map(unpack) }));
 
-  const picked = { truck: null, trip: null, street: null, dry: false, territories: true };
+  const picked = { truck: null, trip: null, street: null, dry: false, territories: true, scraps: true };
   const listeners = [];
   const isPicked = (trip) => (picked.trip ? trip === picked.trip : !picked.truck || trip.truck === picked.truck);
   const isWeekView = () => plan.days.length > 1 && picked.day === undefined;
@@ -77,7 +78,7 @@ export function planModel(data) {
   }
 
   const model = {
-    plan, say, trucks, moved, outline, territories, roads, unserved, patterns, picked,
+    plan, say, trucks, moved, outline, territories, roads, unserved, scraps, patterns, picked,
     project, isPicked, isWeekView, workOn, pick, stepTrip, dayName, clock, clockSpan, tripTitle,
     onPick: (listener) => listeners.push(listener),
   };

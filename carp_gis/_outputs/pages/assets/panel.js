@@ -26,8 +26,9 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
       : say.idle;
     const row = el("button.truck", { onclick: () => pick(open ? null : truck), ariaExpanded: open },
       swatch(truck), el("b", truck.id, truck.trips.some((trip) => trip.was === null) && el("em.new", say.new)), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
-    const sheets = [...new Set(truck.trips.map((trip) => trip.day))].map((day) => el("a.sheet",
-      { href: `sheets/${encodeURIComponent(day ? `${truck.sheet}-${day}` : truck.sheet)}.html` }, say.sheet, day ? ` · ${dayName(day)}` : ""));
+    const link = (kind, day) => el(`a.${kind}`,
+      { href: `${kind}s/${encodeURIComponent(day ? `${truck.sheet}-${day}` : truck.sheet)}.html` }, say[kind], day ? ` · ${dayName(day)}` : "");
+    const sheets = [...new Set(truck.trips.map((trip) => trip.day))].map((day) => el(".papers", link("card", day), link("sheet", day)));
     return el(open ? "li.open" : "li", row, open && truck.trips.length ? [...truck.trips.map(tripRow), ...sheets] : []);
   }
 
@@ -59,7 +60,7 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
     const { leg } = step, spray = step.spray ? "on" : "off";
     step.row = el(`li.${spray}`, el("button", { onclick: () => seekStep(step) },
       el("span.number", step.number), el("span.arrow", step.arrow),
-      el("span", step.switches ? el(`em.${spray}`, say[`spray_${spray}`]) : "", step.text),
+      el("span", step.switching ? el(`em.${spray}`, step.switching) : "", step.text),
       el("small", span(step.length), el("br"), clock(leg.start))));
     return step.row;
   }

@@ -21,7 +21,7 @@ export function timelineOf(model) {
     const style = { ...between(trip.start_s, trip.end_s), backgroundColor: truck.colour };
     const width = `${(100 * trip.fill_s) / (trip.end_s - trip.start_s)}%`;
     const filling = el("i", { title: [say.filling, trip.tap].filter(Boolean).join(" · "), style: { width } });
-    trip.bar = el("button.bar", { title, ariaLabel: title, style, onclick: () => pick(truck, trip) }, filling, el("span", trip.number));
+    trip.bar = el("button.bar", { title, ariaLabel: title, style, onclick: () => pick(truck, trip) }, filling, el("span", trip.day_number));
     return trip.bar;
   }
 

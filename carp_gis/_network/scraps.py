@@ -1,0 +1,182 @@
+"""Scraps: short sides that cost far more driving than their length.
+
+They are found before the search and with no chance in it, so every seed, fleet and day has the
+same ones. Each side is given the side that follows it, so that the drives between them cost the
+least in all. Tanks and depots play no part in that. A short run of sides is a scrap if cutting it
+out of this sequence saves enough.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+from scipy.spatial import cKDTree
+
+from carp_gis._arrays import Bools, Ints
+from carp_gis._model.arcs import arc_of, reversed_arc, task_of
+from carp_gis._model.parts import Part
+from carp_gis._model.paths.graph import TICK
+from carp_gis._network.link_numbers import reversed_link
+from carp_gis._network.reduction import Reduction
+from carp_gis._network.tags import reasons
+
+LONGEST_M = 100
+# Leaving a scrap out saves more than both of these, with the prices of its turns.
+LEAST_SAVING_M, TIMES_ITS_LENGTH = 300, 8
+# All scraps together are at most this share of the work. In a small district they may be more: up
+# to this many metres, if that is no more than the second share.
+MOST_SHARE = 0.007
+SMALL_M, MOST_SHARE_OF_SMALL = 300, 0.1
+NEIGHBOURS = 48  # a side may be followed by one of this many that begin near its end
+ROUNDS = 3  # as leaving out some scraps lays others bare
+
+
+class Settled(NamedTuple):
+    """By task: what a kept plan has already decided."""
+
+    is_scrap: Bools
+    is_none: Bools
+
+
+class Scraps(NamedTuple):
+    links: list[int]
+    tasks: list[int]  # with all their passes
+    guess_m: float  # the driving that they add to one day on which all sides are sprayed once
+
+
+def find_scraps(reduction: Reduction, settled: Settled | None = None) -> Scraps:
+    problem = reduction.problem
+    length_m = problem.service * problem.unit_m
+    sides = np.unique(problem.side)
+    is_open = (length_m <= LONGEST_M) & ~_is_named(reduction)
+    is_scrap = np.zeros(problem.tasks, bool)  # marked at the task that stands for each side
+    if settled:
+        is_scrap[sides] = (settled.is_scrap & ~_is_named(reduction))[sides]
+        is_open &= ~settled.is_none
+    if is_scrap[sides].all():  # something must be left to plan
+        is_scrap[:] = False
+    if not (is_open[sides].any() or is_scrap.any()):
+        return Scraps([], [], 0.0)
+
+    all_m = length_m[sides].sum()
+    most_m = max(MOST_SHARE * all_m, min(SMALL_M, MOST_SHARE_OF_SMALL * all_m))
+    whole = _Sequence(reduction, sides)
+    rest = _Sequence(reduction, sides[~is_scrap[sides]]) if is_scrap.any() else whole
+    for _ in range(ROUNDS):
+        if not (found := rest.worst(is_open, most_m - length_m[is_scrap].sum())):
+            break
+        is_scrap[found] = True
+        rest = _Sequence(reduction, sides[~is_scrap[sides]])
+    links = [link for task in np.flatnonzero(is_scrap) for link in reduction.tasks[task].links]
+    tasks = np.flatnonzero(is_scrap[problem.side]).tolist()
+    return Scraps(links, tasks, max(0.0, whole.distance_m() - rest.distance_m()))
+
+
+def without_scraps(reduction: Reduction, scraps: Scraps) -> Reduction:
+    """The same district, with its scraps among the unserved sides."""
+    whole = reduction.problem
+    rest = np.setdiff1d(np.arange(whole.tasks), scraps.tasks)
+    number = np.full(whole.tasks + 1, -1)  # the last entry stands for no task
+    number[rest] = np.arange(len(rest))
+    problem = replace(
+        Part(whole, rest).problem,
+        opposite=number[whole.opposite[rest]],
+        side=number[whole.side[rest]],
+    )
+    return replace(
+        reduction,
+        problem=problem,
+        tasks=[reduction.tasks[task] for task in rest.tolist()],
+        unserved=[*reduction.unserved, *((link, reasons.SCRAP) for link in scraps.links)],
+    )
+
+
+def _is_named(reduction: Reduction) -> Bools:
+    """By task: whether one of the user's tables names it."""
+    roads = reduction.turns.links.roads
+    is_named = np.array([bool(road and road.is_named) for road in roads])
+    return np.array(
+        [
+            any(is_named[x] or (task.either and is_named[reversed_link(x)]) for x in task.links)
+            for task in reduction.tasks
+        ]
+    )
+
+
+class _Run(NamedTuple):
+    """Arcs that follow each other. The fields are in the order in which runs are chosen."""
+
+    worth: float  # its length, as a share of what leaving it out saves
+    places: tuple[int, ...]
+
+
+class _Sequence:
+    """Some sides, each with the one that best follows it. A side that may be sprayed in either
+    direction stands here in both."""
+
+    def __init__(self, reduction: Reduction, sides: Ints) -> None:
+        self.problem = problem = reduction.problem
+        arcs = np.append(arc_of(sides), reversed_arc(arc_of(sides)))
+        self.arcs = arcs[problem.enter[arcs] >= 0]
+        self.length_m = problem.service[task_of(self.arcs)] * problem.unit_m
+        self.after = _cheapest_followers(reduction, self.arcs)
+        self.before = np.argsort(self.after)
+
+    def distance_m(self) -> float:
+        weights = self.problem.weights(self.arcs, self.arcs[self.after])
+        dry = weights // TICK - weights % TICK * self.problem.u_turn
+        return float(dry.sum() * self.problem.unit_m + self.length_m.sum())
+
+    def worst(self, is_open: Bools, most_m: float) -> list[int]:
+        """The tasks of the runs that are least worth their driving, up to this length in all."""
+        tasks, taken = set[int](), set[int]()
+        for _, places in sorted(self._costly_runs(is_open[task_of(self.arcs)])):
+            new = set(task_of(self.arcs[list(places)]).tolist()) - tasks
+            length_m = self.problem.service[list(new)].sum() * self.problem.unit_m
+            if taken.isdisjoint(places) and length_m <= most_m:
+                # The savings of its neighbours were worked out with it still there.
+                taken |= {*places, self.before[places[0]], self.after[places[-1]]}
+                tasks |= new
+                most_m -= length_m
+        return sorted(tasks)
+
+    def _costly_runs(self, is_open: Bools) -> Iterator[_Run]:
+        onward_m = self._price_m(np.arange(len(self.arcs)), self.after)
+        runs = np.flatnonzero(is_open)[:, None]  # [run, place in it], one longer in each turn
+        while len(runs):
+            origin, target = self.before[runs[:, 0]], self.after[runs[:, -1]]
+            length_m, is_loop = self.length_m[runs].sum(axis=1), target == runs[:, 0]
+            saving_m = length_m + onward_m[runs].sum(axis=1)
+            saving_m += ~is_loop * (onward_m[origin] - self._price_m(origin, target))
+            is_costly = saving_m > np.maximum(LEAST_SAVING_M, TIMES_ITS_LENGTH * length_m)
+            worths = length_m[is_costly] / saving_m[is_costly]
+            yield from map(_Run, worths.tolist(), map(tuple, runs[is_costly].tolist()))
+            grows = ~is_loop & is_open[target] & (length_m + self.length_m[target] <= LONGEST_M)
+            runs = np.column_stack([runs, target])[grows]
+
+    def _price_m(self, origins: Ints, targets: Ints) -> np.ndarray:
+        prices = self.problem.prices(self.arcs[origins], self.arcs[targets])
+        return prices // TICK * self.problem.unit_m
+
+
+def _cheapest_followers(reduction: Reduction, arcs: Ints) -> Ints:
+    """For each of these arcs, the place among them of the one that follows it."""
+    network, start = reduction.network, reduction.turns.links.start
+    links = [reduction.links(arc) for arc in arcs.tolist()]
+    begins = network.flat.of_xy(start[[own[0] for own in links]])
+    ends = network.flat.of_xy(start[[reversed_link(own[-1]) for own in links]])
+    count = len(arcs)
+    near = cKDTree(begins).query(ends, min(NEIGHBOURS, count))[1].reshape(count, -1)
+    # Each may follow itself, round the block, so that there always is a solution.
+    places = np.arange(count)[:, None]
+    pairs = np.unique(places * count + np.column_stack([near, places]))
+    origins, targets = np.divmod(pairs.astype(np.int64), count)
+    prices = reduction.problem.prices(arcs[origins], arcs[targets])
+    whole_m = np.rint(prices // TICK * reduction.problem.unit_m) + 1  # 0 would be no entry
+    matrix = csr_array(
+        (whole_m, (origins.astype(np.int32), targets.astype(np.int32))), (count, count)
+    )
+    return np.asarray(min_weight_full_bipartite_matching(matrix)[1])

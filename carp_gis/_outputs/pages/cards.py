@@ -1,0 +1,66 @@
+"""A route card for each truck's day: one sheet of A4, for a driver who knows the town."""
+
+from functools import cache
+from itertools import count
+from typing import NamedTuple
+
+from carp_gis._outputs.pages.card_layout import Ruler, layout_of, on_one_line
+from carp_gis._outputs.pages.printed import PageWords, template, workdays
+from carp_gis._outputs.pages.sketch import Mark, Sketcher
+from carp_gis._outputs.style import colour
+from carp_gis._routes.directions.outline import Line, outline
+from carp_gis._routes.record.record import Record, TripView
+
+
+class _Row(NamedTuple):
+    number: int | None  # dry driving has none
+    line: Line
+
+
+def card_files(record: Record, sketcher: Sketcher) -> dict[str, str]:
+    common, ruler = PageWords(record).context, Ruler(record)
+
+    def lines_of(view: TripView) -> list[Line]:
+        lines = outline(view.legs, record.turn_backs(view.legs))
+        return [on_one_line(line, ruler) for line in lines]
+
+    @cache
+    def work_of(twins: tuple[int, ...], other_rows: int) -> dict[str, object]:
+        """Days with the very same trips share this."""
+        views, numbers = [record.trips[twin] for twin in twins], count(1)
+        trips = list(map(lines_of, views))
+        rows = [[_Row(next(numbers) if line.spray else None, line) for line in x] for x in trips]
+        layout = layout_of(trips, other_rows, ruler)
+        return {
+            "rows": rows,
+            "colours": [colour(index) for index in range(len(rows))],
+            "is_dense": layout.is_dense,
+            "drawing": sketcher.day_map(views, list(map(_marks, rows)), layout.map_height),
+        }
+
+    pages = {}
+    for workday in workdays(record):
+        work = work_of(workday.twins, _other_rows(record, workday.views)) if workday.views else {}
+        pages[f"cards/{workday.file}"] = template("card.html").render(
+            common | workday._asdict() | work, colour=colour(workday.truck_index)
+        )
+    return pages
+
+
+def _other_rows(record: Record, views: list[TripView]) -> int:
+    """At most how many lines of a card tell of arrivals, waits, breaks and changes."""
+    stops = sum(
+        len(view.breaks) + bool(view.wait_s) + (view.resumes_s is not None) for view in views
+    )
+    marks = ("changes" in record.document) + ("week" in record.document)
+    return 1 + 2 * stops + marks * len(views) + 2 * ("changes" in record.document)
+
+
+def _marks(rows: list[_Row]) -> list[Mark]:
+    """The numbers for the map. The first of a trip comes first, and then the longer lines."""
+    first, *others = [row for row in rows if row.number]
+    ranked = sorted(others, key=lambda row: -row.line.length_m)
+    return [
+        Mark(first.line.leg, f"{first.number}"),
+        *(Mark(line.leg, f"{number}", length_m=line.length_m) for number, line in ranked),
+    ]

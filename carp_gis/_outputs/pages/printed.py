@@ -1,0 +1,66 @@
+"""What the sheets and the cards share: a page for each truck's day, its templates and its words."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import NamedTuple
+
+import jinja2
+from markupsafe import Markup, escape
+
+from carp_gis._outputs.names import sheet_name, truck_files
+from carp_gis._outputs.pages.webmap import asset
+from carp_gis._outputs.words import Words, length_text
+from carp_gis._routes.record.document import TruckEntry
+from carp_gis._routes.record.record import Record, TripView
+
+
+class Workday(NamedTuple):
+    file: str
+    truck: TruckEntry
+    truck_index: int
+    day: str | None
+    views: list[TripView]
+    twins: tuple[int, ...]  # of its trips, as in `Record.twins`
+
+
+def workdays(record: Record) -> Iterator[Workday]:
+    """A truck that stays idle throughout has none."""
+    trucks = zip(record.document["trucks"], truck_files(record), strict=True)
+    for index, (truck, stem) in enumerate(trucks):
+        own = [place for place, view in enumerate(record.trips) if view.truck is truck]
+        for day in record.days if own else ():
+            places = [place for place in own if record.trips[place].trip.get("day") == day]
+            views = [record.trips[place] for place in places]
+            twins = tuple(record.twins[place] for place in places)
+            yield Workday(f"{sheet_name(stem, day)}.html", truck, index, day, views, twins)
+
+
+@cache
+def template(name: str) -> jinja2.Template:
+    loader = jinja2.FunctionLoader(asset)
+    environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
+    environment.filters["litres"] = lambda litres: f"{litres:,.0f} L"
+    environment.filters["span"] = length_text
+    return environment.get_template(name)
+
+
+class PageWords(Words):
+    """The same words as HTML, in which no street's name is broken over two lines.
+
+    The templates are markup, so all that is put into them is escaped.
+    """
+
+    def __init__(self, record: Record) -> None:
+        super().__init__(record)
+        self.update({key: escape(text) for key, text in self.items()})
+
+    def name(self, street: str) -> str:
+        return Markup('<span class="name">') + street + Markup("</span>")
+
+    def subject(self, street: str) -> str:
+        return Markup('<b class="name">') + street + Markup("</b>")
+
+    @property
+    def context(self) -> dict[str, object]:
+        """What every template may use."""
+        return {"say": dict(self), "words": self, "clock": self.clock, "plan": self.plan}
