@@ -115,6 +115,8 @@ class Problem:
     week: Week | None = None
     territorial: bool = False
     switching: Switching | None = None
+    # By node, if some are there only for what is preferred: its number in the graph without those.
+    plain_node: Ints | None = None
     start_full: bool = False  # a truck's first trip of the day needs no filling
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
 
@@ -343,7 +345,12 @@ class Problem:
         switching = None if PREFERRED in parts else self.switching
         if switching == self.switching and not any(map(self.graph.has, parts)):
             return self
-        return replace(self, graph=self.graph.without(*parts), switching=switching, _lookup=[])
+        problem = replace(self, graph=self.graph.without(*parts), switching=switching, _lookup=[])
+        if PREFERRED not in parts or self.plain_node is None:
+            return problem
+        number = np.append(self.plain_node, -1)  # so that -1 stays -1
+        enter, leave, graph = number[self.enter], number[self.leave], problem.graph.merged(number)
+        return replace(problem, graph=graph, enter=enter, leave=leave, plain_node=None)
 
     def stops(self, trip: Trip) -> Ints:
         return np.array([self.station_stop(trip.start), *trip.arcs, self.station_stop(trip.end)])

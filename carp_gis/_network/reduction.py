@@ -280,6 +280,7 @@ def _problem(
         spots=spots_along(network, tasks),
         territorial=settings.is_tidy,
         switching=weights.switching,
+        plain_node=builder.plain_nodes() if weights.is_tidy else None,
         **working_rules(
             replace(settings, balance=None) if week else settings
         ),  # a week has its own

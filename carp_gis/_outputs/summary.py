@@ -155,19 +155,18 @@ def _on_the_cost(record: Record) -> Iterator[Text]:
             )
         return
     turns = Message("summary.u_turns", "U-turns: {count:,}.", count=totals["u_turns"])
+    back = across = None
     if "turn_backs" in totals:
-        turns = Message(
+        back = Message(
             "summary.turn_backs",
-            "Turn-backs: {count:,}, of which U-turns: {u_turns:,}.",
+            "Turn-backs of all kinds: {count:,}.",
             count=totals["turn_backs"],
-            u_turns=totals["u_turns"],
         )
-    across = None
     if "cross_turns" in totals:
         across = Message(
             "summary.cross_turns", "Turns across traffic: {count:,}.", count=totals["cross_turns"]
         )
-    yield sentences(turns, across)
+    yield sentences(turns, back, across)
     km = totals["cost"] / 1000
     if "lower_bound" in totals:
         yield Message(

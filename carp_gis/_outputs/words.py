@@ -105,6 +105,7 @@ _LABELS = (
     Message("page.comma", ", "),
     Message("page.then", "{turn}, then at once {then}"),
     Message("page.burst", "{turn}; spray {length} m at the junction"),
+    Message("page.burst_from", "{turn}; spray {length} m from {place}"),
     Message("page.turn_", "Continue"),
     Message("page.turn_left", "Turn left"),
     Message("page.turn_right", "Turn right"),
@@ -200,14 +201,16 @@ class Words(dict[str, str]):
         elif step.towards:
             leads = self["ramp_towards" if step.is_ramp else "towards"]
             turn = leads.format(turn=turn, street=self.name(step.towards))
+        if step.turn == "back":
+            turn = self.at(turn, step.where)
         if step.burst_m:
-            turn = self["burst"].format(turn=turn, length=max(1, round(step.burst_m)))
+            place = "" if step.turn else self._place(step.where)
+            burst = self["burst_from" if place else "burst"]
+            turn = burst.format(turn=turn, length=max(1, round(step.burst_m)), place=place)
         return turn + self._warnings(step.conditions)
 
     def _turn(self, step: Step) -> str:
         turn = self._name_of_turn(step.turn, step.exit)
-        if step.turn == "back" or (step.burst_m and not step.switch):
-            turn = self.at(turn, step.where)
         if step.then:
             then = self._name_of_turn(step.then, step.exit).lower()
             turn = self["then"].format(turn=turn, then=then)

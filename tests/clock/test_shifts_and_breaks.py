@@ -1,5 +1,6 @@
 """Each truck works its own hours, and takes its breaks where it is."""
 
+import re
 from pathlib import Path
 
 import gpxpy
@@ -174,8 +175,10 @@ def test_a_break_counts_in_the_shift():
     town = grid(5)
     minutes = round(town.plan(fleet="1x4t").totals["duration_s"] / 60) + 10
     town.plan(fleet=table(f"name,tank,shift\nA,4t,{minutes}min"))
-    with pytest.raises(InputError, match=r"own shifts in the fleet table were 3h\d\d for A"):
+    with pytest.raises(InputError, match="own shifts in the fleet table were") as refusal:
         town.plan(fleet=table(f"name,tank,shift,break\nA,4t,{minutes}min,1h"))
+    hours, rest = map(int, re.search(r"were (\d)h(\d\d) for A", str(refusal.value)).groups())
+    assert 60 * hours + rest == pytest.approx(minutes - 10 + 60, abs=5)
 
 
 def test_a_kept_split_shift_stays_as_it_is():

@@ -184,10 +184,10 @@ def test_trucks_that_start_full_fill_first_on_their_second_trip():
 def test_a_range_holds_over_the_whole_day(options):
     town = grid(7)
     plan = town.plan(
-        fleet=table("name,tank,range\nShort,5t,4\nLong,3t,"), iterations=2000, **options
+        fleet=table("name,tank,range\nShort,5t,4\nLong,3t,"), iterations=20_000, **options
     )
     free, alone = (
-        town.plan(fleet=fleet, iterations=2000, **options) for fleet in ("1x5t,1x3t", "1x3t")
+        town.plan(fleet=fleet, iterations=20_000, **options) for fleet in ("1x5t,1x3t", "1x3t")
     )
     days_m = Counter()
     for trip in plan.trucks[0]["trips"]:

@@ -1,10 +1,10 @@
 """Small maps with one trap each."""
 
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 from helpers.machine import ROOT
+from helpers.plans import texts_of
 from helpers.town import FAST, Town
 
 import carp_gis
@@ -47,9 +47,8 @@ def test_turning_back_where_carriageways_merge_is_a_u_turn():
 
 def test_the_sheet_says_where_the_map_ends():
     plan("u-turn-at-cut-way", depot=None, out="plan")
-    assert f"Turn back onto B 14 ⚠ {reasons.MAP_ENDS}" in Path("plan/sheets/T1.html").read_text(
-        "utf-8"
-    )
+    told = texts_of("plan/sheets/T1.html", "td")
+    assert any(x.startswith("Turn back onto B 14") and x.endswith(reasons.MAP_ENDS) for x in told)
 
 
 def test_an_exit_closed_to_lorries_is_counted():
@@ -65,7 +64,7 @@ def test_a_street_behind_a_ban_has_that_reason():
 
 def test_the_further_trucks_are_the_fewest_that_do():
     with pytest.raises(InputError, match="add 5 more trucks"):
-        plan("more-trucks-overstated", fleet=None, shift="6h", depot="5.8,-73.0", iterations=5000)
+        plan("more-trucks-overstated", fleet=None, shift="6h", depot="5.8,-73.0", iterations=20_000)
 
 
 def test_a_day_that_nobody_can_work_gets_a_remark():

@@ -58,7 +58,7 @@ def test_a_card_tells_the_work_from_one_street_to_another():
         "Arrive at the depot",
     ]
     assert "Driver <b>Night crew</b>" in texts_of("plan/cards/T1.html", "p")[0]
-    assert "Turn back 300 m past Third onto Long Street" in lines_of(plan)
+    assert "Turn back onto Long Street 300 m past Third" in lines_of(plan)
     carp_gis.render("plan", lang="zh")
     assert "1 Long Street：从First到过Second 130 米处" in texts_of("plan/cards/T1.html", "li")
 
@@ -68,14 +68,14 @@ def test_a_break_on_the_road_parts_a_line_at_a_named_place():
     town = Town()
     town.way("a0 a0,0,-50", "residential", name="Gate")
     town.way("a0 b0 c0 d0 e0 p0", name="Long", oneway="yes")
-    town.way("p0 p1 a1 a0", "residential", name="Home", oneway="yes")
-    town.plan(fleet="fleet.csv", out="plan")
+    town.way("p0 p9 a9 a0", "residential", name="Home", oneway="yes")
+    town.plan(fleet="fleet.csv", spray_speed=2, out="plan")
     assert texts_of("plan/cards/T1.html", "li")[1:4] == [
-        "1 Long, from Gate to 200 m past Gate",
-        "Pull over. Break until 06:46",
-        "2 Long, from 200 m past Gate to Home",
+        "1 Long, from Gate to 100 m past Gate",
+        "Pull over. Break until 06:48",
+        "2 Long, from 100 m past Gate to Home",
     ]
-    assert "Spray off 200 m past Gate" in texts_of("plan/sheets/T1.html", "td")
+    assert "Spray off 100 m past Gate" in texts_of("plan/sheets/T1.html", "td")
 
 
 def test_a_card_names_its_taps_and_marks_what_is_new():
@@ -98,7 +98,7 @@ def test_an_unnamed_ramp_is_told_by_where_it_leads():
     town.way("c3 c4", "residential", name="Stub")
     town.way("a1 a0", "residential", name="Low", oneway="yes")
     plan = town.plan(out="plan")
-    assert lines_of(plan)[1] == "Bear left by the ramp to High [on]"
+    assert lines_of(plan)[1] == "Keep left by the ramp to High [on]"
     assert "1 Ramp, from Low to High" in texts_of("plan/cards/T1.html", "li")
 
 
@@ -110,14 +110,12 @@ def test_a_plan_of_an_earlier_release_gets_cards():
     assert sprayed and sprayed <= on_cards
 
 
-@pytest.mark.parametrize(("size", "is_dense"), [(6, False), (10, True)])
-def test_a_long_day_fits_on_two_pages_in_nine_point(browser, size, is_dense):
+@pytest.mark.parametrize(("blocks", "is_dense"), [(60, False), (100, True)])
+def test_a_long_day_fits_on_two_pages_in_nine_point(browser, blocks, is_dense):
     town = Town()
-    for x in "abcdefghijk"[:size]:
-        for y in range(5):  # each block has a name of its own
-            town.way(f"{x}{y} {x}{y + 1}", name=f"Johann-von-{x.upper()}{y}-Straße")
-    for y in (0, 5):
-        town.way(" ".join(f"{x}{y}" for x in "abcdefghijk"[:size]), name=f"Obere Ringallee {y}")
+    for y in range(blocks):  # each block has a name of its own
+        town.way(f"a{y} a{y + 1}", name=f"Johann-von-{y}-Straße", oneway="yes")
+    town.way(f"a{blocks} z{blocks} z0 a0", "residential", name="Ring", oneway="yes")
     town.plan(fleet="1x8t", out="plan")
     with opened(browser, "plan/cards/T1.html", {"width": 718, "height": 1000}) as page:
         assert page.locator("main.dense").count() == is_dense

@@ -85,7 +85,7 @@ def test_trips_are_numbered_from_one_each_day():
     assert [trip["number"] for trip in plan.trucks[0]["trips"]] == [1, 2, 1, 2]
     assert list(plan.trips.trip) == [1, 2, 3, 4] and list(plan.trips.number) == [1, 2, 1, 2]
     title = navigator.read("plan/osmand/T1-tue-trip-01.gpx").findtext(f"{GPX}trk/{GPX}name")
-    assert title == "T1 Tuesday Trip 1" and Path("plan/gpx/T1-trip-04.gpx").exists()
+    assert title == "T1 Tue Trip 1" and Path("plan/gpx/T1-trip-04.gpx").exists()
     for page in ("sheets", "cards"):
         text = Path(f"plan/{page}/T1-tue.html").read_text("utf-8")
         assert "Trip 2" in text and "Trip 3" not in text

@@ -96,13 +96,13 @@ def test_directions_round_a_block():
         "Head east along Start",
         "Turn left onto Wet [on]",
         "Turn right onto Dead End",
-        "Turn back onto Dead End",
+        "Turn back onto Dead End 100 m past Wet",
         "Continue along Home [off]",
     ]
     assert lines_of(town.plan(lang="zh"))[1:4] == [
         "左转，进入Wet [on]",
         "右转，进入Dead End",
-        "掉头，进入Dead End",
+        "过Wet路口 100 米处掉头，进入Dead End",
     ]
 
 

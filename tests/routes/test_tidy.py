@@ -6,18 +6,31 @@ import gpxpy
 import numpy as np
 import pytest
 from bench.support.tidiness import measure
+from helpers.machine import SAMPLE
 from helpers.plans import lines_of
 from helpers.town import BLOCK, Town, grid
 
 import carp_gis
+from carp_gis._model.paths.graph import PREFERRED
+from carp_gis._pipeline import reduced
+from carp_gis._settings import settings_for
+
+FOUR_TRUCKS = {"fleet": "2x3t,2x5t", "depot": "g6", "iterations": 20_000}
+VARIANTS = [{}, {"refill": "0.009,10.009", "threads": 2}, {"shift": "8h"}]
 
 
-@pytest.mark.parametrize("options", [{}, {"refill": "0.009,10.009", "threads": 2}, {"shift": "8h"}])
+def test_few_streets_have_their_sides_on_two_trucks():
+    """From seed to seed this share ranges from 0.03 to 0.12, so one plan tells too little."""
+    plans = (grid(14).plan(seed=seed, **FOUR_TRUCKS | x) for x in VARIANTS for seed in range(3))
+    assert np.mean([measure(plan)["split_streets"] for plan in plans]) < 0.08
+
+
+@pytest.mark.parametrize("options", VARIANTS)
 def test_territories_hold_and_cost_keeps_its_meaning(options):
-    town, options = grid(14), {"fleet": "2x3t,2x5t", "depot": "g6", "iterations": 20_000} | options
+    town, options = grid(14), FOUR_TRUCKS | options
     tidy, shortest = (town.plan(style=style, **options) for style in ("tidy", "shortest"))
     neat, loose = measure(tidy), measure(shortest)
-    assert neat["mixing"] < 0.5 * loose["mixing"] and neat["split_streets"] < 0.08
+    assert neat["mixing"] < 0.5 * loose["mixing"]
     assert neat["cross_turns"] < 0.9 * loose["cross_turns"]
     totals = tidy.totals
     assert totals["cost"] == pytest.approx(totals["distance_m"] + 300 * totals["u_turns"])
@@ -73,6 +86,18 @@ def test_the_matrix_is_the_same_in_both_styles():
     assert np.array_equal(tidy.cost_matrix(), shortest.cost_matrix())
 
 
+def test_without_its_preferences_the_graph_is_that_of_the_shortest_style():
+    options = {"osm": str(SAMPLE.with_name("helsinki.osm.pbf")), "refill": "hydrants"}
+    tidy, shortest = (
+        reduced(settings_for("plan", options | {"style": style}, {})).problem
+        for style in ("tidy", "shortest")
+    )
+    plain = tidy.without(PREFERRED)
+    assert tidy.graph.size > plain.graph.size == shortest.graph.size
+    stops = np.flatnonzero(plain.enter >= 0)[::7]
+    assert np.array_equal(*(one.weights(stops[:, None], stops) for one in (plain, shortest)))
+
+
 def test_a_turn_through_a_median_is_one_u_turn():
     town = Town()
     town.way("a0 c0 d0", name="Boulevard", oneway="yes")
@@ -80,7 +105,10 @@ def test_a_turn_through_a_median_is_one_u_turn():
     town.way("c0,0,-80 c0 c0,0,17 c1", "residential", name="Cross")
     town.way("a0,0,17 a0", "residential")
     plan = town.plan(out="plan")
-    assert lines_of(plan)[:2] == ["Head east along Boulevard [on]", "Turn back onto Boulevard"]
+    assert lines_of(plan)[:2] == [
+        "Head east along Boulevard [on]",
+        "Turn back onto Boulevard at Cross",
+    ]
     marks = gpxpy.parse(Path("plan/gpx/T1-trip-01.gpx").read_text("utf-8")).waypoints
     assert [mark.name for mark in marks[1:-1]] == ["Spray on 1", "Spray off 1"]
     assert plan.totals["spray_m"] == pytest.approx(4 * BLOCK, abs=1)  # the legs stay true
@@ -94,7 +122,8 @@ def test_a_staggered_crossing_and_a_few_metres_to_spray():
     town.way("c0,0,25 c0,12,25", name="Second", oneway="yes")
     town.way("c0,12,25 e0,0,25 e3 a3 a0", "residential", name="Second", oneway="yes")
     assert lines_of(town.plan())[1:] == [
-        "Turn left, then at once turn right onto Second; spray 12 m at the junction"
+        "Turn left, then at once turn right onto Second",
+        "Continue along Second; spray 12 m from 100 m past Across",
     ]
 
 

@@ -42,10 +42,10 @@ def two_carriageways(apart_m, way_back="Boulevard"):
 def test_a_turn_back_through_a_median_is_counted_as_it_is_told(apart_m, way_back, count, style):
     plan = two_carriageways(apart_m, way_back).plan(style=style, out="plan")
     told = [cell for cell in texts_of("plan/sheets/T1.html", "td") if "Turn back" in cell]
-    assert told == [f"Turn back at Cross onto {way_back}"] * count
+    assert told == [f"Turn back onto {way_back} at Cross"] * count
     assert (plan.totals["turn_backs"], plan.totals["u_turns"]) == (count, 0)
     assert plan.totals["cost"] == plan.totals["distance_m"]
-    assert f"Turn-backs: {count}, of which U-turns: 0." in plan.summary()
+    assert f"U-turns: 0. Turn-backs of all kinds: {count}." in plan.summary()
 
 
 @pytest.mark.parametrize(

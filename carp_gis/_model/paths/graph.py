@@ -52,6 +52,14 @@ class Graph(NamedTuple):
         parts[:, dropped] = 0
         return graph_of_parts(self.size, self.tail, self.head, parts)
 
+    def merged(self, number: Ints) -> "Graph":
+        """The graph whose nodes have these new numbers. Those that get the same one become one."""
+        edges = np.column_stack([number[self.tail], number[self.head], self.all_parts()])
+        is_new_loop = (edges[:, 0] == edges[:, 1]) & (self.tail != self.head)
+        edges = edges[~is_new_loop]
+        edges = edges[np.sort(np.unique(edges, axis=0, return_index=True)[1])]
+        return graph_of_parts(int(number.max()) + 1, edges[:, 0], edges[:, 1], edges[:, 2:])
+
     def reached_from(self, sources: ArrayLike) -> Ints:
         """For each node, the weight of the shortest way from any source, or NO_WAY."""
         return dijkstra_from(self, sources).reach

@@ -26,6 +26,8 @@ class GraphBuilder:
         self._node[used] = np.arange(len(used))
         # By node: the link that it has just driven, or -1.
         self.link: list[int] = turns.link[state[used]].tolist()
+        # By node: the one that it would be if there were no preferences.
+        self._plain: list[int] = self._node[state[used]].tolist()
         self.enter: list[int] = []
         self.leave: list[int] = []
         self._gates: dict[int, int] = {}  # state: the node just before its link
@@ -35,8 +37,10 @@ class GraphBuilder:
         self._departures: list[tuple[int, int]] = []  # node, state
         self._at_short_arcs: list[int] = []  # their gates and exits
 
-    def _new_node(self, link: int = -1) -> int:
-        self.link.append(link)
+    def _new_node(self, state: int | None = None) -> int:
+        """With a state, the node is there only to give a stop in that state its own prices."""
+        self._plain.append(len(self.link) if state is None else self._node[state])
+        self.link.append(-1)
         return len(self.link) - 1
 
     def _strictest(self, link: int) -> int:
@@ -52,7 +56,8 @@ class GraphBuilder:
         if not self.weights.is_tidy:
             return int(self._node[state])
         if state not in self._exits:
-            self._exits[state] = self._new_node(int(self.turns.link[state]))
+            self._exits[state] = self._new_node(state)
+            self.link[-1] = int(self.turns.link[state])
         return self._exits[state]
 
     def add_arc(self, links: tuple[int, ...]) -> None:
@@ -80,7 +85,7 @@ class GraphBuilder:
         for state in states:
             self.leave.append(self._exit(state))
             if self.weights.is_tidy:
-                self.enter.append(self._new_node())
+                self.enter.append(self._new_node(state))
                 self._arrivals.append((state, self.enter[-1]))
             else:
                 self.enter.append(self.leave[-1])
@@ -89,6 +94,10 @@ class GraphBuilder:
     def graph(self) -> Graph:
         edges = zip(self._into_stations(), *self._along_roads(), strict=True)
         return graph_of_parts(len(self.link), *map(np.concatenate, edges))
+
+    def plain_nodes(self) -> Ints:
+        """By node: its number in the graph that the shortest style has."""
+        return np.unique(self._plain, return_inverse=True)[1]
 
     def _into_stations(self) -> Edges:
         state = self._approaches.state

@@ -22,8 +22,8 @@ def with_cues_apart(course: Course, cues: Iterable[int]) -> Course:
     """The same course, with the points at these indices moved as far as they need to be."""
     per_degree = Flat(course[0][1]).per_degree
     points = (np.array(course) - course[0]) * per_degree @ np.array([1, 1j])
-    moved, placed = list(course), [0]  # no pass is earlier than the first point's, so that stays
-    for cue in sorted(set(cues) - {0}):
+    moved, placed = list(course), list[int]()
+    for cue in sorted(set(cues) - {0}):  # no pass is earlier than that of the first point
         room_m = _room_after_moves(points, cue, placed)
         move = _MOVES[np.argmax(np.minimum(room_m, CLEAR_M))]
         points[cue] += move

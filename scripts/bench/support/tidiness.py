@@ -92,6 +92,7 @@ def measure(plan: Plan) -> dict[str, float]:
     per_100_km, keeps_left = 1e5 / plan.totals["spray_m"], plan._record.keeps_left
     return {
         "driven_km": plan.totals["distance_m"] / 1000,
+        "sprayed_km": plan.totals["spray_m"] / 1000,
         "mixing": _mixing(*map(list, zip(*wet, strict=True))),
         "split_streets": float(np.average(split, weights=_lengths(two_sided))) if split else 0.0,
         "cross_turns": per_100_km

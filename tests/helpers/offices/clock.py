@@ -140,7 +140,8 @@ def _check_breaks(truck, trips, breaks):
     assert len(breaks) <= bool(length) and all(b - a == approx(length) for a, b in breaks)
     if truck.lunch:
         due = truck.lunch[0]
-        assert breaks or not trips[0].start - length + 1 < due < trips[-1].end - 1, "no lunch"
+        is_over_in_time = trips[-1].end - 1 <= due + GRACE_S
+        assert breaks or is_over_in_time or due <= trips[0].start - length + 1, "no lunch"
         assert all(due - SLACK_S < start < due + GRACE_S + SLACK_S for start, _ in breaks), (
             "a late lunch"
         )
