@@ -27,7 +27,7 @@ from carp_gis._outputs.folder.replacing import check_writable
 from carp_gis._outputs.names import file_name
 from carp_gis._reporting import say
 from carp_gis._routes.driving.edge_steps import on_edges
-from carp_gis._routes.driving.scraps import add_scraps
+from carp_gis._routes.driving.layers import scrap_sides
 from carp_gis._routes.driving.streets import on_streets
 from carp_gis._routes.earlier.changes import mark_changes
 from carp_gis._routes.earlier.kept import (
@@ -91,7 +91,7 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     request = Request(problem, reduction.district.fleet, settings, duties, reduction.street)
     outcome = _within_shifts(request, outcome, budget)
     record = on_streets(reduction, outcome, settings, paths)
-    add_scraps(record, whole, scraps, None if settings.skip_scraps else outcome.solution)
+    record.set_scraps(scrap_sides(reduction, scraps.links), scraps.cost_m)
 
     sizes = {option: getattr(reduction.size, key) or "off" for key, option in SIZE_OPTIONS.items()}
     stated = (

@@ -1,8 +1,8 @@
 """Scraps: short sides that cost far more driving than their length.
 
-They are found before the search and with no chance in it, so every seed, fleet and day has the
+They are found before the search and with no chance in it, so every seed and day has the
 same ones. Each side is given the side that follows it, so that the drives between them cost the
-least in all. Tanks and depots play no part in that. A short run of sides is a scrap if cutting it
+least in all. Tanks and hours play no part in that. A short run of sides is a scrap if cutting it
 out of this sequence saves enough.
 """
 
@@ -15,10 +15,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial import cKDTree
 
-from carp_gis._arrays import Bools, Ints
+from carp_gis._arrays import Bools, Floats, Ints
 from carp_gis._model.arcs import arc_of, reversed_arc, task_of
 from carp_gis._model.parts import Part
 from carp_gis._model.paths.graph import TICK
+from carp_gis._model.problem import Problem
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.tags import reasons
@@ -44,7 +45,7 @@ class Settled(NamedTuple):
 class Scraps(NamedTuple):
     links: list[int]
     tasks: list[int]  # with all their passes
-    guess_m: float  # the driving that they add to one day on which all sides are sprayed once
+    cost_m: float  # an estimate of the driving that they add to the plan, on all its days
 
 
 def find_scraps(reduction: Reduction, settled: Settled | None = None) -> Scraps:
@@ -72,7 +73,17 @@ def find_scraps(reduction: Reduction, settled: Settled | None = None) -> Scraps:
         rest = _Sequence(reduction, sides[~is_scrap[sides]])
     links = [link for task in np.flatnonzero(is_scrap) for link in reduction.tasks[task].links]
     tasks = np.flatnonzero(is_scrap[problem.side]).tolist()
-    return Scraps(links, tasks, max(0.0, whole.distance_m() - rest.distance_m()))
+    once_m = max(0.0, whole.distance_m() - rest.distance_m())
+    return Scraps(links, tasks, once_m * _mean_passes(problem, tasks))
+
+
+def _mean_passes(problem: Problem, tasks: list[int]) -> float:
+    """How often each of the sides that these tasks serve is sprayed in the whole plan."""
+    days = [1] * len(tasks)
+    if week := problem.week:
+        slots = week.possible_slots()[tasks].argmax(axis=1)
+        days = [len(week.slots[slot].days) for slot in slots]
+    return sum(days) / max(1, len(set(problem.side[tasks].tolist())))
 
 
 def without_scraps(reduction: Reduction, scraps: Scraps) -> Reduction:
@@ -126,9 +137,8 @@ class _Sequence:
         self.before = np.argsort(self.after)
 
     def distance_m(self) -> float:
-        weights = self.problem.weights(self.arcs, self.arcs[self.after])
-        dry = weights // TICK - weights % TICK * self.problem.u_turn
-        return float(dry.sum() * self.problem.unit_m + self.length_m.sum())
+        dry_m = _drives(self.problem, self.arcs, self.arcs[self.after]).length_m
+        return float(dry_m.sum() + self.length_m.sum())
 
     def worst(self, is_open: Bools, most_m: float) -> list[int]:
         """The tasks of the runs that are least worth their driving, up to this length in all."""
@@ -157,9 +167,23 @@ class _Sequence:
             grows = ~is_loop & is_open[target] & (length_m + self.length_m[target] <= LONGEST_M)
             runs = np.column_stack([runs, target])[grows]
 
-    def _price_m(self, origins: Ints, targets: Ints) -> np.ndarray:
-        prices = self.problem.prices(self.arcs[origins], self.arcs[targets])
-        return prices // TICK * self.problem.unit_m
+    def _price_m(self, origins: Ints, targets: Ints) -> Floats:
+        return _drives(self.problem, self.arcs[origins], self.arcs[targets]).price_m
+
+
+class _Drives(NamedTuple):
+    price_m: Floats
+    length_m: Floats
+
+
+def _drives(problem: Problem, origins: Ints, targets: Ints) -> _Drives:
+    """From arcs to arcs. Trucks go to their depots anyway, so a drive may lead through one."""
+    price, weight = problem.prices(origins, targets), problem.weights(origins, targets)
+    for depot in {problem.station_stop(truck.depot) for truck in problem.trucks}:
+        through = problem.weights(origins, depot) + problem.weights(depot, targets)
+        price, weight = np.minimum(price, through), np.where(through < price, through, weight)
+    length = weight // TICK - weight % TICK * problem.u_turn
+    return _Drives(price // TICK * problem.unit_m, length * problem.unit_m)
 
 
 def _cheapest_followers(reduction: Reduction, arcs: Ints) -> Ints:
@@ -174,8 +198,8 @@ def _cheapest_followers(reduction: Reduction, arcs: Ints) -> Ints:
     places = np.arange(count)[:, None]
     pairs = np.unique(places * count + np.column_stack([near, places]))
     origins, targets = np.divmod(pairs.astype(np.int64), count)
-    prices = reduction.problem.prices(arcs[origins], arcs[targets])
-    whole_m = np.rint(prices // TICK * reduction.problem.unit_m) + 1  # 0 would be no entry
+    price_m = _drives(reduction.problem, arcs[origins], arcs[targets]).price_m
+    whole_m = np.rint(price_m) + 1  # as 0 would be no entry
     matrix = csr_array(
         (whole_m, (origins.astype(np.int32), targets.astype(np.int32))), (count, count)
     )

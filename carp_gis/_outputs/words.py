@@ -54,7 +54,7 @@ _LABELS = (
     Message("page.timeline", "The day"),
     Message("page.sheet", "Driver's sheet"),
     Message("page.card", "Route card"),
-    Message("page.scrap", "Scraps: short sides that cost much driving"),
+    Message("page.scrap", "Scraps"),
     Message("page.so_far", "At km"),
     Message("page.length", "For"),
     Message("page.whole_trip", "Whole trip"),

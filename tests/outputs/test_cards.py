@@ -60,7 +60,7 @@ def test_a_card_tells_the_work_from_one_street_to_another():
     assert "Driver <b>Night crew</b>" in texts_of("plan/cards/T1.html", "p")[0]
     assert "Turn back onto Long Street 300 m past Third" in lines_of(plan)
     carp_gis.render("plan", lang="zh")
-    assert "1 Long Street：从First到过Second 130 米处" in texts_of("plan/cards/T1.html", "li")
+    assert "1 Long Street：从First到Second后 130 米处" in texts_of("plan/cards/T1.html", "li")
 
 
 def test_a_break_on_the_road_parts_a_line_at_a_named_place():

@@ -105,6 +105,10 @@ def test_the_switch_can_be_turned_on_and_off_in_a_kept_plan():
     assert sum(trip["was"] is None for truck in lean.trucks for trip in truck["trips"]) <= 2
 
 
+def test_a_stub_at_the_gate_of_the_depot_is_no_scrap():
+    assert town_with_a_scrap().plan(depot="h3,30,0").totals["scraps_m"] == 0
+
+
 def test_the_instance_and_the_fleet_leave_them_out_too():
     town = town_with_a_scrap()
     options = {"osm": town.save(), "depot": town.at("a0"), "fleet": "1x20t"}

@@ -11,6 +11,7 @@ from helpers.plans import lines_of
 from helpers.town import BLOCK, Town, grid
 
 import carp_gis
+from carp_gis._model.paths import distances
 from carp_gis._model.paths.graph import PREFERRED
 from carp_gis._pipeline import reduced
 from carp_gis._settings import settings_for
@@ -96,6 +97,14 @@ def test_without_its_preferences_the_graph_is_that_of_the_shortest_style():
     assert tidy.graph.size > plain.graph.size == shortest.graph.size
     stops = np.flatnonzero(plain.enter >= 0)[::7]
     assert np.array_equal(*(one.weights(stops[:, None], stops) for one in (plain, shortest)))
+
+
+def test_a_city_finds_its_way_by_hubs(monkeypatch):
+    town, options = grid(8), {"fleet": "2x5t", "refill": "0.0045,10.0045", "iterations": 5000}
+    exact = town.plan(**options).totals["distance_m"]
+    monkeypatch.setattr(distances, "FULL_MATRIX_ROWS", 10)
+    monkeypatch.setattr(distances, "NEAR_COLUMNS", 60)
+    assert town.plan(**options).totals["distance_m"] < 1.1 * exact
 
 
 def test_a_turn_through_a_median_is_one_u_turn():

@@ -128,6 +128,8 @@ def _there_and_back(lines: list[Line]) -> list[Line]:
             joined[-1].take_in(line)
             joined[-1].and_back = True
         else:
+            if line.turns_back:  # one name for the place where it turns is easier to follow
+                line.begins = joined[-1].ends if line.street == joined[-1].street else line.begins
             joined.append(line)
     return joined
 

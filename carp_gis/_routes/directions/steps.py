@@ -153,6 +153,8 @@ def _say_where(steps: list[Step]) -> None:
             step.where = min(
                 places, key=lambda at: (abs(at.past_m), at.street == step.street), default=None
             )
+            if step.where == Place(before.street):  # the street merely changes its name
+                step.leaves = before.street
 
 
 def _say_where_to(steps: list[Step]) -> None:

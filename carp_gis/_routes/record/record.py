@@ -214,6 +214,11 @@ class Record:
             return [StoredText(note) for note in english]
         return [StoredText(*pair) for pair in zip(english, data, strict=True)]
 
+    def set_scraps(self, sides: list[Scrap], cost_m: float) -> None:
+        self.scraps, totals = sides, self.document["totals"]
+        totals["scraps_m"] = round(sum((side["properties"]["length_m"] for side in sides), 0.0), 1)
+        totals["scraps_cost_m"] = round(cost_m, 1)
+
     def set_notes(self, notes: Iterable[Text]) -> None:
         distinct = list(dict.fromkeys(notes))
         self.document["notes"] = [note.english for note in distinct]
