@@ -125,26 +125,29 @@ class _Run(NamedTuple):
 
 
 class _Sequence:
-    """Some sides, each with the one that best follows it. A side that may be sprayed in either
-    direction stands here in both."""
+    """Some sides and the depots, each with the one that best follows it. A side that may be sprayed
+    in either direction stands here in both. The depots come last."""
 
     def __init__(self, reduction: Reduction, sides: Ints) -> None:
         self.problem = problem = reduction.problem
         arcs = np.append(arc_of(sides), reversed_arc(arc_of(sides)))
-        self.arcs = arcs[problem.enter[arcs] >= 0]
-        self.length_m = problem.service[task_of(self.arcs)] * problem.unit_m
-        self.after = _cheapest_followers(reduction, self.arcs)
+        arcs = arcs[problem.enter[arcs] >= 0]
+        self.tasks, self.stops = task_of(arcs), np.append(arcs, _depots(problem))
+        self.length_m = np.zeros(len(self.stops))
+        self.length_m[: len(arcs)] = problem.service[self.tasks] * problem.unit_m
+        self.after = _cheapest_followers(reduction, self.stops, len(arcs))
         self.before = np.argsort(self.after)
 
     def distance_m(self) -> float:
-        dry_m = _drives(self.problem, self.arcs, self.arcs[self.after]).length_m
+        dry_m = _drives(self.problem, self.stops, self.stops[self.after]).length_m
         return float(dry_m.sum() + self.length_m.sum())
 
-    def worst(self, is_open: Bools, most_m: float) -> list[int]:
+    def worst(self, may_go: Bools, most_m: float) -> list[int]:
         """The tasks of the runs that are least worth their driving, up to this length in all."""
-        tasks, taken = set[int](), set[int]()
-        for _, places in sorted(self._costly_runs(is_open[task_of(self.arcs)])):
-            new = set(task_of(self.arcs[list(places)]).tolist()) - tasks
+        tasks, taken, is_open = set[int](), set[int](), np.zeros(len(self.stops), bool)
+        is_open[: len(self.tasks)] = may_go[self.tasks]
+        for _, places in sorted(self._costly_runs(is_open)):
+            new = set(self.tasks[list(places)].tolist()) - tasks
             length_m = self.problem.service[list(new)].sum() * self.problem.unit_m
             if taken.isdisjoint(places) and length_m <= most_m:
                 # The savings of its neighbours were worked out with it still there.
@@ -154,7 +157,7 @@ class _Sequence:
         return sorted(tasks)
 
     def _costly_runs(self, is_open: Bools) -> Iterator[_Run]:
-        onward_m = self._price_m(np.arange(len(self.arcs)), self.after)
+        onward_m = self._price_m(np.arange(len(self.stops)), self.after)
         runs = np.flatnonzero(is_open)[:, None]  # [run, place in it], one longer in each turn
         while len(runs):
             origin, target = self.before[runs[:, 0]], self.after[runs[:, -1]]
@@ -168,7 +171,11 @@ class _Sequence:
             runs = np.column_stack([runs, target])[grows]
 
     def _price_m(self, origins: Ints, targets: Ints) -> Floats:
-        return _drives(self.problem, self.arcs[origins], self.arcs[targets]).price_m
+        return _drives(self.problem, self.stops[origins], self.stops[targets]).price_m
+
+
+def _depots(problem: Problem) -> list[int]:
+    return sorted({problem.station_stop(truck.depot) for truck in problem.trucks})
 
 
 class _Drives(NamedTuple):
@@ -177,30 +184,31 @@ class _Drives(NamedTuple):
 
 
 def _drives(problem: Problem, origins: Ints, targets: Ints) -> _Drives:
-    """From arcs to arcs. Trucks go to their depots anyway, so a drive may lead through one."""
+    """From stops to stops. Trucks go to their depots anyway, so a drive may lead through one."""
     price, weight = problem.prices(origins, targets), problem.weights(origins, targets)
-    for depot in {problem.station_stop(truck.depot) for truck in problem.trucks}:
+    for depot in _depots(problem):
         through = problem.weights(origins, depot) + problem.weights(depot, targets)
         price, weight = np.minimum(price, through), np.where(through < price, through, weight)
     length = weight // TICK - weight % TICK * problem.u_turn
-    return _Drives(price // TICK * problem.unit_m, length * problem.unit_m)
+    return _Drives(*np.array([price // TICK, length]) * problem.unit_m)
 
 
-def _cheapest_followers(reduction: Reduction, arcs: Ints) -> Ints:
-    """For each of these arcs, the place among them of the one that follows it."""
-    network, start = reduction.network, reduction.turns.links.start
-    links = [reduction.links(arc) for arc in arcs.tolist()]
+def _cheapest_followers(reduction: Reduction, stops: Ints, arcs: int) -> Ints:
+    """For each stop, the place among them of the one that follows it. The first `arcs` of them are
+    arcs, and the rest are depots."""
+    network, start, count = reduction.network, reduction.turns.links.start, len(stops)
+    links = [reduction.links(arc) for arc in stops[:arcs].tolist()]
     begins = network.flat.of_xy(start[[own[0] for own in links]])
     ends = network.flat.of_xy(start[[reversed_link(own[-1]) for own in links]])
-    count = len(arcs)
-    near = cKDTree(begins).query(ends, min(NEIGHBOURS, count))[1].reshape(count, -1)
-    # Each may follow itself, round the block, so that there always is a solution.
-    places = np.arange(count)[:, None]
-    pairs = np.unique(places * count + np.column_stack([near, places]))
-    origins, targets = np.divmod(pairs.astype(np.int64), count)
-    price_m = _drives(reduction.problem, arcs[origins], arcs[targets]).price_m
+    near = cKDTree(begins).query(ends, min(NEIGHBOURS, arcs))[1].reshape(arcs, -1)
+    # An arc may follow itself, round the block, so that there is a solution. A depot may follow
+    # itself only if there are too few arcs for all of them.
+    places, depots = np.arange(arcs)[:, None], np.arange(arcs, count)
+    pairs = [places * count + x for x in (near, places, depots)] + [depots * count + places]
+    pairs += [depots[arcs:] * (count + 1)]
+    origins, targets = np.divmod(np.unique(np.concatenate(pairs, axis=None)), count)
+    price_m = _drives(reduction.problem, stops[origins], stops[targets]).price_m
     whole_m = np.rint(price_m) + 1  # as 0 would be no entry
-    matrix = csr_array(
-        (whole_m, (origins.astype(np.int32), targets.astype(np.int32))), (count, count)
-    )
+    entries = origins.astype(np.int32), targets.astype(np.int32)
+    matrix = csr_array((whole_m, entries), (count, count))
     return np.asarray(min_weight_full_bipartite_matching(matrix)[1])

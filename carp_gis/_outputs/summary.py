@@ -159,7 +159,7 @@ def _on_the_cost(record: Record) -> Iterator[Text]:
     if "turn_backs" in totals:
         back = Message(
             "summary.turn_backs",
-            "Turn-backs of all kinds: {count:,}.",
+            "Turn-backs, those included: {count:,}.",
             count=totals["turn_backs"],
         )
     if "cross_turns" in totals:

@@ -87,6 +87,7 @@ _LABELS = (
     Message("page.past", "{action} {metres} m past {street}"),
     Message("page.before", "{action} {metres} m before {street}"),
     Message("page.leaving", "{action} as you leave {street}"),
+    Message("page.after_turning", "{action} after turning back"),
     Message("page.place_past", "{metres} m past {street}"),
     Message("page.place_before", "{metres} m before {street}"),
     Message("page.from_to", "{street}, from {begins} to {ends}"),
@@ -101,7 +102,8 @@ _LABELS = (
     Message("page.no_name", "Unnamed road"),
     Message("page.dry_for", "Dry {length}"),
     Message("page.dry_by", "{line} by {streets}"),
-    Message("page.with_turn_back", "{line}, with a turn-back"),
+    Message("page.with_turn_back", "{line}; {turn}"),
+    Message("page.turning_back", "turn back"),
     Message("page.comma", ", "),
     Message("page.then", "{turn}, then at once {then}"),
     Message("page.burst", "{turn}; spray {length} m at the junction"),
@@ -188,7 +190,7 @@ class Words(dict[str, str]):
         return {"↶": "↷"}.get(arrow, arrow) if self.keeps_left else {"↻": "↺"}.get(arrow, arrow)
 
     def name(self, street: str) -> str:
-        """A street's name as it stands in a sentence."""
+        """A street's name, or a length, as it stands in a sentence."""
         return street
 
     def instruction(self, step: Step) -> str:
@@ -229,6 +231,8 @@ class Words(dict[str, str]):
         if not step.switch:
             return ""
         action = self["spray_on" if step.spray else "spray_off"]
+        if step.sprays_round:
+            return self["after_turning"].format(action=action)
         if step.leaves:
             return self["leaving"].format(action=action, street=self.name(step.leaves))
         return self.at(action, step.where)
@@ -250,7 +254,9 @@ class Words(dict[str, str]):
             if line.by:
                 streets = self["comma"].join(map(self.name, line.by))
                 text = self["dry_by"].format(line=text, streets=streets)
-            text = self["with_turn_back"].format(line=text) if line.turns_back else text
+            for place in line.back_at:
+                turn = self.at(self["turning_back"], place)
+                text = self["with_turn_back"].format(line=text, turn=turn)
         return text + self._warnings(line.conditions)
 
     def subject(self, street: str) -> str:
@@ -260,7 +266,7 @@ class Words(dict[str, str]):
     def _from_and_to(self, line: Line) -> str:
         street = self.subject(self[line.kind] if line.kind else line.street or self["no_name"])
         begins, ends = self._place(line.begins), self._place(line.ends)
-        length = length_text(line.length_m)
+        length = self.name(length_text(line.length_m))
         if not begins:
             key = "for_to" if ends else "for_length"
         elif ends and ends != begins:

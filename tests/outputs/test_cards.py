@@ -72,7 +72,7 @@ def test_a_break_on_the_road_parts_a_line_at_a_named_place():
     town.plan(fleet="fleet.csv", spray_speed=2, out="plan")
     assert texts_of("plan/cards/T1.html", "li")[1:4] == [
         "1 Long, from Gate to 100 m past Gate",
-        "Pull over. Break until 06:48",
+        "06:18 Pull over. Break until 06:48",
         "2 Long, from 100 m past Gate to Home",
     ]
     assert "Spray off 100 m past Gate" in texts_of("plan/sheets/T1.html", "td")

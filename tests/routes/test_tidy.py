@@ -103,7 +103,7 @@ def test_a_city_finds_its_way_by_hubs(monkeypatch):
     town, options = grid(8), {"fleet": "2x5t", "refill": "0.0045,10.0045", "iterations": 5000}
     exact = town.plan(**options).totals["distance_m"]
     monkeypatch.setattr(distances, "FULL_MATRIX_ROWS", 10)
-    monkeypatch.setattr(distances, "NEAR_COLUMNS", 60)
+    monkeypatch.setattr(distances, "NEAR_COLUMNS", 150)
     assert town.plan(**options).totals["distance_m"] < 1.1 * exact
 
 

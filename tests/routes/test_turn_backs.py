@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers.machine import SAMPLE
-from helpers.plans import lines_of, texts_of
+from helpers.plans import lines_of, switches_of, texts_of
 from helpers.town import Town
 
 import carp_gis
@@ -45,7 +45,7 @@ def test_a_turn_back_through_a_median_is_counted_as_it_is_told(apart_m, way_back
     assert told == [f"Turn back onto {way_back} at Cross"] * count
     assert (plan.totals["turn_backs"], plan.totals["u_turns"]) == (count, 0)
     assert plan.totals["cost"] == plan.totals["distance_m"]
-    assert f"U-turns: 0. Turn-backs of all kinds: {count}." in plan.summary()
+    assert f"U-turns: 0. Turn-backs, those included: {count}." in plan.summary()
 
 
 @pytest.mark.parametrize(
@@ -87,6 +87,23 @@ def test_the_second_turn_back_of_a_drive_costs_more():
     assert (problem.weights(0, 2) % TICK, problem.weights(0, 0) % TICK) == (1, 2)
     assert twice - once == pytest.approx(300 * (preferences.TURN_BACK + preferences.IN_A_ROW))
     assert preferences.IN_A_ROW > 0
+
+
+def test_the_driver_is_told_to_spray_round_a_median_and_where_to_turn_when_dry():
+    town = Town()
+    town.way("a0 d0 d0,0,35", name="Out", oneway="yes")
+    town.way("d0,0,35 a0,0,35", "residential", name="Back", oneway="yes")
+    town.way("a0,0,35 a0", "residential", oneway="yes")
+    town.way("d0 e0", "residential", name="Beyond", oneway="yes")
+    town.way("d0,0,35 d2", "residential", name="Beyond", oneway="yes")
+    assert switches_of(town.plan())[-1] == "Spray off after turning back"
+    town = Town()
+    town.way("a0 b0", name="Road", oneway="yes")
+    town.way("b0 d0", "residential", name="Road", oneway="yes")
+    town.way("d0,0,-80 d0 d0,0,17 d2", "residential", name="Cross")
+    town.way("d0,0,17 a0,0,17 a0", "residential", name="Road", oneway="yes")
+    town.plan(out="plan")
+    assert "Dry 534 m by Road; turn back at Cross" in texts_of("plan/cards/T1.html", "li")
 
 
 def test_a_u_turn_on_leaving_a_tap_is_told():

@@ -16,7 +16,7 @@ from carp_gis._routes.directions.outline import Line
 
 # The measures of card.html, in CSS pixels.
 TWO_PAGES, HEAD_AND_KEY, LOST_AT_BREAKS = 2093, 125, 75
-COLUMNS, COLUMN_WIDTH, LINE_HEIGHT, ROW_GAP, TRIP_HEADING = 2, 323, 15, 2, 45
+COLUMNS, COLUMN_WIDTH, LINE_HEIGHT, ROW_GAP, TRIP_HEADING = 2, 317, 15, 2, 45
 NUMBER_WIDTH = 34  # in a dense card, where it stands within the text
 LOWEST_MAP, SMALL_MAP, HIGHEST_MAP = 280, 400, 760
 BOLD = 1.14

@@ -1,7 +1,8 @@
 """A route card for each truck's day: one sheet of A4, for a driver who knows the town."""
 
+import math
 from functools import cache
-from itertools import count
+from itertools import count, pairwise
 from typing import NamedTuple
 
 from carp_gis._outputs.pages.card_layout import Ruler, layout_of, on_one_line
@@ -57,10 +58,13 @@ def _other_rows(record: Record, views: list[TripView]) -> int:
 
 
 def _marks(rows: list[_Row]) -> list[Mark]:
-    """The numbers for the map. The first of a trip comes first, and then the longer lines."""
+    """The numbers for the map: first where the spray goes on, and then those of the longer lines."""
+    after_dry = {row.number for before, row in pairwise(rows) if not before.number} | {
+        rows[0].number
+    }
     first, *others = [row for row in rows if row.number]
-    ranked = sorted(others, key=lambda row: -row.line.length_m)
+    others.sort(key=lambda row: (row.number not in after_dry, -row.line.length_m))
     return [
-        Mark(first.line.leg, f"{first.number}"),
-        *(Mark(line.leg, f"{number}", length_m=line.length_m) for number, line in ranked),
+        Mark(line.leg, f"{number}", length_m=math.inf if number in after_dry else line.length_m)
+        for number, line in (first, *others)
     ]

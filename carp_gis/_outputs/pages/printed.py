@@ -7,11 +7,14 @@ from typing import NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
-from carp_gis._outputs.names import sheet_name, truck_files
+from carp_gis._outputs.names import printable, sheet_name, truck_files
+from carp_gis._outputs.pages.frame import text_width
 from carp_gis._outputs.pages.webmap import asset
 from carp_gis._outputs.words import Words, length_text
 from carp_gis._routes.record.document import TruckEntry
 from carp_gis._routes.record.record import Record, TripView
+
+WIDEST_NAME = 16  # in ems
 
 
 class Workday(NamedTuple):
@@ -41,7 +44,19 @@ def template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True)
     environment.filters["litres"] = lambda litres: f"{litres:,.0f} L"
     environment.filters["span"] = length_text
+    environment.filters["css"] = _as_css
     return environment.get_template(name)
+
+
+def _whole(tag: str, name: str) -> Markup:
+    """A line may be broken before the name, and within it only if no phone is wide enough for it."""
+    kind = "name" if text_width(name, 1) < WIDEST_NAME else "long"
+    return Markup(f'<wbr><{tag} class="{kind}">') + name + Markup(f"</{tag}>")
+
+
+def _as_css(text: str) -> str:
+    """For use between the quotes of a string in a style sheet."""
+    return "".join(f"\\{ord(character):06x}" for character in printable(text))
 
 
 class PageWords(Words):
@@ -55,10 +70,10 @@ class PageWords(Words):
         self.update({key: escape(text) for key, text in self.items()})
 
     def name(self, street: str) -> str:
-        return Markup('<span class="name">') + street + Markup("</span>")
+        return _whole("span", street)
 
     def subject(self, street: str) -> str:
-        return Markup('<b class="name">') + street + Markup("</b>")
+        return _whole("b", street)
 
     @property
     def context(self) -> dict[str, object]:

@@ -36,7 +36,7 @@ _HALO = 'stroke="#fff" stroke-width="3" paint-order="stroke"'
 
 
 class Mark(NamedTuple):
-    """A number that stands at the start of a leg."""
+    """A number that stands near the start of a leg."""
 
     leg: int
     text: str
@@ -140,7 +140,7 @@ class Sketcher:
             own = [
                 beside(x, 2.2 * self.side) for leg, x in legs if leg["properties"]["spray"] == wet
             ]
-            ink = route.ink if wet else "#444"
+            ink = route.ink if wet else "#666"
             width = 'stroke-width="32"' if wet else 'stroke-width="12" stroke-dasharray="40 30"'
             points = np.array([point for line in own for point in line])
             yield path(points, map(len, own), f'stroke="{ink}" {width}')
@@ -176,8 +176,11 @@ class Sketcher:
                 if not mark or mark.length_m * frame.scale < SHORTEST_MARKED:
                     continue
                 line = beside(lines[mark.leg], (radius + 4) * self.side)
-                x, y, _ = along(line, min(10, length_of(line) / 2))
-                if frame.claim(x, y, 2 * radius, 2 * radius):
+                spots = (along(line, min(x, length_of(line) / 2))[:2] for x in (10, 35, 70))
+                if spot := next(
+                    (x for x in spots if frame.claim(*x, 2 * radius, 2 * radius)), None
+                ):
+                    x, y = spot
                     fill, ink = ("#111", "#fff") if mark.is_filled else ("#fff", "#111")
                     yield (
                         f'<circle cx="{x:.0f}" cy="{y:.0f}" r="{radius:.1f}" fill="{fill}" {route.rim}/>'

@@ -26,13 +26,14 @@ class Line:
     begins: Place | None
     ends: Place | None
     length_m: float
-    turns_back: bool  # a sprayed line begins so, and a dry one does it somewhere
+    turns_back: bool  # as it begins
     conditions: list[str]
     break_s: float  # of a break that is taken just before it
     is_across: bool = False  # it lies within a turn-back
     and_back: bool = False
     # The main streets of a dry line, in order, each with its metres.
     by: dict[str, int] = field(default_factory=dict)
+    back_at: list[Place | None] = field(default_factory=list)  # where a dry line turns back
 
     def take_in(self, other: "Line") -> None:
         self.length_m += other.length_m
@@ -147,9 +148,9 @@ def _dry(lines: list[Line]) -> Line:
     for line in (line for line in lines if line.street):
         metres[line.street] += round(line.length_m)
     drive = lines[0]
+    drive.back_at = [line.begins for line in lines if line.turns_back]
     for line in lines[1:]:
         drive.take_in(line)
-        drive.turns_back |= line.turns_back
     longest = metres.most_common(MOST_MAIN_STREETS)
     main = {street for street, length_m in longest if length_m >= MAIN_SHARE * drive.length_m}
     drive.by = {street: length_m for street, length_m in metres.items() if street in main}

@@ -44,6 +44,7 @@ class Step:
     # tells that instead.
     where: Place | None = None
     leaves: str = ""
+    sprays_round: bool = False  # the spray goes off only once the truck has turned back
     is_ramp: bool = False
     towards: str = ""  # the named street that an unnamed one leads to
 
@@ -97,8 +98,8 @@ def directions(legs: list[Leg], turn_backs: Mapping[int, int]) -> list[Step]:
             step.leg, step.then_leg = step.leg + first, step.then_leg + first
             step.start_m += driven_m
         steps += own
-    _say_where(steps)
     _say_where_to(steps)
+    _say_where(steps)
     return steps
 
 
@@ -119,6 +120,7 @@ def _directions(legs: list[Leg], turn_backs: Mapping[int, int]) -> list[Step]:
             facts[first]["start_s"], then=then, then_leg=_last_turn(marks),
             begins=start_of(facts[last]), is_ramp=facts[last].get("ramp", False),
         )  # fmt: skip
+        step.sprays_round = turn == "back" and switch and wet[first] and not step.spray
         if turn == "exit" and circle:  # the line that enters a roundabout names the way out
             circle.street, circle.is_ramp = step.street, step.is_ramp
         arrives = end == len(legs) and along[end] - along[first] < SHORTEST_STEP_M
@@ -142,7 +144,8 @@ def _say_where(steps: list[Step]) -> None:
     steps[0].where = steps[0].begins
     for before, step in pairwise(steps):
         if step.turn == "back":
-            step.where = before.ends
+            places = [at for at in (before.ends, step.begins) if at and at != Place(step.street)]
+            step.where = next((at for at in places if at != Place(step.towards)), None)
         elif not (step.switch or step.burst_m):
             continue
         elif step.turn and before.street not in ("", step.street):

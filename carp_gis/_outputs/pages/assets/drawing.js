@@ -61,13 +61,12 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
 
   /** A scrap is too short to see from afar, so it gets a ring. */
   function drawScraps(pen, view, visible) {
-    Object.assign(pen, { strokeStyle: SCRAP, lineWidth: 1.5 });
     pen.setLineDash([]);
     for (const p of visible(picked.scraps ? scraps : []).map((line) => sideOnScreen(line, view))) {
       const length = lengthOf(p), [x, y] = along(p, length / 2);
       pen.beginPath();
-      pen.arc(x, y, length / 2 + 5, 0, 2 * Math.PI);
-      pen.stroke();
+      pen.arc(x, y, length / 2 + 6, 0, 2 * Math.PI);
+      for (const [strokeStyle, lineWidth] of [["#fff", 4], [SCRAP, 2]]) Object.assign(pen, { strokeStyle, lineWidth }).stroke();
     }
   }
 
