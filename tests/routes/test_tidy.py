@@ -13,6 +13,7 @@ from helpers.town import BLOCK, Town, grid
 import carp_gis
 from carp_gis._model.paths import distances
 from carp_gis._model.paths.graph import PREFERRED
+from carp_gis._model.paths.sweeps import Sweeper
 from carp_gis._pipeline import reduced
 from carp_gis._settings import settings_for
 
@@ -97,6 +98,14 @@ def test_without_its_preferences_the_graph_is_that_of_the_shortest_style():
     assert tidy.graph.size > plain.graph.size == shortest.graph.size
     stops = np.flatnonzero(plain.enter >= 0)[::7]
     assert np.array_equal(*(one.weights(stops[:, None], stops) for one in (plain, shortest)))
+
+
+def test_the_ends_of_arcs_that_share_a_sweep_lie_close_together():
+    """Otherwise the distances take many times as long."""
+    problem = reduced(settings_for("plan", {"osm": grid(14).save()}, {})).problem
+    ends, spots = problem.leave[: problem.arcs : 2], problem.spots[:, -1]
+    spreads = [spots[group].std(axis=0).mean() for group in Sweeper(problem.graph).in_groups(ends)]
+    assert np.mean(spreads) < 0.5 * spots.std(axis=0).mean()
 
 
 def test_a_city_finds_its_way_by_hubs(monkeypatch):

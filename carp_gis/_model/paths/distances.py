@@ -163,7 +163,7 @@ def _city(
 ) -> Distances:
     anchor_rows, anchor_columns = anchors
     sample = np.random.default_rng(0).permutation(len(rows))[: len(rows) // ROWS_PER_HUB]
-    hubs = np.union1d(_on_the_way(graph, rows[sample]), rows[anchor_rows]).astype(np.int32)
+    hubs = np.union1d(graph.on_the_way(rows[sample]), rows[anchor_rows]).astype(np.int32)
     # Hubs lie too far apart to share a sweep.
     from_hub = np.stack(list(pool.map(lambda hub: graph.reached_from([hub])[columns], hubs)))
     back = graph.reversed()
@@ -193,16 +193,6 @@ def _city(
     for index in pool.map(fill, range(len(hubs))):
         report(0.2 + 0.8 * index / len(hubs))
     return Distances(*exact, from_hub, hub, False)
-
-
-def _on_the_way(graph: Graph, nodes: Ints) -> Ints:
-    """Other trucks must be able to drive through a hub. So a node that no edge leads to gives way
-    to one that follows it."""
-    is_passable = np.bincount(graph.head, minlength=graph.size) > 0
-    is_passable &= np.diff(graph.first) > 0
-    onward, edges = np.arange(graph.size), np.flatnonzero(is_passable[graph.head])
-    onward[graph.tail[edges]] = graph.head[edges]
-    return np.where(is_passable[nodes], nodes, onward[nodes])
 
 
 def _nearest_columns(graph: Graph, rows: Ints, columns: Ints, count: int) -> tuple[Ints, int]:

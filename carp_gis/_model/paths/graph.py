@@ -60,6 +60,15 @@ class Graph(NamedTuple):
         edges = edges[np.sort(np.unique(edges, axis=0, return_index=True)[1])]
         return graph_of_parts(int(number.max()) + 1, edges[:, 0], edges[:, 1], edges[:, 2:])
 
+    def on_the_way(self, nodes: Ints) -> Ints:
+        """Nodes that can be driven through, and stand for these. One that no edge leads to gives
+        way to one that follows it."""
+        is_passable = np.bincount(self.head, minlength=self.size) > 0
+        is_passable &= np.diff(self.first) > 0
+        onward, edges = np.arange(self.size), np.flatnonzero(is_passable[self.head])
+        onward[self.tail[edges]] = self.head[edges]
+        return np.where(is_passable[nodes], nodes, onward[nodes])
+
     def reached_from(self, sources: ArrayLike) -> Ints:
         """For each node, the weight of the shortest way from any source, or NO_WAY."""
         return dijkstra_from(self, sources).reach

@@ -97,8 +97,9 @@ class Sweeper:
         """Indices into `sources`, in groups of up to LANES that lie close together."""
         if len(sources) <= LANES:
             return [np.arange(len(sources))] if len(sources) else []
-        landmarks = np.random.default_rng(0).choice(sources, LANDMARKS)
-        return _halved(self.ways(landmarks, sources).weight.T, np.arange(len(sources)))
+        places = self._graph.on_the_way(sources)
+        landmarks = np.random.default_rng(0).choice(places, LANDMARKS)
+        return _halved(self.ways(landmarks, places).weight.T, np.arange(len(sources)))
 
 
 def _halved(position: Ints, members: Ints) -> list[Ints]:
