@@ -113,7 +113,8 @@ def _on_scraps(record: Record) -> Iterator[Text]:
     else:
         yield Message(
             "plan.scraps",
-            "Scraps: {length} of short sides cost {cost}, by an estimate. --skip-scraps leaves them out.",
+            "Scraps: {length} of short sides cost {cost}, by an estimate. --skip-scraps leaves "
+            "them out.",
             length=length,
             cost=cost,
         )

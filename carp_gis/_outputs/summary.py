@@ -19,9 +19,9 @@ from carp_gis._outputs.headings import (
     WATER,
     money_heading,
 )
+from carp_gis._outputs.labels import WORDS
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.remarks import plan_remarks
-from carp_gis._outputs.words import WORDS
 from carp_gis._reporting.console import table
 from carp_gis._reporting.details import is_detail
 from carp_gis._routes.driving.edge_steps import notation

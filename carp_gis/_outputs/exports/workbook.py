@@ -16,7 +16,8 @@ from carp_gis._outputs.headings import (
     WATER,
     money_heading,
 )
-from carp_gis._outputs.words import WORDS, Words
+from carp_gis._outputs.labels import WORDS
+from carp_gis._outputs.words import Words
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._routes.record.tallies import tally
 

@@ -8,7 +8,7 @@ import shapely
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
-from carp_gis._outputs.words import TURNS
+from carp_gis._outputs.labels import TURNS
 from carp_gis._routes.features import LonLat
 from carp_gis._routes.record.document import Document
 from carp_gis._routes.record.record import Record

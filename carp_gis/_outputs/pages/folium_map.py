@@ -15,6 +15,7 @@ from carp_gis._routes.record.record import Record
 
 _ROAD = {"color": "#c8c8c8", "weight": 1}
 _BOUNDARY = {"color": "#555555", "weight": 1.5, "dashArray": "6 4", "fill": False}
+_SCRAP = {"color": "#7a3e00", "weight": 9, "opacity": 0.6}
 _UNSERVED = {"color": "#d00000", "weight": 4, "dashArray": "2 6"}
 _DRY = {"weight": 1.5, "dashArray": "4 5"}
 _WET = {"weight": 4}
@@ -55,6 +56,9 @@ def folium_map(record: Record) -> folium.Map:
             for side in record.unserved
         ]
         _layer(sides, _UNSERVED, words["unserved"]).add_to(chart)
+    if record.scraps:
+        sides = [_labelled(x["geometry"], x["properties"]["street"]) for x in record.scraps]
+        _layer(sides, _SCRAP, words["scrap"]).add_to(chart)
     _stations(record, words).add_to(chart)
     if record.document["from_osm"]:
         # An empty layer that cannot be turned off carries the credit.

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 
 from carp_gis._routes.directions.cross_streets import Place, end_of, start_of
-from carp_gis._routes.directions.steps import SHORTEST_STEP_M, steady_spray
+from carp_gis._routes.directions.manoeuvres import SHORTEST_STEP_M
+from carp_gis._routes.directions.steps import steady_spray
 from carp_gis._routes.features import Leg, LegFacts
 
 # Between two sprayed streets, a piece that is shorter than this is a part of their junction.

@@ -4,22 +4,19 @@ one street is one line, and the spray stays on across a gap that is too short to
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import accumulate, groupby, pairwise
-from typing import NamedTuple
 
-from carp_gis._network.streets.links import SIGHT_M
-from carp_gis._network.streets.turns import BACK, SHARP
 from carp_gis._routes.directions.cross_streets import Place, end_of, start_of
-from carp_gis._routes.directions.headings import bend, heading_into
-from carp_gis._routes.directions.junctions import setting_out, turn_by_angle
+from carp_gis._routes.directions.manoeuvres import (
+    REAL_TURNS,
+    SHORTEST_STEP_M,
+    in_junctions,
+    manoeuvre,
+    marks_along,
+)
 from carp_gis._routes.features import Leg, LegFacts
 
 # The spray stays on across a dry gap that is shorter than this.
 SHORTEST_GAP_M = 30
-SHORTEST_STEP_M = 20
-JUNCTION_M = 30  # turns that are this near to each other are made in one junction
-WIDEST_JUNCTION_M = 70
-_CIRCLE = ("roundabout", "exit")
-_REAL_TURNS = ("left", "right", "sharp_left", "sharp_right", "back", *_CIRCLE)
 
 
 @dataclass
@@ -50,17 +47,7 @@ class Step:
 
     @property
     def is_real_turn(self) -> bool:
-        return self.turn in _REAL_TURNS
-
-
-class _Mark(NamedTuple):
-    """The start of a leg where something changes."""
-
-    leg: int
-    at_m: float
-    turn: str
-    begins_turn_back: bool = False
-    is_within_turn_back: bool = False  # after its first turn, and up to its last
+        return self.turn in REAL_TURNS
 
 
 def _between_breaks(legs: list[Leg]) -> Iterator[tuple[int, list[Leg]]]:
@@ -106,18 +93,19 @@ def directions(legs: list[Leg], turn_backs: Mapping[int, int]) -> list[Step]:
 def _directions(legs: list[Leg], turn_backs: Mapping[int, int]) -> list[Step]:
     facts, wet = [leg["properties"] for leg in legs], _steady_spray(legs)
     along = list(accumulate((p["length_m"] for p in facts), initial=0.0))
-    junctions = list(_junctions(_marks(facts, wet, along, turn_backs)))
+    junctions = list(in_junctions(marks_along(facts, wet, along, turn_backs)))
     ends = [marks[0].leg for marks in junctions[1:]] + [len(legs)]
     steps: list[Step] = []
     circle = None
     for marks, end in zip(junctions, ends, strict=True):
         first, last = marks[0].leg, marks[-1].leg
-        turn, then = _manoeuvre(legs, marks)
+        turn, then = manoeuvre(legs, marks)
+        then_leg = max((mark.leg for mark in marks if mark.turn == then), default=last)
         number = max(facts[mark.leg]["exit"] for mark in marks)
         switch = wet[last] != bool(steps and steps[-1].spray)
         step = Step(
             first, turn, number, facts[last]["street"], wet[last], switch, along[first],
-            facts[first]["start_s"], then=then, then_leg=_last_turn(marks),
+            facts[first]["start_s"], then=then, then_leg=then_leg,
             begins=start_of(facts[last]), is_ramp=facts[last].get("ramp", False),
         )  # fmt: skip
         step.sprays_round = turn == "back" and switch and wet[first] and not step.spray
@@ -134,11 +122,6 @@ def _directions(legs: list[Leg], turn_backs: Mapping[int, int]) -> list[Step]:
     return steps
 
 
-def _last_turn(junction: list[_Mark]) -> int:
-    turns = [mark for mark in junction if mark.turn in _REAL_TURNS]
-    return (turns or [mark for mark in junction if mark.turn] or junction)[-1].leg
-
-
 def _say_where(steps: list[Step]) -> None:
     """Give a place to each step that switches the spray or turns back."""
     steps[0].where = steps[0].begins
@@ -146,6 +129,7 @@ def _say_where(steps: list[Step]) -> None:
         if step.turn == "back":
             places = [at for at in (before.ends, step.begins) if at and at != Place(step.street)]
             step.where = next((at for at in places if at != Place(step.towards)), None)
+            step.leaves = "" if step.where else before.street
         elif not (step.switch or step.burst_m):
             continue
         elif step.turn and before.street not in ("", step.street):
@@ -185,86 +169,6 @@ def _extend(step: Step, facts: list[LegFacts], came_wet: bool, wet: list[bool]) 
             step.burst_m += leg["length_m"]
         if leg.get("condition") and leg["condition"] not in step.conditions:
             step.conditions.append(leg["condition"])
-
-
-def _marks(
-    facts: list[LegFacts], wet: list[bool], along: list[float], turn_backs: Mapping[int, int]
-) -> Iterator[_Mark]:
-    within = {leg for first, last in turn_backs.items() for leg in range(first + 1, last + 1)}
-    for index, leg in enumerate(facts):
-        mark = _Mark(index, along[index], leg["turn"], index in turn_backs, index in within)
-        is_other_street = not index or leg["street"] != facts[index - 1]["street"]
-        is_turning = mark.turn or mark.begins_turn_back or mark.is_within_turn_back
-        if is_turning or is_other_street or wet[index] != wet[index - 1]:
-            yield mark
-
-
-def _junctions(marks: Iterable[_Mark]) -> Iterator[list[_Mark]]:
-    junction: list[_Mark] = []
-    for mark in marks:
-        if junction and not _belongs(mark, junction):
-            yield junction
-            junction = []
-        junction.append(mark)
-    yield junction
-
-
-def _belongs(mark: _Mark, junction: list[_Mark]) -> bool:
-    turns = [other for other in junction if other.turn in _REAL_TURNS]
-    if mark.is_within_turn_back:
-        return True
-    is_turning_back = any(other.begins_turn_back for other in junction)
-    if mark.begins_turn_back:  # a turn-back shares its line with no other turn
-        is_near = mark.at_m - junction[-1].at_m < SHORTEST_STEP_M
-        return is_near and not (is_turning_back or any(other.turn for other in junction))
-    if is_turning_back:
-        return mark.turn not in _REAL_TURNS and mark.at_m - junction[-1].at_m < SHORTEST_STEP_M
-    if mark.at_m - junction[0].at_m > WIDEST_JUNCTION_M:
-        return False
-    if not junction[0].leg:  # setting out
-        return mark.at_m < SHORTEST_STEP_M and mark.turn != "roundabout"
-    if turns and mark.turn in _REAL_TURNS:
-        kinds, gap = {other.turn for other in turns}, mark.at_m - turns[-1].at_m
-        if kinds == {"roundabout"} and mark.turn == "exit":
-            return gap < SHORTEST_STEP_M
-        if {mark.turn, *kinds} & {*_CIRCLE} or len(turns) > 1:
-            return False  # one word for all of it would lose the driver
-        return gap < JUNCTION_M
-    if mark.turn and any(other.turn in _CIRCLE for other in turns):
-        return mark.at_m - junction[0].at_m < SHORTEST_STEP_M
-    both_turn = mark.turn and junction[-1].turn
-    return mark.at_m - junction[-1].at_m < (JUNCTION_M if both_turn else SHORTEST_STEP_M)
-
-
-def _side(turn: str) -> str:
-    return turn.rpartition("_")[2]
-
-
-def _manoeuvre(legs: list[Leg], junction: list[_Mark]) -> tuple[str, str]:
-    """One name for all the turns within a junction, and a second if one will not do."""
-    marks = [mark for mark in junction if mark.turn]
-    turns = [mark.turn for mark in marks]
-    if any(mark.begins_turn_back for mark in junction):
-        forks = [m.turn for m in marks if not (m.begins_turn_back or m.is_within_turn_back)]
-        return "back", "roundabout" if "roundabout" in turns else "".join(forks[:1])
-    if len(marks) < 2:
-        return "".join(turns), ""
-    if not marks[0].leg:
-        return setting_out(heading_into(legs, marks[-1].leg)), ""
-    if special := next((turn for turn in _CIRCLE if turn in turns), None):
-        return special, ""
-    angle = bend(legs, marks[0].leg, marks[-1].leg)
-    real = [turn for turn in turns if turn in _REAL_TURNS]
-    if len(real) > 1 and abs(angle) >= SHARP:  # nearly a turn-back
-        return real[0], real[1]
-    angle = max(1 - BACK, min(angle, BACK - 1))
-    if len({_side(turn) for turn in real}) > 1:  # a staggered crossing, or only a kink in the map
-        stagger = marks[-1].at_m - marks[0].at_m
-        return (real[0], real[1]) if stagger > SIGHT_M else (turn_by_angle(angle), "")
-    whole, forks = turn_by_angle(angle), [turn for turn in turns if turn.startswith("keep_")]
-    if whole in _REAL_TURNS or not forks:
-        return whole, ""
-    return forks[0], forks[-1] if forks[-1] != forks[0] else ""
 
 
 def cross_turns(steps: Iterable[Step], keeps_left: bool) -> int:
