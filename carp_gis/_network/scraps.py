@@ -24,12 +24,12 @@ from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.tags import reasons
 
-LONGEST_M = 100
+LONGEST_M = 150
 # Leaving a scrap out saves more than both of these, with the prices of its turns.
-LEAST_SAVING_M, TIMES_ITS_LENGTH = 300, 8
+LEAST_SAVING_M, TIMES_ITS_LENGTH = 250, 5
 # All scraps together are at most this share of the work. In a small district they may be more: up
 # to this many metres, if that is no more than the second share.
-MOST_SHARE = 0.007
+MOST_SHARE = 0.0068
 SMALL_M, MOST_SHARE_OF_SMALL = 300, 0.1
 NEIGHBOURS = 48  # a side may be followed by one of this many that begin near its end
 ROUNDS = 3  # as leaving out some scraps lays others bare

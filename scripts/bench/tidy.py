@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from bench.support.common import arguments, planner, table
-from bench.support.maps import CITY_FLEET, DISTRICTS, PORTLAND_DEPOTS
+from bench.support.maps import CITY_FLEET, DISTRICTS, PORTLAND_DEPOTS, ROADS
 from bench.support.tidiness import measure
 
 RATIOS = ("driven_km", "cross_turns", "turn_backs", "short_gaps", "short_runs")
@@ -35,6 +35,7 @@ def _print_with_means(rows: dict[str, dict[str, float]]) -> None:
 def main() -> None:
     parser = arguments(__doc__, "the folder of maps", seeds=3)
     parser.add_argument("--maps", nargs="*", default=DISTRICTS)
+    parser.add_argument("--roads", default=ROADS, help="the road classes to spray")
     parser.add_argument("--harder", action="store_true", help="also refills, depots and a city")
     parser.add_argument("--out", type=Path, default=Path(tempfile.gettempdir(), "carp-gis-tidy"))
     args = parser.parse_args()
@@ -44,7 +45,7 @@ def main() -> None:
         with planner(args.folder, name) as plan:
             for seed, (kind, options) in product(range(args.seeds), KINDS.items()):
                 out = args.out / f"{name}-{kind}-{seed}"
-                runs[kind].append(measure(plan(seed=seed, out=out, **options)))
+                runs[kind].append(measure(plan(seed=seed, roads=args.roads, out=out, **options)))
         shortest, tidy, lean = (
             {k: np.mean([run[k] for run in own]) for k in own[0]} for own in runs.values()
         )
@@ -60,7 +61,7 @@ def main() -> None:
         _print_with_means(figures_by_map)
     for case, (name, options) in HARDER.items() if args.harder else ():
         with planner(args.folder, name) as plan:
-            figures = measure(plan(out=args.out / f"{name}-harder", **options))
+            figures = measure(plan(roads=args.roads, out=args.out / f"{name}-harder", **options))
         print(case, {key: round(float(x), 3) for key, x in figures.items()}, flush=True)
 
 

@@ -15,7 +15,7 @@ def town_with_a_scrap():
     town = grid(4)
     town.way("d3 h3", "residential", name="Lane")
     town.way("h3 h3,30,0", name="Far End")
-    town.way("d0 d0,150,0", name="Long Stub")
+    town.way("d0 d0,200,0", name="Long Stub")
     return town
 
 

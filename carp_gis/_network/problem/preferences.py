@@ -6,7 +6,7 @@ from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.links import Links
 
 # A turn to the kerb side costs this share of a turn across traffic.
-KERB_TURN = 0.2
+KERB_TURN = 0.1
 TURN_DEGREES = 40
 ALLEY = 1.0  # a dry metre in an alley or a living street counts this many more
 SWITCH_M = 30.0  # the detour worth driving so that the spray stays on

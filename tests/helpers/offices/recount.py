@@ -112,7 +112,7 @@ class Recount:
                 if "scrap" in reports[0]["reason"]:
                     assert self.office.options.get("skip_scraps"), f"{where} is left out unasked"
                     assert not any(row.place for row in wish.rows), f"{where} is in the table"
-                    assert reports[0]["length_m"] <= 100, f"{where} is too long for a scrap"
+                    assert reports[0]["length_m"] <= 150, f"{where} is too long for a scrap"
                     continue
                 assert lacks_time or not {p[0] for p in probes} & reachable, f"{where} is left out"
             else:
