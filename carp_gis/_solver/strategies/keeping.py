@@ -96,6 +96,10 @@ class _Score(NamedTuple):
     imbalance: float
     price: float
 
+    def lenient(self) -> "_Score":
+        """The score in which a slight miss of the balance does not outrank the price."""
+        return self._replace(imbalance=max(0.0, self.imbalance - LENIENCE))
+
 
 def keep(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Result:
     keeper = _Keeper(
@@ -197,8 +201,9 @@ class _Keeper:
 
         New work that is fitted in day after day adds trips, and only a search of all can save one.
         """
-        whole, bar = self._searched(tuple(self.loops), budget, share), self.score(mended)
-        if self.score(whole) >= bar._replace(price=(1 - REVIEW_SAVES) * bar.price):
+        whole = self._searched(tuple(self.loops), budget, share)
+        offer, bar = self.score(whole).lenient(), self.score(mended).lenient()
+        if offer >= bar._replace(price=(1 - REVIEW_SAVES) * bar.price):
             return mended
         say(
             Message(
