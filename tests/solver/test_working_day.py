@@ -124,7 +124,8 @@ def test_too_little_work_is_said():
 
 def test_fleet_sizes():
     town = grid(6)
-    options = {key: value for key, value in FAST.items() if key != "out"} | {"fleet": "2x3t"}
+    # The water fills eight such tanks, which two trucks can share evenly.
+    options = {key: value for key, value in FAST.items() if key != "out"} | {"fleet": "2x3.2t"}
     rows = carp_gis.fleet(osm=town.save(), shift="2h", **options)
     assert [row["trucks"] for row in rows][:3] == [1, 2, 3]
     assert rows[0]["longest_day_s"] > 1.8 * rows[1]["longest_day_s"]
@@ -137,7 +138,7 @@ def test_fleet_sizes():
 @pytest.mark.parametrize("size", [2, 3, 5])
 def test_a_row_of_fleet_drives_what_plan_does_in_that_day(size):
     town, in_rows, in_plans = grid(8), 0, 0
-    for seed in range(3):
+    for seed in range(6):
         search = {"iterations": 20_000, "threads": 1, "fleet": f"{size}x3t", "seed": seed}
         (row,) = carp_gis.fleet(osm=town.save(), depot=town.at("a0"), sizes=[size], **search)
         plan = town.plan(shift=f"{row['longest_day_s'] + 60:.0f}s", **search)
@@ -179,3 +180,10 @@ def test_a_time_limit_is_for_all_searches_and_as_long_again_for_advice(options, 
     with pytest.raises(InputError, match="allow that") if times == 2 else contextlib.nullcontext():
         town.plan(fleet="2x3t", iterations=None, time_limit=0.3, **options)
     assert len(used_s) > 1 and sum(used_s) < 1.15 * times * 0.3
+
+
+def test_full_tanks_and_a_tight_shift_do_not_spoil_the_routes():
+    town, options = grid(8), {"fleet": "3x3t", "iterations": 20_000}  # exactly 16 tanks of water
+    free = town.plan(shift="3h", **options).totals["distance_m"]
+    tight = [town.plan(shift="8299s", seed=seed, **options) for seed in range(6)]
+    assert max(plan.totals["distance_m"] for plan in tight) < 1.15 * free

@@ -236,5 +236,17 @@ class Team:
                 (is_near and not breach) or (is_usable and is_overdue())
             ):
                 return
+            has_strayed = breach and present > USABLE * score
+            if has_strayed and tasks == self.problem.tasks:  # a mending must keep to its days
+                self._go_back_to_the_best()
             self.set_phase(min(1.0, start + (1 - start) * 2 * step / FINISHING_ROUNDS), moves)
             self._round(moves)
+
+    def _go_back_to_the_best(self) -> None:
+        """Where tanks and shifts are both full, a little excess water is passed from trip to trip,
+        and each pass spoils the routes. So go on from the best solution, with tanks that take no
+        excess."""
+        best = self.leader.best
+        for worker in self.workers:
+            worker.state.weight[:] = worker.steering["most_weight"][0]
+            worker.take(best)
