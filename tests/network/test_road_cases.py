@@ -1,5 +1,6 @@
 """Small maps with one trap each."""
 
+import re
 from itertools import pairwise
 
 import pytest
@@ -63,8 +64,18 @@ def test_a_street_behind_a_ban_has_that_reason():
 
 
 def test_the_further_trucks_are_the_fewest_that_do():
-    with pytest.raises(InputError, match="add 5 more trucks"):
-        plan("more-trucks-overstated", fleet=None, shift="6h", depot="5.8,-73.0", iterations=20_000)
+    def plan_with(more):
+        fleet = f"2x5t,3x8t,{3 + more}x10t"
+        options = {"shift": "6h", "depot": "5.8,-73.0", "iterations": 20_000}
+        return plan("more-trucks-overstated", fleet=fleet, **options)
+
+    with pytest.raises(InputError, match=r"add \d+ more trucks") as refusal:
+        plan_with(0)
+    advised = int(re.search(r"add (\d+)", str(refusal.value))[1])
+    assert advised <= 5
+    assert max(truck["duration_s"] for truck in plan_with(advised).trucks) <= 6 * 3600
+    with pytest.raises(InputError, match="add 1 more truck"):
+        plan_with(advised - 1)
 
 
 def test_a_day_that_nobody_can_work_gets_a_remark():

@@ -169,7 +169,7 @@ def test_the_days_of_a_week(browser):
 def test_the_timeline_shows_hours_waits_and_breaks_where_they_are(browser):
     town = grid(7)
     fleet = table(
-        "name,tank,shift,break,driver,count\nDay,2t,05:00-08:00,05:40-06:10,<img src=x onerror=alert(1)>,2\nNight,2t,21:00-03:00,,,1"
+        "name,tank,shift,break,driver,count\nDay,2t,05:00-08:00,05:40-06:10,<img src=x onerror=alert(1)>,4\nNight,2t,21:00-00:30,,,1"
     )
     plan = town.plan(
         fleet=fleet,

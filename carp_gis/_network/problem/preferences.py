@@ -15,10 +15,10 @@ SWITCH_M = 30.0  # the detour worth driving so that the spray stays on
 SHORT_GAP_M, SHORT_GAP_PRICE_M = 100.0, 50.0
 # Beside a side that is shorter than the first of these, switching costs the second on top, as the
 # spray would go on and off again at once.
-SHORT_RUN_M, SHORT_RUN_PRICE_M = 100.0, 25.0
+SHORT_RUN_M, SHORT_RUN_PRICE_M = 100.0, 30.0
 # These two are shares of the penalty for a U-turn. Every turn-back pays the first on top of that
 # penalty, and one that follows another pays the second too.
-TURN_BACK, IN_A_ROW = 0.4, 0.5
+TURN_BACK, IN_A_ROW = 0.3, 0.5
 
 
 def turn_shares(links: Links, link: np.ndarray, onto: np.ndarray, keeps_left: bool) -> np.ndarray:
