@@ -17,7 +17,7 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.claims import Claims
-from carp_gis._model.paths.distances import Distances, look_up, measure, with_switching
+from carp_gis._model.paths.distances import Distances, Switching, look_up, measure, with_switching
 from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph
 from carp_gis._model.taps import Tap
 from carp_gis._model.trucks import Shift, Truck
@@ -55,15 +55,6 @@ class Pace:
 
     def seconds(self, spray_m: Amount, dry_m: Amount) -> Amount:
         return spray_m / self.spray_m_s + dry_m / self.dry_m_s
-
-
-class Switching(NamedTuple):
-    """What a dry drive pays as a whole, in the problem's units."""
-
-    price: int  # for switching the spray off and on
-    short: int  # a drive below this length
-    short_price: int  # pays this on top
-    in_a_row: int = 0  # for each turn-back after its first
 
 
 class Trip(NamedTuple):
@@ -321,7 +312,7 @@ class Problem:
             chosen = np.unique(row[anchors]), np.unique(column[anchors])
             distances = measure(self.graph, rows, columns, chosen, self.threads)
             if self.switching:
-                distances = with_switching(distances, self.u_turn, *self.switching)
+                distances = with_switching(distances, self.u_turn, self.switching)
             self._lookup.append(Lookup(distances, row, column))
         return self._lookup[0]
 
@@ -332,6 +323,10 @@ class Problem:
     def prices(self, origins: Ints | int, targets: Ints | int) -> Ints:
         """As `weights`, but with the extra that a tidy plan pays for awkward drives."""
         return self._entries(self.lookup.distances.price, origins, targets)
+
+    def lengths(self, weights: Ints) -> Ints:
+        """Of the drives with these plain weights, in the problem's units."""
+        return weights // TICK - weights % TICK * self.u_turn
 
     def _entries(self, exact: Ints, origins: Ints | int, targets: Ints | int) -> Ints:
         distances, row, column = self.lookup
@@ -358,9 +353,8 @@ class Problem:
     def figures(self, trip: Trip) -> "TripFigures":
         stops = self.stops(trip)
         weights, tasks = self.weights(stops[:-1], stops[1:]), task_of(stops[1:-1])
-        driving, turns = int((weights // TICK).sum()), int((weights % TICK).sum())
-        service = int(self.service[tasks].sum())
-        dry_m = (driving - turns * self.u_turn) * self.unit_m
+        driving, service = int((weights // TICK).sum()), int(self.service[tasks].sum())
+        dry_m = int(self.lengths(weights).sum()) * self.unit_m
         water_ml = int(self.demand_ml[tasks].sum())
         return TripFigures(
             driving + service + self.trip_cost,
@@ -375,9 +369,17 @@ class Problem:
         return sum(self.figures(trip).cost for day in solution for trip in day)
 
     def price(self, trip: Trip) -> int:
-        """What the search pays for the trip's drives, as a graph weight."""
+        """What the search pays for the trip's drives and bursts, as a graph weight."""
         stops = self.stops(trip)
-        return int(self.prices(stops[:-1], stops[1:]).sum()) + self.trip_cost * TICK
+        drives = int(self.prices(stops[:-1], stops[1:]).sum())
+        return drives + (self.trip_cost + self._price_of_bursts(stops[1:-1])) * TICK
+
+    def _price_of_bursts(self, arcs: Ints) -> int:
+        if not (self.switching and len(arcs)):
+            return 0
+        is_dry = self.lengths(self.weights(arcs[:-1], arcs[1:])) > 0
+        lengths = np.bincount(np.append(0, is_dry.cumsum()), self.service[task_of(arcs)])
+        return self.switching.burst_price * int((lengths < self.switching.short).sum())
 
     def days_s(self, solution: Solution) -> list[float]:
         """By shift: how long its trips take with their fillings, but with no waits or breaks."""

@@ -120,7 +120,7 @@ def _is_named(reduction: Reduction) -> Bools:
 class _Run(NamedTuple):
     """Arcs that follow each other. The fields are in the order in which runs are chosen."""
 
-    worth: float  # its length, as a share of what leaving it out saves
+    worth: float  # its length, as a share of the driving that leaving it out saves
     places: tuple[int, ...]
 
 
@@ -157,21 +157,23 @@ class _Sequence:
         return sorted(tasks)
 
     def _costly_runs(self, is_open: Bools) -> Iterator[_Run]:
-        onward_m = self._price_m(np.arange(len(self.stops)), self.after)
+        onward = self._between(np.arange(len(self.stops)), self.after)
         runs = np.flatnonzero(is_open)[:, None]  # [run, place in it], one longer in each turn
         while len(runs):
             origin, target = self.before[runs[:, 0]], self.after[runs[:, -1]]
             length_m, is_loop = self.length_m[runs].sum(axis=1), target == runs[:, 0]
-            saving_m = length_m + onward_m[runs].sum(axis=1)
-            saving_m += ~is_loop * (onward_m[origin] - self._price_m(origin, target))
-            is_costly = saving_m > np.maximum(LEAST_SAVING_M, TIMES_ITS_LENGTH * length_m)
-            worths = length_m[is_costly] / saving_m[is_costly]
+            saved_price_m, saved_m = (
+                length_m + now[runs].sum(axis=1) + ~is_loop * (now[origin] - without)
+                for now, without in zip(onward, self._between(origin, target), strict=True)
+            )
+            is_costly = saved_price_m > np.maximum(LEAST_SAVING_M, TIMES_ITS_LENGTH * length_m)
+            worths = (length_m / np.maximum(saved_m, length_m))[is_costly]
             yield from map(_Run, worths.tolist(), map(tuple, runs[is_costly].tolist()))
             grows = ~is_loop & is_open[target] & (length_m + self.length_m[target] <= LONGEST_M)
             runs = np.column_stack([runs, target])[grows]
 
-    def _price_m(self, origins: Ints, targets: Ints) -> Floats:
-        return _drives(self.problem, self.stops[origins], self.stops[targets]).price_m
+    def _between(self, origins: Ints, targets: Ints) -> "_Drives":
+        return _drives(self.problem, self.stops[origins], self.stops[targets])
 
 
 def _depots(problem: Problem) -> list[int]:
@@ -189,8 +191,7 @@ def _drives(problem: Problem, origins: Ints, targets: Ints) -> _Drives:
     for depot in _depots(problem):
         through = problem.weights(origins, depot) + problem.weights(depot, targets)
         price, weight = np.minimum(price, through), np.where(through < price, through, weight)
-    length = weight // TICK - weight % TICK * problem.u_turn
-    return _Drives(*np.array([price // TICK, length]) * problem.unit_m)
+    return _Drives(*np.array([price // TICK, problem.lengths(weight)]) * problem.unit_m)
 
 
 def _cheapest_followers(reduction: Reduction, stops: Ints, arcs: int) -> Ints:

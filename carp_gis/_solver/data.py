@@ -93,6 +93,10 @@ class Rules:
     u_turn: Int64  # what one U-turn adds to a plain weight
     fill: Int64  # the time of a usual filling
     trip_cost: Int64
+    burst: (
+        Int64  # spraying that is shorter than this, from switching on to switching off, is a burst
+    )
+    burst_price: Int64
     scale: Float  # the size of a typical detour, which sets the temperatures
     reversible: Switch  # some task may be served in either direction
     symmetric: Switch  # every run of arcs costs the same when it is driven backwards
@@ -141,6 +145,12 @@ def drive_time(data: Data, row: int, column: int) -> int:
 @inline
 def gap_time(data: Data, origin: int, target: int) -> int:
     return drive_time(data, data.stop[origin].row, data.stop[target].column)
+
+
+@inline
+def is_burst(data: Data, sprayed: int) -> bool:
+    """Whether this length is too little to switch the spray on and off for."""
+    return 0 < sprayed < data.rules[0].burst
 
 
 @inline
@@ -270,6 +280,8 @@ def prepare(problem: Problem, neighbours: bool = True, watch: Ints | None = None
     rules = records(1, Rules)
     rules["tasks"], rules["stations"] = problem.tasks, problem.stations
     rules["u_turn"], rules["trip_cost"] = problem.u_turn * TICK + 1, problem.trip_cost * TICK
+    if switching := problem.switching:
+        rules["burst"], rules["burst_price"] = switching.short * TICK, switching.burst_price * TICK
     rules["fill"] = max(1, np.ceil(ticks(problem, problem.usual_fill_s)))
     rules["reversible"] = (row[1:count:2] >= 0).any()
     rules["symmetric"] = _symmetric(problem)

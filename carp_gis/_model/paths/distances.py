@@ -36,6 +36,16 @@ class Distances(NamedTuple):
     full: bool
 
 
+class Switching(NamedTuple):
+    """What a whole dry drive pays, or all the spraying between two, in the problem's units."""
+
+    price: int  # for switching the spray off and on
+    short: int  # a drive below this length
+    short_price: int  # pays this on top
+    in_a_row: int  # for each turn-back of a drive after its first
+    burst_price: int  # for spraying below that length, from switching on to switching off
+
+
 class _Block(NamedTuple):
     price: Ints
     plain: Ints
@@ -89,9 +99,8 @@ def measure(
 
 
 @kernel
-def _add_switches(
-    d: Distances, u_turn: int, price: int, short: int, short_price: int, in_a_row: int
-) -> None:
+def _add_switches(d: Distances, u_turn: int, switching: Switching) -> None:
+    price, short, short_price, in_a_row, _ = switching
     for row in range(d.price.shape[0]):
         for slot in range(d.price.shape[1]):
             weight = d.plain[row, slot]
@@ -103,10 +112,10 @@ def _add_switches(
                 d.price[row, slot] = min(d.price[row, slot] + extra * TICK, NO_WAY)
 
 
-def with_switching(d: Distances, u_turn: int, *switching: int) -> Distances:
+def with_switching(d: Distances, u_turn: int, switching: Switching) -> Distances:
     """Add the prices of a `Switching` to each drive that has any length."""
     d = d._replace(price=d.price.copy()) if d.price is d.plain else d
-    _add_switches(d, u_turn, *switching)
+    _add_switches(d, u_turn, switching)
     return d
 
 

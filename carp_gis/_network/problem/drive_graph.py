@@ -127,13 +127,10 @@ class GraphBuilder:
         gates = gate_of[state[gated]]
 
         is_short = np.isin(np.arange(len(self.link)), self._at_short_arcs)
-        is_dry = ~np.isin(origin, list(self._exits.values()))
         onward = turning + weights.along[turns.link[state]]
-        onward += weights.beside_short_arc(is_short[origin], is_short[origin] & turns_back)
-        to_gate = turning[gated] + weights.beside_short_arc(
-            is_short[gates] & is_dry[gated],
-            (is_short[gates] | is_short[origin[gated]]) & turns_back[gated],
-        )
+        onward += weights.beside_short_arc(is_short[origin] & turns_back)
+        is_beside_short = is_short[gates] | is_short[origin[gated]]
+        to_gate = turning[gated] + weights.beside_short_arc(is_beside_short & turns_back[gated])
         return (origin, self._node[target], onward), (origin[gated], gates, to_gate)
 
     def _origins(self) -> tuple[Ints, Ints, Bools]:
@@ -141,10 +138,12 @@ class GraphBuilder:
         it turns back or not depending on how the truck came.
 
         That is not known after a stop. The truck is then given the approach that leaves the most
-        turn-backs under way, so that spraying a median hides none.
+        turn-backs under way, so that spraying a median hides none. On a roundabout it is given
+        none, as there any exit might turn back and few do.
         """
         state, origin, move, _, turns_back = self._approaches
         under_way = np.bincount(origin, turns_back, len(state))
+        under_way[self.turns.links.roundabout[self.turns.link[state]]] = 0
         ranked = np.lexsort((-under_way, state))
         worst = ranked[np.searchsorted(state[ranked], list(self._exits))]
         exit_of = np.full(len(state), -1)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from carp_gis._arrays import Bools, Ints, Numbers
+from carp_gis._model.paths.distances import Switching
 from carp_gis._model.paths.graph import AVOIDED, PARTS, PLAIN, PREFERRED, TICK
-from carp_gis._model.problem import Switching
 from carp_gis._network.problem import preferences
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.streets.turns import Turns
@@ -40,7 +40,7 @@ class MoveWeights:
         self.setting_out[:, AVOIDED] = links.conditional * _ticks(ENTRY_M)
 
         self.switching = None
-        self._turn_back = self._in_a_row = self._short_run = 0
+        self._turn_back = self._in_a_row = 0
         if settings.is_tidy:
             alleys = preferences.alley_shares(links) * links.length
             self.along[:, PREFERRED] = np.rint(alleys) * TICK
@@ -54,11 +54,14 @@ class MoveWeights:
             self.setting_out[:, PREFERRED] = _ticks(turning_round_m + 1)
             self._turn_back = _ticks(settings.u_turn_penalty * preferences.TURN_BACK)
             self._in_a_row = _ticks(settings.u_turn_penalty * preferences.IN_A_ROW)
-            self._short_run = _ticks(preferences.SHORT_RUN_PRICE_M)
             self.setting_out[:, PREFERRED] += self._turn_back
-            metres = preferences.SWITCH_M, preferences.SHORT_GAP_M, preferences.SHORT_GAP_PRICE_M
-            switch, short, short_price = (round(m / UNIT_M) for m in metres)
-            self.switching = Switching(switch, short, short_price, self._in_a_row // TICK)
+            self.switching = Switching(
+                price=_units(preferences.SWITCH_M),
+                short=_units(preferences.SHORT_M),
+                short_price=_units(preferences.SHORT_GAP_PRICE_M),
+                in_a_row=self._in_a_row // TICK,
+                burst_price=_units(preferences.BURST_PRICE_M),
+            )
 
     def turning(self, moves: Ints, turns_back: Bools, may_turn_back: Bools) -> Ints:
         """The weights of these moves. Some complete a turn-back, and for some that is not known.
@@ -76,20 +79,24 @@ class MoveWeights:
 
     def is_short(self, links: Sequence[int]) -> bool:
         length_m = self._turns.links.length[list(links)].sum() * UNIT_M
-        return self.is_tidy and bool(length_m < preferences.SHORT_RUN_M)
+        return self.is_tidy and bool(length_m < preferences.SHORT_M)
 
-    def beside_short_arc(self, switches: Bools, turns_back: Bools) -> Ints:
-        """What moves at either end of a short arc weigh more, if they switch the spray or turn back.
+    def beside_short_arc(self, turns_back: Bools) -> Ints:
+        """What moves at either end of a short arc weigh more, if they turn back.
 
         A turn-back at each of its ends would be two in a row, so each pays half of that.
         """
-        weights = np.zeros((len(switches), PARTS), np.int64)
-        weights[:, PREFERRED] = switches * self._short_run + turns_back * _half(self._in_a_row)
+        weights = np.zeros((len(turns_back), PARTS), np.int64)
+        weights[:, PREFERRED] = turns_back * _half(self._in_a_row)
         return weights
 
 
+def _units(metres: float) -> int:
+    return round(metres / UNIT_M)
+
+
 def _ticks(metres: float) -> int:
-    return round(metres / UNIT_M) * TICK
+    return _units(metres) * TICK
 
 
 def _half(weight: Numbers) -> Numbers:

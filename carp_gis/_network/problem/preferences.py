@@ -10,15 +10,12 @@ KERB_TURN = 0.1
 TURN_DEGREES = 40
 ALLEY = 1.0  # a dry metre in an alley or a living street counts this many more
 SWITCH_M = 30.0  # the detour worth driving so that the spray stays on
-# A dry gap that is shorter than the first of these costs the second on top, as the spray would go
-# off and on again at once.
-SHORT_GAP_M, SHORT_GAP_PRICE_M = 100.0, 50.0
-# Beside a side that is shorter than the first of these, switching costs the second on top, as the
-# spray would go on and off again at once.
-SHORT_RUN_M, SHORT_RUN_PRICE_M = 100.0, 30.0
+SHORT_M = 100.0  # a driver would rather not switch the spray twice within this length
+SHORT_GAP_PRICE_M = 50.0  # on top of the switching, if it is off for less than that
+BURST_PRICE_M = 40.0  # the same if it is on for less than that
 # These two are shares of the penalty for a U-turn. Every turn-back pays the first on top of that
 # penalty, and one that follows another pays the second too.
-TURN_BACK, IN_A_ROW = 0.3, 0.5
+TURN_BACK, IN_A_ROW = 0.25, 0.5
 
 
 def turn_shares(links: Links, link: np.ndarray, onto: np.ndarray, keeps_left: bool) -> np.ndarray:

@@ -2,8 +2,8 @@
 
 A truck turns back when it makes a U-turn, or when it comes to face the other way within a few
 metres: round a sharp corner, through a gap in a median or round an island. A bend with no junction
-is no turn-back, and nor is going round a roundabout, which is made for that. Once one has been
-counted, the next can only begin after it.
+is no turn-back. A roundabout counts as an island only if it is as small as one, since a larger one
+is made for turning. Once a turn-back has been counted, the next can only begin after it.
 """
 
 from collections.abc import Sequence
@@ -59,7 +59,7 @@ def is_turn_back(links: Links, crossing: Crossing) -> Bools:
 def further_across_m(links: Links, crossing: Crossing) -> Floats:
     """How wide each crossing is if it goes on over `onto`, or infinity if that is no turn-back."""
     across_m = crossing.across_m + links.length[crossing.onto] * UNIT_M
-    return np.where((across_m <= MEDIAN_M) & ~links.roundabout[crossing.onto], across_m, np.inf)
+    return np.where(across_m <= MEDIAN_M, across_m, np.inf)
 
 
 def turn_backs_along(links: Links, driven: Sequence[int]) -> dict[int, int]:

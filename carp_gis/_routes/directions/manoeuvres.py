@@ -85,7 +85,8 @@ def manoeuvre(legs: list[Leg], junction: list[Mark]) -> tuple[str, str]:
     turns = [mark.turn for mark in marks]
     if any(mark.begins_turn_back for mark in junction):
         forks = [m.turn for m in marks if not (m.begins_turn_back or m.is_within_turn_back)]
-        return "back", "roundabout" if "roundabout" in turns else "".join(forks[:1])
+        stays_in_circle = "roundabout" in turns and "exit" not in turns
+        return "back", "roundabout" if stays_in_circle else "".join(forks[:1])
     if len(marks) < 2:
         return "".join(turns), ""
     if not marks[0].leg:

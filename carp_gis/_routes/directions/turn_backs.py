@@ -30,8 +30,10 @@ def by_their_shape(legs: list[Leg]) -> dict[int, int]:
     for place, first in enumerate(turns):
         for last in turns[place:]:
             across_m = along[last] - along[first]
-            if across_m > MEDIAN_M or facts[last]["turn"] in ("roundabout", "exit"):
+            if across_m > MEDIAN_M or facts[first]["turn"] == "exit":
                 break
+            if facts[last]["turn"] == "roundabout":
+                continue
             is_same_street = facts[last]["street"] == facts[first - 1]["street"] != ""
             if faces_back(*map(np.array, (across_m, bend(legs, first, last), is_same_street))):
                 spans.append((first, last))

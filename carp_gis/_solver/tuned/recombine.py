@@ -35,9 +35,9 @@ class TripPool:
 
     def collect(self, state: State) -> None:
         used = used_trips(state)
-        figures = zip(
-            *(state.trip[key][used].tolist() for key in ("size", "load", "price")), strict=True
-        )
+        trips = state.trip[used]
+        costs = trips["price"] + trips["fee"]  # here the only fee is the price of the bursts
+        figures = zip(trips["size"].tolist(), trips["load"].tolist(), costs.tolist(), strict=True)
         for stops, (size, load, cost) in zip(
             state.cell["stop"][used].tolist(), figures, strict=True
         ):

@@ -32,6 +32,7 @@ from carp_gis._solver.data import (
     fill_time,
     gap_price,
     gap_time,
+    is_burst,
     ticks,
     toll,
 )
@@ -95,7 +96,7 @@ class TripState:
     shift: Int32
     rank: Int32  # its place in the shift's day
     price: Int64  # of its drives, with the fixed cost of a trip
-    fee: Int64  # with the toll of its filling
+    fee: Int64  # with the toll of its filling and the price of its bursts
     load: Int64
     time: Int64
     length: Int64  # counted only if some truck has a range
@@ -174,6 +175,7 @@ class Steering:
 
 class State(NamedTuple):
     cell: RecordGrid[Cell]  # [trip, position]
+    in_burst: Ints  # [trip, position]: 1 if that arc is sprayed in a burst, and otherwise 0
     trip: Records[TripState]
     shift: Records[ShiftState]
     day: Ints  # [shift, rank]: its trips in order
@@ -204,6 +206,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     trip = records(rows, TripState)
     return State(
         cell,
+        np.zeros((rows, width), np.int8),
         trip,
         shift,
         np.zeros((shifts, rows), np.int32),
@@ -266,9 +269,29 @@ def refresh(data: Data, state: State, index: int, start: int, size: int) -> None
     if size:
         trip.time += fill_time(data, trip.shift, cells[0].stop, trip.load)
         trip.fee += toll(data, trip.shift, cells[0].stop)
+    if rules.burst_price:
+        trip.fee += rules.burst_price * _mark_bursts(data, state, index)
     if rules.ranged:
         trip.length = cells[size + 1].time - slowness(data, state, Run(index, wide(0), size))
     _book(state, index, 1)
+
+
+@inline
+def _mark_bursts(data: Data, state: State, index: int) -> int:
+    """Mark the arcs of a trip that are sprayed in bursts, and count the bursts."""
+    cells, in_burst, size = state.cell[index], state.in_burst[index], state.trip[index].size
+    bursts, sprayed, first = 0, 0, 1
+    for position in range(1, size + 1):
+        sprayed += data.stop[cells[position].stop].length
+        in_burst[position] = 0
+        if cells[position].dry or position == size:
+            if is_burst(data, sprayed):
+                bursts += 1
+                for own in range(first, position + 1):
+                    in_burst[own] = 1
+            sprayed, first = 0, position + 1
+    in_burst[size + 1] = 0
+    return bursts
 
 
 @inline

@@ -37,6 +37,8 @@ def try_moves(data: Data, state: State, task: int, facing: int, limit: float) ->
             data.rules[0].scale,
             present_lateness(state, trip.shift) + present_overrun(state, trip.shift),
         )
+    if data.rules[0].burst_price:
+        worth += data.rules[0].burst_price * state.in_burst[index, position]
     if data.rules[0].fees:
         worth += present_fee(state, Run(index, position - 1, position))
     arc, present, tried = cells[position].stop, cells[position + step_towards(facing)].stop, 0

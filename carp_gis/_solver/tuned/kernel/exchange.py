@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from carp_gis._model.arcs import reversed_arc
 from carp_gis._model.compiled.chance import below
-from carp_gis._model.compiled.jit import inline, inner
+from carp_gis._model.compiled.jit import inline, inner, wide
 from carp_gis._model.compiled.records import Records
 from carp_gis._model.paths.distances import drive
 from carp_gis._solver.data import Data, drive_time, fill_time, toll
 from carp_gis._solver.tuned.state import Draft, Run, State, close_trip, open_trip, refresh, slowness
+from carp_gis._solver.tuned.terms.bursts import burst_change, burst_change_within, present_bursts
 from carp_gis._solver.tuned.terms.fees import fee_on, present_fee
 from carp_gis._solver.tuned.terms.hours import late_change, present_lateness
 from carp_gis._solver.tuned.terms.ranges import present_overrun, range_change
@@ -89,6 +90,14 @@ def _toll_of(data: Data, state: State, index: int) -> int:
 
 
 @inline
+def _change_of_bursts(data: Data, state: State, a: Run, b: Run, in_a: Fit, in_b: Fit) -> int:
+    step_a, step_b = wide(-1 if in_b.backwards else 1), wide(-1 if in_a.backwards else 1)
+    if a.trip == b.trip:
+        return burst_change_within(data, state, a, b, step_a, step_b)
+    return burst_change(data, state, a, b, step_b) + burst_change(data, state, b, a, step_a)
+
+
+@inline
 def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool:
     """Exchange two runs if that costs less than `limit`. Two runs of one trip must have an arc
     between them."""
@@ -116,9 +125,12 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
     elif a.end >= b.start and b.end >= a.start:
         return False
     price -= _gaps(state, a) + _gaps(state, b)
-    relief = 0.0
+    ended_bursts = 0
+    if rules.burst_price:
+        ended_bursts = present_bursts(data, state, a) + present_bursts(data, state, b)
+    relief = float(ended_bursts)  # the most that the terms which are counted last can save
     if rules.timed:
-        relief = present_lateness(state, trip_a.shift) + present_lateness(state, trip_b.shift)
+        relief += present_lateness(state, trip_a.shift) + present_lateness(state, trip_b.shift)
         if rules.ranged:
             relief += present_overrun(state, trip_a.shift) + present_overrun(state, trip_b.shift)
     if price - relief >= limit:
@@ -150,8 +162,10 @@ def try_exchange(data: Data, state: State, a: Run, b: Run, limit: float) -> bool
         more_a += _fill_change(data, state, a.trip, water, opened_a)
         more_b += _fill_change(data, state, b.trip, -water, opened_b)
         price += late_change(state, trip_a.shift, more_a, trip_b.shift, more_b)
-        if price >= limit:
-            return False
+    if rules.burst_price and price - ended_bursts < limit:
+        price += _change_of_bursts(data, state, a, b, in_a, in_b)
+    if price >= limit:
+        return False
     state.total[0].last_change = price
     _exchange(data, state, a, b, in_b.backwards, in_a.backwards)
     return True
@@ -226,6 +240,8 @@ def try_reverse(data: Data, state: State, run: Run, limit: float) -> bool:
         price += late_change(state, shift, more, shift, 0)
         if data.rules[0].ranged:
             price += range_change(state, shift, more, shift, 0)
+    if data.rules[0].burst_price and price - present_bursts(data, state, run) < limit:
+        price += burst_change(data, state, run, run, wide(-1))
     if price >= limit:
         return False
     state.total[0].last_change = price

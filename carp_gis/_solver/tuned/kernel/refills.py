@@ -24,6 +24,7 @@ from carp_gis._solver.data import (
     fill_time,
     gap_price,
     gap_time,
+    is_burst,
     is_shut,
     is_station,
     toll,
@@ -152,12 +153,13 @@ def _appraise(data: Data, state: State, days: Days, line: int, shift: int) -> No
     )
     value, load, time, trips = 0.0, 0, state.shift[shift].elsewhere, 0
     tank, sprayed, filled_at = state.shift[shift].tank, 0, stops[0]
-    length = state.shift[shift].length_elsewhere
+    length, steady = state.shift[shift].length_elsewhere, 0
     for i in range(about.size + 1 if about.size else 0):
         origin = stops[i]
         load += data.stop[origin].demand
         time += data.stop[origin].time
         length += data.stop[origin].length
+        steady += data.stop[origin].length  # since the spray went on
         if i and rules.fees:
             paid = fee(data, origin, shift)
             value += np.inf if paid >= BARRED else paid
@@ -176,6 +178,8 @@ def _appraise(data: Data, state: State, days: Days, line: int, shift: int) -> No
         value += gap_price(data, origin, stops[i + 1])
         dry = gap_time(data, origin, stops[i + 1])
         time, length = time + dry, length + dry
+        if dry or refill[i] >= 0 or i == about.size:
+            value, steady = value + rules.burst_price * is_burst(data, steady), 0
     value += off_share(state, shift, sprayed) + overrun(state, shift, length)
     about.value, about.trips = value + lateness(state, shift, time), trips
 
