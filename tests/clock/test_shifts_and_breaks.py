@@ -63,8 +63,9 @@ def test_the_night_has_territories_of_its_own():
 def test_a_break_by_the_clock_is_taken_where_the_truck_is(minute):
     town, due = grid(5), at("07:00") + 60 * minute
     hours = f"07:{minute:02}-08:{minute:02}"
-    plan = town.plan(fleet=table(f"name,tank,shift,break\nA,4t,06:00-14:00,{hours}"), spray_speed=6)
-    without = town.plan(fleet=table("name,tank,shift\nA,4t,06:00-14:00"), spray_speed=6)
+    options = {"spray_speed": 6, "iterations": 5000}  # with fewer, luck decides the distance
+    plan = town.plan(fleet=table(f"name,tank,shift,break\nA,4t,06:00-14:00,{hours}"), **options)
+    without = town.plan(fleet=table("name,tank,shift\nA,4t,06:00-14:00"), **options)
     (pause,) = plan.trucks[0]["breaks"]
     assert due <= at("06:00") + pause["start_s"] <= due + 900 and pause["duration_s"] == HOUR_S
     legs, end_s = plan.legs, pause["start_s"] + HOUR_S

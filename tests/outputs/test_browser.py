@@ -196,9 +196,8 @@ def test_the_timeline_shows_hours_waits_and_breaks_where_they_are(browser):
         assert first_break["x"] == pytest.approx(
             lefts[0] + per_s * (breaks[0]["start_s"] - trips[0]["start_s"]), abs=1
         )
-        page.locator(".bar").nth(breaks[0]["trip"] - 1).dispatch_event("click")
+        rests = next(truck["id"] for truck in plan.trucks if truck["breaks"])
+        index = [trip["truck"] for trip in trips].index(rests) + breaks[0]["trip"] - 1
+        page.locator(".bar").nth(index).dispatch_event("click")
         expect(page.locator(".steps")).to_contain_text("Break")
-        assert (
-            float(page.locator(".player input").get_attribute("max"))
-            == trips[breaks[0]["trip"] - 1]["end_s"]
-        )
+        assert float(page.locator(".player input").get_attribute("max")) == trips[index]["end_s"]

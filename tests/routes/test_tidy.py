@@ -14,6 +14,7 @@ import carp_gis
 from carp_gis._model.paths import distances
 from carp_gis._model.paths.graph import PREFERRED
 from carp_gis._model.paths.sweeps import Sweeper
+from carp_gis._network.problem import preferences
 from carp_gis._pipeline import reduced
 from carp_gis._settings import settings_for
 
@@ -86,6 +87,19 @@ def test_the_matrix_is_the_same_in_both_styles():
     options = {"osm": grid().save(), "fleet": "1x3t"}
     tidy, shortest = (carp_gis.instance(style=s, **options) for s in ("tidy", "shortest"))
     assert np.array_equal(tidy.cost_matrix(), shortest.cost_matrix())
+
+
+@pytest.mark.parametrize("options", [{}, {"refill": "hydrants"}, {"sides": "either"}])
+def test_the_price_of_a_burst_makes_them_fewer(options, monkeypatch):
+    def bursts():
+        search = {"iterations": 10_000, "out": False, "quiet": True} | options
+        plans = (carp_gis.plan(SAMPLE, seed=seed, **search) for seed in range(3))
+        return sum(measure(plan)["short_runs"] for plan in plans)
+
+    monkeypatch.setattr(preferences, "BURST_PRICE_M", 0)
+    free = bursts()
+    monkeypatch.setattr(preferences, "BURST_PRICE_M", 300)
+    assert bursts() < 0.6 * free
 
 
 def test_without_its_preferences_the_graph_is_that_of_the_shortest_style():

@@ -49,16 +49,41 @@ def test_a_turn_back_through_a_median_is_counted_as_it_is_told(apart_m, way_back
 
 
 @pytest.mark.parametrize(
-    ("tags", "count"), [({"oneway": "yes"}, 1), ({"junction": "roundabout"}, 0)]
+    ("tags", "radius_m", "count"),
+    [
+        ({"oneway": "yes"}, 5, 1),
+        ({"junction": "roundabout"}, 5, 1),
+        ({"junction": "roundabout"}, 15, 0),
+    ],
 )
-def test_round_an_island_is_a_turn_back_and_a_bend_or_a_roundabout_is_none(tags, count):
-    town = Town()
+def test_round_an_island_is_a_turn_back_and_a_bend_or_a_wide_roundabout_is_none(
+    tags, radius_m, count
+):
+    town, r = Town(), radius_m
     town.way("a0 c0 c0,0,12", name="Pass")
     town.way("c0,0,12 a0,0,12 a2", name="Pass")
-    town.way("a2 a2,5,5 a2,0,10 a2,-5,5 a2", "residential", **tags)
-    plan = town.plan(u_turn_penalty=2000, style="shortest")
-    assert sum("Turn back" in line for line in lines_of(plan)) == count
+    town.way(f"a2 a2,{r},{r} a2,0,{2 * r} a2,-{r},{r} a2", "residential", **tags)
+    plan = town.plan(u_turn_penalty=2000, style="shortest", out="plan")
+    told = [line for line in lines_of(plan) if "Turn back" in line]
+    assert len(told) == count and all(line.startswith("Turn back onto Pass") for line in told)
     assert (plan.totals["turn_backs"], plan.totals["u_turns"]) == (count, 0)
+    if "junction" in tags:  # the legs of an earlier release tell of a roundabout too
+        legs = plan._record.trips[0].legs
+        assert by_their_shape(legs) == as_stated(legs)
+
+
+def test_leaving_a_sprayed_traffic_circle_is_not_priced_as_turning_back():
+    town = Town()
+    town.way("b0 b1", name="South")
+    town.way("b1 b1,6,6 b1,0,12", junction="roundabout")
+    town.way("b1,0,12 b1,-6,6 b1", junction="roundabout")
+    town.way("b1,0,12 b2", name="North")
+    reduction = reduced(settings_for("plan", {"osm": town.save(), "depot": town.at("b0")}, {}))
+    problem, arcs = reduction.problem, np.arange(0, reduction.problem.arcs, 2)
+    circling = [x for x in arcs if reduction.turns.links.roundabout[reduction.links(x)[-1]]]
+    origins, targets = np.meshgrid(circling, arcs)
+    goes_on = problem.weights(origins, targets) == 0
+    assert goes_on.sum() >= 2 and not problem.prices(origins, targets)[goes_on].any()
 
 
 @pytest.mark.parametrize("is_median_sprayed", [False, True])

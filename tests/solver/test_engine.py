@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from helpers.machine import SAMPLE
 from helpers.tiny import VARIANTS, optimum, random_problem
 from helpers.town import grid
 from pandas import DataFrame
@@ -150,6 +151,18 @@ def test_prices_hold_with_fees_territories_and_a_week(wishes):
         assert shifts["time"] / ticks(problem, 1) == pytest.approx(clock.days_s(solution), abs=0.01)
     assert all(problem.may_serve[own, entry].all() for entry, own in enumerate(tasks))
     assert list(worker.state.shift["load"]) == [problem.demand_ml[own].sum() for own in tasks]
+
+
+@pytest.mark.parametrize("options", [{}, {"refill": "hydrants"}, {"fleet": "1x9t"}])
+def test_prices_hold_with_bursts(options):
+    sample = {"osm": str(SAMPLE.with_name("helsinki.osm.pbf")), "fleet": "3x4t", "threads": 1}
+    problem = reduced(settings_for("plan", sample | options, {})).problem
+    team = Team(replace(problem, territorial=False), 0, None)
+    team.set_phase(0, 1e6)
+    worker = team.workers[0]
+    solution = assert_prices_are_changes(problem, worker)
+    paid = sum(problem.price(trip) for day in solution for trip in day)
+    assert paid - worker.total["price"][0] == worker.total["fee"][0] > 0
 
 
 @pytest.mark.parametrize("threads", [1, 3])

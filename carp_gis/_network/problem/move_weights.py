@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from carp_gis._arrays import Bools, Ints, Numbers
+from carp_gis._arrays import Bools, Ints
 from carp_gis._model.paths.distances import Switching
 from carp_gis._model.paths.graph import AVOIDED, PARTS, PLAIN, PREFERRED, TICK
 from carp_gis._network.problem import preferences
@@ -73,8 +73,8 @@ class MoveWeights:
         weights, penalty = self._turning[moves], self.u_turn * TICK
         weights[turns_back & ~self._turns.u_turn[moves], PREFERRED] = penalty + 1
         weights[turns_back, PREFERRED] += self._turn_back
-        if_it_does = penalty + self._turn_back
-        weights[may_turn_back, PREFERRED] = _half(weights[may_turn_back, PREFERRED] + if_it_does)
+        more_if_it_does = penalty + self._turn_back - weights[may_turn_back, PREFERRED]
+        weights[may_turn_back, PREFERRED] += _share(preferences.MAY_TURN_BACK, more_if_it_does)
         return weights
 
     def is_short(self, links: Sequence[int]) -> bool:
@@ -87,7 +87,7 @@ class MoveWeights:
         A turn-back at each of its ends would be two in a row, so each pays half of that.
         """
         weights = np.zeros((len(turns_back), PARTS), np.int64)
-        weights[:, PREFERRED] = turns_back * _half(self._in_a_row)
+        weights[:, PREFERRED] = turns_back * _share(0.5, self._in_a_row)
         return weights
 
 
@@ -99,6 +99,6 @@ def _ticks(metres: float) -> int:
     return _units(metres) * TICK
 
 
-def _half(weight: Numbers) -> Numbers:
+def _share(share: float, weight: Ints | int) -> Ints:
     """In whole units, as the low bits are for counting."""
-    return weight // (2 * TICK) * TICK
+    return np.asarray(np.rint(share * weight / TICK), np.int64) * TICK
