@@ -117,7 +117,7 @@ def test_a_kept_plan_leaves_a_tap_that_now_shuts_early():
 
 def test_a_night_shift_and_the_next_morning_share_the_bays():
     fleet = table("name,tank,shift\nNight,1t,23:00-07:00\nDay,1t,04:00-12:00")
-    plan = grid(7).plan(fleet=fleet, days="mon-sun", bays=1, refill_time=20, litres_per_metre=1.7)
+    plan = grid(7).plan(fleet=fleet, days="mon-sun", bays=1, refill_time=20, litres_per_metre=1.6)
     days = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
     week = [
         trip | {"start": (trip["start"] + 24 * HOUR_S * days.index(trip["day"])) % (168 * HOUR_S)}

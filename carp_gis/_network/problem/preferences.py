@@ -16,7 +16,7 @@ BURST_PRICE_M = 40.0  # the same if it is on for less than that
 # These two are shares of the penalty for a U-turn. Every turn-back pays the first on top of that
 # penalty, and one that follows another pays the second too.
 TURN_BACK, IN_A_ROW = 0.2, 0.5
-MAY_TURN_BACK = 0.2  # the share of that price for a turn that is one only on some approaches
+MAY_TURN_BACK = 0.5  # the share of that price for a turn that is one only on some approaches
 
 
 def turn_shares(links: Links, link: np.ndarray, onto: np.ndarray, keeps_left: bool) -> np.ndarray:
