@@ -32,7 +32,9 @@ LEAST_SAVING_M, TIMES_ITS_LENGTH = 250, 5
 MOST_SHARE = 0.0068
 SMALL_M, MOST_SHARE_OF_SMALL = 300, 0.1
 NEIGHBOURS = 48  # a side may be followed by one of this many that begin near its end
-ROUNDS = 3  # as leaving out some scraps lays others bare
+# Leaving out some scraps lays others bare, which may be worse than the next best so far. So they are
+# chosen in rounds, each up to this share of their limit.
+ROUNDS = (1 / 3, 2 / 3, 1, 1)
 
 
 class Settled(NamedTuple):
@@ -66,11 +68,10 @@ def find_scraps(reduction: Reduction, settled: Settled | None = None) -> Scraps:
     most_m = max(MOST_SHARE * all_m, min(SMALL_M, MOST_SHARE_OF_SMALL * all_m))
     whole = _Sequence(reduction, sides)
     rest = _Sequence(reduction, sides[~is_scrap[sides]]) if is_scrap.any() else whole
-    for _ in range(ROUNDS):
-        if not (found := rest.worst(is_open, most_m - length_m[is_scrap].sum())):
-            break
-        is_scrap[found] = True
-        rest = _Sequence(reduction, sides[~is_scrap[sides]])
+    for share in ROUNDS:
+        if found := rest.worst(is_open, share * most_m - length_m[is_scrap].sum()):
+            is_scrap[found] = True
+            rest = _Sequence(reduction, sides[~is_scrap[sides]])
     links = [link for task in np.flatnonzero(is_scrap) for link in reduction.tasks[task].links]
     tasks = np.flatnonzero(is_scrap[problem.side]).tolist()
     once_m = max(0.0, whole.distance_m() - rest.distance_m())
@@ -120,7 +121,7 @@ def _is_named(reduction: Reduction) -> Bools:
 class _Run(NamedTuple):
     """Arcs that follow each other. The fields are in the order in which runs are chosen."""
 
-    worth: float  # its length, as a share of the driving that leaving it out saves
+    worth: float  # its length, as a share of what leaving it out saves, with turns at half price
     places: tuple[int, ...]
 
 
@@ -167,7 +168,7 @@ class _Sequence:
                 for now, without in zip(onward, self._between(origin, target), strict=True)
             )
             is_costly = saved_price_m > np.maximum(LEAST_SAVING_M, TIMES_ITS_LENGTH * length_m)
-            worths = (length_m / np.maximum(saved_m, length_m))[is_costly]
+            worths = (length_m / np.maximum((saved_m + saved_price_m) / 2, length_m))[is_costly]
             yield from map(_Run, worths.tolist(), map(tuple, runs[is_costly].tolist()))
             grows = ~is_loop & is_open[target] & (length_m + self.length_m[target] <= LONGEST_M)
             runs = np.column_stack([runs, target])[grows]

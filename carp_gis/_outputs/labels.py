@@ -90,6 +90,7 @@ _LABELS = (
     Message("page.near", "{street}, for {length} at {begins}"),
     Message("page.and_back", "{line}, and back"),
     Message("page.back_first", "Turn back: {line}"),
+    Message("page.off_street", "{road} off {street}"),
     Message("page.ramp", "Ramp"),
     Message("page.roundabout", "Roundabout"),
     Message("page.no_name", "Unnamed road"),

@@ -130,6 +130,8 @@ class Words(dict[str, str]):
 
     def _from_and_to(self, line: Line) -> str:
         street = self.subject(self[line.kind] if line.kind else line.street or self["no_name"])
+        if line.off_street:
+            street = self["off_street"].format(road=street, street=self.name(line.off_street))
         begins, ends = self._place(line.begins), self._place(line.ends)
         length = self.name(length_text(line.length_m))
         if not begins:

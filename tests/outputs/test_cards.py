@@ -102,6 +102,29 @@ def test_an_unnamed_ramp_is_told_by_where_it_leads():
     assert "1 Ramp, from Low to High" in texts_of("plan/cards/T1.html", "li")
 
 
+def test_a_road_with_no_name_is_placed_along_the_street_that_it_leaves():
+    town = Town()
+    town.way("a0 b0 d0 f0 g0", "residential", name="Avenue", oneway="yes")
+    town.way("b0 b1", "residential", name="Cross")
+    town.way("d0 d0,40,30 f0,-40,30 f0", "primary_link", oneway="yes")
+    town.way("g0 g3 a3 a0", "residential", name="Home", oneway="yes")
+    town.plan(out="plan")
+    lines = texts_of("plan/cards/T1.html", "li")
+    assert "1 Ramp off Avenue, from 200 m past Cross for 220 m" in lines
+
+
+def test_a_dry_turn_back_into_a_road_with_no_name_is_told_by_a_cross_street():
+    town = Town()
+    town.way("a0 b0", name="Avenue", oneway="yes")
+    town.way("b0 c0 e0 f0", "residential", name="Avenue", oneway="yes")
+    town.way("c0,0,-80 c0", "residential", name="Cross")
+    town.way("e0 e0,0,15", "residential", oneway="yes")
+    town.way("e0,0,15 a0,0,15 a0", "residential", oneway="yes")
+    town.way("e0,0,15 e1", "residential", oneway="yes")
+    town.plan(out="plan")
+    assert texts_of("plan/cards/T1.html", "li")[2].endswith("; turn back 200 m past Cross")
+
+
 def test_a_plan_of_an_earlier_release_gets_cards():
     shutil.copytree(ROOT / "tests/stored/format-1/plan", "old")
     plan = carp_gis.render("old", out="new")

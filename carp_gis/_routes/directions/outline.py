@@ -32,6 +32,9 @@ class Line:
     break_s: float  # of a break that is taken just before it
     is_across: bool = False  # it lies within a turn-back
     and_back: bool = False
+    off_street: str = (
+        ""  # for a road with no name: the street that it leaves, on which `begins` lies
+    )
     # The main streets of a dry line, in order, each with its metres.
     by: dict[str, int] = field(default_factory=dict)
     back_at: list[Place | None] = field(default_factory=list)  # where a dry line turns back
@@ -49,8 +52,30 @@ def outline(legs: list[Leg], turn_backs: Mapping[int, int]) -> list[Line]:
         if run[0].spray:
             lines += _there_and_back(_joined(_without_links(streets)))
         else:
-            lines.append(_dry(streets))
+            lines.append(_dry(streets, legs))
+    for line in lines:
+        if line.spray and not line.street and line.kind != "roundabout":
+            _say_where_it_leaves(line, legs)
     return lines
+
+
+def _say_where_it_leaves(line: Line, legs: list[Leg]) -> None:
+    """A road with no name that meets only one street could be anywhere along that street."""
+    if not line.begins or (line.ends and line.ends.street != line.begins.street):
+        return
+    if place := _along_its_street(line, legs):
+        line.off_street, line.begins, line.ends = line.begins.street, place, None
+
+
+def _along_its_street(line: Line, legs: list[Leg]) -> Place | None:
+    """If a line begins at the very street that the truck came by: where on that street it is."""
+    unnamed_m = 0.0
+    for leg in (leg["properties"] for leg in reversed(legs[: line.leg])):
+        if leg["street"]:
+            is_at_it = line.begins == Place(leg["street"]) and unnamed_m <= LINKING_M
+            return end_of(leg) if is_at_it else None
+        unnamed_m += leg["length_m"]
+    return None
 
 
 def _line_for_each_leg(legs: list[Leg], turn_backs: Mapping[int, int]) -> Iterator[Line]:
@@ -144,12 +169,14 @@ def _is_the_way_back(line: Line, there: Line) -> bool:
     return is_same_length or (is_as_long and line.ends is not None and line.ends == there.begins)
 
 
-def _dry(lines: list[Line]) -> Line:
+def _dry(lines: list[Line], legs: list[Leg]) -> Line:
     metres = Counter[str]()
     for line in (line for line in lines if line.street):
         metres[line.street] += round(line.length_m)
     drive = lines[0]
-    drive.back_at = [line.begins for line in lines if line.turns_back]
+    drive.back_at = [
+        _along_its_street(line, legs) or line.begins for line in lines if line.turns_back
+    ]
     for line in lines[1:]:
         drive.take_in(line)
     longest = metres.most_common(MOST_MAIN_STREETS)
