@@ -115,7 +115,7 @@ class Words(dict[str, str]):
             text = self["and_back"].format(line=text) if line.and_back else text
             text = self["back_first"].format(line=text) if line.turns_back else text
         else:
-            text = self["dry_for"].format(length=length_text(line.length_m))
+            text = self["dry_for"].format(length=self.name(length_text(line.length_m)))
             if line.by:
                 streets = self["comma"].join(map(self.name, line.by))
                 text = self["dry_by"].format(line=text, streets=streets)

@@ -133,15 +133,24 @@ def test_a_plan_of_an_earlier_release_gets_cards():
     assert sprayed and sprayed <= on_cards
 
 
-@pytest.mark.parametrize(("blocks", "is_dense"), [(60, False), (100, True)])
-def test_a_long_day_fits_on_two_pages_in_nine_point(browser, blocks, is_dense):
+@pytest.mark.parametrize(
+    ("blocks", "kinds", "layout"),
+    [
+        (60, ["primary"], ""),
+        (100, ["primary"], "dense"),
+        (136, ["primary", "residential"], "dense packed"),
+    ],
+)
+def test_a_long_day_fits_on_two_pages_in_nine_point(browser, blocks, kinds, layout):
     town = Town()
     for y in range(blocks):  # each block has a name of its own
-        town.way(f"a{y} a{y + 1}", name=f"Johann-von-{y}-Straße", oneway="yes")
+        town.way(
+            f"a{y} a{y + 1}", kinds[y % len(kinds)], name=f"Johann-von-{y}-Straße", oneway="yes"
+        )
     town.way(f"a{blocks} z{blocks} z0 a0", "residential", name="Ring", oneway="yes")
     town.plan(fleet="1x8t", out="plan")
     with opened(browser, "plan/cards/T1.html", {"width": 718, "height": 1000}) as page:
-        assert page.locator("main.dense").count() == is_dense
+        assert page.locator("main").evaluate("main => main.className") == layout
         assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) == 2
         page.emulate_media(media="print")
         assert page.evaluate(SMALLEST_TYPE) >= 12

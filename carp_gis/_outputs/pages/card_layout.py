@@ -17,7 +17,7 @@ from carp_gis._routes.directions.outline import Line
 # The measures of card.html, in CSS pixels.
 TWO_PAGES, HEAD_AND_KEY, LOST_AT_BREAKS = 2093, 125, 75
 COLUMNS, COLUMN_WIDTH, LINE_HEIGHT, ROW_GAP, TRIP_HEADING = 2, 317, 15, 2, 45
-NUMBER_WIDTH = 34  # in a dense card, where it stands within the text
+NUMBER_WIDTH, DRY_GAP = 34, 10  # before a line that follows on, sprayed or dry
 LOWEST_MAP, SMALL_MAP, HIGHEST_MAP = 280, 400, 760
 BOLD = 1.14
 _NAME, _SUBJECT = "\x01", "\x02"  # each marks both ends of a name
@@ -28,7 +28,8 @@ _PIECES = re.compile(
 
 class Layout(NamedTuple):
     map_height: int
-    is_dense: bool  # the lines of one run of spraying follow on, as in a paragraph
+    is_dense: bool = False  # the lines of one run of spraying follow on, as in a paragraph
+    is_packed: bool = False  # so do the dry drives between them
 
 
 class Ruler(Words):
@@ -59,7 +60,7 @@ def on_one_line(line: Line, ruler: Ruler) -> Line:
 
 def layout_of(trips: list[list[Line]], other_rows: int, ruler: Ruler) -> Layout:
     """The map gets what the text leaves. The type is never made smaller, so a day that is too long
-    even for a dense card takes more pages."""
+    even for a packed card takes more pages."""
     fixed = TRIP_HEADING * len(trips) + (LINE_HEIGHT + ROW_GAP) * other_rows
 
     def room(rows: list[list[float]]) -> int:
@@ -67,19 +68,19 @@ def layout_of(trips: list[list[Line]], other_rows: int, ruler: Ruler) -> Layout:
         return min(HIGHEST_MAP, TWO_PAGES - HEAD_AND_KEY - LOST_AT_BREAKS - text // COLUMNS)
 
     if (height := room([ruler.widths(line) for lines in trips for line in lines])) >= SMALL_MAP:
-        return Layout(height, False)
-    if (
-        height := room([row for lines in trips for row in _paragraphs(lines, ruler)])
-    ) >= LOWEST_MAP:
-        return Layout(height, True)
-    return Layout(HIGHEST_MAP, False)
+        return Layout(height)
+    for is_packed in (False, True):
+        height = room([row for lines in trips for row in _paragraphs(lines, ruler, is_packed)])
+        if height >= LOWEST_MAP:
+            return Layout(height, True, is_packed)
+    return Layout(HIGHEST_MAP)
 
 
-def _paragraphs(lines: list[Line], ruler: Ruler) -> list[list[float]]:
+def _paragraphs(lines: list[Line], ruler: Ruler, is_packed: bool) -> list[list[float]]:
     rows: list[list[float]] = []
     for before, line in zip([None, *lines], lines, strict=False):
-        if before and before.spray and line.spray and not line.break_s:
-            rows[-1] += [NUMBER_WIDTH, *ruler.widths(line)]
+        if before and not line.break_s and (is_packed or (before.spray and line.spray)):
+            rows[-1] += [NUMBER_WIDTH if line.spray else DRY_GAP, *ruler.widths(line)]
         else:
             rows.append(ruler.widths(line))
     return rows

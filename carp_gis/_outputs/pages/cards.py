@@ -35,7 +35,7 @@ def card_files(record: Record, sketcher: Sketcher) -> dict[str, str]:
         return {
             "rows": rows,
             "colours": [colour(index) for index in range(len(rows))],
-            "is_dense": layout.is_dense,
+            "layout": layout,
             "drawing": sketcher.day_map(views, list(map(_marks, rows)), layout.map_height),
         }
 
