@@ -93,9 +93,7 @@ class Rules:
     u_turn: Int64  # what one U-turn adds to a plain weight
     fill: Int64  # the time of a usual filling
     trip_cost: Int64
-    burst: (
-        Int64  # spraying that is shorter than this, from switching on to switching off, is a burst
-    )
+    burst: Int64  # less spraying than this between two switches is a burst
     burst_price: Int64
     scale: Float  # the size of a typical detour, which sets the temperatures
     reversible: Switch  # some task may be served in either direction

@@ -32,9 +32,8 @@ class Line:
     break_s: float  # of a break that is taken just before it
     is_across: bool = False  # it lies within a turn-back
     and_back: bool = False
-    off_street: str = (
-        ""  # for a road with no name: the street that it leaves, on which `begins` lies
-    )
+    # For a road with no name: the street that it leaves. `begins` then lies on that street.
+    off_street: str = ""
     # The main streets of a dry line, in order, each with its metres.
     by: dict[str, int] = field(default_factory=dict)
     back_at: list[Place | None] = field(default_factory=list)  # where a dry line turns back
@@ -52,7 +51,7 @@ def outline(legs: list[Leg], turn_backs: Mapping[int, int]) -> list[Line]:
         if run[0].spray:
             lines += _there_and_back(_joined(_without_links(streets)))
         else:
-            lines.append(_dry(streets, legs))
+            lines.append(_dry(streets, legs, turn_backs))
     for line in lines:
         if line.spray and not line.street and line.kind != "roundabout":
             _say_where_it_leaves(line, legs)
@@ -63,14 +62,14 @@ def _say_where_it_leaves(line: Line, legs: list[Leg]) -> None:
     """A road with no name that meets only one street could be anywhere along that street."""
     if not line.begins or (line.ends and line.ends.street != line.begins.street):
         return
-    if place := _along_its_street(line, legs):
+    if place := _along_its_street(line, legs[: line.leg]):
         line.off_street, line.begins, line.ends = line.begins.street, place, None
 
 
-def _along_its_street(line: Line, legs: list[Leg]) -> Place | None:
+def _along_its_street(line: Line, came_by: list[Leg]) -> Place | None:
     """If a line begins at the very street that the truck came by: where on that street it is."""
     unnamed_m = 0.0
-    for leg in (leg["properties"] for leg in reversed(legs[: line.leg])):
+    for leg in (leg["properties"] for leg in reversed(came_by)):
         if leg["street"]:
             is_at_it = line.begins == Place(leg["street"]) and unnamed_m <= LINKING_M
             return end_of(leg) if is_at_it else None
@@ -169,13 +168,16 @@ def _is_the_way_back(line: Line, there: Line) -> bool:
     return is_same_length or (is_as_long and line.ends is not None and line.ends == there.begins)
 
 
-def _dry(lines: list[Line], legs: list[Leg]) -> Line:
+def _dry(lines: list[Line], legs: list[Leg], turn_backs: Mapping[int, int]) -> Line:
     metres = Counter[str]()
     for line in (line for line in lines if line.street):
         metres[line.street] += round(line.length_m)
     drive = lines[0]
+    first_leg = {last: first for first, last in turn_backs.items()}
     drive.back_at = [
-        _along_its_street(line, legs) or line.begins for line in lines if line.turns_back
+        _along_its_street(line, legs[: first_leg[line.leg]]) or line.begins
+        for line in lines
+        if line.turns_back
     ]
     for line in lines[1:]:
         drive.take_in(line)
