@@ -79,7 +79,7 @@ def start_up(options: dict[str, Any]) -> None:
         cold, warm = (
             measure(options | {"time_limit": 0.1}, NUMBA_CACHE_DIR=empty) for _ in range(2)
         )
-    assert "Compiling" in cold["said"] and "Compiling" not in warm["said"]
+    assert "Setting up" in cold["said"] and "Setting up" not in warm["said"]
     print(
         f"--help: {sorted(times)[2]:.2f} s; compiling on the first run: {cold['seconds'] - warm['seconds']:.0f} s"
     )
