@@ -24,7 +24,7 @@ class MoveWeights:
 
     def __init__(self, turns: Turns, settings: Settings) -> None:
         links, self._turns, self.is_tidy = turns.links, turns, settings.is_tidy
-        self.u_turn = round(settings.u_turn_penalty / UNIT_M)
+        self.u_turn = _units(settings.u_turn_penalty)
         self.along = np.zeros((len(links.length), PARTS), np.int64)  # by link: driving it dry
         self.along[:, PLAIN] = links.length * TICK
         self.along[:, AVOIDED] = links.conditional * links.length * TICK * WITHIN

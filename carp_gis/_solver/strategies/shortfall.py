@@ -8,7 +8,7 @@ import numpy as np
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, listed, located, sentences
 from carp_gis._model.parts import tasks_of
-from carp_gis._model.paths.graph import NO_WAY, TICK
+from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._model.timetable.days import Timetable
 from carp_gis._values import hours_text
@@ -29,7 +29,7 @@ def _alone(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     for arcs in (np.arange(turned, problem.arcs, 2)[:, None] for turned in (0, 1)):
         arcs = np.where(problem.enter[arcs] >= 0, arcs, arcs - 1)
         drives = np.stack([problem.weights(homes, arcs), problem.weights(arcs, homes)])
-        way_m = (drives // TICK - drives % TICK * problem.u_turn).sum(axis=0) * problem.unit_m
+        way_m = problem.lengths(drives).sum(axis=0) * problem.unit_m
         ways_m.append(np.where((drives < NO_WAY).all(axis=0), way_m, np.inf))
     spray_m, dry_m = problem.service[:, None].astype(float) * problem.unit_m, np.minimum(*ways_m)
     depots = problem.taps[: problem.depots]
