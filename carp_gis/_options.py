@@ -1,5 +1,6 @@
 """The options as an editor and a type checker see them. A test holds them to `_settings`."""
 
+import datetime
 import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Union
@@ -128,10 +129,13 @@ class FleetOptions(_Map, _Work, _DrivingSide, total=False):
     days: str | Sequence[str] | None
     passes: int | None
     per_week: int | None
+    date: str | datetime.date | None
 
 
 class PlanOptions(FleetOptions, RenderOptions, _Search, total=False):
     keep: PathLike | None
+    as_of: str | datetime.datetime | datetime.time | None
+    without: str | Sequence[str] | None
     assign: Table | None
     assign_column: str | None
     partial: bool | None

@@ -6,8 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from carp_gis._advice.request import Request
 from carp_gis._advice.trials import fit_or_refuse
 from carp_gis._errors import InputError
@@ -17,7 +15,7 @@ from carp_gis._model.problem import MOSTLY, Problem
 from carp_gis._model.timetable.days import overtime_s
 from carp_gis._network.problem.edge_list import reduce_edges
 from carp_gis._network.problem.shifts import day_start_s
-from carp_gis._network.reduction import Reduction, reduce_district
+from carp_gis._network.reduction import Earlier, Reduction, reduce_district
 from carp_gis._network.scraps import find_scraps, without_scraps
 from carp_gis._network.tags.size import SIZE_OPTIONS
 from carp_gis._outputs.exports.vrplib import check_exportable, vrplib_files
@@ -26,9 +24,11 @@ from carp_gis._outputs.folder.ownership import INDEX, MAP_FILES, VRPLIB_FILES, c
 from carp_gis._outputs.folder.replacing import check_writable
 from carp_gis._outputs.names import file_name
 from carp_gis._reporting import say
+from carp_gis._routes.days.events import read_events, set_events, with_kept_date
+from carp_gis._routes.days.week import WeekAsDriven, differs_from_the_usual, stopping_points
 from carp_gis._routes.driving.edge_steps import on_edges
 from carp_gis._routes.driving.layers import scrap_sides
-from carp_gis._routes.driving.streets import on_streets
+from carp_gis._routes.driving.streets import count_turns, on_streets
 from carp_gis._routes.earlier.changes import mark_changes
 from carp_gis._routes.earlier.kept import (
     as_earlier,
@@ -39,6 +39,7 @@ from carp_gis._routes.earlier.kept import (
 from carp_gis._routes.earlier.scraps import settled_by
 from carp_gis._routes.record.document import FreePlan, Uneven
 from carp_gis._routes.record.record import Record
+from carp_gis._routes.record.splicing import usual_week
 from carp_gis._settings import OPTIONS, Settings, flag
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for
@@ -51,41 +52,70 @@ from carp_gis._sources.instances import read_instance
 from carp_gis._sources.ledger import new_ledger
 from carp_gis._values.times import clock_text
 
-LEAST_IMPORTANT = 10**9
 
-
-def reduced(settings: Settings, old: Record | None = None) -> Reduction:
-    district = gather(settings)
-    if old:
-        check_same_district(old, district, str(settings.keep))
-    return reduce_district(district, settings, as_earlier(old) if old else None)
+def reduced(settings: Settings) -> Reduction:
+    return reduce_district(gather(settings), settings)
 
 
 def to_be_sprayed(settings: Settings) -> Reduction:
-    """The problem that a fresh plan solves."""
+    """All the work that is due as one problem, on the roads that are open in the usual week."""
     whole = reduced(settings)
+    if any(road and road.closed_on for road in whole.turns.links.roads):
+        whole.district.notes.append(
+            Message(
+                "closed.days_unused",
+                "Closures that hold on only some of the days are not counted here.",
+            )
+        )
     return without_scraps(whole, find_scraps(whole)) if settings.skip_scraps else whole
 
 
 def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path | None]:
-    """Make the plan. Return it with the folder that it should be saved in, if any."""
+    """Make the plan: first the usual week, and then each day that differs from it. Return it with
+    the folder that it should be saved in, if any."""
     _check_combination(settings)
     old = _kept_plan(settings, keep_may_lack)
-    whole = reduced(settings, old)
+    settings, calendar = with_kept_date(settings, old)
+    district, earlier, old_usual = gather(settings, calendar), Earlier(), None
+    if old:
+        check_same_district(old, district, str(settings.keep))
+    events, remarks = read_events(settings, calendar, old, district.fleet)
+    if old:
+        old_usual = usual_week(old)
+        earlier = as_earlier(old, old_usual, stopping_points(old, events), events.has_begun)
+    whole = reduce_district(district, settings, earlier)
     folder = _folder(whole.district.name, settings, MAP_FILES)
+    has_days_apart = differs_from_the_usual(whole, events)
+    record, reduction, outcome, budget = _usual_week(whole, old_usual, settings, has_days_apart)
+    if has_days_apart:
+        kept = (old, old_usual) if old and old_usual else None
+        week = WeekAsDriven(reduction, outcome.solution, record, kept, events, settings)
+        record, notes = week.planned(budget)
+        record.set_notes([*record.notes, *remarks, *notes])
+    set_events(record, events, district)
+    count_turns(record, reduction.network.keeps_left)
+    if old:
+        mark_changes(record, old)
+    return record, folder
+
+
+def _usual_week(
+    whole: Reduction, old: Record | None, settings: Settings, has_days_apart: bool
+) -> tuple[Record, Reduction, Outcome, Budget]:
+    """Return it with what it was made from, and with the budget as that leaves it."""
     if settings.export_vrplib:
         check_exportable(whole.problem)
     scraps = find_scraps(whole, settled_by(old, whole) if old else None)
     reduction = without_scraps(whole, scraps) if settings.skip_scraps else whole
     problem, kept, paths = reduction.problem, None, {}
     check_ranges(problem, [truck.place for truck in reduction.district.fleet])
-    priority = _priorities(reduction) if settings.partial else None
+    priority = reduction.priorities() if settings.partial else None
     if old:
         kept, habits = recall(reduction, old, settings, priority)
         paths = habits.paths
     budget = budget_for(problem, settings, keeps=bool(kept and kept.same_fleet))
     compares = problem.assigned_share > MOSTLY
-    with budget.part(1, most=0.5 if compares else 1) as part:
+    with budget.part(1, most=0.5 if compares else 0.7 if has_days_apart else 1) as part:
         outcome = solve_problem(problem, settings, part, reduction.street, kept, priority)
     duties = frozenset(task.duty for task in reduction.tasks)
     request = Request(problem, reduction.district.fleet, settings, duties, reduction.street)
@@ -103,17 +133,16 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
         for option in (*sizes, "refill_time", "connect_time")
         if getattr(settings, option) is None and record.document["settings"][option] is not None
     ]
-    if old:
-        mark_changes(record, old)
-        if record.document["uneven"] == "search":
-            record.document["uneven"] = "kept"
+    if old and record.document["uneven"] == "search":
+        record.document["uneven"] = "kept"
     if priority is not None:
         record.document["priorities"] = lengths_by_priority(problem, priority, outcome.left_out)
     if compares and not (outcome.left_out or budget.interrupted):
         say(Message("assign.comparing", "Planning again with no assignments, to compare."))
         rest = budget if settings.time_limit else budget_for(problem, settings)
-        record.document["free_plan"] = _free_plan(problem, outcome, settings, rest)
-    return record, folder
+        with rest.part(1, most=0.5 if has_days_apart else 1) as part:
+            record.document["free_plan"] = _free_plan(problem, outcome, settings, part)
+    return record, reduction, outcome, budget
 
 
 def plan_edges(source: Any, settings: Settings) -> tuple[Record, Path | None]:
@@ -160,6 +189,14 @@ def _check_combination(settings: Settings) -> None:
                     option=option,
                 )
             )
+        if settings.as_of or settings.without:
+            raise InputError(
+                Message(
+                    "option.whole_plan_only",
+                    "{option} is for a whole plan. Leave it out, or else --as-of and --without.",
+                    option=option,
+                )
+            )
     if settings.keep and settings.method != "tuned":
         raise InputError(
             Message(
@@ -197,10 +234,6 @@ def _free_plan(
         return None
     metres, seconds, saves_m, saves_s = (round(float(figure), 1) for figure in figures)
     return {"distance_m": metres, "duration_s": seconds, "saves_m": saves_m, "saves_s": saves_s}
-
-
-def _priorities(reduction: Reduction) -> np.ndarray:
-    return np.array([task.duty.priority or LEAST_IMPORTANT for task in reduction.tasks])
 
 
 def _folder(

@@ -10,7 +10,6 @@ from carp_gis._model.arcs import arc_of, reversed_arc, task_of
 from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, Distances
 from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Lookup, Problem, Solution, Trip
-from carp_gis._model.trucks import Truck
 
 
 class Part:
@@ -55,27 +54,27 @@ def tasks_of(trips: Iterable[Trip]) -> list[int]:
     return [task_of(arc) for trip in trips for arc in trip.arcs]
 
 
-def chained(truck: Truck, trips: Iterable[Trip]) -> list[Trip]:
-    """Make a day of these trips. Empty ones are dropped, each of the others starts where the one
-    before it ends, and the day starts and ends at the depot."""
+def chained(problem: Problem, shift: int, trips: Iterable[Trip]) -> list[Trip]:
+    """Make a shift's day of these trips. Empty ones are dropped, each of the others starts where
+    the one before it ends, and the day starts at the shift's origin and ends at the depot."""
     day: list[Trip] = []
     for trip in trips:
         if trip.arcs:
-            day.append(trip._replace(start=day[-1].end if day else truck.depot))
-    return [*day[:-1], day[-1]._replace(end=truck.depot)] if day else []
+            day.append(trip._replace(start=day[-1].end if day else problem.origins[shift]))
+    return [*day[:-1], day[-1]._replace(end=problem.shift_trucks[shift].depot)] if day else []
 
 
 def without_tasks(problem: Problem, solution: Solution, tasks: Collection[int]) -> Solution:
     def rest(trip: Trip) -> Trip:
         return trip._replace(arcs=tuple(arc for arc in trip.arcs if task_of(arc) not in tasks))
 
-    days = zip(problem.shift_trucks, solution, strict=True)
-    return [chained(truck, map(rest, day)) for truck, day in days]
+    return [chained(problem, shift, map(rest, day)) for shift, day in enumerate(solution)]
 
 
 def loops_of(day: list[Trip]) -> list[list[Trip]]:
-    """The runs of trips from the depot back to it, which do not depend on each other."""
-    ends = [number for number, trip in enumerate(day, 1) if trip.end == day[0].start]
+    """The runs of trips that end at the depot. They do not depend on each other, except that one
+    which begins elsewhere must stay the first."""
+    ends = [number for number, trip in enumerate(day, 1) if trip.end == day[-1].end]
     return [day[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 

@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -164,6 +165,12 @@ class Problem:
         return tuple(truck for truck in self.trucks for _ in truck.shifts)
 
     @cached_property
+    def origins(self) -> list[int]:
+        """By shift: the station at which its first trip begins."""
+        pairs = zip(self.shift_trucks, self.shifts, strict=True)
+        return [truck.depot if shift.origin is None else shift.origin for truck, shift in pairs]
+
+    @cached_property
     def truck_index(self) -> Ints:
         """By shift: the index in `trucks` of the truck that works it."""
         counts = [len(truck.shifts) for truck in self.trucks]
@@ -286,11 +293,13 @@ class Problem:
     def with_limits(self, limits_s: Iterable[float]) -> "Problem":
         """The same problem with these lengths for its shifts. An infinite one is no limit."""
         lengths = (None if limit == math.inf else float(limit) for limit in limits_s)
+        return self.with_shifts(shift._replace(limit_s=next(lengths)) for shift in self.shifts)
+
+    def with_shifts(self, shifts: Iterable[Shift]) -> "Problem":
+        """The same problem with these in the places of its shifts."""
+        new = iter(shifts)
         trucks = tuple(
-            replace(
-                truck, shifts=tuple(old._replace(limit_s=next(lengths)) for old in truck.shifts)
-            )
-            for truck in self.trucks
+            replace(truck, shifts=tuple(islice(new, len(truck.shifts)))) for truck in self.trucks
         )
         return replace(self, trucks=trucks)
 

@@ -19,6 +19,9 @@ class Tap:
     name: str = ""
     is_depot: bool = False
     where: str = ""  # by which one with no name is told from others of its kind
+    booked: tuple[
+        tuple[float, float], ...
+    ] = ()  # the start and length of fillings that are settled
 
     @property
     def s_per_ml(self) -> float:

@@ -33,6 +33,7 @@ class Shift(NamedTuple):
     slot: int = 0
     start_s: float = 0.0
     breaks: tuple[Break, ...] = ()  # those that fall within it
+    origin: int | None = None  # the station at which it begins, if the truck is already out
 
     @property
     def end_s(self) -> float:
@@ -51,6 +52,7 @@ class Truck:
     range_m: float = math.inf  # in a day
     # Trucks of different crews work in different periods, such as by day and by night.
     crew: int = 0
+    has_worked: bool = False  # before its first shift, so that it does not start that one full
 
     @property
     def tank_ml(self) -> int:

@@ -22,10 +22,14 @@ class Week:
     rosters: tuple[np.ndarray, ...]  # for each kind of side: [roster, pass, slot]
     kind: np.ndarray  # by task. The passes of a side follow each other
     balance: float | None
+    stretch: np.ndarray  # by task. The sides of one stretch and one kind have the same days
+    street: np.ndarray  # by task: a number that the stretches of one street share
 
     def of(self, tasks: np.ndarray) -> "Week":
         """The week of a part of the problem. `tasks` must hold all the passes of their sides."""
-        return replace(self, kind=self.kind[tasks])
+        return replace(
+            self, kind=self.kind[tasks], stretch=self.stretch[tasks], street=self.street[tasks]
+        )
 
     def kinds(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         """For each kind: its tasks as [side, pass], and its rosters."""
@@ -41,7 +45,15 @@ class Week:
     @property
     def is_coupled(self) -> bool:
         """Whether the slot of some pass depends on that of another."""
-        return any(min(rosters.shape[:2]) > 1 for _, rosters in self.kinds())
+        return any(
+            min(rosters.shape[:2]) > 1 or self.patterns(rosters).any()
+            for _, rosters in self.kinds()
+        )
+
+    def patterns(self, rosters: np.ndarray) -> np.ndarray:
+        """By roster: a number, from 0, that those with the same days share."""
+        on_day = self.day[:, None] == np.unique(self.day)
+        return np.unique(rosters.any(axis=1) @ on_day, axis=0, return_inverse=True)[1].ravel()
 
     def tied_to(self, slots: np.ndarray, only_coupled: bool = False) -> np.ndarray:
         """[task, slot]: where each pass may be once its side is fixed to one roster.

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from carp_gis._arrays import Ints
 from carp_gis._errors import CarpGisError, InputError, text_of
 from carp_gis._messages import Message, Text, on_lines, sentences
 from carp_gis._model.arcs import is_reversed, task_of
+from carp_gis._model.parts import Part
 from carp_gis._model.problem import Problem, refuse_too_many
 from carp_gis._model.taps import Tap
-from carp_gis._model.trucks import Truck
-from carp_gis._model.week import Week
 from carp_gis._network.link_numbers import edge_of, link_on
 from carp_gis._network.office.assignments import Division, mark_assigned
-from carp_gis._network.office.closures import apply_closures
+from carp_gis._network.office.closures import Course, apply_closures
 from carp_gis._network.office.work import apply_streets
 from carp_gis._network.problem import duties, unserved
 from carp_gis._network.problem.arcs import (
@@ -25,19 +25,17 @@ from carp_gis._network.problem.arcs import (
     cut_long_edges,
     largest_arc_l,
     make_tasks,
-    spots_along,
-    water_l,
 )
-from carp_gis._network.problem.drive_graph import GraphBuilder
-from carp_gis._network.problem.fleet import check_opening_hours, working_rules
-from carp_gis._network.problem.move_weights import MoveWeights
+from carp_gis._network.problem.assembly import on_a_graph
+from carp_gis._network.problem.fleet import check_opening_hours
 from carp_gis._network.problem.rosters import check_options
 from carp_gis._network.problem.shifts import crews, trucks_of
-from carp_gis._network.problem.stations import place_stations, position
+from carp_gis._network.problem.stations import place_stations
 from carp_gis._network.problem.taps import taps_at
 from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.build import build_network
-from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+from carp_gis._network.streets.roads import RoadNetwork
+from carp_gis._network.streets.stretches import find_stretches
 from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags.size import Size, sizes_from_table, truck_size
 from carp_gis._reporting import quietly, say, stage
@@ -45,12 +43,15 @@ from carp_gis._settings import EXPRESSWAY, Settings, classes_named, roads_as_typ
 from carp_gis._sources.district import District, widened
 from carp_gis._sources.geo.mapdata import XY
 
+LEAST_IMPORTANT = 10**9
+
 
 class Earlier(NamedTuple):
     """What a kept plan means for today's arcs."""
 
     breaks: Sequence[XY] = ()  # no arc runs through these points
     division: Callable[[], Division] | None = None
+    begun: Sequence[Course] = ()  # all that its usual week drives, if a part of that is past
 
 
 @dataclass(frozen=True)
@@ -63,10 +64,15 @@ class Reduction:
     turns: Turns
     tasks: list[Task]
     link: np.ndarray  # by graph node: the link that it has just driven, or -1
+    node: np.ndarray  # by state of the turn graph: the node for a truck that is in it, or -1
     stations: list[XY]
+    taps: list[tuple[int, Tap]]  # each with its vertex
     unserved: list[tuple[int, str]]  # link, reason
     size: Size
     wants_margin: bool  # roads beyond the region might lead to some of the unserved sides
+    stretches: list[list[int]]  # in a week: the edges of each
+    # The work that is not due in every week. It is not in the problem, but is added to its days.
+    occasional: list[Task]
 
     def links(self, arc: int) -> tuple[int, ...]:
         links = self.tasks[task_of(arc)].links
@@ -75,19 +81,41 @@ class Reduction:
     def street(self, task: int) -> str:
         return duties.street_of(self.network, self.tasks[task])
 
+    def priorities(self) -> Ints:
+        """By task. The lower, the more important."""
+        return np.array([task.duty.priority or LEAST_IMPORTANT for task in self.tasks], int)
+
+    def only(self, tasks: Ints) -> "Reduction":
+        """The same with only these tasks, which must hold all the passes of their sides."""
+        whole = self.problem
+        number = np.full(whole.tasks + 1, -1)  # the last entry stands for no task
+        number[tasks] = np.arange(len(tasks))
+        problem = replace(
+            Part(whole, tasks).problem,
+            opposite=number[whole.opposite[tasks]],
+            side=number[whole.side[tasks]],
+        )
+        return replace(self, problem=problem, tasks=[self.tasks[task] for task in tasks.tolist()])
+
 
 def reduce_district(
     district: District, settings: Settings, earlier: Earlier | None = None
 ) -> Reduction:
     """Make the problem. Afterwards the district's notes say what became of every row and feature of
-    the inputs."""
+    the inputs.
+
+    With `earlier`, it is for the usual week, and leaves out what is not due in every week. With
+    none, it has all that is due.
+    """
     check_options(settings)
-    reduction = _reduce_with_margin(district, settings, earlier or Earlier())
+    reduction = _reduce_with_margin(district, settings, earlier)
     reduction.district.notes.extend(district.ledger.close())
     return reduction
 
 
-def _reduce_with_margin(district: District, settings: Settings, earlier: Earlier) -> Reduction:
+def _reduce_with_margin(
+    district: District, settings: Settings, earlier: Earlier | None
+) -> Reduction:
     """Some sides may be out of reach only because the map round the district ends too soon, as on a
     flyover with far exits. Then this is tried once more, with a wider margin."""
     first = _reduce(replace(district, notes=district.notes.copy()), settings, earlier)
@@ -120,8 +148,8 @@ def _roads(district: District, settings: Settings, size: Size, earlier: Earlier)
     network = build_network(district, settings, size)
     boundary = Boundary(network, district.area)
     # Closures come first: they reach from junction to junction, and the street table cuts edges.
-    apply_closures(network, district.changes.closed, boundary, size)
-    listed = apply_streets(network, district.changes.streets, boundary, settings)
+    apply_closures(network, district, boundary, size, earlier.begun)
+    listed = apply_streets(network, district.changes.streets, boundary, settings, district.calendar)
     _note_expressways(network, boundary, listed, settings, district.notes)
     boundary.mark_inside()
     if not (wanted := len(network.wanted_links())):
@@ -184,7 +212,8 @@ def _nothing_to_spray(district: District, settings: Settings) -> InputError:
     return InputError(on_lines([first, *on_roads, *district.ledger.summary()]))
 
 
-def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reduction:
+def _reduce(district: District, settings: Settings, earlier: Earlier | None) -> Reduction:
+    is_usual_week, earlier = earlier is not None, earlier or Earlier()
     with stage("roads") as report:
         tanks = [truck.tank_l for truck in district.fleet]
         size, limit_l = truck_size(settings, district.fleet), largest_arc_l(tanks)
@@ -217,71 +246,25 @@ def _reduce(district: District, settings: Settings, earlier: Earlier) -> Reducti
                     "No street to spray lies on a legal round trip from the depot. Move it.",
                 )
             )
-        once = make_tasks(turns, sides, stops, limit_l)
-        tasks, week = duties.with_passes(network, once, settings, district.notes)
+        due = duties.due_links(network, district.calendar, district.notes)
+        if not (once := make_tasks(turns, sides, stops, limit_l)):
+            raise duties.nothing_is_due(district.calendar)
+        once, occasional = duties.weekly_and_other(once) if is_usual_week else (once, [])
+        stretches = find_stretches(turns) if settings.is_week else []
+        tasks, week = duties.with_passes(network, once, stretches, settings)
+        duties.note_idle_days(week, occasional, settings, district.notes)
         duties.note_what_is_unused(district.changes.streets, settings, district.notes)
         refuse_too_many(len(tasks))
 
-        builder = GraphBuilder(turns, usable, MoveWeights(turns, settings))
-        positions, taps = _add_stops(builder, tasks, taps_at(stations, turns, settings))
+        taps = taps_at(stations, turns, settings)
         trucks = trucks_of(district.fleet, homes, week, settings)
         check_opening_hours([refill for _, refill in stations.refills], trucks, settings)
-        problem = _problem(builder, tasks, trucks, taps, week, settings)
-        lost = np.flatnonzero(turns.links.wanted & ~served).tolist()
+        lost = np.flatnonzero(due & ~served).tolist()
+        problem, link, node, positions = on_a_graph(
+            turns, usable, tasks, taps, trucks, week, settings
+        )
         return Reduction(
-            problem, district, network, turns, tasks, np.array(builder.link), positions,
+            problem, district, network, turns, tasks, link, node, positions, taps,
             unserved.explain(turns, lost, sides, yards), size,
-            unserved.margin_cuts_off(turns, lost, yards, district),
+            unserved.margin_cuts_off(turns, lost, yards, district), stretches, occasional,
         )  # fmt: skip
-
-
-def _add_stops(
-    builder: GraphBuilder, tasks: list[Task], taps: list[tuple[int, Tap]]
-) -> tuple[list[XY], tuple[Tap, ...]]:
-    """Return where each station is, and its tap."""
-    for task in tasks:
-        builder.add_arc(task.links)
-        builder.add_arc(backwards(task.links) if task.either else ())
-    stations = []
-    for vertex, tap in taps:
-        if tap.is_depot:
-            builder.add_yard(vertex)
-        stations += [(vertex, tap)] * (1 if tap.is_depot else builder.add_roadside(vertex))
-    return [position(builder.turns, vertex) for vertex, _ in stations], tuple(
-        tap for _, tap in stations
-    )
-
-
-def _problem(
-    builder: GraphBuilder,
-    tasks: list[Task],
-    trucks: tuple[Truck, ...],
-    taps: tuple[Tap, ...],
-    week: Week | None,
-    settings: Settings,
-) -> Problem:
-    network, weights = builder.turns.network, builder.weights
-    number = {task.links: index for index, task in enumerate(tasks)}
-    return Problem(
-        builder.graph(),
-        np.array(builder.enter),
-        np.array(builder.leave),
-        np.array([round(1000 * sum(water_l(network, x) for x in task.links)) for task in tasks]),
-        np.array([sum(network.edges[edge_of(x)].length for x in task.links) for task in tasks]),
-        trucks,
-        taps,
-        depots=sum(tap.is_depot for tap in taps),
-        unit_m=UNIT_M,
-        u_turn=weights.u_turn,
-        opposite=np.array([number.get(backwards(task.links), -1) for task in tasks]),
-        side=np.array([number[task.links] for task in tasks]),
-        claims=duties.claims_on(tasks, week),
-        week=week,
-        spots=spots_along(network, tasks),
-        territorial=settings.is_tidy,
-        switching=weights.switching,
-        plain_node=builder.plain_nodes() if weights.is_tidy else None,
-        **working_rules(
-            replace(settings, balance=None) if week else settings
-        ),  # a week has its own
-    )

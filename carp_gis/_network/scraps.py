@@ -17,7 +17,6 @@ from scipy.spatial import cKDTree
 
 from carp_gis._arrays import Bools, Floats, Ints
 from carp_gis._model.arcs import arc_of, reversed_arc, task_of
-from carp_gis._model.parts import Part
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem
 from carp_gis._network.link_numbers import reversed_link
@@ -89,21 +88,9 @@ def _mean_passes(problem: Problem, tasks: list[int]) -> float:
 
 def without_scraps(reduction: Reduction, scraps: Scraps) -> Reduction:
     """The same district, with its scraps among the unserved sides."""
-    whole = reduction.problem
-    rest = np.setdiff1d(np.arange(whole.tasks), scraps.tasks)
-    number = np.full(whole.tasks + 1, -1)  # the last entry stands for no task
-    number[rest] = np.arange(len(rest))
-    problem = replace(
-        Part(whole, rest).problem,
-        opposite=number[whole.opposite[rest]],
-        side=number[whole.side[rest]],
-    )
-    return replace(
-        reduction,
-        problem=problem,
-        tasks=[reduction.tasks[task] for task in rest.tolist()],
-        unserved=[*reduction.unserved, *((link, reasons.SCRAP) for link in scraps.links)],
-    )
+    rest = reduction.only(np.setdiff1d(np.arange(reduction.problem.tasks), scraps.tasks))
+    left_out = [(link, reasons.SCRAP) for link in scraps.links]
+    return replace(rest, unserved=[*reduction.unserved, *left_out])
 
 
 def _is_named(reduction: Reduction) -> Bools:

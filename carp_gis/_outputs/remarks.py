@@ -1,11 +1,13 @@
 """What both the summary and the map say of a plan as a whole."""
 
 import math
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 
 from carp_gis._messages import Message, Text, listed, sentences
 from carp_gis._model.bottleneck import what_binds
 from carp_gis._routes.record.record import Record
+from carp_gis._settings.week import DAY_TITLES, day_number
 from carp_gis._values import hours_text
 
 LONG_DAY_S = 12 * 3600
@@ -28,6 +30,7 @@ _WHY_UNEVEN = {
 def plan_remarks(record: Record) -> list[Text]:
     date = record.document.get("map_date")
     return [
+        *_on_the_calendar(record),
         *_on_the_bound(record),
         *_on_the_days(record),
         *_on_scraps(record),
@@ -41,6 +44,41 @@ def plan_remarks(record: Record) -> list[Text]:
 
 def map_date(date: str) -> Text:
     return Message("plan.map_date", "Map data of {date}.", date=date)
+
+
+def _on_the_calendar(record: Record) -> Iterator[Text]:
+    plan, calendar = record.document, record.calendar
+    if calendar and "as_of_s" in plan:
+        yield Message(
+            "plan.as_of",
+            "Changed as of {time}. What lies before that is as it was.",
+            time=calendar.title_at(plan["as_of_s"]),
+        )
+    elif calendar and plan.get("is_dated"):
+        yield Message("plan.dates", "This plan is for {dates}.", dates=calendar.title)
+    days_out = defaultdict(list)
+    for one in plan.get("absent", ()):
+        days_out[one["truck"]].append(one["day"])
+    for truck, days in days_out.items():
+        if days == record.days:
+            yield Message("plan.truck_out", "{truck} is out of service.", truck=truck)
+        else:
+            yield Message(
+                "plan.truck_out_on",
+                "{truck} is out of service on {days}.",
+                truck=truck,
+                days=_titles(days),
+            )
+    if "usual" in plan and record.days[1:]:
+        yield Message(
+            "plan.days_apart",
+            "These days differ from the usual week, which is kept for the next: {days}.",
+            days=_titles([one["day"] for one in plan["usual"]["days"]]),
+        )
+
+
+def _titles(days: Sequence[str | None]) -> Text:
+    return listed(DAY_TITLES[day_number(day)] for day in days)
 
 
 def _on_the_bound(record: Record) -> Iterator[Text]:

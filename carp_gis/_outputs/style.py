@@ -1,9 +1,14 @@
-"""How trucks are told apart."""
+"""How trucks are told apart, and days."""
 
 # From Okabe and Ito's and Paul Tol's schemes for colour-blind readers, without the pale ones.
 COLOURS = (
     "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#332288",
     "#d55e00", "#56b4e9", "#882255", "#999933", "#333333",
+)  # fmt: skip
+# For sets of days. The first is for the streets that have the most, which are in the background.
+DAY_COLOURS = (
+    "#7d8a99", "#e6194b", "#1fb714", "#2d3cff", "#ff8c1a",
+    "#a020f0", "#00c2c7", "#ff4fd8", "#7a4b12", "#c9c400",
 )  # fmt: skip
 PATTERNS = 3  # solid, with a white core, with white beads
 
@@ -14,7 +19,7 @@ def colour(truck: int) -> str:
 
 def day_colour(index: int) -> str:
     """The colour for a set of days, in the view of the week."""
-    return COLOURS[(index - 1) % len(COLOURS)]
+    return DAY_COLOURS[index % len(DAY_COLOURS)]
 
 
 def pattern(truck: int) -> int:

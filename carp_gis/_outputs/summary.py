@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from carp_gis._messages import Message, Series, Text, on_lines, sentences
+from carp_gis._messages import Message, Series, Text, located, on_lines, sentences
 from carp_gis._messages.text import in_language
 from carp_gis._model.bottleneck import what_binds
 from carp_gis._network.tags import reasons
@@ -25,7 +25,9 @@ from carp_gis._outputs.remarks import plan_remarks
 from carp_gis._reporting.console import table
 from carp_gis._reporting.details import is_detail
 from carp_gis._routes.driving.edge_steps import notation
+from carp_gis._routes.features import Unserved
 from carp_gis._routes.record.record import Record, TripView
+from carp_gis._routes.record.splicing import always_lost, lost_on
 from carp_gis._routes.record.tallies import tally
 from carp_gis._solver.strategies.fleet_size import FleetRow
 from carp_gis._values import hours_text
@@ -185,8 +187,16 @@ def _on_the_cost(record: Record) -> Iterator[Text]:
 
 
 def _on_what_is_unserved(record: Record) -> Iterator[Text]:
+    """First what the usual week leaves unserved, and then what each day does."""
+    yield from _unserved(always_lost(record))
+    for day in record.days:
+        for remark in _unserved(lost_on(record, day)):
+            yield located(WORDS[f"day_{day}"], remark) if day else remark
+
+
+def _unserved(sides: Sequence[Unserved]) -> Iterator[Text]:
     lengths: dict[str, float] = defaultdict(float)
-    for side in record.unserved:
+    for side in sides:
         lengths[side["properties"]["reason"]] += side["properties"]["length_m"]
     for reason in sorted(lengths, key=lambda reason: -lengths[reason]):
         yield Message(

@@ -8,6 +8,7 @@ from carp_gis._routes.directions.cross_streets import Place
 from carp_gis._routes.directions.outline import Line
 from carp_gis._routes.directions.steps import Step
 from carp_gis._routes.record.record import Record, TripView
+from carp_gis._settings.week import DAY_NAMES
 
 _ARROWS = {
     "left": "←", "right": "→", "slight_left": "↖", "slight_right": "↗", "keep_left": "↖",
@@ -36,6 +37,13 @@ class Words(dict[str, str]):
     def clock(self, seconds: float) -> str:
         days, minutes = divmod(int((self.start_s + seconds) / 60 + 0.5), 24 * 60)
         return "{:02}:{:02}".format(*divmod(minutes, 60)) + f"+{days}" * (days > 0)
+
+    def day(self, day: str | None) -> str:
+        """Its name and its date, as far as the plan has them."""
+        date = self.record.date_of(day)
+        name = DAY_NAMES[date.weekday()] if date else day
+        title = self[f"day_{name}"] if name else ""
+        return title + f" {date.isoformat()}" if date else title
 
     def span(self, start_s: float, length_s: float) -> str:
         return f"{self.clock(start_s)}–{self.clock(start_s + length_s)}"
@@ -153,8 +161,12 @@ class Words(dict[str, str]):
         fill = self._at_a_tap("fill", view.trip["start"], view.trip.get("tap"))
         if self.record.starts_full(view):
             fill = self["start_full"]
+        elif not (view.trip["spray_m"] or view.trip.get("fill_s") or view.trip.get("cut_short")):
+            fill = self["go_home"]
         if minutes := round(view.wait_s / 60):
             fill = self["after_wait"].format(fill=fill, minutes=minutes)
+        if view.trip.get("cut_short"):
+            return fill, self["stops_here"]
         return fill, self._at_a_tap("end", view.trip["end"], view.end_tap)
 
     def _at_a_tap(self, doing: str, point: list[float], name: str | None) -> str:

@@ -83,6 +83,9 @@ class UnservedFacts(TypedDict):
     street: str
     reason: str
     length_m: float
+    # These two are there only if it is unserved on one day, and not in the usual week.
+    day: NotRequired[str | None]
+    passes: NotRequired[int]  # that it lacks on that day
 
 
 class MovedFacts(TypedDict):
@@ -92,6 +95,14 @@ class MovedFacts(TypedDict):
     truck: str
     before: str
     length_m: float
+
+
+class StreetPartFacts(TypedDict):
+    """A stretch of the timetable. A cross street is empty where its end has none."""
+
+    street: str
+    from_street: str
+    to_street: str
 
 
 class RoadFacts(TypedDict):
@@ -113,6 +124,7 @@ Unserved = Feature[UnservedFacts, LineGeometry]
 Scrap = Feature[SideFacts, LineGeometry]
 Moved = Feature[MovedFacts, LineGeometry]
 BackgroundRoad = Feature[RoadFacts, LinesGeometry]
+StreetPart = Feature[StreetPartFacts, LinesGeometry]
 Territory = Feature[TerritoryFacts, AreaGeometry]
 Area = Feature[AreaFacts, AreaGeometry]
 

@@ -3,6 +3,7 @@
 The options are declared by topic.
 """
 
+import datetime
 import difflib
 import os
 from collections.abc import Iterable, Mapping
@@ -11,6 +12,7 @@ from typing import Any
 
 from carp_gis._errors import InputError, text_of
 from carp_gis._messages import Message, Text, located, sentences
+from carp_gis._settings.calendar import Calendar
 from carp_gis._settings.drawing import Drawing
 from carp_gis._settings.first import DEFAULT_FLEET, First
 from carp_gis._settings.layers import Layers
@@ -64,6 +66,14 @@ class Settings(
         """The published methods know nothing but cost."""
         return self.style == "tidy" and self.method == "tuned"
 
+    @property
+    def follows_schedules(self) -> bool:
+        """Whether it matters on which days, or at which hours, the streets are due."""
+        return self.is_week or self.date is not None
+
+    def calendar(self) -> Calendar:
+        return Calendar.round(self.date or datetime.date.today(), self.days)
+
     def as_json(self, command: str) -> dict[str, Any]:
         """The settings in the form that the options take."""
         stated = {name: _plain(getattr(self, name)) for name in options_of(command)}
@@ -74,6 +84,8 @@ class Settings(
             stated["refill_time"] = self.fixed_minutes(has_rate=bool(self.fill_rate))
         if "roads" in stated:
             stated["roads"] = roads_as_typed(self.roads)
+        if self.date:
+            stated["date"] = self.date.isoformat()
         if self.days:
             stated["days"] = ",".join(DAY_NAMES[day] for day in self.days)
         stated |= {name: without_keys(stated[name]) for name in stated if name.endswith("_url")}

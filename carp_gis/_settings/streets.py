@@ -105,7 +105,7 @@ class Streets:
         Message(
             "help.closed",
             "What nobody may drive: a street name, a way id, a table, a layer or a WZDx feed. "
-            "Repeatable.",
+            '"Main Street:tue" is closed on that day. Repeatable.',
         ),
         path="maybe",
     )

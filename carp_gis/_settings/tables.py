@@ -18,12 +18,13 @@ from carp_gis._values import datums
 _PLACES = (
     "street", "way", "class", "from", "to", "section", "side", "direction", "shape", "lat", "lon",
 )  # fmt: skip
+WEEK_KEYS = tuple(f"week_{number}" for number in range(1, 6))  # a column for each of a month
 _CLOCK = ("start_time", "end_time")
 _SIZE = ("weight", "height", "width", "length", "axle_load")
 _RUNNING = ("driver", "break", "range", "cost_per_km", "cost_per_mile", "cost_per_hour")
 _WORK = (
     "sides", "max_tank", "passes", "per_week", "frequency", "days", "hours", *_CLOCK, "schedule",
-    *DAY_NAMES, "every_day", "priority",
+    *DAY_NAMES, "every_day", "weeks", *WEEK_KEYS, "priority",
 )  # fmt: skip
 # The keys that --column takes, for each kind of table.
 TABLE_KEYS = {
@@ -41,7 +42,7 @@ TABLE_KEYS = {
         *_RUNNING,
     ),
     "streets": (*_PLACES, "spray", "rate", "width", *_WORK),
-    "closed": (*_PLACES, "closed"),
+    "closed": (*_PLACES, "closed", "days", "start_date", "end_date", "dates"),
     "assign": (*_PLACES, "truck", "spray"),
     "network": ("side", *_WORK),
     "refill": ("lat", "lon", "shape", "name", "hours", *_CLOCK, "bays", "flow"),

@@ -1,12 +1,14 @@
 """The working week, and plans that last from day to day."""
 
+import datetime
 from dataclasses import dataclass
 from typing import Any
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
-from carp_gis._settings.option import MAPS, option, source, text
+from carp_gis._settings.option import MAPS, option, several, source, text
+from carp_gis._values.dates import moment, one_date
 from carp_gis._values.times import Ranges, working_ranges
 
 DAY_NAMES = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -22,6 +24,11 @@ DAY_TITLES = (
 MOST_PERIODS = 8
 
 
+def day_number(name: str | None) -> int:
+    """Of a day as plan.json has it. The only day of a plan that has no names is day 0."""
+    return DAY_NAMES.index(name) if name else 0
+
+
 def _periods(value: object) -> Ranges:
     if len(v.clock_ranges(value)) > MOST_PERIODS:
         raise BadValue(
@@ -34,6 +41,16 @@ def _periods(value: object) -> Ranges:
     return working_ranges(value)
 
 
+def _moment(value: object) -> str:
+    """It stays text until the kept plan is known."""
+    moment(value)
+    return str(value)
+
+
+def _truck(value: object) -> str:
+    return str(value) if isinstance(value, int) else text(value)
+
+
 @dataclass(frozen=True, eq=False)
 class Lasting:
     keep: str | None = option(
@@ -43,6 +60,38 @@ class Lasting:
         "DIR",
         Message("help.keep", "Start from this plan, and change as little as is sensible."),
         path="always",
+        one_run=True,
+    )
+    date: datetime.date | None = option(
+        None,
+        one_date,
+        MAPS,
+        "DATE",
+        Message(
+            "help.date",
+            "The plan's day, or any day of its week, such as 2027-03-01. [default: today]",
+        ),
+    )
+    as_of: str | None = option(
+        None,
+        _moment,
+        "plan",
+        "TIME",
+        Message(
+            "help.as_of",
+            'With --keep: what lies before this time, such as "wed 10:00", is past and stays.',
+        ),
+        one_run=True,
+    )
+    without: tuple[str, ...] = option(
+        (),
+        several(_truck),
+        "plan",
+        "TRUCK",
+        Message(
+            "help.without",
+            "With --keep: this truck does no more work, or as T3:wed none on that day. Repeatable.",
+        ),
         one_run=True,
     )
     assign: Any = option(

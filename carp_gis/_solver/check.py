@@ -25,7 +25,7 @@ def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list
         if served[task] != 1
     ]
     for index, (truck, day) in enumerate(zip(problem.shift_trucks, solution, strict=True)):
-        here = truck.depot
+        here = problem.origins[index]
         for number, trip in enumerate(day, 1):
             name, figures = f"{truck.id} trip {number}", problem.figures(trip)
             if trip.start != here:
@@ -39,7 +39,7 @@ def find_faults(problem: Problem, solution: Solution, claimed_cost: int) -> list
             if not figures.drivable:
                 faults.append(f"{name} has a gap with no legal way across")
             here = trip.end
-        if here != truck.depot:
+        if day and here != truck.depot:
             faults.append(f"{truck.id} ends away from its depot")
     if (cost := problem.cost(solution)) != claimed_cost:
         faults.append(f"the cost is {cost}, not {claimed_cost}")

@@ -88,7 +88,8 @@ def settle_days(problem: Problem, solution: Solution) -> Solution:
     ]
     if not problem.is_uneven(problem.days_s(merged)) or problem.is_uneven(problem.days_s(solution)):
         solution = merged
-    if problem.has_fees:  # then it matters which truck has a trip, and the search has chosen
+    is_out = any(shift.origin is not None for shift in problem.shifts)
+    if problem.has_fees or is_out:  # then it matters which truck has a trip
         return solution
     other = _deal(problem, _loops(problem, solution), pack=problem.is_time_limited)
     if other is None:

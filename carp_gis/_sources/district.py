@@ -13,6 +13,7 @@ from carp_gis import _values as v
 from carp_gis._errors import BadValue, InputError, text_of
 from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._settings import Settings
+from carp_gis._settings.calendar import Calendar
 from carp_gis._sources.cache import cache_folder, remembered
 from carp_gis._sources.fleet.refills import Refill, read_refills
 from carp_gis._sources.fleet.trucks import ListedTruck, read_fleet
@@ -52,15 +53,16 @@ class District:
     notes: list[Text]
     assignments: list[StreetRule]
     ledger: Ledger  # of the rows and features of all the inputs
+    calendar: Calendar
     is_download: bool = False
 
 
-def gather(settings: Settings) -> District:
+def gather(settings: Settings, calendar: Calendar | None = None) -> District:
     with new_ledger() as ledger:
-        return _gather(settings, ledger)
+        return _gather(settings, ledger, calendar or settings.calendar())
 
 
-def _gather(settings: Settings, ledger: Ledger) -> District:
+def _gather(settings: Settings, ledger: Ledger, calendar: Calendar) -> District:
     if settings.osm and settings.network is not None:
         raise InputError(
             Message(
@@ -72,7 +74,7 @@ def _gather(settings: Settings, ledger: Ledger) -> District:
             Message("district.missing", "Name a district, or give --area, --osm or --network.")
         )
     notes: list[Text] = []
-    fleet, changes = read_fleet(settings), read_changes(settings)
+    fleet, changes = read_fleet(settings), read_changes(settings, calendar)
     assignments = read_assigned(settings, [truck.name for truck in fleet])
     file = OsmFile(settings.osm) if settings.osm else None
     place = _named_area(settings, file)
@@ -127,7 +129,8 @@ def _gather(settings: Settings, ledger: Ledger) -> District:
     region = _region(place.shape, depots, [refill.point for refill in refills], margin)
     return District(
         place.name, place.shape, region, data or download.download_roads(settings, region, hydrants),
-        fleet, depots, refills, hydrants, changes, notes, assignments, ledger, data is None,
+        fleet, depots, refills, hydrants, changes, notes, assignments, ledger, calendar,
+        data is None,
     )  # fmt: skip
 
 

@@ -1,12 +1,14 @@
 """Days of the week, in English and Chinese."""
 
 import re
+from itertools import combinations, pairwise
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
 from carp_gis._values.times import THROUGH
 from carp_gis._values.words import tidy
 
+Days = tuple[int, ...]  # Monday is 0
 FULL_DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _DAYS = {
     **{f"{name}s"[:size]: day for day, name in enumerate(FULL_DAY_NAMES) for size in range(2, 11)},
@@ -76,3 +78,23 @@ def _run(word: str, value: object) -> list[int]:
             )
         )
     return [known[name] for name in names]
+
+
+def evenly_spaced(days: Days, count: int) -> tuple[Days, ...]:
+    """The choices of `count` working days whose gaps are most even, counting the gap over the
+    weekend.
+
+    If some of the choices divide the days among them with no overlap, as Mon/Thu and Tue/Fri do,
+    only those are returned. The days of each can then have the same routes.
+    """
+
+    def unevenness(chosen: Days) -> int:
+        return sum((b - a) ** 2 for a, b in pairwise([*chosen, chosen[0] + 7]))
+
+    least = min(map(unevenness, combinations(days, count)))
+    best = [chosen for chosen in combinations(days, count) if unevenness(chosen) == least]
+    used = sorted({day for chosen in best for day in chosen})
+    for family in combinations(best, len(used) // count):
+        if sorted(day for chosen in family for day in chosen) == used:
+            return family
+    return tuple(best)

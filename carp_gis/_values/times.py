@@ -64,6 +64,12 @@ def clock_time(value: object) -> str:
     return f"{int(match[1]):02}:{match[2] or '00'}"
 
 
+def time_of_day(text: str) -> int | None:
+    """The seconds after midnight of '10:00', '3pm' or '下午3点'; None if it is no such time."""
+    clock = _CLOCK.fullmatch(text.strip())
+    return next(iter(_readings(clock)), None) if clock else None
+
+
 def hours_text(time_s: float) -> str:
     """A length of time as --shift takes it, rounded up to the minute."""
     return "{}h{:02}".format(*divmod(math.ceil(time_s / 60 - 1e-9), 60))

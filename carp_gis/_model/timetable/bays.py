@@ -18,6 +18,8 @@ class Bays:
         """With `cycle_s`, each filling also takes its bay that much earlier and later."""
         self._tap, self._echoes = tap, (-cycle_s, 0.0, cycle_s) if cycle_s else (0.0,)
         self._bays: list[list[Booking]] = [[] for _ in range(tap.bays or 0)]
+        for time_s, fill_s in sorted(tap.booked):
+            self.book(time_s, fill_s)
 
     def earliest(self, time_s: float, fill_s: float) -> float | None:
         """The first time from `time_s` on at which a filling can begin, or None if the tap is shut."""

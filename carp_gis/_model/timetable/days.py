@@ -105,7 +105,8 @@ class Clock:
             if solution[shift]:
                 trips = [(problem.taps[trip.start], self.figures(trip)) for trip in solution[shift]]
                 workday = problem.truck_index[shift], day
-                starts_full = problem.start_full and workday not in under_way
+                has_worked = workday in under_way or problem.shift_trucks[shift].has_worked
+                starts_full = problem.start_full and not has_worked
                 under_way.add(workday)
                 outings.append(Outing(shift, problem.shifts[shift], day, trips, starts_full))
         return outings

@@ -18,6 +18,7 @@ from carp_gis._network.office.street_finder import Hit
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._network.tags.street_names import UNNAMED_STREET
 from carp_gis._sources.streets.rules import StreetRule
+from carp_gis._values.dates import Weeks
 from carp_gis._values.times import DAY_S
 
 # Two sections or shapes may overlap for this long without a clash, as their ends are seldom exact.
@@ -46,6 +47,7 @@ class Visit(NamedTuple):
     per_week: int | None = None
     hours: Hours | None = None
     passes: int | None = None
+    weeks: Weeks | None = None
 
 
 class Clash(NamedTuple):
@@ -97,7 +99,8 @@ def ruling_of(hits: Sequence[Hit], columns: Sequence[str]) -> Ruling:
 
 
 def _visit(rule: StreetRule) -> Visit:
-    return Visit(rule.days, None if rule.days else rule.per_week, rule.hours, rule.passes)
+    per_week = None if rule.days else rule.per_week
+    return Visit(rule.days, per_week, rule.hours, rule.passes, rule.weeks)
 
 
 def _says_how_much(rule: StreetRule) -> int:
@@ -112,7 +115,11 @@ def _overruled(usual: list[Visit], stated: list[Visit]) -> list[Visit]:
         if visit.days or visit.per_week:
             bases = [as_one(usual)._replace(days=visit.days, per_week=visit.per_week)]
         visits += [
-            base._replace(hours=visit.hours or base.hours, passes=visit.passes or base.passes)
+            base._replace(
+                hours=visit.hours or base.hours,
+                passes=visit.passes or base.passes,
+                weeks=visit.weeks or base.weeks,
+            )
             for base in bases
         ]
     return list(dict.fromkeys(visits))
@@ -132,6 +139,8 @@ def _timing_clashes(rules: list[StreetRule]) -> Iterator[Clash]:
     distinct = {_visit(rule): rule for rule in reversed(rules)}
     for (a, one), (b, other) in combinations(reversed(distinct.items()), 2):
         has_days = [bool(visit.days or visit.per_week) for visit in (a, b)]
+        if a.weeks and b.weeks and set(a.weeks).isdisjoint(b.weeks):
+            continue
         if all(has_days) and not (a.days and b.days) and a[:2] != b[:2]:
             yield Clash(one, other, "per_week")
         elif (a.days and b.days and not set(a.days) & set(b.days)) or (

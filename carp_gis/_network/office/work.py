@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from carp_gis._messages import Message
 from carp_gis._network.link_numbers import edge_of
+from carp_gis._network.office.due import as_due
 from carp_gis._network.office.rulings import (
     Clash,
     Clashes,
+    Ruling,
     Visit,
     as_one,
     by_link,
@@ -29,6 +32,7 @@ from carp_gis._network.streets.boundary import Boundary
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.tags.selection import Duty, Road
 from carp_gis._settings import Settings
+from carp_gis._settings.calendar import Calendar
 from carp_gis._sources.streets.rules import StreetRule
 
 _COLUMNS = ("spray", "rate", "sides", "max_tank_l", "priority")
@@ -46,13 +50,17 @@ class _Work(NamedTuple):
 
 
 def apply_streets(
-    network: RoadNetwork, rules: Sequence[StreetRule], boundary: Boundary, settings: Settings
+    network: RoadNetwork,
+    rules: Sequence[StreetRule],
+    boundary: Boundary,
+    settings: Settings,
+    calendar: Calendar,
 ) -> set[int]:
     """Return the links on which a row says whether to spray."""
     finder = StreetFinder(network, boundary, "work")
     hits = finder.hits(rules)
     finder.report_misses()
-    table = _Table(network, settings)
+    table = _Table(network, settings, calendar)
     for link, own in by_link(hits).items():
         if road := network.road(link):
             network.set_road(link, table.listed(link, road, own))
@@ -63,9 +71,10 @@ def apply_streets(
 
 
 class _Table:
-    def __init__(self, network: RoadNetwork, settings: Settings) -> None:
-        self.settings, self.clashes = settings, Clashes(network)
-        self._rulings: dict[Any, Any] = {}  # many sides have the same rows
+    def __init__(self, network: RoadNetwork, settings: Settings, calendar: Calendar) -> None:
+        self.settings, self.calendar, self.clashes = settings, calendar, Clashes(network)
+        self._rulings: dict[Any, Ruling] = {}  # many sides have the same rows
+        self._as_due = cache(self._due_and_joined)
 
     def listed(self, link: int, road: Road, hits: list[Hit]) -> Road:
         named = {hit.kerb for hit in hits}
@@ -102,9 +111,9 @@ class _Table:
 
     def _work(self, link: int, road: Road, hits: list[Hit]) -> _Work:
         if (key := tuple((hit.rule, hit.rank) for hit in hits)) not in self._rulings:
-            ruling = ruling_of(hits, _COLUMNS)
-            self._rulings[key] = ruling, self._joined(ruling.visits)
-        ruling, visits = self._rulings[key]
+            self._rulings[key] = ruling_of(hits, _COLUMNS)
+        ruling = self._rulings[key]
+        visits = self._as_due(tuple(ruling.visits), road.name)
         self.clashes.add(link, ruling.clashes)
         said = ruling.said
         rate, spray = said.get("rate") or road.rate, said.get("spray", road.spray)
@@ -118,9 +127,14 @@ class _Table:
             visits,
         )
 
+    def _due_and_joined(self, visits: Sequence[Visit], street: str) -> tuple[Visit, ...]:
+        return self._joined(as_due(visits, street, self.calendar, self.settings))
+
     def _joined(self, visits: Sequence[Visit]) -> tuple[Visit, ...]:
         """The fewest visits that do all that these ask, as far as the plan has days and hours."""
         settings = self.settings
+        if not visits:
+            return ()
         if not settings.days:
             is_one_day = len({visit[:2] for visit in visits}) == 1
             visits = [as_one([visit]) for visit in visits] if is_one_day else [as_one(visits)]
@@ -133,11 +147,16 @@ class _Table:
             alike[Visit(hours=visit.hours, passes=visit.passes)].append(visit)
         joined = []
         for daily, own in alike.items():
-            days = {day for visit in own for day in visit.days or ()}
+            weekly = {day for visit in own if not visit.weeks for day in visit.days or ()}
+            others = {day for visit in own for day in visit.days or ()} - weekly
+            weeks = tuple(sorted({week for visit in own for week in visit.weeks or ()}))
             if daily in own and not settings.per_week:
                 joined.append(daily)
             else:
-                joined += [daily._replace(days=tuple(sorted(days)))] if days else []
+                joined += [daily._replace(days=tuple(sorted(weekly)))] if weekly else []
+                joined += (
+                    [daily._replace(days=tuple(sorted(others)), weeks=weeks)] if others else []
+                )
                 joined += [visit for visit in own if not visit.days]
         return tuple(sorted(joined, key=repr))
 

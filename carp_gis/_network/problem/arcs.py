@@ -121,6 +121,8 @@ def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
 
 def spots_along(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
     """[task, 4, (x, y)]: the middle of each quarter, in metres."""
+    if not tasks:
+        return np.zeros((0, 4, 2))
     lines, shares = task_lines(network, tasks)[:, None], np.arange(1, 8, 2) / 8
     spots = shapely.line_interpolate_point(lines, shares, normalized=True)
     return np.asarray(shapely.get_coordinates(spots).reshape(-1, len(shares), 2))

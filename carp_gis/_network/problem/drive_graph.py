@@ -95,6 +95,10 @@ class GraphBuilder:
         edges = zip(self._into_stations(), *self._along_roads(), strict=True)
         return graph_of_parts(len(self.link), *map(np.concatenate, edges))
 
+    def state_nodes(self) -> Ints:
+        """By state: its node, or -1 if it is not usable."""
+        return self._node[: len(self.usable)]
+
     def plain_nodes(self) -> Ints:
         """By node: its number in the graph that the shortest style has."""
         return np.unique(self._plain, return_inverse=True)[1]

@@ -1,7 +1,7 @@
 """On which days and in which periods a side may be sprayed."""
 
 from collections.abc import Sequence
-from itertools import combinations, pairwise, product
+from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +12,9 @@ from carp_gis._model.week import Slot
 from carp_gis._network.tags.selection import Duty
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_TITLES
+from carp_gis._values.days import Days, evenly_spaced
 from carp_gis._values.times import DAY_S, every_day, range_text
 
-Days = tuple[int, ...]
 EVERY_DAY = 7
 
 
@@ -172,26 +172,6 @@ def _patterns(duty: Duty, street: str, settings: Settings) -> tuple[Days, ...]:
             )
         )
     return evenly_spaced(days, count)
-
-
-def evenly_spaced(days: Days, count: int) -> tuple[Days, ...]:
-    """The choices of `count` working days whose gaps are most even, counting the gap over the
-    weekend.
-
-    If some of the choices divide the days among them with no overlap, as Mon/Thu and Tue/Fri do,
-    only those are returned. The days of each can then have the same routes.
-    """
-
-    def unevenness(chosen: Days) -> int:
-        return sum((b - a) ** 2 for a, b in pairwise([*chosen, chosen[0] + 7]))
-
-    least = min(map(unevenness, combinations(days, count)))
-    best = [chosen for chosen in combinations(days, count) if unevenness(chosen) == least]
-    used = sorted({day for chosen in best for day in chosen})
-    for family in combinations(best, len(used) // count):
-        if sorted(day for chosen in family for day in chosen) == used:
-            return family
-    return tuple(best)
 
 
 def slots_for(needs: Sequence[Need], settings: Settings) -> tuple[Slot, ...]:

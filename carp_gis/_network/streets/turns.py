@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.links import Links
@@ -152,6 +152,18 @@ class Turns:
             labels = self._components(np.append(self.tail, tail), np.append(self.head, head))
             usable |= labels[:yard] == labels[yard]
         return usable
+
+    def ways_home(self, yards: Sequence[int]) -> np.ndarray:
+        """By state: whether a truck that is in it can get to a yard at one of these vertices."""
+        home, arriving = len(self.link), np.flatnonzero((self.at(yards) & self.open)[self.link])
+        backwards = (
+            np.append(self.head, np.full(len(arriving), home)),
+            np.append(self.tail, arriving),
+        )
+        matrix = csr_array((np.ones(len(backwards[0]), bool), backwards), (home + 1, home + 1))
+        return np.isin(
+            np.arange(home), breadth_first_order(matrix, home, return_predecessors=False)
+        )
 
     def _through(self, hub: int, vertices: Collection[int]) -> Iterator[tuple[int, int]]:
         ending = self.at(vertices)

@@ -51,6 +51,10 @@ AXLE_TOO_HEAVY = _stored(
 CLOSED = _stored(Message("reason.closed", "closed today"))
 NO_TIME = _stored(Message("reason.no_time", "left out for lack of time; see --partial"))
 NO_RANGE = _stored(Message("reason.no_range", "left out for lack of time or range; see --partial"))
+TRUCK_OUT = _stored(
+    Message("reason.truck_out", "a truck is out, and the others cannot take this on")
+)
+DAY_FULL = _stored(Message("reason.day_full", "left out, as that day has no time for it"))
 SCRAP = _stored(
     Message(
         "reason.scrap", "a scrap that costs far more driving than its length; see --skip-scraps"

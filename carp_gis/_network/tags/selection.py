@@ -28,6 +28,13 @@ class Duty:
     days: tuple[int, ...] | None = None  # of the calendar
     hours: tuple[tuple[int, int], ...] | None = None
     priority: int | None = None
+    # Of the month, if it is not due in every week. Its days are then those that are due in this one.
+    weeks: tuple[int, ...] | None = None
+
+    @property
+    def times(self) -> tuple[object, ...]:
+        """All that it says of when the side is sprayed."""
+        return self.passes, self.per_week, self.days, self.hours, self.weeks
 
 
 _ONE_PASS = (Duty(),)
@@ -48,8 +55,9 @@ class Road(NamedTuple):
     spray: bool
     rate: float
     either: bool
-    duties: tuple[Duty, ...]
+    duties: tuple[Duty, ...]  # a side to spray has none if it is not due on the plan's dates
     is_named: bool = False  # by one of the user's tables, as a street and not by its class or area
+    closed_on: frozenset[int] = frozenset()  # the plan's days, if it is open in the usual week
 
 
 Sides = tuple[Road | None, Road | None]  # along the way and against it

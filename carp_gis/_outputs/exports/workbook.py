@@ -1,10 +1,11 @@
-"""plan.xlsx: the plan's figures by truck and day, its timetable and its taps, for a manager."""
+"""plan.xlsx: the plan's figures by truck and day, its timetables and its taps, for a manager."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from carp_gis._messages import Message, listed
 from carp_gis._outputs.exports.spreadsheet import Field, Table, as_xlsx
+from carp_gis._outputs.exports.street_times import street_times
 from carp_gis._outputs.exports.tables import sprayed_streets
 from carp_gis._outputs.headings import (
     ALL,
@@ -40,6 +41,8 @@ def workbook(record: Record) -> bytes:
     if len(record.days) > 1:
         tables += [book.by_truck(), book.by_day()]
     tables += [book.timetable(), book.taps()]
+    if "week" in record.document:
+        tables.append(book.street_timetable())
     return as_xlsx(tables, record.document["place"], book.words.language)
 
 
@@ -57,7 +60,7 @@ class _Book:
 
     def _who_and_when(self, view: TripView) -> list[object]:
         day = view.trip.get("day")
-        return [view.truck["id"], view.truck.get("driver"), day and WORDS[f"day_{day}"]]
+        return [view.truck["id"], view.truck.get("driver"), self.words.day(day) or None]
 
     def by_truck_and_day(self) -> Table:
         workdays = defaultdict(list)
@@ -98,7 +101,7 @@ class _Book:
         for day in self.record.days:
             own = [view for view in self.record.trips if view.trip["day"] == day]
             rows.append(
-                [WORDS[f"day_{day}"], len({view.truck_index for view in own}), *_cells(own)]
+                [self.words.day(day), len({view.truck_index for view in own}), *_cells(own)]
             )
         total = [ALL, None, *_cells(self.record.trips)]
         return Table(
@@ -128,6 +131,19 @@ class _Book:
             fields,
             list(map(self._trip_row, self.record.trips)),
         )
+
+    def street_timetable(self) -> Table:
+        fields = [
+            Field(Message("column.street", "Street")),
+            Field(Message("column.from_street", "From"), is_optional=True),
+            Field(Message("column.to_street", "To"), is_optional=True),
+            Field(Message("column.side", "Side"), is_optional=True),
+            Field(Message("column.days", "Days"), is_optional=True),
+            Field(Message("column.times", "Times")),
+            _TRUCK,
+        ]
+        rows = [[cell or None for cell in row] for row in street_times(self.record)]
+        return Table(Message("sheet.street_timetable", "Street timetable"), fields, rows)
 
     def _trip_row(self, view: TripView) -> list[object]:
         trip, clock = view.trip, self.words.clock

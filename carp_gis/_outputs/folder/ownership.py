@@ -24,9 +24,11 @@ MAP_FILES = (
     "routes.geojson",
     "schedule.csv",
     "scraps.geojson",
+    "stretches.geojson",
     "trips.csv",
     "unmatched.txt",
     "unserved.geojson",
+    "usual.geojson",
 )
 VRPLIB_FILES = ("instance.vrp", "instance.sol")
 # Each with the ending of its files.

@@ -1,5 +1,6 @@
 """Reading a stored plan. msgspec checks it against the very types that the plan is made with."""
 
+import datetime
 import json
 from typing import Annotated, Generic, NoReturn, NotRequired, TypedDict, TypeVar, cast
 
@@ -27,6 +28,10 @@ class _TripOnMap(TypedDict):
 class _TruckOnMap(TypedDict):
     depot: LonLat
     trips: list[_TripOnMap]
+
+
+class _TrucksOnMap(TypedDict):
+    trucks: list[_TruckOnMap]
 
 
 class _TapOnMap(TypedDict):
@@ -105,6 +110,12 @@ def read_document(data: object) -> Document:
     driven = {trip.get("day") for truck in plan["trucks"] for trip in truck["trips"]}
     if not driven:
         raise BadValue(Message("stored.no_trips", "it has no trips"))
+    if "date" in plan:
+        datetime.date.fromisoformat(plan["date"])  # which raises if it is no date
+    if "usual" in plan:
+        checked(plan["usual"], _TrucksOnMap)
+        driven |= {trip.get("day") for truck in plan["usual"]["trucks"] for trip in truck["trips"]}
+    driven |= {one["day"] for one in plan.get("absent", ())}
     if not driven <= set(days) <= {None, *DAY_NAMES}:
         raise BadValue(Message("stored.day", "it has an unknown day"))
     return plan

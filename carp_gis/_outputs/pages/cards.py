@@ -62,6 +62,8 @@ def _marks(rows: list[_Row]) -> list[Mark]:
     after_dry = {row.number for before, row in pairwise(rows) if not before.number} | {
         rows[0].number
     }
+    if not any(row.number for row in rows):
+        return []
     first, *others = [row for row in rows if row.number]
     others.sort(key=lambda row: (row.number not in after_dry, -row.line.length_m))
     return [

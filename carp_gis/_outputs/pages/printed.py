@@ -27,11 +27,12 @@ class Workday(NamedTuple):
 
 
 def workdays(record: Record) -> Iterator[Workday]:
-    """A truck that stays idle throughout has none."""
+    """A truck that stays idle throughout has none, unless it was taken out."""
     trucks = zip(record.document["trucks"], truck_files(record), strict=True)
     for index, (truck, stem) in enumerate(trucks):
         own = [place for place, view in enumerate(record.trips) if view.truck is truck]
-        for day in record.days if own else ():
+        is_out = any(one["truck"] == truck["id"] for one in record.document.get("absent", ()))
+        for day in record.days if own or is_out else ():
             places = [place for place in own if record.trips[place].trip.get("day") == day]
             views = [record.trips[place] for place in places]
             twins = tuple(record.twins[place] for place in places)
@@ -74,6 +75,36 @@ class PageWords(Words):
 
     def subject(self, street: str) -> str:
         return _whole("b", street)
+
+    def is_out(self, truck: TruckEntry, day: str | None) -> bool:
+        return {"truck": truck["id"], "day": day} in self.plan.get("absent", ())
+
+    def news(self, truck: TruckEntry, day: str | None, views: list[TripView], kind: str) -> str:
+        """What a driver who has the page of the kept plan must know of this one."""
+        changes, first = self.plan["changes"], self._first_changed(truck, day)
+        fresh = [view.day_number for view in views if view.trip["was"] is None]
+        retimed = [view.day_number for view in views if view.trip.get("is_retimed")]
+        if views and self.is_out(truck, day):
+            lines = [self["out_from"].format(time=self.clock(views[-1].end_s))]
+        elif first and first > len(views):
+            lines = [self["ends_sooner"].format(n=len(views)) if views else self["trips_gone"]]
+        else:
+            lines = [self["new_from"].format(n=first)] if first else []
+            if fresh:
+                key = "new_trips" if kind == "sheet" else "new_on_card"
+                lines.append(self[key].format(trips=", ".join(map(str, fresh))))
+            elif first or ("days" not in changes and not day and truck["id"] in changes["trucks"]):
+                lines.append(self["no_new_trips"])
+        if retimed:
+            lines += [] if lines else [self["new_times"]]
+            lines.append(self["new_time_from"].format(n=retimed[0]))
+        return Markup(" ").join(lines or [self["as_before"]])
+
+    def _first_changed(self, truck: TruckEntry, day: str | None) -> int | None:
+        days = self.plan["changes"].get("days", ())
+        return next(
+            (x["number"] for x in days if (x["truck"], x["day"]) == (truck["id"], day)), None
+        )
 
     @property
     def context(self) -> dict[str, object]:

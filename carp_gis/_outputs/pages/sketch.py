@@ -81,7 +81,9 @@ class Sketcher:
             'stroke="#111" stroke-width=".7"',
         )
         sprays = [leg["properties"]["spray"] for leg in view.legs]
-        whole, wet = map(shapely.get_coordinates, (route.lines, route.lines[sprays]))
+        whole, wet = map(
+            shapely.get_coordinates, (route.lines, route.lines[sprays if any(sprays) else ...])
+        )
         frames = {"whole_trip": Frame(whole, WIDTH, HEIGHT, SHEET_TYPE)}
         close_up = Frame(wet, WIDTH * 3 // 5, HEIGHT, SHEET_TYPE)
         if close_up.scale > 1.4 * frames["whole_trip"].scale:
@@ -140,6 +142,8 @@ class Sketcher:
             own = [
                 beside(x, 2.2 * self.side) for leg, x in legs if leg["properties"]["spray"] == wet
             ]
+            if not own:
+                continue
             ink = route.ink if wet else "#666"
             width = 'stroke-width="32"' if wet else 'stroke-width="12" stroke-dasharray="40 30"'
             points = np.array([point for line in own for point in line])

@@ -175,6 +175,7 @@ def map_data(record: Record) -> dict[str, Any]:
         "trucks": trucks,
         "area": [_packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))],
         "days": record.days,
+        "day_titles": {day: words.day(day) for day in record.days if day},
         "periods": plan.get("week", {}).get("periods", []),
         "patterns": [
             {"days": days, "colour": day_colour(index), "lines": [*map(_packed, lines)]}
@@ -193,7 +194,13 @@ def map_data(record: Record) -> dict[str, Any]:
             for road in record.background
         ],
         "unserved": [
-            [text(p["street"]), text(words.reason(p["reason"])), _packed(line_of(side))]
+            [
+                text(p["street"]),
+                text(words.reason(p["reason"])),
+                _packed(line_of(side)),
+                p.get("day"),
+                p["length_m"],
+            ]
             for side in record.unserved
             for p in [side["properties"]]
         ],

@@ -56,7 +56,7 @@ def _spots(pieces: list[Piece], pause: Pause) -> Iterator[_Spot]:
             yield _within(leg, index, may_stop, pause.start_s, pause.latest_s)
 
 
-def _shares(leg: Stretch) -> np.ndarray:
+def shares_along(leg: Stretch) -> np.ndarray:
     """How far along the leg each of its points is, from 0 to 1."""
     along_m = np.append(
         0, steps_m(np.rint(np.array(line_of(leg)) * SCALE).astype(np.int64)).cumsum()
@@ -67,7 +67,7 @@ def _shares(leg: Stretch) -> np.ndarray:
 def _within(leg: Stretch, index: int, may_stop: bool, from_s: float, until_s: float) -> _Spot:
     """At the first of the leg's own points that is reached in time, or else between two of them."""
     start_s, duration_s = leg["properties"]["start_s"], leg["properties"]["duration_s"]
-    for share in _shares(leg)[1:-1].tolist():
+    for share in shares_along(leg)[1:-1].tolist():
         if from_s <= (time_s := round(start_s + share * duration_s, 1)) <= until_s:
             return _Spot(False, not may_stop, True, time_s, index, share)
     time_s = (max(from_s, start_s) + min(until_s, start_s + duration_s)) / 2
@@ -77,7 +77,7 @@ def _within(leg: Stretch, index: int, may_stop: bool, from_s: float, until_s: fl
 def _stopping(pieces: list[Piece], spot: _Spot, length_s: float) -> list[Piece]:
     before, (leg, may_stop), after = pieces[: spot.leg], pieces[spot.leg], pieces[spot.leg + 1 :]
     if spot.share:
-        first, leg = _parted(leg, spot)
+        first, leg = parted(leg, spot.share, spot.time_s)
         before = [*before, Piece(first, may_stop)]
     after = [Piece(leg, may_stop), *after]
     leg["properties"]["break_s"] = leg["properties"].get("break_s", 0.0) + length_s
@@ -86,24 +86,25 @@ def _stopping(pieces: list[Piece], spot: _Spot, length_s: float) -> list[Piece]:
     return before + after
 
 
-def _parted(leg: Stretch, spot: _Spot) -> tuple[Stretch, Stretch]:
-    facts, line, shares = leg["properties"], line_of(leg), _shares(leg)
-    point = [
-        round(float(np.interp(spot.share, shares, axis)), 7) for axis in zip(*line, strict=True)
-    ]
+def parted(leg: Stretch, share: float, time_s: float | None = None) -> tuple[Stretch, Stretch]:
+    """The leg's two parts, if it is cut at this share of its length, which it reaches at that time."""
+    facts, line, shares = leg["properties"], line_of(leg), shares_along(leg)
+    if time_s is None:
+        time_s = round(facts["start_s"] + share * facts["duration_s"], 1)
+    point = [round(float(np.interp(share, shares, axis)), 7) for axis in zip(*line, strict=True)]
     first, second = facts.copy(), facts.copy()
-    first["length_m"] = round(facts["length_m"] * spot.share, 2)
-    first["water_l"] = round(facts["water_l"] * spot.share, 3)
-    first["duration_s"] = round(spot.time_s - facts["start_s"], 1)
+    first["length_m"] = round(facts["length_m"] * share, 2)
+    first["water_l"] = round(facts["water_l"] * share, 3)
+    first["duration_s"] = round(time_s - facts["start_s"], 1)
     second["length_m"] = round(facts["length_m"] - first["length_m"], 2)
     second["water_l"] = round(facts["water_l"] - first["water_l"], 3)
     second["duration_s"] = round(facts["duration_s"] - first["duration_s"], 1)
-    second["start_s"], second["turn"], second["exit"] = spot.time_s, "", 0
+    second["start_s"], second["turn"], second["exit"] = time_s, "", 0
     second.pop("break_s", None)
     second.pop("turn_back_m", None)
     _place_the_parting(first, second)
-    head = line[: np.searchsorted(shares, spot.share)]
-    tail = line[np.searchsorted(shares, spot.share, "right") :]
+    head = line[: np.searchsorted(shares, share)]
+    tail = line[np.searchsorted(shares, share, "right") :]
     return line_feature([*head, point], first), line_feature([point, *tail], second)
 
 

@@ -74,6 +74,17 @@ class LegMaker:
             yield Piece(line_feature([[x / SCALE, y / SCALE] for x, y in points], facts), may_stop)
             clock_s += duration
 
+    def legs_after(self, link: int, drive: Drive, clock_s: float) -> list[Piece]:
+        """For a truck that is under way at the end of this link, so that its first leg has a turn."""
+        if not drive:
+            return []
+        is_wet, length_m = (
+            not drive[0][1],
+            self._length[link] * UNIT_M,
+        )  # which parts it from that leg
+        before_s = self.pace.seconds(length_m * is_wet, length_m * (not is_wet))
+        return list(self.legs([(link, is_wet), *drive], [], clock_s - before_s))[1:]
+
     def _is_ramp(self, road: Road) -> bool:
         return self.network.names.ways[road.way].tags["highway"].endswith("_link")
 

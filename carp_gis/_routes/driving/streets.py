@@ -1,9 +1,7 @@
 """A solution driven over the map, as a plan."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from itertools import pairwise
 from typing import NamedTuple
 
 from carp_gis._errors import bug
@@ -20,6 +18,7 @@ from carp_gis._routes.driving.breaks import with_breaks
 from carp_gis._routes.driving.layers import background, outline, unserved_sides
 from carp_gis._routes.driving.legs import Drive, LegMaker
 from carp_gis._routes.driving.limits import say_assumed_size
+from carp_gis._routes.driving.stretches import street_parts
 from carp_gis._routes.driving.totals import document, trip_entry
 from carp_gis._routes.driving.verify import verify_drives
 from carp_gis._routes.driving.verify_times import Driven, as_driven
@@ -27,6 +26,8 @@ from carp_gis._routes.driving.workdays import TimedTrip, TruckTimes, lay_out, ti
 from carp_gis._routes.features import Leg, LegFacts, Stretch, degrees, feature
 from carp_gis._routes.record.document import BreakEntry, Document, TripEntry
 from carp_gis._routes.record.record import Record
+from carp_gis._routes.record.splicing import LooseTrip
+from carp_gis._routes.record.tallies import rounded
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
 from carp_gis._solver.strategies.course import Outcome
@@ -43,33 +44,43 @@ class _Route(NamedTuple):
     entry: TripEntry
 
 
-def _drive(reduction: Reduction, paths: Paths, trip: Trip) -> Drive:
+def drive_through(reduction: Reduction, paths: Paths, node: int, stops: Sequence[int]) -> Drive:
+    """From a node of the graph to each of these stops in turn."""
     problem, drive = reduction.problem, []
     dijkstra = new_dijkstra(problem.graph)
-    for origin, target in pairwise(problem.stops(trip).tolist()):
-        ends = int(problem.leave[origin]), int(problem.enter[target])
+    for stop in stops:
+        ends = node, int(problem.enter[stop])
         path = paths.get(ends) or shortest_path(problem.graph, dijkstra, *ends)
         drive += [(link, False) for link in reduction.link[path[1:]].tolist() if link >= 0]
-        if target < problem.arcs:
-            drive += [(link, True) for link in reduction.links(target)]
+        if stop < problem.arcs:
+            drive += [(link, True) for link in reduction.links(stop)]
+        node = int(problem.leave[stop])
     return drive
+
+
+def facing_at(reduction: Reduction, station: int) -> list[int]:
+    """At a roadside refill a truck still faces the way it came: this has the link, if there is one."""
+    problem = reduction.problem
+    link = int(reduction.link[problem.leave[problem.station_stop(station)]])
+    return [link] if link >= 0 else []
 
 
 def _routes(
     reduction: Reduction, outcome: Outcome, paths: Paths, maker: LegMaker
 ) -> dict[Trip, _Route]:
     problem, stations, routes = reduction.problem, degrees(reduction.stations), {}
+
+    def drive_of(trip: Trip) -> Drive:
+        start, *stops = problem.stops(trip).tolist()
+        return drive_through(reduction, paths, int(problem.leave[start]), stops)
+
     with ThreadPoolExecutor(problem.threads) as pool:
         every_trip = [trip for day in outcome.solution for trip in day]
-        came_by: Drive = []
-        for trip, drive in zip(
-            every_trip, pool.map(partial(_drive, reduction, paths), every_trip), strict=True
-        ):
-            # At a roadside refill the truck still faces the way it came.
-            whole = came_by + drive if trip.start >= problem.depots else drive
+        for trip, drive in zip(every_trip, pool.map(drive_of, every_trip), strict=True):
+            whole = [(link, False) for link in facing_at(reduction, trip.start)] + drive
             entry = trip_entry(problem, *maker.lengths_and_water(drive), maker.u_turns(whole))
             entry["start"], entry["end"] = stations[trip.start], stations[trip.end]
-            routes[trip], came_by = _Route(drive, whole, entry), [(drive[-1][0], False)]
+            routes[trip] = _Route(drive, whole, entry)
     _check_cost(reduction, outcome.cost, sum(route.entry["cost"] for route in routes.values()))
     return routes
 
@@ -120,14 +131,29 @@ def _check_cost(reduction: Reduction, claimed: int, found_m: float) -> None:
         raise bug("the routes do not add up to the cost that the search found")
 
 
-def on_streets(
-    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths | None = None
-) -> Record:
+class DrivenOut(NamedTuple):
+    """A solution on the streets, with its times."""
+
+    weeks: list[TruckTimes]  # by truck
+    trips: list[Driven]  # as the checker takes them, one truck after another
+    legs: list[list[Leg]]  # of each of those
+
+    def loose(self) -> Iterator[LooseTrip]:
+        numbered = ((week, n) for week in self.weeks for n in range(1, len(week.trips) + 1))
+        for (week, number), trip, legs in zip(numbered, self.trips, self.legs, strict=True):
+            breaks = [pause for pause in week.breaks if pause["trip"] == number]
+            entry = week.trips[number - 1].entry
+            yield LooseTrip(trip.truck.id, rounded(entry), legs, rounded(breaks))
+
+
+def drive_out(
+    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths
+) -> DrivenOut:
     problem, solution, fleet = reduction.problem, outcome.solution, reduction.district.fleet
     maker, start_s = LegMaker(reduction.turns, problem.pace), day_start_s(fleet, settings)
-    legs, driven = _Legs(maker), list[Driven]()
+    legs, driven, by_trip = _Legs(maker), list[Driven](), []
     with stage("routes") as report:
-        routes = _routes(reduction, outcome, paths or {}, maker)
+        routes = _routes(reduction, outcome, paths, maker)
         entries = {trip: route.entry for trip, route in routes.items()}
         timetable = timetable_for(problem, solution, entries)
         weeks = lay_out(timetable, solution, entries, start_s, settings, reduction.tasks)
@@ -136,26 +162,40 @@ def on_streets(
             for number, timed in enumerate(week.trips, 1):
                 trip = solution[timed.outing.shift][timed.rank]
                 own = legs.add(truck.id, number, timed, routes[trip], week.breaks)
+                by_trip.append(own)
                 as_told = as_driven(truck, problem.taps[trip.start], week, number, start_s, own)
                 driven.append(as_told._replace(drive=routes[trip].whole))
-    left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
-    lack = reasons.NO_RANGE if problem.has_ranges else reasons.NO_TIME
-    lost = dict(reduction.unserved) | dict.fromkeys(left_out, lack)
-    verify_drives(reduction.network, driven, lost, fleet, settings)
+    return DrivenOut(weeks, driven, by_trip)
 
-    links = {link for route in routes.values() for link, _ in route.whole}
-    say_assumed_size(reduction, links, settings)
+
+def on_streets(
+    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths | None = None
+) -> Record:
+    weeks, driven, legs = drive_out(reduction, outcome, settings, paths or {})
+    left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
+    lack = reasons.NO_RANGE if reduction.problem.has_ranges else reasons.NO_TIME
+    lost = dict(reduction.unserved) | dict.fromkeys(left_out, lack)
+    fleet, only_weekly = reduction.district.fleet, bool(reduction.occasional)
+    verify_drives(reduction.network, driven, lost, fleet, settings, only_weekly)
+
+    drives = {id(trip.drive): trip.drive for trip in driven}.values()
+    say_assumed_size(reduction, {link for drive in drives for link, _ in drive}, settings)
     unserved = list(unserved_sides(reduction, lost))
     plan = _document(reduction, weeks, settings)
     plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
-    record = Record(
-        plan, legs.all, [outline(reduction.district)], unserved, background(reduction.network)
-    )
     plan["totals"]["turn_backs"] = 0  # which tells the record that the legs state them
-    steps = [step for trip in record.directions for step in trip]
-    plan["totals"]["turn_backs"] = sum(step.turn == "back" for step in steps)
-    plan["totals"]["cross_turns"] = cross_turns(steps, reduction.network.keeps_left)
+    record = Record(plan, [leg for own in legs for leg in own], [outline(reduction.district)])
+    record.unserved, record.background = unserved, background(reduction.network)
+    if reduction.stretches:
+        record.street_parts = list(street_parts(reduction))
+        plan["stretches"] = len(record.street_parts)
     return record
+
+
+def count_turns(record: Record, keeps_left: bool) -> None:
+    steps, totals = [step for trip in record.directions for step in trip], record.document["totals"]
+    totals["turn_backs"] = sum(step.turn == "back" for step in steps)
+    totals["cross_turns"] = cross_turns(steps, keeps_left)
 
 
 def _document(reduction: Reduction, weeks: list[TruckTimes], settings: Settings) -> Document:

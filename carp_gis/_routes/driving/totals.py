@@ -1,7 +1,6 @@
 """plan.json, from the figures of each trip."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from carp_gis._model.problem import Problem
 from carp_gis._model.trucks import Truck
@@ -9,13 +8,13 @@ from carp_gis._routes.driving.workdays import TruckTimes
 from carp_gis._routes.record.document import (
     FORMAT,
     Document,
-    Figures,
     Position,
     Totals,
     TripEntry,
     TruckEntry,
 )
 from carp_gis._routes.record.stated import limits_of, tap_entries
+from carp_gis._routes.record.tallies import rounded, sum_of
 from carp_gis._sources.fleet.trucks import ListedTruck
 
 
@@ -34,25 +33,6 @@ def trip_entry(problem: Problem, spray: int, dry: int, water_l: float, u_turns: 
         "cost": (spray + dry + u_turns * problem.u_turn + problem.trip_cost) * unit,
         "start_s": 0.0,
     }
-
-
-def sum_of(parts: Sequence[Figures]) -> Figures:
-    return {
-        "distance_m": sum(part["distance_m"] for part in parts),
-        "spray_m": sum(part["spray_m"] for part in parts),
-        "water_l": sum(part["water_l"] for part in parts),
-        "duration_s": sum(part["duration_s"] for part in parts),
-        "u_turns": sum(part["u_turns"] for part in parts),
-        "cost": sum(part["cost"] for part in parts),
-    }
-
-
-def _rounded(value: object) -> Any:
-    if isinstance(value, dict):
-        return {key: _rounded(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_rounded(item) for item in value]
-    return round(value, 7) if isinstance(value, float) else value
 
 
 def document(
@@ -79,8 +59,8 @@ def document(
     plan: Document = {
         "format": FORMAT,
         "place": place,
-        "totals": _rounded(totals),
-        "trucks": _rounded(trucks),
+        "totals": rounded(totals),
+        "trucks": rounded(trucks),
         "geographic": geographic,
         "depots": stations[: problem.depots],
         "refills": stations if problem.depots > 1 else stations[1:],

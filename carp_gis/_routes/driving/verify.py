@@ -28,17 +28,19 @@ def verify_drives(
     excused: Collection[int],
     fleet: Sequence[ListedTruck],
     settings: Settings,
+    only_weekly: bool = False,
 ) -> None:
+    """With `only_weekly`, the work that is not due in every week is not asked for."""
     faults = {
-        *_road_faults(network, list({id(trip.drive): trip.drive for trip in trips}.values())),
-        *_work_faults(network, trips, excused, settings),
+        *road_faults(network, list({id(trip.drive): trip.drive for trip in trips}.values())),
+        *_work_faults(network, trips, excused, settings, only_weekly),
         *time_faults(trips, fleet, settings),
     }
     if faults:
         raise bug(f"the routes have {' and '.join(sorted(faults))}")
 
 
-def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
+def road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
     bans_from = defaultdict(list)
     for ban in network.bans:
         bans_from[ban[0]].append(ban)
@@ -57,7 +59,11 @@ def _road_faults(network: RoadNetwork, drives: list[Drive]) -> Iterator[str]:
 
 
 def _work_faults(
-    network: RoadNetwork, trips: list[Driven], excused: Collection[int], settings: Settings
+    network: RoadNetwork,
+    trips: list[Driven],
+    excused: Collection[int],
+    settings: Settings,
+    only_weekly: bool,
 ) -> Iterator[str]:
     visits = defaultdict(list)
     for trip in trips:
@@ -71,16 +77,19 @@ def _work_faults(
         is_excused = any(side in excused for side in sides)
         if own and is_excused:
             yield "a side that is both sprayed and reported as unserved"
-        if not (own or is_excused):
+        duties = tuple(d for d in (road.duties if road else ()) if not (only_weekly and d.weeks))
+        if own and not duties:
+            yield "a side that is sprayed when it is not due"
+        if duties and not (own or is_excused):
             yield "a side that is neither sprayed nor reported"
-        if not (own and road):
+        if not (own and duties):
             continue
-        duty = road.duties[0]  # they have the same trucks
+        duty = duties[0]  # they have the same trucks
         if duty.trucks and any(trip.truck.id not in duty.trucks for trip in own):
             yield "a side sprayed by another truck than its own"
         if duty.max_tank_l and any(trip.truck.tank_l > duty.max_tank_l + 1e-6 for trip in own):
             yield "a side sprayed by too large a truck"
-        rosters.add((road.duties, tuple(sorted((trip.day, trip.period) for trip in own))))
+        rosters.add((duties, tuple(sorted((trip.day, trip.period) for trip in own))))
     for duties, slots in rosters:
         yield from _roster_faults(duties, slots, settings)
 

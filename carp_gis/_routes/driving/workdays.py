@@ -12,10 +12,10 @@ from carp_gis._model.timetable.days import Clock, Timetable
 from carp_gis._model.timetable.outing import Outing, Pause
 from carp_gis._model.trucks import Break, Truck
 from carp_gis._network.problem.arcs import Task
-from carp_gis._network.problem.rosters import Days
 from carp_gis._routes.record.document import BreakEntry, TripEntry
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
+from carp_gis._values.days import Days
 
 
 class When(TypedDict, total=False):

@@ -1,6 +1,8 @@
 """What differs between a plan and the one that it was kept from, as the drivers would see it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import product, zip_longest
 
 import numpy as np
 import shapely
@@ -18,6 +20,7 @@ from carp_gis._routes.features import (
     line_feature,
     line_of,
 )
+from carp_gis._routes.record.document import ChangedDay
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
@@ -54,9 +57,21 @@ def mark_changes(record: Record, old: Record) -> None:
         ],
         "gone": [name for name in counts if name not in ids],
         "new_trips": sum(view.trip["was"] is None for view in record.trips),
+        "days": list(_changed_days(record, old)),
     }
     if retimed := [view.truck["id"] for view in record.trips if "is_retimed" in view.trip]:
         record.document["changes"]["retimed"] = list(dict.fromkeys(retimed))
+
+
+def _changed_days(record: Record, old: Record) -> Iterator[ChangedDay]:
+    """Each day of a truck whose trips are not all the old ones in the old order."""
+    now, before = defaultdict(list), Counter((v.truck["id"], v.trip.get("day")) for v in old.trips)
+    for view in record.trips:
+        now[view.truck["id"], view.trip.get("day")].append(view.was_number)
+    for truck, day in product((truck["id"] for truck in record.document["trucks"]), record.days):
+        places = zip_longest(now[truck, day], range(1, before[truck, day] + 1), fillvalue=0)
+        if number := next((n for n, (was, same) in enumerate(places, 1) if was != same), 0):
+            yield ChangedDay(truck=truck, day=day, number=number)
 
 
 def _is_at_same_time(one: TripView, other: TripView, later_s: float) -> bool:
@@ -75,7 +90,7 @@ def _is_same(one: TripView, other: TripView, flat: Flat) -> bool:
     for figure in ("distance_m", "spray_m"):
         if abs(one.trip[figure] - other.trip[figure]) > max(2, 0.002 * one.trip[figure]):
             return False
-    for only_wet in (False, True):
+    for only_wet in (False, True) if one.trip["spray_m"] and other.trip["spray_m"] else (False,):
         spots = [_spots(view.legs, only_wet, flat) for view in (one, other)]
         if (
             np.median(away := np.hypot(*(spots[0] - spots[1]).T)) > OTHER_MAP_M

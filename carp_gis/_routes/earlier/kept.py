@@ -4,7 +4,6 @@ newer map will do, and trucks by their ids."""
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import cache
 from itertools import islice, product
 from typing import NamedTuple
 
@@ -20,14 +19,12 @@ from carp_gis._model.parts import chained, tasks_of
 from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.office.assignments import Division
-from carp_gis._network.problem.arcs import OTHER_MAP_M, task_lines
 from carp_gis._network.reduction import Earlier, Reduction
-from carp_gis._network.streets.kerb import Kerb, middles_of
-from carp_gis._network.streets.matching import Abreast, Lines, nearest_on_streets
 from carp_gis._network.tags import reasons
 from carp_gis._routes.earlier.habits import Habits
-from carp_gis._routes.features import Course, Leg, Territory, degrees, line_of
-from carp_gis._routes.record.document import TruckLimits
+from carp_gis._routes.earlier.passes import Pass, TaskFinder
+from carp_gis._routes.features import Leg, Territory, degrees, line_of
+from carp_gis._routes.record.document import TripEntry, TruckLimits
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._routes.record.stated import limits_of, tap_entries
 from carp_gis._settings import Settings
@@ -35,8 +32,7 @@ from carp_gis._settings.week import DAY_NAMES
 from carp_gis._solver.strategies.keeping import Kept
 from carp_gis._solver.strategies.shortfall import unservable
 from carp_gis._sources.district import District
-from carp_gis._sources.geo.geometry import lines_of
-from carp_gis._sources.geo.mapdata import xy
+from carp_gis._sources.geo.mapdata import XY, xy
 
 # Two plans are of the same district if they share this much of the smaller one's area.
 SAME_DISTRICT = 0.3
@@ -55,12 +51,12 @@ _TIME_SETTINGS = (
 )
 
 
-class _Pass(NamedTuple):
-    """Where the earlier plan sprayed an arc."""
-
-    view: int  # of its trips
-    along_m: float  # from that trip's start to the arc's middle
-    arc: int
+class OldTrip(NamedTuple):
+    shift: int  # of today's problem
+    entry: TripEntry
+    legs: list[Leg]
+    end_tap: str | None
+    passes: list[Pass]  # those of today's arcs that it continues, in order
 
 
 class _Job(NamedTuple):
@@ -91,10 +87,10 @@ def check_same_district(old: Record, district: District, folder: str) -> None:
         )
 
 
-def as_earlier(old: Record) -> Earlier:
-    """What the kept plan means for today's arcs: they must end wherever its spraying started,
-    stopped or turned, and where its scraps do."""
-    wet = [leg for leg in old.legs if leg["properties"]["spray"]]
+def as_earlier(old: Record, usual: Record, stops: Iterable[XY], has_begun: bool) -> Earlier:
+    """What the kept plan, with its `usual` week, means for today's arcs: they must end wherever its
+    spraying started, stopped or turned, where its scraps do, and at these further stops."""
+    wet = [leg for leg in (*old.legs, *old.usual_legs) if leg["properties"]["spray"]]
 
     def with_trucks(
         features: Sequence[Leg] | Sequence[Territory],
@@ -102,8 +98,12 @@ def as_earlier(old: Record) -> Earlier:
         return [(shapely.geometry.shape(f["geometry"]), f["properties"]["truck"]) for f in features]
 
     lines = [*map(line_of, wet), *map(line_of, old.scraps)]
-    breaks = sorted({xy(*line[end]) for line in lines for end in (0, -1)})
-    return Earlier(breaks, lambda: Division(with_trucks(old.territories), with_trucks(wet)))
+    breaks = sorted({xy(*line[end]) for line in lines for end in (0, -1)}.union(stops))
+    return Earlier(
+        breaks,
+        lambda: Division(with_trucks(old.territories), with_trucks(wet)),
+        list(map(line_of, usual.legs)) if has_begun else (),
+    )
 
 
 def recall(
@@ -111,50 +111,70 @@ def recall(
 ) -> tuple[Kept, Habits]:
     """Lay the kept plan's trips on today's problem."""
     problem, views = reduction.problem, old.trips
-    shift_of = _shifts_of(problem, old)
-    middles = middles_of(task_lines(reduction.network, reduction.tasks))
-    passes = _passes(reduction, old, middles)
+    finder = TaskFinder(reduction.network, reduction.tasks)
+    passes = finder.passes([view.legs for view in views])
     chosen = _choose(problem, passes, views)
     problem = _with_days_kept(problem, chosen, views)
 
     by_trip = defaultdict(list)
     for one in sorted(chosen.values()):
-        by_trip[one.view].append(one)
-    habits, days = Habits(reduction), [list[Trip]() for _ in problem.shifts]
-    intact, touched = set(), set()
-    for index, view in enumerate(views):
-        shift = shift_of[index]
-        if shift is None or not (own := _still_possible(problem, shift, by_trip[index])):
-            continue
-        depot = problem.shift_trucks[shift].depot
-        start, end = days[shift][-1].end if days[shift] else depot, _end_of(reduction, view, depot)
-        days[shift].append(trip := Trip(start, tuple(one.arc for one in own), end))
-        spray_m = problem.service[tasks_of([trip])].sum() * problem.unit_m
-        if abs(spray_m - view.trip["spray_m"]) <= max(1, 0.003 * spray_m):
-            intact.add(trip)
-        is_open = habits.learn(trip, [one.along_m for one in own], view.legs)
-        if (
-            not is_open
-            and problem.figures(trip).distance_m > view.trip["distance_m"] + LONG_WAY_ROUND_M
-        ):
-            touched.add(trip)
-    trips: Solution = [
-        chained(truck, day) for truck, day in zip(problem.shift_trucks, days, strict=True)
+        by_trip[one.trip].append(one)
+    old_trips = [
+        OldTrip(shift, view.trip, view.legs, view.end_tap, by_trip[index])
+        for index, (view, shift) in enumerate(zip(views, _shifts_of(problem, old), strict=True))
+        if shift is not None
     ]
-    trips = [day if all(problem.figures(t).drivable for t in day) else [] for day in trips]
-    touched |= {trip for day in trips for trip in day} - intact
-    left_out, same_fleet = (
-        _left_out(reduction, old, middles),
-        _is_same_fleet(reduction, old, settings),
+    trips, intact, touched, habits = lay_trips(reduction, problem, old_trips)
+    lacks = reasons.NO_TIME, reasons.NO_RANGE
+    left_out = finder.lying_on(
+        line_of(x) for x in old.unserved if x["properties"]["reason"] in lacks
     )
+    same_fleet = _is_same_fleet(reduction, old, settings)
     kept = Kept(
-        trips, frozenset(intact), frozenset(touched), _usual(problem, chosen, passes, views),
-        left_out, same_fleet, _unevenness(old, settings),
-        problem.claims.slots if problem.week and problem.claims else None,
+        trips, intact, touched, _usual(problem, chosen, passes, views), left_out, same_fleet,
+        _unevenness(old, settings), problem.claims.slots if problem.week and problem.claims else None,
         same_fleet and _has_same_limits(reduction, old, settings, priority, left_out),
-        old.document["totals"].get("wait_s", 0.0),
+        old.document["totals"].get("wait_s", 0.0), is_sparing=len(old.days) > 1,
     )  # fmt: skip
     return kept, habits
+
+
+def lay_trips(
+    reduction: Reduction, problem: Problem, old: Iterable[OldTrip]
+) -> tuple[Solution, frozenset[Trip], frozenset[Trip], Habits]:
+    """As much of these trips as `problem` allows; then those that are intact and those that are
+    touched, as `Kept` has them; and their ways."""
+    habits, days = Habits(reduction), [list[Trip]() for _ in problem.shifts]
+    intact, touched = set(), set()
+    for shift, entry, legs, end_tap, passes in old:
+        if not (own := _still_possible(problem, shift, passes)):
+            continue
+        start = days[shift][-1].end if days[shift] else problem.origins[shift]
+        end = station_at(reduction, legs, end_tap)
+        end = problem.shift_trucks[shift].depot if end is None else end
+        days[shift].append(trip := Trip(start, tuple(one.arc for one in own), end))
+        spray_m = problem.service[tasks_of([trip])].sum() * problem.unit_m
+        if abs(spray_m - entry["spray_m"]) <= max(1, 0.003 * spray_m):
+            intact.add(trip)
+        is_open = habits.learn(trip, [one.along_m for one in own], legs)
+        if (
+            not is_open
+            and problem.figures(trip).distance_m > entry["distance_m"] + LONG_WAY_ROUND_M
+        ):
+            touched.add(trip)
+    trips = [_drivable(problem, shift, day) for shift, day in enumerate(days)]
+    touched |= {trip for day in trips for trip in day} - intact
+    return trips, frozenset(intact), frozenset(touched), habits
+
+
+def _drivable(problem: Problem, shift: int, trips: list[Trip]) -> list[Trip]:
+    """The shift's day, with its fillings at the depot if some tap is out of reach; or else nothing."""
+    depot = problem.shift_trucks[shift].depot
+    for own in (trips, [trip._replace(end=depot) for trip in trips]):
+        day = chained(problem, shift, own)
+        if all(problem.figures(trip).drivable for trip in day):
+            return day
+    return []
 
 
 def _slot(problem: Problem, view: TripView) -> int:
@@ -186,49 +206,9 @@ def _shifts_of(problem: Problem, old: Record) -> list[int | None]:
     return list(map(shift_of, old.trips))
 
 
-def on_lines(reduction: Reduction, middles: Kerb, courses: Iterable[Course]) -> Abreast:
-    """The lines that each task lies on. One that runs against it has a negative cosine."""
-    network = reduction.network
-    lines = Lines(network.flat.metres(lines_of(list(courses))))
-    streets = cache(network.all_sides)
-    either = np.flatnonzero([task.either for task in reduction.tasks])
-    turned = Kerb(*(values[either] for values in middles._replace(heading=-middles.heading)))
-    back = nearest_on_streets(turned, lines, streets)
-    back = back._replace(point=either[back.point], cosine=-back.cosine)
-    return nearest_on_streets(middles, lines, streets).plus(back)
-
-
-def _passes(reduction: Reduction, old: Record, middles: Kerb) -> dict[int, list[_Pass]]:
-    """By task: each time that the earlier plan sprayed there."""
-    legs, places = [], []
-    for index, view in enumerate(old.trips):
-        along = 0.0
-        for leg in view.legs:
-            if leg["properties"]["spray"]:
-                legs.append(leg)
-                places.append((index, along))
-            along += leg["properties"]["length_m"]
-    near, found = (
-        on_lines(reduction, middles, map(line_of, legs)),
-        defaultdict[int, list[_Pass]](list),
-    )
-    columns = (
-        near.point.tolist(),
-        near.line.tolist(),
-        near.along_m.tolist(),
-        (near.cosine < 0).tolist(),
-    )
-    for task, line, along_m, turned in sorted(zip(*columns, strict=True)):
-        one = _Pass(places[line][0], places[line][1] + along_m, reversed_if(arc_of(task), turned))
-        last = found[task][-1] if found[task] else None
-        if not (last and last.view == one.view and abs(last.along_m - one.along_m) < OTHER_MAP_M):
-            found[task].append(one)
-    return found
-
-
 def _choose(
-    problem: Problem, passes: dict[int, list[_Pass]], views: list[TripView]
-) -> dict[int, _Pass]:
+    problem: Problem, passes: dict[int, list[Pass]], views: list[TripView]
+) -> dict[int, Pass]:
     """By task: the old pass that it continues. A side's old passes are shared out among its tasks
     so that each of its jobs keeps to a roster."""
     slot_of = [_slot(problem, view) for view in views]
@@ -236,12 +216,12 @@ def _choose(
     for tasks, rosters in problem.jobs():
         for job in tasks.tolist():
             jobs_by_side[problem.side[job[0]]].append(_Job(job, rosters))
-    chosen: dict[int, _Pass] = {}
+    chosen: dict[int, Pass] = {}
     taken: set[tuple[int, float]] = set()
     for jobs in jobs_by_side.values():
-        old = [one for one in passes[jobs[0].tasks[0]] if slot_of[one.view] >= 0]
-        old = sorted((one for one in old if one[:2] not in taken), key=lambda p: slot_of[p.view])
-        for task, index in _shared_out(jobs, [slot_of[one.view] for one in old]).items():
+        old = [one for one in passes[jobs[0].tasks[0]] if slot_of[one.trip] >= 0]
+        old = sorted((one for one in old if one[:2] not in taken), key=lambda p: slot_of[p.trip])
+        for task, index in _shared_out(jobs, [slot_of[one.trip] for one in old]).items():
             chosen[task] = old[index]._replace(
                 arc=reversed_if(arc_of(task), is_reversed(old[index].arc))
             )
@@ -269,57 +249,60 @@ def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
     return best
 
 
-def _with_days_kept(problem: Problem, chosen: dict[int, _Pass], views: list[TripView]) -> Problem:
-    """The problem in which each side is tied to the days that it had. A new side gets the days of
-    the nearest old one of its kind."""
+def _with_days_kept(problem: Problem, chosen: dict[int, Pass], views: list[TripView]) -> Problem:
+    """The problem in which each side is tied to the days that it had. A new side gets those of its
+    stretch, or else of the nearest old side of its kind."""
     if not (problem.week and problem.claims):
         return problem
     slots = np.full(problem.tasks, -1)
-    slots[list(chosen)] = [_slot(problem, views[one.view]) for one in chosen.values()]
+    slots[list(chosen)] = [_slot(problem, views[one.trip]) for one in chosen.values()]
     spots, had_days = problem.spots.mean(axis=1), any(view.trip.get("day") for view in views)
     free = np.zeros(problem.tasks, bool)
     for tasks, _ in problem.week.kinds():
-        known = (slots[tasks] >= 0).any(axis=1)
+        known, stretch = (slots[tasks] >= 0).any(axis=1), problem.week.stretch[tasks[:, 0]]
         if had_days and known.any():
             nearest = cKDTree(spots[tasks[known, 0]]).query(spots[tasks[~known, 0]])[1]
-            slots[tasks[~known]] = slots[tasks[known]][nearest]
+            on_stretch = {own: side for side, own in enumerate(stretch[known].tolist())}
+            models = list(map(on_stretch.get, stretch[~known].tolist(), nearest.tolist()))
+            slots[tasks[~known]] = slots[tasks[known]][models]
         else:
             free[tasks] = tasks.shape[1] == 1
     permitted = np.where(free[:, None], problem.claims.slots, problem.week.tied_to(slots))
     tied = replace(problem, claims=replace(problem.claims, slots=permitted))
-    # A side whose truck no longer works then is free to find other days.
     stranded = np.isin(problem.side, problem.side[unservable(tied)])
-    permitted[stranded] = _staffed_roster(problem)[stranded]
+    permitted[stranded] = _staffed_roster(problem, permitted)[stranded]
     return replace(problem, claims=replace(problem.claims, slots=permitted))
 
 
-def _staffed_roster(problem: Problem) -> np.ndarray:
-    """[task, slot]: the first of each job's rosters that has a truck for every pass."""
-    assert problem.claims
-    slots = problem.claims.slots.copy()
+def _staffed_roster(problem: Problem, before: np.ndarray) -> np.ndarray:
+    """[task, slot]: for a side whose truck does not work when it was sprayed, the roster that has a
+    truck for every pass and is most like that: first in its days, and then in its periods."""
+    assert problem.week
+    slots, same_day = before.copy(), problem.week.day[:, None] == problem.week.day
     for tasks, rosters in problem.jobs():
-        if tasks.shape[1] > 1:
-            is_open = problem.staffed_rosters(tasks, rosters)
-            slots[tasks] = rosters[is_open.argmax(axis=1)]
+        old = before[tasks].any(axis=1).astype(int)  # [side, slot]
+        likeness = (len(same_day) * (old @ same_day > 0) + old) @ rosters.any(axis=1).T
+        likeness = np.where(problem.staffed_rosters(tasks, rosters), likeness, -1)
+        slots[tasks] = rosters[likeness.argmax(axis=1)]
     return slots
 
 
-def _still_possible(problem: Problem, shift: int, passes: list[_Pass]) -> list[_Pass]:
+def _still_possible(problem: Problem, shift: int, passes: list[Pass]) -> list[Pass]:
     """What this truck may still spray, as far as its tank goes."""
     permitted = [one for one in passes if problem.may_serve[task_of(one.arc), shift]]
     water = problem.demand_ml[[task_of(one.arc) for one in permitted]].cumsum()
     return permitted[: int(np.searchsorted(water, problem.shift_trucks[shift].tank_ml, "right"))]
 
 
-def _end_of(reduction: Reduction, view: TripView, depot: int) -> int:
-    """The station at which an old trip ends, facing as it did; or else the depot."""
+def station_at(reduction: Reduction, legs: list[Leg], tap: str | None) -> int | None:
+    """The station at which an old trip ends, facing as it did, if there still is one."""
     problem, flat = reduction.problem, reduction.network.flat
-    line = flat.of_xy([xy(*point) for point in line_of(view.legs[-1])])
+    line = flat.of_xy([xy(*point) for point in line_of(legs[-1])])
     away = np.hypot(*(flat.of_xy(reduction.stations) - line[-1]).T)
-    if away.min() > SAME_STATION_M or view.trip["end"] == view.truck["depot"]:
-        return depot
+    if away.min() > SAME_STATION_M:
+        return None
     there = np.flatnonzero(away == away.min())
-    if same_name := [station for station in there if problem.taps[station].name == view.end_tap]:
+    if same_name := [station for station in there if problem.taps[station].name == tap]:
         there = np.array(same_name)
     links = reduction.link[problem.leave[problem.station_stop(there)]]
     came_from = np.degrees(np.arctan2(*(line[-2] - line[-1])))
@@ -329,25 +312,16 @@ def _end_of(reduction: Reduction, view: TripView, depot: int) -> int:
 
 def _usual(
     problem: Problem,
-    chosen: dict[int, _Pass],
-    passes: dict[int, list[_Pass]],
+    chosen: dict[int, Pass],
+    passes: dict[int, list[Pass]],
     views: list[TripView],
 ) -> np.ndarray:
     number = {truck.id: index for index, truck in enumerate(problem.trucks)}
     usual = np.full(problem.tasks, -1)
     for task, own in passes.items():
         if own:
-            usual[task] = number.get(views[chosen.get(task, own[0]).view].truck["id"], -1)
+            usual[task] = number.get(views[chosen.get(task, own[0]).trip].truck["id"], -1)
     return usual
-
-
-def _left_out(reduction: Reduction, old: Record, middles: Kerb) -> np.ndarray:
-    lacks = reasons.NO_TIME, reasons.NO_RANGE
-    sides = [side for side in old.unserved if side["properties"]["reason"] in lacks]
-    left_out = np.zeros(len(reduction.tasks), bool)
-    if sides:
-        left_out[on_lines(reduction, middles, map(line_of, sides)).point] = True
-    return left_out
 
 
 def _is_same_fleet(reduction: Reduction, old: Record, settings: Settings) -> bool:

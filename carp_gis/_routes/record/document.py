@@ -35,6 +35,7 @@ class TripEntry(Figures):
     was: NotRequired[int | None]  # its place among the truck's trips in the kept plan, from 1
     was_number: NotRequired[int]  # and its number within the day there
     is_retimed: NotRequired[bool]  # it was there at another time
+    cut_short: NotRequired[bool]  # its truck stops at its end, away from its depot
 
 
 class BreakEntry(TypedDict):
@@ -96,12 +97,34 @@ class WeekEntry(TypedDict):
     periods: list[list[float]]
 
 
+class TruckOnDay(TypedDict):
+    truck: str
+    day: str | None
+
+
+class ChangedDay(TruckOnDay):
+    number: int  # within the day: the first trip that is not as it was, or that is gone
+
+
+class DayApart(TypedDict):
+    day: str | None
+    circumstances: str  # a digest of all that decided what fits into it
+
+
+class Usual(TypedDict):
+    """The days that differ from the usual week, and the trips that they have in that."""
+
+    days: list[DayApart]
+    trucks: list[TruckEntry]
+
+
 class Changes(TypedDict):
     moved_m: float
     trucks: list[str]
     gone: list[str]
     new_trips: int
     retimed: NotRequired[list[str]]  # trucks that have some old trip at another time
+    days: NotRequired[list[ChangedDay]]
 
 
 class FreePlan(TypedDict):
@@ -134,6 +157,12 @@ class Document(TypedDict):
     bottleneck: NotRequired[Bottleneck]
     currency: NotRequired[str]
     week: NotRequired[WeekEntry]
+    date: NotRequired[str]  # of its day, or of the Monday of its week
+    is_dated: NotRequired[bool]  # the date was given, or the streets that are due depend on it
+    as_of_s: NotRequired[float]  # after the midnight with which that date begins
+    absent: NotRequired[list[TruckOnDay]]
+    usual: NotRequired[Usual]
+    stretches: NotRequired[int]  # how many the timetable has
     changes: NotRequired[Changes]
     # With --partial: each priority, with its metres that are sprayed and that are left out.
     priorities: NotRequired[list[list[float]]]

@@ -1,5 +1,6 @@
 """A finished plan as plain data: what the plan folder stores, and all that the outputs read."""
 
+import datetime
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -18,11 +19,14 @@ from carp_gis._routes.features import (
     LonLat,
     Moved,
     Scrap,
+    StreetPart,
     Territory,
     Unserved,
 )
 from carp_gis._routes.record.document import BreakEntry, Document, TripEntry, TruckEntry
 from carp_gis._routes.record.territories import territories
+from carp_gis._settings.calendar import Calendar
+from carp_gis._settings.week import day_number
 from carp_gis._values.times import clock_seconds
 
 
@@ -91,6 +95,8 @@ class Record:
     background: list[BackgroundRoad] = field(default_factory=list)
     moved: list[Moved] = field(default_factory=list)  # spraying that went to another truck
     scraps: list[Scrap] = field(default_factory=list)  # sprayed or not
+    street_parts: list[StreetPart] = field(default_factory=list)  # in a week
+    usual_legs: list[Leg] = field(default_factory=list)  # of the days that differ from the usual
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
 
     @property
@@ -128,7 +134,7 @@ class Record:
                 (leg["geometry"], p["spray"], p["start_s"])
                 for leg, p in zip(view.legs, facts, strict=True)
             ]
-            stops = view.wait_s, view.trip.get("tap"), view.end_tap
+            stops = view.wait_s, view.trip.get("tap"), view.end_tap, view.trip.get("cut_short")
             earlier = alike[view.truck_index, view.trip["start_s"], view.trip["distance_m"], stops]
             earlier.append((index, route))
             twins.append(next(twin for twin, other in earlier if other == route))
@@ -138,6 +144,19 @@ class Record:
     def days(self) -> list[str | None]:
         """The names of the working days. A plan of one day has one with no name."""
         return self.document["week"]["days"] if "week" in self.document else [None]
+
+    @property
+    def calendar(self) -> Calendar | None:
+        """A plan of an earlier release has none."""
+        if "date" not in self.document:
+            return None
+        weekdays = None if self.days == [None] else tuple(map(day_number, self.days))
+        return Calendar(datetime.date.fromisoformat(self.document["date"]), weekdays)
+
+    def date_of(self, day: str | None) -> datetime.date | None:
+        """None if the plan is for any week."""
+        calendar = self.calendar if self.document.get("is_dated") else None
+        return calendar and calendar.date_of(day_number(day))
 
     def longest_day_s(self, *days: str | None) -> float:
         """The most hours that a truck works on one of these days, or else on any day."""
@@ -152,7 +171,7 @@ class Record:
         """Those of one crew do not overlap."""
         crew = {truck["id"]: truck.get("crew", 0) for truck in self.document["trucks"]}
         legs = defaultdict(list)
-        for leg in self.legs:
+        for leg in (leg for leg in self.legs if leg["properties"]["spray"]):
             legs[crew[leg["properties"]["truck"]]].append(leg)
         return [
             one for own in legs.values() for one in territories(own, self.area, self.keeps_left)

@@ -1,8 +1,9 @@
 """The figures of some of a plan's trips together, such as those of one truck on one day."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from carp_gis._routes.record.document import Figures
 from carp_gis._routes.record.record import TripView
 from carp_gis._sources.fleet.rates import Rates
 
@@ -37,3 +38,23 @@ def _money(view: TripView) -> float | None:
         return None
     rates = Rates(view.truck["cost_per_km"], view.truck.get("cost_per_hour", 0.0), "")
     return rates.money(view.trip["distance_m"], view.trip["duration_s"] + view.wait_s)
+
+
+def sum_of(parts: Sequence[Figures]) -> Figures:
+    return {
+        "distance_m": sum(part["distance_m"] for part in parts),
+        "spray_m": sum(part["spray_m"] for part in parts),
+        "water_l": sum(part["water_l"] for part in parts),
+        "duration_s": sum(part["duration_s"] for part in parts),
+        "u_turns": sum(part["u_turns"] for part in parts),
+        "cost": sum(part["cost"] for part in parts),
+    }
+
+
+def rounded(value: object) -> Any:
+    """As plan.json has its figures."""
+    if isinstance(value, dict):
+        return {key: rounded(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [rounded(item) for item in value]
+    return round(value, 7) if isinstance(value, float) else value

@@ -65,7 +65,7 @@ def _as_much_as_fits(
         if len(left_out) == problem.tasks:
             return [[] for _ in problem.shifts], left_out
         part = partial.part_without(problem, left_out)
-        own = kept and _kept_of(problem, part, kept, left_out)
+        own = kept and kept_of(problem, part, kept, left_out)
         with budget.part(1, most=most) as share:
             with share.part(1, most=partial.FIRST_SEARCH) as first:
                 found = part.outward(_search(part.problem, settings, first, own).solution)
@@ -93,7 +93,7 @@ def _as_much_as_fits(
     return Outcome(solution, problem.cost(solution), left_out)
 
 
-def _kept_of(problem: Problem, part: Part, kept: Kept, left_out: set[int]) -> Kept:
+def kept_of(problem: Problem, part: Part, kept: Kept, left_out: set[int]) -> Kept:
     trips = without_tasks(problem, kept.trips, left_out)
     pairs = list(
         zip(

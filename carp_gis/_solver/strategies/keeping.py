@@ -4,10 +4,12 @@ Trips that a change has touched are searched again, with a few of their neighbou
 stand still. Only a change of fleet, one that this cannot absorb, or a large saving frees them all.
 Either way the search pays for each new drive and for each metre that goes to another truck, and
 afterwards every group of changed trips must pay for itself or is put back.
+
+In a week, and in a day that is planned again, few changes come before short routes.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
@@ -16,7 +18,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from carp_gis._messages import Message
-from carp_gis._model.parts import Part, favouring, loops_of, tasks_of
+from carp_gis._model.parts import Part, chained, favouring, loops_of, tasks_of
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._model.timetable.days import Clock, Timetable
@@ -44,6 +46,8 @@ OTHER_TRUCK_IN_NEW_FLEET = 2.0
 COMPANIONS = (1, 3, 6)
 # At most this share of all trips is freed as such neighbours.
 MOST_FREED = 0.25
+# Where few changes come first, a saving is no reason to renew more than this share of the trips.
+MOST_RENEWED = 0.15
 # If more than this share of the work is new, all trips are searched again.
 MOST_NEW = 0.15
 # When there is new work, this share of the time goes to a search of all trips.
@@ -78,6 +82,7 @@ class Kept:
     # For --partial: the same shifts, speeds and priorities, so that what was left out still is.
     has_same_limits: bool = False
     wait_s: float = 0.0  # of all its trucks
+    is_sparing: bool = False  # few changes come before short routes
 
     def tied(self, problem: Problem) -> Problem:
         """The problem in which each side has the days that it had."""
@@ -102,17 +107,21 @@ class _Score(NamedTuple):
 
 
 def keep(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Result:
-    keeper = _Keeper(
-        problem, replace(kept, trips=_retimed(problem, kept.trips, kept.wait_s)), settings
-    )
-    with budget.part(1, most=MENDING) as part:
-        solution = keeper.mended(part)
+    keeper, solution = _Keeper(problem, kept, settings), None
+    if kept.same_fleet and problem.service[keeper.new].sum() <= MOST_NEW * problem.service.sum():
+        with budget.part(1, most=MENDING) as part:
+            solution = keeper.mended(part)
     score = keeper.score(solution) if solution else None
     if not (solution and score) or score.overtime_s or score.imbalance > LENIENCE:
         whole = keeper.searched_whole(budget)
         solution = min([solution, whole], key=keeper.score) if solution else whole
     check(problem, solution, problem.cost(solution))
     return Result(solution, problem.cost(solution))
+
+
+def mend(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Solution:
+    """As `keep`, but the territories stand, however much has changed. It may not hold."""
+    return _Keeper(problem, kept, settings).mended(budget)
 
 
 def _retimed(problem: Problem, solution: Solution, usual_wait_s: float) -> Solution:
@@ -128,6 +137,7 @@ def _retimed(problem: Problem, solution: Solution, usual_wait_s: float) -> Solut
 
 class _Keeper:
     def __init__(self, problem: Problem, kept: Kept, settings: Settings) -> None:
+        kept = replace(kept, trips=_retimed(problem, kept.trips, kept.wait_s))
         self.kept, self.settings, self.clock = kept, settings, Clock(problem)
         self.ticks_per_m = TICK / problem.unit_m
         marks = marks_of(kept.usual, len(problem.trucks))
@@ -174,27 +184,47 @@ class _Keeper:
             is_late |= days > self._limits_s(days) + 1e-6
         return np.flatnonzero(is_late)
 
-    def mended(self, budget: Budget) -> Solution | None:
-        """Search only the trips that the change touches, and their neighbours. Return None if too
-        much has changed for that."""
-        problem, kept = self.problem, self.kept
-        if (
-            not kept.same_fleet
-            or problem.service[self.new].sum() > MOST_NEW * problem.service.sum()
-        ):
-            return None
+    def mended(self, budget: Budget) -> Solution:
+        """Search only the trips that the change touches, and their neighbours."""
+        kept, late = self.kept, self._late_shifts(self.kept.trips).tolist()
         seeds = [loop for loop in self.loops if not kept.touched.isdisjoint(loop.trips)]
-        for late in self._late_shifts(kept.trips):
-            own = [loop for loop in self.loops if loop.shift == late]
+        for shift in late:
+            own = [loop for loop in self.loops if loop.shift == shift]
             seeds += own[-1:] if set(own).isdisjoint(seeds) else []
         if not (seeds or len(self.new)):
             return kept.trips
         options = [] if len(self.new) else [kept.trips]
+        if kept.is_sparing:
+            return self._sparingly(options, seeds, late, budget)
         review = REVIEW_SHARE if len(self.new) else 0
         for freed in dict.fromkeys(self._with_companions(seeds)):
             options.append(self._searched(freed, budget, (1 - review) / len(COMPANIONS)))
         best = min(options, key=self.score)
         return self._reviewed(best, budget, review) if review else best
+
+    def _sparingly(
+        self, options: list[Solution], seeds: list[_Loop], late: list[int], budget: Budget
+    ) -> Solution:
+        """Free more and more trips, until a solution holds and a further search would renew too
+        many. The first search frees only late ones, and so gives new work trips of its own."""
+        most = MOST_RENEWED * sum(map(len, self.kept.trips))
+        must_change = tuple(loop for loop in seeds if loop.shift in late)
+        sets = [must_change, tuple(seeds), *self._with_companions(seeds), tuple(self.loops)]
+        for freed in dict.fromkeys(sets):
+            holds = any(not self.score(option).overtime_s for option in options)
+            if holds and (len(freed) == len(self.loops) or self._renewed(options[-1]) > most):
+                break
+            if freed or len(self.new):
+                options.append(self._searched(freed, budget, 1 / len(COMPANIONS)))
+
+        def rank(option: Solution) -> tuple[float, ...]:
+            overtime_s, imbalance, price = self.score(option).lenient()
+            return overtime_s, imbalance, max(most, self._renewed(option)), price
+
+        return min(options, key=rank)
+
+    def _renewed(self, solution: Solution) -> int:
+        return sum(trip not in self.kept.intact for day in solution for trip in day)
 
     def _reviewed(self, mended: Solution, budget: Budget, share: float) -> Solution:
         """The mended plan, or else a search of all trips if that is clearly better.
@@ -224,6 +254,9 @@ class _Keeper:
         def away(loop: _Loop) -> float:
             return float(np.sort(tree.query(spots[tasks_of(loop.trips)])[0])[:3].mean())
 
+        days = self.problem.shift_days
+        with_change = self.problem.may_serve[np.concatenate(groups).astype(int)].any(axis=0)
+        others = [loop for loop in others if days[loop.shift] in days[with_change]]
         others.sort(key=away)
         tank = min(truck.tank_ml for truck in self.problem.trucks)
         need = len(seeds) + math.ceil(self.problem.demand_ml[self.new].sum() / tank)
@@ -248,7 +281,7 @@ class _Keeper:
     def _searched_within(
         self, freed: tuple[_Loop, ...], allowance: Allowance | None, budget: Budget, share: float
     ) -> Solution:
-        problem, trips = self.problem, self._as_days(freed)
+        problem, trips = self.problem, self._by_shift(freed)
         tasks = np.union1d([task for day in trips for task in tasks_of(day)], self.new).astype(int)
         part = Part(replace(problem, fees=self.fees), tasks, whole_sides=False)
         days = self.clock.days_s(self.kept.trips)
@@ -261,7 +294,13 @@ class _Keeper:
             standing_m = self.clock.distances_m(self.kept.trips) - self.clock.distances_m(trips)
             left_m = np.maximum(0, allowance.lengths_m - standing_m)
             allowance = allowance._replace(times_s=left, lengths_m=left_m)
-        small = replace(part.problem.with_limits(left), balance=None, territorial=False)
+        # Where a truck's way back to its depot stands, its freed trips begin there.
+        standing = {loop.shift for loop in self.loops if loop not in freed and self._is_lead(loop)}
+        small = part.problem.with_shifts(
+            shift._replace(origin=None) if number in standing else shift
+            for number, shift in enumerate(problem.shifts)
+        )
+        small = replace(small.with_limits(left), balance=None, territorial=False)
         start = Start(part.inward(trips), SMALL_PHASE, allowance=allowance)
         found = self._search(small, start, budget, share)
         return self._put_back(self._with(freed, part.outward(found)), freed)
@@ -279,10 +318,21 @@ class _Keeper:
         with budget.part(share) as part:
             return run_search(sticky, self.settings, part, start).solution
 
-    def _as_days(self, loops: list[_Loop] | tuple[_Loop, ...]) -> Solution:
+    def _is_lead(self, loop: _Loop) -> bool:
+        """Whether it begins where its truck is already out."""
+        return loop.trips[0].start != loop.trips[-1].end
+
+    def _by_shift(self, loops: Sequence[_Loop]) -> Solution:
         days: Solution = [[] for _ in self.problem.shifts]
-        for loop in loops:
+        for loop in sorted(loops, key=self._is_lead, reverse=True):
             days[loop.shift] += loop.trips
+        return days
+
+    def _as_days(self, loops: Sequence[_Loop]) -> Solution:
+        days = self._by_shift(loops)
+        for number, shift in enumerate(self.problem.shifts):
+            if shift.origin is not None:
+                days[number] = chained(self.problem, number, days[number])
         return days
 
     def _with(self, freed: tuple[_Loop, ...], found: Solution) -> Solution:

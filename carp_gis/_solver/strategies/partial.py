@@ -73,11 +73,11 @@ def trim(
     for _ in range(ROUNDS):
         if not overtime_s(problem, solution) or budget.interrupted:
             break
-        left_out = left_out | _surplus(sides, solution, left_out)
+        left_out = left_out | surplus_of(sides, solution, left_out)
         solution = without_tasks(problem, solution, left_out)
         if len(left_out) < problem.tasks and not budget.is_spent:
             solution = searched_again(EACH_ROUND)
-    solution, left_out = _cut_to_fit(sides, solution, left_out)
+    solution, left_out = cut_to_fit(sides, solution, left_out)
     if polishes and budget.total_s and any(solution) and not budget.is_spent:
         polished = searched_again(1.0)
         prices = [sum(problem.price(t) for day in s for t in day) for s in (polished, solution)]
@@ -86,7 +86,7 @@ def trim(
     return take_back(sides, solution, left_out)
 
 
-def _cut_to_fit(
+def cut_to_fit(
     sides: SidesByPriority, solution: Solution, left_out: set[int]
 ) -> tuple[Solution, set[int]]:
     problem, clock = sides.problem, Clock(sides.problem)
@@ -111,7 +111,7 @@ def _pinned(problem: Problem, solution: Solution) -> Problem:
     return replace(problem, claims=replace(problem.claims, slots=permitted))
 
 
-def _surplus(sides: SidesByPriority, solution: Solution, left_out: set[int]) -> set[int]:
+def surplus_of(sides: SidesByPriority, solution: Solution, left_out: set[int]) -> set[int]:
     """The tasks to leave out so that the lateness ends. They are chosen from the sides that compete
     with late ones for a shift."""
     problem, seconds = sides.problem, np.zeros(sides.problem.tasks)
@@ -199,7 +199,8 @@ def _with_task(
     spare_s = problem.limits_s[index] - day_s
     if spare_s < problem.service[task] * problem.unit_m / problem.pace.spray_m_s:
         return None
-    for number, trip in enumerate([*day, Trip(truck.depot, (), truck.depot)]):
+    further = Trip(truck.depot if day else problem.origins[index], (), truck.depot)
+    for number, trip in enumerate([*day, further]):
         stops = problem.stops(trip)
         there, back = problem.weights(stops[:-1], arc), problem.weights(arc, stops[1:])
         at = int((there + back - problem.weights(stops[:-1], stops[1:])).argmin())

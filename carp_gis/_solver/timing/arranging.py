@@ -124,7 +124,8 @@ class _Arranger:
         # A truck that never waits may still be in the way of one that does.
         if present.lateness_s or any(any(other.waits_s) for other in present.outings):
             loops = loops_of(day)
-            for one, other in combinations(range(len(loops)), 2):
+            is_out = day[0].start != day[-1].end
+            for one, other in combinations(range(is_out, len(loops)), 2):
                 if other - one <= MOST_APART:
                     order = [*loops]
                     order[one], order[other] = loops[other], loops[one]

@@ -105,5 +105,6 @@ def _add_trips(
         if size:
             busy[index] += time
             served[task_of(out[:size])] = True
-            days[index].append(Trip(truck.depot, tuple(out[:size].tolist()), truck.depot))
+            start = truck.depot if days[index] else problem.origins[index]
+            days[index].append(Trip(start, tuple(out[:size].tolist()), truck.depot))
             heapq.heappush(able, (rank(index), index))

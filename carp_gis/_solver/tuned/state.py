@@ -107,6 +107,7 @@ class TripState:
 class ShiftState:
     tank: Int64
     home: Int64  # the stop of its depot
+    origin: Int64  # and that at which its first trip begins
     trips: Int64
     time: Int64
     elsewhere: Int64  # the part of its time that is in trips which another thread holds
@@ -197,6 +198,7 @@ def new_state(problem: Problem, first_trips: int, *seeds: int) -> State:
     shift["tank"], shift["most_load"], shift["open"] = tanks, ENDLESS, True
     shift["most_length"] = ENDLESS
     shift["home"] = [problem.station_stop(t.depot) for t in problem.shift_trucks]
+    shift["origin"] = problem.station_stop(np.array(problem.origins))
     shift["limit"] = [
         ENDLESS if s.limit_s is None else ticks(problem, s.limit_s) for s in problem.shifts
     ]
@@ -324,12 +326,12 @@ def set_start(data: Data, state: State, index: int, station: int) -> None:
 
 @inner
 def spare_trip(data: Data, state: State, shift: int, weight: float) -> int:
-    """Make the empty trip a round trip from this shift's depot, and return its index."""
+    """Make the empty trip one that could end this shift's day, and return its index."""
     index, home = state.free[state.total[0].free - 1], state.shift[shift].home
     trip, cells = state.trip[index], state.cell[index]
     trip.size = trip.price = trip.fee = trip.load = trip.time = trip.length = 0
     trip.shift, trip.tank, trip.weight = shift, state.shift[shift].tank, weight
-    set_start(data, state, index, home)
+    set_start(data, state, index, home if state.shift[shift].trips else state.shift[shift].origin)
     cells[1].stop, cells[1].column = home, data.stop[home].column
     cells[0].gap = cells[0].dry = cells[1].time = 0
     return index

@@ -22,7 +22,7 @@ class OwnWork:
     """Lines with the same work form a group, and each group has its rules."""
 
     def __init__(self, parts: Parts, settings: Settings, is_export: bool) -> None:
-        kind = network_kind(settings.is_week, settings.partial)
+        kind = network_kind(settings.follows_schedules, settings.partial)
         frame = parts.frame
         titles = [t for t in frame if t != frame.geometry.name]
         titles = [t for t in titles if _may_tell(t, frame[t], kind, settings, is_export)]

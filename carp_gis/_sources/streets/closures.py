@@ -5,9 +5,11 @@ from typing import Any
 
 from carp_gis._messages import Message
 from carp_gis._settings import Settings
+from carp_gis._settings.calendar import Calendar
 from carp_gis._sources.layers.reader import is_layer
-from carp_gis._sources.ledger import typed
+from carp_gis._sources.ledger import Entry, typed
 from carp_gis._sources.streets import words
+from carp_gis._sources.streets.closure_days import Term, split_off_days, terms_of
 from carp_gis._sources.streets.columns import CLOSURES
 from carp_gis._sources.streets.rules import StreetRule, check_ticks, hint, places
 from carp_gis._sources.streets.work_zones import WorkZones
@@ -15,28 +17,47 @@ from carp_gis._sources.tables import Row, label, read_table
 from carp_gis._sources.text import looks_like_file
 
 
-def read_closures(settings: Settings) -> list[StreetRule]:
+def read_closures(settings: Settings, calendar: Calendar) -> list[StreetRule]:
+    """Those that hold on some day of the plan."""
     rules = []
     for item in settings.closed:
         if is_layer(item) or looks_like_file(item) or hasattr(item, "columns"):
-            rules += _from_table(item, settings)
+            rules += _from_table(item, settings, calendar)
         else:
-            text = label(item)
-            rules.append(StreetRule(typed("--closed", text), text, words.way_or_none(text)))
+            origin, (name, weekdays) = typed("--closed", label(item)), split_off_days(label(item))
+            if days := _days_held(Term(weekdays), origin, calendar):
+                rules.append(StreetRule(origin, name, words.way_or_none(name), closed_on=days))
     return rules
 
 
-def _from_table(source: Any, settings: Settings) -> list[StreetRule]:
+def _from_table(source: Any, settings: Settings, calendar: Calendar) -> list[StreetRule]:
     feed = WorkZones()
     rows = read_table(source, CLOSURES, settings, prepare=feed.as_closures)
     check_ticks(rows, "closed")
     closed = [row for row in rows if _is_closed(row, feed)]
+    in_force, days_of = [], []
+    for row, term in zip(closed, terms_of(closed, calendar.first), strict=True):
+        if days := _days_held(term, row.origin, calendar):
+            in_force.append(row)
+            days_of.append(days)
     rules = []
-    for row, rule in zip(closed, places(closed), strict=True):
+    for row, closed_on, rule in zip(in_force, days_of, places(in_force), strict=True):
         if rule and (event := feed.event_of(row)):
             rule = replace(rule, side=event.side, limits=event.limits)
-        rules += [rule] if rule else []
+        rules += [replace(rule, closed_on=closed_on)] if rule else []
     return rules
+
+
+def _days_held(term: Term, origin: Entry, calendar: Calendar) -> tuple[int, ...]:
+    if not (days := term.days_in(calendar)):
+        origin.leave_out(
+            Message(
+                "closed.other_days",
+                "it closes nothing, as it holds on no day of this plan, which is for {dates}.",
+                dates=calendar.title,
+            )
+        )
+    return days
 
 
 def _is_closed(row: Row, feed: WorkZones) -> bool:

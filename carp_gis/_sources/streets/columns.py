@@ -5,6 +5,7 @@ import re
 from dataclasses import replace
 
 from carp_gis import _values as v
+from carp_gis._settings.tables import WEEK_KEYS
 from carp_gis._settings.week import DAY_NAMES
 from carp_gis._sources.layers.reader import ANY_SHAPE
 from carp_gis._sources.streets import frequencies, schedules, words
@@ -29,6 +30,15 @@ def _is_when(cell: object) -> bool:
 
 def _is_number(cell: object) -> bool:
     return bool(re.fullmatch(r"[\d.,]+|[a-z]\d*", v.tidy(cell)))
+
+
+def _is_count(cell: object) -> bool:
+    """A closure's days are often how long it lasts."""
+    return bool(re.fullmatch(r"[\d.]+ ?(days?|天)?", v.tidy(cell)))
+
+
+def _is_a_date(cell: object) -> bool:
+    return is_date(cell) or bool(re.fullmatch(r"20\d{6}|\d{13}", v.tidy(label(cell))))
 
 
 def _is_flag(cell: object) -> bool:
@@ -168,6 +178,13 @@ _WORK = {
         ),
         never=is_date,
     ),
+    "weeks": Column(
+        others=(
+            "week", "weeks of month", "week of month", "weeks of the month", "week of the month",
+            "monthly weeks", "周次", "每月周次", "作业周", "第几周",
+        ),
+        never=is_date,
+    ),
     "hours": Column(
         others=(
             "time window", "times", "time", "spray hours", "时段", "作业时段", "洒水时段",
@@ -189,6 +206,10 @@ _WORK |= {
     day: Column(others=(*names.split(), day[:2], f"周{sign}", f"星期{sign}"))
     for day, names, sign in zip(DAY_NAMES, _LONG_DAYS, "一二三四五六日", strict=True)
 }
+_WORK |= {
+    key: Column(others=(f"wk {number}", f"week {number} of month", f"第{number}周", f"第{sign}周"))
+    for number, (key, sign) in enumerate(zip(WEEK_KEYS, "一二三四五", strict=True), 1)
+}
 # Free text, which a plan of one day has no need to understand.
 _SCHEDULE = Column(
     others=(
@@ -203,6 +224,30 @@ _CLOSED = Column(
     ),
     yes_no=True,
 )  # fmt: skip
+_TERM = {
+    "days": replace(_WORK["days"], never=lambda cell: is_date(cell) or _is_count(cell)),
+    "start_date": Column(
+        others=(
+            "from date", "date from", "begin date", "date start", "starts", "closed from",
+            "valid from", "开始日期", "起始日期", "封闭开始日期", "开始时间", "起始时间", "start time",
+            "start", "from", "begin", "开始", "起",
+        ),
+        fits=_is_a_date,
+    ),
+    "end_date": Column(
+        others=(
+            "to date", "date to", "finish date", "date end", "ends", "until", "closed until",
+            "closed to", "valid to", "valid until", "结束日期", "截止日期", "终止日期", "封闭结束日期",
+            "结束时间", "截止时间", "end time", "end", "to", "finish", "结束", "止",
+        ),
+        fits=_is_a_date,
+    ),
+    # A bare "date" may be when the row was entered, so that heading is not among these.
+    "dates": Column(
+        others=("closure date", "closure dates", "closed on", "封闭日期", "封路日期", "施工日期", "起止日期"),
+        fits=_is_a_date,
+    ),
+}  # fmt: skip
 _TRUCK = Column(
     others=(
         "truck", "trucks", "truck id", "truck name", "truck no", "vehicle", "plate", "number plate",
@@ -224,7 +269,7 @@ STREETS = replace(
 )
 CLOSURES = Kind(
     "closed",
-    _PLACES | {"closed": _CLOSED},
+    _PLACES | {"closed": _CLOSED} | _TERM,
     [_WHERE],
     may_be_empty=True,
     flags=_FLAGS,
@@ -238,7 +283,10 @@ ASSIGNMENTS = Kind(
     shapes=ANY_SHAPE,
     takes_any_layer=True,
 )
-_WHEN = ("passes", "per_week", "frequency", "days", "hours", "start_time", "end_time", "every_day")
+_WHEN = (
+    "passes", "per_week", "frequency", "days", "hours", "start_time", "end_time", "every_day",
+    "weeks", *WEEK_KEYS,
+)  # fmt: skip
 
 
 def network_kind(is_week: bool, partial: bool) -> Kind:

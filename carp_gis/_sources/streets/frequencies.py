@@ -132,9 +132,9 @@ def _no_count(value: object, text: str) -> ValueError:
         return BadValue(
             Message(
                 "often.interval",
-                "{value!r} is not a number of times a day or a week, but an interval. A plan "
-                "repeats every week, so write the times in a week, such as 3/week, or name the "
-                "days.",
+                "{value!r} is not a number of times a day or a week, but an interval. Write "
+                "the times in a week, such as 3/week, or name the days, such as 1st and 3rd "
+                "Monday.",
                 value=value,
             )
         )

@@ -8,6 +8,7 @@ from carp_gis._errors import BadValue
 from carp_gis._messages import Message, any_of
 from carp_gis._reporting import say
 from carp_gis._settings import Settings
+from carp_gis._settings.calendar import Calendar
 from carp_gis._sources.streets import schedules, words
 from carp_gis._sources.streets.closures import read_closures
 from carp_gis._sources.streets.columns import STREETS, STREETS_OF_A_DAY
@@ -24,13 +25,13 @@ class StreetLists:
     closed: list[StreetRule] = field(default_factory=list)
 
 
-def read_changes(settings: Settings) -> StreetLists:
+def read_changes(settings: Settings, calendar: Calendar) -> StreetLists:
     streets = [] if settings.streets is None else _read_streets(settings.streets, settings)
-    return StreetLists(streets, read_closures(settings))
+    return StreetLists(streets, read_closures(settings, calendar))
 
 
 def _read_streets(source: Any, settings: Settings) -> list[StreetRule]:
-    rows = read_table(source, STREETS if settings.is_week else STREETS_OF_A_DAY, settings)
+    rows = read_table(source, STREETS if settings.follows_schedules else STREETS_OF_A_DAY, settings)
     check_ticks(rows, "spray")
     rules = []
     for row, place in zip(rows, places(rows), strict=True):
@@ -72,6 +73,10 @@ def _at(work: StreetRule, when: schedules.When) -> StreetRule:
         work.origin.remark(
             Message("row.no_day", "it has no day marked, so its street is not sprayed for it.")
         )
+    if when.weeks == ():
+        work.origin.remark(
+            Message("row.no_week", "it has no week marked, so its street is not sprayed for it.")
+        )
     is_both = when.side in ("both", "either")
     return replace(
         work,
@@ -79,6 +84,7 @@ def _at(work: StreetRule, when: schedules.When) -> StreetRule:
         side=work.side if is_both else when.side or work.side,
         sides=when.side if is_both else work.sides,
         days=when.days or None,
+        weeks=when.weeks or None,
         hours=when.hours,
         passes=when.passes or None,
         per_week=when.per_week or None,

@@ -18,6 +18,7 @@ from carp_gis._sources.ledger import Entry
 from carp_gis._sources.streets import words
 from carp_gis._sources.tables import Row, label
 from carp_gis._sources.tables.key_titles import key_title
+from carp_gis._values.dates import Weeks
 
 T = TypeVar("T")
 
@@ -44,10 +45,12 @@ class StreetRule:
     passes: int | None = None
     per_week: int | None = None
     days: tuple[int, ...] | None = None  # of the calendar
+    weeks: Weeks | None = None
     hours: tuple[tuple[int, int], ...] | None = None
     priority: int | None = None
     trucks: tuple[str, ...] | None = None
     limits: tuple[tuple[str, float], ...] | None = None  # a closure only for trucks above these
+    closed_on: tuple[int, ...] | None = None  # the plan's days on which a closure holds
 
     @property
     def place(self) -> tuple[Any, ...]:

@@ -5,11 +5,13 @@ from typing import NamedTuple
 
 from carp_gis import _values as v
 from carp_gis._messages import Message, Text
+from carp_gis._settings.tables import WEEK_KEYS
 from carp_gis._settings.week import DAY_NAMES
 from carp_gis._sources.streets import frequencies, words
 from carp_gis._sources.tables import Row, label
 from carp_gis._sources.tables.columns import is_clock, is_date
 from carp_gis._sources.tables.headings import Heading
+from carp_gis._values.dates import OF_THE_MONTH, WEEKS_IN_WORDS, Weeks, as_weeks, weeks_of_month
 from carp_gis._values.days import FULL_DAY_NAMES
 
 Hours = tuple[tuple[int, int], ...]
@@ -39,10 +41,11 @@ class When(NamedTuple):
     passes: int | None = None
     per_week: int | None = None
     side: str | None = None  # where a cell names the side with its days
+    weeks: Weeks | None = None
 
     @property
     def is_never(self) -> bool:
-        return 0 in (self.passes, self.per_week) or self.days == ()
+        return 0 in (self.passes, self.per_week) or () in (self.days, self.weeks)
 
 
 def is_for_holidays(row: Row) -> bool:
@@ -52,7 +55,8 @@ def is_for_holidays(row: Row) -> bool:
 def times_of(row: Row) -> list[When]:
     """When the row's street is sprayed. There are several times if its days have different hours,
     or its sides have different days."""
-    usual = _how_often(row)._replace(hours=row.get("hours", words.hours) or row.clock_span())
+    hours = row.get("hours", words.hours) or row.clock_span()
+    usual = _how_often(row)._replace(hours=hours, weeks=_weeks(row))
     stated = row.get("days", _in_words) or row.get("schedule", _in_words) or []
     marked = _marked_days(row)
     if stated and marked and _days_in(stated) != _days_in(marked):
@@ -80,6 +84,18 @@ def times_of(row: Row) -> list[When]:
     if has_day_columns and is_silent and not row.cells.keys() & {"spray", "rate", "frequency"}:
         return [When(days=())]  # among rows with crosses, a row with none has no day
     return found
+
+
+def _weeks(row: Row) -> Weeks | None:
+    """From a column of weeks, or from a column for each week with a tick in it."""
+    if "weeks" in row.cells:
+        return row.need("weeks", weeks_of_month)
+    if not row.cells.keys() & WEEK_KEYS:
+        return None
+    ticked = {week for week, key in enumerate(WEEK_KEYS, 1) if row.get(key, _mark) is not None}
+    lacking = {week for week, key in enumerate(WEEK_KEYS, 1) if key not in row.table.headings}
+    # A table with four such columns, all ticked, means every week.
+    return as_weeks(ticked | lacking if lacking == {5} and len(ticked) == 4 else ticked)
 
 
 def _over(upper: When, lower: When) -> When:
@@ -146,7 +162,8 @@ def _mark(cell: object) -> When | None:
 
 
 def _in_words(cell: object) -> list[When]:
-    """'Mon, Thu', 'Both sides Wed', 'North side Mon 8-10am; south side Tue' or '每周2次'."""
+    """'Mon, Thu', 'Both sides Wed', 'North side Mon 8-10am; south side Tue', '1st and 3rd Monday'
+    or '每周2次'."""
     if isinstance(cell, list | tuple):
         return [When(days=v.weekdays(cell))]
     try:
@@ -168,10 +185,34 @@ def _phrase(text: str) -> list[When]:
     named = _SIDE.search(text)
     side = words.side(named[0]) if named else None
     parts = filter(None, (part.strip(" ,:-()") for part in _SIDE.sub(" ", text).split(";")))
-    times = [_days_and_hours(part)._replace(side=side) for part in parts]
+    times = [when._replace(side=side) for part in parts for when in _by_weeks(part)]
     if not times:
         raise ValueError  # the caller gives its own error
     return times
+
+
+def _by_weeks(text: str) -> list[When]:
+    """Weeks are about the days that follow them, or else about those before them."""
+    weeks = [weeks_of_month(match[0]) for match in WEEKS_IN_WORDS.finditer(text)]
+    if not weeks:
+        return [_days_and_hours(text)]
+    if re.search(r"every (2nd|3rd|4th|second|third|fourth) \w+$", text):  # it may be an interval
+        raise ValueError  # the caller gives its own error
+    parts = WEEKS_IN_WORDS.split(OF_THE_MONTH.sub(" ", text))
+    bare = (re.sub(r"\b(and|the|every|each|on|in|only)\b|[和及的]", " ", part) for part in parts)
+    first, *others = (
+        _days_and_hours(x) if (x := part.strip(" ,:&、")) else When() for part in bare
+    )
+    if others[-1].days:
+        times = [first] * bool(first.days)
+        times += [when._replace(weeks=own) for when, own in zip(others, weeks, strict=True)]
+    else:
+        before = [first, *others[:-1]]
+        times = [when._replace(weeks=own) for when, own in zip(before, weeks, strict=True)]
+    if not all(when.days for when in times):
+        raise ValueError
+    hours = others[-1].hours or first.hours
+    return [when._replace(hours=when.hours or hours) for when in times]
 
 
 def _days_and_hours(text: str) -> When:
@@ -199,9 +240,8 @@ def objection(heading: Heading, cells: list[object]) -> tuple[Text, str] | None:
         return None
     if is_named_so and heading.has_any(["week", "weeks", "周次"]) and not any(map(_is_when, cells)):
         return Message(
-            "column.like_weeks",
-            "it seems to give the weeks of the month, but a plan is the same in every week.",
-        ), ""
+            "column.like_weeks_of_month", "it seems to give the weeks of the month."
+        ), "weeks"
     if is_named_so or 2 * sum(map(_is_when, cells)) > len(cells):
         return Message(
             "column.like_schedule", "it looks like a schedule, but was not understood."

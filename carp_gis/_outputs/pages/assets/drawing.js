@@ -28,8 +28,8 @@ function drawStreetNames(pen, view, lines, label) {
 
 /** The Leaflet layer that draws the plan, and a function that draws it again. */
 export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
-  const { plan, say, trucks, moved, outline, territories, roads, unserved, scraps, patterns } = model;
-  const { picked, isPicked, isWeekView, project } = model;
+  const { plan, say, trucks, moved, outline, territories, roads, scraps, patterns } = model;
+  const { picked, isPicked, isWeekView, shown, project } = model;
 
   function drawPatterns(pen, view, visible) {
     for (const { lines, colour } of patterns) stroke(pen, visible(lines).map((line) => sideOnScreen(line, view)), colour, view.width);
@@ -39,7 +39,7 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     const sides = (lines) => visible(lines).map((line) => sideOnScreen(line, view));
     const width = picked.truck ? view.bold : view.width;
     if (picked.truck) stroke(pen, sides(model.sprayed.filter((leg) => !isPicked(leg.trip))), FADED, view.width * 0.7);
-    const lost = sides(unserved);
+    const lost = sides(model.unserved);
     stroke(pen, lost, picked.truck ? "#e3a9ad" : WARNING, view.width + 1, [2, 2]);
     if (isWeekView() && !picked.truck) return drawPatterns(pen, view, visible);
     const groups = (picked.truck ? [picked.truck] : trucks).map((truck) => {
@@ -99,13 +99,13 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     const named = shownTerritories().filter(({ truck, spot }) => {
       const [x, y] = pointOnScreen(spot, view), place = project(...spot);
       return overlaps([...place, ...place], view.box)
-        && [0, 20, -20].some((down) => badge(pen, label, x, y + down, truck.id, "#fff", "#222", truck.colour, 4));
+        && [0, 20, -20].some((down) => badge(pen, label, x, y + down, truck.id, "#fff", "#222", shown(truck).colour, 4));
     });
     return named.map(({ truck }) => truck);
   }
 
   function drawStations(pen, view, label) {
-    const shown = model.trips.filter(isPicked), used = new Set(shown.flatMap((t) => [`${t.start}`, `${t.end}`]));
+    const used = new Set(model.trips.filter(isPicked).flatMap((t) => [`${t.start}`, `${t.end}`]));
     const at = (point) => pointOnScreen(point, view);
     const dot = (x, y, radius, fill) => {
       Object.assign(pen, { fillStyle: fill, strokeStyle: "#fff", lineWidth: 1.5 });
@@ -147,7 +147,7 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
       const own = group.flatMap((trip) => trip.legs).filter((leg) => leg.spray && overlaps(leg.box, view.box));
       own.sort((a, b) => b.length - a.length).slice(0, 8).some((leg) => {
         const p = sideOnScreen(leg, view), [x, y] = along(p, lengthOf(p) / 2), { truck, name } = leg.trip;
-        return badge(pen, label, x, y, picked.truck ? name : truck.id, "#fff", "#222", truck.colour, 4);
+        return badge(pen, label, x, y, picked.truck ? name : truck.id, "#fff", "#222", shown(truck).colour, 4);
       });
     }
   }

@@ -6,7 +6,7 @@ import { along, lengthOf, nearestOn, onScreen, overlaps } from "./geometry.js";
 
 /** `sideAt` finds the side at a point, `inspect` also describes it in a tip, and `hide` removes that. */
 export function inspectorOf(model, { map, currentView, sideOnScreen }) {
-  const { plan, say, trucks, unserved, picked, isPicked, clock, tripTitle } = model;
+  const { plan, say, trucks, picked, isPicked, clock, tripTitle } = model;
   const tip = L.tooltip({ direction: "top", offset: [0, -8], opacity: 1 });
   const streetName = (line) => line.street || say.unnamed;
 
@@ -26,7 +26,7 @@ export function inspectorOf(model, { map, currentView, sideOnScreen }) {
     const view = currentView(), x = (point.x + view.x) / view.scale, y = (point.y + view.y) / view.scale;
     const margin = (reach + view.bold) / view.scale, box = [x - margin, y - margin, x + margin, y + margin];
     let best = null, least = Infinity;
-    for (const line of [...model.legs, ...unserved]) {
+    for (const line of [...model.legs, ...model.unserved]) {
       const chosen = line.trip && isPicked(line.trip);
       if (!overlaps(line.box, box) || (line.trip && !line.spray && !(chosen && (picked.truck || picked.dry)))) continue;
       const { distance, share } = nearestOn(sideOnScreen(line, view), point.x, point.y);
@@ -37,7 +37,7 @@ export function inspectorOf(model, { map, currentView, sideOnScreen }) {
   }
 
   function describe({ line, share }) {
-    if (!line.trip) return el("div", el("b", streetName(line)), el("div.lost", `${say.unserved}: ${line.reason}`));
+    if (!line.trip) return el("div", el("b", streetName(line)), el("div.lost", `${say.unserved}${line.day ? ` · ${model.dayName(line.day)}` : ""}: ${line.reason}`));
     const work = line.spray ? `${say.spraying} ${span(line.length)} · ${litres(line.water)}` : `${say.dry} ${span(line.length)}`;
     const isRepeated = line.spray && (plan.days.length > 1 || plan.periods.length > 1);
     const visits = isRepeated ? visitsOf(line, share) : [{ trip: line.trip, time: line.start + share * line.duration }];

@@ -3,6 +3,8 @@
 import { sumOf, timeOfDay } from "./format.js";
 import { mercator, toGcj02, unpackLine } from "./geometry.js";
 
+const NO_TRUCKS_COLOUR = "#555";
+
 /** Give each truck its `week` of trips, and each trip its legs and its steps. */
 function unpackTrips(plan, unpack) {
   for (const truck of plan.trucks) {
@@ -33,8 +35,8 @@ export function planModel(data) {
     { truck: trucks.find((one) => one.id === truck), rings: rings.map(unpack), spot }));
   const roads = plan.roads.flatMap(([street, rank, ...lines]) => (
     lines.map((line) => ({ street: plan.texts[street], rank, ...unpack(line) }))));
-  const unserved = plan.unserved.map(([street, reason, line]) => (
-    { street: plan.texts[street], reason: plan.texts[reason], ...unpack(line) }));
+  const everUnserved = plan.unserved.map(([street, reason, line, day, length]) => (
+    { street: plan.texts[street], reason: plan.texts[reason], day, length, ...unpack(line) }));
   const scraps = plan.scraps.map(unpack);
   const dayName = (day) => say[`day_${day}`];
   const patterns = plan.patterns.map(({ days, colour, lines }) => ({
@@ -45,12 +47,14 @@ export function planModel(data) {
   const listeners = [];
   const isPicked = (trip) => (picked.trip ? trip === picked.trip : !picked.truck || trip.truck === picked.truck);
   const isWeekView = () => plan.days.length > 1 && picked.day === undefined;
+  // In the view of the whole week the colours tell days, so no truck has one there.
+  const shown = (truck) => (isWeekView() && !picked.truck ? { colour: NO_TRUCKS_COLOUR, pattern: 0 } : truck);
   const clock = (seconds) => timeOfDay(plan.start_s + seconds);
   const clockSpan = ({ start_s, duration_s, end_s = start_s + duration_s }) => `${clock(start_s)}–${clock(end_s)}`;
   const tripTitle = (trip) => [trip.truck.id, trip.day && dayName(trip.day), trip.name].filter(Boolean).join(" · ");
   const workOn = (truck, day) => sumOf(truck.week.filter((trip) => trip.day === day), "duration_s");
 
-  /** Set the trips, the legs and the sprayed legs to those of a day, or of the whole week. */
+  /** Set the trips, the legs, the sprayed legs and the unserved sides to those of a day, or of the whole week. */
   function showDay(day) {
     picked.day = day;
     for (const truck of trucks) {
@@ -58,6 +62,7 @@ export function planModel(data) {
       for (const key of ["distance_m", "spray_m", "water_l", "duration_s", "wait_s"]) truck[key] = sumOf(truck.trips, key);
     }
     model.trips = trucks.flatMap((truck) => truck.trips);
+    model.unserved = everUnserved.filter((side) => !day || !side.day || side.day === day);
     model.legs = model.trips.flatMap((trip) => trip.legs);
     model.sprayed = model.legs.filter((leg) => leg.spray);
   }
@@ -78,8 +83,8 @@ export function planModel(data) {
   }
 
   const model = {
-    plan, say, trucks, moved, outline, territories, roads, unserved, scraps, patterns, picked,
-    project, isPicked, isWeekView, workOn, pick, stepTrip, dayName, clock, clockSpan, tripTitle,
+    plan, say, trucks, moved, outline, territories, roads, scraps, patterns, picked,
+    project, isPicked, isWeekView, shown, workOn, pick, stepTrip, dayName, clock, clockSpan, tripTitle,
     onPick: (listener) => listeners.push(listener),
   };
   showDay();

@@ -8,7 +8,7 @@ const figures = (...pairs) => el(".figures", pairs.map(([name, value]) => el("di
 
 /** Its element, and a function that fills it for what is picked. `controls` go below its title. */
 export function panelOf(model, { show }, { player, seekStep }, controls) {
-  const { plan, say, trucks, unserved, picked, pick, stepTrip, isWeekView, workOn } = model;
+  const { plan, say, trucks, shown, picked, pick, stepTrip, isWeekView, workOn } = model;
   const { dayName, clock, clockSpan, tripTitle } = model;
   const content = el(".content");
   const panel = el("aside", { id: "panel" }, el("header", el("h1", { title: plan.place }, plan.place), controls), content);
@@ -25,7 +25,7 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
       ? [truck.driver, `${truck.trips.length} × ${litres(truck.tank_l)}`, km(truck.distance_m), `${say.dry_share} ${dryShare(truck)}`].filter(Boolean).join(" · ")
       : say.idle;
     const row = el("button.truck", { onclick: () => pick(open ? null : truck), ariaExpanded: open },
-      swatch(truck), el("b", truck.id, truck.trips.some((trip) => trip.was === null) && el("em.new", say.new)), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
+      swatch(shown(truck)), el("b", truck.id, truck.trips.some((trip) => trip.was === null) && el("em.new", say.new)), el("span.end", truck.trips.length ? hours(truck.duration_s) : ""), el("small", about));
     const link = (kind, day) => el(`a.${kind}`,
       { href: `${kind}s/${encodeURIComponent(day ? `${truck.sheet}-${day}` : truck.sheet)}.html` }, say[kind], day ? ` · ${dayName(day)}` : "");
     const sheets = [...new Set(truck.trips.map((trip) => trip.day))].map((day) => el(".papers", link("card", day), link("sheet", day)));
@@ -45,7 +45,8 @@ export function panelOf(model, { show }, { player, seekStep }, controls) {
   function overview() {
     const totals = Object.fromEntries(["distance_m", "spray_m", "water_l"].map((key) => [key, sumOf(trucks, key)]));
     const longest = Math.max(...trucks.flatMap((truck) => (isWeekView() ? plan.days.map((day) => workOn(truck, day)) : [truck.duration_s])));
-    const lost = el("button.lost", { onclick: () => show(unserved) }, `${say.unserved}: ${span(plan.totals.unserved_m)}`);
+    const { unserved } = model;
+    const lost = el("button.lost", { onclick: () => show(unserved) }, `${say.unserved}: ${span(sumOf(unserved, "length"))}`);
     return [
       figures([say.driven, km(totals.distance_m)], [say.sprayed, km(totals.spray_m)], [say.dry_share, dryShare(totals)],
         [say.trips, count(model.trips.length)], [say.water, `${count(totals.water_l / 1000)} m³`], [say.longest, hours(longest)], ...waitsAndMoney()),

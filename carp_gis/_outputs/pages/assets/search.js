@@ -5,9 +5,9 @@ import { el, swatch } from "./dom.js";
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
 export function streetSearch(model, { show }, redraw) {
-  const { say, unserved, roads, picked, pick, clock, tripTitle } = model;
+  const { say, roads, picked, pick, clock, tripTitle } = model;
   const streets = new Map();
-  for (const line of [...model.sprayed, ...unserved, ...roads]) {
+  for (const line of [...model.sprayed, ...model.unserved, ...roads]) {
     if (!line.street) continue;
     if (!streets.has(line.street)) streets.set(line.street, { name: line.street, key: folded(line.street), lines: [] });
     streets.get(line.street).lines.push(line);

@@ -6,7 +6,7 @@ import { hours } from "./format.js";
 export function dayPicker({ plan, say, picked, pick, onPick, dayName }) {
   if (plan.days.length < 2) return "";
   const buttons = [undefined, ...plan.days].map((day) => {
-    const button = el("button", { onclick: () => pick(picked.truck, null, { day, stay: true }) }, day ? dayName(day) : say.week);
+    const button = el("button", { title: plan.day_titles[day] ?? "", onclick: () => pick(picked.truck, null, { day, stay: true }) }, day ? dayName(day) : say.week);
     onPick(() => (button.ariaPressed = picked.day === day));
     return button;
   });
@@ -16,11 +16,11 @@ export function dayPicker({ plan, say, picked, pick, onPick, dayName }) {
 export const patternKey = ({ patterns }) => el("ul.patterns", patterns.map((pattern) => el("li", swatch({ pattern: 0, ...pattern }), pattern.name)));
 
 /** A truck's days side by side, each filled as far as its hours go. */
-export function weekRow({ plan, trucks, workOn, dayName, pick }, truck) {
+export function weekRow({ plan, trucks, workOn, dayName, pick, shown }, truck) {
   const width = 100 / plan.days.length, longest = Math.max(...trucks.flatMap((one) => plan.days.map((day) => workOn(one, day))));
   const bars = plan.days.map((day, i) => {
     const seconds = workOn(truck, day), title = `${truck.id} · ${dayName(day)} · ${hours(seconds)}`;
-    const style = { left: `${i * width}%`, width: `${(0.96 * width * seconds) / longest}%`, backgroundColor: truck.colour };
+    const style = { left: `${i * width}%`, width: `${(0.96 * width * seconds) / longest}%`, backgroundColor: shown(truck).colour };
     return seconds ? el("button.bar", { title, ariaLabel: title, style, onclick: () => pick(truck, null, { day }) }, el("span", hours(seconds))) : "";
   });
   return el(".track", bars);

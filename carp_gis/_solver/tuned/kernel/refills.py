@@ -93,8 +93,8 @@ class Label:
 
 
 class Days(NamedTuple):
-    """Each shift's day as one line of stops, with its depot at both ends. Two more lines follow,
-    in which changed days are drafted."""
+    """Each shift's day as one line of stops, from its origin to its depot. Two more lines
+    follow, in which changed days are drafted."""
 
     line: Ints
     refill: Ints  # [line, position]: the station after that stop, or -1
@@ -125,10 +125,15 @@ def new_days(data: Data, shifts: int) -> Days:
 
 
 @inline
+def _home(days: Days, line: int) -> int:
+    return wide(days.line[line, days.about[line].size + 1])
+
+
+@inline
 def _refill(data: Data, days: Days, line: int, shift: int, position: int) -> BestRefill:
     """The best refill after this position of a line."""
     stops = days.line[line]
-    home, origin, target = stops[0], stops[position], stops[position + 1]
+    home, origin, target = _home(days, line), stops[position], stops[position + 1]
     memo, watch = days.memo[origin], data.shift[shift].watch
     if memo.target != target or memo.watch != watch:
         memo.target, memo.watch = target, watch
@@ -196,7 +201,7 @@ def _keep_to_hours(data: Data, days: Days, line: int, shift: int, i: int, price:
     here.delay = before.delay + fill_time(data, shift, before.station, here.load - before.load)
     time = here.unbroken + here.delay
     if is_shut(data, shift, here.station, time + gap_time(data, origin, here.station)):
-        here.station, price = best_refill(data, shift, wide(stops[0]), origin, target, time)
+        here.station, price = best_refill(data, shift, _home(days, line), origin, target, time)
     here.delay += gap_time(data, origin, here.station) + gap_time(data, here.station, target)
     here.delay -= gap_time(data, origin, target)
     return price
@@ -250,7 +255,7 @@ def _place_refills(data: Data, state: State, days: Days, line: int, shift: int) 
 @inner
 def _spread_out(data: Data, state: State, days: Days, shift: int) -> None:
     stops, size = days.line[shift], 0
-    stops[0], days.refill[shift, 0] = state.shift[shift].home, -1
+    stops[0], days.refill[shift, 0] = state.shift[shift].origin, -1
     for index in state.day[shift, : state.shift[shift].trips]:
         cells = state.cell[index]
         note_weights(state, wide(index))
@@ -261,7 +266,7 @@ def _spread_out(data: Data, state: State, days: Days, shift: int) -> None:
             stops[size], days.refill[shift, size] = cells[i].stop, -1
             spot = days.spot[task_of(cells[i].stop)]
             spot.shift, spot.position = shift, size
-    stops[size + 1] = stops[0]
+    stops[size + 1] = state.shift[shift].home
     days.about[shift].size, days.about[shift].changed = size, False
     _appraise(data, state, days, shift, shift)
 
@@ -276,7 +281,7 @@ def _gather(data: Data, state: State, days: Days) -> None:
         stops, size = days.line[shift], days.about[shift].size
         start, first = wide(stops[0]), 1
         for i in range(1, size + 1 if days.about[shift].changed else 0):
-            end = wide(stops[0] if i == size else days.refill[shift, i])
+            end = wide(stops[size + 1] if i == size else days.refill[shift, i])
             if end >= 0:
                 add_trip(data, state, shift, start, end, stops[first : i + 1])
                 start, first = end, i + 1
@@ -302,8 +307,8 @@ def _draft(data: Data, state: State, days: Days, draft: int, hole: DayPart, run:
         _append(days, draft, shift, hole.start, hole.end)
         hole = run
     _append(days, draft, shift, hole.end, days.about[shift].size)
-    home = state.shift[shift].home
-    days.line[draft, 0] = days.line[draft, days.about[draft].size + 1] = home
+    days.line[draft, 0] = state.shift[shift].origin
+    days.line[draft, days.about[draft].size + 1] = state.shift[shift].home
     _place_refills(data, state, days, draft, shift)
     _appraise(data, state, days, draft, shift)
 
@@ -325,7 +330,7 @@ def _joint(data: Data, days: Days, left: int, i: int, right: int, j: int) -> int
     origin, target = days.line[left, i], days.line[right, j + 1]
     if days.refill[left, i] >= 0 and j < days.about[right].size:
         return best_refill(
-            data, left, wide(days.line[left, 0]), wide(origin), wide(target), wide(ANY_TIME)
+            data, left, _home(days, left), wide(origin), wide(target), wide(ANY_TIME)
         )[1]
     return gap_price(data, origin, target)
 

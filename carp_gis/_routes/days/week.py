@@ -1,0 +1,248 @@
+"""The week as it is driven: the usual one, with the days that differ from it in their places."""
+
+import json
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from carp_gis._errors import InputError
+from carp_gis._messages import Message, Text, sentences
+from carp_gis._model.parts import tasks_of
+from carp_gis._model.problem import Solution
+from carp_gis._network.one_day import DayRoads, closed_on, trucks_on
+from carp_gis._network.problem.day_work import Job, occasional_jobs, usual_jobs
+from carp_gis._network.reduction import Reduction
+from carp_gis._network.streets.roads import UNIT_M
+from carp_gis._reporting import say
+from carp_gis._routes.days.cutting import along_at, legs_until
+from carp_gis._routes.days.events import Events, working_spans
+from carp_gis._routes.days.replanning import Day, DayPlan, Filling, Replanning
+from carp_gis._routes.features import Unserved, line_of
+from carp_gis._routes.record import splicing
+from carp_gis._routes.record.document import DayApart
+from carp_gis._routes.record.record import Record
+from carp_gis._routes.record.splicing import LooseTrip, as_before, by_day, is_alike
+from carp_gis._settings import Settings
+from carp_gis._settings.week import day_number
+from carp_gis._solver.budget import Budget
+from carp_gis._solver.run import budget_for
+from carp_gis._solver.strategies.shortfall import check_claims
+from carp_gis._sources.geo.mapdata import XY, xy
+from carp_gis._values.times import DAY_S
+
+
+def stopping_points(old: Record, events: Events) -> Iterator[XY]:
+    """Where a truck that is out stops in the middle of its spraying."""
+    for view in old.trips:
+        day = day_number(view.trip.get("day"))
+        if view.truck["id"] in events.absent_on(day) and events.has_begun:
+            legs = legs_until(view.legs, along_at(view.legs, events.now_on(day) - old.start_s))
+            if legs and legs[-1]["properties"]["spray"]:
+                yield xy(*line_of(legs[-1])[-1])
+
+
+def differs_from_the_usual(usual: Reduction, events: Events) -> bool:
+    has_closures = any(road and road.closed_on for road in usual.turns.links.roads)
+    return bool(has_closures or usual.occasional or events.absences or events.has_begun)
+
+
+class WeekAsDriven:
+    def __init__(
+        self,
+        reduction: Reduction,
+        solution: Solution,
+        usual: Record,
+        old: tuple[Record, Record] | None,
+        events: Events,
+        settings: Settings,
+    ) -> None:
+        """`old` is the kept plan, and its usual week."""
+        self._reduction, self._record, self._events, self._settings = (
+            reduction,
+            usual,
+            events,
+            settings,
+        )
+        self._calendar, self._old = events.calendar, old[0] if old else None
+        self._old_days, self._old_usual = (by_day(one) for one in old) if old else ({}, {})
+        self._usual = {
+            day: as_before(trips, self._old_usual.get(day, ()))
+            for day, trips in by_day(usual).items()
+        }
+        self._days = {day: DayPlan(self._usual.get(day, []), []) for day in usual.days}
+        self._slots = np.full(reduction.problem.tasks, -1)
+        for shift, trips in zip(reduction.problem.shifts, solution, strict=True):
+            self._slots[tasks_of(trips)] = shift.slot
+        stored = self._old.document.get("usual") if self._old and events.is_same_week else None
+        self._before = {
+            one["day"]: one["circumstances"] for one in (stored["days"] if stored else ())
+        }
+        self._circumstances = dict(self._before)
+        self._spans = working_spans(self._old) if self._old and events.has_begun else {}
+
+    def planned(self, budget: Budget) -> tuple[Record, list[Text]]:
+        """The plan, with the remarks on its days. Only a time limit is shared among them."""
+        days = []
+        for day in self._calendar.days:
+            name = self._calendar.name_of(day)
+            if self._old and self._is_past(day):
+                self._days[name] = DayPlan(self._old_days.get(name, []), self._lost_then(name))
+            elif self._differs(day):
+                days.append(day)
+                if name in self._before or self._has_begun(day):
+                    self._days[name] = DayPlan(self._old_days.get(name, []), [])
+        for index, day in enumerate(days):
+            say(Message("day.planning", "Planning {day} apart.", day=self._calendar.title_of(day)))
+            with budget.part(1, most=1 / (len(days) - index)) as part:
+                self._plan(day, part)
+        return self._spliced(), [note for plan in self._days.values() for note in plan.notes]
+
+    def _is_past(self, day: int) -> bool:
+        return self._events.has_begun and self._events.now_on(day) >= self._spans[day][1]
+
+    def _has_begun(self, day: int) -> bool:
+        return self._events.has_begun and self._events.now_on(day) > self._spans[day][0]
+
+    def _is_upset(self, day: int) -> bool:
+        absent, closed = self._events.absent_on(day), closed_on(self._reduction, day)
+        return bool(absent or closed or self._has_begun(day))
+
+    def _differs(self, day: int) -> bool:
+        return self._is_upset(day) or bool(self._occasional(day))
+
+    def _occasional(self, day: int) -> list[Job]:
+        reduction = self._reduction
+        return list(occasional_jobs(day, reduction.occasional, reduction.network, self._settings))
+
+    def _lost_then(self, name: str | None) -> list[Unserved]:
+        """What a past day left unserved, and the usual week no longer does."""
+        assert self._old
+        lost = splicing.lost_on(self._old, name)
+        still = [line_of(side) for side in self._record.unserved]
+        for side in splicing.always_lost(self._old):
+            if line_of(side) not in still:
+                lost.append({**side, "properties": {**side["properties"], "day": name}})
+        return lost
+
+    def _plan(self, number: int, budget: Budget) -> None:
+        name, reduction, events = self._calendar.name_of(number), self._reduction, self._events
+        occasional = self._occasional(number)
+        jobs = [
+            *usual_jobs(number, reduction.tasks, reduction.problem.week, self._slots),
+            *occasional,
+        ]
+        day = Day(
+            number, DayRoads(reduction, closed_on(reduction, number)), jobs, self._days[name].trips,
+            list(self._fillings_round(number)), absent=events.absent_on(number),
+        )  # fmt: skip
+        if self._has_begun(number):
+            day = replace(day, now_s=events.now_on(number))
+        self._circumstances[name] = self._digest(day)
+        plan = None
+        if occasional and name not in self._before and not self._has_begun(number):
+            plan = self._with_occasional_work(day, occasional, budget)
+        if not plan or self._is_upset(number):
+            plan = self._mended(replace(day, trips=plan.trips) if plan else day, budget)
+        known = [*self._old_days.get(name, ()), *self._usual.get(name, ())]
+        self._days[name] = plan._replace(trips=as_before(plan.trips, known))
+
+    def _with_occasional_work(self, day: Day, jobs: list[Job], budget: Budget) -> DayPlan | None:
+        """It gets trips of its own after the usual ones, so that those are the same in every week."""
+        name = self._calendar.name_of(day.number)
+        weekly = self._old_usual.get(name, ())
+        earlier = [
+            trip
+            for trip in self._old_days.get(name, ())
+            if not any(is_alike(trip, other) for other in weekly)
+        ]
+        day = Day(day.number, DayRoads(self._reduction), jobs, earlier, day.other_days, day.trips)
+        replanning = Replanning(day, self._settings)
+        with budget.part(1, most=0.6) as part, self._budget(replanning, part, keeps=False) as own:
+            return replanning.complete(own)
+
+    def _mended(self, day: Day, budget: Budget) -> DayPlan:
+        name, replanning = self._calendar.name_of(day.number), Replanning(day, self._settings)
+        must_fit = not (self._is_upset(day.number) or self._settings.partial)
+        if must_fit:
+            check_claims(replanning.reduction.problem, replanning.reduction.street)
+        is_news = must_fit or self._before.get(name) != self._circumstances[name]
+        with self._budget(replanning, budget, keeps=True) as own:
+            plan = replanning.mended(own, is_news)
+        if must_fit and plan.unserved:
+            raise self._too_much(day.number, plan.unserved)
+        return plan
+
+    @contextmanager
+    def _budget(self, replanning: Replanning, shared: Budget, keeps: bool) -> Iterator[Budget]:
+        if self._settings.time_limit or shared.interrupted:
+            yield shared
+        else:
+            yield (own := budget_for(replanning.reduction.problem, self._settings, keeps))
+            shared.interrupted = own.interrupted
+
+    def _too_much(self, day: int, unserved: Sequence[Unserved]) -> InputError:
+        fault = Message(
+            "day.too_much",
+            "With the streets that are due only in some weeks, the work of {day} does not fit: "
+            "{length:,.0f} m of roadside is left over. Add trucks or hours.",
+            day=self._calendar.title_of(day),
+            length=sum(side["properties"]["length_m"] for side in unserved),
+        )
+        way_out = Message("day.partial", "With --partial, the least important work is left out.")
+        return InputError(sentences(fault, way_out))
+
+    def _fillings_round(self, day: int) -> Iterator[Filling]:
+        """Those of the day before and the day after, as the week comes round."""
+        for step in (-1, 1) if self._calendar.weekdays else ():
+            if (other := (day + step) % 7) in self._calendar.days:
+                dawn_s = (day + step) * DAY_S + self._record.start_s
+                trips = self._days[self._calendar.name_of(other)].trips
+                yield from ((dawn_s + trip.entry["start_s"], trip) for trip in trips)
+
+    def _digest(self, day: Day) -> str:
+        """All that decides what fits into the day. While it stays the same, what was left out is not
+        tried again, so that planning again changes nothing."""
+        problem, length = self._reduction.problem, self._reduction.turns.links.length
+        due_m = dict[str, float]()
+        for task, passes, periods in day.jobs:
+            duty = task.duty
+            kind = repr(
+                [sorted(duty.trucks or ()), duty.max_tank_l, duty.priority, sorted(periods)]
+            )
+            due_m[kind] = due_m.get(kind, 0) + passes * length[list(task.links)].sum() * UNIT_M
+        taps = {(t.name, t.fixed_s, t.flow_l_min, t.bays, t.hours) for t in problem.taps}
+        facts = [
+            sorted(day.absent), day.now_s, round(length[list(day.roads.closed)].sum() * UNIT_M, -1),
+            sorted((kind, round(metres, -1)) for kind, metres in due_m.items()),
+            trucks_on(self._reduction, day.number, self._settings), sorted(map(repr, taps)),
+            problem.pace, problem.start_full, round(int(problem.demand_ml.sum()), -5),
+        ]  # fmt: skip
+        return f"{zlib.crc32(json.dumps(facts, default=repr).encode()):08x}"
+
+    def _spliced(self) -> Record:
+        trips = [trip for plan in self._days.values() for trip in plan.trips]
+        if not any(trip.entry["spray_m"] for trip in trips):
+            raise InputError(
+                Message(
+                    "day.nothing_left",
+                    "Nothing at all could be sprayed with these closures and without these "
+                    "trucks, so no plan is made.",
+                )
+            )
+        lost = [side for plan in self._days.values() for side in plan.unserved]
+        record = splicing.with_trips(self._record, trips, [*self._record.unserved, *lost])
+        if apart := [day for day, plan in self._days.items() if not self._is_usual(day, plan)]:
+            days = [DayApart(day=d, circumstances=self._circumstances.get(d, "")) for d in apart]
+            splicing.set_usual(record, days, (x for day in apart for x in self._usual.get(day, ())))
+            record.document["uneven"] = None
+        return record
+
+    def _is_usual(self, day: str | None, plan: DayPlan) -> bool:
+        def in_order(trips: Sequence[LooseTrip]) -> list[LooseTrip]:
+            return sorted(trips, key=lambda trip: (trip.truck, trip.entry["start_s"]))
+
+        own, usual = in_order(plan.trips), in_order(self._usual.get(day, ()))
+        return not plan.unserved and len(own) == len(usual) and all(map(is_alike, own, usual))
