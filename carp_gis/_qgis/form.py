@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from contextlib import suppress
+import sqlite3
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -145,4 +146,13 @@ class Form:
                 )
             )
         del writer  # closes the file
+        if name == "CLOSED" and (days := self.text("CLOSED_DAYS")):
+            _add_closed_days(path, days)
         return str(path)
+
+
+def _add_closed_days(path: Path, days: str) -> None:
+    """A default gives every feature the value, and sets off none of the GeoPackage's triggers."""
+    literal = days.replace("'", "''")
+    with closing(sqlite3.connect(path)) as database, database:
+        database.execute(f"ALTER TABLE layer ADD COLUMN closed_days TEXT DEFAULT '{literal}'")

@@ -151,3 +151,7 @@ def degrees(points: ArrayLike) -> Course:
 
 def line_of(item: Feature[P, LineGeometry]) -> Course:
     return item["geometry"]["coordinates"]
+
+
+def course_of(legs: list[Leg]) -> Course:
+    return [line_of(legs[0])[0], *(point for leg in legs for point in line_of(leg)[1:])]

@@ -1,17 +1,19 @@
-"""Random valid combinations of all options, each planned, kept and changed over several days.
+"""Random valid combinations of all options, each planned, kept and changed over several days, and
+taken through a week of breakdowns and closures.
 
 `CARP_GIS_RUNS=1000` runs the seeds below 1,000, and `CARP_GIS_RUNS=40-50` those of a range.
 """
 
 import os
 import random
+from datetime import timedelta
 
 import pandas
 import pytest
 import shapely
 from helpers.offices.advice import followers
 from helpers.offices.files import options_of, project_file
-from helpers.offices.office import draw_office, next_day
+from helpers.offices.office import DAY_NAMES, DAY_S, draw_office, next_day, trouble
 from helpers.offices.recount import recount
 
 import carp_gis
@@ -36,6 +38,8 @@ def plan_or_follow_advice(office, rng, **folders):
         made = plan(office, **folders)
     except carp_gis.InputError as refusal:
         print(refusal)
+        if office.options.get("partial") and text_of(refusal).code == "fit.street_period":
+            pytest.skip("The periods that were drawn are too short for any street.")
         offices = list(followers(office, text_of(refusal).english))
         assert offices, f"A refusal with no advice: {refusal}"
         rng.shuffle(offices)
@@ -76,8 +80,47 @@ def test_an_office_from_day_to_day(seed):
     assert_same(plan(office, **unchanged), made)
 
 
+def legs_before(made, time_s):
+    """Those that are over by this time of the week, with all that they say but their numbers."""
+    legs, (hour, minute) = made.legs.to_wkt(), map(int, made.settings["start_time"].split(":"))
+    days = legs.day.map(lambda day: DAY_NAMES.index(day or "mon")) if "day" in legs else 0
+    ends_s = days * DAY_S + hour * 3600 + minute * 60 + legs.start_s + legs.duration_s
+    rows = legs[ends_s < time_s - 1].drop(columns=["trip", "seq"]).to_dict("records")
+    return [{key: value for key, value in row.items() if pandas.notna(value)} for row in rows]
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_office_through_a_troubled_week(seed):
+    rng = random.Random(f"trouble {seed}")
+    while (office := draw_office(rng)).is_research:
+        pass
+    office.options.setdefault("date", "2027-03-01")
+    calm, first = plan_or_follow_advice(office, rng, out="change-0")
+    office, made = calm, first
+    for change in (1, 2, 3):
+        if not (troubled := trouble(office, made, rng)):
+            break
+        try:
+            changed = plan(troubled, keep=str(made.folder), out=f"change-{change}")
+        except carp_gis.InputError as refusal:
+            assert text_of(refusal).code == "day.nothing_left"
+            assert not any(leg["spray"] for leg in legs_before(made, troubled.now_s))
+            break
+        recount(troubled, changed.folder)
+        still = legs_before(changed, troubled.now_s)
+        assert [leg for leg in legs_before(made, troubled.now_s) if leg not in still] == []
+        office, made = troubled, changed
+        assert_same(plan(office, keep=str(made.folder), out=False), made)
+    later = calm.with_options(date=str(calm.date_of(0) + timedelta(7)))
+    if not any(row.weeks for row in calm.rows) and not any(one.dates for one in calm.closures):
+        assert_same(
+            plan(later, keep=str(made.folder), out=False), plan(later, keep="change-0", out=False)
+        )
+
+
 def test_every_option_is_drawn():
-    drawn = {"keep", "out", "quiet"}
+    office = draw_office(random.Random(0)).changed(now_s=0, out=(("T1", (0,), 0),))
+    drawn = {"keep", "out", "quiet", *options_of(office)}
     for seed in range(150):
         drawn |= set(options_of(draw_office(random.Random(seed))))
     assert set(declared_options("plan")) - drawn == NEEDS_A_SERVER

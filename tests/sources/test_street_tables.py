@@ -1,5 +1,6 @@
 """Street lists, closures and assignments, as they are read and before they meet a map."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -30,14 +31,18 @@ def stated(rules):
     ]
 
 
+def lists(**options):
+    settings = settings_for("plan", options)
+    return read_changes(settings, settings.calendar())
+
+
 def streets(table, **options):
-    return stated(
-        read_changes(settings_for("plan", {"streets": path_of(table), **options})).streets
-    )
+    return stated(lists(streets=path_of(table), **options).streets)
 
 
 def closed(table, **options):
-    return stated(read_changes(settings_for("plan", {"closed": path_of(table), **options})).closed)
+    rules = lists(closed=path_of(table), **options).closed
+    return stated([replace(rule, closed_on=None) for rule in rules])
 
 
 def test_lists_as_offices_keep_them():

@@ -12,12 +12,11 @@ from xml.sax.saxutils import escape
 
 from carp_gis._outputs.exports import osmand
 from carp_gis._outputs.exports.cues import with_cues_apart
-from carp_gis._outputs.exports.tables import course_of
 from carp_gis._outputs.names import printable, sheet_name, truck_files
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.cross_streets import Place, end_of, start_of
 from carp_gis._routes.directions.steps import Step, steady_spray
-from carp_gis._routes.features import Course, line_of
+from carp_gis._routes.features import Course, course_of, line_of
 from carp_gis._routes.record.record import Record, TripView
 
 _CREDIT = (

@@ -13,7 +13,7 @@ from carp_gis._messages import Message
 from carp_gis._outputs.names import printable
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
-from carp_gis._routes.features import Course, Leg, feature, line_of
+from carp_gis._routes.features import Course, Leg, course_of, feature, line_of
 from carp_gis._routes.record.record import Record
 from carp_gis._sources.geo.geometry import lines_of
 
@@ -127,10 +127,6 @@ def layer(record: Record, name: str) -> GeoDataFrame:
     features = getattr(record, name)
     columns = None if features else ["geometry", "street", "reason", "length_m"]
     return geopandas.GeoDataFrame.from_features(features, 4326, columns)
-
-
-def course_of(legs: list[Leg]) -> Course:
-    return [line_of(legs[0])[0], *(point for leg in legs for point in line_of(leg)[1:])]
 
 
 def _line_layer(rows: Sequence[Mapping[str, object]], courses: list[Course]) -> GeoDataFrame:

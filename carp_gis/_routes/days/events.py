@@ -12,6 +12,7 @@ from carp_gis._messages import Message, Text, listed
 from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._routes.record.document import TruckOnDay
 from carp_gis._routes.record.record import Record
+from carp_gis._routes.record.splicing import usual_part
 from carp_gis._settings import Settings, flag
 from carp_gis._settings.calendar import Calendar
 from carp_gis._settings.week import day_number
@@ -138,9 +139,9 @@ def working_spans(record: Record) -> dict[int, tuple[float, float]]:
     hours = list(plan["week"]["periods"]) if "week" in plan else []
     for truck in plan["trucks"] if not hours else ():
         hours += truck.get("on_duty") or [[0, truck.get("shift_s") or 0]]
-    spans = {}
+    spans, views = {}, record.trips + (usual_part(record).trips if "usual" in plan else [])
     for day in record.days:
-        own = (view for view in record.trips if view.trip.get("day") == day)
+        own = (view for view in views if view.trip.get("day") == day)
         times_s = [0, *(time_s for span in hours for time_s in span)]
         times_s += [time_s for view in own for time_s in (view.trip["start_s"], view.end_s)]
         spans[day_number(day)] = dawn_s + min(times_s), dawn_s + max(times_s)
@@ -154,7 +155,8 @@ def _time_in(old: Record, typed: Moment, settings: Settings, calendar: Calendar)
     for day in _days_meant(typed, settings, calendar):
         time_s = day * DAY_S + typed.time_s
         is_at_work = any(start_s <= time_s <= end_s for start_s, end_s in spans.values())
-        if is_at_work or (day in spans and first_s <= time_s <= last_s):
+        is_as_before = time_s == old.document.get("as_of_s")
+        if is_at_work or is_as_before or (day in spans and first_s <= time_s <= last_s):
             return time_s
     raise InputError(
         Message(

@@ -3,18 +3,23 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from typing import Any, NamedTuple, cast
 
-from carp_gis._routes.features import Leg, LegFacts, Unserved, feature, line_of
+import shapely
+
+from carp_gis._routes.features import Leg, LegFacts, Unserved, course_of, feature, line_of
 from carp_gis._routes.record.document import BreakEntry, DayApart, TripEntry, TruckEntry
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._routes.record.tallies import rounded, sum_of, tally
+from carp_gis._sources.geo.geometry import lines_of
 
 # What a trip says of the plan that it was kept from.
 _COMPARISONS = ("was", "was_number", "is_retimed")
-_NUMBERING = ("number", "trip", "seq")
-# Cutting the streets at other points changes no figure by more than this.
-_ROUNDING = 0.25
+_NUMBERING = ("number", "trip")
+# Cutting the streets at other points changes no figure by more than this, and moves no line by more
+# than this many degrees.
+_ROUNDING, _SAME_LINE = 0.25, 1e-6
 
 
 class LooseTrip(NamedTuple):
@@ -133,21 +138,29 @@ def as_before(trips: Sequence[LooseTrip], old: Collection[LooseTrip]) -> list[Lo
 
 def is_alike(one: LooseTrip, other: LooseTrip) -> bool:
     """Whether they are the same drive at the same times, with the same breaks."""
-    sizes = [(trip.truck, len(trip.legs), len(trip.breaks)) for trip in (one, other)]
-    if sizes[0] != sizes[1] or not _agree(one.entry, other.entry):
+    if one.truck != other.truck or len(one.breaks) != len(other.breaks):
         return False
-    return all(map(_agree, one.breaks, other.breaks)) and all(
-        _agree(leg["properties"], twin["properties"]) and line_of(leg)[-1] == line_of(twin)[-1]
-        for leg, twin in zip(one.legs, other.legs, strict=True)
+    if not (_agree(one.entry, other.entry) and all(map(_agree, one.breaks, other.breaks))):
+        return False
+    lines = (lines_of([course_of(trip.legs)])[0] for trip in (one, other))
+    return _doings(one) == _doings(other) and shapely.hausdorff_distance(*lines) < _SAME_LINE
+
+
+def _doings(trip: LooseTrip) -> list[object]:
+    """Each street in turn, with what is done there and where that ends."""
+    facts = (
+        (p["street"], p["spray"], p.get("condition"))
+        for leg in trip.legs
+        for p in [leg["properties"]]
     )
+    runs = groupby(zip(facts, trip.legs, strict=True), lambda pair: pair[0])
+    return [(doing, line_of(list(run)[-1][1])[-1]) for doing, run in runs]
 
 
 def _agree(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
     def agree(key: str) -> bool:
         if isinstance(one[key], float) and isinstance(other[key], float):
             return bool(abs(one[key] - other[key]) <= _ROUNDING)
-        if key in ("from_m", "to_m"):  # which are rounded to the metre
-            return bool(abs(one[key] - other[key]) <= 1)
         return bool(one[key] == other[key])
 
     keys = one.keys() - _NUMBERING

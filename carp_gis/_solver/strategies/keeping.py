@@ -47,7 +47,7 @@ COMPANIONS = (1, 3, 6)
 # At most this share of all trips is freed as such neighbours.
 MOST_FREED = 0.25
 # Where few changes come first, a saving is no reason to renew more than this share of the trips.
-MOST_RENEWED = 0.15
+MOST_RENEWED = 0.1
 # If more than this share of the work is new, all trips are searched again.
 MOST_NEW = 0.15
 # When there is new work, this share of the time goes to a search of all trips.

@@ -6,7 +6,7 @@ from typing import Any
 from carp_gis._messages import Message
 from carp_gis._settings import Settings
 from carp_gis._settings.calendar import Calendar
-from carp_gis._sources.layers.reader import is_layer
+from carp_gis._sources.layers.reader import Layer, is_layer
 from carp_gis._sources.ledger import Entry, typed
 from carp_gis._sources.streets import words
 from carp_gis._sources.streets.closure_days import Term, split_off_days, terms_of
@@ -32,7 +32,7 @@ def read_closures(settings: Settings, calendar: Calendar) -> list[StreetRule]:
 
 def _from_table(source: Any, settings: Settings, calendar: Calendar) -> list[StreetRule]:
     feed = WorkZones()
-    rows = read_table(source, CLOSURES, settings, prepare=feed.as_closures)
+    rows = read_table(source, CLOSURES, settings, prepare=lambda x: feed.as_closures(_as_places(x)))
     check_ticks(rows, "closed")
     closed = [row for row in rows if _is_closed(row, feed)]
     in_force, days_of = [], []
@@ -46,6 +46,13 @@ def _from_table(source: Any, settings: Settings, calendar: Calendar) -> list[Str
             rule = replace(rule, side=event.side, limits=event.limits)
         rules += [replace(rule, closed_on=closed_on)] if rule else []
     return rules
+
+
+def _as_places(layer: Layer) -> Layer:
+    """Legs that were picked from a plan say where to close. Their `day` is when they were driven."""
+    if not {"truck", "trip", "seq", "day"} <= set(layer.frame.columns):
+        return layer
+    return Layer(layer.title, layer.frame.drop(columns="day"))
 
 
 def _days_held(term: Term, origin: Entry, calendar: Calendar) -> tuple[int, ...]:

@@ -225,7 +225,10 @@ _CLOSED = Column(
     yes_no=True,
 )  # fmt: skip
 _TERM = {
-    "days": replace(_WORK["days"], never=lambda cell: is_date(cell) or _is_count(cell)),
+    "days": Column(
+        others=("closed days", "closure days", "days closed", "封闭日", "封闭星期", "days", *_WORK["days"].others),
+        never=lambda cell: is_date(cell) or _is_count(cell),
+    ),
     "start_date": Column(
         others=(
             "from date", "date from", "begin date", "date start", "starts", "closed from",

@@ -37,7 +37,7 @@ def check_times(office, plan, all_legs):
         for weekday, trips in days.items():
             own = [pause for pause in entry["breaks"] if pause["day"] == trips[0].entry.get("day")]
             breaks = [_span(dawn, pause) for pause in own]
-            _check_one_place(truck, trips, breaks, dawn)
+            _check_one_place(office, truck, trips, breaks, dawn)
             _check_hours(office, truck, trips)
             _check_breaks(truck, trips, breaks)
             driven_m = sum(length_of(leg["line"]) for trip in trips for leg in trip.legs)
@@ -66,11 +66,15 @@ def _trip(office, entry, legs, dawn, is_first):
     options, city = office.options, office.city
     node = next((n for n in city.outer_nodes if metres(city.xy(n), legs[0]["line"][0]) < 1), None)
     tap, is_filled = _tap_at(office, node), not (is_first and options.get("start_full"))
+    is_filled &= bool(entry["spray_m"] or entry.get("cut_short") or entry["fill_s"])
     fill_s = 60 * options.get("refill_time", 15)
     if flow := tap.flow or options.get("fill_rate"):
         fill_s = 60 * options.get("connect_time", options.get("refill_time", 3))
         fill_s += 60 * sum(leg["water_l"] for leg in legs) / flow
-    assert entry["fill_s"] == approx(fill_s * is_filled, abs=0.1) and entry["tap"] == tap.name
+    if office.now_s is not None and flow and entry["fill_s"] > fill_s * is_filled:
+        fill_s = entry["fill_s"]  # it was filled for more than it then sprayed
+    assert entry["fill_s"] == approx(fill_s * is_filled, abs=0.1)
+    assert entry["tap"] in (tap.name, f"{tap.name} (2)")  # the second of one name gets a number
     speeds = {True: options.get("spray_speed", 12), False: options.get("dry_speed", 25)}
     for leg in legs:
         assert leg["duration_s"] == approx(
@@ -85,7 +89,7 @@ def _trip(office, entry, legs, dawn, is_first):
     )
 
 
-def _check_one_place(truck, trips, breaks, dawn):
+def _check_one_place(office, truck, trips, breaks, dawn):
     """Within a period every moment is a filling, a leg, a break or a wait that the plan tells."""
     spans = [(trip.start, trip.sets_out) for trip in trips] + breaks
     spans += [_span(dawn, leg) for trip in trips for leg in trip.legs]
@@ -106,7 +110,12 @@ def _check_one_place(truck, trips, breaks, dawn):
     for one, other in pairwise(trips):
         if one.entry.get("period") == other.entry.get("period") and len(truck.hours) < 2:
             waited = other.start - one.end - resting(one.end, other.start)
-            assert other.entry["wait_s"] == approx(waited, abs=1), "a wait that is not told"
+            # A truck that had finished may be called out again.
+            is_called = (
+                office.now_s is not None and one.legs[-1]["line"][-1] == trips[0].legs[0]["line"][0]
+            )
+            assert other.entry["wait_s"] < waited + 1, "a wait that is too long"
+            assert is_called or other.entry["wait_s"] > waited - 1, "a wait that is not told"
 
 
 def _holds(hours, start, end):

@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+from datetime import timedelta
 from pathlib import Path
 
 import shapely
@@ -15,6 +16,7 @@ from helpers.offices.office import DAY_NAMES, DAY_S, Truck
 BOUND = {(True, 1): "east", (True, -1): "west", (False, 1): "north", (False, -1): "south"}
 KERB = {(True, 1): "south", (True, -1): "north", (False, 1): "east", (False, -1): "west"}
 STRAY = "Nowhere Lane"  # a row that matches no street
+ORDINALS = dict(enumerate(("1st", "2nd", "3rd", "4th", "5th"), 1))
 ABOUT_5_M = 0.00005
 
 
@@ -30,7 +32,8 @@ def options_of(office):
     """Writes the files into the current folder."""
     rng = random.Random(office.style_seed)
     options = office.options | {"depot": [_lat_lon(office, node) for node in office.depots]}
-    for part in (_roads, _area, _fleet, _refills, _time, _streets, _closures, _assignments):
+    parts = _roads, _area, _fleet, _refills, _time, _streets, _closures, _assignments, _events
+    for part in parts:
         options |= part(office, random.Random(rng.random()))
     return options
 
@@ -223,6 +226,10 @@ def _streets(office, rng):
             cells |= {name: "Y" if day in row.days else None for day, name in enumerate(DAY_NAMES)}
         else:
             cells["days"] = " and ".join(DAY_NAMES[day] for day in row.days) or None
+        if row.weeks and (by_column or by_number):
+            cells["weeks"] = ",".join(map(str, row.weeks))
+        elif row.weeks:
+            cells["days"] = " and ".join(ORDINALS[week] for week in row.weeks) + " " + cells["days"]
         if by_number and row.hours:
             cells["FromHour"], cells["ToHour"] = map(clock, row.hours)
         elif row.hours:
@@ -239,23 +246,26 @@ def _closures(office, rng):
     for closure in office.closures:
         place, named = closure.place, _named(city, closure.place)
         middle = shapely.Point(city.along(place.street.blocks(place.first)[0], 0.4))
+        days = ",".join(DAY_NAMES[day] for day in closure.weekdays)
+        when = {"days": days} if days else {}
+        when |= dict(zip(("start_date", "end_date"), map(str, closure.dates or ()), strict=False))
         if closure.form == "name":
             section = f" ({named['from']} to {named['to']})" if place.last else ""
-            closed.append(named["street"] + section)
+            closed.append(named["street"] + section + f":{days}" * bool(days))
         elif closure.form == "table":
-            rows.append(named)
+            rows.append(named | when)
         elif closure.form == "work zone":
             direction = BOUND[place.street.is_row, closure.flow] + "bound"
             details = {"event_type": "work-zone", "direction": direction}
             zone = {"core_details": details, "vehicle_impact": "all-lanes-closed"}
-            zones.append(zone | {"shape": _line(city, place, closure.flow)})
+            zones.append(zone | when | {"shape": _line(city, place, closure.flow)})
         else:
             drawn = {
                 "line": _line(city, place),
                 "point": middle,
                 "polygon": middle.buffer(ABOUT_5_M),
             }
-            shapes.append({"shape": drawn[closure.form], "status": "closed"})
+            shapes.append({"shape": drawn[closure.form], "status": "closed"} | when)
     if shapes:
         reopened = {
             "shape": shapely.Point(city.along(city.streets[0].blocks()[0], 0.5)),
@@ -279,6 +289,20 @@ def _assignments(office, rng):
         return {}
     entries = [(place, {column: ", ".join(team)}) for place, team in office.assigned]
     return options | {"assign": _at_places("assign", office.city, entries, form)}
+
+
+def _events(office, rng):
+    """Of the trucks that are out, the earlier ones may go unnamed, as the kept plan knows of them."""
+    if office.now_s is None:
+        return {}
+    day = office.date_of(0) + timedelta(office.now_s // DAY_S)
+    options = {"as_of": f"{rng.choice([day, DAY_NAMES[day.weekday()]])} {clock(office.now_s)}"}
+    out = [x for x in office.out if x[2] == office.now_s or rng.random() < 0.5]
+    without = [
+        name + f":{DAY_NAMES[office.date_of(days[0]).weekday()]}" * (len(days) == 1)
+        for name, days, _ in out
+    ]
+    return options | ({"without": without} if without else {})
 
 
 def project_file(options):

@@ -4,6 +4,7 @@ To add an option, draw it here, and say in `recount.py` what it must do to a pla
 """
 
 from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 
 from helpers.offices.city import City, Street, draw_city
 
@@ -125,6 +126,7 @@ class Row:
     days: tuple = ()
     hours: tuple | None = None
     priority: int | None = None
+    weeks: tuple = ()  # of the month
 
 
 @dataclass(frozen=True)
@@ -132,6 +134,12 @@ class Closure:
     place: Place
     form: str  # how it is written
     flow: int = 0
+    weekdays: tuple = ()
+    dates: tuple | None = None  # the first and the last
+
+    def holds_on(self, day):
+        first, last = self.dates or (date.min, date.max)
+        return first <= day <= last and day.weekday() in (self.weekdays or range(7))
 
 
 @dataclass
@@ -154,6 +162,14 @@ class Office:
     is_research: bool = False  # then there is only what the published methods know
     style_seed: int = 0  # decides how the files are written
 
+    # What has happened in its week. Times count from the midnight before its first day.
+    now_s: int | None = None
+    out: tuple = ()  # each a truck's name, its days, and since when
+
+    def date_of(self, day):
+        given = date.fromisoformat(self.options.get("date", "2027-03-01"))
+        return given + timedelta(day - given.weekday() if self.days else 0)
+
     def changed(self, **changes):
         return replace(self, **changes)
 
@@ -171,6 +187,8 @@ def draw_office(rng):
     office = Office(draw_city(rng), is_research=rng.random() < 0.08, style_seed=rng.getrandbits(32))
     office.options = {"iterations": 300, "threads": 1} | _some_of(FREE_OPTIONS, 0.25, rng)
     several = not office.is_research
+    if rng.random() < 0.6:
+        office.options["date"] = str(date(2027, 3, 1) + timedelta(rng.randrange(70)))
     office.depots = rng.sample(office.city.outer_nodes, rng.choice([1, 1, 1 + several]))
     _draw_district(office, rng)
     if office.is_research:
@@ -344,7 +362,9 @@ def _timed(row, office, calendar, rng):
     possible = [day for day in calendar if all((day - lag) % 7 in office.days for lag in lags)]
     if possible:
         days = rng.sample(possible, rng.randint(1, min(3, len(possible))))
-        return replace(row, days=tuple(sorted(days)))
+        is_monthly = "date" in office.options and not row.kerb and rng.random() < 0.4
+        weeks = rng.choice([(1, 3), (2, 4), (1, 2, 3, 4), (5,)]) if is_monthly else ()
+        return replace(row, days=tuple(sorted(days)), weeks=weeks)
     if office.days and rng.random() < 0.5:
         return replace(row, per_week=rng.randint(1, len(office.days)))
     return row
@@ -353,11 +373,17 @@ def _timed(row, office, calendar, rng):
 def _draw_closure(office, rng):
     street = rng.choice([street for street in office.city.streets if not street.is_outer])
     form = rng.choice(["name", "table", "line", "point", "polygon", "work zone"])
+    flow = (street.flow or rng.choice([1, -1])) if form == "work zone" else 0
+    closure = Closure(_draw_place(street, rng), form, flow)
     if form in ("point", "polygon"):
         block = rng.randrange(len(street.nodes) - 1)
-        return Closure(Place(street, block, block + 1), form)
-    flow = (street.flow or rng.choice([1, -1])) if form == "work zone" else 0
-    return Closure(_draw_place(street, rng), form, flow)
+        closure = Closure(Place(street, block, block + 1), form)
+    if "date" not in office.options or rng.random() < 0.4:
+        return closure
+    if form == "name" or (form != "work zone" and rng.random() < 0.5):
+        return replace(closure, weekdays=tuple(sorted(rng.sample(range(7), rng.randint(1, 3)))))
+    first = office.date_of(0) + timedelta(rng.randint(-3, 5))
+    return replace(closure, dates=(first, first + timedelta(rng.choice([0, 1, 4, 30]))))
 
 
 def _draw_assignments(office, rng):
@@ -427,3 +453,34 @@ def next_day(office, rng):
 def with_copies(office, truck, count):
     numbers = range(len(office.trucks) + 1, len(office.trucks) + count + 1)
     return office.changed(trucks=office.trucks + [replace(truck, name=f"T{n}") for n in numbers])
+
+
+def trouble(office, plan, rng):
+    """The same office after a truck has broken down or a street has closed, or both, in the middle
+    of some trip that had not ended. It is None if all have."""
+    hour, minute = map(int, plan.settings["start_time"].split(":"))
+    spans = [
+        (
+            truck["id"],
+            day,
+            [day * DAY_S + hour * HOUR_S + minute * 60 + trip[key] for key in ("start_s", "end_s")],
+        )
+        for truck in plan.trucks
+        for trip in truck["trips"]
+        for day in [DAY_NAMES.index(trip.get("day") or "mon")]
+    ]
+    times = [(name, day, 60 * round(rng.uniform(*span) / 60), span) for name, day, span in spans]
+    times = [x for x in times if x[3][0] < x[2] < x[3][1] and x[2] > (office.now_s or 0)]
+    if not (times := [x for x in times if x[2] < (x[1] + 2) * DAY_S]):
+        return None
+    name, day, now_s, _ = rng.choice(times)
+    office, kind = office.changed(now_s=now_s), rng.choice(["truck", "street", "both"])
+    if kind != "street":
+        name = rng.choice([name, name, rng.choice(office.trucks).name])
+        office.out = (*office.out, (name, rng.choice([(day,), office.days or (0,)]), now_s))
+    if kind != "truck":
+        closure = replace(_draw_closure(office, rng), weekdays=(), dates=None)
+        if closure.form != "name" and rng.random() < 0.6:
+            closure = replace(closure, dates=(office.date_of(day),) * 2)
+        office.closures = [*office.closures, closure]
+    return office

@@ -2,8 +2,9 @@
 
 import csv
 import json
+import math
 from collections import defaultdict
-from itertools import combinations, groupby, pairwise, product
+from itertools import combinations, combinations_with_replacement, groupby, pairwise, product
 from pathlib import Path
 from xml.sax.saxutils import escape
 
@@ -37,6 +38,12 @@ def _unevenness(days):
     return sum((b - a) ** 2 for a, b in pairwise([*days, days[0] + 7]))
 
 
+def _periods_for(days, periods):
+    """Each way to give a period to each of these, which are in the order of their days."""
+    by_day = (combinations_with_replacement(periods, len(list(own))) for _, own in groupby(days))
+    return (sum(choice, ()) for choice in product(*by_day))
+
+
 class Recount:
     def __init__(self, office, folder):
         self.office, self.city, self.folder = office, office.city, folder
@@ -54,6 +61,11 @@ class Recount:
         for feature in (*self.legs, *self.unserved):
             feature["pieces"] = [self._piece(a, b) for a, b in pairwise(feature["line"]) if a != b]
             feature["weekday"] = DAY_NAMES.index(feature.get("day") or "mon")
+        hour, minute = map(int, self.plan["settings"]["start_time"].split(":"))
+        for leg in self.legs:
+            leg["time_s"] = leg["weekday"] * DAY_S + hour * 3600 + minute * 60 + leg["start_s"]
+        self.days, self.now_s = office.days or (0,), office.now_s or -math.inf
+        self.entries = {truck["id"]: truck["trips"] for truck in self.plan["trucks"]}
         self.trips = [
             list(legs) for _, legs in groupby(self.legs, lambda leg: (leg["truck"], leg["trip"]))
         ]
@@ -72,19 +84,36 @@ class Recount:
     def check(self):
         self.check_roads()
         self.check_sides()
+        self.check_absences()
         self.check_tanks()
         self.check_days()
         self.check_other_files()
         self.check_what_drivers_get()
 
     def check_roads(self):
-        is_open = wishes.open_sides(self.office)
+        is_open = {day: wishes.open_sides(self.office, day) for day in self.days}
         for legs in self.trips:
             assert all(a["line"][-1] == b["line"][0] for a, b in pairwise(legs)), "a jump"
             sides = [side for side, _ in groupby(p[0] for leg in legs for p in leg["pieces"])]
-            assert set(sides) <= is_open, f"closed, but driven: {set(sides) - is_open}"
+            closed = set(self._sides_entered_since_now(legs)) - is_open[legs[0]["weekday"]]
+            assert not closed, f"closed, but driven: {closed}"
             turns = {(*one, other[1]) for one, other in pairwise(sides)}
             assert not turns & set(self.city.bans), "a banned turn"
+
+    def _sides_entered_since_now(self, legs):
+        last = None
+        for leg in legs:
+            time_s = leg["time_s"]
+            for side, first, end in leg["pieces"]:
+                if side != last and time_s > self.now_s + 1:
+                    yield side
+                share = (end - first) * metres(*self.ends[side]) / leg["length_m"]
+                time_s, last = time_s + share * leg["duration_s"], side
+
+    def check_absences(self):
+        for (name, days, since_s), leg in product(self.office.out, self.legs):
+            if leg["truck"] == name and leg["weekday"] in days:
+                assert leg["time_s"] + leg["duration_s"] < since_s + 1, "a truck that is out works"
 
     def _at_probes(self, features):
         found = defaultdict(list)
@@ -96,7 +125,10 @@ class Recount:
 
     def check_sides(self):
         sprayed = self._at_probes(leg for leg in self.legs if leg["spray"])
-        lost, reachable = self._at_probes(self.unserved), wishes.reachable_sides(self.office)
+        lost = self._at_probes(side for side in self.unserved if "day" not in side)
+        lost_once = self._at_probes(side for side in self.unserved if "day" in side)
+        by_day = {day: wishes.reachable_sides(self.office, day) for day in self.days}
+        reachable = set.union(*by_day.values())
         for (side, street), (index, share) in product(self.street_of.items(), enumerate(PROBES)):
             wish = self._wish(side, share) if side in street.sides() else None
             probes = [(side, share)]
@@ -104,10 +136,16 @@ class Recount:
                 probes.append((side[::-1], PROBES[-1 - index]))
             passes, reports = ([f for p in probes for f in found[p]] for found in (sprayed, lost))
             where = f"{street.name} {side} at {share}"
+            missed = [one for probe in probes for one in lost_once[probe]]
+            for one in missed:
+                is_cut_off = not {p[0] for p in probes} & by_day[one["weekday"]]
+                assert is_cut_off or self._may_be_full(one), f"{where} is left out on one day"
             if not wish:
-                assert not passes and not reports, f"{where} was not asked for"
+                assert not (passes or reports or missed), f"{where} was not asked for"
             elif reports:
-                assert not passes and len(reports) == 1, f"{where} is counted twice"
+                # The usual week may have no time for a side that has other work in this one.
+                is_monthly = any(row.weeks for row in wish.rows)
+                assert (is_monthly or not passes) and len(reports) == 1, f"{where} is counted twice"
                 lacks_time = "time" in reports[0]["reason"] and self.office.options.get("partial")
                 if "scrap" in reports[0]["reason"]:
                     assert self.office.options.get("skip_scraps"), f"{where} is left out unasked"
@@ -116,13 +154,25 @@ class Recount:
                     continue
                 assert lacks_time or not {p[0] for p in probes} & reachable, f"{where} is left out"
             else:
-                assert passes, f"{where} is neither sprayed nor reported"
+                assert passes or missed, f"{where} is neither sprayed nor reported"
                 self._check_trucks(wish, passes, where)
-                self._check_roster(wish, passes, where)
+                self._check_roster(wish, passes, missed, where)
+
+    def _may_be_full(self, side):
+        """Whether the manual lets its day leave out work that could be reached."""
+        office, day = self.office, side["weekday"]
+        is_closed = any(closure.holds_on(office.date_of(day)) for closure in office.closures)
+        is_upset = is_closed or office.now_s is not None or office.options.get("partial")
+        return is_upset and "closed" not in side["reason"]
 
     def _check_trucks(self, wish, passes, where):
-        for truck in (self.trucks[leg["truck"]] for leg in passes):
-            assert not wish.team or truck.name in wish.team, f"{where} has another truck"
+        for leg in passes:
+            truck, team = self.trucks[leg["truck"]], wish.team or self.trucks
+            # An assignment lapses on a day on which its trucks are out, or have gone home.
+            has_lapsed = (leg["weekday"] + 2) * DAY_S > self.now_s > -math.inf and any(
+                name in team and leg["weekday"] in days for name, days, _ in self.office.out
+            )
+            assert truck.name in team or has_lapsed, f"{where} has another truck"
             assert truck.tank_l <= (wish.rows[0].max_tank_l or truck.tank_l), f"{where}: max_tank"
 
     def _day_for(self, row, leg):
@@ -165,9 +215,19 @@ class Recount:
                     return True
         return False
 
-    def _check_roster(self, wish, passes, where):
+    def _check_roster(self, wish, passes, missed, where):
+        """A pass that is reported as lacking may have been meant for any period."""
         made = [(leg.get("day"), leg.get("period")) for leg in passes]
-        assert self._can_serve(wish.rows, passes), f"{where} has the passes {made}"
+        days = [side["weekday"] for side in missed for _ in range(side["passes"])]
+        periods = range(1, len(self.office.periods or [0]) + 1)
+        with_missed = (
+            passes
+            + [{"weekday": day, "period": period} for day, period in zip(days, own, strict=True)]
+            for own in _periods_for(days, periods)
+        )
+        assert any(self._can_serve(wish.rows, own) for own in with_missed), (
+            f"{where} has {made}, and lacks {days}"
+        )
 
     def check_tanks(self):
         for legs in self.trips:
@@ -179,7 +239,8 @@ class Recount:
                 if leg["spray"]
                 for side, first, last in leg["pieces"]
             )
-            assert 0 < water_l < self.trucks[legs[0]["truck"]].tank_l + 1, "a tank is overdrawn"
+            assert water_l or self.office.now_s is not None, "a trip that sprays nothing"
+            assert water_l < self.trucks[legs[0]["truck"]].tank_l + 1, "a tank is overdrawn"
             assert water_l == approx(sum(leg["water_l"] for leg in legs), abs=1)
 
     def check_days(self):
@@ -194,7 +255,10 @@ class Recount:
     def _check_stops(self, truck, trips):
         office, home = self.office, self.city.xy(wishes.home_of(self.office, truck))
         assert metres(trips[0][0]["line"][0], home) < 1, "a day starts away from the depot"
-        assert metres(trips[-1][-1]["line"][-1], home) < 1, "a day ends away from the depot"
+        if self.entries[truck.name][trips[-1][0]["trip"] - 1].get("cut_short"):
+            assert any(name == truck.name for name, _, _ in office.out), "it stops for no reason"
+        else:
+            assert metres(trips[-1][-1]["line"][-1], home) < 1, "a day ends away from the depot"
         taps = [*office.depots, *office.refills, *filter(None, (t.depot for t in office.trucks))]
         taps += self.city.hydrants if "hydrants" in self.plan["settings"]["refill"] else []
         for one, other in pairwise(trips):

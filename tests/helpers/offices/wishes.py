@@ -1,6 +1,6 @@
 """What the manual says that an office's options and tables mean for each side of a block."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import networkx
 
@@ -48,21 +48,22 @@ def truck_size(office):
     }
 
 
-def open_sides(office):
+def open_sides(office, day):
+    """On this day of the plan."""
     size, sides = truck_size(office), set()
     for street in office.city.streets:
         sides |= set(street.sides())
         if street.limit and size[LIMITS[street.limit][0]] > LIMITS[street.limit][1]:
             sides -= set(street.sides(flow=street.limit_flow))
-    for closure in office.closures:
+    for closure in (one for one in office.closures if one.holds_on(office.date_of(day))):
         place = closure.place
         sides -= set(place.street.sides(place.first, place.last, closure.flow))
     return sides
 
 
-def reachable_sides(office):
+def reachable_sides(office, day):
     """Those on a round trip from a depot, with U-turns only where three open roads meet."""
-    sides = open_sides(office)
+    sides = open_sides(office, day)
     roads = networkx.Graph(list(sides))
     turns = networkx.DiGraph(
         ((a, b), (b, c))
@@ -87,6 +88,7 @@ def wish_at(office, street, side, point):
         rows = usual
     elif has_own_kerbs:
         rows = _by_kerb(office, street, side, rows, usual)
+    rows = [due for row in rows if (due := _as_due(office, row))]
     if not (rows and rows[0].spray):
         return None
     if street.flow and not has_own_kerbs:
@@ -95,6 +97,13 @@ def wish_at(office, street, side, point):
     rate = rows[0].rate or own_rate or office.options.get("litres_per_metre", 2)
     sides = "both" if street.flow or has_own_kerbs else rows[0].sides or office.options.get("sides")
     return Wish(rows, rate, sides == "either", _team(office, side, point))
+
+
+def _as_due(office, row):
+    if not row.weeks:
+        return row
+    days = tuple(day for day in row.days if (office.date_of(day).day + 6) // 7 in row.weeks)
+    return replace(row, days=days) if days else None
 
 
 def _by_kerb(office, street, side, rows, usual):
