@@ -24,7 +24,7 @@ from carp_gis._outputs.folder.ownership import INDEX, MAP_FILES, VRPLIB_FILES, c
 from carp_gis._outputs.folder.replacing import check_writable
 from carp_gis._outputs.names import file_name
 from carp_gis._reporting import say
-from carp_gis._routes.days.events import read_events, set_events, with_kept_date
+from carp_gis._routes.days.events import read_events, set_events, with_kept_date, with_stranded
 from carp_gis._routes.days.week import WeekAsDriven, differs_from_the_usual, stopping_points
 from carp_gis._routes.driving.edge_steps import on_edges
 from carp_gis._routes.driving.layers import scrap_sides
@@ -87,10 +87,11 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     folder = _folder(whole.district.name, settings, MAP_FILES)
     has_days_apart = differs_from_the_usual(whole, events)
     record, reduction, outcome, budget = _usual_week(whole, old_usual, settings, has_days_apart)
-    if has_days_apart:
+    if has_days_apart or old is not old_usual:
         kept = (old, old_usual) if old and old_usual else None
         week = WeekAsDriven(reduction, outcome.solution, record, kept, events, settings)
-        record, notes = week.planned(budget)
+        record, stranded = week.planned(budget)
+        events, notes = with_stranded(events, stranded)
         record.set_notes([*record.notes, *remarks, *notes])
     set_events(record, events, district)
     count_turns(record, reduction.network.keeps_left)

@@ -78,8 +78,14 @@ def loops_of(day: list[Trip]) -> list[list[Trip]]:
     return [day[start:end] for start, end in zip([0, *ends], ends, strict=False)]
 
 
-def favouring(problem: Problem, solution: Solution, fee: int) -> Problem:
-    """The problem in which each drive costs `fee` more, unless this solution makes that drive."""
+def favouring(
+    problem: Problem, solution: Solution, fee: int, firm: Collection[Trip] = (), firmness: int = 0
+) -> Problem:
+    """The problem in which each drive costs `fee` more, unless this solution makes that drive.
+
+    Each drive from an arc costs `firmness` more too, unless one of the `firm` trips makes it. Every
+    solution has as many of those drives, so this only holds the firm trips together.
+    """
     _, row, column = problem.lookup
     stops = np.flatnonzero(row >= 0)
     _, one_of_each_row, rows = np.unique(row[stops], True, True)
@@ -90,10 +96,15 @@ def favouring(problem: Problem, solution: Solution, fee: int) -> Problem:
     row[stops], column[stops] = rows, columns
     price, plain = (np.empty((len(one_of_each_row), len(targets)), np.int32) for _ in range(2))
     for index, origin in enumerate(stops[one_of_each_row]):
-        price[index] = np.minimum(problem.prices(origin, targets) + fee, NO_WAY)
+        more = fee + firmness * (origin < problem.arcs)
+        price[index] = np.minimum(problem.prices(origin, targets) + more, NO_WAY)
         plain[index] = problem.weights(origin, targets)
-    for own in (problem.stops(trip) for day in solution for trip in day):
-        price[row[own[:-1]], column[own[1:]]] = problem.prices(own[:-1], own[1:])
+    for trip in sorted((trip for day in solution for trip in day), key=firm.__contains__):
+        own = problem.stops(trip)
+        more = firmness * (trip not in firm) * (own[:-1] < problem.arcs)
+        price[row[own[:-1]], column[own[1:]]] = np.minimum(
+            problem.prices(own[:-1], own[1:]) + more, NO_WAY
+        )
     unused = np.zeros((0, 2), np.int32)
     distances = Distances(price, plain, unused, unused, True)
-    return replace(problem, _lookup=[Lookup(distances, row, column)])
+    return replace(problem, surcharge=firmness, _lookup=[Lookup(distances, row, column)])

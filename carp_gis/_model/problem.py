@@ -110,6 +110,7 @@ class Problem:
     # By node, if some are there only for what is preferred: its number in the graph without those.
     plain_node: Ints | None = None
     start_full: bool = False  # a truck's first trip of the day needs no filling
+    surcharge: int = 0  # the part of nearly every drive's price that is no sign of a detour
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
 
     @property

@@ -56,18 +56,20 @@ def _on_the_calendar(record: Record) -> Iterator[Text]:
         )
     elif calendar and plan.get("is_dated"):
         yield Message("plan.dates", "This plan is for {dates}.", dates=calendar.title)
-    days_out = defaultdict(list)
+    days_out, trucks_out = defaultdict(list), defaultdict(list)
     for one in plan.get("absent", ()):
         days_out[one["truck"]].append(one["day"])
-    for truck, days in days_out.items():
-        if days == record.days:
-            yield Message("plan.truck_out", "{truck} is out of service.", truck=truck)
+    for truck, own in days_out.items():
+        trucks_out[tuple(own)].append(truck)
+    for days, trucks in trucks_out.items():
+        if list(days) == record.days:
+            yield Message("plan.truck_out", "Out of service: {trucks}.", trucks=listed(trucks))
         else:
             yield Message(
                 "plan.truck_out_on",
-                "{truck} is out of service on {days}.",
-                truck=truck,
+                "Out of service on {days}: {trucks}.",
                 days=_titles(days),
+                trucks=listed(trucks),
             )
     if "usual" in plan and record.days[1:]:
         yield Message(

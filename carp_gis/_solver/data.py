@@ -312,7 +312,8 @@ def prepare(problem: Problem, neighbours: bool = True, watch: Ints | None = None
     with ThreadPoolExecutor(min(2, problem.threads)) as pool:
         gaps, _ = pool.map(fill, (AFTER, BEFORE))
     # The size of a typical detour, which sets the temperatures.
-    rules["scale"] = max(TICK, gaps[gaps < NO_WAY].mean() if (gaps < NO_WAY).any() else 0)
+    gaps = np.maximum(0, gaps[gaps < NO_WAY] - problem.surcharge)
+    rules["scale"] = max(TICK, gaps.mean() if len(gaps) else 0)
     return data
 
 

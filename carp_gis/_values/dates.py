@@ -48,11 +48,11 @@ _ORDINALS = {
 } | {"last": LAST_WEEK, "最后": LAST_WEEK}  # fmt: skip
 _AND = rf"(?:[ ,/&+、和及与]|\band\b|{THROUGH})+"
 _NTH = r"\b(?:1st|2nd|3rd|4th|5th|first|second|third|fourth|fifth|last)\b"
-_NUMBER = "第?[1-5一二三四五]个?"
+_NUMBER = "第?[1-5一二三四五]个?(?:周(?![一二三四五六日天]))?"
 # The weeks as they stand before or after the days of a cell. In 第1、3周周一 the first 周 is theirs.
 WEEKS_IN_WORDS = re.compile(
     rf"\(?(?:{_NTH}(?:{_AND}{_NTH})*(?: weeks?)?|\bweeks? [1-5](?:{_AND}[1-5](?! ?[:ap\d]))*"
-    rf"|(?=第){_NUMBER}(?:(?:{_AND})?{_NUMBER})*(?:周(?![一二三四五六日天]))?|最后一[个周])\)?"
+    rf"|(?=第){_NUMBER}(?:(?:{_AND})?{_NUMBER})*|最后一[个周])\)?"
 )
 OF_THE_MONTH = re.compile(r"\b(?:of|in) (?:the|each|every) month\b|\bmonthly\b|每个?月的?")
 _ALL_WEEKS = re.compile(r"all|any|weekly|(all|every|each) weeks?|每周|全部|不限")
@@ -173,6 +173,7 @@ class Moment(NamedTuple):
 def moment(value: object) -> Moment:
     """'wed 10:00', '周三10点', '2027-03-03 10:00' or '10:00'."""
     text = re.sub(r"(?<=\d)t(?=\d)|\bat\b", " ", tidy(value))
+    text = re.sub(r"(?<=\d:\d\d):\d\d(\.\d+)?$", "", text)  # a program's seconds
     for cut in range(len(text)):
         is_within_a_number = cut and text[cut - 1 : cut + 1].isdigit()
         if not is_within_a_number and (time_s := time_of_day(text[cut:])) is not None:

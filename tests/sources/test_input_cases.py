@@ -268,3 +268,14 @@ def test_all_work_lies_within_a_split_shift():
     assert (
         spans[0][0] == "06:00" and spans[-1][0] >= "16:00" and made.totals["spray_m"] == about(5400)
     )
+
+
+def test_works_that_have_ended_close_nothing():
+    assert plan(closed="closed-dates.csv", date="2027-03-01").totals["spray_m"] == about(4800)
+
+
+def test_a_street_that_is_due_in_some_weeks_of_the_month():
+    options = WEEK | {"streets": "weeks-of-month.csv"}
+    assert sprayed(plan(**options, date="2027-03-01"), "day") == {"mon": about(1200)}
+    with pytest.raises(InputError, match="Nothing is due on the plan's dates, Mon 2027-03-08 to"):
+        plan(**options, date="2027-03-08")

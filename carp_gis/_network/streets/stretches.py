@@ -4,6 +4,7 @@ A stretch is what the public knows as one piece of a street. It gets its days as
 row of the timetable.
 """
 
+import heapq
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
@@ -97,7 +98,11 @@ def _join_short_ones(
     def lengths_m(pair: tuple[int, int]) -> list[float]:
         return [sides_m[stretches[edge]] for edge in pair]
 
-    for pair in sorted(neighbours, key=lambda pair: sum(lengths_m(pair))):
+    waiting = sorted((sum(lengths_m(pair)), pair) for pair in neighbours)
+    while waiting:
+        together_m, pair = heapq.heappop(waiting)
         own_m = lengths_m(pair)
-        if min(own_m) < LEAST_SIDES_M and stretches.merge(*pair):
-            sides_m[stretches[pair[0]]] = sum(own_m)
+        if sum(own_m) > together_m:  # one of them has grown since
+            heapq.heappush(waiting, (sum(own_m), pair))
+        elif min(own_m) < LEAST_SIDES_M and stretches.merge(*pair):
+            sides_m[stretches[pair[0]]] = together_m

@@ -3,20 +3,22 @@ and trucks."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
 from carp_gis._network.problem.arcs import OTHER_MAP_M
+from carp_gis._outputs.exports.schedule import as_scheduled
 from carp_gis._outputs.words import Words
-from carp_gis._routes.features import StreetPartFacts, line_of
+from carp_gis._routes.features import Leg, StreetPartFacts, line_of
 from carp_gis._routes.record.record import Record
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
 
-# A side that is sprayed for less than this on some day, as where an arc runs on past a junction,
-# does not have that day in the timetable, unless that is a good share of it.
+# Less than this of a side in one period, as where an arc runs on past a junction, is left out of
+# the timetable, unless it is a good share of the side.
 LEAST_M, LEAST_SHARE = 60, 0.25
 _BOUND = ("north", "east", "south", "west")
 
@@ -29,8 +31,7 @@ class _Visit(NamedTuple):
     truck: str
     start_s: float
     end_s: float
-    length_m: float
-    heading: complex
+    heading: complex  # as long as the step, in metres
 
 
 class StreetTimes(NamedTuple):
@@ -61,21 +62,27 @@ def street_times(record: Record) -> Iterator[StreetTimes]:
     yield from sorted(rows, key=lambda row: (row.street == words["unnamed"], row.street))
 
 
+def _steps_of(leg: Leg, day: int, flat: Flat) -> Iterator[tuple[complex, _Visit]]:
+    """Each with its middle, in metres."""
+    facts, points = leg["properties"], np.array(line_of(leg)) * flat.per_degree @ (1, 1j)
+    along = np.append(0, np.abs(np.diff(points)).cumsum())
+    times_s = facts["start_s"] + facts["duration_s"] * along / max(along[-1], 1e-9)
+    for (start, end), span in zip(
+        pairwise(points.tolist()), pairwise(times_s.tolist()), strict=True
+    ):
+        yield (start + end) / 2, _Visit(day, facts["period"], facts["truck"], *span, end - start)
+
+
 def _visits_by_stretch(record: Record) -> Iterator[tuple[StreetPartFacts, list[_Visit]]]:
     """The stretches of one street come from west to east, or from north to south. A plan of an
     earlier release has none, and so each of its streets is one."""
-    flat, steps = Flat(record.document["depots"][0][1]), defaultdict(list)
-    for view in record.trips:
-        when = record.days.index(view.trip["day"]), view.trip["period"], view.truck["id"]
-        for leg in (leg for leg in view.legs if leg["properties"]["spray"]):
-            facts, points = leg["properties"], np.array(line_of(leg)) * flat.per_degree @ (1, 1j)
-            along = np.append(0, np.abs(moves := np.diff(points)).cumsum())
-            times_s = (
-                facts["start_s"] + facts["duration_s"] * along / max(along[-1], 1e-9)
-            ).tolist()
-            for at, (start, move) in enumerate(zip(points.tolist(), moves.tolist(), strict=False)):
-                visit = _Visit(*when, times_s[at], times_s[at + 1], abs(move), move)
-                steps[facts["street"]].append((start + move / 2, visit))
+    flat, steps = (
+        Flat(record.document["depots"][0][1]),
+        defaultdict[str, list[tuple[complex, _Visit]]](list),
+    )
+    for leg in as_scheduled(record):
+        facts = leg["properties"]
+        steps[facts["street"]] += _steps_of(leg, record.days.index(facts["day"]), flat)
     parts = defaultdict(list)
     for part in record.street_parts:
         lines = flat.metres(lines_of(part["geometry"]["coordinates"]))
@@ -96,18 +103,18 @@ def _visits_by_stretch(record: Record) -> Iterator[tuple[StreetPartFacts, list[_
 
 def _by_direction(visits: Sequence[_Visit]) -> Iterator[tuple[str, list[_Visit]]]:
     """The two directions of travel along the stretch, each with the way that it leads."""
-    axis = np.sqrt(sum(visit.heading**2 / max(visit.length_m, 1e-9) for visit in visits) + 0j)
+    axis = np.sqrt(sum(visit.heading**2 / max(abs(visit.heading), 1e-9) for visit in visits) + 0j)
     for heading in (axis, -axis):
         name = _BOUND[round(np.degrees(np.arctan2(heading.real, heading.imag)) / 90) % 4]
         yield name, [visit for visit in visits if (visit.heading * heading.conjugate()).real > 0]
 
 
 def _in_full(visits: list[_Visit]) -> list[_Visit]:
-    metres = defaultdict[int, float](float)
+    metres = defaultdict[tuple[int, int], float](float)
     for visit in visits:
-        metres[visit.day] += visit.length_m
+        metres[visit.day, visit.period] += abs(visit.heading)
     least_m = min(LEAST_M, LEAST_SHARE * max(metres.values(), default=0))
-    return [visit for visit in visits if metres[visit.day] >= least_m]
+    return [visit for visit in visits if metres[visit.day, visit.period] >= least_m]
 
 
 def _days_text(days: set[int], words: Words) -> str:
@@ -120,13 +127,16 @@ def _days_text(days: set[int], words: Words) -> str:
 
 
 def _times_text(visits: Sequence[_Visit], words: Words) -> str:
-    """For each period, from the first to the last moment on any day. Days that have other periods
-    stand apart."""
-    periods_of, days_of = defaultdict(set), defaultdict(set)
+    """For each period, from the first to the last moment on any day. If the days fall into two
+    groups by their periods, each group has times of its own."""
+    periods_of = defaultdict(set)
+    days_of: dict[tuple[int, ...], set[int]] = defaultdict(set)
     for visit in visits:
         periods_of[visit.day].add(visit.period)
     for day in sorted(periods_of):
         days_of[tuple(sorted(periods_of[day]))].add(day)
+    if len(days_of) > 2:
+        days_of = {tuple(sorted({visit.period for visit in visits})): set(periods_of)}
     lines = []
     for periods, days in days_of.items():
         spans = []

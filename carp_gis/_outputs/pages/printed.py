@@ -7,6 +7,7 @@ from typing import NamedTuple
 import jinja2
 from markupsafe import Markup, escape
 
+from carp_gis._messages.language import CHINESE
 from carp_gis._outputs.names import printable, sheet_name, truck_files
 from carp_gis._outputs.pages.frame import text_width
 from carp_gis._outputs.pages.webmap import asset
@@ -98,7 +99,7 @@ class PageWords(Words):
         if retimed:
             lines += [] if lines else [self["new_times"]]
             lines.append(self["new_time_from"].format(n=retimed[0]))
-        return Markup(" ").join(lines or [self["as_before"]])
+        return Markup("" if self.language == CHINESE else " ").join(lines or [self["as_before"]])
 
     def _first_changed(self, truck: TruckEntry, day: str | None) -> int | None:
         days = self.plan["changes"].get("days", ())

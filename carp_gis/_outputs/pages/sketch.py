@@ -158,12 +158,15 @@ class Sketcher:
 
     def _stations(self, frame: Frame, routes: list[_Route]) -> Iterator[str]:
         ends = (tuple(route.view.trip[end]) for route in routes for end in ("start", "end"))
+        stops = {tuple(x.view.trip["end"]) for x in routes if x.view.trip.get("cut_short")}
         for point in dict.fromkeys(ends):
             x, y = frame.pixels(np.array(point) * self.flat.per_degree)
             is_depot = list(point) in self.words.plan["depots"]
             own = None if is_depot else self.words.record.tap_names.get(point)
             name = printable(own or self.words["depot" if is_depot else "refill"])
             fill = "#111" if is_depot else "#00a3e0"
+            if point in stops:
+                name, fill = self.words["cut_short"], "#c1121f"
             yield f'<circle cx="{x:.0f}" cy="{y:.0f}" r="5" fill="{fill}" stroke="#fff"/>'
             width = 1.15 * text_width(name, frame.type_px)  # it is bold
             x = min(max(x, width / 2 + 2), frame.size[0] - width / 2 - 2)

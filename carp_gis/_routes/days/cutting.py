@@ -46,10 +46,8 @@ def legs_until(legs: Sequence[Leg], along_m: float, beyond_m: float = 0.0) -> li
     return head
 
 
-def stopped_at(trip: LooseTrip, time_s: float, u_turn_m: float) -> LooseTrip | None:
-    """What the truck has driven of it by then, if anything."""
-    if not (legs := legs_until(trip.legs, along_at(trip.legs, time_s))):
-        return None
+def cut_short(trip: LooseTrip, legs: Sequence[Leg], u_turn_m: float) -> LooseTrip:
+    """The trip of a truck that stops after these first legs."""
     stopped = with_legs(trip, legs, [], u_turn_m)
     return stopped._replace(entry={**stopped.entry, "cut_short": True})
 

@@ -119,6 +119,20 @@ def read_events(
     return replace(events, absences=given | earlier), notes
 
 
+def with_stranded(events: Events, stranded: Sequence[Absence]) -> tuple[Events, list[Text]]:
+    """Such a truck is out for its day, as if it had broken down."""
+    notes: list[Text] = [
+        Message(
+            "day.stranded",
+            "{truck} has no legal way to its depot from where it then is, so it stays there. Once "
+            "it is back, give a later --as-of and --without none.",
+            truck=truck,
+        )
+        for truck, _ in stranded
+    ]
+    return replace(events, absences=events.absences.union(stranded)), notes
+
+
 def set_events(record: Record, events: Events, district: District) -> None:
     """Write them into the plan, for its cards and for the next change."""
     plan, calendar, lists = record.document, events.calendar, district.changes

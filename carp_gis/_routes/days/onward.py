@@ -3,7 +3,7 @@ truck that is out with nothing left to spray."""
 
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -24,6 +24,14 @@ from carp_gis._routes.record.document import BreakEntry, TripEntry
 from carp_gis._routes.record.splicing import LooseTrip
 
 
+class _Diverted(NamedTuple):
+    trip: LooseTrip
+    # These three are of its new part.
+    arcs: tuple[int, ...]
+    end: int
+    drive: Drive
+
+
 class Onward:
     def __init__(self, reduction: Reduction) -> None:
         self._reduction, self._problem = reduction, reduction.problem
@@ -33,40 +41,41 @@ class Onward:
 
     def diverted(
         self, workday: Workday, trip: LooseTrip, diversion: Diversion, arcs: Sequence[int]
-    ) -> tuple[LooseTrip, Trip] | None:
+    ) -> tuple[LooseTrip, Sequence[int]] | None:
         """The trip round the closure, with as many of its remaining arcs as its truck has time for.
-        It comes with its new part as the search has trips, and is None if there is no way home."""
+        It comes with those arcs, and is None if there is no way home."""
         made = None
-        for count in range(len(arcs), -1, -1):
+        for count in range(len(arcs), -1, -1) if diversion.state is not None else ():
             with suppress(ValueError):  # there is no way to one of them
                 made = self._by_way_of(workday, trip, diversion, tuple(arcs[:count]))
-                if self._gets_home_in_time(workday, made[0], made[1].end):
+                if self._gets_home_in_time(workday, made.trip, made.end):
                     break
         if not made:
             return None
-        self.drives.append(made[2])
-        return made[:2]
+        self.drives.append(made.drive)
+        return made.trip, made.arcs
 
     def _by_way_of(
         self, workday: Workday, trip: LooseTrip, diversion: Diversion, arcs: tuple[int, ...]
-    ) -> tuple[LooseTrip, Trip, Drive]:
-        reduction, problem = self._reduction, self._problem
+    ) -> _Diverted:
+        reduction, problem, depot = self._reduction, self._problem, workday.truck.depot
         end = station_at(reduction, trip.legs, trip.end_tap)
-        if end is None or not self._can_go_on(arcs, end, workday.truck.depot):
-            end = self._nearest_station(arcs, workday.truck.depot)
+        if end is None or not self._can_go_on(arcs, end, depot):
+            end = self._nearest_station(arcs, depot)
         stops = [*arcs, problem.station_stop(end)]
         drive = drive_through(reduction, {}, int(reduction.node[diversion.state]), stops)
         if (first := int(reduction.turns.link[diversion.state])) != diversion.link:
             drive.insert(0, (first, False))
-        last = diversion.legs[-1]["properties"]
-        pieces = self._maker.legs_after(diversion.link, drive, last["start_s"] + last["duration_s"])
         head = with_legs(trip, diversion.legs, [], self._u_turn_m)
+        pieces = self._maker.legs_after(diversion.link, drive, head.entry["end_s"])
         legs, breaks = self._with_breaks(workday, head, pieces)
         whole = with_legs(trip, [*diversion.legs, *legs], breaks, self._u_turn_m)
-        return whole, Trip(end, arcs, end), drive
+        return _Diverted(whole, arcs, end, drive)
 
     def _can_go_on(self, arcs: tuple[int, ...], end: int, depot: int) -> bool:
-        stops = np.array([*arcs[-1:], *self._problem.station_stop(np.array([end, depot]))])
+        """Whether there is a way to this station, and from it to the depot."""
+        origin = arcs[-1] if arcs else self._problem.station_stop(depot)
+        stops = np.array([origin, *self._problem.station_stop(np.array([end, depot]))])
         return bool((self._problem.weights(stops[:-1], stops[1:]) < NO_WAY).all())
 
     def _nearest_station(self, arcs: tuple[int, ...], depot: int) -> int:

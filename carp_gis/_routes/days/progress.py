@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from carp_gis._network.one_day import DayRoads
 from carp_gis._network.problem.arcs import Task
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.tags.selection import Duty
-from carp_gis._routes.days.cutting import NEAR_M, along_at, legs_until, stopped_at
+from carp_gis._routes.days.cutting import NEAR_M, along_at, cut_short, legs_until
 from carp_gis._routes.earlier.kept import SAME_STATION_M
 from carp_gis._routes.earlier.passes import TaskFinder
 from carp_gis._routes.features import Leg, degrees, line_feature, line_of
@@ -24,7 +25,9 @@ class Diversion(NamedTuple):
 
     legs: list[Leg]  # as planned, up to there
     link: int  # the last of those
-    state: int  # that the new way begins from. If that link is closed, it is on the next one
+    # The state that the new way begins from. If that link is closed, it is on the next one. It is
+    # None if there is no legal way home, so that the truck stays.
+    state: int | None
 
 
 class Progress(NamedTuple):
@@ -32,7 +35,6 @@ class Progress(NamedTuple):
     done_m: float = 0.0  # its spraying up to here counts as done
     settled: LooseTrip | None = None  # what stays of it, unless it is diverted
     diversion: Diversion | None = None
-    is_stuck: bool = False  # its truck has no legal way home
 
     @property
     def is_ahead(self) -> bool:
@@ -56,17 +58,15 @@ def progress_of(
         elif trip.truck in absent:
             found.append(_stopped(trip, time_s, u_turn_m))
         else:
-            found.append(ways.going_on(trip, time_s) or _stuck(trip, time_s, u_turn_m))
+            found.append(ways.going_on(trip, time_s))
     return found
 
 
 def _stopped(trip: LooseTrip, time_s: float, u_turn_m: float) -> Progress:
-    stopped = stopped_at(trip, time_s, u_turn_m)
-    return Progress(trip, stopped.entry["distance_m"] if stopped else 0.0, stopped)
-
-
-def _stuck(trip: LooseTrip, time_s: float, u_turn_m: float) -> Progress:
-    return _stopped(trip, time_s, u_turn_m)._replace(is_stuck=True)
+    if not (legs := legs_until(trip.legs, along_at(trip.legs, time_s))):
+        return Progress(trip)
+    stopped = cut_short(trip, legs, u_turn_m)
+    return Progress(trip, stopped.entry["distance_m"], stopped)
 
 
 class _Ways:
@@ -75,27 +75,25 @@ class _Ways:
         self._links = np.flatnonzero(roads.usual.turns.links.exists).tolist()
         self._finder: TaskFinder | None = None
 
-    def going_on(self, trip: LooseTrip, time_s: float) -> Progress | None:
-        """A trip is finished as planned, unless its way is closed or its tap is gone. It is None if
-        the truck cannot get home at all."""
+    def going_on(self, trip: LooseTrip, time_s: float) -> Progress:
+        """A trip is finished as planned, unless its way is closed or its tap is gone. A truck that is
+        on a closed street leaves it at the first chance, and none drives into one."""
         as_planned, has_tap = Progress(trip, math.inf, trip), self._ends_at_a_tap(trip)
         if has_tap and not self._roads.closed:
             return as_planned
-        now_m, leads_home = along_at(trip.legs, time_s), self._leads_home
+        now_m, is_open = along_at(trip.legs, time_s), self._roads.turns.open
         ahead = [(end_m, link) for end_m, link in self._links_of(trip) if end_m > now_m]
-        if has_tap and all(leads_home(link) for _, link in ahead):
+        if not ahead or (
+            has_tap and all(self._leads_home(link) for _, link in ahead[1:]) and now_m
+        ):
             return as_planned
         if not now_m:  # it is still filling, and can set out on any trip
-            return Progress(trip)
-        for index, (end_m, link) in enumerate(ahead):
-            if (state := self._way_out(link)) is None:
-                continue
-            if has_tap and all(leads_home(later) for _, later in ahead[index + 1 :]):
-                return as_planned
-            return Progress(
-                trip, end_m, None, Diversion(self._up_to(trip, end_m, link), link, state)
-            )
-        return None
+            is_clear = has_tap and all(self._leads_home(link) for _, link in ahead)
+            return as_planned if is_clear else Progress(trip)
+        in_the_closure = list(takewhile(lambda step: not is_open[step[1]], ahead))
+        ways_out = ((*step, self._way_out(step[1])) for step in in_the_closure or ahead[:1])
+        end_m, link, state = next((x for x in ways_out if x[2] is not None), (*ahead[0], None))
+        return Progress(trip, end_m, None, Diversion(self._up_to(trip, end_m, link), link, state))
 
     def _ends_at_a_tap(self, trip: LooseTrip) -> bool:
         flat, stations = self._network.flat, self._roads.usual.stations

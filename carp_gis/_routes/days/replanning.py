@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from carp_gis._messages import Message, Text
 from carp_gis._model.arcs import arc_of, is_reversed, reversed_if, task_of
 from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.taps import Tap
@@ -21,7 +20,7 @@ from carp_gis._network.problem.day_work import Job
 from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._network.tags import reasons
 from carp_gis._routes.days.checking import check_day
-from carp_gis._routes.days.cutting import stopped_at
+from carp_gis._routes.days.cutting import cut_short
 from carp_gis._routes.days.onward import Onward
 from carp_gis._routes.days.progress import progress_of
 from carp_gis._routes.days.remainder import Workday
@@ -58,13 +57,13 @@ class Day:
 class DayPlan(NamedTuple):
     trips: list[LooseTrip]
     unserved: list[Unserved]
-    notes: Sequence[Text] = ()
+    stranded: Sequence[str] = ()  # the trucks that have no legal way to their depots
 
 
 class Replanning:
     def __init__(self, day: Day, settings: Settings) -> None:
         usual = day.roads.usual
-        self.day, self.settings, self.notes = day, settings, list[Text]()
+        self.day, self.settings, self._stranded = day, settings, set[str]()
         self._dawn_s = day_start_s(usual.district.fleet, settings)
         self._u_turn_m = usual.problem.u_turn * usual.problem.unit_m
         trucks = trucks_on(usual, day.number, settings)
@@ -92,7 +91,7 @@ class Replanning:
     def _workday(self, truck: Truck) -> Workday:
         own = [one for one in self._progress if one.planned.truck == truck.id]
         ahead_s = [self._dawn_s + one.planned.entry["start_s"] for one in own if one.is_ahead]
-        is_stuck = any(one.is_stuck for one in own)
+        is_stuck = any(one.diversion and one.diversion.state is None for one in own)
         workday = Workday(
             truck, self._dawn_s, min([self.day.now_s, *ahead_s]),
             is_out=truck.id in self.day.absent, was_busy=bool(ahead_s or self.day.standing),
@@ -105,29 +104,20 @@ class Replanning:
 
     def _strand(self, workday: Workday) -> None:
         workday.is_out = True
-        self.notes.append(
-            Message(
-                "day.stranded",
-                "{truck} has no legal way to its depot from where it then is, so it gets no more "
-                "work on that day.",
-                truck=workday.truck.id,
-            )
-        )
+        self._stranded.add(workday.truck.id)
 
     def _divert(self) -> Iterator[int]:
         """Settle the trips that leave their planned ways. Yield the tasks that they still serve."""
-        for index, (planned, _, _, diversion, _) in enumerate(self._progress):
+        for index, (planned, _, _, diversion) in enumerate(self._progress):
             if not diversion:
                 continue
             workday = self._workdays[planned.truck]
             own = sorted(one for one in self._to_do.planned.values() if one.trip == index)
             if made := self._onward.diverted(workday, planned, diversion, [one.arc for one in own]):
                 workday.settled.append(made[0])
-                yield from map(task_of, made[1].arcs)
+                yield from map(task_of, made[1])
             else:
-                last = diversion.legs[-1]["properties"]
-                stopped = stopped_at(planned, last["start_s"] + last["duration_s"], self._u_turn_m)
-                workday.settle([stopped] if stopped else [])
+                workday.settled.append(cut_short(planned, diversion.legs, self._u_turn_m))
                 self._strand(workday)
 
     def _prepare_the_rest(self) -> None:
@@ -263,7 +253,7 @@ class Replanning:
         settled = [trip for own in self._workdays.values() for trip in own.settled]
         drives += self._onward.drives
         check_day(self._whole, self.day.number, trips, settled, drives, self.settings)
-        return DayPlan(trips, list(self._unserved(outcome.left_out)), self.notes)
+        return DayPlan(trips, list(self._unserved(outcome.left_out)), sorted(self._stranded))
 
     def _unserved(self, left_out: Iterable[int]) -> Iterator[Unserved]:
         """A side that lacks several passes on this day stands once, with their number."""

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from carp_gis._errors import InputError
-from carp_gis._messages import Message, Text, sentences
+from carp_gis._messages import Message, sentences
 from carp_gis._model.parts import tasks_of
 from carp_gis._model.problem import Solution
 from carp_gis._network.one_day import DayRoads, closed_on, trucks_on
@@ -18,7 +18,7 @@ from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._reporting import say
 from carp_gis._routes.days.cutting import along_at, legs_until
-from carp_gis._routes.days.events import Events, working_spans
+from carp_gis._routes.days.events import Absence, Events, working_spans
 from carp_gis._routes.days.replanning import Day, DayPlan, Filling, Replanning
 from carp_gis._routes.features import Unserved, line_of
 from carp_gis._routes.record import splicing
@@ -83,8 +83,8 @@ class WeekAsDriven:
         self._circumstances = dict(self._before)
         self._spans = working_spans(self._old) if self._old and events.has_begun else {}
 
-    def planned(self, budget: Budget) -> tuple[Record, list[Text]]:
-        """The plan, with the remarks on its days. Only a time limit is shared among them."""
+    def planned(self, budget: Budget) -> tuple[Record, list[Absence]]:
+        """The plan, with the trucks that closures have stranded. Only a time limit is shared among them."""
         days = []
         for day in self._calendar.days:
             name = self._calendar.name_of(day)
@@ -98,7 +98,9 @@ class WeekAsDriven:
             say(Message("day.planning", "Planning {day} apart.", day=self._calendar.title_of(day)))
             with budget.part(1, most=1 / (len(days) - index)) as part:
                 self._plan(day, part)
-        return self._spliced(), [note for plan in self._days.values() for note in plan.notes]
+        return self._spliced(), [
+            (truck, day_number(day)) for day, plan in self._days.items() for truck in plan.stranded
+        ]
 
     def _is_past(self, day: int) -> bool:
         return self._events.has_begun and self._events.now_on(day) >= self._spans[day][1]
@@ -146,6 +148,9 @@ class WeekAsDriven:
             plan = self._with_occasional_work(day, occasional, budget)
         if not plan or self._is_upset(number):
             plan = self._mended(replace(day, trips=plan.trips) if plan else day, budget)
+        self._circumstances[name] = self._digest(
+            replace(day, absent=day.absent.union(plan.stranded))
+        )
         known = [*self._old_days.get(name, ()), *self._usual.get(name, ())]
         self._days[name] = plan._replace(trips=as_before(plan.trips, known))
 

@@ -65,7 +65,8 @@ class CrossStreets:
     ) -> Place | None:
         away_m = 0.0
         for joint in joints:
-            if street := self._street_at(links, joint, own):
+            is_passed_over = away_m and self._is_cut(links, joint)
+            if not is_passed_over and (street := self._street_at(links, joint, own)):
                 return Place(street, sign * away_m if away_m > JUNCTION_M else 0)
             onward = joint - 1 if sign > 0 else joint
             is_inner = 0 < joint < len(links)
@@ -74,6 +75,11 @@ class CrossStreets:
                 break
             away_m += self._length_m[links[onward]]
         return None
+
+    def _is_cut(self, links: Sequence[int], joint: int) -> bool:
+        """Where streets are cut differs from one day to the next, and must change no place."""
+        is_inner = 0 < joint < len(links)
+        return is_inner and self._network.points(links[joint])[0] in self._network.cut_points
 
     def _street_at(self, links: Sequence[int], joint: int, own: str) -> str:
         """The best name for this junction, to a driver on the street `own`."""

@@ -9,7 +9,7 @@ In a week, and in a day that is planned again, few changes come before short rou
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
@@ -48,6 +48,8 @@ COMPANIONS = (1, 3, 6)
 MOST_FREED = 0.25
 # Where few changes come first, a saving is no reason to renew more than this share of the trips.
 MOST_RENEWED = 0.1
+# There, a search also pays this much for each place at which it opens a trip that could stay.
+OPENING_M = 1500
 # If more than this share of the work is new, all trips are searched again.
 MOST_NEW = 0.15
 # When there is new work, this share of the time goes to a search of all trips.
@@ -302,7 +304,9 @@ class _Keeper:
         )
         small = replace(small.with_limits(left), balance=None, territorial=False)
         start = Start(part.inward(trips), SMALL_PHASE, allowance=allowance)
-        found = self._search(small, start, budget, share)
+        intact = [[trip for trip in day if trip in self.kept.intact] for day in trips]
+        firm = {trip for day in part.inward(intact) for trip in day} if self.kept.is_sparing else ()
+        found = self._search(small, start, budget, share, firm)
         return self._put_back(self._with(freed, part.outward(found)), freed)
 
     def searched_whole(self, budget: Budget) -> Solution:
@@ -313,8 +317,18 @@ class _Keeper:
             return like_before
         return min(_retimed(self.problem, like_before, self.kept.wait_s), found, key=self.score)
 
-    def _search(self, problem: Problem, start: Start, budget: Budget, share: float) -> Solution:
-        sticky = favouring(problem, start.trips, round(NEW_DRIVE_M * self.ticks_per_m))
+    def _search(
+        self,
+        problem: Problem,
+        start: Start,
+        budget: Budget,
+        share: float,
+        firm: Collection[Trip] = (),
+    ) -> Solution:
+        fee, firmness = (
+            round(metres * self.ticks_per_m) for metres in (NEW_DRIVE_M, OPENING_M * bool(firm))
+        )
+        sticky = favouring(problem, start.trips, fee, firm, firmness)
         with budget.part(share) as part:
             return run_search(sticky, self.settings, part, start).solution
 
