@@ -2,6 +2,7 @@
 
 import datetime
 from collections import defaultdict
+from itertools import pairwise
 from pathlib import Path
 
 import openpyxl
@@ -112,7 +113,7 @@ def test_a_stretch_has_the_same_days_on_both_sides_and_one_row(seed, style):
     days = defaultdict(lambda: defaultdict(set))
     for leg in plan.legs.query("spray and street == 'Long 0'").itertuples():
         lons = [round(lon, 4) for lon, _ in leg.geometry.coords]
-        for step in zip(lons, lons[1:], strict=False):
+        for step in pairwise(lons):
             days[min(step) < 10.0054][step].add(leg.day)
     rows = [row for row in timetable("plan") if row["Street"] == "Long 0"]
     assert [(row["From"], row["To"]) for row in rows] == [

@@ -207,26 +207,58 @@ class _Keeper:
     def _sparingly(
         self, options: list[Solution], seeds: list[_Loop], late: list[int], budget: Budget
     ) -> Solution:
-        """Free more and more trips, until a solution holds and a further search would renew too
-        many. The first search frees only late ones, and so gives new work trips of its own."""
-        most = MOST_RENEWED * sum(map(len, self.kept.trips))
-        must_change = tuple(loop for loop in seeds if loop.shift in late)
-        sets = [must_change, tuple(seeds), *self._with_companions(seeds), tuple(self.loops)]
-        for freed in dict.fromkeys(sets):
-            holds = any(not self.score(option).overtime_s for option in options)
-            if holds and (len(freed) == len(self.loops) or self._renewed(options[-1]) > most):
-                break
-            if freed or len(self.new):
-                options.append(self._searched(freed, budget, 1 / len(COMPANIONS)))
+        """Free as few trips as it takes for a solution that holds. The first search frees only late
+        ones, and so gives new work trips of its own. Then free the touched ones and their neighbours
+        too, while that does not renew too many."""
+        most, share = MOST_RENEWED * sum(map(len, self.kept.trips)), 1 / len(COMPANIONS)
 
         def rank(option: Solution) -> tuple[float, ...]:
             overtime_s, imbalance, price = self.score(option).lenient()
             return overtime_s, imbalance, max(most, self._renewed(option)), price
 
+        freed = [loop for loop in seeds if loop.shift in late]
+        if freed or len(self.new):
+            options.append(self._searched(tuple(freed), budget, share))
+        while self.score(best := min(options, key=rank)).overtime_s and not budget.interrupted:
+            if not (more := self._to_make_room(best, freed)):
+                return best
+            freed += more
+            options.append(self._searched(tuple(freed), budget, share))
+        tried = {frozenset(freed)}
+        for loops in (seeds, *self._with_companions(seeds)):
+            if (wider := frozenset([*freed, *loops])) not in tried and self._renewed(
+                options[-1]
+            ) <= most:
+                tried.add(wider)
+                options.append(
+                    self._searched(tuple(x for x in self.loops if x in wider), budget, share)
+                )
         return min(options, key=rank)
 
+    def _to_make_room(self, solution: Solution, freed: list[_Loop]) -> list[_Loop]:
+        """The loops to free next, as this solution is late: those of its late shifts, or else twice
+        as many of the nearest on the same days."""
+        late, days = self._late_shifts(solution), self.problem.shift_days
+        others = [x for x in self.loops if x not in freed and days[x.shift] in days[late]]
+        if own := [loop for loop in others if loop.shift in late]:
+            return own
+        tasks = [task for shift in late for task in tasks_of(solution[shift])]
+        return self._by_nearness(others, tasks)[: max(2, len(freed))]
+
+    def _by_nearness(self, loops: list[_Loop], tasks: Sequence[int]) -> list[_Loop]:
+        spots = self.problem.spots.mean(axis=1)
+        tree = cKDTree(spots[tasks])
+
+        def away(loop: _Loop) -> float:
+            return float(np.sort(tree.query(spots[tasks_of(loop.trips)])[0])[:3].mean())
+
+        return sorted(loops, key=away)
+
     def _renewed(self, solution: Solution) -> int:
-        return sum(trip not in self.kept.intact for day in solution for trip in day)
+        days = zip(solution, self.kept.trips, strict=True)
+        return sum(
+            trip not in old or trip not in self.kept.intact for day, old in days for trip in day
+        )
 
     def _reviewed(self, mended: Solution, budget: Budget, share: float) -> Solution:
         """The mended plan, or else a search of all trips if that is clearly better.
@@ -249,17 +281,10 @@ class _Keeper:
     def _with_companions(self, seeds: list[_Loop]) -> Iterator[tuple[_Loop, ...]]:
         """The sets of loops to free: the seeds, with more and more of the loops that pass nearest
         to them and to the new tasks."""
-        spots, others = self.problem.spots.mean(axis=1), [x for x in self.loops if x not in seeds]
-        groups = [tasks_of(seed.trips) for seed in seeds] + [self.new] * bool(len(self.new))
-        tree = cKDTree(spots[np.concatenate(groups)])
-
-        def away(loop: _Loop) -> float:
-            return float(np.sort(tree.query(spots[tasks_of(loop.trips)])[0])[:3].mean())
-
-        days = self.problem.shift_days
-        with_change = self.problem.may_serve[np.concatenate(groups).astype(int)].any(axis=0)
-        others = [loop for loop in others if days[loop.shift] in days[with_change]]
-        others.sort(key=away)
+        tasks = [*(task for seed in seeds for task in tasks_of(seed.trips)), *self.new.tolist()]
+        days, could_serve = self.problem.shift_days, self.problem.may_serve[tasks].any(axis=0)
+        others = [x for x in self.loops if x not in seeds and days[x.shift] in days[could_serve]]
+        others = self._by_nearness(others, tasks)
         tank = min(truck.tank_ml for truck in self.problem.trucks)
         need = len(seeds) + math.ceil(self.problem.demand_ml[self.new].sum() / tank)
         for count in COMPANIONS:
