@@ -29,16 +29,31 @@ EVEN_MARGIN = 0.05
 # At most this many larger fleets are tried.
 MOST_TRIALS = 10
 LONGEST_TRIAL_S = 5
+# Parting the stretches of a week is tried unless its work takes this many times its hours.
+HOPELESS = 1.1
+_STRETCHES_PARTED = Message(
+    "week.stretches_parted",
+    "The week is so full that some stretches of street may be spread over several days. Longer "
+    "hours or another truck would give each stretch the same days.",
+)
 
 
 def fit_or_refuse(request: Request, late: Solution) -> Outcome:
     """`late` is over its shifts. Return a plan that is not, or raise an error that says what would do.
 
-    This may search for as long again as the plan did.
+    This may search for as long again as the plan did, and in a very full week for twice as long.
     """
     say(Message("advice.trying", "No plan fits so far. Trying out what would help."))
-    adviser = _Adviser(request)
     problem, base = request.problem, late
+    if problem.week and problem.week.has_days_to_choose:
+        # A complete plan comes before a timetable by whole stretches.
+        problem = problem.with_stretches_parted()
+        request = replace(request, problem=problem)
+        base = late = _searched_again(request, late)
+        if not overtime_s(problem, late):
+            say(_STRETCHES_PARTED)
+            return Outcome(late, problem.cost(late))
+    adviser = _Adviser(request)
     if not problem.week:
         even = adviser.search(shortfall.evened(problem), most=0.3)
         if not overtime_s(problem, even):
@@ -52,6 +67,17 @@ def fit_or_refuse(request: Request, late: Solution) -> Outcome:
     largest = request.fleet[_largest(problem)].name
     findings = Findings(cause, queue[1] if queue else None, fits_with_a_bay, hours, more, largest)
     raise InputError(refusal(request, late, findings))
+
+
+def _searched_again(request: Request, late: Solution) -> Solution:
+    """For as long as the plan was, unless it is far from fitting."""
+    problem, settings = request.problem, request.settings
+    if sum(problem.days_s(late)) > HOPELESS * problem.limits_s.sum():
+        return late
+    solution = run_search(problem, settings, budget := budget_for(problem, settings)).solution
+    if budget.interrupted and overtime_s(problem, solution):
+        raise KeyboardInterrupt
+    return solution
 
 
 class _Adviser:

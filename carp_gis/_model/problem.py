@@ -296,6 +296,10 @@ class Problem:
         lengths = (None if limit == math.inf else float(limit) for limit in limits_s)
         return self.with_shifts(shift._replace(limit_s=next(lengths)) for shift in self.shifts)
 
+    def with_stretches_parted(self) -> "Problem":
+        """The same problem, in which a stretch may have several days if the shifts need that."""
+        return replace(self, week=self.week and replace(self.week, may_part_stretches=True))
+
     def with_shifts(self, shifts: Iterable[Shift]) -> "Problem":
         """The same problem with these in the places of its shifts."""
         new = iter(shifts)

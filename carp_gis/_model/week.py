@@ -24,6 +24,7 @@ class Week:
     balance: float | None
     stretch: np.ndarray  # by task. The sides of one stretch and one kind have the same days
     street: np.ndarray  # by task: a number that the stretches of one street share
+    may_part_stretches: bool = False  # then their sides are only drawn to the same days
 
     def of(self, tasks: np.ndarray) -> "Week":
         """The week of a part of the problem. `tasks` must hold all the passes of their sides."""
@@ -43,12 +44,14 @@ class Week:
         return np.unique([slot.days[0] for slot in self.slots], return_inverse=True)[1]
 
     @property
+    def has_days_to_choose(self) -> bool:
+        return any(self.patterns(rosters).any() for _, rosters in self.kinds())
+
+    @property
     def is_coupled(self) -> bool:
         """Whether the slot of some pass depends on that of another."""
-        return any(
-            min(rosters.shape[:2]) > 1 or self.patterns(rosters).any()
-            for _, rosters in self.kinds()
-        )
+        has_rosters_to_choose = any(min(rosters.shape[:2]) > 1 for _, rosters in self.kinds())
+        return has_rosters_to_choose or self.has_days_to_choose
 
     def patterns(self, rosters: np.ndarray) -> np.ndarray:
         """By roster: a number, from 0, that those with the same days share."""

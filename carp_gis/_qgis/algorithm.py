@@ -214,7 +214,10 @@ class PlanAgain(PlanRoutes):
         "truck, edit Territories and choose that layer. The edits need not be saved.\nThe new "
         "plan gets its own folder, beside the old one unless you choose another."
     )
-    FIELDS = "KEEP CLOSED CLOSED_DAYS REOPEN WITHOUT AS_OF DATE ASSIGN ASSIGN_COLUMN UNASSIGN FLEET FLEET_TABLE"
+    FIELDS = (
+        "KEEP CLOSED CLOSED_DAYS REOPEN WITHOUT AS_OF DATE ASSIGN ASSIGN_COLUMN UNASSIGN FLEET "
+        "FLEET_TABLE"
+    )
     ADVANCED = (
         f"PROJECT SHIFT {_FILLING} STREETS OSM PARTIAL SKIP_SCRAPS LANGUAGE TIME_LIMIT COMMAND"
     )

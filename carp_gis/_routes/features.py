@@ -40,8 +40,8 @@ class Feature(TypedDict, Generic[P, G]):
     geometry: G
 
 
-class StretchFacts(TypedDict):
-    """A stretch of one street with no turn in it, which is all sprayed or all dry."""
+class BareLegFacts(TypedDict):
+    """A part of one street with no turn in it, which is all sprayed or all dry."""
 
     spray: bool
     street: str
@@ -64,8 +64,8 @@ class StretchFacts(TypedDict):
     to_m: NotRequired[float]
 
 
-class LegFacts(StretchFacts):
-    """A stretch as a part of one trip."""
+class LegFacts(BareLegFacts):
+    """The same, with its place in one trip."""
 
     truck: str
     trip: int
@@ -97,7 +97,7 @@ class MovedFacts(TypedDict):
     length_m: float
 
 
-class StreetPartFacts(TypedDict):
+class StretchFacts(TypedDict):
     """A stretch of the timetable. A cross street is empty where its end has none."""
 
     street: str
@@ -118,13 +118,13 @@ class AreaFacts(TypedDict):
     name: NotRequired[str]
 
 
-Stretch = Feature[StretchFacts, LineGeometry]
+BareLeg = Feature[BareLegFacts, LineGeometry]
 Leg = Feature[LegFacts, LineGeometry]
 Unserved = Feature[UnservedFacts, LineGeometry]
 Scrap = Feature[SideFacts, LineGeometry]
 Moved = Feature[MovedFacts, LineGeometry]
 BackgroundRoad = Feature[RoadFacts, LinesGeometry]
-StreetPart = Feature[StreetPartFacts, LinesGeometry]
+Stretch = Feature[StretchFacts, LinesGeometry]
 Territory = Feature[TerritoryFacts, AreaGeometry]
 Area = Feature[AreaFacts, AreaGeometry]
 

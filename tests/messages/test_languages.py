@@ -110,7 +110,8 @@ def test_the_assumed_size_is_shown_only_where_a_limit_depends_on_it(height, is_s
 def test_help_and_mistakes_on_the_command_line():
     for arguments in (["--messages", "zh", "--help"], ["plan", "--help", "--messages=zh"]):
         shown = command(*arguments).stdout
-        assert shown.startswith("用法：") and not ENGLISH.search(shown.replace("from,to,", ""))
+        prose = shown.replace("from,to,", "").replace("--as-of", "")
+        assert shown.startswith("用法：") and not ENGLISH.search(prose)
         assert max(map(width_of, shown.splitlines())) <= 110
     mistake = command("plan", "--flet", "2x8t", "--messages", "zh")
     assert mistake.returncode == 2

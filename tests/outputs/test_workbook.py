@@ -43,7 +43,8 @@ def test_the_figures_of_a_week_add_up():
     assert "The money leaves out C" in plan.summary() and "Money 元" in plan.summary()
 
     sheets = sheets_of("plan")
-    assert list(sheets) == ["By truck and day", "By truck", "By day", "Timetable", "Taps"]
+    assert list(sheets)[:3] == ["By truck and day", "By truck", "By day"]
+    assert list(sheets)[3:] == ["Timetable", "Taps", "Street timetable"]
     totals = {
         "Driven km": plan.totals["distance_m"] / 1000,
         "Waiting h": plan.totals["wait_s"] / 3600,

@@ -191,6 +191,30 @@ def test_planning_again_from_a_terminals_plan_and_from_a_moved_one(qgis, tmp_pat
     assert streets("open") == {"Row 3", "Column d"} and Plan.load("open").settings["lang"] == "en"
 
 
+def test_a_troubled_week_and_the_next(qgis):
+    town = grid(4)
+    town.plan(out="week", fleet="2x5t", days="mon-wed", periods="05:00-12:00", date="2027-03-01")
+    column = shapely.LineString([town.at(name)[::-1] for name in ("d0", "d3")])
+    geopandas.GeoSeries([column], crs=4326).to_file("works.gpkg")
+
+    def days_on_the_column(folder):
+        legs = Plan.load(folder).legs
+        return set(legs[legs.street == "Column d"].day)
+
+    def trucks_on_wednesday(folder):
+        legs = Plan.load(folder).legs
+        return set(legs[legs.day == "wed"].truck)
+
+    qgis.succeed("replan", KEEP="week", CLOSED="works.gpkg", CLOSED_DAYS="tue")
+    assert days_on_the_column("week-2") == {"mon", "wed"}
+    qgis.succeed("replan", KEEP="week-2", WITHOUT="T1:wed", AS_OF="wed 04:00", REOPEN="true")
+    assert days_on_the_column("week-3") == {"mon", "wed"}  # as Tuesday is past
+    assert trucks_on_wednesday("week-3") == {"T2"}
+    qgis.succeed("replan", KEEP="week-3", DATE="2027-03-08")
+    assert Plan.load("week-4").legs.equals(Plan.load("week").legs)
+    assert "T1" in trucks_on_wednesday("week-4")
+
+
 def test_a_command_is_remembered_and_a_replaced_project_file_is_kept(qgis, tmp_path):
     Path("my-carp").write_text(f'#!/bin/sh\necho mine\nexec "{FORM["COMMAND"]}" "$@"\n')
     Path("my-carp").chmod(0o755)

@@ -22,7 +22,7 @@ def town():
 
 
 def routes(plan):
-    return plan.legs.drop(columns="colour").to_wkt().to_dict("records")
+    return plan.legs.drop(columns="colour").to_wkt().to_csv().splitlines()
 
 
 def changes(plan):

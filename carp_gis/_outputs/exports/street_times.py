@@ -12,7 +12,7 @@ import shapely
 from carp_gis._network.problem.arcs import OTHER_MAP_M
 from carp_gis._outputs.exports.schedule import as_scheduled
 from carp_gis._outputs.words import Words
-from carp_gis._routes.features import Leg, StreetPartFacts, line_of
+from carp_gis._routes.features import Leg, StretchFacts, line_of
 from carp_gis._routes.record.record import Record
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
@@ -46,7 +46,7 @@ class StreetTimes(NamedTuple):
 
 def street_times(record: Record) -> Iterator[StreetTimes]:
     words, rows = Words(record), []
-    for part, visits in _visits_by_stretch(record):
+    for stretch, visits in _visits_by_stretch(record):
         sides = [(side, own) for side, some in _by_direction(visits) if (own := _in_full(some))]
         if len({frozenset(visit.day for visit in own) for _, own in sides}) == 1:
             sides = [("", [visit for _, own in sides for visit in own])]
@@ -54,9 +54,10 @@ def street_times(record: Record) -> Iterator[StreetTimes]:
             trucks = dict.fromkeys(visit.truck for visit in sorted(own, key=lambda v: v[:2]))
             rows.append(
                 StreetTimes(
-                    part["street"] or words["unnamed"], part["from_street"], part["to_street"],
-                    side and words[f"{side}bound"], _days_text({v.day for v in own}, words),
-                    _times_text(own, words), words["comma"].join(trucks),
+                    stretch["street"] or words["unnamed"], stretch["from_street"],
+                    stretch["to_street"], side and words[f"{side}bound"],
+                    _days_text({visit.day for visit in own}, words), _times_text(own, words),
+                    words["comma"].join(trucks),
                 )
             )  # fmt: skip
     yield from sorted(rows, key=lambda row: (row.street == words["unnamed"], row.street))
@@ -73,25 +74,23 @@ def _steps_of(leg: Leg, day: int, flat: Flat) -> Iterator[tuple[complex, _Visit]
         yield (start + end) / 2, _Visit(day, facts["period"], facts["truck"], *span, end - start)
 
 
-def _visits_by_stretch(record: Record) -> Iterator[tuple[StreetPartFacts, list[_Visit]]]:
+def _visits_by_stretch(record: Record) -> Iterator[tuple[StretchFacts, list[_Visit]]]:
     """The stretches of one street come from west to east, or from north to south. A plan of an
     earlier release has none, and so each of its streets is one."""
-    flat, steps = (
-        Flat(record.document["depots"][0][1]),
-        defaultdict[str, list[tuple[complex, _Visit]]](list),
-    )
+    flat = Flat(record.document["depots"][0][1])
+    steps = defaultdict[str, list[tuple[complex, _Visit]]](list)
     for leg in as_scheduled(record):
         facts = leg["properties"]
         steps[facts["street"]] += _steps_of(leg, record.days.index(facts["day"]), flat)
     parts = defaultdict(list)
-    for part in record.street_parts:
+    for part in record.stretches:
         lines = flat.metres(lines_of(part["geometry"]["coordinates"]))
         parts[part["properties"]["street"]].append(
             (part["properties"], shapely.multilinestrings(lines))
         )
     for street, own in steps.items():
         if street not in parts:
-            yield StreetPartFacts(street=street, from_street="", to_street=""), [v for _, v in own]
+            yield StretchFacts(street=street, from_street="", to_street=""), [v for _, v in own]
             continue
         shapes = np.array([shape for _, shape in parts[street]])
         middles = shapely.points([(spot.real, spot.imag) for spot, _ in own])

@@ -24,7 +24,7 @@ from carp_gis._outputs.folder.schema import (
     read_document,
 )
 from carp_gis._reporting import stage
-from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Scrap, StreetPart, Unserved
+from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Scrap, Stretch, Unserved
 from carp_gis._routes.record.document import FORMAT, Document
 from carp_gis._routes.record.record import Record
 from carp_gis._routes.record.splicing import usual_part
@@ -46,7 +46,7 @@ def _layers(record: Record) -> dict[str, str]:
     if record.document["totals"].get("scraps_m"):
         layers["scraps"] = "scraps.geojson"
     if record.document.get("stretches"):
-        layers["street_parts"] = "stretches.geojson"
+        layers["stretches"] = "stretches.geojson"
     if "usual" in record.document:
         layers["usual_legs"] = "usual.geojson"
     return layers
@@ -152,8 +152,8 @@ def _read_layers(record: Record, folder: Path) -> None:
         record.moved = features("moved", Collection[Moved])
     if "scraps" in _layers(record):
         record.scraps = features("scraps", Collection[Scrap])
-    if "street_parts" in _layers(record):
-        record.street_parts = features("street_parts", Collection[StreetPart])
+    if "stretches" in _layers(record):
+        record.stretches = features("stretches", Collection[Stretch])
     if "usual_legs" in _layers(record):
         record.usual_legs = features("usual_legs", Collection[Leg])
         with _reading(folder / _layers(record)["usual_legs"]):

@@ -7,7 +7,7 @@ from typing import cast
 import numpy as np
 
 from carp_gis._routes.driving.breaks import parted, shares_along
-from carp_gis._routes.features import Leg, LegFacts, Stretch, feature, line_of
+from carp_gis._routes.features import BareLeg, Leg, LegFacts, feature, line_of
 from carp_gis._routes.record.document import BreakEntry, TripEntry
 from carp_gis._routes.record.splicing import LooseTrip
 from carp_gis._routes.record.tallies import rounded
@@ -36,12 +36,12 @@ def legs_until(legs: Sequence[Leg], along_m: float, beyond_m: float = 0.0) -> li
             head.append(leg)
             along_m -= length_m
             continue
-        shares = shares_along(cast(Stretch, leg))
+        shares = shares_along(cast(BareLeg, leg))
         off_m = shares * length_m - along_m
         near = np.flatnonzero((off_m >= -NEAR_M) & (off_m <= beyond_m))
         share = shares[near[np.abs(off_m[near]).argmin()]] if len(near) else along_m / length_m
         if share > 0:
-            head.append(cast(Leg, parted(cast(Stretch, leg), float(share))[0]))
+            head.append(cast(Leg, parted(cast(BareLeg, leg), float(share))[0]))
         break
     return head
 
@@ -53,7 +53,7 @@ def cut_short(trip: LooseTrip, legs: Sequence[Leg], u_turn_m: float) -> LooseTri
 
 
 def with_legs(
-    trip: LooseTrip, legs: Sequence[Stretch | Leg], more_breaks: list[BreakEntry], u_turn_m: float
+    trip: LooseTrip, legs: Sequence[BareLeg | Leg], more_breaks: list[BreakEntry], u_turn_m: float
 ) -> LooseTrip:
     """The trip with its first legs and any new ones, and with the figures that follow from them.
     `more_breaks` are those on the new legs."""

@@ -19,7 +19,7 @@ from carp_gis._routes.driving.breaks import Piece, with_breaks
 from carp_gis._routes.driving.legs import Drive, LegMaker
 from carp_gis._routes.driving.streets import drive_through, facing_at
 from carp_gis._routes.earlier.kept import station_at
-from carp_gis._routes.features import Leg, Stretch
+from carp_gis._routes.features import BareLeg, Leg
 from carp_gis._routes.record.document import BreakEntry, TripEntry
 from carp_gis._routes.record.splicing import LooseTrip
 
@@ -110,16 +110,14 @@ class Onward:
             "wait_s": start_s - last.free_s,
         }
         entry = cast(TripEntry, {**marks, **times, "start": last.entry["end"], "tap": last.end_tap})
-        trip, pieces = (
-            LooseTrip(last.truck, entry, [], []),
-            self._maker.legs(drive, came_by, start_s),
-        )
-        legs, breaks = self._with_breaks(workday, trip, list(pieces))
+        trip = LooseTrip(last.truck, entry, [], [])
+        pieces = list(self._maker.legs(drive, came_by, start_s))
+        legs, breaks = self._with_breaks(workday, trip, pieces)
         return with_legs(trip, legs, breaks, self._u_turn_m)
 
     def _with_breaks(
         self, workday: Workday, head: LooseTrip, pieces: list[Piece]
-    ) -> tuple[list[Stretch | Leg], list[BreakEntry]]:
+    ) -> tuple[list[BareLeg | Leg], list[BreakEntry]]:
         """A break by the clock that cannot wait for the end of these legs is taken on them."""
         if not pieces:
             return [], []

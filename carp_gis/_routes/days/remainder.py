@@ -106,19 +106,23 @@ class Workday:
         for planned in self.breaks_ahead(trips):
             trips = self._with_break(trips, planned)
         for index, (trip, after) in enumerate(pairwise(trips), 1):
-            is_first_new = (
-                any(after.entry is one.entry for one in new) and not after.entry["wait_s"]
-            )
-            if is_first_new and self.shift_of(trip) == self.shift_of(after):
-                since_s = (
-                    trip.free_s if self.was_busy else max(trip.free_s, self.from_s - self.dawn_s)
-                )
-                resting_s = sum(p["duration_s"] for p in trip.breaks if not p["on_road"])
-                standing_s = after.entry["start_s"] - trip.entry["end_s"] - resting_s
-                wait_s = standing_s if since_s == trip.free_s else after.entry["start_s"] - since_s
-                if wait_s > _ROUNDING_S:
-                    trips[index] = after._replace(entry={**after.entry, "wait_s": rounded(wait_s)})
+            is_new = any(after.entry is one.entry for one in new)
+            goes_on = self.shift_of(trip) == self.shift_of(after)
+            if is_new and goes_on and not after.entry["wait_s"]:
+                trips[index] = self._with_wait(after, since=trip)
         return trips
+
+    def _with_wait(self, trip: LooseTrip, since: LooseTrip) -> LooseTrip:
+        """A truck that had finished its work does not wait until it is called again."""
+        called_s = self.from_s - self.dawn_s
+        if self.was_busy or called_s <= since.free_s:
+            resting_s = sum(pause["duration_s"] for pause in since.breaks if not pause["on_road"])
+            wait_s = trip.entry["start_s"] - since.entry["end_s"] - resting_s
+        else:
+            wait_s = trip.entry["start_s"] - called_s
+        if wait_s <= _ROUNDING_S:
+            return trip
+        return trip._replace(entry={**trip.entry, "wait_s": rounded(wait_s)})
 
     def _with_break(self, trips: list[LooseTrip], planned: Break) -> list[LooseTrip]:
         """It counts only if the truck works both before and after it."""

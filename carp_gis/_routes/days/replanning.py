@@ -72,16 +72,7 @@ class Replanning:
             trips, day.now_s - self._dawn_s, day.absent, day.roads, self._u_turn_m
         )
         self._workdays = {truck.id: self._workday(truck) for truck in trucks}
-        working = [
-            replace(own.truck, shifts=shifts)
-            for own in self._workdays.values()
-            if (
-                shifts := tuple(
-                    s for s in own.truck.shifts if s.end_s > day.now_s and not own.is_out
-                )
-            )
-        ]
-        self._to_do = ToDo(day.jobs, day.roads, self._progress, working)
+        self._to_do = ToDo(day.jobs, day.roads, self._progress, list(self._still_working()))
         week = week_of_one(day.number, self._to_do.periods, settings)
         self._whole = reduce_day(day.roads, self._to_do.tasks, week, trucks, settings)
         self._onward = Onward(self._whole)
@@ -101,6 +92,13 @@ class Replanning:
         if is_stuck:
             self._strand(workday)
         return workday
+
+    def _still_working(self) -> Iterator[Truck]:
+        """Each with only the shifts that are not over."""
+        for workday in self._workdays.values():
+            shifts = tuple(shift for shift in workday.truck.shifts if shift.end_s > self.day.now_s)
+            if shifts and not workday.is_out:
+                yield replace(workday.truck, shifts=shifts)
 
     def _strand(self, workday: Workday) -> None:
         workday.is_out = True

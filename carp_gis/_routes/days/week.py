@@ -60,12 +60,8 @@ class WeekAsDriven:
         settings: Settings,
     ) -> None:
         """`old` is the kept plan, and its usual week."""
-        self._reduction, self._record, self._events, self._settings = (
-            reduction,
-            usual,
-            events,
-            settings,
-        )
+        self._reduction, self._record = reduction, usual
+        self._events, self._settings = events, settings
         self._calendar, self._old = events.calendar, old[0] if old else None
         self._old_days, self._old_usual = (by_day(one) for one in old) if old else ({}, {})
         self._usual = {
@@ -84,7 +80,8 @@ class WeekAsDriven:
         self._spans = working_spans(self._old) if self._old and events.has_begun else {}
 
     def planned(self, budget: Budget) -> tuple[Record, list[Absence]]:
-        """The plan, with the trucks that closures have stranded. Only a time limit is shared among them."""
+        """Return the plan, and the trucks that closures have stranded. The days share the budget only
+        if the user set a time limit."""
         days = []
         for day in self._calendar.days:
             name = self._calendar.name_of(day)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from carp_gis._network.link_numbers import edge_of, reversed_link
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.streets.turns import Turns
-from carp_gis._routes.features import StretchFacts
+from carp_gis._routes.features import BareLegFacts
 
 JUNCTION_M = 25  # a street that joins this near to a point is said to be at it
 FURTHEST_M = 2000
@@ -19,11 +19,11 @@ class Place(NamedTuple):
     past_m: float = 0  # it is negative for a place before that street
 
 
-def start_of(leg: StretchFacts) -> Place | None:
+def start_of(leg: BareLegFacts) -> Place | None:
     return Place(leg["from_street"], leg.get("from_m", 0)) if "from_street" in leg else None
 
 
-def end_of(leg: StretchFacts) -> Place | None:
+def end_of(leg: BareLegFacts) -> Place | None:
     return Place(leg["to_street"], leg.get("to_m", 0)) if "to_street" in leg else None
 
 

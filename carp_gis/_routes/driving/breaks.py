@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._model.timetable.outing import Pause
-from carp_gis._routes.features import Stretch, StretchFacts, line_feature, line_of
+from carp_gis._routes.features import BareLeg, BareLegFacts, line_feature, line_of
 from carp_gis._sources.geo.mapdata import SCALE, steps_m
 
 # A truck stops at the end of a leg only if that and the next are this long. Shorter ones are parts
@@ -15,7 +15,7 @@ CLEAR_M = 50
 
 
 class Piece(NamedTuple):
-    leg: Stretch
+    leg: BareLeg
     may_stop: bool  # it is no expressway, tunnel, bridge or roundabout
 
 
@@ -30,7 +30,7 @@ class _Spot(NamedTuple):
     share: float  # of that leg which is driven before the stop
 
 
-def with_breaks(pieces: list[Piece], pauses: Sequence[Pause]) -> tuple[list[Stretch], list[float]]:
+def with_breaks(pieces: list[Piece], pauses: Sequence[Pause]) -> tuple[list[BareLeg], list[float]]:
     """The legs with these breaks in them, and the time at which each break begins."""
     starts_s = []
     for pause in pauses:
@@ -56,7 +56,7 @@ def _spots(pieces: list[Piece], pause: Pause) -> Iterator[_Spot]:
             yield _within(leg, index, may_stop, pause.start_s, pause.latest_s)
 
 
-def shares_along(leg: Stretch) -> np.ndarray:
+def shares_along(leg: BareLeg) -> np.ndarray:
     """How far along the leg each of its points is, from 0 to 1."""
     along_m = np.append(
         0, steps_m(np.rint(np.array(line_of(leg)) * SCALE).astype(np.int64)).cumsum()
@@ -64,7 +64,7 @@ def shares_along(leg: Stretch) -> np.ndarray:
     return np.asarray(along_m / max(along_m[-1], 1e-9))
 
 
-def _within(leg: Stretch, index: int, may_stop: bool, from_s: float, until_s: float) -> _Spot:
+def _within(leg: BareLeg, index: int, may_stop: bool, from_s: float, until_s: float) -> _Spot:
     """At the first of the leg's own points that is reached in time, or else between two of them."""
     start_s, duration_s = leg["properties"]["start_s"], leg["properties"]["duration_s"]
     for share in shares_along(leg)[1:-1].tolist():
@@ -86,7 +86,7 @@ def _stopping(pieces: list[Piece], spot: _Spot, length_s: float) -> list[Piece]:
     return before + after
 
 
-def parted(leg: Stretch, share: float, time_s: float | None = None) -> tuple[Stretch, Stretch]:
+def parted(leg: BareLeg, share: float, time_s: float | None = None) -> tuple[BareLeg, BareLeg]:
     """The leg's two parts, if it is cut at this share of its length, which it reaches at that time."""
     facts, line, shares = leg["properties"], line_of(leg), shares_along(leg)
     if time_s is None:
@@ -108,7 +108,7 @@ def parted(leg: Stretch, share: float, time_s: float | None = None) -> tuple[Str
     return line_feature([*head, point], first), line_feature([point, *tail], second)
 
 
-def _place_the_parting(first: StretchFacts, second: StretchFacts) -> None:
+def _place_the_parting(first: BareLegFacts, second: BareLegFacts) -> None:
     """Tell the point between two parts of a leg by the cross street at the start of the whole."""
     first.pop("to_street", None)
     first.pop("to_m", None)

@@ -14,7 +14,7 @@ from carp_gis._network.tags.selection import Road
 from carp_gis._routes.directions.cross_streets import CrossStreets
 from carp_gis._routes.directions.junctions import Junctions
 from carp_gis._routes.driving.breaks import Piece
-from carp_gis._routes.features import StretchFacts, line_feature
+from carp_gis._routes.features import BareLegFacts, line_feature
 from carp_gis._sources.geo.mapdata import SCALE
 
 Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
@@ -52,7 +52,7 @@ class LegMaker:
             if spray:
                 water = sum(lengths[i] * roads[i].rate for i in range(start, end))
             duration = self.pace.seconds(length, 0) if spray else self.pace.seconds(0, length)
-            facts = StretchFacts(
+            facts = BareLegFacts(
                 spray=spray,
                 street=street,
                 length_m=round(length, 2),
@@ -93,7 +93,7 @@ class LegMaker:
         return {first - len(came_by): last - len(came_by) for first, last in found.items()}
 
     def _add_cross_streets(
-        self, facts: StretchFacts, links: list[int], first: int, last: int
+        self, facts: BareLegFacts, links: list[int], first: int, last: int
     ) -> None:
         if begins := self._cross_streets.at_start(links, first):
             facts["from_street"], facts["from_m"] = begins.street, round(begins.past_m)

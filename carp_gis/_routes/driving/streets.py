@@ -18,12 +18,12 @@ from carp_gis._routes.driving.breaks import with_breaks
 from carp_gis._routes.driving.layers import background, outline, unserved_sides
 from carp_gis._routes.driving.legs import Drive, LegMaker
 from carp_gis._routes.driving.limits import say_assumed_size
-from carp_gis._routes.driving.stretches import street_parts
+from carp_gis._routes.driving.stretches import stretches_of
 from carp_gis._routes.driving.totals import document, trip_entry
 from carp_gis._routes.driving.verify import verify_drives
 from carp_gis._routes.driving.verify_times import Driven, as_driven
 from carp_gis._routes.driving.workdays import TimedTrip, TruckTimes, lay_out, timetable_for
-from carp_gis._routes.features import Leg, LegFacts, Stretch, degrees, feature
+from carp_gis._routes.features import BareLeg, Leg, LegFacts, degrees, feature
 from carp_gis._routes.record.document import BreakEntry, Document, TripEntry
 from carp_gis._routes.record.record import Record
 from carp_gis._routes.record.splicing import LooseTrip
@@ -90,7 +90,7 @@ class _Legs:
 
     def __init__(self, maker: LegMaker) -> None:
         self.all, self._maker = list[Leg](), maker
-        self._made: dict[tuple[Outing, int], tuple[list[Stretch], list[float]]] = {}
+        self._made: dict[tuple[Outing, int], tuple[list[BareLeg], list[float]]] = {}
 
     def add(
         self, truck: str, number: int, timed: TimedTrip, route: _Route, breaks: list[BreakEntry]
@@ -187,8 +187,8 @@ def on_streets(
     record = Record(plan, [leg for own in legs for leg in own], [outline(reduction.district)])
     record.unserved, record.background = unserved, background(reduction.network)
     if reduction.stretches:
-        record.street_parts = list(street_parts(reduction))
-        plan["stretches"] = len(record.street_parts)
+        record.stretches = list(stretches_of(reduction))
+        plan["stretches"] = len(record.stretches)
     return record
 
 

@@ -8,10 +8,10 @@ from scipy.spatial.distance import cdist
 from carp_gis._network.link_numbers import both_links
 from carp_gis._network.reduction import Reduction
 from carp_gis._routes.directions.cross_streets import CrossStreets
-from carp_gis._routes.features import LinesGeometry, StreetPart, StreetPartFacts, degrees, feature
+from carp_gis._routes.features import LinesGeometry, Stretch, StretchFacts, degrees, feature
 
 
-def street_parts(reduction: Reduction) -> Iterator[StreetPart]:
+def stretches_of(reduction: Reduction) -> Iterator[Stretch]:
     network, start = reduction.network, reduction.turns.links.start
     cross_streets = CrossStreets(reduction.turns)
 
@@ -27,7 +27,7 @@ def street_parts(reduction: Reduction) -> Iterator[StreetPart]:
         lines = [degrees(network.edges[edge].points) for edge in edges]
         yield feature(
             LinesGeometry(type="MultiLineString", coordinates=lines),
-            StreetPartFacts(
+            StretchFacts(
                 street=network.edges[edges[0]].road.name,
                 from_street=street_at(links[first]),
                 to_street=street_at(links[last]),

@@ -57,8 +57,9 @@ def mark_changes(record: Record, old: Record) -> None:
         ],
         "gone": [name for name in counts if name not in ids],
         "new_trips": sum(view.trip["was"] is None for view in record.trips),
-        "days": list(_changed_days(record, old)),
     }
+    if days := list(_changed_days(record, old)):
+        record.document["changes"]["days"] = days
     if retimed := [view.truck["id"] for view in record.trips if "is_retimed" in view.trip]:
         record.document["changes"]["retimed"] = list(dict.fromkeys(retimed))
 

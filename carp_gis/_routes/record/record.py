@@ -19,7 +19,7 @@ from carp_gis._routes.features import (
     LonLat,
     Moved,
     Scrap,
-    StreetPart,
+    Stretch,
     Territory,
     Unserved,
 )
@@ -95,7 +95,7 @@ class Record:
     background: list[BackgroundRoad] = field(default_factory=list)
     moved: list[Moved] = field(default_factory=list)  # spraying that went to another truck
     scraps: list[Scrap] = field(default_factory=list)  # sprayed or not
-    street_parts: list[StreetPart] = field(default_factory=list)  # in a week
+    stretches: list[Stretch] = field(default_factory=list)  # in a week
     usual_legs: list[Leg] = field(default_factory=list)  # of the days that differ from the usual
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
 

@@ -94,7 +94,7 @@ def _shortest_day(fleet: Problem, settings: Settings, budget: Budget) -> Solutio
             return run_search(problem, settings, part).solution
 
     if fleet.week:
-        return search(fleet, 1)
+        return search(fleet.with_stretches_parted(), 1)
     solution = search(evened(fleet), 0.45)
     longest = SLACK * _longest_shift_s(fleet, solution)
     if overtime_s(fleet, solution):

@@ -226,13 +226,11 @@ class _Keeper:
             options.append(self._searched(tuple(freed), budget, share))
         tried = {frozenset(freed)}
         for loops in (seeds, *self._with_companions(seeds)):
-            if (wider := frozenset([*freed, *loops])) not in tried and self._renewed(
-                options[-1]
-            ) <= most:
+            wider = frozenset([*freed, *loops])
+            if wider not in tried and self._renewed(options[-1]) <= most:
                 tried.add(wider)
-                options.append(
-                    self._searched(tuple(x for x in self.loops if x in wider), budget, share)
-                )
+                in_order = tuple(loop for loop in self.loops if loop in wider)
+                options.append(self._searched(in_order, budget, share))
         return min(options, key=rank)
 
     def _to_make_room(self, solution: Solution, freed: list[_Loop]) -> list[_Loop]:

@@ -65,7 +65,7 @@ def trim(
     problem = sides.problem
 
     def searched_again(most: float) -> Solution:
-        part = part_without(_pinned(problem, solution), left_out)
+        part = part_without(_pinned(problem, solution).with_stretches_parted(), left_out)
         with budget.part(1 if budget.total_s else 1 / 2, most=most) as own:
             found = run_search(part.problem, settings, own, Start(part.inward(solution), WARM))
         return part.outward(found.solution)

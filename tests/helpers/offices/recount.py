@@ -226,7 +226,7 @@ class Recount:
             for own in _periods_for(days, periods)
         )
         assert any(self._can_serve(wish.rows, own) for own in with_missed), (
-            f"{where} has {made}, and lacks {days}"
+            f"{where} has the passes {made}, and lacks {days}"
         )
 
     def check_tanks(self):

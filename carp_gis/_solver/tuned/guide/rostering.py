@@ -38,6 +38,7 @@ class _Kind:
         self.open = problem.staffed_rosters(tasks, rosters)
         self.pattern = problem.week.patterns(rosters)
         self.has_days_to_choose = bool(self.pattern.any())
+        self.keeps_stretches_whole = self.has_days_to_choose and not problem.week.may_part_stretches
         self.spots = problem.spots[self.first].mean(axis=1)
         if self.has_days_to_choose:
             length = problem.service[self.first].astype(float)
@@ -69,7 +70,7 @@ class _Kind:
     def tie(self, appeal: Floats) -> None:
         """Leave each side only its best choice. One that no truck could spray on its stretch's days
         keeps days of its own."""
-        if self.has_days_to_choose:
+        if self.keeps_stretches_whole:
             by_pattern = self._best_of_each_pattern(np.where(self.open, appeal, -BARRED))
             chosen = self.over_stretches(by_pattern).argmax(axis=1)
             on_those_days = self.open & (self.pattern == chosen[:, None])
@@ -131,7 +132,7 @@ class Rostering:
             appeal = nearby[kind.first] @ kind.rosters.any(axis=1).T
             if kind.tasks.shape[1] > 1 and not self.is_tied:
                 appeal = appeal + firmness * AGREEING * kind.agreement(slots)
-            if kind.has_days_to_choose and not self.is_tied:
+            if kind.has_days_to_choose and not (self.is_tied and kind.keeps_stretches_whole):
                 appeal = appeal + firmness * kind.pull_of_the_street(slots)
             if ties:
                 kind.tie(appeal)
