@@ -5,17 +5,20 @@ from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
+import pandas
 from scipy.spatial import cKDTree
+from scipy.spatial.distance import cdist
 
 from carp_gis import Plan
 
 NEARBY_M, SAMPLE_M, SHORT_M = 200, 20, 100
+SAME_STREET_M = 500
 SIGHT_M, TURN, BACK = 8, 45, 150
 Segment = tuple[tuple[float, float], tuple[float, float]]
 
 
-def _trips(plan: Plan) -> list[tuple[str, list[tuple[Segment, bool]]]]:
-    """Each with its truck, as segments in degrees that are sprayed or not."""
+def _trips(plan: Plan, day: str | None = None) -> list[tuple[str, list[tuple[Segment, bool]]]]:
+    """Of one day or of all, each with its truck, as segments in degrees that are sprayed or not."""
     return [
         (
             view.truck["id"],
@@ -27,6 +30,7 @@ def _trips(plan: Plan) -> list[tuple[str, list[tuple[Segment, bool]]]]:
             ],
         )
         for view in plan._record.trips
+        if day in (None, view.trip.get("day"))
     ]
 
 
@@ -105,16 +109,37 @@ def measure(plan: Plan) -> dict[str, float]:
     }
 
 
-def difference(plan: Plan, old: Plan) -> dict[str, float]:
+def split_days(plan: Plan) -> float:
+    """Round a metre that is not sprayed daily, of what is sprayed as often in the same street
+    nearby: the share that has other days. It is the mean over all such metres."""
+    legs = plan.legs[plan.legs.spray & (plan.legs.street != "")]
+    steps = pandas.DataFrame(
+        (leg.street, segment, leg.day)
+        for leg in legs.itertuples()
+        for segment in pairwise(leg.geometry.coords)
+    ).set_axis(["street", "segment", "day"], axis=1)
+    sides = steps.groupby(["street", "segment"]).day.agg(frozenset).rename("days").reset_index()
+    sides = sides.assign(often=sides.days.map(len), metres=_lengths(list(sides.segment)))
+    sides = sides[(sides.often < legs.day.nunique()) & (sides.metres > 0)]
+    split_m = 0.0
+    for _, own in sides.groupby(["street", "often"]):
+        middles, pattern = _metres(list(own.segment)).mean(axis=1), pandas.factorize(own.days)[0]
+        near_m = (cdist(middles, middles) <= SAME_STREET_M) * own.metres.to_numpy()
+        other_m = near_m * (pattern[:, None] != pattern)
+        split_m += own.metres @ (other_m.sum(axis=1) / near_m.sum(axis=1))
+    return float(split_m / sides.metres.sum())
+
+
+def difference(plan: Plan, old: Plan, day: str | None = None) -> dict[str, float]:
     """Of the spraying that both have: the share that changed truck, and that of trips which spray
-    it as one of the same truck's did."""
+    it as one of the same truck's did. With a day, only its trips count."""
     now, before = _sprayers(plan), _sprayers(old)
     common = [segment for segment in now if segment in before]
 
     def work(of: Plan) -> list[tuple[Any, ...]]:
         return [
             (truck, *(s for s, wet in steps if wet and s in now and s in before))
-            for truck, steps in _trips(of)
+            for truck, steps in _trips(of, day)
         ]
 
     earlier = set(work(old))

@@ -1,0 +1,1 @@
+"""The benchmarks of a dispatcher's work on a plan that is already made."""
