@@ -35,7 +35,7 @@ from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.strategies import shortfall
 from carp_gis._solver.strategies.course import Outcome, solve_problem
-from carp_gis._solver.strategies.keeping import Kept
+from carp_gis._solver.strategies.keeper import Kept
 from carp_gis._solver.strategies.one_day import mend_day
 from carp_gis._values.times import DAY_S
 

@@ -29,7 +29,7 @@ from carp_gis._routes.record.record import Record, TripView
 from carp_gis._routes.record.stated import limits_of, tap_entries
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
-from carp_gis._solver.strategies.keeping import Kept
+from carp_gis._solver.strategies.keeper import Kept
 from carp_gis._solver.strategies.shortfall import unservable
 from carp_gis._sources.district import District
 from carp_gis._sources.geo.mapdata import XY, xy

@@ -12,7 +12,8 @@ from carp_gis._solver.budget import Budget, Result
 from carp_gis._solver.check import check
 from carp_gis._solver.run import check_method, run_search
 from carp_gis._solver.strategies import partial, shortfall
-from carp_gis._solver.strategies.keeping import Kept, keep
+from carp_gis._solver.strategies.keeper import Kept
+from carp_gis._solver.strategies.keeping import keep
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from carp_gis._solver.budget import Budget
 from carp_gis._solver.check import check
 from carp_gis._solver.strategies import partial, shortfall
 from carp_gis._solver.strategies.course import Outcome, kept_of
-from carp_gis._solver.strategies.keeping import Kept, mend
+from carp_gis._solver.strategies.keeper import Kept
+from carp_gis._solver.strategies.keeping import mend
 
 # Work is left out and the day is mended again, up to this many times.
 ROUNDS = 3
