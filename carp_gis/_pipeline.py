@@ -82,7 +82,7 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     events, remarks = read_events(settings, calendar, old, district.fleet)
     if old:
         old_usual = usual_week(old)
-        earlier = as_earlier(old, old_usual, stopping_points(old, events), events.has_begun)
+        earlier = as_earlier(old, stopping_points(old, events), events.has_begun)
     whole = reduce_district(district, settings, earlier)
     folder = _folder(whole.district.name, settings, MAP_FILES)
     has_days_apart = differs_from_the_usual(whole, events)

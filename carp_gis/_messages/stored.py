@@ -16,6 +16,8 @@ def as_data(value: object) -> object:
     if isinstance(value, Series):
         items = [as_data(item) for item in value.items]
         return {"code": value.code, "items": items, "separator": as_data(value.separator)}
+    if isinstance(value, StoredText) and value.data is not None:
+        return value.data
     return value if isinstance(value, int | float) else str(value)
 
 
@@ -23,13 +25,13 @@ class StoredText(Text):
     """It is shown in English if it has no data, or if this release cannot translate its data."""
 
     def __init__(self, english: str, data: object = None) -> None:
-        self._english, self._data = english, data
+        self._english, self.data = english, data
         self.code = str(data.get("code", "")) if isinstance(data, Mapping) else "plan.note"
 
     def translated(self, language: str) -> str:
         if language != ENGLISH:
             with suppress(LookupError, TypeError, ValueError, AttributeError, RecursionError):
-                if isinstance(text := _from_data(self._data, language), Text):
+                if isinstance(text := _from_data(self.data, language), Text):
                     return text.translated(language)
         return self._english
 

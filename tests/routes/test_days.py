@@ -182,6 +182,25 @@ def test_a_trip_whose_way_is_closed_goes_on_round_the_closure():
     assert legs_of(later) == legs_of(old) and later.unserved.empty
 
 
+def test_a_closure_may_lie_on_a_way_that_only_the_changed_day_drives():
+    town = line_town()
+    old = town.plan(out="plan")
+    town.plan(keep="plan", as_of="06:16", closed="East", out="plan")
+    new = town.plan(keep="plan", as_of="06:16", closed="Bypass", out="plan")
+    assert town.driven(new).startswith(town.driven(old)) and "Bypass" not in set(new.legs.street)
+
+
+def test_a_street_that_was_sprayed_either_way_stays_done_when_that_way_closes():
+    town, options = grid(3), {"sides": "either", "fleet": "1x8t"}
+    old = town.plan(**options, out="old")
+    late = when(trips_of(old)[0], 0.9)
+    for side in ("eastbound", "westbound"):
+        new = town.plan(
+            **options, keep="old", as_of=late, closed=table(f"street,side\nRow 1,{side}")
+        )
+        assert new.unserved.empty and sprayed_m(new) == pytest.approx(sprayed_m(old), abs=1)
+
+
 def test_a_truck_with_no_way_home_stays_where_it_is():
     town = line_town()
     town.way("a0 a0,-100,0", name="Yard")
@@ -275,8 +294,10 @@ def test_the_command_takes_a_truck_out_in_chinese(town):
     where = "--osm", "town.osm", "--depot", "{},{}".format(*town.at("c2")), "--iterations", 300
     change = "--keep", "old", "--out", "new", "--as-of", "周二 6点20分", "--without", "T2：周二"
     week = "--fleet", "3x2t", "--days", "mon-wed", "--lang", "zh", "--messages", "zh"
-    done = command("plan", *where, *change, *week)
+    streets = "--streets", table("street\nNowhere")
+    done = command("plan", *where, *change, *week, *streets)
     assert "自 2027-03-02 周二 06:20 起调整" in done.stdout, done.stderr
+    assert "Nowhere" in done.stdout and "matches no street" not in done.stdout
     assert json.loads(Path("new/plan.json").read_bytes())["absent"] == [
         {"truck": "T2", "day": "tue"}
     ]

@@ -30,14 +30,20 @@ class ToDo:
         self.planned: dict[int, Pass] = {}  # by task, if it has a place in a trip that goes on
         self.prevented = Counter[int]()  # by link: the passes that a closure prevents
         self._trips, self._trucks = trips, {truck.id: truck for truck in trucks}
-        network, sides = roads.usual.network, defaultdict(list)
+        network, sides, either = roads.usual.network, defaultdict(list), set[tuple[int, ...]]()
         stops = {network.head(one.diversion.link) for one in trips if one.diversion}
         for job in jobs:
             for piece, is_open in in_pieces(job.task, network, roads.on_round_trips, stops):
                 sides[piece.links, is_open].append(job._replace(task=piece))
+                if job.task.either:
+                    either.add(piece.links)
         if not sides:
             return
-        finder = TaskFinder(network, [own[0].task for own in sides.values()])
+        # A closure of one direction leaves only the other, but an earlier pass in either counts.
+        finder = TaskFinder(
+            network,
+            [own[0].task._replace(either=links in either) for (links, _), own in sides.items()],
+        )
         passes = finder.passes([one.planned.legs for one in trips])
         for index, ((_, is_open), own) in enumerate(sides.items()):
             self._add_side(sorted(own, key=lambda job: len(job.periods)), passes[index], is_open)
@@ -46,6 +52,7 @@ class ToDo:
         done = [one for one in passes if one.along_m < self._trips[one.trip].done_m]
         ahead = [one for one in passes if one not in done]
         ahead = [one for one in ahead if self._trips[one.trip].planned.truck in self._trucks]
+        ahead = [one for one in ahead if jobs[0].task.either or not is_reversed(one.arc)]
         for task, count, periods in jobs:
             spent = {self._period(one) for one in self._take(done, count, periods)}
             if not is_open:

@@ -217,7 +217,7 @@ class WeekAsDriven:
             due_m[kind] = due_m.get(kind, 0) + passes * length[list(task.links)].sum() * UNIT_M
         taps = {(t.name, t.fixed_s, t.flow_l_min, t.bays, t.hours) for t in problem.taps}
         facts = [
-            sorted(day.absent), day.now_s, round(length[list(day.roads.closed)].sum() * UNIT_M, -1),
+            sorted(day.absent), day.now_s, round(length[day.roads.turns.open].sum() * UNIT_M, -1),
             sorted((kind, round(metres, -1)) for kind, metres in due_m.items()),
             trucks_on(self._reduction, day.number, self._settings), sorted(map(repr, taps)),
             problem.pace, problem.start_full, round(int(problem.demand_ml.sum()), -5),

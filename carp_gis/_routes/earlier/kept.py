@@ -87,10 +87,11 @@ def check_same_district(old: Record, district: District, folder: str) -> None:
         )
 
 
-def as_earlier(old: Record, usual: Record, stops: Iterable[XY], has_begun: bool) -> Earlier:
-    """What the kept plan, with its `usual` week, means for today's arcs: they must end wherever its
+def as_earlier(old: Record, stops: Iterable[XY], has_begun: bool) -> Earlier:
+    """What the kept plan, with its usual week, means for today's arcs: they must end wherever its
     spraying started, stopped or turned, where its scraps do, and at these further stops."""
-    wet = [leg for leg in (*old.legs, *old.usual_legs) if leg["properties"]["spray"]]
+    legs = [*old.legs, *old.usual_legs]
+    wet = [leg for leg in legs if leg["properties"]["spray"]]
 
     def with_trucks(
         features: Sequence[Leg] | Sequence[Territory],
@@ -102,7 +103,7 @@ def as_earlier(old: Record, usual: Record, stops: Iterable[XY], has_begun: bool)
     return Earlier(
         breaks,
         lambda: Division(with_trucks(old.territories), with_trucks(wet)),
-        list(map(line_of, usual.legs)) if has_begun else (),
+        list(map(line_of, legs)) if has_begun else (),
     )
 
 

@@ -95,18 +95,28 @@ class Recount:
         for legs in self.trips:
             assert all(a["line"][-1] == b["line"][0] for a, b in pairwise(legs)), "a jump"
             sides = [side for side, _ in groupby(p[0] for leg in legs for p in leg["pieces"])]
-            closed = set(self._sides_entered_since_now(legs)) - is_open[legs[0]["weekday"]]
+            day = legs[0]["weekday"]
+            closed = {
+                side
+                for last, side in self._turns_since_now(legs)
+                if side not in is_open[day] and not self._is_caught(last, day)
+            }
             assert not closed, f"closed, but driven: {closed}"
             turns = {(*one, other[1]) for one, other in pairwise(sides)}
             assert not turns & set(self.city.bans), "a banned turn"
 
-    def _sides_entered_since_now(self, legs):
+    def _is_caught(self, side, day):
+        """A truck that is in a street when it closes drives on until it can leave it."""
+        is_closed = side and side not in wishes.open_sides(self.office, day)
+        return is_closed and not wishes.has_way_home(self.office, day, side)
+
+    def _turns_since_now(self, legs):
         last = None
         for leg in legs:
             time_s = leg["time_s"]
             for side, first, end in leg["pieces"]:
                 if side != last and time_s > self.now_s + 1:
-                    yield side
+                    yield last, side
                 share = (end - first) * metres(*self.ends[side]) / leg["length_m"]
                 time_s, last = time_s + share * leg["duration_s"], side
 
@@ -169,8 +179,9 @@ class Recount:
         for leg in passes:
             truck, team = self.trucks[leg["truck"]], wish.team or self.trucks
             # An assignment lapses on a day on which its trucks are out, or have gone home.
-            has_lapsed = (leg["weekday"] + 2) * DAY_S > self.now_s > -math.inf and any(
-                name in team and leg["weekday"] in days for name, days, _ in self.office.out
+            has_lapsed = any(
+                name in team and leg["weekday"] in days and leg["time_s"] > since_s - 1
+                for name, days, since_s in self.office.out
             )
             assert truck.name in team or has_lapsed, f"{where} has another truck"
             assert truck.tank_l <= (wish.rows[0].max_tank_l or truck.tank_l), f"{where}: max_tank"
@@ -256,7 +267,10 @@ class Recount:
         office, home = self.office, self.city.xy(wishes.home_of(self.office, truck))
         assert metres(trips[0][0]["line"][0], home) < 1, "a day starts away from the depot"
         if self.entries[truck.name][trips[-1][0]["trip"] - 1].get("cut_short"):
-            assert any(name == truck.name for name, _, _ in office.out), "it stops for no reason"
+            last = trips[-1][-1]
+            is_stranded = not wishes.has_way_home(office, last["weekday"], last["pieces"][-1][0])
+            is_out = any(name == truck.name for name, _, _ in office.out)
+            assert is_out or is_stranded, "it stops for no reason"
         else:
             assert metres(trips[-1][-1]["line"][-1], home) < 1, "a day ends away from the depot"
         taps = [*office.depots, *office.refills, *filter(None, (t.depot for t in office.trucks))]

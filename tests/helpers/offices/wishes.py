@@ -61,18 +61,29 @@ def open_sides(office, day):
     return sides
 
 
-def reachable_sides(office, day):
-    """Those on a round trip from a depot, with U-turns only where three open roads meet."""
+def _turns(office, day):
+    """With U-turns only where three open roads meet."""
     sides = open_sides(office, day)
     roads = networkx.Graph(list(sides))
-    turns = networkx.DiGraph(
+    return networkx.DiGraph(
         ((a, b), (b, c))
         for a, b in sides
         for c in roads[b]
         if (b, c) in sides and (a, b, c) not in office.city.bans and (c != a or len(roads[b]) > 2)
     )
-    outer = office.city.streets[0].blocks()[0]
+
+
+def reachable_sides(office, day):
+    """Those on a round trip from a depot."""
+    turns, outer = _turns(office, day), office.city.streets[0].blocks()[0]
     return networkx.descendants(turns, outer) & networkx.ancestors(turns, outer) | {outer}
+
+
+def has_way_home(office, day, side):
+    """Whether open roads lead home from the end of this side, which may itself be closed."""
+    leading_home = networkx.ancestors(_turns(office, day), office.city.streets[0].blocks()[0])
+    onward = (one for one in leading_home if one[0] == side[1] and one != side[::-1])
+    return side in leading_home or any((*side, one[1]) not in office.city.bans for one in onward)
 
 
 def wish_at(office, street, side, point):
