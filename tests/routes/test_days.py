@@ -158,6 +158,17 @@ def test_what_does_not_fit_is_left_out_by_priority(town):
     assert legs_of(town.plan(**options, keep="new", without="T1")) == legs_of(new)
 
 
+def test_a_break_with_no_set_time_stays_where_it_was_planned(town):
+    options = DAY | {"fleet": table("name,tank,break\nA,2t,30min\nB,2t,30min")}
+    old = town.plan(**options, out="old")
+    for now in ("06:30", "06:55"):
+        new = town.plan(**options, keep="old", as_of=now)
+        assert [truck["breaks"] for truck in new.trucks] == [
+            truck["breaks"] for truck in old.trucks
+        ]
+        assert all(truck["breaks"] for truck in new.trucks) and legs_of(new) == legs_of(old)
+
+
 def line_town():
     """A loop of one-way main roads, with a side street across it."""
     town = Town()

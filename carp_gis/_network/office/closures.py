@@ -33,8 +33,8 @@ def apply_closures(
 ) -> None:
     """A closure that cannot be placed is an error, unless it is known to lie outside the district.
 
-    `begun` has the lines that the kept plan or its usual week drives, if it has begun. A closure on
-    one of them is news, and leaves the usual week alone.
+    `begun` has the lines that the kept plan or its usual week drives or has no time for, if it has
+    begun. A closure on one of them is news, and leaves the usual week alone.
     """
     rules, every_day = district.changes.closed, district.calendar.days
     finder = StreetFinder(network, boundary, "close")

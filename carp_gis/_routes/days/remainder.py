@@ -5,12 +5,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from carp_gis._model.trucks import Break, Shift, Truck
+from carp_gis._model.trucks import Break, Shift, Truck, leeway_in
 from carp_gis._routes.record.document import BreakEntry
 from carp_gis._routes.record.splicing import LooseTrip
 from carp_gis._routes.record.tallies import rounded
 
 _ROUNDING_S = 0.25  # legs have their times to a tenth of a second
+
+
+def with_break_as_planned(truck: Truck, trips: Sequence[LooseTrip], dawn_s: int) -> Truck:
+    """A break with no set time gets the one that it has among these trips. Otherwise it would move
+    to the middle of whatever work is left."""
+    planned = next((pause for trip in trips for pause in trip.breaks), None)
+    if not planned:
+        return truck
+    start_s = dawn_s + planned["start_s"] - _ROUNDING_S
+    leeway_s = leeway_in(trips[-1].entry["end_s"] - trips[0].entry["start_s"])
+
+    def timed(breaks: tuple[Break, ...]) -> tuple[Break, ...]:
+        return tuple(
+            Break(start_s, pause.length_s, pause.leeway_s or leeway_s)
+            if pause.start_s is None or pause.leeway_s
+            else pause
+            for pause in breaks
+        )
+
+    shifts = tuple(shift._replace(breaks=timed(shift.breaks)) for shift in truck.shifts)
+    return replace(truck, breaks=timed(truck.breaks), shifts=shifts)
 
 
 @dataclass

@@ -23,7 +23,7 @@ from carp_gis._routes.days.checking import check_day
 from carp_gis._routes.days.cutting import cut_short
 from carp_gis._routes.days.onward import Onward
 from carp_gis._routes.days.progress import progress_of
-from carp_gis._routes.days.remainder import Workday
+from carp_gis._routes.days.remainder import Workday, with_break_as_planned
 from carp_gis._routes.days.to_do import ToDo
 from carp_gis._routes.driving.layers import unserved_sides
 from carp_gis._routes.driving.legs import Drive
@@ -83,6 +83,8 @@ class Replanning:
         own = [one for one in self._progress if one.planned.truck == truck.id]
         ahead_s = [self._dawn_s + one.planned.entry["start_s"] for one in own if one.is_ahead]
         is_stuck = any(one.diversion and one.diversion.state is None for one in own)
+        if len(ahead_s) < len(own):
+            truck = with_break_as_planned(truck, [one.planned for one in own], self._dawn_s)
         workday = Workday(
             truck, self._dawn_s, min([self.day.now_s, *ahead_s]),
             is_out=truck.id in self.day.absent, was_busy=bool(ahead_s or self.day.standing),

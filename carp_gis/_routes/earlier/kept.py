@@ -2,7 +2,7 @@
 newer map will do, and trucks by their ids."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, product
 from typing import NamedTuple
@@ -23,7 +23,7 @@ from carp_gis._network.reduction import Earlier, Reduction
 from carp_gis._network.tags import reasons
 from carp_gis._routes.earlier.habits import Habits
 from carp_gis._routes.earlier.passes import Pass, TaskFinder
-from carp_gis._routes.features import Leg, Territory, degrees, line_of
+from carp_gis._routes.features import Leg, Territory, Unserved, degrees, line_of
 from carp_gis._routes.record.document import TripEntry, TruckLimits
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._routes.record.stated import limits_of, tap_entries
@@ -103,8 +103,14 @@ def as_earlier(old: Record, stops: Iterable[XY], has_begun: bool) -> Earlier:
     return Earlier(
         breaks,
         lambda: Division(with_trucks(old.territories), with_trucks(wet)),
-        list(map(line_of, legs)) if has_begun else (),
+        [*map(line_of, legs), *map(line_of, _left_out(old))] if has_begun else (),
     )
+
+
+def _left_out(old: Record) -> Iterator[Unserved]:
+    """The sides for which --partial found no time."""
+    lacks = reasons.NO_TIME, reasons.NO_RANGE
+    return (side for side in old.unserved if side["properties"]["reason"] in lacks)
 
 
 def recall(
@@ -126,10 +132,7 @@ def recall(
         if shift is not None
     ]
     trips, intact, touched, habits = lay_trips(reduction, problem, old_trips)
-    lacks = reasons.NO_TIME, reasons.NO_RANGE
-    left_out = finder.lying_on(
-        line_of(x) for x in old.unserved if x["properties"]["reason"] in lacks
-    )
+    left_out = finder.lying_on(map(line_of, _left_out(old)))
     same_fleet = _is_same_fleet(reduction, old, settings)
     kept = Kept(
         trips, intact, touched, _usual(problem, chosen, passes, views), left_out, same_fleet,
