@@ -39,7 +39,10 @@ def legs_until(legs: Sequence[Leg], along_m: float, beyond_m: float = 0.0) -> li
         shares = shares_along(cast(BareLeg, leg))
         off_m = shares * length_m - along_m
         near = np.flatnonzero((off_m >= -NEAR_M) & (off_m <= beyond_m))
-        share = shares[near[np.abs(off_m[near]).argmin()]] if len(near) else along_m / length_m
+        if len(near):
+            share = shares[near[np.abs(off_m[near]).argmin()]]
+        else:  # it leaves no sliver before the next point
+            share = (along_m - max(0.0, NEAR_M - off_m[off_m > 0].min())) / length_m
         if share > 0:
             head.append(cast(Leg, parted(cast(BareLeg, leg), float(share))[0]))
         break
