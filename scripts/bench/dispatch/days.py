@@ -68,17 +68,19 @@ def breakdowns(again: Planner, first: Plan) -> Iterator[tuple[float, float, floa
 
 
 def assignments(again: Planner, first: Plan, count: int) -> Iterator[float]:
-    """The share of all trips that stay the same. The street goes to the nearest truck that works in
-    all of its periods and sprays none of it."""
+    """The share of all trips that stay the same. Of the trucks with the most periods, the street goes
+    to the nearest that sprays none of it."""
     legs = first.legs[first.legs.spray].to_crs(first.legs.estimate_utm_crs())
-    periods = legs.groupby("truck").period.agg(set)
-    for street in streets_of(first, MOVED_M):
+    periods = legs.groupby("truck").period.nunique()
+    for street in streets_of(first, MOVED_M)[:count]:
         own = legs[legs.street == street]
-        able = periods.index[periods >= set(own.period)].difference(own.truck)
-        if len(others := legs[legs.truck.isin(able)]) and (count := count - 1) >= 0:
+        others = legs[
+            legs.truck.isin(periods.index[periods == periods.max()].difference(own.truck))
+        ]
+        if len(others):
             truck = others.truck[others.distance(own.union_all()).idxmin()]
-            kept = again(assign=pandas.DataFrame({"street": [street], "truck": [truck]}))
             print(street, truck, flush=True)
+            kept = again(assign=pandas.DataFrame({"street": [street], "truck": [truck]}))
             yield difference(kept, first)["same_trips"]
 
 
