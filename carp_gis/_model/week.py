@@ -22,7 +22,7 @@ class Week:
     rosters: tuple[np.ndarray, ...]  # for each kind of side: [roster, pass, slot]
     kind: np.ndarray  # by task. The passes of a side follow each other
     balance: float | None
-    stretch: np.ndarray  # by task. The sides of one stretch and one kind have the same days
+    stretch: np.ndarray  # by task. A stretch's sides of one kind should have the same days
     street: np.ndarray  # by task: a number that the stretches of one street share
     may_part_stretches: bool = False  # then their sides are only drawn to the same days
 
@@ -50,8 +50,7 @@ class Week:
     @property
     def is_coupled(self) -> bool:
         """Whether the slot of some pass depends on that of another."""
-        has_rosters_to_choose = any(min(rosters.shape[:2]) > 1 for _, rosters in self.kinds())
-        return has_rosters_to_choose or self.has_days_to_choose
+        return any(min(rosters.shape[:2]) > 1 for _, rosters in self.kinds())
 
     def patterns(self, rosters: np.ndarray) -> np.ndarray:
         """By roster: a number, from 0, that those with the same days share."""

@@ -128,15 +128,15 @@ def test_a_stretch_has_the_same_days_on_both_sides_and_one_row(seed, style):
 def test_a_stretch_is_parted_only_if_no_day_can_take_it(capsys):
     """Spraying all of it takes 39 minutes."""
     town, streets = long_streets(), table("street,from,to\nLong 0,Cross a,Cross g")
-    options = {"roads": "none", "streets": streets, "days": "mon-tue", "per_week": 1}
+    options = {"roads": "none", "streets": streets, "days": "mon-sun", "per_week": 2}
     options |= {"fleet": "1x8t", "refill_time": 0, "spray_speed": 2, "depot": "d0"}
-    assert len(days_of(town.plan(**options, periods="06:00-06:40"), "Long 0")) == 1
+    assert len(days_of(town.plan(**options, periods="06:00-06:40"), "Long 0")) == 2
     for partial in (False, True):
         parted = town.plan(**options, periods="06:00-06:25", partial=partial)
-        assert days_of(parted, "Long 0") == {"mon", "tue"} and parted.unserved.empty
+        assert len(days_of(parted, "Long 0")) > 2 and parted.unserved.empty
     assert "spread over several days" in "".join(capsys.readouterr())
-    with pytest.raises(InputError, match=r"were 0h0[2-9] longer"):
-        town.plan(**options, periods="06:00-06:18")
+    with pytest.raises(InputError, match=r"were 0h[01]\d longer"):
+        town.plan(**options, periods="06:00-06:12")
 
 
 def test_sides_that_the_table_parts_have_a_row_each_and_a_closure_changes_none():

@@ -3,7 +3,10 @@
 Each pass is a task that may move to any slot that one of its side's rosters has for it. Fees
 draw it to the roster of the work nearby, as they draw a task to a territory, to the one that its
 side's other passes are in, and to the days of its stretch and its street. Half way through the
-cooling each stretch is tied to one pattern of days, and each side to one roster.
+cooling each side with several passes is tied to one roster, on the days of its stretch.
+
+A side with a single pass, on days that are planned alike, is never tied and is only drawn to its
+stretch's days. Forcing the last few such stretches to be whole costs much driving.
 """
 
 import numpy as np
@@ -39,6 +42,7 @@ class _Kind:
         self.pattern = problem.week.patterns(rosters)
         self.has_days_to_choose = bool(self.pattern.any())
         self.keeps_stretches_whole = self.has_days_to_choose and not problem.week.may_part_stretches
+        self.has_several_passes = tasks.shape[1] > 1
         self.spots = problem.spots[self.first].mean(axis=1)
         if self.has_days_to_choose:
             length = problem.service[self.first].astype(float)
@@ -52,14 +56,23 @@ class _Kind:
         """Each side's row becomes the mean of its stretch's."""
         return np.asarray((self._mean @ values)[self._stretch])
 
-    def agreement(self, slots: Ints) -> Floats:
+    def _agreement(self, slots: Ints) -> Floats:
         """[side, roster]: the share of its passes that are where that roster has them."""
         passes = np.arange(self.tasks.shape[1])
         return np.asarray(self.rosters[:, passes, slots[self.tasks]].mean(axis=2).T)
 
-    def pull_of_the_street(self, slots: Ints) -> Floats:
+    def pull(self, phase: float, slots: Ints) -> Floats:
+        """[side, roster]: how strongly it is drawn there at this phase of the cooling."""
+        firmness, pull = (min(phase, TIED) / TIED) ** 2, np.zeros(self.open.shape)
+        if self.has_several_passes:
+            pull += AGREEING * self._agreement(slots)
+        if self.has_days_to_choose:
+            pull += self._pull_of_the_street(slots)
+        return firmness * pull
+
+    def _pull_of_the_street(self, slots: Ints) -> Floats:
         """[side, roster]: how far the side's stretch, and its street near that, have those days."""
-        on_those_days = self._best_of_each_pattern(self.agreement(slots)) ** 2
+        on_those_days = self._best_of_each_pattern(self._agreement(slots)) ** 2
         shares = STRETCH * on_those_days + STREET * (self._nearby @ on_those_days)
         return self.over_stretches(shares)[:, self.pattern]
 
@@ -75,9 +88,8 @@ class _Kind:
             chosen = self.over_stretches(by_pattern).argmax(axis=1)
             on_those_days = self.open & (self.pattern == chosen[:, None])
             self.open = np.where(on_those_days.any(axis=1, keepdims=True), on_those_days, self.open)
-        if self.tasks.shape[1] > 1:
-            best = np.where(self.open, appeal, -np.inf).argmax(axis=1)
-            self.open &= np.arange(len(self.rosters)) == best[:, None]
+        best = np.where(self.open, appeal, -np.inf).argmax(axis=1)
+        self.open &= np.arange(len(self.rosters)) == best[:, None]
 
 
 def _same_street(spots: Floats, street: Ints, length: Floats) -> sparse.csr_array:
@@ -126,15 +138,13 @@ class Rostering:
     def update(self, phase: float, slots: np.ndarray) -> bool:
         """Set the fees. Return whether the sides were just tied, which may bar present slots."""
         self.field.follow(self._marks(slots), phase)
-        ties, firmness = not self.is_tied and phase >= TIED, (min(phase, TIED) / TIED) ** 2
+        ties = not self.is_tied and phase >= TIED
         nearby = self.field.shares(phase) * (TOGETHER if self.problem.territorial else 0)
         for kind in self.kinds:
             appeal = nearby[kind.first] @ kind.rosters.any(axis=1).T
-            if kind.tasks.shape[1] > 1 and not self.is_tied:
-                appeal = appeal + firmness * AGREEING * kind.agreement(slots)
-            if kind.has_days_to_choose and not (self.is_tied and kind.keeps_stretches_whole):
-                appeal = appeal + firmness * kind.pull_of_the_street(slots)
-            if ties:
+            if not (self.is_tied and kind.has_several_passes):
+                appeal = appeal + kind.pull(phase, slots)
+            if ties and kind.has_several_passes:
                 kind.tie(appeal)
             self._set_fees(kind, self.field.fees(np.where(kind.open, appeal, -np.inf), kind.first))
         self.is_tied |= ties
