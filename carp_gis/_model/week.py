@@ -24,7 +24,7 @@ class Week:
     balance: float | None
     stretch: np.ndarray  # by task. A stretch's sides of one kind should have the same days
     street: np.ndarray  # by task: a number that the stretches of one street share
-    may_part_stretches: bool = False  # then their sides are only drawn to the same days
+    may_part_stretches: bool = False  # as the week is too full for whole ones
 
     def of(self, tasks: np.ndarray) -> "Week":
         """The week of a part of the problem. `tasks` must hold all the passes of their sides."""

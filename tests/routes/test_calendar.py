@@ -135,8 +135,8 @@ def test_a_stretch_is_parted_only_if_no_day_can_take_it(capsys):
         parted = town.plan(**options, periods="06:00-06:25", partial=partial)
         assert len(days_of(parted, "Long 0")) > 2 and parted.unserved.empty
     assert "spread over several days" in "".join(capsys.readouterr())
-    with pytest.raises(InputError, match=r"were 0h[01]\d longer"):
-        town.plan(**options, periods="06:00-06:12")
+    with pytest.raises(InputError, match=r"were 0h0[2-9] longer"):
+        town.plan(**options | {"days": "mon-tue", "per_week": 1}, periods="06:00-06:18")
 
 
 def test_sides_that_the_table_parts_have_a_row_each_and_a_closure_changes_none():

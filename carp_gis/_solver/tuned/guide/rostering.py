@@ -66,7 +66,8 @@ class _Kind:
         firmness, pull = (min(phase, TIED) / TIED) ** 2, np.zeros(self.open.shape)
         if self.has_several_passes:
             pull += AGREEING * self._agreement(slots)
-        if self.has_days_to_choose:
+        # Once tied, a side cannot give way to a full day. So if its stretch may part, it is not drawn.
+        if self.keeps_stretches_whole if self.has_several_passes else self.has_days_to_choose:
             pull += self._pull_of_the_street(slots)
         return firmness * pull
 
