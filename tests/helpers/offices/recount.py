@@ -107,6 +107,8 @@ class Recount:
 
     def _is_caught(self, side, day):
         """A truck that is in a street when it closes drives on until it can leave it."""
+        if self.office.now_s is None:
+            return False
         is_closed = side and side not in wishes.open_sides(self.office, day)
         return is_closed and not wishes.has_way_home(self.office, day, side)
 
