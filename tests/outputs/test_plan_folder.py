@@ -17,8 +17,9 @@ from carp_gis._outputs.folder import replacing as folder
 
 @pytest.fixture
 def plans():
-    town = grid()
-    old, new = town.plan(fleet="3x2t", export_vrplib=True), town.plan(fleet="1x5t")
+    """Each has few trips, as one test stops the writing at every file."""
+    town = grid(3)
+    old, new = town.plan(fleet="2x4t", export_vrplib=True), town.plan(fleet="1x6t")
     for name, plan in (("old", old), ("new", new)):
         plan.save(name)
         Path(name, "notes.txt").write_text("mine")
