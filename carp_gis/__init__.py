@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from carp_gis._errors import CarpGisError, InputError, ServiceError
 
 if _TYPE_CHECKING:
+    from carp_gis._control import Control
     from carp_gis._plan import Instance, Plan
     from carp_gis._planner import fleet, instance, plan, render, solve, streets
 
 __all__ = [
     "CarpGisError",
+    "Control",
     "InputError",
     "Instance",
     "Plan",

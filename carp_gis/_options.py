@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from networkx import MultiDiGraph
     from pandas import DataFrame
 
+    from carp_gis._plan import Plan
+
 PathLike = str | os.PathLike[str]
 Measure = float | str  # a number in the option's unit, or text with a unit of its own
 Size = Measure | Literal[False]
@@ -133,7 +135,7 @@ class FleetOptions(_Map, _Work, _DrivingSide, total=False):
 
 
 class PlanOptions(FleetOptions, RenderOptions, _Search, total=False):
-    keep: PathLike | None
+    keep: Union[PathLike, "Plan", None]
     as_of: str | datetime.datetime | datetime.time | None
     without: str | Sequence[str] | None
     assign: Table | None

@@ -70,15 +70,13 @@ def to_be_sprayed(settings: Settings) -> Reduction:
     return without_scraps(whole, find_scraps(whole)) if settings.skip_scraps else whole
 
 
-def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path | None]:
+def plan_district(settings: Settings, old: Record | None) -> tuple[Record, Path | None]:
     """Make the plan: first the usual week, and then each day that differs from it. Return it with
-    the folder that it should be saved in, if any."""
-    _check_combination(settings)
-    old = _kept_plan(settings, keep_may_lack)
+    the folder that it should be saved in, if any. `old` is the kept plan."""
     settings, calendar = with_kept_date(settings, old)
     district, earlier, old_usual = gather(settings, calendar), Earlier(), None
     if old:
-        check_same_district(old, district, str(settings.keep))
+        check_same_district(old, district, settings.kept_folder or repr(settings.keep))
     events, remarks = read_events(settings, calendar, old, district.fleet)
     if old:
         old_usual = usual_week(old)
@@ -97,6 +95,7 @@ def plan_district(settings: Settings, keep_may_lack: bool) -> tuple[Record, Path
     count_turns(record, reduction.network.keeps_left)
     if old:
         mark_changes(record, old)
+        record.pieces = old.pieces
     return record, folder
 
 
@@ -108,12 +107,13 @@ def _usual_week(
         check_exportable(whole.problem)
     scraps = find_scraps(whole, settled_by(old, whole) if old else None)
     reduction = without_scraps(whole, scraps) if settings.skip_scraps else whole
-    problem, kept, paths = reduction.problem, None, {}
-    check_ranges(problem, [truck.place for truck in reduction.district.fleet])
+    kept, paths = None, {}
+    check_ranges(reduction.problem, [truck.place for truck in reduction.district.fleet])
     priority = reduction.priorities() if settings.partial else None
     if old:
-        kept, habits = recall(reduction, old, settings, priority)
-        paths = habits.paths
+        kept, laid = recall(reduction, old, settings, priority)
+        reduction, paths = laid.reduction, laid.paths
+    problem = reduction.problem
     budget = budget_for(problem, settings, keeps=bool(kept and kept.same_fleet))
     compares = problem.assigned_share > MOSTLY
     with budget.part(1, most=0.5 if compares else 0.7 if has_days_apart else 1) as part:
@@ -121,7 +121,7 @@ def _usual_week(
     duties = frozenset(task.duty for task in reduction.tasks)
     request = Request(problem, reduction.district.fleet, settings, duties, reduction.street)
     outcome = _within_shifts(request, outcome, budget)
-    record = on_streets(reduction, outcome, settings, paths)
+    record = on_streets(reduction, outcome, settings, paths, old.legs_by_key() if old else {})
     record.set_scraps(scrap_sides(reduction, scraps.links), scraps.cost_m)
 
     sizes = {option: getattr(reduction.size, key) or "off" for key, option in SIZE_OPTIONS.items()}
@@ -170,11 +170,11 @@ def _within_shifts(request: Request, outcome: Outcome, budget: Budget) -> Outcom
     if not overtime_s(request.problem, outcome.solution):
         return outcome
     if budget.interrupted:
-        raise KeyboardInterrupt
+        budget.give_up()
     return fit_or_refuse(request, outcome.solution)
 
 
-def _check_combination(settings: Settings) -> None:
+def check_combination(settings: Settings) -> None:
     research = {
         "--bound": settings.bound,
         "--export-vrplib": settings.export_vrplib,
@@ -208,8 +208,8 @@ def _check_combination(settings: Settings) -> None:
         )
 
 
-def _kept_plan(settings: Settings, may_lack: bool) -> Record | None:
-    """The plan that --keep names. On the first day a project file, or --out, may point to a folder
+def stored_plan(settings: Settings, may_lack: bool) -> Record | None:
+    """The plan in the folder that --keep names. On the first day a project file, or --out, may point to a folder
     that has no plan yet, and that is no error."""
     if not settings.keep:
         return None

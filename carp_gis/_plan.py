@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from carp_gis._helper import Helper
+from carp_gis._memory import Memory
 from carp_gis._messages.language import language_for
 from carp_gis._network.reduction import Reduction
 from carp_gis._outputs.folder import store
@@ -34,8 +36,9 @@ class Plan:
         folder: Path | None = None,
         language: str | None = None,
         verbose: bool = False,
+        memory: Memory | None = None,
     ) -> None:
-        self._record, self._verbose = record, verbose
+        self._record, self._verbose, self._memory = record, verbose, memory or {}
         lang = record.document["settings"].get("lang")
         self._language = language or language_for(None, lang)
         self.folder = folder
@@ -49,9 +52,15 @@ class Plan:
 
     def save(self, folder: str | os.PathLike[str]) -> None:
         """Write the plan folder, replacing an earlier plan in it."""
-        path = Path(folder).expanduser()
-        store.save(self._record, path)
-        self.folder = path
+        self._save(Path(folder).expanduser())
+
+    def _save(self, folder: Path, helper: Helper | None = None) -> None:
+        store.save(self._record, folder, helper)
+        self.folder = folder
+
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle or a copy leaves out the map and the distances, which only save time."""
+        return vars(self) | {"_memory": {}}
 
     @property
     def place(self) -> str:

@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections import ChainMap
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
+from carp_gis._control import Control
 from carp_gis._errors import InputError
+from carp_gis._memory import Memory, remembering, seldom_collecting
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._model.compiled.jit import announce_compiling
 from carp_gis._model.paths.graph import PREFERRED
@@ -30,14 +34,23 @@ from carp_gis._outputs.folder.ownership import MAP_FILES, check_spares_inputs
 from carp_gis._outputs.names import file_name
 from carp_gis._outputs.remarks import map_date
 from carp_gis._outputs.summary import figures_of, fleet_footnotes, fleet_table, remarks_on
-from carp_gis._pipeline import input_files, plan_district, plan_edges, to_be_sprayed
+from carp_gis._pipeline import (
+    check_combination,
+    input_files,
+    plan_district,
+    plan_edges,
+    stored_plan,
+    to_be_sprayed,
+)
 from carp_gis._plan import Instance, Plan
 from carp_gis._reporting import Run, reporting, say
 from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
+from carp_gis._solver.oversight import overseen
 from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
 from carp_gis._solver.strategies.shortfall import check_claims, check_ranges, farthest_street
+from carp_gis._solver.tuned.compiling import compiling_beside
 from carp_gis._sources.district import District as Gathered
 from carp_gis._sources.district import gather
 from carp_gis._sources.layers.reader import is_area
@@ -51,25 +64,30 @@ def plan(
     place: District | None = None,
     *,
     project: PathLike | None = None,
+    control: Control | None = None,
     **options: Unpack[PlanOptions],
 ) -> Plan:
     """Plan a district and write its plan folder, as `carp-gis plan` does.
 
     `place` is a name, a list of names, a GeoDataFrame (its lines are the roads; with none, its
     polygons are the area) or an osmnx graph. The options are the command's, with underscores: `fleet="2x8t"`,
-    `depot=(31.218, 121.48)`, `time_limit=10`. With `out=False` nothing is written.
+    `depot=(31.218, 121.48)`, `time_limit=10`. With `out=False` nothing is written. `keep` takes a
+    `Plan` too. With a `control`, another thread can stop the search or ask for its best plan.
     """
     with _running("plan", options, place, project) as (run, settings):
-        return _handed_over(
-            run, *plan_district(settings, keep_may_lack=options.get("keep") is None)
-        )
+        check_combination(settings)
+        if isinstance(kept := settings.keep, Plan):
+            make = partial(plan_district, old=kept._record)
+            return _made(run, settings, make, control, kept._memory)
+        old = stored_plan(settings, may_lack=options.get("keep") is None)
+        return _made(run, settings, partial(plan_district, old=old), control, {})
 
 
-def solve(file: Table, **options: Unpack[SolveOptions]) -> Plan:
+def solve(file: Table, *, control: Control | None = None, **options: Unpack[SolveOptions]) -> Plan:
     """Solve an edge list (a file or a DataFrame) or a benchmark instance, as `carp-gis solve` does."""
     with _running("solve", options) as (run, settings):
         source = os.fspath(file) if isinstance(file, os.PathLike) else file
-        return _handed_over(run, *plan_edges(source, settings))
+        return _made(run, settings, partial(plan_edges, source), control, {})
 
 
 def instance(
@@ -114,7 +132,8 @@ def fleet(
                 "Allow that in the periods, and in the trucks' own shifts.",
             )
             raise InputError(sentences(cause, remedy))
-        rows = compare_fleets(reduction.problem, settings, sizes)
+        with _compiling(settings):
+            rows = compare_fleets(reduction.problem, settings, sizes)
         if run.is_json:
             _tell_result(
                 run, fleet_footnotes(rows), rows=rows, table=fleet_table(rows, run.language)
@@ -169,7 +188,7 @@ def render(
         run.configure(vars(settings) | {"lang": record.document["settings"].get("lang")})
         if target.resolve() != source.resolve():
             check_spares_inputs(target, MAP_FILES, input_files(record.document["settings"]))
-        return _handed_over(run, record, target)
+        return _handed_over(run, Plan(record, None, run.language, run.verbose), target)
 
 
 def _redrawn(record: Record, options: Mapping[str, object]) -> Record:
@@ -208,7 +227,7 @@ def _running(
         settings = settings_for(command, _with_place(options, place), stated)
         # `fleet` draws nothing and so has no --lang, but its project file may have one.
         run.configure(vars(settings) | {"lang": run.options.get("lang")})
-        with run.audience.working(), announce_compiling():
+        with run.audience.working(), announce_compiling(), seldom_collecting():
             yield run, settings
 
 
@@ -238,10 +257,47 @@ def _say_notes(district: Gathered) -> None:
         say(map_date(district.data.date))
 
 
-def _handed_over(run: Run, record: Record, folder: Path | None) -> Plan:
-    finished = Plan(record, language=run.language, verbose=run.verbose)
+def _compiling(settings: Settings) -> AbstractContextManager[None]:
+    return (
+        compiling_beside() if settings.cores > 1 and settings.method == "tuned" else nullcontext()
+    )
+
+
+def _made(
+    run: Run,
+    settings: Settings,
+    make: Callable[[Settings], tuple[Record, Path | None]],
+    control: Control | None,
+    earlier: Memory,
+) -> Plan:
+    """Make a plan with what an earlier run remembers, and hand it over."""
+
+    def made_again() -> Plan:
+        with remembering(ChainMap(memory, earlier)) as own:
+            record, _ = make(replace(settings, out=False, refresh=False))
+        return Plan(record, None, run.language, run.verbose, own)
+
+    finished = None
+    with remembering(earlier) as memory, overseen(control._oversight if control else None):
+        try:
+            if control:
+                control._begin(made_again)
+            with _compiling(settings):
+                record, folder = make(settings)
+            finished = Plan(record, None, run.language, run.verbose, memory)
+        finally:
+            if control:
+                control._end(finished)
+    return _handed_over(run, finished, folder)
+
+
+def _handed_over(run: Run, finished: Plan, folder: Path | None) -> Plan:
+    """The summary comes first, as the files take a while."""
+    record = finished._record
+    if run.prints_summary and not run.is_json:
+        run.listener.summary(finished.summary())
     if folder:
-        finished.save(folder)
+        finished._save(folder, run.helper)
     if run.is_json:
         _tell_result(
             run,

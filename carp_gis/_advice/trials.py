@@ -76,7 +76,7 @@ def _searched_again(request: Request, late: Solution) -> Solution:
         return late
     solution = run_search(problem, settings, budget := budget_for(problem, settings)).solution
     if budget.interrupted and overtime_s(problem, solution):
-        raise KeyboardInterrupt
+        budget.give_up()
     return solution
 
 
@@ -93,7 +93,7 @@ class _Adviser:
         with self.budget.part(1, most=most) as part:
             solution = run_search(problem, self.settings, part).solution
         if self.budget.interrupted:
-            raise KeyboardInterrupt
+            self.budget.give_up()
         return solution
 
     def fits(self, problem: Problem, most: float) -> bool:

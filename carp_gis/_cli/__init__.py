@@ -11,6 +11,7 @@ import click
 from carp_gis._cli.commands import cli
 from carp_gis._cli.usage import early_options, usage_error
 from carp_gis._errors import CarpGisError, InputError, text_of
+from carp_gis._memory import SELDOM
 from carp_gis._messages import Message
 from carp_gis._reporting import Run, reporting
 
@@ -31,9 +32,8 @@ def main() -> None:
 
 
 def _prepare_the_process() -> None:
-    # A map is millions of small lists, and none of them is garbage. Collecting it seldom, and not
-    # at all on the way out, saves seconds.
-    gc.set_threshold(100_000)
+    # The imports and the way out gain from this as much as a run does.
+    gc.set_threshold(SELDOM)
     atexit.register(gc.freeze)
     # The idle threads of OpenBLAS would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

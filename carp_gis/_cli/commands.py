@@ -1,7 +1,8 @@
 """The commands. Each calls its public function, and prints what that returns."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -9,6 +10,7 @@ import click
 import carp_gis
 from carp_gis._cli.help import Command, Flag, Group
 from carp_gis._errors import InputError
+from carp_gis._helper import Helper, call_named, usable_cores
 from carp_gis._messages import Message, Text
 from carp_gis._reporting import Run
 from carp_gis._reporting.console import table
@@ -56,10 +58,23 @@ def _command(
     return add
 
 
-def _print_plan(run: Run, plan: "carp_gis.Plan") -> None:
+@contextmanager
+def _helped(run: Run, given: Given) -> Iterator[None]:
+    """Start the process that writes a part of the files. It imports what it needs in the meantime."""
+    if usable_cores() < 2 or str(given.get("threads")) == "1":
+        yield
+        return
+    with Helper() as run.helper:
+        run.helper.submit(call_named, "carp_gis._outputs.folder.sharing", "get_ready")
+        yield
+
+
+def _print_plan(run: Run, function: str, given: Given) -> None:
+    """Call a public function that returns a plan. The run prints its summary as soon as it has one."""
+    run.prints_summary = True
+    plan: carp_gis.Plan = getattr(carp_gis, function)(**given)
     if run.is_json:
         return
-    print(plan.summary())
     if plan.folder and plan._record.has_map:
         where = Message("summary.map", "Map: {path}", path=plan.folder.resolve() / "map.html")
         print(where.translated(run.language))
@@ -82,7 +97,8 @@ def _print_plan(run: Run, plan: "carp_gis.Plan") -> None:
     ],
 )
 def _plan(run: Run, given: Given) -> None:
-    _print_plan(run, carp_gis.plan(**given))
+    with _helped(run, given):
+        _print_plan(run, "plan", given)
 
 
 @_command(
@@ -150,7 +166,8 @@ def _streets(run: Run, given: Given) -> None:
     Flag("out", Message("help.render_out", "Write to another folder. [default: the same]"), "DIR"),
 )
 def _render(run: Run, given: Given) -> None:
-    _print_plan(run, carp_gis.render(**given))
+    with _helped(run, given):
+        _print_plan(run, "render", given)
 
 
 @_command(
@@ -161,7 +178,7 @@ def _render(run: Run, given: Given) -> None:
     click.Argument(["file"]),
 )
 def _solve(run: Run, given: Given) -> None:
-    _print_plan(run, carp_gis.solve(**given))
+    _print_plan(run, "solve", given)
 
 
 @_command(

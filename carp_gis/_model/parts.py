@@ -7,7 +7,7 @@ import numpy as np
 
 from carp_gis._arrays import Ints
 from carp_gis._model.arcs import arc_of, reversed_arc, task_of
-from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, Distances
+from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, full_matrix
 from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Lookup, Problem, Solution, Trip
 
@@ -105,6 +105,5 @@ def favouring(
         price[row[own[:-1]], column[own[1:]]] = np.minimum(
             problem.prices(own[:-1], own[1:]) + more, NO_WAY
         )
-    unused = np.zeros((0, 2), np.int32)
-    distances = Distances(price, plain, unused, unused, True)
-    return replace(problem, surcharge=firmness, _lookup=[Lookup(distances, row, column)])
+    lookup = Lookup(full_matrix(price, plain), row, column)
+    return replace(problem, surcharge=firmness, _lookup=[lookup])

@@ -7,7 +7,7 @@ station: the arcs are numbered first (see `arcs`), and the stations after them.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
@@ -15,11 +15,21 @@ import numpy as np
 
 from carp_gis._arrays import Bools, Floats, Ints, Numbers
 from carp_gis._errors import InputError
+from carp_gis._memory import revised
 from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.claims import Claims
-from carp_gis._model.paths.distances import Distances, Switching, look_up, measure, with_switching
-from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph
+from carp_gis._model.paths.distances import (
+    Detour,
+    Distances,
+    Survey,
+    Switching,
+    look_up,
+    measure,
+    with_detours,
+)
+from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Ends, Graph
+from carp_gis._model.paths.mending import Layout
 from carp_gis._model.taps import Tap
 from carp_gis._model.trucks import Shift, Truck
 from carp_gis._model.week import Week
@@ -109,6 +119,8 @@ class Problem:
     switching: Switching | None = None
     # By node, if some are there only for what is preferred: its number in the graph without those.
     plain_node: Ints | None = None
+    # By node, on a map: a number that the same place has in the graph of another day too.
+    labels: Ints = field(default_factory=_unknown)
     start_full: bool = False  # a truck's first trip of the day needs no filling
     surcharge: int = 0  # the part of nearly every drive's price that is no sign of a detour
     _lookup: list[Lookup] = field(default_factory=list)  # shared by copies with other trucks
@@ -324,11 +336,20 @@ class Problem:
             count = self.stations if self.stations <= MOST_ANCHORS else self.depots
             anchors = slice(self.station_stop(0), self.station_stop(count))
             chosen = np.unique(row[anchors]), np.unique(column[anchors])
-            distances = measure(self.graph, rows, columns, chosen, self.threads)
-            if self.switching:
-                distances = with_switching(distances, self.u_turn, self.switching)
-            self._lookup.append(Lookup(distances, row, column))
+            layout = Layout(self.graph, self.labels, rows, columns)
+            make = partial(
+                measure, Survey(layout, chosen, self.u_turn, self.switching), self.threads
+            )
+            measured = revised("distances", make) if len(self.labels) else make()
+            self._lookup.append(Lookup(measured.distances, row, column))
         return self._lookup[0]
+
+    def with_detours(self, detours: Sequence[Detour]) -> "Problem":
+        """The same problem, in which these drives take other ways than the best."""
+        if not detours:
+            return self
+        distances = with_detours(self.lookup.distances, detours)
+        return replace(self, _lookup=[self.lookup._replace(distances=distances)])
 
     def weights(self, origins: Ints | int, targets: Ints | int) -> Ints:
         """The plain weights of the drives between stops; the two arrays are broadcast."""
@@ -354,7 +375,8 @@ class Problem:
         switching = None if PREFERRED in parts else self.switching
         if switching == self.switching and not any(map(self.graph.has, parts)):
             return self
-        problem = replace(self, graph=self.graph.without(*parts), switching=switching, _lookup=[])
+        graph = self.graph.without(*parts)
+        problem = replace(self, graph=graph, switching=switching, labels=_unknown(), _lookup=[])
         if PREFERRED not in parts or self.plain_node is None:
             return problem
         number = np.append(self.plain_node, -1)  # so that -1 stays -1
@@ -363,6 +385,13 @@ class Problem:
 
     def stops(self, trip: Trip) -> Ints:
         return np.array([self.station_stop(trip.start), *trip.arcs, self.station_stop(trip.end)])
+
+    def gaps(self, trip: Trip) -> list[Ends]:
+        """Its drives from each stop to the next, by their nodes in the graph."""
+        stops = self.stops(trip)
+        return list(
+            zip(self.leave[stops[:-1]].tolist(), self.enter[stops[1:]].tolist(), strict=True)
+        )
 
     def figures(self, trip: Trip) -> "TripFigures":
         stops = self.stops(trip)

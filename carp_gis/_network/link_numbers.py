@@ -6,6 +6,8 @@ travel: link `2 * edge` runs along the edge, and link `2 * edge + 1` runs agains
 
 from carp_gis._arrays import Numbers
 
+Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
+
 
 def link_on(edge: int, against: int = False) -> int:
     return 2 * edge + against

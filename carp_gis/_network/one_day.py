@@ -9,7 +9,6 @@ import numpy as np
 from carp_gis._arrays import Bools
 from carp_gis._model.trucks import Truck
 from carp_gis._model.week import Slot, Week
-from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem import unserved
 from carp_gis._network.problem.arcs import Task
 from carp_gis._network.problem.assembly import on_a_graph
@@ -39,7 +38,6 @@ class DayRoads:
             return self.usual.turns
         network = replace(self.usual.network, edges=list(self.usual.network.edges))
         for link in self.closed:
-            network.edges[edge_of(link)] = replace(network.edges[edge_of(link)])
             if road := network.road(link):
                 network.set_road(link, road._replace(blocked=reasons.CLOSED))
         return Turns(network)

@@ -1,7 +1,8 @@
 """A district as a directed capacitated arc routing problem."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from carp_gis._model.arcs import is_reversed, task_of
 from carp_gis._model.parts import Part
 from carp_gis._model.problem import Problem, refuse_too_many
 from carp_gis._model.taps import Tap
-from carp_gis._network.link_numbers import edge_of, link_on
+from carp_gis._network.link_numbers import Drive, edge_of, link_on
 from carp_gis._network.office.assignments import Division, mark_assigned
 from carp_gis._network.office.closures import Course, apply_closures
 from carp_gis._network.office.work import apply_streets
@@ -77,6 +78,19 @@ class Reduction:
     def links(self, arc: int) -> tuple[int, ...]:
         links = self.tasks[task_of(arc)].links
         return backwards(links) if is_reversed(arc) else links
+
+    def drive(self, paths: Iterable[list[int]], stops: Iterable[int]) -> Drive:
+        """Along each of these paths in the graph, and then through the stop that it leads to."""
+        drive: Drive = []
+        for path, stop in zip(paths, stops, strict=True):
+            drive += [(link, False) for node in path[1:] if (link := self._link_of[node]) >= 0]
+            if stop < self.problem.arcs:
+                drive += [(link, True) for link in self.links(stop)]
+        return drive
+
+    @cached_property
+    def _link_of(self) -> list[int]:
+        return list(self.link.tolist())
 
     def street(self, task: int) -> str:
         return duties.street_of(self.network, self.tasks[task])

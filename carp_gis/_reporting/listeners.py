@@ -4,7 +4,8 @@ import json
 import os
 import sys
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext, suppress
+from typing import TextIO
 
 from carp_gis._messages import Message, Text
 from carp_gis._reporting.console import padded
@@ -29,6 +30,8 @@ class Listener:
         """Both figures are percentages."""
 
     def message(self, text: Text) -> None: ...
+
+    def summary(self, text: str) -> None: ...
 
     def error(self, text: Text) -> None: ...
 
@@ -73,11 +76,15 @@ class Console(Listener):
         if self._verbose or not is_detail(text):
             self._write(text.translated(self.language))
 
-    def _write(self, line: str) -> None:
-        if self._bar:
-            self._bar.write(line, file=sys.stderr)
-        else:
-            print(line, file=sys.stderr, flush=True)
+    def summary(self, text: str) -> None:
+        with suppress(
+            OSError
+        ):  # a reader that has gone away must not keep the files from being written
+            self._write(text, sys.stdout)
+
+    def _write(self, line: str, stream: TextIO | None = None) -> None:
+        with self._bar.external_write_mode() if self._bar else nullcontext():
+            print(line, file=stream or sys.stderr, flush=True)
 
 
 class JsonLines(Listener):

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 
 from carp_gis._errors import CarpGisError, text_of
+from carp_gis._helper import Helper
 from carp_gis._messages import ENGLISH, Text, language_for
 from carp_gis._reporting.listeners import Console, JsonLines, Listener
 from carp_gis._reporting.stages import end_of
@@ -17,6 +18,9 @@ class Run:
         self.listener: Listener = Console(ENGLISH, verbose=False)
         self.options: Mapping[str, object] = {}
         self.percent = 0.0
+        # The command sets these two. A helper writes a part of the plan's files.
+        self.prints_summary = False
+        self.helper: Helper | None = None
         self._said: set[Text] = set()
 
     def configure(self, options: Mapping[str, object]) -> None:

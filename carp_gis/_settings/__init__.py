@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from carp_gis._errors import InputError, text_of
+from carp_gis._helper import usable_cores
 from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._settings.calendar import Calendar
 from carp_gis._settings.drawing import Drawing
@@ -58,8 +59,7 @@ class Settings(
 ):
     @property
     def cores(self) -> int:
-        usable = getattr(os, "sched_getaffinity", None)
-        return self.threads or (len(usable(0)) if usable else os.cpu_count() or 1)
+        return self.threads or usable_cores()
 
     @property
     def is_tidy(self) -> bool:
@@ -70,6 +70,12 @@ class Settings(
     def follows_schedules(self) -> bool:
         """Whether it matters on which days, or at which hours, the streets are due."""
         return self.is_week or self.date is not None
+
+    @property
+    def kept_folder(self) -> str | None:
+        """A plan that is kept from memory has none, unless it was saved."""
+        folder = getattr(self.keep, "folder", self.keep)
+        return folder and os.fspath(folder)
 
     def calendar(self) -> Calendar:
         return Calendar.round(self.date or datetime.date.today(), self.days)
@@ -82,6 +88,8 @@ class Settings(
             stated |= {"periods": range_text(*self.periods), "start_time": start_time}
         if "refill_time" in stated:
             stated["refill_time"] = self.fixed_minutes(has_rate=bool(self.fill_rate))
+        if "keep" in stated:
+            stated["keep"] = self.kept_folder
         if "roads" in stated:
             stated["roads"] = roads_as_typed(self.roads)
         if self.date:

@@ -47,15 +47,19 @@ def _moment(value: object) -> str:
     return str(value)
 
 
+def _plan_or_folder(value: object) -> object:
+    return value if hasattr(value, "_record") else text(value)
+
+
 def _truck(value: object) -> str:
     return str(value) if isinstance(value, int) else text(value)
 
 
 @dataclass(frozen=True, eq=False)
 class Lasting:
-    keep: str | None = option(
+    keep: Any = option(  # a folder, or from Python a plan
         None,
-        text,
+        _plan_or_folder,
         "plan",
         "DIR",
         Message("help.keep", "Start from this plan, and change as little as is sensible."),

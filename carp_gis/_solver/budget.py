@@ -6,9 +6,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from typing import NoReturn
 
+from carp_gis._errors import CarpGisError
+from carp_gis._messages import Message
 from carp_gis._model.problem import Solution
 from carp_gis._solver.data import Allowance
+from carp_gis._solver.oversight import Oversight, present_oversight
 
 # Each search gets at least this long.
 SHORTEST_S = 0.001
@@ -23,9 +27,23 @@ class Budget:
     seed: int = 0
     target: int | None = None  # the tuned search stops at this cost, such as a known optimum
     total_s: float | None = None  # of all the searches that it is shared among
-    interrupted: bool = False
+    stops_early: bool = False  # a search ends when it stops gaining, as the user set no limit
+    has_had_ctrl_c: bool = False
+    oversight: Oversight | None = field(default_factory=present_oversight)
     _used_s: float = 0.0
     _began: float = 0.0
+
+    @property
+    def interrupted(self) -> bool:
+        return self.has_had_ctrl_c or bool(self.oversight and self.oversight.stopped.is_set())
+
+    def give_up(self) -> NoReturn:
+        """End a run that was interrupted before it had a plan to hand out."""
+        if self.has_had_ctrl_c:
+            raise KeyboardInterrupt
+        raise CarpGisError(
+            Message("search.stopped", "The search was stopped before it had a plan that fits.")
+        )
 
     @property
     def is_spent(self) -> bool:
@@ -72,16 +90,16 @@ class Budget:
         )  # fmt: skip
         yield part
         self._used_s += part._used_s
-        self.interrupted |= part.interrupted
+        self.has_had_ctrl_c |= part.has_had_ctrl_c
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """Start the clock. The first Ctrl-C uses up the budget; a second one stops the program."""
 
         def interrupt(*_: object) -> None:
-            if self.interrupted:
+            if self.has_had_ctrl_c:
                 raise KeyboardInterrupt
-            self.interrupted = True
+            self.has_had_ctrl_c = True
 
         self._began = time.perf_counter()
         is_main = threading.current_thread() is threading.main_thread()
@@ -103,6 +121,7 @@ class Start:
     divide_anew: bool = False  # the territories, as after a change of fleet
     # For a search of some trips only. It cannot see the whole timetable, so it is told what is left.
     allowance: Allowance | None = None
+    is_nearly_done: bool = False  # they need only small changes, which a short search finds
 
 
 @dataclass

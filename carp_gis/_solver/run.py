@@ -9,19 +9,25 @@ from carp_gis._solver.budget import Budget, Result, Start
 from carp_gis._solver.check import check
 from carp_gis._solver.sharing import in_fewer_parts, settle_days
 
-# Where a plan is kept, the search gets this share of its usual time.
+# Where a plan is kept, the search gets at most this share of its usual time.
 KEEPING = 0.3
 
 
 def budget_for(problem: Problem, settings: Settings, keeps: bool = False) -> Budget:
     """The time for a plan. A limit that the user set covers all its searches together, and the
-    default applies to each of them."""
+    default is the most that each of them may take."""
     seconds = settings.time_limit
-    if seconds is None and settings.iterations is None:
+    if has_no_limit := seconds is None and settings.iterations is None:
         # The other methods have stop rules of their own, which a short limit would cut off.
         seconds = min(30, max(2, problem.tasks // 100)) if settings.method == "tuned" else 30
         seconds *= KEEPING if keeps else 1
-    return Budget(seconds, settings.iterations, settings.seed, total_s=settings.time_limit)
+    return Budget(
+        seconds,
+        settings.iterations,
+        settings.seed,
+        total_s=settings.time_limit,
+        stops_early=has_no_limit,
+    )
 
 
 def check_method(problem: Problem, method: str) -> None:

@@ -20,12 +20,14 @@ from typing import Any, TypeVar, cast
 
 import platformdirs
 
+from carp_gis._memory import recalled
 from carp_gis._settings import Settings
 
 T = TypeVar("T")
 MOST_BYTES, MOST_ENTRIES = 300_000_000, 100
 # A new version of one of these could change a result.
-_LIBRARIES = ("numpy", "osmium", "shapely")
+_LIBRARIES = ("numpy", "osmium", "shapely", "jinja2")
+_SOURCES = (".py", ".html", ".po")  # the code, the pages' templates and the translations
 _CHECK_BYTES = hashlib.sha256().digest_size
 
 
@@ -34,8 +36,18 @@ def cache_folder(settings: Settings) -> Path:
 
 
 def remembered(folder: Path, make: Callable[[], T], inputs: object) -> T:
-    """What `make` returns, which must depend on nothing but `inputs`."""
-    path = folder / "networks" / f"{_digest((_release(), inputs))[:32]}.bin"
+    """What `make` returns, which must depend on nothing but `inputs`. It must not be changed, as it
+    stays in the run's memory too."""
+    key = key_of(inputs)
+    return recalled(key, lambda: _from_disk(folder / "networks" / f"{key}.bin", make))
+
+
+def key_of(*inputs: object) -> str:
+    """A name for whatever this release makes of these inputs."""
+    return _digest((_release(), inputs))[:32]
+
+
+def _from_disk(path: Path, make: Callable[[], T]) -> T:
     with suppress(Exception):  # a damaged pickle may raise anything
         return cast(T, _read(path))
     result = make()
@@ -48,7 +60,8 @@ def remembered(folder: Path, make: Callable[[], T], inputs: object) -> T:
 
 @cache
 def _release() -> str:
-    sources = sorted(Path(__file__).parent.parent.rglob("*.py"))
+    package = Path(__file__).parent.parent
+    sources = sorted(path for path in package.rglob("*") if path.suffix in _SOURCES)
     return _digest([sys.version, *map(version, _LIBRARIES), *map(Path.read_bytes, sources)])
 
 

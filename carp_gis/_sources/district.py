@@ -11,6 +11,7 @@ from shapely import Geometry
 
 from carp_gis import _values as v
 from carp_gis._errors import BadValue, InputError, text_of
+from carp_gis._memory import recalled
 from carp_gis._messages import Message, Text, located, sentences
 from carp_gis._settings import Settings
 from carp_gis._settings.calendar import Calendar
@@ -114,7 +115,8 @@ def _gather(settings: Settings, ledger: Ledger, calendar: Calendar) -> District:
     if place is None:
         assert data is not None
         place = _whole(data, settings.osm or settings.network)
-    place = Place(place.name, on_one_side(place.shape, depots, data, notes))
+    shape, data = on_one_side(place.shape, depots, data, notes)
+    place = Place(place.name, shape)
     if data is not None:
         _check_overlap(place, data)
     if settings.datum != WGS84 and not is_shifted(v.Point(*place.shape.centroid.coords[0][::-1])):
@@ -172,7 +174,7 @@ def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
                     name=name,
                 )
             )
-        found = file.places(name) if file else download.find_places(settings, name)
+        found = _places_in(file, name) if file else download.find_places(settings, name)
         several = len(settings.place) > 1 and len(found) == 1
         places.append(choose(name, found, 1 if several else settings.pick))
         check_outline(
@@ -182,6 +184,10 @@ def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
         return places[0] if places else None
     name = " + ".join(place.name.split(",")[0] for place in places)
     return Place(name, shapely.union_all([place.shape for place in places]))
+
+
+def _places_in(file: OsmFile, name: str) -> list[Place]:
+    return recalled(("places", file.digest, name), lambda: file.places(name))
 
 
 def _assign_depots(fleet: list[ListedTruck], depots: list[v.Point]) -> list[ListedTruck]:
@@ -256,9 +262,7 @@ def _local_roads(
     """The roads from --osm or --network, or None if they must be downloaded. What a road layer says
     of its own work is added to `changes`."""
     if file:
-        data = remembered(cache_folder(settings), file.roads, file.digest())
-
-        return data
+        return remembered(cache_folder(settings), file.roads, file.digest)
     if settings.network is None:
         return None
     from carp_gis._sources.road_layers.own_network import read_network
@@ -269,8 +273,7 @@ def _local_roads(
 
 
 def _whole(data: MapData, source: Any) -> Place:
-    used = {node for way in data.ways.values() for node in way.nodes} & data.nodes.keys()
-    if not used:
+    if (hull := data.derived(_hull)) is None:
         raise InputError(
             Message(
                 "roads.none_in_file",
@@ -278,16 +281,27 @@ def _whole(data: MapData, source: Any) -> Place:
                 source=source if is_file(source) else name_of(source),
             )
         )
-    points = np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE
-    hull = unwrapped(shapely.LineString(points)).convex_hull
     name = Path(source).name.split(".")[0] if isinstance(source, str) else "Network"
     return Place(name, Flat(hull.centroid.y).buffer(hull, 20))
 
 
+def _hull(data: MapData) -> Geometry | None:
+    """Of all its roads, if it has any."""
+    used = {node for way in data.ways.values() for node in way.nodes} & data.nodes.keys()
+    if not used:
+        return None
+    points = np.array([data.nodes[n] for n in [*used, min(used)]]) / SCALE
+    return unwrapped(shapely.LineString(points)).convex_hull
+
+
+def _bounds(data: MapData) -> tuple[float, ...]:
+    points = np.array(list(data.nodes.values())) / SCALE
+    return *points.min(axis=0), *points.max(axis=0)
+
+
 def _check_overlap(place: Place, data: MapData) -> None:
-    points = np.array(list(data.nodes.values())).reshape(-1, 2) / SCALE
-    if len(points) and not place.shape.intersects(shapely.box(*points.min(0), *points.max(0))):
-        (west, south), (east, north) = points.min(0), points.max(0)
+    if data.nodes and not place.shape.intersects(shapely.box(*data.derived(_bounds))):
+        west, south, east, north = data.derived(_bounds)
         swapped = place.shape.intersects(shapely.box(south, west, north, east))
         covered = f"{south:.4f},{west:.4f},{north:.4f},{east:.4f}"
         fault = Message(

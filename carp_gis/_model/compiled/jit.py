@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from functools import cached_property
@@ -17,6 +18,7 @@ from numba.extending import register_jitable
 
 from carp_gis._messages import Message
 from carp_gis._model.compiled.fingerprint import fingerprint
+from carp_gis._model.compiled.linking import OnlyForLinking
 from carp_gis._reporting import say
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -26,6 +28,7 @@ wide = cast(Callable[[SupportsInt], int], np.int64)
 # Without Numba's runtime there is no reference counting, which otherwise takes most of the time
 # in small functions over tuples of arrays. Such functions cannot allocate.
 _BARE: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_LINKED: dict[str, Any] = {"no_cpython_wrapper": True, "pipeline_class": OnlyForLinking}
 
 
 class _KernelCache(caching.NullCache):
@@ -36,6 +39,7 @@ class _KernelCache(caching.NullCache):
 
     def __init__(self, compiled: Dispatcher) -> None:
         self._compiled = compiled
+        self.coming: Future[None] | None = None  # from another process
 
     @cached_property
     def _on_disk(self) -> caching.FunctionCache | caching.NullCache:
@@ -52,12 +56,25 @@ class _KernelCache(caching.NullCache):
             config["CACHE_DIR"] = before
 
     def load_overload(self, sig: object, target_context: object) -> object:
+        if self.coming:
+            _say_that_it_compiles()
+            while not wait([self.coming], 0.2).done:  # on Windows, Ctrl-C cannot end a long wait
+                pass
         try:
             return self._on_disk.load_overload(sig, target_context)
         except Exception:  # a damaged pickle may raise anything
             with suppress(OSError):
                 self._on_disk.flush()
             return None
+
+    def lacks_code(self) -> bool:
+        """Whether code that another process compiles could be kept here, and none is."""
+        if isinstance(self._on_disk, caching.NullCache):
+            return False
+        try:
+            return not vars(self._on_disk)["_cache_file"]._load_index()
+        except Exception:  # a damaged pickle may raise anything
+            return False
 
     def save_overload(self, sig: object, cres: object) -> None:
         with suppress(Exception):  # saving reads the index, which may be beyond mending
@@ -73,12 +90,12 @@ def kernel(function: F) -> F:
 
 def inner(function: F) -> F:
     """Compile a function that only compiled code calls."""
-    return cast(F, _compile(function, no_cpython_wrapper=True))
+    return cast(F, _compile(function, **_LINKED))
 
 
 def inline(function: F) -> F:
     """As `inner`, for the small functions of a hot loop."""
-    return cast(F, _compile(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(F, _compile(function, **_LINKED, forceinline=True))
 
 
 def shared(function: F) -> F:
@@ -86,7 +103,40 @@ def shared(function: F) -> F:
     return cast(F, register_jitable(**_BARE, forceinline=True)(function))
 
 
-def _compile(function: F, **options: bool) -> Any:
+def lacks_cached_code(function: Callable[..., None]) -> bool:
+    """Whether this kernel is yet to be compiled, and another process could do that."""
+    compiled = cast(Dispatcher, function)
+    return not compiled.overloads and _cache_of(function).lacks_code()
+
+
+def compile_for(function: Callable[..., None], arguments: tuple[object, ...]) -> None:
+    cast(Dispatcher, function).compile(tuple(map(numba.typeof, arguments)))
+
+
+@contextmanager
+def compiled_elsewhere(function: Callable[..., None], done: Future[None]) -> Iterator[None]:
+    """Within this block, the kernel's first call waits until its code is in the cache."""
+    _cache_of(function).coming = done
+    try:
+        yield
+    finally:
+        _cache_of(function).coming = None
+
+
+def _cache_of(function: Callable[..., None]) -> _KernelCache:
+    return cast(_KernelCache, vars(function)["_cache"])
+
+
+def _say_that_it_compiles() -> None:
+    say(
+        Message(
+            "run.compiling",
+            "Setting up for this computer. It takes up to a minute, and is needed only once.",
+        )
+    )
+
+
+def _compile(function: F, **options: object) -> Any:
     every: dict[str, Any] = {**_BARE, **options}
     return numba.njit(**every)(function)
 
@@ -100,11 +150,7 @@ class _Notice(event.Listener):
     def on_start(self, event: object) -> None:
         if not self._has_said:
             self._has_said = True
-            notice = Message(
-                "run.compiling",
-                "Setting up for this computer. It takes up to a minute, and is needed only once.",
-            )
-            self._context.run(say, notice)
+            self._context.run(_say_that_it_compiles)
 
     def on_end(self, event: object) -> None:
         pass

@@ -6,17 +6,17 @@ real route, a little longer than the shortest, for a jump that good plans seldom
 with all the parts of its weight, so that neither its cost nor its time is ever too low.
 """
 
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from carp_gis._arrays import Ints
 from carp_gis._model.compiled.jit import inline, kernel
 from carp_gis._model.paths.graph import NO_WAY, PREFERRED, TICK, Graph, dijkstra_from
-from carp_gis._model.paths.sweeps import LANES, Sweeper
+from carp_gis._model.paths.mending import Layout, patched, what_to_mend
+from carp_gis._model.paths.sweeps import LANES, Sweepers, Ways, all_ways
 from carp_gis._reporting import stage
 
 FULL_MATRIX_ROWS = 6000
@@ -83,19 +83,65 @@ def look_up(d: Distances, exact: Ints, rows: Ints, columns: Ints, out: Ints) -> 
         out[i] = _entry(d, exact, rows[i], columns[i])
 
 
-def measure(
-    graph: Graph, rows: Ints, columns: Ints, anchors: tuple[Ints, Ints], threads: int
-) -> Distances:
-    """Find the distances between these graph nodes.
+def full_matrix(price: Ints, plain: Ints) -> Distances:
+    unused = np.zeros((0, 2), np.int32)
+    return Distances(price, plain, unused, unused, True)
 
-    `anchors` are the rows and the columns, by their indices, that need exact figures even in a
-    city.
-    """
-    with stage("matrix") as report, ThreadPoolExecutor(threads) as pool:
+
+class Survey(NamedTuple):
+    """All that decides the distances."""
+
+    layout: Layout
+    anchors: tuple[Ints, Ints]  # the places of the rows and columns that are exact even in a city
+    u_turn: int
+    switching: Switching | None
+
+    def is_same(self, other: "Survey") -> bool:
+        def parts(survey: Survey) -> list[Ints]:
+            graph, _, rows, columns = survey.layout
+            return [*graph, rows, columns, *survey.anchors]
+
+        return self.has_prices_of(other) and all(map(np.array_equal, parts(self), parts(other)))
+
+    def has_prices_of(self, other: "Survey") -> bool:
+        return (self.u_turn, self.switching) == (other.u_turn, other.switching)
+
+
+class Measured(NamedTuple):
+    """Distances, with what it takes to mend them for another graph."""
+
+    survey: Survey
+    distances: Distances
+    weight: Ints | None  # [row, column], with all its parts; a city has none
+
+
+def measure(survey: Survey, threads: int, earlier: Measured | None = None) -> Measured:
+    """Find the distances. Those of an earlier graph save work, but never change the result."""
+    graph, _, rows, columns = survey.layout
+    if earlier and survey.is_same(earlier.survey):
+        return earlier
+    with stage("matrix") as report:
         if len(rows) > FULL_MATRIX_ROWS:
-            return _city(graph, rows, columns, anchors, pool, report)
-        unused = np.zeros((0, 2), np.int32)
-        return Distances(*_matrix(graph, rows, columns, pool, report), unused, unused, True)
+            city = _city(graph, rows, columns, survey.anchors, threads, report)
+            return Measured(survey, _with_switching(city, survey), None)
+        ways = earlier and _mended(earlier, survey, threads, report)
+        ways = ways or _priced(all_ways(graph, rows, columns, threads, report), survey)
+        return Measured(survey, full_matrix(ways.price, ways.plain), ways.weight)
+
+
+def _mended(
+    earlier: Measured, survey: Survey, threads: int, report: Callable[[float], None]
+) -> Ways | None:
+    if earlier.weight is None or not survey.has_prices_of(earlier.survey):
+        return None
+    mending = what_to_mend(earlier.survey.layout, earlier.weight, survey.layout, threads)
+    if not mending:
+        return None
+    graph, _, rows, columns = survey.layout
+    new_rows = all_ways(graph, rows[mending.rows], columns, threads, report)
+    new_columns = all_ways(graph.reversed(), columns[mending.columns], rows, threads)
+    old = Ways(earlier.weight, earlier.distances.plain, earlier.distances.price)
+    return patched(old, mending, _priced(new_rows, survey), _priced(new_columns, survey))
 
 
 @kernel
@@ -112,54 +158,45 @@ def _add_switches(d: Distances, u_turn: int, switching: Switching) -> None:
                 d.price[row, slot] = min(d.price[row, slot] + extra * TICK, NO_WAY)
 
 
-def with_switching(d: Distances, u_turn: int, switching: Switching) -> Distances:
-    """Add the prices of a `Switching` to each drive that has any length."""
-    d = d._replace(price=d.price.copy()) if d.price is d.plain else d
-    _add_switches(d, u_turn, switching)
+def _with_switching(d: Distances, survey: Survey) -> Distances:
+    """Add the prices of a `Switching` to each of these newly measured drives that has any length."""
+    if survey.switching:
+        d = d._replace(price=d.price.copy()) if d.price is d.plain else d
+        _add_switches(d, survey.u_turn, survey.switching)
     return d
 
 
-def set_drive(d: Distances, row: int, column: int, plain: int, price: int) -> bool:
-    """Record that this drive takes another way than the best one.
-
-    Return False if that cannot be recorded: in a city, a far drive has no entry of its own.
-    """
-    slot = column if d.full else ~d.from_hub[d.hub[row, 0], column]
-    if slot < 0:
-        return bool(price <= d.hub[row, 1] + ~slot - TICK)
-    d.plain[row, slot], d.price[row, slot] = plain, price
-    return True
+def _priced(ways: Ways, survey: Survey) -> Ways:
+    return ways._replace(price=_with_switching(full_matrix(ways.price, ways.plain), survey).price)
 
 
-class _Sweeps:
-    """Sweeps of one graph, from any thread."""
+class Detour(NamedTuple):
+    """A drive that takes another way than the best one."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph, self._own = graph, threading.local()
-
-    @property
-    def sweeper(self) -> Sweeper:
-        if not hasattr(self._own, "sweeper"):
-            self._own.sweeper = Sweeper(self.graph)
-        return cast(Sweeper, self._own.sweeper)
+    row: int
+    column: int
+    plain: int
+    price: int
 
 
-def _matrix(
-    graph: Graph,
-    rows: Ints,
-    columns: Ints,
-    pool: ThreadPoolExecutor,
-    report: Callable[[float], None],
-) -> _Block:
-    out, sweeps = _block(graph, np.empty((len(rows), len(columns)), np.int32)), _Sweeps(graph)
-    groups = Sweeper(graph).in_groups(rows)
+def _slot(d: Distances, detour: Detour) -> int:
+    """It is negative for a far drive in a city, which has no entry of its own."""
+    return detour.column if d.full else int(~d.from_hub[d.hub[detour.row, 0], detour.column])
 
-    def fill(group: Ints) -> None:
-        _, out.plain[group], out.price[group] = sweeps.sweeper.ways(rows[group], columns)
 
-    for done, _ in enumerate(pool.map(fill, groups)):
-        report(done / len(groups))
-    return out
+def can_hold(d: Distances, detour: Detour) -> bool:
+    """Whether the distances can be made to count at least this much for the drive."""
+    slot = _slot(d, detour)
+    return slot >= 0 or bool(detour.price <= d.hub[detour.row, 1] + ~slot - TICK)
+
+
+def with_detours(d: Distances, detours: Iterable[Detour]) -> Distances:
+    """A copy in which these drives have their own figures. Each must be one that it can hold."""
+    price, plain = d.price.copy(), d.plain.copy()
+    for detour in detours:
+        if (slot := _slot(d, detour)) >= 0:
+            plain[detour.row, slot], price[detour.row, slot] = detour.plain, detour.price
+    return d._replace(price=price, plain=plain)
 
 
 def _city(
@@ -167,21 +204,22 @@ def _city(
     rows: Ints,
     columns: Ints,
     anchors: tuple[Ints, Ints],
-    pool: ThreadPoolExecutor,
+    threads: int,
     report: Callable[[float], None],
 ) -> Distances:
     anchor_rows, anchor_columns = anchors
     sample = np.random.default_rng(0).permutation(len(rows))[: len(rows) // ROWS_PER_HUB]
     hubs = np.union1d(graph.on_the_way(rows[sample]), rows[anchor_rows]).astype(np.int32)
     # Hubs lie too far apart to share a sweep.
-    from_hub = np.stack(list(pool.map(lambda hub: graph.reached_from([hub])[columns], hubs)))
+    with ThreadPoolExecutor(threads) as pool:
+        from_hub = np.stack(list(pool.map(lambda hub: graph.reached_from([hub])[columns], hubs)))
     back = graph.reversed()
     hub = _nearest_hub(back, hubs, rows)
-    to_anchor = _matrix(back, columns[anchor_columns], rows, pool, lambda _: None)
+    to_anchor = all_ways(back, columns[anchor_columns], rows, threads)
     near = min(NEAR_COLUMNS, len(columns) - len(anchor_columns))
     exact = _block(graph, np.empty((len(rows), near + len(anchor_columns)), np.int32))
     exact.price[:, near:], exact.plain[:, near:] = to_anchor.price.T, to_anchor.plain.T
-    others, sweeps = np.setdiff1d(np.arange(len(columns)), anchor_columns), _Sweeps(graph)
+    others, sweepers = np.setdiff1d(np.arange(len(columns)), anchor_columns), Sweepers(graph)
 
     def fill(index: int) -> int:
         members = np.flatnonzero(hub[:, 0] == index)
@@ -189,7 +227,7 @@ def _city(
         chosen = others[nearest]
         for at in range(0, len(members), LANES):
             group = members[at : at + LANES]
-            ways = sweeps.sweeper.ways(rows[group], columns[chosen], radius)
+            ways = sweepers.own.ways(rows[group], columns[chosen], radius)
             by_hub = hub[group, 1:].astype(np.int64) + from_hub[index, chosen]
             roundabout = np.minimum(by_hub, ways.weight) // TICK * TICK
             is_best = ways.weight < radius
@@ -199,8 +237,9 @@ def _city(
         from_hub[index, np.concatenate([chosen, anchor_columns])] = ~slots
         return index
 
-    for index in pool.map(fill, range(len(hubs))):
-        report(0.2 + 0.8 * index / len(hubs))
+    with ThreadPoolExecutor(threads) as pool:
+        for index in pool.map(fill, range(len(hubs))):
+            report(0.2 + 0.8 * index / len(hubs))
     return Distances(*exact, from_hub, hub, False)
 
 

@@ -10,6 +10,9 @@ Neither is cost or time. A drive's *price* is its plain weight and its preferred
 that weigh the same, every search takes the one with the lower plain weight.
 """
 
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +25,9 @@ from carp_gis._model.paths.heap import OUT, Heap, new_heap, pop, push
 TICK = 16
 NO_WAY = 2**30  # the weight of a drive that does not exist
 PLAIN, PREFERRED, AVOIDED, PARTS = 0, 1, 2, 3
+LEAST_SHARED = 100  # fewer paths than this are found on one thread
+
+Ends = tuple[int, int]  # the nodes at which a path begins and ends
 
 
 class Graph(NamedTuple):
@@ -43,6 +49,18 @@ class Graph(NamedTuple):
 
     def all_parts(self) -> Ints:
         return self.parts.copy() if len(self.parts) else _only_plain(self.weight)
+
+    def parts_along(self, path: list[int]) -> Ints:
+        """The parts of a path's weight. Of two edges between the same nodes, it takes the better."""
+        edges = []
+        for node, ahead in pairwise(path):
+            own = range(self.first[node], self.first[node + 1])
+            edges.append(min((edge for edge in own if self.head[edge] == ahead), key=self._rank))
+        parts = self.parts[edges] if len(self.parts) else _only_plain(self.weight[edges])
+        return np.asarray(parts.sum(axis=0, dtype=np.int64))
+
+    def _rank(self, edge: int) -> tuple[int, int]:
+        return self.weight[edge], self.parts[edge, PLAIN] if len(self.parts) else 0
 
     def has(self, part: int) -> bool:
         return bool(self.parts[:, part].any())
@@ -178,19 +196,41 @@ def dijkstra_from(
 
 
 @kernel
-def _settle_until(graph: Graph, dijkstra: Dijkstra, source: int, target: int) -> None:
-    restart(dijkstra, source)
-    node = settle(graph, dijkstra)
-    while node >= 0 and node != target:
+def _trace(graph: Graph, dijkstra: Dijkstra, ends: Ints, nodes: Ints, sizes: Ints) -> int:
+    """Write the path between each pair of `ends` backwards into `nodes`, and its number of nodes
+    into `sizes`, where 0 means that there is none. Return for how many pairs there was room."""
+    used = 0
+    for pair in range(len(ends)):
+        if used + len(graph.first) > len(nodes):
+            return pair
+        restart(dijkstra, ends[pair, 0])
         node = settle(graph, dijkstra)
+        while node >= 0 and node != ends[pair, 1]:
+            node = settle(graph, dijkstra)
+        sizes[pair] = 0
+        while node >= 0:
+            nodes[used], node = node, wide(dijkstra.parent[node])
+            used, sizes[pair] = used + 1, sizes[pair] + 1
+    return len(ends)
 
 
-def shortest_path(graph: Graph, dijkstra: Dijkstra, source: int, target: int) -> list[int]:
-    """The nodes from `source` to `target`, both included."""
-    _settle_until(graph, dijkstra, int(source), int(target))
-    if dijkstra.reach[target] == NO_WAY:
-        raise ValueError(f"no path from node {source} to node {target}")
-    path = [int(target)]
-    while path[-1] != source:
-        path.append(int(dijkstra.parent[path[-1]]))
-    return path[::-1]
+def shortest_paths(graph: Graph, ends: Iterable[Ends], threads: int = 1) -> dict[Ends, list[int]]:
+    """For each source and target that any way joins: the nodes of the best, with both included."""
+    pairs = list(dict.fromkeys(ends))
+    if threads == 1 or len(pairs) < LEAST_SHARED:
+        return dict(_paths(graph, pairs))
+    with ThreadPoolExecutor(threads) as pool:
+        shares = pool.map(lambda n: list(_paths(graph, pairs[n::threads])), range(threads))
+        return {pair: path for share in shares for pair, path in share}
+
+
+def _paths(graph: Graph, pairs: list[Ends]) -> Iterator[tuple[Ends, list[int]]]:
+    dijkstra, nodes = new_dijkstra(graph), np.empty(3 * graph.size + 3, np.int32)
+    while pairs:
+        sizes = np.zeros(len(pairs), np.int64)
+        done = _trace(graph, dijkstra, np.array(pairs, np.int64), nodes, sizes)
+        found = iter(nodes[: sizes.sum()].tolist())
+        for pair, size in zip(pairs, sizes[:done].tolist(), strict=False):
+            if size:
+                yield pair, list(islice(found, size))[::-1]
+        pairs = pairs[done:]

@@ -5,7 +5,10 @@ A node is visited again when any lane finds a better way to it. That is rare if 
 close together, so `in_groups` sorts them. Ties are settled as in `graph`.
 """
 
-from typing import NamedTuple
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -100,6 +103,43 @@ class Sweeper:
         places = self._graph.on_the_way(sources)
         landmarks = np.random.default_rng(0).choice(places, LANDMARKS)
         return _halved(self.ways(landmarks, places).weight.T, np.arange(len(sources)))
+
+
+class Sweepers:
+    """Sweeps of one graph, from any thread."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph, self._by_thread = graph, threading.local()
+
+    @property
+    def own(self) -> Sweeper:
+        if not hasattr(self._by_thread, "sweeper"):
+            self._by_thread.sweeper = Sweeper(self._graph)
+        return cast(Sweeper, self._by_thread.sweeper)
+
+
+def all_ways(
+    graph: Graph,
+    sources: Ints,
+    targets: Ints,
+    threads: int,
+    report: Callable[[float], None] = lambda _: None,
+) -> Ways:
+    """The best ways from any number of sources. `report` is told the share that is done."""
+    out = Ways(*(np.empty((len(sources), len(targets)), np.int32) for _ in Ways._fields))
+    if not len(sources):
+        return out
+    sweepers = Sweepers(graph)
+    groups = sweepers.own.in_groups(sources)
+
+    def fill(group: Ints) -> None:
+        for matrix, found in zip(out, sweepers.own.ways(sources[group], targets), strict=True):
+            matrix[group] = found
+
+    with ThreadPoolExecutor(threads) as pool:
+        for done, _ in enumerate(pool.map(fill, groups)):
+            report(done / len(groups))
+    return out
 
 
 def _halved(position: Ints, members: Ints) -> list[Ints]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 import shapely
 from shapely import Geometry
@@ -170,6 +169,8 @@ class LineLayer:
 
     def _way(self, street: tuple[int, ...], a: Any, b: Any) -> list[Geometry]:
         """The points of the shortest drive along the street from spot a to spot b, if it has one."""
+        import networkx as nx
+
         network, graph = self.network, nx.DiGraph()
         edges = self._usable.intersection(street)
         links = [x for edge in edges for x in both_links(edge) if network.road(x)]

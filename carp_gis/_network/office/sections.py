@@ -7,7 +7,6 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 import shapely
 from scipy.spatial import cKDTree
@@ -45,6 +44,8 @@ class Street:
     """The edges of one name, as a graph with no directions."""
 
     def __init__(self, network: RoadNetwork, edges: list[int]) -> None:
+        import networkx as nx
+
         self.network, self.edges = network, edges
         self.graph, ends = nx.MultiDiGraph(), {}
         for index in edges:
@@ -108,6 +109,8 @@ class Street:
 
     def _path(self, start: set[int], end: set[int]) -> tuple[list[int], list[int]] | None:
         """The shortest, as its vertices and its links."""
+        import networkx as nx
+
         if not (start and end):
             return None
         paths = []

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,7 @@ _ENDS = {"end", "dead end", "the end", "cul-de-sac", "尽头", "终点", "起点
 _ASKEW = 0.3  # the cosine below which a compass direction does not tell two sides apart
 # The classes of road that a polygon can add to the work.
 _ORDINARY = (*classes_named(["all"]), "living_street", "road")
+MOST_HINTS = 20  # finding near matches is slow
 OUTSIDE = Message("row.outside", "it lies outside the district.")
 
 
@@ -79,6 +81,7 @@ class StreetFinder:
         self.network, self.names = network, network.names
         self.boundary, self.purpose = boundary, purpose
         self.found: list[StreetRule] = []
+        self._hints_given = count()
         self._misses: dict[Text, list[StreetRule]] = defaultdict(list)  # by what is wrong
         self._streets: dict[str, Street] = {}
         self._sections: dict[tuple[str | None, ...], Section] = {}
@@ -156,7 +159,9 @@ class StreetFinder:
 
     def _hint(self, rule: StreetRule) -> Text | None:
         is_unknown = rule.street and rule.shape is None and not self.names.fitting(rule.street)
-        return self.names.hint(rule.street or "") if is_unknown else None
+        if not is_unknown or next(self._hints_given) >= MOST_HINTS:
+            return None
+        return self.names.hint(rule.street or "")
 
     def _edges_named(self, rule: StreetRule) -> tuple[int, ...]:
         """The edges of the street that the row names, if the map has that street."""

@@ -115,8 +115,9 @@ def make_tasks(
 
 def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
     """The tasks as Shapely lines, in metres."""
-    lines = lines_of([network.points_along(task.links) for task in tasks])
-    return np.asarray(shapely.transform(lines, network.flat.of_xy))
+    sides = {links: place for place, links in enumerate(dict.fromkeys(t.links for t in tasks))}
+    lines = shapely.transform(lines_of([*map(network.points_along, sides)]), network.flat.of_xy)
+    return np.asarray(lines[[sides[task.links] for task in tasks]])
 
 
 def spots_along(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:

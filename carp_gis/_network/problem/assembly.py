@@ -75,28 +75,29 @@ def _problem(
 ) -> Problem:
     network, weights = builder.turns.network, builder.weights
     number = {task.links: index for index, task in enumerate(tasks)}
+    # The passes of one side all have the same figures.
+    water_ml = {links: round(1000 * sum(water_l(network, x) for x in links)) for links in number}
+    length = {links: sum(network.edges[edge_of(x)].length for x in links) for links in number}
+    opposite = {links: number.get(backwards(links), -1) for links in number}
     return Problem(
         builder.graph(),
         np.array(builder.enter),
         np.array(builder.leave),
-        np.array(
-            [round(1000 * sum(water_l(network, x) for x in task.links)) for task in tasks], int
-        ),
-        np.array(
-            [sum(network.edges[edge_of(x)].length for x in task.links) for task in tasks], int
-        ),
+        np.array([water_ml[task.links] for task in tasks], int),
+        np.array([length[task.links] for task in tasks], int),
         trucks,
         taps,
         depots=sum(tap.is_depot for tap in taps),
         unit_m=UNIT_M,
         u_turn=weights.u_turn,
-        opposite=np.array([number.get(backwards(task.links), -1) for task in tasks], int),
+        opposite=np.array([opposite[task.links] for task in tasks], int),
         side=np.array([number[task.links] for task in tasks], int),
         claims=duties.claims_on(tasks, week),
         week=week,
         spots=spots_along(network, tasks),
         territorial=settings.is_tidy,
         switching=weights.switching,
+        labels=builder.labels(),
         plain_node=builder.plain_nodes() if weights.is_tidy else None,
         **working_rules(
             replace(settings, balance=None) if week else settings

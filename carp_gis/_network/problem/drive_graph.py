@@ -3,7 +3,7 @@ and nodes of their own where arcs and stations begin and end."""
 
 import numpy as np
 
-from carp_gis._arrays import Bools, Ints
+from carp_gis._arrays import Bools, Ints, hashed
 from carp_gis._model.paths.graph import PARTS, Graph, graph_of_parts
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.problem.approaches import with_memory, without_memory
@@ -102,6 +102,19 @@ class GraphBuilder:
     def plain_nodes(self) -> Ints:
         """By node: its number in the graph that the shortest style has."""
         return np.unique(self._plain, return_inverse=True)[1]
+
+    def labels(self) -> Ints:
+        """By node: a number that does not depend on how links and nodes are numbered. It is made of
+        the node's link, its role there, and its rank among the nodes that share both."""
+        link, role = np.array(self.link), np.zeros(len(self.link), int)
+        role[list(self._exits.values())] = 1
+        gates = list(self._gates.values())
+        link[gates], role[gates] = self.turns.link[list(self._gates)], 2
+        kind = hashed(self.turns.links.label[link] * (link >= 0), role)
+        order = np.argsort(kind, kind="stable")
+        rank = np.empty(len(kind), int)
+        rank[order] = np.arange(len(kind)) - np.searchsorted(kind[order], kind[order])
+        return hashed(kind, rank)
 
     def _into_stations(self) -> Edges:
         state = self._approaches.state

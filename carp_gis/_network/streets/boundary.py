@@ -82,7 +82,7 @@ class Boundary:
         wet = [i for i, edge in enumerate(network.edges) if any(r and r.spray for r in edge.roads)]
         covered, crossing = self._sort(wet)
         for index in covered:
-            network.edges[index].inside = True
+            network.set_inside(index, True)
         cuts = {
             index: [end / length for span in spans for end in span]
             for index, (spans, length) in crossing.items()
@@ -90,7 +90,7 @@ class Boundary:
         for index, pieces in network.split_into_parts(cuts).items():
             spans, length = crossing[index]
             for piece, share in pieces:
-                network.edges[piece].inside = any(a <= share * length <= b for a, b in spans)
+                network.set_inside(piece, any(a <= share * length <= b for a, b in spans))
 
 
 def _spans(line: Geometry, exact: _Cutter, loose: _Cutter) -> list[tuple[float, float]]:

@@ -9,16 +9,17 @@ from typing import NamedTuple
 import shapely
 from shapely import Geometry
 
+from carp_gis._memory import recalled
 from carp_gis._network.link_numbers import both_links, edge_of, runs_against
 from carp_gis._network.streets.driving_side import driving_side
-from carp_gis._network.streets.roads import Edge, RoadNetwork, measure_edges
+from carp_gis._network.streets.roads import Edge, RoadNetwork, measured
 from carp_gis._network.tags import reasons, rules
 from carp_gis._network.tags.restrictions import Ban, Step, read_bans
 from carp_gis._network.tags.selection import Road, RoadChoice, Sides, choice_of, classify
 from carp_gis._network.tags.size import Size
 from carp_gis._network.tags.street_names import StreetNames
 from carp_gis._settings import MAIN_ROADS, Settings
-from carp_gis._sources.cache import cache_folder, remembered
+from carp_gis._sources.cache import cache_folder, key_of, remembered
 from carp_gis._sources.district import District
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import SCALE, XY, Flat, MapData, Way
@@ -38,18 +39,22 @@ class _BaseNetwork(NamedTuple):
 
 
 def build_network(district: District, settings: Settings, size: Size) -> RoadNetwork:
+    """The network before the day's closures and tables. It has a list of edges of its own for those
+    to change, and shares all else with the other plans of this map."""
     data, latitude = district.data, district.area.centroid.y
-    inputs = data, district.region, latitude, choice_of(settings, district.changes.streets, size)
-    base = remembered(cache_folder(settings), partial(_base_network, *inputs), inputs)
+    inputs = district.region, latitude, choice_of(settings, district.changes.streets, size)
+    key = key_of("network", data.source or data, *inputs)
+    base = remembered(cache_folder(settings), partial(_base_network, data, *inputs), key)
+    names = recalled(("names", key), lambda: StreetNames({x: data.ways[x] for x in base.ways}))
     side = base.traffic_keeps if settings.driving_side == "auto" else settings.driving_side
     return RoadNetwork(
-        edges=base.edges,
+        edges=list(base.edges),
         bans=base.bans,
         barriers=base.barriers,
         cautions=base.cautions,
         clipped=base.clipped,
         flat=Flat(latitude),
-        names=StreetNames({ident: data.ways[ident] for ident in base.ways}),
+        names=names,
         skipped_restrictions=base.skipped_restrictions,
         has_all_junctions=settings.network is None,
         traffic_keeps=base.traffic_keeps,
@@ -151,16 +156,15 @@ def _edges(
             if (step := (run[a], run[a + 1])) in link_of:  # two ways drawn over each other
                 link = link_of[step][0]
                 edge, new = edges[edge_of(link)], sides[ident][:: -1 if runs_against(link) else 1]
-                edge.roads = _better(edge.roads[0], new[0]), _better(edge.roads[1], new[1])
-                edge.ways += (ident,)
+                roads = _better(edge.roads[0], new[0]), _better(edge.roads[1], new[1])
+                edges[edge_of(link)] = edge._replace(roads=roads, ways=(*edge.ways, ident))
                 continue
             along, against = both_links(len(edges))
             link_of[step], link_of[run[b], run[b - 1]] = (along, b - a), (against, b - a)
             edges.append(
                 Edge(run[a], run[b], [nodes[v] for v in run[a : b + 1]], sides[ident], (ident,))
             )
-    measure_edges(edges)
-    return edges, link_of
+    return measured(edges), link_of
 
 
 def _better(old: Road | None, new: Road | None) -> Road | None:

@@ -6,6 +6,7 @@ from itertools import chain
 
 import numpy as np
 
+from carp_gis._arrays import Ints, hashed
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.roads import RoadNetwork
 
@@ -63,6 +64,15 @@ class Links:
         """By link: the point at which it begins."""
         points, first = self._geometry
         return points[first]
+
+    @cached_property
+    def label(self) -> Ints:
+        """By link: a number that depends only on its points and its direction."""
+        points, first = self._geometry
+        begins, ends = first[0::2], first[1::2]
+        place = np.arange(len(points)) - np.repeat(begins, ends - begins + 1)
+        line = np.add.reduceat(hashed(*points.T, place), begins)
+        return hashed(np.repeat(line, 2), np.tile([False, True], len(line)))
 
     @cached_property
     def bearing(self) -> np.ndarray:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
+from carp_gis._arrays import Ints
 from carp_gis._network.streets.kerb import Kerb
 
 REACH_M = 20  # how far a line may lie from its street
@@ -16,6 +18,7 @@ PARALLEL = 0.75
 ROUNDING_M = 0.02
 # Two streets count as equally near if one is at most this many times as far as the other.
 AS_NEAR = 1.25
+_PART_M = 30
 
 
 class Abreast(NamedTuple):
@@ -36,7 +39,7 @@ class Abreast(NamedTuple):
 
 
 class Lines:
-    """Shapely lines in metres, indexed by their segments."""
+    """Shapely lines in metres, as their segments."""
 
     def __init__(self, lines: np.ndarray) -> None:
         corners, owner = shapely.get_coordinates(lines, return_index=True)
@@ -47,15 +50,14 @@ class Lines:
         self._line, self._start, self._size = owner[first], corners[first], sizes[first]
         self._heading = steps[first] / sizes[first, None]
         self._along = run[first] - run[np.searchsorted(owner, owner[first])]
-        ends = np.stack([corners[first], corners[first + 1]], axis=1)
-        self._tree = shapely.STRtree(shapely.linestrings(ends))
 
     def beside(
         self, spots: np.ndarray, headings: np.ndarray, reach_m: float | np.ndarray, directed: bool
     ) -> Abreast:
         """Pair each spot with each segment within reach that runs along the spot's heading. Unless
         `directed`, a segment that runs against the heading counts too."""
-        point, near = self._tree.query(shapely.points(spots), "dwithin", reach_m)
+        reach_m = np.broadcast_to(reach_m, len(spots))
+        point, near = self._candidates(spots, reach_m)
         cosine = (self._heading[near] * headings[point]).sum(axis=1)
         parallel = (cosine if directed else np.abs(cosine)) >= PARALLEL
         point, near, cosine = point[parallel], near[parallel], cosine[parallel]
@@ -63,7 +65,23 @@ class Lines:
         ahead = np.clip(((spots[point] - start) * heading).sum(axis=1), 0, self._size[near])
         foot = start + heading * ahead[:, None]
         away = np.hypot(*(spots[point] - foot).T)
-        return Abreast(point, self._line[near], away, cosine, self._along[near] + ahead, foot)
+        found = Abreast(point, self._line[near], away, cosine, self._along[near] + ahead, foot)
+        return found.only(away <= reach_m[point])
+
+    def _candidates(self, spots: np.ndarray, reach_m: np.ndarray) -> tuple[Ints, Ints]:
+        """Pairs of a spot and a segment that may be within its reach, in the order of both."""
+        if not (len(spots) and len(self._size)):
+            return np.zeros(0, int), np.zeros(0, int)
+        # Each segment is cut into short parts, whose middles stand for it.
+        counts = np.ceil(self._size / _PART_M).astype(int)
+        segment = np.repeat(np.arange(len(counts)), counts)
+        rank = np.arange(len(segment)) - (counts.cumsum() - counts)[segment]
+        ahead_m = (rank + 0.5) * (self._size / counts)[segment]
+        middles = self._start[segment] + self._heading[segment] * ahead_m[:, None]
+        one, other = (cKDTree(points, balanced_tree=False) for points in (spots, middles))
+        near = one.sparse_distance_matrix(other, reach_m.max() + _PART_M / 2, output_type="ndarray")
+        pairs = np.sort(near["i"] * len(counts) + segment[near["j"]])
+        return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(counts))
 
 
 class Carriageways(NamedTuple):

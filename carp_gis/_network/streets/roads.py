@@ -6,8 +6,9 @@
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count, pairwise
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -25,8 +26,9 @@ UNIT_M = 0.01
 NEAR_NODE_M = 1.0
 
 
-@dataclass(slots=True)
-class Edge:
+class Edge(NamedTuple):
+    """The networks of several plans share their edges, so a change makes a new one."""
+
     start: int  # vertices
     end: int
     points: list[XY]
@@ -63,7 +65,11 @@ class RoadNetwork:
 
     def set_road(self, link: int, road: Road) -> None:
         edge = self.edges[edge_of(link)]
-        edge.roads = (edge.roads[0], road) if runs_against(link) else (road, edge.roads[1])
+        roads = (edge.roads[0], road) if runs_against(link) else (road, edge.roads[1])
+        self.edges[edge_of(link)] = edge._replace(roads=roads)
+
+    def set_inside(self, edge: int, inside: bool) -> None:
+        self.edges[edge] = self.edges[edge]._replace(inside=inside)
 
     def driven_link(self, edge: int) -> int:
         """A link of this edge that has traffic: the one along it, if both have."""
@@ -142,6 +148,8 @@ class RoadNetwork:
         The first piece of an edge keeps its number. A cut near a node of the map is made there.
         """
         vertices: dict[tuple[int, float], int] = {}
+        if not cuts:
+            return vertices
         pieces = {}
         for index, shares in cuts.items():
             edge = self.edges[index]
@@ -150,11 +158,12 @@ class RoadNetwork:
             stops = sorted({0, len(points) - 1, *at})
             names = [edge.start, *(next(self._new_vertices) for _ in stops[2:]), edge.end]
             vertex = dict(zip(stops, names, strict=True))
-            parts = [
-                replace(edge, start=vertex[a], end=vertex[b], points=points[a : b + 1])
-                for a, b in pairwise(stops)
-            ]
-            measure_edges(parts)
+            parts = measured(
+                [
+                    edge._replace(start=vertex[a], end=vertex[b], points=points[a : b + 1])
+                    for a, b in pairwise(stops)
+                ]
+            )
             pieces[index] = [index, *range(len(self.edges), len(self.edges) + len(parts) - 1)]
             self.edges[index] = parts[0]
             self.edges += parts[1:]
@@ -192,13 +201,17 @@ def _with_cuts(
     return points, [along.index(distance) for distance in chosen]
 
 
-def measure_edges(edges: list[Edge]) -> None:
-    if edges:
-        along = np.append(0, steps_m([point for edge in edges for point in edge.points]).cumsum())
-        ends = np.cumsum([len(edge.points) for edge in edges])
-        lengths = along[ends - 1] - along[np.append(0, ends[:-1])]
-        for edge, length in zip(edges, lengths.tolist(), strict=True):
-            edge.length = max(1, round(length / UNIT_M))
+def measured(edges: list[Edge]) -> list[Edge]:
+    """The same edges with their lengths."""
+    if not edges:
+        return []
+    along = np.append(0, steps_m([point for edge in edges for point in edge.points]).cumsum())
+    ends = np.cumsum([len(edge.points) for edge in edges])
+    lengths_m = along[ends - 1] - along[np.append(0, ends[:-1])]
+    return [
+        edge._replace(length=max(1, round(length_m / UNIT_M)))
+        for edge, length_m in zip(edges, lengths_m.tolist(), strict=True)
+    ]
 
 
 def links_out(network: RoadNetwork) -> dict[int, list[int]]:

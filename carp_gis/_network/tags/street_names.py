@@ -26,7 +26,6 @@ _SHORT = {word: group.split()[0] for group in _ALIKE.split(",") for word in grou
 _BETWEEN = re.compile(r"\s+(?:to|and|until|bis)\s+|\s*(?:[-–—―~～→>/、,;&]+|至|到)\s*")
 _WITH_SECTION = re.compile(r"(.+?)\s*(?:\((.+)\)|(?::|\s(?:from|between)\s)(.+))", re.I)
 UNNAMED_STREET = Message("street.unnamed", "an unnamed street")
-MOST_HINTS = 20  # finding near matches is slow
 
 
 class NoMatch(BadValue):
@@ -62,7 +61,7 @@ def split_off_section(cell: str) -> tuple[str, str] | None:
 
 class StreetNames:
     def __init__(self, ways: Mapping[int, Way]) -> None:
-        self.ways, self._hints_given = ways, 0
+        self.ways = ways
 
     @cached_property
     def ways_named(self) -> dict[str, list[int]]:
@@ -101,9 +100,6 @@ class StreetNames:
         raise NoMatch(Message("street.unknown", "{text!r} matches no street here.", text=text))
 
     def hint(self, text: str) -> Text | None:
-        self._hints_given += 1
-        if self._hints_given > MOST_HINTS:
-            return None
         near = difflib.get_close_matches(tidy(text), self.ways_named, 3)
         return (
             Message("street.near", "Near matches: {near}.", near=self._shown(near))

@@ -4,7 +4,7 @@ same with its turns, for OsmAnd.
 They are written as text, because a library that makes an object for each point is slow for a city.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import accumulate, count
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from xml.sax.saxutils import escape
 from carp_gis._outputs.exports import osmand
 from carp_gis._outputs.exports.cues import with_cues_apart
 from carp_gis._outputs.names import printable, sheet_name, truck_files
+from carp_gis._outputs.pieces import Pieces
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.cross_streets import Place, end_of, start_of
 from carp_gis._routes.directions.steps import Step, steady_spray
@@ -41,26 +42,32 @@ class _Parts(NamedTuple):
     track: str
 
 
-def gpx_files(record: Record) -> dict[str, str]:
-    words, stems, files = Words(record), truck_files(record), {}
+def gpx_files(record: Record, truck: int, pieces: Pieces) -> Iterator[tuple[str, str]]:
+    words, stem = Words(record), truck_files(record)[truck]
 
     @cache
-    def parts_of(twin: int) -> _Parts:
-        return _parts(record.trips[twin], record.directions[twin], words)
+    def parts_of(twin: int) -> Sequence[str]:
+        view = record.trips[twin]
+        resumes = (leg["properties"] for leg in view.legs if leg["properties"].get("break_s"))
+        times = [words.clock(leg["start_s"]) for leg in resumes]  # it tells no others
+        inputs = "gpx", record.digests[twin].way, words.ends(view), times
+        return pieces.texts(inputs, lambda: _parts(view, record.steps_of(twin), words))
 
     for view, twin in zip(record.trips, record.twins, strict=True):
-        stem, day = stems[view.truck_index], view.trip.get("day")
+        if view.truck_index != truck:
+            continue
+        day = view.trip.get("day")
         number = words["trip_n"].format(n=view.day_number)
         title = " ".join(filter(None, [view.truck["id"], day and words[f"day_{day}"], number]))
         name = _element("name", title)
         about = f"<metadata>{name}{_CREDIT if words.plan['from_osm'] else ''}</metadata>"
         waypoints, route, track = parts_of(twin)
         track = f"<trk>{name}<trkseg>\n{track}\n</trkseg></trk>"
-        files[f"gpx/{stem}-trip-{view.number:02}.gpx"] = _file("carp-gis", about, waypoints, track)
-        files[f"osmand/{sheet_name(stem, day)}-trip-{view.day_number:02}.gpx"] = _file(
-            osmand.CREATOR, about, waypoints, f"<rte>{name}\n{route}\n</rte>", track
-        )
-    return files
+        turns = f"<rte>{name}\n{route}\n</rte>"
+        # This comes first, as it is the one that holds all three parts.
+        guided = _file(osmand.CREATOR, about, waypoints, turns, track)
+        yield f"osmand/{sheet_name(stem, day)}-trip-{view.day_number:02}.gpx", guided
+        yield f"gpx/{stem}-trip-{view.number:02}.gpx", _file("carp-gis", about, waypoints, track)
 
 
 def _file(creator: str, *parts: str) -> str:

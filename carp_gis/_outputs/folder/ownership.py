@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -35,7 +35,7 @@ VRPLIB_FILES = ("instance.vrp", "instance.sol")
 SUBFOLDERS = {"cards": ".html", "gpx": ".gpx", "osmand": ".gpx", "sheets": ".html"}
 
 _SQLITE_ENDINGS = ("-wal", "-shm", "-journal")
-# Writing a plan takes at most this long, from plan.gpkg, which is first, to plan.json.
+# Writing a plan takes at most this long, from plan.gpkg to plan.json.
 _WRITING_S = 60
 
 
@@ -76,26 +76,24 @@ def digest(path: Path) -> str:
         data = path.read_bytes()
     except PermissionError:  # another program holds it
         return geopackage.UNREADABLE
-    if path.name == "map.html":
+    return digest_of_content(path.name, data)
+
+
+def digest_of_content(name: str, data: bytes) -> str:
+    if name == "map.html":
         data = re.sub(rb"_[0-9a-f]{32}\b", b"", data)  # folium's random ids
-    elif path.name == INDEX:
+    elif name == INDEX:
         data = re.sub(rb'"plan\.json": "[0-9a-f]*"', b"", data)  # its own digest
     return hashlib.sha256(data).hexdigest()
 
 
-def write_index(folder: Path, document: Mapping[str, Any], others: Collection[str]) -> None:
-    """Write plan.json, with the names and digests of the files that are already there."""
-    names = sorted([*others, INDEX])
-    digests = {name: "" if name == INDEX else digest(folder / name) for name in names}
-
-    def write() -> None:
-        whole = {**document, "files": names, "digests": digests}
-        text = json.dumps(whole, ensure_ascii=False, indent=1)
-        (folder / INDEX).write_bytes(text.encode("utf-8", "replace"))
-
-    write()
-    digests[INDEX] = digest(folder / INDEX)
-    write()
+def write_index(folder: Path, document: Mapping[str, Any], others: Mapping[str, str]) -> None:
+    """Write plan.json, with the names and digests of the other files."""
+    digests = dict(sorted({**others, INDEX: ""}.items()))
+    whole = {**document, "files": list(digests), "digests": digests}
+    text = json.dumps(whole, ensure_ascii=False, indent=1).encode("utf-8", "replace")
+    before, own, after = text.rpartition(b'"plan.json": "')
+    (folder / INDEX).write_bytes(before + own + digest_of_content(INDEX, text).encode() + after)
 
 
 def altered_files(folder: Path) -> set[str]:

@@ -18,6 +18,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count, islice
 from pathlib import Path
@@ -42,11 +43,12 @@ from carp_gis._reporting import say
 
 DRAFT, READY = ".carp-gis-draft", ".carp-gis-ready"
 MOST_CLONED = 5000
+FLUSHED_AT_ONCE = 8  # a disk takes about as long for several files as for one
 # The pauses between tries at a file that another program holds.
 PAUSES_S = (0.05, 0.15, 0.3, 0.5, 1.0)
 
 
-def _patiently(action: Callable[..., Any], *arguments: Any) -> Any:
+def patiently(action: Callable[..., Any], *arguments: Any) -> Any:
     for pause_s in PAUSES_S:
         with suppress(PermissionError):
             return action(*arguments)
@@ -87,7 +89,7 @@ def _check_movable(folder: Path, names: set[str]) -> None:
     for name in sorted(names):
         for path in (folder / file for file in (name, *companions(name))):
             with suppress(FileNotFoundError):
-                _patiently(path.replace, path)
+                patiently(path.replace, path)
 
 
 @contextmanager
@@ -168,22 +170,25 @@ def replace_plan(folder: Path, write: Callable[[Path], None]) -> None:
 def _put_in_place(folder: Path) -> None:
     _check_movable(folder, listed_files(folder) | listed_files(folder / DRAFT))
     with _stand_in(folder) as real:
-        _patiently((real / DRAFT).rename, real / READY)
+        patiently((real / DRAFT).rename, real / READY)
         _finish(real, folder)
 
 
 def _remove(path: Path) -> None:
     if path.is_dir() and not path.is_symlink():
-        _patiently(shutil.rmtree, path)
+        patiently(shutil.rmtree, path)
     else:
         path.unlink(missing_ok=True)
 
 
 def _flush(draft: Path) -> None:
-    for name in listed_files(draft):
+    def flush(name: str) -> None:
         # A file that a scanner holds is whole, and the system writes it out soon enough.
         with suppress(PermissionError), (draft / name).open("r+b") as file:
             os.fsync(file.fileno())
+
+    with ThreadPoolExecutor(FLUSHED_AT_ONCE) as pool:
+        list(pool.map(flush, listed_files(draft)))
 
 
 def _recover(folder: Path) -> None:
@@ -228,7 +233,7 @@ def _finish(folder: Path, known_as: Path) -> None:
         path, successor = folder / name, ready / name
         if name in untouched:
             if name not in new:
-                _patiently(path.unlink)
+                patiently(path.unlink)
         elif os.path.lexists(path) and not (name in old and _is_same(path, successor)):
             file, backup = known_as / name, _back_up(path).name
             if name in old:
@@ -250,7 +255,7 @@ def _finish(folder: Path, known_as: Path) -> None:
                     )
                 )
         for beside in companions(name):
-            _patiently((folder / beside).unlink, True)
+            patiently((folder / beside).unlink, True)
 
     # The stale ones first, since on some systems two names that differ in letter case are one.
     for name in sorted(old - new):
@@ -259,7 +264,7 @@ def _finish(folder: Path, known_as: Path) -> None:
     for name in _in_order(waiting):
         make_way(name)
         (folder / name).parent.mkdir(exist_ok=True)
-        _patiently((ready / name).replace, folder / name)
+        patiently((ready / name).replace, folder / name)
     shutil.rmtree(ready, ignore_errors=True)  # it is empty, and the next run clears it away
 
 
@@ -280,10 +285,10 @@ def _back_up(path: Path) -> Path:
     )
     if any(path.with_name(beside).exists() for beside in companions(path.name)):
         absorb_log(path)
-    _patiently(path.rename, backup)
+    patiently(path.rename, backup)
     for beside, renamed in zip(companions(path.name), companions(backup.name), strict=True):
         with suppress(FileNotFoundError):
-            _patiently(path.with_name(beside).rename, path.with_name(renamed))
+            patiently(path.with_name(beside).rename, path.with_name(renamed))
     return backup
 
 

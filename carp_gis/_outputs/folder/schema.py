@@ -82,7 +82,13 @@ def parsed(text: str | bytes) -> object:
             Message("stored.not_number", "it holds {word} in place of a number", word=word)
         )
 
-    return json.loads(text, parse_constant=refuse)
+    try:
+        return msgspec.json.decode(text)
+    except (
+        ValueError,
+        msgspec.DecodeError,
+    ):  # the slower reader takes other encodings too, or says better what is wrong
+        return json.loads(text, parse_constant=refuse)
 
 
 def checked(data: object, schema: type[T]) -> T:

@@ -1,13 +1,17 @@
 """A route card for each truck's day: one sheet of A4, for a driver who knows the town."""
 
 import math
+from collections.abc import Iterator
 from functools import cache
 from itertools import count, pairwise
 from typing import NamedTuple
 
+from markupsafe import Markup
+
 from carp_gis._outputs.pages.card_layout import Ruler, layout_of, on_one_line
 from carp_gis._outputs.pages.printed import PageWords, template, workdays
 from carp_gis._outputs.pages.sketch import Mark, Sketcher
+from carp_gis._outputs.pieces import Pieces
 from carp_gis._outputs.style import colour
 from carp_gis._routes.directions.outline import Line, outline
 from carp_gis._routes.record.record import Record, TripView
@@ -18,7 +22,9 @@ class _Row(NamedTuple):
     line: Line
 
 
-def card_files(record: Record, sketcher: Sketcher) -> dict[str, str]:
+def card_files(
+    record: Record, truck: int, pieces: Pieces, sketcher: Sketcher
+) -> Iterator[tuple[str, str]]:
     common, ruler = PageWords(record).context, Ruler(record)
 
     def lines_of(view: TripView) -> list[Line]:
@@ -32,20 +38,22 @@ def card_files(record: Record, sketcher: Sketcher) -> dict[str, str]:
         trips = list(map(lines_of, views))
         rows = [[_Row(next(numbers) if line.spray else None, line) for line in x] for x in trips]
         layout = layout_of(trips, other_rows, ruler)
+        height = sketcher.day_height(views, layout.map_height)
+        drawing = pieces.text(
+            ["day", height, sketcher.inputs(twins)],
+            lambda: sketcher.day_map(views, list(map(_marks, rows)), height),
+        )
         return {
             "rows": rows,
             "colours": [colour(index) for index in range(len(rows))],
             "layout": layout,
-            "drawing": sketcher.day_map(views, list(map(_marks, rows)), layout.map_height),
+            "drawing": Markup(drawing),
         }
 
-    pages = {}
-    for workday in workdays(record):
+    for workday in workdays(record, truck):
         work = work_of(workday.twins, _other_rows(record, workday.views)) if workday.views else {}
-        pages[f"cards/{workday.file}"] = template("card.html").render(
-            common | workday._asdict() | work, colour=colour(workday.truck_index)
-        )
-    return pages
+        page = template("card.html").render(common | workday._asdict() | work, colour=colour(truck))
+        yield f"cards/{workday.file}", page
 
 
 def _other_rows(record: Record, views: list[TripView]) -> int:

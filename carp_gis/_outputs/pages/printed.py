@@ -9,8 +9,8 @@ from markupsafe import Markup, escape
 
 from carp_gis._messages.language import CHINESE
 from carp_gis._outputs.names import printable, sheet_name, truck_files
+from carp_gis._outputs.pages.asset_files import asset
 from carp_gis._outputs.pages.frame import text_width
-from carp_gis._outputs.pages.webmap import asset
 from carp_gis._outputs.words import Words, length_text
 from carp_gis._routes.record.document import TruckEntry
 from carp_gis._routes.record.record import Record, TripView
@@ -21,23 +21,21 @@ WIDEST_NAME = 16  # in ems
 class Workday(NamedTuple):
     file: str
     truck: TruckEntry
-    truck_index: int
     day: str | None
     views: list[TripView]
     twins: tuple[int, ...]  # of its trips, as in `Record.twins`
 
 
-def workdays(record: Record) -> Iterator[Workday]:
+def workdays(record: Record, truck_index: int) -> Iterator[Workday]:
     """A truck that stays idle throughout has none, unless it was taken out."""
-    trucks = zip(record.document["trucks"], truck_files(record), strict=True)
-    for index, (truck, stem) in enumerate(trucks):
-        own = [place for place, view in enumerate(record.trips) if view.truck is truck]
-        is_out = any(one["truck"] == truck["id"] for one in record.document.get("absent", ()))
-        for day in record.days if own or is_out else ():
-            places = [place for place in own if record.trips[place].trip.get("day") == day]
-            views = [record.trips[place] for place in places]
-            twins = tuple(record.twins[place] for place in places)
-            yield Workday(f"{sheet_name(stem, day)}.html", truck, index, day, views, twins)
+    truck, stem = record.document["trucks"][truck_index], truck_files(record)[truck_index]
+    own = [place for place, view in enumerate(record.trips) if view.truck is truck]
+    is_out = any(one["truck"] == truck["id"] for one in record.document.get("absent", ()))
+    for day in record.days if own or is_out else ():
+        places = [place for place in own if record.trips[place].trip.get("day") == day]
+        views = [record.trips[place] for place in places]
+        twins = tuple(record.twins[place] for place in places)
+        yield Workday(f"{sheet_name(stem, day)}.html", truck, day, views, twins)
 
 
 @cache

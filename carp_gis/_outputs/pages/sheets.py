@@ -1,28 +1,44 @@
 """A printable page for each truck, and in a week for each of its days: every trip's map and
 directions."""
 
+from collections.abc import Iterator
 from functools import cache
 
 from carp_gis._outputs.pages.printed import PageWords, template, workdays
 from carp_gis._outputs.pages.sketch import Sketcher
+from carp_gis._outputs.pieces import Pieces
 from carp_gis._outputs.style import colour
 from carp_gis._routes.record.record import Record
 
 
-def sheet_files(record: Record, sketcher: Sketcher) -> dict[str, str]:
-    common = PageWords(record).context
+def sheet_files(
+    record: Record, truck: int, pieces: Pieces, sketcher: Sketcher
+) -> Iterator[tuple[str, str]]:
+    words = PageWords(record)
+    common = words.context
 
     @cache
     def maps_and_directions(index: int) -> str:
-        view, steps = record.trips[index], record.directions[index]
-        maps = sketcher.trip_maps(view, steps)
-        return template("trip.html").render(common, view=view, steps=steps, maps=maps)
+        view = record.trips[index]
 
-    return {
-        f"sheets/{workday.file}": template("sheet.html").render(
+        def maps() -> str:
+            drawn = sketcher.trip_maps(view, record.steps_of(index))
+            return template("trip_maps.html").render(common, maps=drawn)
+
+        def directions() -> str:
+            return template("trip.html").render(common, view=view, steps=record.steps_of(index))
+
+        figures = record.start_s, view.trip["start_s"], view.end_s, view.trip["distance_m"]
+        told = record.digests[index].timed, figures, list(map(str, words.ends(view)))
+        return "\n".join([
+            pieces.text(["maps", colour(truck), sketcher.inputs([index])], maps),
+            pieces.text(["directions", told], directions),
+        ])  # fmt: skip
+
+    for workday in workdays(record, truck):
+        page = template("sheet.html").render(
             common | workday._asdict(),
-            colour=colour(workday.truck_index),
+            colour=colour(truck),
             routes=list(map(maps_and_directions, workday.twins)),
         )
-        for workday in workdays(record)
-    }
+        yield f"sheets/{workday.file}", page

@@ -1,7 +1,8 @@
 """The small maps of the sheets and the cards, as SVG."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -23,7 +24,8 @@ from carp_gis._outputs.pages.frame import (
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
-from carp_gis._routes.features import line_of
+from carp_gis._routes.features import BackgroundRoad, line_of
+from carp_gis._routes.record.digests import digest_of
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
@@ -52,19 +54,46 @@ class _Route(NamedTuple):
     rim: str  # the style of the ring round each mark
 
 
-class Sketcher:
-    def __init__(self, record: Record) -> None:
-        self.words, self.flat = Words(record), Flat(record.document["depots"][0][1])
+class _Roads:
+    """The roads behind the routes, in metres."""
+
+    def __init__(self, background: list[BackgroundRoad], flat: Flat) -> None:
         roads = [
             (r["properties"]["rank"], line)
-            for r in record.background
+            for r in background
             for line in r["geometry"]["coordinates"]
         ]
         self.rank = np.array([rank for rank, _ in roads])
-        self.roads = self.flat.metres(lines_of([line for _, line in roads]))
-        self.length = shapely.length(self.roads)
-        self.tree = shapely.STRtree(self.roads)
+        self.lines = flat.metres(lines_of([line for _, line in roads]))
+        self.length = shapely.length(self.lines)
+        self.tree = shapely.STRtree(self.lines)
+
+    def drawn(self, frame: Frame) -> str:
+        near = np.sort(self.tree.query(frame.box))
+        for rank in (2, 1):
+            near = near[self.rank[near] < rank] if len(near) > MOST_ROADS else near
+        near = near[self.length[near] * frame.scale > 3]
+        parts = shapely.get_parts(shapely.clip_by_rect(self.lines[near], *frame.box.bounds))
+        return path(*frame.outlines(parts), 'stroke="#d4d4d4" stroke-width="10"')
+
+
+class Sketcher:
+    def __init__(self, record: Record) -> None:
+        self.words, self.flat = Words(record), Flat(record.document["depots"][0][1])
         self.side = -1 if self.words.keeps_left else 1
+        self._record, self._background = record, digest_of(record.background)
+
+    @cached_property
+    def _roads(self) -> _Roads:
+        return _Roads(self._record.background, self.flat)
+
+    def inputs(self, trips: Iterable[int]) -> list[object]:
+        """All that a picture of these trips shows of them and of the roads. It has no times."""
+        record, shown = self._record, list[object]([self._background])
+        for index in trips:
+            trip = record.trips[index].trip
+            shown += record.digests[index].way, trip["start"], trip["end"], trip.get("cut_short")
+        return shown
 
     def _lines(self, view: TripView) -> np.ndarray:
         return self.flat.metres(lines_of([line_of(leg) for leg in view.legs]))
@@ -95,7 +124,14 @@ class Sketcher:
             (key, self._picture(frame, [route]), frame.size[0]) for key, frame in frames.items()
         ]
 
-    def day_map(self, views: list[TripView], marks: list[list[Mark]], most_height: int) -> Markup:
+    def day_height(self, views: list[TripView], most_height: int) -> int:
+        """The height in pixels that a map of these trips can put to use."""
+        whole = shapely.get_coordinates(np.concatenate(list(map(self._lines, views))))
+        width_m, height_m = np.ptp(whole, axis=0) + 1
+        useful = round((WIDTH - 2 * MARGIN) * height_m / width_m) + 2 * MARGIN
+        return int(min(most_height, max(LOWEST, useful)))
+
+    def day_map(self, views: list[TripView], marks: list[list[Mark]], height: int) -> Markup:
         """All the trips of a day, each in a colour of its own."""
         routes = [
             _Route(
@@ -108,16 +144,13 @@ class Sketcher:
             for index, (view, own) in enumerate(zip(views, marks, strict=True))
         ]
         whole = shapely.get_coordinates(np.concatenate([route.lines for route in routes]))
-        width_m, height_m = np.ptp(whole, axis=0) + 1
-        useful = round((WIDTH - 2 * MARGIN) * height_m / width_m) + 2 * MARGIN
-        height = min(most_height, max(LOWEST, useful))
         return self._picture(Frame(whole, WIDTH, height, CARD_TYPE), routes)
 
     def _picture(self, frame: Frame, routes: list[_Route]) -> Markup:
         centres = [frame.lines(route.lines) for route in routes]
         parts = [
             '<svg viewBox="0 0 {} {}" role="img">'.format(*frame.size),
-            self._roads(frame),
+            self._roads.drawn(frame),
             *(x for wet in (False, True) for x in self._strokes(routes, centres, wet)),
             _scale_bar(frame),
             *self._stations(frame, routes),
@@ -126,14 +159,6 @@ class Sketcher:
             "</svg>",
         ]
         return Markup("".join(parts))
-
-    def _roads(self, frame: Frame) -> str:
-        near = np.sort(self.tree.query(frame.box))
-        for rank in (2, 1):
-            near = near[self.rank[near] < rank] if len(near) > MOST_ROADS else near
-        near = near[self.length[near] * frame.scale > 3]
-        parts = shapely.get_parts(shapely.clip_by_rect(self.roads[near], *frame.box.bounds))
-        return path(*frame.outlines(parts), 'stroke="#d4d4d4" stroke-width="10"')
 
     def _strokes(self, routes: list[_Route], centres: list[list[Line]], wet: bool) -> Iterator[str]:
         """The sprayed legs or the dry ones, each on its side of the road and with an arrow."""

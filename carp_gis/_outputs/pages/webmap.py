@@ -14,17 +14,12 @@ from branca.element import Element, MacroElement
 
 from carp_gis._outputs.exports.schedule import lines_by_days
 from carp_gis._outputs.names import truck_files
+from carp_gis._outputs.pages.asset_files import ASSETS, asset
 from carp_gis._outputs.style import colour, day_colour, pattern
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
 from carp_gis._routes.features import line_of
 from carp_gis._routes.record.record import Record, TripView
-
-_ASSETS = files("carp_gis._outputs.pages") / "assets"
-
-
-def asset(name: str) -> str:
-    return (_ASSETS / name).read_text("utf-8")
 
 
 def _leaflet(name: str) -> str:
@@ -38,7 +33,7 @@ def _import_map() -> str:
     A data URL has no folder, so the modules' imports of each other go by name.
     """
     modules = {}
-    for name in sorted(file.name for file in _ASSETS.iterdir() if file.name.endswith(".js")):
+    for name in sorted(file.name for file in ASSETS.iterdir() if file.name.endswith(".js")):
         code = asset(name).replace(' from "./', ' from "carp-gis/')
         modules[f"carp-gis/{name}"] = (
             f"data:text/javascript;base64,{b64encode(code.encode()).decode()}"
@@ -156,7 +151,7 @@ def map_data(record: Record) -> dict[str, Any]:
     for index, (view, twin) in enumerate(zip(record.trips, record.twins, strict=True)):
         is_first = twin == index  # the others share its legs and steps
         entry = (
-            trip(view, record.directions[index])
+            trip(view, record.steps_of(index))
             if is_first
             else view.trip | {"twin": record.trips[twin].number}
         )

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from carp_gis._errors import bug
 from carp_gis._model.taps import Tap
+from carp_gis._network.link_numbers import Drive
 from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._network.reduction import Reduction
-from carp_gis._routes.driving.legs import Drive
 from carp_gis._routes.driving.verify import road_faults
 from carp_gis._routes.driving.verify_times import Driven, time_faults
 from carp_gis._routes.features import degrees

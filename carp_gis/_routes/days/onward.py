@@ -11,12 +11,13 @@ from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Trip
 from carp_gis._model.timetable.outing import Pause
 from carp_gis._model.trucks import GRACE_S
+from carp_gis._network.link_numbers import Drive
 from carp_gis._network.reduction import Reduction
 from carp_gis._routes.days.cutting import with_legs
 from carp_gis._routes.days.progress import Diversion
 from carp_gis._routes.days.remainder import Workday
 from carp_gis._routes.driving.breaks import Piece, with_breaks
-from carp_gis._routes.driving.legs import Drive, LegMaker
+from carp_gis._routes.driving.legs import LegMaker
 from carp_gis._routes.driving.streets import drive_through, facing_at
 from carp_gis._routes.earlier.kept import station_at
 from carp_gis._routes.features import BareLeg, Leg
@@ -63,7 +64,7 @@ class Onward:
         if end is None or not self._can_go_on(arcs, end, depot):
             end = self._nearest_station(arcs, depot)
         stops = [*arcs, problem.station_stop(end)]
-        drive = drive_through(reduction, {}, int(reduction.node[diversion.state]), stops)
+        drive = drive_through(reduction, int(reduction.node[diversion.state]), stops)
         if (first := int(reduction.turns.link[diversion.state])) != diversion.link:
             drive.insert(0, (first, False))
         head = with_legs(trip, diversion.legs, [], self._u_turn_m)
@@ -98,7 +99,7 @@ class Onward:
         assert workday.origin is not None
         reduction, problem, last = self._reduction, self._problem, workday.settled[-1]
         node = int(problem.leave[problem.station_stop(workday.origin)])
-        drive = drive_through(reduction, {}, node, [problem.station_stop(workday.truck.depot)])
+        drive = drive_through(reduction, node, [problem.station_stop(workday.truck.depot)])
         came_by = facing_at(reduction, workday.origin)
         self.drives.append([*((link, False) for link in came_by), *drive])
         start_s = max(last.free_s, workday.from_s - workday.dawn_s)

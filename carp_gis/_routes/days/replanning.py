@@ -15,6 +15,7 @@ from carp_gis._model.taps import Tap
 from carp_gis._model.timetable.bays import PATIENCE_S
 from carp_gis._model.timetable.days import overtime_s
 from carp_gis._model.trucks import Truck
+from carp_gis._network.link_numbers import Drive
 from carp_gis._network.one_day import DayRoads, reduce_day, trucks_on, week_of_one
 from carp_gis._network.problem.day_work import Job
 from carp_gis._network.problem.shifts import day_start_s
@@ -26,7 +27,6 @@ from carp_gis._routes.days.progress import progress_of
 from carp_gis._routes.days.remainder import Workday, with_break_as_planned
 from carp_gis._routes.days.to_do import ToDo
 from carp_gis._routes.driving.layers import unserved_sides
-from carp_gis._routes.driving.legs import Drive
 from carp_gis._routes.driving.streets import Paths, drive_out
 from carp_gis._routes.earlier.kept import OldTrip, lay_trips, station_at
 from carp_gis._routes.features import Unserved, degrees
@@ -190,7 +190,9 @@ class Replanning:
         if not tries_what_was_left_out:
             kept = replace(kept, left_out=kept.usual < 0)
         priority = self.reduction.priorities()
-        return self._as_driven(mend_day(problem, kept, priority, self.settings, budget), paths)
+        return self._as_driven(
+            mend_day(self.reduction.problem, kept, priority, self.settings, budget), paths
+        )
 
     def complete(self, budget: Budget) -> DayPlan | None:
         """Plan all of its work as a whole plan is made. It is None if that does not fit."""
@@ -198,13 +200,15 @@ class Replanning:
         if not (problem.trucks and problem.tasks) or shortfall.too_far(problem):
             return None
         kept, paths = self._kept()
+        problem = self.reduction.problem
         outcome = solve_problem(
             problem, self.settings, budget, kept=kept if any(kept.trips) else None
         )
         return None if overtime_s(problem, outcome.solution) else self._as_driven(outcome, paths)
 
     def _kept(self) -> tuple[Kept, Paths]:
-        """The trips that have not begun, in the terms of the problem that is left."""
+        """The trips that have not begun, in the terms of the problem that is left. From now on, that
+        has the distances of the ways that they keep."""
         problem, passes = self.reduction.problem, defaultdict(list)
         for task, whole_task in enumerate(self._rest.tolist()):
             if one := self._to_do.planned.get(whole_task):
@@ -218,12 +222,12 @@ class Replanning:
                     OldTrip(shift, trip.entry, trip.legs, trip.end_tap, sorted(passes[index]))
                 )
                 usual[[task_of(one.arc) for one in passes[index]]] = problem.truck_index[shift]
-        trips, intact, touched, habits = lay_trips(self.reduction, problem, old)
+        trips, intact, touched, self.reduction, paths = lay_trips(self.reduction, problem, old)
         kept = Kept(
             trips, intact, touched, usual, left_out=np.zeros(problem.tasks, bool), same_fleet=True,
             unevenness=0.0, wait_s=sum(trip.entry["wait_s"] for trip in old), is_sparing=True,
         )  # fmt: skip
-        return kept, habits.paths
+        return kept, paths
 
     def _shift_left_of(self, trip: LooseTrip) -> int | None:
         """What is left of the trip's shift, by its number in the problem."""
@@ -239,7 +243,7 @@ class Replanning:
         problem, drives = self.reduction.problem, list[Drive]()
         new, going_on = defaultdict[str, list[LooseTrip]](list), set[str]()
         if any(outcome.solution):
-            driven = drive_out(self.reduction, outcome, self.settings, paths)
+            driven = drive_out(self.reduction, outcome, self.settings, paths, {})
             drives = [trip.drive for trip in driven.trips]
             for trip in driven.loose():
                 new[trip.truck].append(trip)

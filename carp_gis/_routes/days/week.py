@@ -183,7 +183,7 @@ class WeekAsDriven:
             yield shared
         else:
             yield (own := budget_for(replanning.reduction.problem, self._settings, keeps))
-            shared.interrupted = own.interrupted
+            shared.has_had_ctrl_c = own.has_had_ctrl_c
 
     def _too_much(self, day: int, unserved: Sequence[Unserved]) -> InputError:
         fault = Message(

@@ -6,7 +6,7 @@ from typing import Any
 
 from carp_gis._errors import bug
 from carp_gis._model.arcs import task_of
-from carp_gis._model.paths.graph import TICK, Dijkstra, new_dijkstra, shortest_path
+from carp_gis._model.paths.graph import TICK, shortest_paths
 from carp_gis._model.problem import Solution, Trip
 from carp_gis._network.problem.edge_list import EdgeProblem
 from carp_gis._network.problem.shifts import day_start_s
@@ -24,14 +24,14 @@ def _names(vertices: list[str]) -> list[Any]:
     return [int(name) if plain else name for name in vertices]
 
 
-def _trip(edge_problem: EdgeProblem, dijkstra: Dijkstra, names: list[Any], trip: Trip) -> TripEntry:
+def _trip(edge_problem: EdgeProblem, names: list[Any], trip: Trip) -> TripEntry:
     problem, steps, dry = edge_problem.problem, [], 0
-    for origin, target in pairwise(problem.stops(trip).tolist()):
-        path = shortest_path(problem.graph, dijkstra, problem.leave[origin], problem.enter[target])
-        dry += int(dijkstra.reach[path[-1]]) // TICK
-        steps += [[names[a], names[b], False] for a, b in pairwise(path)]
+    paths = shortest_paths(problem.graph, gaps := problem.gaps(trip))
+    for ends, target in zip(gaps, problem.stops(trip)[1:].tolist(), strict=True):
+        dry += int(problem.graph.parts_along(paths[ends]).sum()) // TICK
+        steps += [[names[a], names[b], False] for a, b in pairwise(paths[ends])]
         if target < problem.arcs:
-            steps.append([names[path[-1]], names[problem.leave[target]], True])
+            steps.append([names[ends[1]], names[problem.leave[target]], True])
     tasks = [task_of(arc) for arc in trip.arcs]
     spray, water = int(problem.service[tasks].sum()), int(problem.demand_ml[tasks].sum()) / 1000
     entry = trip_entry(problem, spray, dry, water, 0)
@@ -41,8 +41,8 @@ def _trip(edge_problem: EdgeProblem, dijkstra: Dijkstra, names: list[Any], trip:
 
 def on_edges(edge_problem: EdgeProblem, solution: Solution, settings: Settings) -> Record:
     problem, names, fleet = edge_problem.problem, _names(edge_problem.vertices), edge_problem.fleet
-    dijkstra, start_s = new_dijkstra(problem.graph), day_start_s(fleet, settings)
-    entries = {trip: _trip(edge_problem, dijkstra, names, trip) for day in solution for trip in day}
+    start_s = day_start_s(fleet, settings)
+    entries = {trip: _trip(edge_problem, names, trip) for day in solution for trip in day}
     weeks = lay_out(timetable_for(problem, solution, entries), solution, entries, start_s, settings)
     driven = []
     for truck, week in zip(problem.trucks, weeks, strict=True):

@@ -91,6 +91,7 @@ def background(network: RoadNetwork) -> list[BackgroundRoad]:
     order = np.argsort(group, kind="stable")
     lines = lines_of([network.edges[index].points for index in order.tolist()])
     merged = shapely.line_merge(shapely.multilinestrings(lines, indices=group[order]))
+    merged = shapely.normalize(merged)  # so that it does not matter where the streets were cut
     parts, owner = shapely.get_parts(
         shapely.simplify(merged, 100, preserve_topology=False), return_index=True
     )

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from carp_gis._model.problem import Pace
-from carp_gis._network.link_numbers import edge_of
+from carp_gis._network.link_numbers import Drive, edge_of
 from carp_gis._network.problem.arcs import water_l
 from carp_gis._network.problem.stations import FAST_ROADS
 from carp_gis._network.streets.roads import UNIT_M
@@ -16,8 +16,6 @@ from carp_gis._routes.directions.junctions import Junctions
 from carp_gis._routes.driving.breaks import Piece
 from carp_gis._routes.features import BareLegFacts, line_feature
 from carp_gis._sources.geo.mapdata import SCALE
-
-Drive = list[tuple[int, bool]]  # links in order, each sprayed or not
 
 
 def _may_stop_on(road: Road) -> bool:

@@ -1,24 +1,26 @@
 """A solution driven over the map, as a plan."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from carp_gis._errors import bug
-from carp_gis._model.paths.graph import new_dijkstra, shortest_path
+from carp_gis._model.paths.graph import Ends, shortest_paths
 from carp_gis._model.problem import Trip
 from carp_gis._model.timetable.outing import Outing
+from carp_gis._network.link_numbers import Drive
 from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M
+from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags import reasons
 from carp_gis._reporting import stage
 from carp_gis._routes.directions.steps import cross_turns
 from carp_gis._routes.driving.breaks import with_breaks
 from carp_gis._routes.driving.layers import background, outline, unserved_sides
-from carp_gis._routes.driving.legs import Drive, LegMaker
+from carp_gis._routes.driving.legs import LegMaker
 from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.driving.stretches import stretches_of
+from carp_gis._routes.driving.surroundings import surroundings
 from carp_gis._routes.driving.totals import document, trip_entry
 from carp_gis._routes.driving.verify import verify_drives
 from carp_gis._routes.driving.verify_times import Driven, as_driven
@@ -31,8 +33,12 @@ from carp_gis._routes.record.tallies import rounded
 from carp_gis._settings import Settings
 from carp_gis._settings.week import DAY_NAMES
 from carp_gis._solver.strategies.course import Outcome
+from carp_gis._sources.cache import key_of
 
-Paths = Mapping[tuple[int, int], list[int]]  # ways to take in place of the best, by their ends
+Paths = Mapping[Ends, list[int]]  # ways that are settled; other drives take the best
+KnownLegs = Mapping[
+    str, list[Leg]
+]  # those of a kept plan, by a key for all that they were made from
 CITY_TOLERANCE = 0.001  # two ways that weigh the same may differ a little in cost
 
 
@@ -44,18 +50,14 @@ class _Route(NamedTuple):
     entry: TripEntry
 
 
-def drive_through(reduction: Reduction, paths: Paths, node: int, stops: Sequence[int]) -> Drive:
-    """From a node of the graph to each of these stops in turn."""
-    problem, drive = reduction.problem, []
-    dijkstra = new_dijkstra(problem.graph)
-    for stop in stops:
-        ends = node, int(problem.enter[stop])
-        path = paths.get(ends) or shortest_path(problem.graph, dijkstra, *ends)
-        drive += [(link, False) for link in reduction.link[path[1:]].tolist() if link >= 0]
-        if stop < problem.arcs:
-            drive += [(link, True) for link in reduction.links(stop)]
-        node = int(problem.leave[stop])
-    return drive
+def drive_through(reduction: Reduction, node: int, stops: Sequence[int]) -> Drive:
+    """From a node of the graph to each of these stops in turn, by the best ways."""
+    problem, origins = reduction.problem, [node, *reduction.problem.leave[stops[:-1]].tolist()]
+    gaps = list(zip(origins, problem.enter[stops].tolist(), strict=True))
+    paths = shortest_paths(problem.graph, gaps)
+    if missing := set(gaps) - paths.keys():
+        raise ValueError(f"no path joins the nodes {missing}")
+    return reduction.drive(map(paths.__getitem__, gaps), stops)
 
 
 def facing_at(reduction: Reduction, station: int) -> list[int]:
@@ -70,32 +72,54 @@ def _routes(
 ) -> dict[Trip, _Route]:
     problem, stations, routes = reduction.problem, degrees(reduction.stations), {}
 
-    def drive_of(trip: Trip) -> Drive:
-        start, *stops = problem.stops(trip).tolist()
-        return drive_through(reduction, paths, int(problem.leave[start]), stops)
-
-    with ThreadPoolExecutor(problem.threads) as pool:
-        every_trip = [trip for day in outcome.solution for trip in day]
-        for trip, drive in zip(every_trip, pool.map(drive_of, every_trip), strict=True):
-            whole = [(link, False) for link in facing_at(reduction, trip.start)] + drive
-            entry = trip_entry(problem, *maker.lengths_and_water(drive), maker.u_turns(whole))
-            entry["start"], entry["end"] = stations[trip.start], stations[trip.end]
-            routes[trip] = _Route(drive, whole, entry)
+    gaps = {trip: problem.gaps(trip) for day in outcome.solution for trip in day}
+    unknown = (ends for own in gaps.values() for ends in own if ends not in paths)
+    paths = {**paths, **shortest_paths(problem.graph, unknown, problem.threads)}
+    for trip, own in gaps.items():
+        drive = reduction.drive(map(paths.__getitem__, own), problem.stops(trip)[1:].tolist())
+        whole = [(link, False) for link in facing_at(reduction, trip.start)] + drive
+        entry = trip_entry(problem, *maker.lengths_and_water(drive), maker.u_turns(whole))
+        entry["start"], entry["end"] = stations[trip.start], stations[trip.end]
+        routes[trip] = _Route(drive, whole, entry)
     _check_cost(reduction, outcome.cost, sum(route.entry["cost"] for route in routes.values()))
     return routes
 
 
 class _Legs:
-    """The legs of a plan, in driving order."""
+    """The legs of a plan, in driving order. A trip has those of a kept plan, and they are not made
+    again, if all that they are made from is the same."""
 
-    def __init__(self, maker: LegMaker) -> None:
-        self.all, self._maker = list[Leg](), maker
+    def __init__(self, maker: LegMaker, turns: Turns, known: KnownLegs) -> None:
+        self.all, self._maker, self._known = list[Leg](), maker, known
+        self.by_key: dict[str, list[Leg]] = {}
+        self._surroundings = surroundings(turns)
         self._made: dict[tuple[Outing, int], tuple[list[BareLeg], list[float]]] = {}
 
     def add(
         self, truck: str, number: int, timed: TimedTrip, route: _Route, breaks: list[BreakEntry]
     ) -> list[Leg]:
         """Add a trip's legs and return them. Its breaks on the road get the times at which it stops."""
+        if timed.on_road:  # where it stops for those is found only in making its legs
+            return self._add_new(truck, number, timed, route, breaks)
+        key, first = self._key(timed, route), len(self.all)
+        for seq, leg in enumerate(self._known.get(key, ()), first + 1):
+            place = {"truck": truck, "trip": number, "seq": seq, **timed.when}
+            self.all.append(feature(leg["geometry"], cast(LegFacts, leg["properties"] | place)))
+        self.by_key[key] = self.all[first:] or self._add_new(truck, number, timed, route, breaks)
+        return self.by_key[key]
+
+    def _key(self, timed: TimedTrip, route: _Route) -> str:
+        links, sprays = zip(*route.whole, strict=True)
+        passage, pace = timed.outing.passages[timed.rank], self._maker.pace
+        figures = passage.start_s + passage.fill_s, timed.offset_s, pace.spray_m_s, pace.dry_m_s
+        return key_of(
+            self._surroundings[list(links)].tobytes(), bytes(sprays), len(route.drive),
+            list(map(float, figures)), list(timed.when),
+        )[:16]  # fmt: skip
+
+    def _add_new(
+        self, truck: str, number: int, timed: TimedTrip, route: _Route, breaks: list[BreakEntry]
+    ) -> list[Leg]:
         key = timed.outing, timed.rank
         if key not in self._made:  # it may be driven on several days
             passage = timed.outing.passages[timed.rank]
@@ -137,6 +161,7 @@ class DrivenOut(NamedTuple):
     weeks: list[TruckTimes]  # by truck
     trips: list[Driven]  # as the checker takes them, one truck after another
     legs: list[list[Leg]]  # of each of those
+    legs_by_key: KnownLegs
 
     def loose(self) -> Iterator[LooseTrip]:
         numbered = ((week, n) for week in self.weeks for n in range(1, len(week.trips) + 1))
@@ -147,11 +172,11 @@ class DrivenOut(NamedTuple):
 
 
 def drive_out(
-    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths
+    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths, known: KnownLegs
 ) -> DrivenOut:
     problem, solution, fleet = reduction.problem, outcome.solution, reduction.district.fleet
     maker, start_s = LegMaker(reduction.turns, problem.pace), day_start_s(fleet, settings)
-    legs, driven, by_trip = _Legs(maker), list[Driven](), []
+    legs, driven, by_trip = _Legs(maker, reduction.turns, known), list[Driven](), []
     with stage("routes") as report:
         routes = _routes(reduction, outcome, paths, maker)
         entries = {trip: route.entry for trip, route in routes.items()}
@@ -165,13 +190,13 @@ def drive_out(
                 by_trip.append(own)
                 as_told = as_driven(truck, problem.taps[trip.start], week, number, start_s, own)
                 driven.append(as_told._replace(drive=routes[trip].whole))
-    return DrivenOut(weeks, driven, by_trip)
+    return DrivenOut(weeks, driven, by_trip, legs.by_key)
 
 
 def on_streets(
-    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths | None = None
+    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths, known: KnownLegs
 ) -> Record:
-    weeks, driven, legs = drive_out(reduction, outcome, settings, paths or {})
+    weeks, driven, legs, legs_by_key = drive_out(reduction, outcome, settings, paths, known)
     left_out = (link for task in outcome.left_out for link in reduction.tasks[task].links)
     lack = reasons.NO_RANGE if reduction.problem.has_ranges else reasons.NO_TIME
     lost = dict(reduction.unserved) | dict.fromkeys(left_out, lack)
@@ -186,6 +211,7 @@ def on_streets(
     plan["totals"]["turn_backs"] = 0  # which tells the record that the legs state them
     record = Record(plan, [leg for own in legs for leg in own], [outline(reduction.district)])
     record.unserved, record.background = unserved, background(reduction.network)
+    record.note_makings(legs_by_key)
     if reduction.stretches:
         record.stretches = list(stretches_of(reduction))
         plan["stretches"] = len(record.stretches)

@@ -10,10 +10,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from carp_gis._errors import bug
-from carp_gis._network.link_numbers import reversed_link
+from carp_gis._network.link_numbers import Drive, reversed_link
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._network.tags.selection import Duty
-from carp_gis._routes.driving.legs import Drive
 from carp_gis._routes.driving.verify_times import Driven, time_faults
 from carp_gis._settings import Settings
 from carp_gis._sources.fleet.trucks import ListedTruck

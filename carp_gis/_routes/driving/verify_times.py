@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from carp_gis._model.taps import Tap
 from carp_gis._model.trucks import Truck
-from carp_gis._routes.driving.legs import Drive
+from carp_gis._network.link_numbers import Drive
 from carp_gis._routes.driving.workdays import TruckTimes
 from carp_gis._routes.features import Leg
 from carp_gis._settings import Settings

@@ -13,6 +13,7 @@ from carp_gis._network.problem.arcs import OTHER_MAP_M
 from carp_gis._network.streets.kerb import along_the_kerb
 from carp_gis._network.streets.matching import Lines, nearest_on_streets
 from carp_gis._routes.features import (
+    Course,
     Leg,
     LegFacts,
     Moved,
@@ -88,6 +89,8 @@ def _shift(view: TripView) -> tuple[str, str | None, int | None]:
 def _is_same(one: TripView, other: TripView, flat: Flat) -> bool:
     """Whether two trips drive and spray the same streets. A newer map may have moved those a
     little."""
+    if one.trip["spray_m"] == other.trip["spray_m"] and _lines(one) == _lines(other):
+        return True
     for figure in ("distance_m", "spray_m"):
         if abs(one.trip[figure] - other.trip[figure]) > max(2, 0.002 * one.trip[figure]):
             return False
@@ -99,6 +102,10 @@ def _is_same(one: TripView, other: TripView, flat: Flat) -> bool:
         ):
             return False
     return True
+
+
+def _lines(view: TripView) -> list[tuple[bool, Course]]:
+    return [(leg["properties"]["spray"], line_of(leg)) for leg in view.legs]
 
 
 def _spots(legs: list[Leg], only_wet: bool, flat: Flat) -> np.ndarray:
@@ -114,8 +121,8 @@ def _spots(legs: list[Leg], only_wet: bool, flat: Flat) -> np.ndarray:
     return np.column_stack([np.interp(places, along, axis) for axis in points.T])
 
 
-def _wet(record: Record, flat: Flat) -> tuple[list[LegFacts], Shapes]:
-    legs = [leg for leg in record.legs if leg["properties"]["spray"]]
+def _wet(legs: list[Leg], flat: Flat) -> tuple[list[LegFacts], Shapes]:
+    legs = [leg for leg in legs if leg["properties"]["spray"]]
     return [leg["properties"] for leg in legs], flat.metres(
         lines_of([line_of(leg) for leg in legs])
     )
@@ -129,7 +136,10 @@ def _all_work(record: Record, flat: Flat) -> Lines:
 
 def _moved(record: Record, old: Record, flat: Flat) -> list[Moved]:
     """The stretches that are sprayed by a truck that did not spray them before, and another did."""
-    (legs, lines), (old_legs, old_lines) = _wet(record, flat), _wet(old, flat)
+    changed = [leg for view in record.trips if view.trip["was"] is None for leg in view.legs]
+    if not any(leg["properties"]["spray"] for leg in changed):
+        return []
+    (legs, lines), (old_legs, old_lines) = _wet(changed, flat), _wet(old.legs, flat)
     kerb = along_the_kerb(lines, SPACING_M, False)
     near = nearest_on_streets(kerb, Lines(old_lines), lambda: _all_work(record, flat))
     trucks, old_trucks = (np.array([leg["truck"] for leg in some]) for some in (legs, old_legs))

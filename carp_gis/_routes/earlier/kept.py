@@ -16,6 +16,7 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._model.arcs import arc_of, is_reversed, reversed_if, task_of
 from carp_gis._model.parts import chained, tasks_of
+from carp_gis._model.paths.graph import Ends
 from carp_gis._model.problem import Problem, Solution, Trip
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.office.assignments import Division
@@ -57,6 +58,16 @@ class OldTrip(NamedTuple):
     legs: list[Leg]
     end_tap: str | None
     passes: list[Pass]  # those of today's arcs that it continues, in order
+
+
+class Laid(NamedTuple):
+    """Old trips on today's problem. `Kept` explains the first three fields."""
+
+    trips: Solution
+    intact: frozenset[Trip]
+    touched: frozenset[Trip]
+    reduction: Reduction  # whose distances are those of the ways that these trips keep
+    paths: dict[Ends, list[int]]  # those ways
 
 
 class _Job(NamedTuple):
@@ -115,7 +126,7 @@ def _left_out(old: Record) -> Iterator[Unserved]:
 
 def recall(
     reduction: Reduction, old: Record, settings: Settings, priority: np.ndarray | None
-) -> tuple[Kept, Habits]:
+) -> tuple[Kept, Laid]:
     """Lay the kept plan's trips on today's problem."""
     problem, views = reduction.problem, old.trips
     finder = TaskFinder(reduction.network, reduction.tasks)
@@ -131,36 +142,35 @@ def recall(
         for index, (view, shift) in enumerate(zip(views, _shifts_of(problem, old), strict=True))
         if shift is not None
     ]
-    trips, intact, touched, habits = lay_trips(reduction, problem, old_trips)
+    laid = lay_trips(reduction, problem, old_trips)
     left_out = finder.lying_on(map(line_of, _left_out(old)))
     same_fleet = _is_same_fleet(reduction, old, settings)
     kept = Kept(
-        trips, intact, touched, _usual(problem, chosen, passes, views), left_out, same_fleet,
-        _unevenness(old, settings), problem.claims.slots if problem.week and problem.claims else None,
+        laid.trips, laid.intact, laid.touched, _usual(problem, chosen, passes, views), left_out,
+        same_fleet, _unevenness(old, settings), problem.claims.slots if problem.week and problem.claims else None,
         same_fleet and _has_same_limits(reduction, old, settings, priority, left_out),
         old.document["totals"].get("wait_s", 0.0), is_sparing=len(old.days) > 1,
     )  # fmt: skip
-    return kept, habits
+    return kept, laid
 
 
-def lay_trips(
-    reduction: Reduction, problem: Problem, old: Iterable[OldTrip]
-) -> tuple[Solution, frozenset[Trip], frozenset[Trip], Habits]:
-    """As much of these trips as `problem` allows; then those that are intact and those that are
-    touched, as `Kept` has them; and their ways."""
-    habits, days = Habits(reduction), [list[Trip]() for _ in problem.shifts]
-    intact, touched = set(), set()
-    for shift, entry, legs, end_tap, passes in old:
-        if not (own := _still_possible(problem, shift, passes)):
-            continue
-        start = days[shift][-1].end if days[shift] else problem.origins[shift]
-        end = station_at(reduction, legs, end_tap)
-        end = problem.shift_trucks[shift].depot if end is None else end
-        days[shift].append(trip := Trip(start, tuple(one.arc for one in own), end))
+def lay_trips(reduction: Reduction, problem: Problem, old: Iterable[OldTrip]) -> Laid:
+    """As much of these trips as `problem` allows."""
+    days, laid = [list[Trip]() for _ in problem.shifts], []
+    for one in old:
+        if own := _still_possible(problem, one.shift, one.passes):
+            day = days[one.shift]
+            start = day[-1].end if day else problem.origins[one.shift]
+            end = station_at(reduction, one.legs, one.end_tap)
+            end = problem.shift_trucks[one.shift].depot if end is None else end
+            day.append(Trip(start, tuple(part.arc for part in own), end))
+            laid.append((day[-1], one._replace(passes=own)))
+    habits, intact, touched = Habits(reduction, (trip for trip, _ in laid)), set(), set()
+    for trip, (_, entry, legs, _, passes) in laid:
         spray_m = problem.service[tasks_of([trip])].sum() * problem.unit_m
         if abs(spray_m - entry["spray_m"]) <= max(1, 0.003 * spray_m):
             intact.add(trip)
-        is_open = habits.learn(trip, [one.along_m for one in own], legs)
+        is_open = habits.learn(trip, [part.along_m for part in passes], legs)
         if (
             not is_open
             and problem.figures(trip).distance_m > entry["distance_m"] + LONG_WAY_ROUND_M
@@ -168,7 +178,11 @@ def lay_trips(
             touched.add(trip)
     trips = [_drivable(problem, shift, day) for shift, day in enumerate(days)]
     touched |= {trip for day in trips for trip in day} - intact
-    return trips, frozenset(intact), frozenset(touched), habits
+    as_driven = reduction.problem.with_detours(list(habits.detours.values()))
+    return Laid(
+        trips, frozenset(intact), frozenset(touched), replace(reduction, problem=as_driven),
+        habits.paths,
+    )  # fmt: skip
 
 
 def _drivable(problem: Problem, shift: int, trips: list[Trip]) -> list[Trip]:

@@ -2,12 +2,14 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Literal, NamedTuple
 
 from carp_gis._errors import InputError
+from carp_gis._memory import recalled
 from carp_gis._messages import Message, Text
 from carp_gis._messages.stored import StoredText, as_data
 from carp_gis._routes.directions.steps import Step, directions
@@ -23,6 +25,7 @@ from carp_gis._routes.features import (
     Territory,
     Unserved,
 )
+from carp_gis._routes.record.digests import Digests, digests_of
 from carp_gis._routes.record.document import BreakEntry, Document, TripEntry, TruckEntry
 from carp_gis._routes.record.territories import territories
 from carp_gis._settings.calendar import Calendar
@@ -86,6 +89,13 @@ class TripView(NamedTuple):
         return after.get("tap") if after and after.get("start") == self.trip.get("end") else None
 
 
+class Shelf(NamedTuple):
+    """Where the sketches, directions and GPX of trips were written. `_outputs/pieces.py` reads it."""
+
+    folder: Path
+    places: dict[str, str]  # by the name of a file
+
+
 @dataclass
 class Record:
     document: Document  # plan.json
@@ -98,6 +108,10 @@ class Record:
     stretches: list[Stretch] = field(default_factory=list)  # in a week
     usual_legs: list[Leg] = field(default_factory=list)  # of the days that differ from the usual
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
+    # The last two only save a later plan work. For each trip: a key for all that its legs were made
+    # from, with the digest of those legs.
+    makings: dict[str, str] = field(default_factory=dict)
+    pieces: Shelf | None = None
 
     @property
     def conditional_roads(self) -> list[tuple[str, str]]:
@@ -114,30 +128,56 @@ class Record:
 
     def turn_backs(self, legs: list[Leg]) -> dict[int, int]:
         """Those of one trip, each as the legs that its first and its last turn lead into."""
-        return as_stated(legs) if "turn_backs" in self.document["totals"] else by_their_shape(legs)
+        return as_stated(legs) if self.states_turn_backs else by_their_shape(legs)
+
+    @property
+    def states_turn_backs(self) -> bool:
+        """The legs of an earlier release do not."""
+        return "turn_backs" in self.document["totals"]
 
     @cached_property
+    def digests(self) -> list[Digests]:
+        """For each of `trips`."""
+        return [digests_of(view.legs) for view in self.trips]
+
+    def note_makings(self, legs_by_key: Mapping[str, list[Leg]]) -> None:
+        """Each of these lists is the legs of one of its trips."""
+        by_first = zip((id(view.legs[0]) for view in self.trips), self.digests, strict=True)
+        digests = dict(by_first)
+        self.makings = {key: digests[id(legs[0])].timed for key, legs in legs_by_key.items()}
+
+    def legs_by_key(self) -> dict[str, list[Leg]]:
+        """The legs that `makings` names, as far as it still has them unchanged."""
+        if not self.makings:
+            return {}
+        own = {one.timed: view.legs for one, view in zip(self.digests, self.trips, strict=True)}
+        return {key: own[digest] for key, digest in self.makings.items() if digest in own}
+
+    def steps_of(self, index: int) -> list[Step]:
+        """The directions of one of `trips`."""
+        legs, key = self.trips[index].legs, (self.digests[index].timed, self.states_turn_backs)
+        if key not in self._steps:
+            self._steps[key] = recalled(key, lambda: directions(legs, self.turn_backs(legs)))
+        return self._steps[key]
+
+    @cached_property
+    def _steps(self) -> dict[tuple[str, bool], list[Step]]:
+        return {}
+
+    @property
     def directions(self) -> list[list[Step]]:
         """For each of `trips`."""
-        routes = {index: self.trips[index].legs for index in set(self.twins)}
-        steps = {index: directions(legs, self.turn_backs(legs)) for index, legs in routes.items()}
-        return [steps[twin] for twin in self.twins]
+        return list(map(self.steps_of, range(len(self.trips))))
 
     @cached_property
     def twins(self) -> list[int]:
         """For each of `trips`, the first that is the very same drive at the same time of day."""
+        first: dict[object, int] = {}
         twins = []
-        alike: dict[object, list[tuple[int, object]]] = defaultdict(list)
-        for index, view in enumerate(self.trips):
-            facts = (leg["properties"] for leg in view.legs)
-            route = [
-                (leg["geometry"], p["spray"], p["start_s"])
-                for leg, p in zip(view.legs, facts, strict=True)
-            ]
+        for index, (view, digests) in enumerate(zip(self.trips, self.digests, strict=True)):
             stops = view.wait_s, view.trip.get("tap"), view.end_tap, view.trip.get("cut_short")
-            earlier = alike[view.truck_index, view.trip["start_s"], view.trip["distance_m"], stops]
-            earlier.append((index, route))
-            twins.append(next(twin for twin, other in earlier if other == route))
+            figures = view.trip["start_s"], view.trip["distance_m"]
+            twins.append(first.setdefault((view.truck_index, figures, stops, digests), index))
         return twins
 
     @property

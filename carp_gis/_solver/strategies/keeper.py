@@ -192,7 +192,9 @@ class Keeper:
             for number, shift in enumerate(problem.shifts)
         )
         small = replace(small.with_limits(left), balance=None, territorial=False)
-        start = Start(part.inward(trips), SMALL_PHASE, allowance=allowance)
+        # A search of all trips, for new work, gains for as long as a fresh one does.
+        is_review = len(freed) == len(self.loops) and len(self.new) > 0
+        start = Start(part.inward(trips), SMALL_PHASE, False, allowance, not is_review)
         intact = [[trip for trip in day if trip in self.kept.intact] for day in trips]
         firm = {trip for day in part.inward(intact) for trip in day} if self.kept.is_sparing else ()
         found = self._search(small, start, budget, share, firm)

@@ -1,13 +1,16 @@
 """The course of a search: its coolings and restarts."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem, Solution
 from carp_gis._model.timetable.days import Timetable, overtime_s
 from carp_gis._reporting import stage
 from carp_gis._solver.budget import Budget, Result, Start
+from carp_gis._solver.oversight import key_for
 from carp_gis._solver.timing.arranging import arranged
 from carp_gis._solver.tuned.team import Team
 
@@ -23,6 +26,14 @@ RECOMBINING = 0.15
 HOLDING = 0.05
 # That is tried this many times, but only the second number once the time is up.
 MOST_MENDINGS, MENDINGS_OVERDUE = 12, 3
+# With no limit from the user, a search ends after this many whole coolings that gain nothing.
+PATIENCE = 3
+# Trips that need only small changes get a first cooling of this many moves for each task, in this
+# many rounds. A longer one follows if it gained this share of their score.
+FIRST_MOVES_PER_TASK, SHORT_ROUNDS, LEAST_GAIN = 1500, 30, 0.003
+SIGHTING_S = 0.2  # how often an overseer is shown the search
+
+Rank = tuple[float, float]  # how far a solution breaks a limit, and its score
 
 
 def search(problem: Problem, budget: Budget, start: Start | None = None) -> Result:
@@ -34,43 +45,104 @@ def search(problem: Problem, budget: Budget, start: Start | None = None) -> Resu
     if coolings == 1 or start or not (problem.week and problem.week.is_coupled):
         return _search(problem, budget, start, moves, coolings)
     # A first cooling ties each side to a roster, so spare time goes to whole new searches.
-    results, count = [], min(coolings, MOST_RESTARTS)
+    results, count = list[Result](), min(coolings, MOST_RESTARTS)
+
+    def rank(result: Result) -> Rank:
+        return overtime_s(problem, result.solution), result.score
+
     for seed in range(count):
         with budget.part(1 / count, seed) as part:
             results.append(_search(problem, part, None, moves / count, coolings // count))
-    return min(results, key=lambda result: (overtime_s(problem, result.solution), result.score))
+        if budget.interrupted or (budget.stops_early and _is_idle([*map(rank, results)], PATIENCE)):
+            break
+    return min(results, key=rank)
+
+
+def _is_idle(ranks: list[Rank], patience: int, least_gain: float = 0.0) -> bool:
+    """Whether the last `patience` of these have gained nothing on those before."""
+    if len(ranks) <= patience:
+        return False
+    breach, score = min(ranks[:-patience])
+    return min(ranks) >= (breach, score - least_gain * abs(score))
+
+
+class _Course:
+    """The coolings of one search, and what it tells of them."""
+
+    def __init__(self, team: Team, budget: Budget, report: Callable[[float], None]) -> None:
+        self.team, self.budget, self._report = team, budget, report
+        self.history: list[tuple[float, int]] = []
+        self._service, self._next_sighting_s = int(team.problem.service.sum()), 0.0
+        kept_back = RECOMBINING * bool(team.seen) + HOLDING * bool(team.feedback)
+        self._share = 1 - kept_back * bool(budget.seconds)
+
+    def progress(self) -> float:
+        """The share that is spent of the budget for cooling. It is infinite when that must end."""
+        team, budget = self.team, self.budget
+        cost = self._service + int(team.leader.steering["best_price"][0]) // TICK
+        if not self.history or cost != self.history[-1][1]:
+            self.history.append((budget.elapsed_s, cost))
+        self._report(spent := budget.spent(team.moves / MOVES_PER_ITERATION))
+        if budget.elapsed_s >= self._next_sighting_s:
+            self.show()
+        reached = budget.target is not None and cost <= budget.target
+        return math.inf if reached or spent >= self._share else spent / self._share
+
+    def show(self) -> None:
+        """Let whoever oversees the search see how far it has got."""
+        if oversight := self.budget.oversight:
+            oversight.seen[key_for(self.team.problem)] = self.team.sighting()
+            self._next_sighting_s = self.budget.elapsed_s + SIGHTING_S
+
+    def cool_evenly(self, moves: float, coolings: int) -> None:
+        """The budget is shared among this many coolings."""
+        ranks: list[Rank] = []
+        while len(ranks) < coolings and self.progress() < math.inf:
+            self.team.cool(lambda: self.progress() * coolings - len(ranks), moves / coolings)
+            ranks.append(self.team.leader.rank)
+            if self.budget.stops_early and _is_idle(ranks, PATIENCE):
+                return
+
+    def cool_while_it_gains(self) -> None:
+        """A short cooling, and then longer ones. It has more patience while a limit is broken."""
+        team, ranks = self.team, list[Rank]([self.team.leader.rank])
+        moves = FIRST_MOVES_PER_TASK * max(10, team.problem.tasks)
+        while (spent := self.progress()) < math.inf:
+            team.cool(partial(self._share_done, team.moves, moves, spent), moves, SHORT_ROUNDS)
+            ranks.append(team.leader.rank)
+            if _is_idle(ranks, 2 if ranks[-1][0] else 1, LEAST_GAIN):
+                return
+            moves *= 2
+
+    def _share_done(self, moves_before: int, moves: int, spent_before: float) -> float:
+        """Of a cooling with this many moves. It is hurried if the budget would end before it."""
+        by_budget = (self.progress() - spent_before) / (1 - spent_before)
+        return max((self.team.moves - moves_before) / moves, 2 * by_budget - 1)
 
 
 def _search(
     problem: Problem, budget: Budget, start: Start | None, moves: float, coolings: int
 ) -> Result:
-    service = int(problem.service.sum())
-    history: list[tuple[float, int]] = []
+    is_short = bool(budget.stops_early and start and start.is_nearly_done)
     with ThreadPoolExecutor(problem.threads) as pool:
-        team, done = Team(problem, budget.seed, pool, budget.iterations is not None, start), 0
-        kept_back = RECOMBINING * bool(team.seen) + HOLDING * bool(team.feedback)
-        share = 1 - kept_back * bool(budget.seconds)
-
-        def progress() -> float:
-            cost = service + int(team.leader.steering["best_price"][0]) // TICK
-            if not history or cost != history[-1][1]:
-                history.append((budget.elapsed_s, cost))
-            report(spent := budget.spent(team.moves / MOVES_PER_ITERATION))
-            reached = budget.target is not None and cost <= budget.target
-            return math.inf if reached or spent >= share else spent / share * coolings - done
-
+        team = Team(problem, budget.seed, pool, is_short or budget.iterations is not None, start)
+        if budget.oversight and (sighting := budget.oversight.to_resume.get(key_for(problem))):
+            team.resume(sighting)
         with stage("search") as report, budget.running():
-            while done < coolings and progress() < math.inf:
-                team.cool(progress, moves / coolings)
-                done += 1
+            course = _Course(team, budget, report)
+            if is_short:
+                course.cool_while_it_gains()
+            else:
+                course.cool_evenly(moves, coolings)
             team.finish(lambda: budget.is_overdue)
-            if team.seen and not budget.interrupted and history[-1][1] != budget.target:
+            if team.seen and not budget.interrupted and course.history[-1][1] != budget.target:
                 team.recombine(budget)
             solution, cost = (
                 _holding(problem, team, budget) if team.feedback else _best(problem, team)
             )
-            progress()
-    return Result(solution, cost, history, budget.elapsed_s, team.leader.rank[1])
+            course.progress()
+            course.show()
+    return Result(solution, cost, course.history, budget.elapsed_s, team.leader.rank[1])
 
 
 def _best(problem: Problem, team: Team) -> tuple[Solution, int]:

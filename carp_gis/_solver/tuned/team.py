@@ -10,19 +10,20 @@ from carp_gis._model.arcs import task_of
 from carp_gis._model.problem import Problem
 from carp_gis._solver.budget import Budget, Start
 from carp_gis._solver.data import Allowance, prepare, set_allowance
+from carp_gis._solver.oversight import Sighting
 from carp_gis._solver.timing.feedback import Feedback
 from carp_gis._solver.tuned import jam
 from carp_gis._solver.tuned.guide.guide import FROZEN, Guide
 from carp_gis._solver.tuned.kernel.objective import objective, set_phase
 from carp_gis._solver.tuned.recombine import TripPool, can_recombine
 from carp_gis._solver.tuned.start import first_solution
-from carp_gis._solver.tuned.state import Packed, owners, packed_of
+from carp_gis._solver.tuned.state import Packed, as_packed, owners, packed_of
 from carp_gis._solver.tuned.teamwork import count_parts, join, share_out
 from carp_gis._solver.tuned.terms.fees import set_truck_fees
 from carp_gis._solver.tuned.terms.tanks import SETTLED
 from carp_gis._solver.tuned.worker import Worker
 
-FINISHING_ROUNDS = 40
+ROUNDS, FINISHING_ROUNDS = 200, 40  # in a cooling, and in a quick one
 # The search may end when its best score is at most the first of these times its present one. If
 # time is up, the second will do.
 NEAR, USABLE = 1.005, 1.1
@@ -69,6 +70,17 @@ class Team:
     def leader(self) -> Worker:
         return min(self.workers, key=lambda worker: worker.rank)
 
+    def sighting(self) -> Sighting:
+        best, present = self.leader.best, packed_of(self.workers[0].state)
+        return Sighting(best.solution(self.problem), present.solution(self.problem), self.phase)
+
+    def resume(self, sighting: Sighting) -> None:
+        """Go on from where another search of the same problem had got to."""
+        for solution in (sighting.best, sighting.present):
+            if sum(map(len, solution)) <= self.workers[0].total["most_trips"][0]:
+                self._all_take(as_packed(self.problem, solution))
+        self.phase = sighting.phase
+
     def set_phase(self, phase: float, moves: float) -> None:
         """`phase` goes from 0 to 1 in one cooling of about this many moves."""
         self.phase = phase
@@ -76,9 +88,9 @@ class Team:
         for worker in self.workers:
             set_phase(worker.steering, phase, moves, self.problem.tasks / self.parts, trips, detour)
 
-    def cool(self, progress: Callable[[], float], moves: float) -> None:
+    def cool(self, progress: Callable[[], float], moves: float, rounds: int = ROUNDS) -> None:
         """Anneal from hot to cold while `progress` goes from 0 to 1. `moves` is a first guess."""
-        size = int(max(100, min(max(200_000, 100 * self.problem.tasks), moves / 200)))
+        size = int(max(100, min(max(200_000, 100 * self.problem.tasks), moves / rounds)))
         apart, began, next_cut = self.parts > 1, self.moves, 0.0
         while (done := progress()) < 1:
             phase = self.warmth + (1 - self.warmth) * done

@@ -1,5 +1,7 @@
 """A district at the 180th meridian, where longitudes jump and OSM cuts its roads."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 from shapely import Geometry
@@ -24,15 +26,15 @@ def unwrapped(shape: Geometry) -> Geometry:
 
 def on_one_side(
     area: Geometry, depots: list[Point], data: MapData | None, notes: list[Text]
-) -> Geometry:
+) -> tuple[Geometry, MapData | None]:
     """The part of the area on the depot's side, or else on the side with more roads.
 
-    The nodes on the other side are taken from `data`: a road to them would run round the globe.
+    It comes with the map less its nodes on the other side: a road to them would run round the globe.
     """
     area = unwrapped(area)
     west, _, east, _ = area.bounds
     if east - west > 180 or max(-west, east) < _NEAR:
-        return area
+        return area, data
     sides = {1 if east > 0 else -1: area}
     if max(-west, east) > 180:
         whole = shapely.make_valid(area if east > 0 else translate(area, 360), method="structure")
@@ -43,9 +45,10 @@ def on_one_side(
     if size.get(-side):
         notes.append(_left_out(side, size[-side] if data else None))
     if data:
-        data.nodes = {node: at for node, at in data.nodes.items() if side * at[0] > 0}
-        data.node_tags = {node: tags for node, tags in data.node_tags.items() if node in data.nodes}
-    return sides[side]
+        nodes = {node: at for node, at in data.nodes.items() if side * at[0] > 0}
+        node_tags = {node: tags for node, tags in data.node_tags.items() if node in nodes}
+        data = replace(data, nodes=nodes, node_tags=node_tags, source="")
+    return sides[side], data
 
 
 def _left_out(side: int, roads_m: float | None) -> Text:

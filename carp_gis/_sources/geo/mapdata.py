@@ -1,14 +1,18 @@
 """Raw map data, in the same shape whatever its source."""
 
 import datetime
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
 from shapely import Geometry
 
+from carp_gis._memory import recalled
+
+T = TypeVar("T")
 Tags = dict[str, str]
 XY = tuple[int, int]  # longitude and latitude in ten-millionths of a degree, as OSM stores them
 SCALE = 1e7
@@ -50,6 +54,13 @@ class MapData:
     from_osm: bool = True
     date: str | None = None  # the ISO day on which OSM was as this, if the source tells
     exact_junctions: bool = False  # two nodes at one spot are apart, as on a flyover and below it
+    source: str = ""  # a digest of all that it was read from, if there is one
+
+    def derived(self, function: Callable[["MapData"], T]) -> T:
+        """What the function makes of this map. It is worked out once for a chain of plans."""
+        if not self.source:
+            return function(self)
+        return recalled((function, self.source), lambda: function(self))
 
     def hydrants(self) -> list[XY]:
         found = (n for n, tags in self.node_tags.items() if tags.get("emergency") == "fire_hydrant")

@@ -6,6 +6,7 @@ import shapely
 from shapely import Geometry
 
 from carp_gis._errors import InputError, ServiceError
+from carp_gis._memory import recalled
 from carp_gis._messages import Message, Text, listed
 from carp_gis._reporting import say, stage
 from carp_gis._settings import Settings
@@ -173,8 +174,15 @@ def download_roads(settings: Settings, region: Geometry, hydrants: bool) -> MapD
             report(len(replies) / (1 + len(follow_ups)))
             replies.append(overpass(settings, statement, roads))
         report(1)
-    data = MapData(date=roads.date)
+    _remark_on_age(Message("download.roads", "the roads"), *replies)
+    if not all(reply.digest for reply in replies if reply.items):  # they could not be cached
+        return _map_of(replies, "")
+    source = " ".join(reply.digest for reply in replies)
+    return recalled(("download", source), lambda: _map_of(replies, source))
+
+
+def _map_of(replies: list[Reply], source: str) -> MapData:
+    data = MapData(date=replies[0].date, source=source)
     for reply in replies:
         data.add_overpass(reply.items)
-    _remark_on_age(Message("download.roads", "the roads"), *replies)
     return data

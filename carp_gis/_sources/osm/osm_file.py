@@ -55,19 +55,22 @@ class OsmFile:
     def __init__(self, path: str) -> None:
         self.path = path
         # The content tells the format: a download from the OSM site may have any name.
-        if b"OSMHeader" in read_bytes(path, 64):
-            self._source = osmium_source(Path(path).expanduser().resolve(), "pbf")
-            self.date = self._read_header()
-        else:
-            scratch = tempfile.mkdtemp(prefix="carp-gis-")
-            weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
-            self._source = as_pbf(path, Path(scratch))
-            self.date = stated_date(path)
+        self._is_pbf = b"OSMHeader" in read_bytes(path, 64)
 
-    def _read_header(self) -> str | None:
+    @cached_property
+    def _opened(self) -> tuple[Any, str | None]:
+        """What pyosmium reads, and the day of the data. A map that is cached is never opened."""
+        if self._is_pbf:
+            source = osmium_source(Path(self.path).expanduser().resolve(), "pbf")
+            return source, self._read_header(source)
+        scratch = tempfile.mkdtemp(prefix="carp-gis-")
+        weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+        return as_pbf(self.path, Path(scratch)), stated_date(self.path)
+
+    def _read_header(self, source: osmium.io.File) -> str | None:
         """Refuse a history file, and return the day of the data."""
         try:
-            with osmium.io.Reader(self._source, osmium.osm.NOTHING) as reader:
+            with osmium.io.Reader(source, osmium.osm.NOTHING) as reader:
                 header = reader.header()
         except OSMIUM_ERRORS as error:
             raise damaged(self.path, error) from None
@@ -86,8 +89,9 @@ class OsmFile:
         )
 
     def _each(self, kind: str, *filters: Any) -> Iterator[Any]:
+        source, _ = self._opened
         try:
-            objects: Any = osmium.FileProcessor(self._source, _KINDS[kind])
+            objects: Any = osmium.FileProcessor(source, _KINDS[kind])
             for one in filters:
                 objects.with_filter(one)
             yield from objects
@@ -120,12 +124,14 @@ class OsmFile:
             found |= {n.id: n.location for n in self._each("n") if n.id <= 0 and n.id in ids}
         return {ident: (at.x, at.y) for ident, at in found.items() if at.valid()}
 
+    @cached_property
     def digest(self) -> str:
         with Path(self.path).expanduser().open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
 
     def roads(self) -> MapData:
-        data, versions = MapData(date=self.date), dict[int, int]()
+        _, date = self._opened
+        data, versions = MapData(date=date, source=self.digest), dict[int, int]()
         with stage("reading") as report:
             for way in self._each("w", TagFilter(*(("highway", kind) for kind in DRIVABLE))):
                 if way.version and versions.setdefault(way.id, way.version) != way.version:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from carp_gis._memory import recalled
 from carp_gis._messages import Message
 from carp_gis._reporting import say
 from carp_gis._settings import Settings
@@ -22,6 +23,7 @@ class Reply:
     fetched: float = field(default_factory=time.time)
     path: Path | None = None  # where it is kept
     nothing_for: list[str] = field(default_factory=list)  # follow-up questions that found nothing
+    digest: str = ""  # of the file in which it is kept
 
     @property
     def age_days(self) -> float:
@@ -33,10 +35,13 @@ def cached(settings: Settings, question: str) -> Reply | None:
         return None
     path = _path(settings, question)
     try:
-        content, fetched = json.loads(path.read_bytes()), path.stat().st_mtime
+        text, fetched = path.read_bytes(), path.stat().st_mtime
+        digest = hashlib.sha256(text).hexdigest()
+        content = recalled(("reply", digest), lambda: json.loads(text))
         if isinstance(content, list):  # as version 1.0 wrote it
-            return Reply(content, None, fetched, path)
-        return Reply(content["items"], content["date"], fetched, path, content["nothing_for"])
+            return Reply(content, None, fetched, path, [], digest)
+        nothing_for = list(content["nothing_for"])
+        return Reply(content["items"], content["date"], fetched, path, nothing_for, digest)
     except (OSError, ValueError, LookupError, TypeError):
         return None
 
@@ -75,10 +80,10 @@ def _write(reply: Reply, path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{os.getpid()}.tmp")
-        draft.write_text(json.dumps(content), "utf-8")
+        draft.write_bytes(text := json.dumps(content).encode())
         os.utime(draft, (reply.fetched, reply.fetched))
         draft.replace(path)
-        reply.path = path
+        reply.path, reply.digest = path, hashlib.sha256(text).hexdigest()
     except OSError as error:
         say(
             Message(

@@ -3,7 +3,6 @@
 from typing import Any
 from xml.etree.ElementTree import ParseError
 
-import networkx as nx
 import shapely
 
 from carp_gis._errors import InputError
@@ -26,6 +25,7 @@ _ACCESS = (
 
 
 def read_graphml(path: str) -> Any:
+    import networkx as nx
     import osmnx
 
     text = read_bytes(path).decode("utf-8-sig", "replace")
