@@ -1,4 +1,4 @@
-"""The types of NumPy arrays, named by what they hold; and a hash of their rows.
+"""The types of NumPy arrays, named by what they hold; and two helpers for them.
 
 A comment such as `[task, slot]` beside an array says what each of its axes counts.
 """
@@ -14,6 +14,14 @@ Bools = NDArray[np.bool_]
 Shapes = NDArray[np.object_]  # Shapely geometries
 
 Numbers = TypeVar("Numbers", int, Ints)  # one whole number, or an array of them
+
+
+def distinct(numbers: Ints) -> Ints:
+    """As `np.unique`, which newer releases of NumPy have made many times slower for large arrays."""
+    ordered = np.sort(numbers, axis=None)
+    is_first = np.ones(len(ordered), bool)
+    is_first[1:] = ordered[1:] != ordered[:-1]
+    return ordered[is_first]
 
 
 def hashed(*columns: Ints | Bools | int) -> Ints:

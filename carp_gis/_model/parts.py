@@ -11,6 +11,8 @@ from carp_gis._model.paths.distances import FULL_MATRIX_ROWS, full_matrix
 from carp_gis._model.paths.graph import NO_WAY
 from carp_gis._model.problem import Lookup, Problem, Solution, Trip
 
+ROWS_AT_ONCE = 64  # of a matrix that is copied, so that the copying needs little memory
+
 
 class Part:
     """Some of a problem's tasks as a problem of their own, on the same distances."""
@@ -95,10 +97,12 @@ def favouring(
     row, column, targets = row.copy(), column.copy(), stops[one_of_each_column]
     row[stops], column[stops] = rows, columns
     price, plain = (np.empty((len(one_of_each_row), len(targets)), np.int32) for _ in range(2))
-    for index, origin in enumerate(stops[one_of_each_row]):
-        more = fee + firmness * (origin < problem.arcs)
-        price[index] = np.minimum(problem.prices(origin, targets) + more, NO_WAY)
-        plain[index] = problem.weights(origin, targets)
+    for first in range(0, len(one_of_each_row), ROWS_AT_ONCE):
+        some = slice(first, first + ROWS_AT_ONCE)
+        origins = stops[one_of_each_row[some], None]
+        more = fee + firmness * (origins < problem.arcs)
+        price[some] = np.minimum(problem.prices(origins, targets) + more, NO_WAY)
+        plain[some] = problem.weights(origins, targets)
     for trip in sorted((trip for day in solution for trip in day), key=firm.__contains__):
         own = problem.stops(trip)
         more = firmness * (trip not in firm) * (own[:-1] < problem.arcs)

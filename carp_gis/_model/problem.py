@@ -365,7 +365,9 @@ class Problem:
 
     def _entries(self, exact: Ints, origins: Ints | int, targets: Ints | int) -> Ints:
         distances, row, column = self.lookup
-        rows, columns = np.broadcast_arrays(row[origins], column[targets])
+        rows, columns = row[origins], column[targets]
+        if rows.shape != columns.shape:
+            rows, columns = np.broadcast_arrays(rows, columns)
         out = np.empty(rows.size, np.int64)
         look_up(distances, exact, rows.flatten(), columns.flatten(), out)
         return out.reshape(rows.shape)
@@ -393,7 +395,16 @@ class Problem:
             zip(self.leave[stops[:-1]].tolist(), self.enter[stops[1:]].tolist(), strict=True)
         )
 
+    @cached_property
+    def _known_figures(self) -> dict[Trip, "TripFigures"]:
+        return {}
+
     def figures(self, trip: Trip) -> "TripFigures":
+        if (known := self._known_figures.get(trip)) is None:
+            known = self._known_figures[trip] = self._figures(trip)
+        return known
+
+    def _figures(self, trip: Trip) -> "TripFigures":
         stops = self.stops(trip)
         weights, tasks = self.weights(stops[:-1], stops[1:]), task_of(stops[1:-1])
         driving, service = int((weights // TICK).sum()), int(self.service[tasks].sum())

@@ -15,7 +15,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from scipy.spatial import cKDTree
 
-from carp_gis._arrays import Bools, Floats, Ints
+from carp_gis._arrays import Bools, Floats, Ints, distinct
 from carp_gis._model.arcs import arc_of, reversed_arc, task_of
 from carp_gis._model.paths.graph import TICK
 from carp_gis._model.problem import Problem
@@ -195,7 +195,7 @@ def _cheapest_followers(reduction: Reduction, stops: Ints, arcs: int) -> Ints:
     places, depots = np.arange(arcs)[:, None], np.arange(arcs, count)
     pairs = [places * count + x for x in (near, places, depots)] + [depots * count + places]
     pairs += [depots[arcs:] * (count + 1)]
-    origins, targets = np.divmod(np.unique(np.concatenate(pairs, axis=None)), count)
+    origins, targets = np.divmod(distinct(np.concatenate(pairs, axis=None)), count)
     price_m = _drives(reduction.problem, stops[origins], stops[targets]).price_m
     whole_m = np.rint(price_m) + 1  # as 0 would be no entry
     entries = origins.astype(np.int32), targets.astype(np.int32)

@@ -26,7 +26,7 @@ class Clock:
     def __init__(
         self, problem: Problem, figures: Callable[[Trip], TripFigures] | None = None
     ) -> None:
-        self.problem, self.figures = problem, cache(figures or problem.figures)
+        self.problem, self.figures = problem, cache(figures) if figures else problem.figures
 
     @cached_property
     def joins_days(self) -> bool:

@@ -192,7 +192,7 @@ def _corners(shapes: list[Geometry]) -> set[complex]:
 def _sprayers(network: RoadNetwork, links: list[int], kept: Division) -> dict[int, Team]:
     kerb = along_the_kerb(network.link_lines(links), SPACING_M, network.keeps_left)
     legs = Lines(network.flat.metres(np.array([line for line, _ in kept.sprayed])))
-    near = nearest_on_streets(kerb, legs, network.all_sides)
+    near = nearest_on_streets(kerb, legs, network.sides_near)
     found = defaultdict(set)
     for index, leg in np.unique(
         np.column_stack([kerb.line[near.point], near.line]), axis=0

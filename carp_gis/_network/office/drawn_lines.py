@@ -100,7 +100,7 @@ class LineLayer:
             streets = network.link_lines(links)
             kerb = along_the_kerb(streets, SPACING_M, network.keeps_left)
             twins = Carriageways(self._oneway_names(edges), apart_m)
-            near = on_streets(kerb, Lines(lines), lambda: Lines(streets), self.reach_m, twins)
+            near = on_streets(kerb, Lines(lines), lambda *_: Lines(streets), self.reach_m, twins)
             sizes = np.bincount(kerb.line)
             rank = near.point - (sizes.cumsum() - sizes)[kerb.line[near.point]]
             counts = dict(zip(edges, sizes.tolist(), strict=True))

@@ -99,7 +99,8 @@ def make_tasks(
     """`sides` are the links to serve, and no arc runs through a vertex in `stops`."""
     chains = list(_chains(turns, sides, stops))
     network = turns.network
-    for length_m in JOINED_LENGTHS_M:
+
+    def joined_up_to(length_m: float) -> list[Task]:
         tasks = []
         for chain in chains:
             for links in _join(turns, chain, length_m, limit_l):
@@ -108,15 +109,17 @@ def make_tasks(
                 for side in [links] if either else [links, backwards(links)]:
                     if side[0] in sides and (road := network.road(side[0])):
                         tasks += [Task(side, either, duty) for duty in road.duties]
-        if len(tasks) <= ENOUGH_ARCS:
-            break
-    return tasks
+        return tasks
+
+    fewest = joined_up_to(JOINED_LENGTHS_M[-1])
+    finer = map(joined_up_to, JOINED_LENGTHS_M[:-1] if len(fewest) <= ENOUGH_ARCS else ())
+    return next((tasks for tasks in finer if len(tasks) <= ENOUGH_ARCS), fewest)
 
 
 def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
     """The tasks as Shapely lines, in metres."""
     sides = {links: place for place, links in enumerate(dict.fromkeys(t.links for t in tasks))}
-    lines = shapely.transform(lines_of([*map(network.points_along, sides)]), network.flat.of_xy)
+    lines = lines_of([*map(network.points_along, sides)], network.flat.of_xy)
     return np.asarray(lines[[sides[task.links] for task in tasks]])
 
 

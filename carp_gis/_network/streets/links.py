@@ -32,15 +32,15 @@ class Links:
         self.conditional = np.array([bool(road and road.condition) for road in self.roads])
         inside = np.repeat([edge.inside for edge in edges], 2)
         self.wanted = inside & np.array([bool(road and road.spray) for road in self.roads])
-        either_side = [edge.road for edge in edges]
+        self.either_side = either_side = [edge.road for edge in edges]  # by edge
         self.oneway = np.repeat([road.oneway for road in either_side], 2)
         self.roundabout = np.repeat([road.roundabout for road in either_side], 2)
         self.name = _numbered([road.name for road in either_side])
         self.way = _numbered([road.way for road in either_side])
-        self._kinds = np.array([road.kind for road in either_side])
+        self._kinds = [road.kind for road in either_side]
 
     def is_of(self, *kinds: str) -> np.ndarray:
-        return np.repeat(np.isin(self._kinds, kinds), 2)
+        return np.repeat([kind in kinds for kind in self._kinds], 2)
 
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
         """Each link with each link that starts where it ends, in the order of the first."""

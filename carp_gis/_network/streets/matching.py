@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from carp_gis._arrays import Ints
+from carp_gis._arrays import Ints, distinct
 from carp_gis._network.streets.kerb import Kerb
 
 REACH_M = 20  # how far a line may lie from its street
@@ -80,8 +80,11 @@ class Lines:
         middles = self._start[segment] + self._heading[segment] * ahead_m[:, None]
         one, other = (cKDTree(points, balanced_tree=False) for points in (spots, middles))
         near = one.sparse_distance_matrix(other, reach_m.max() + _PART_M / 2, output_type="ndarray")
-        pairs = np.sort(near["i"] * len(counts) + segment[near["j"]])
-        return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], len(counts))
+        return np.divmod(distinct(near["i"] * len(counts) + segment[near["j"]]), len(counts))
+
+
+# Gives all the streets that a line might belong to, or at least those within a reach of some spots.
+Streets = Callable[[np.ndarray, float], Lines]
 
 
 class Carriageways(NamedTuple):
@@ -94,15 +97,14 @@ class Carriageways(NamedTuple):
 def on_streets(
     kerb: Kerb,
     lines: Lines,
-    streets: Callable[[], Lines],
+    streets: Streets,
     reach_m: float = REACH_M,
     carriageways: Carriageways | None = None,
 ) -> Abreast:
     """The points of `kerb` that the lines lie on, each with each of its lines.
 
-    `streets` gives all the streets that a line might belong to. Without `carriageways`, a line
-    lies only on what is driven in its own direction. With them it has no direction, and `kerb`
-    must be of those same streets.
+    Without `carriageways`, a line lies only on what is driven in its own direction. With them it has
+    no direction, and `streets` must give the very streets that `kerb` is of.
     """
     directed = carriageways is None
     widest = max(reach_m, carriageways.apart_m) if carriageways else reach_m
@@ -111,7 +113,9 @@ def on_streets(
     if not belongs.all():
         doubt = near.only(~belongs)
         headings = kerb.heading[doubt.point]
-        rivals = streets().beside(doubt.foot, headings, doubt.away_m + ROUNDING_M, directed)
+        rivals = streets(doubt.foot, widest).beside(
+            doubt.foot, headings, doubt.away_m + ROUNDING_M, directed
+        )
         least = _least(rivals, len(headings))
         is_own = doubt.away_m <= _as_near(least)
         if carriageways:
@@ -129,7 +133,7 @@ def on_streets(
     return near.only(belongs)
 
 
-def nearest_on_streets(kerb: Kerb, lines: Lines, streets: Callable[[], Lines]) -> Abreast:
+def nearest_on_streets(kerb: Kerb, lines: Lines, streets: Streets) -> Abreast:
     """As `on_streets`, but each point has only its nearest lines.
 
     On the map that the lines were made from they are hit exactly, which is quick to find.

@@ -11,7 +11,7 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
-import shapely
+from scipy.spatial import cKDTree
 
 from carp_gis._arrays import Shapes
 from carp_gis._network.link_numbers import both_links, edge_of, link_on, reversed_link, runs_against
@@ -113,14 +113,18 @@ class RoadNetwork:
 
     def lines(self, edges: Sequence[int]) -> Shapes:
         """These edges as Shapely lines, in metres."""
-        return shapely.transform(lines_of([self.edges[e].points for e in edges]), self.flat.of_xy)
+        return lines_of([self.edges[edge].points for edge in edges], self.flat.of_xy)
 
     def link_lines(self, links: Sequence[int]) -> Shapes:
-        return shapely.transform(lines_of([self.points(link) for link in links]), self.flat.of_xy)
+        return lines_of([self.points(link) for link in links], self.flat.of_xy)
 
-    def all_sides(self) -> Lines:
-        """Every road, in each direction in which it has traffic."""
-        links = (link for edge in range(len(self.edges)) for link in both_links(edge))
+    def sides_near(self, spots: np.ndarray, reach_m: float) -> Lines:
+        """Each road that may come this near to any of the spots, in each direction in which it has
+        traffic."""
+        away_m, _ = cKDTree(spots).query(self.flat.of_xy([edge.points[0] for edge in self.edges]))
+        lengths_m = UNIT_M * np.array([edge.length for edge in self.edges])
+        near = np.flatnonzero(away_m <= reach_m + 1.1 * lengths_m + 1).tolist()
+        links = (link for edge in near for link in both_links(edge))
         return Lines(self.link_lines([link for link in links if self.road(link)]))
 
     def split_into_parts(

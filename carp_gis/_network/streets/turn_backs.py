@@ -76,6 +76,8 @@ def turn_backs_along(links: Links, driven: Sequence[int]) -> dict[int, int]:
         across_m = further_across_m(links, crossing)
         goes_on = np.isfinite(across_m) & (onto + 1 < len(drive))
         first, across_m = first[goes_on], across_m[goes_on]
+        if not len(first):
+            break
     return one_after_another(found)
 
 

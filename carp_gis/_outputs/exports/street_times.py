@@ -1,6 +1,7 @@
 """The timetable that a city can publish: a row for each stretch of a street, with its days, times
 and trucks."""
 
+import cmath
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -65,13 +66,15 @@ def street_times(record: Record) -> Iterator[StreetTimes]:
 
 def _steps_of(leg: Leg, day: int, flat: Flat) -> Iterator[tuple[complex, _Visit]]:
     """Each with its middle, in metres."""
-    facts, points = leg["properties"], np.array(line_of(leg)) * flat.per_degree @ (1, 1j)
-    along = np.append(0, np.abs(np.diff(points)).cumsum())
-    times_s = facts["start_s"] + facts["duration_s"] * along / max(along[-1], 1e-9)
-    for (start, end), span in zip(
-        pairwise(points.tolist()), pairwise(times_s.tolist()), strict=True
-    ):
-        yield (start + end) / 2, _Visit(day, facts["period"], facts["truck"], *span, end - start)
+    facts, (east, north) = leg["properties"], flat.per_degree.tolist()
+    points = [complex(lon * east, lat * north) for lon, lat in line_of(leg)]
+    steps = [end - start for start, end in pairwise(points)]
+    pace_s_m = facts["duration_s"] / max(sum(map(abs, steps)), 1e-9)
+    start_s = facts["start_s"]
+    for point, step in zip(points, steps, strict=False):
+        end_s = start_s + pace_s_m * abs(step)
+        yield point + step / 2, _Visit(day, facts["period"], facts["truck"], start_s, end_s, step)
+        start_s = end_s
 
 
 def _visits_by_stretch(record: Record) -> Iterator[tuple[StretchFacts, list[_Visit]]]:
@@ -93,16 +96,20 @@ def _visits_by_stretch(record: Record) -> Iterator[tuple[StretchFacts, list[_Vis
             yield StretchFacts(street=street, from_street="", to_street=""), [v for _, v in own]
             continue
         shapes = np.array([shape for _, shape in parts[street]])
-        middles = shapely.points([(spot.real, spot.imag) for spot, _ in own])
-        step, shape = shapely.STRtree(shapes).query_nearest(middles, OTHER_MAP_M, all_matches=False)
+        spots, spot = np.unique([middle for middle, _ in own], return_inverse=True)
+        middles = shapely.points(spots.real, spots.imag)
+        near, shape = shapely.STRtree(shapes).query_nearest(middles, OTHER_MAP_M, all_matches=False)
+        shape_at = np.full(len(spots), -1)
+        shape_at[near] = shape
         centres = shapely.get_coordinates(shapely.centroid(shapes)) * (1, -1)
         for index in np.argsort(centres[:, np.ptp(centres, axis=0).argmax()]).tolist():
-            yield parts[street][index][0], [own[at][1] for at in step[shape == index].tolist()]
+            on_it = np.flatnonzero(shape_at[spot] == index).tolist()
+            yield parts[street][index][0], [own[at][1] for at in on_it]
 
 
 def _by_direction(visits: Sequence[_Visit]) -> Iterator[tuple[str, list[_Visit]]]:
     """The two directions of travel along the stretch, each with the way that it leads."""
-    axis = np.sqrt(sum(visit.heading**2 / max(abs(visit.heading), 1e-9) for visit in visits) + 0j)
+    axis = cmath.sqrt(sum(visit.heading**2 / max(abs(visit.heading), 1e-9) for visit in visits))
     for heading in (axis, -axis):
         name = _BOUND[round(np.degrees(np.arctan2(heading.real, heading.imag)) / 90) % 4]
         yield name, [visit for visit in visits if (visit.heading * heading.conjugate()).real > 0]

@@ -62,7 +62,8 @@ class _Shared:
         self.aside.mkdir()
         parts = {one.name: getattr(record, one.name) for one in fields(record)}
         large = as_json({name: parts.pop(name) for name in _LARGE})
-        ready = helper.submit(_take_on, parts, large, self.aside)
+        known = {"digests": record.digests, "known_steps": record.known_steps}
+        ready = helper.submit(_take_on, parts, large, known, self.aside)
         threading.Thread(target=self._hand_out, args=(helper, ready), daemon=True).start()
 
     def _hand_out(self, helper: Helper, ready: Future[None]) -> None:
@@ -98,8 +99,11 @@ def get_ready() -> None:
         import_module(name)
 
 
-def _take_on(parts: dict[str, object], large: bytes, folder: Path) -> None:
+def _take_on(
+    parts: dict[str, object], large: bytes, known: dict[str, object], folder: Path
+) -> None:
     record = Record(**parts, **msgspec.json.decode(large))  # type: ignore[arg-type]
+    vars(record).update(known)
     _helpers_writer[:] = [Writer(record, folder)]
 
 

@@ -67,22 +67,24 @@ def layout_of(trips: list[list[Line]], other_rows: int, ruler: Ruler) -> Layout:
         text = fixed + sum(LINE_HEIGHT * _lines_for(widths) + ROW_GAP for widths in rows)
         return min(HIGHEST_MAP, TWO_PAGES - HEAD_AND_KEY - LOST_AT_BREAKS - text // COLUMNS)
 
-    if (height := room([ruler.widths(line) for lines in trips for line in lines])) >= SMALL_MAP:
+    widths = [list(map(ruler.widths, lines)) for lines in trips]
+    if (height := room([row for own in widths for row in own])) >= SMALL_MAP:
         return Layout(height)
     for is_packed in (False, True):
-        height = room([row for lines in trips for row in _paragraphs(lines, ruler, is_packed)])
+        paragraphs = (_paragraphs(*trip, is_packed) for trip in zip(trips, widths, strict=True))
+        height = room([row for own in paragraphs for row in own])
         if height >= LOWEST_MAP:
             return Layout(height, True, is_packed)
     return Layout(HIGHEST_MAP)
 
 
-def _paragraphs(lines: list[Line], ruler: Ruler, is_packed: bool) -> list[list[float]]:
+def _paragraphs(lines: list[Line], widths: list[list[float]], is_packed: bool) -> list[list[float]]:
     rows: list[list[float]] = []
-    for before, line in zip([None, *lines], lines, strict=False):
+    for before, line, own in zip([None, *lines], lines, widths, strict=False):
         if before and not line.break_s and (is_packed or (before.spray and line.spray)):
-            rows[-1] += [NUMBER_WIDTH if line.spray else DRY_GAP, *ruler.widths(line)]
+            rows[-1] += [NUMBER_WIDTH if line.spray else DRY_GAP, *own]
         else:
-            rows.append(ruler.widths(line))
+            rows.append(own.copy())
     return rows
 
 

@@ -24,7 +24,7 @@ from carp_gis._outputs.pages.frame import (
 from carp_gis._outputs.style import colour
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
-from carp_gis._routes.features import BackgroundRoad, line_of
+from carp_gis._routes.features import BackgroundRoad, course_of, line_of
 from carp_gis._routes.record.digests import digest_of
 from carp_gis._routes.record.record import Record, TripView
 from carp_gis._sources.geo.geometry import lines_of
@@ -64,7 +64,7 @@ class _Roads:
             for line in r["geometry"]["coordinates"]
         ]
         self.rank = np.array([rank for rank, _ in roads])
-        self.lines = flat.metres(lines_of([line for _, line in roads]))
+        self.lines = lines_of([line for _, line in roads], flat.of_degrees)
         self.length = shapely.length(self.lines)
         self.tree = shapely.STRtree(self.lines)
 
@@ -96,7 +96,7 @@ class Sketcher:
         return shown
 
     def _lines(self, view: TripView) -> np.ndarray:
-        return self.flat.metres(lines_of([line_of(leg) for leg in view.legs]))
+        return lines_of([line_of(leg) for leg in view.legs], self.flat.of_degrees)
 
     def trip_maps(self, view: TripView, steps: list[Step]) -> list[tuple[str, Markup, int]]:
         """The whole trip, and a close-up too where the spraying is a small part of it."""
@@ -126,8 +126,10 @@ class Sketcher:
 
     def day_height(self, views: list[TripView], most_height: int) -> int:
         """The height in pixels that a map of these trips can put to use."""
-        whole = shapely.get_coordinates(np.concatenate(list(map(self._lines, views))))
-        width_m, height_m = np.ptp(whole, axis=0) + 1
+        lons, lats = zip(*(point for view in views for point in course_of(view.legs)), strict=True)
+        width_m, height_m = (
+            self.flat.per_degree * (max(lons) - min(lons), max(lats) - min(lats)) + 1
+        )
         useful = round((WIDTH - 2 * MARGIN) * height_m / width_m) + 2 * MARGIN
         return int(min(most_height, max(LOWEST, useful)))
 

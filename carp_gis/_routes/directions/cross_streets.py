@@ -41,7 +41,7 @@ class CrossStreets:
         self._network, self._out = turns.network, turns.out
         self._bearing: list[float] = turns.links.bearing.tolist()
         self._length_m: list[float] = (turns.links.length * UNIT_M).tolist()
-        self._roads = [edge.road for edge in turns.network.edges]
+        self._roads = turns.links.either_side
         self._branches: dict[int, list[_Branch]] = {}
 
     def at_start(self, links: Sequence[int], index: int) -> Place | None:

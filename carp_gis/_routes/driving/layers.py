@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from carp_gis._memory import recalled
 from carp_gis._network.link_numbers import edge_of, reversed_link
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags.selection import Road
 from carp_gis._routes.features import (
     Area,
@@ -83,9 +85,14 @@ def _rank(road: Road) -> int:
     return 2 if road.kind == "service" else 1
 
 
-def background(network: RoadNetwork) -> list[BackgroundRoad]:
+def background(turns: Turns) -> list[BackgroundRoad]:
     """The roads to draw behind the routes: one feature for each name and rank."""
-    keys = [(_rank(edge.road), edge.road.name) for edge in network.edges]
+    keys = [(_rank(road), road.name) for road in turns.links.either_side]
+    inputs = "background", turns.links.label.tobytes(), tuple(keys)
+    return recalled(inputs, lambda: _background(turns.network, keys))
+
+
+def _background(network: RoadNetwork, keys: list[tuple[int, str]]) -> list[BackgroundRoad]:
     number = {key: index for index, key in enumerate(sorted(set(keys)))}
     group = np.array([number[key] for key in keys])
     order = np.argsort(group, kind="stable")

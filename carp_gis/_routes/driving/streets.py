@@ -210,7 +210,7 @@ def on_streets(
     plan["totals"]["unserved_m"] = round(sum(f["properties"]["length_m"] for f in unserved), 1)
     plan["totals"]["turn_backs"] = 0  # which tells the record that the legs state them
     record = Record(plan, [leg for own in legs for leg in own], [outline(reduction.district)])
-    record.unserved, record.background = unserved, background(reduction.network)
+    record.unserved, record.background = unserved, background(reduction.turns)
     record.note_makings(legs_by_key)
     if reduction.stretches:
         record.stretches = list(stretches_of(reduction))

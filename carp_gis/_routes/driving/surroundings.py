@@ -5,6 +5,7 @@ or `directions/` come to read of the network must be a part of these numbers.
 """
 
 import hashlib
+from functools import cache
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -46,16 +47,17 @@ def _junctions(links: Links) -> Ints:
 
 
 def _roads(network: RoadNetwork, links: Links) -> Ints:
-    """By link. The edges of one way mostly share their roads, so each of those is hashed once."""
+    """By link. Many share their road, and many roads all but their way."""
+    number_for, ways = cache(_number_for), network.names.ways
 
     def number_of(road: Road) -> int:
-        kind = network.names.ways[road.way].tags["highway"]
-        return _number_for((road.way, kind, road.name, road.kind, road.oneway, road.roundabout,
-                            road.level, road.condition, road.spray, road.rate))  # fmt: skip
+        names = road.name, road.kind, ways[road.way].tags["highway"], road.condition
+        marks = road.oneway, road.roundabout, road.level, road.spray, road.rate
+        return (number_for((names, marks)) + road.way) % 2**64
 
-    distinct = {id(road): road for road in links.roads}
+    distinct = dict(zip(map(id, links.roads), links.roads, strict=True))
     numbers = {key: number_of(road) if road else 0 for key, road in distinct.items()}
-    return np.array([numbers[id(road)] for road in links.roads], np.uint64)
+    return np.fromiter(map(numbers.__getitem__, map(id, links.roads)), np.uint64)
 
 
 def _number_for(value: object) -> int:

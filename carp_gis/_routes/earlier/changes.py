@@ -123,15 +123,13 @@ def _spots(legs: list[Leg], only_wet: bool, flat: Flat) -> np.ndarray:
 
 def _wet(legs: list[Leg], flat: Flat) -> tuple[list[LegFacts], Shapes]:
     legs = [leg for leg in legs if leg["properties"]["spray"]]
-    return [leg["properties"] for leg in legs], flat.metres(
-        lines_of([line_of(leg) for leg in legs])
-    )
+    return [leg["properties"] for leg in legs], lines_of([*map(line_of, legs)], flat.of_degrees)
 
 
 def _all_work(record: Record, flat: Flat) -> Lines:
     """The sides that are sprayed, and those that should be."""
     wet = [line_of(leg) for leg in record.legs if leg["properties"]["spray"]]
-    return Lines(flat.metres(lines_of([*wet, *map(line_of, record.unserved)])))
+    return Lines(lines_of([*wet, *map(line_of, record.unserved)], flat.of_degrees))
 
 
 def _moved(record: Record, old: Record, flat: Flat) -> list[Moved]:
@@ -141,7 +139,7 @@ def _moved(record: Record, old: Record, flat: Flat) -> list[Moved]:
         return []
     (legs, lines), (old_legs, old_lines) = _wet(changed, flat), _wet(old.legs, flat)
     kerb = along_the_kerb(lines, SPACING_M, False)
-    near = nearest_on_streets(kerb, Lines(old_lines), lambda: _all_work(record, flat))
+    near = nearest_on_streets(kerb, Lines(old_lines), lambda *_: _all_work(record, flat))
     trucks, old_trucks = (np.array([leg["truck"] for leg in some]) for some in (legs, old_legs))
     before = np.full(len(kerb.line), -1)
     before[near.point] = near.line

@@ -251,6 +251,8 @@ def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
     """Match tasks to these old slots, as many as any choice of rosters allows. Return the index
     in `slots` for each matched task."""
     tasks = [task for job in jobs for task in job.tasks]
+    if len(tasks) == len(slots) == 1:  # the usual case
+        return {tasks[0]: 0} if jobs[0].rosters[:, 0, slots[0]].any() else {}
     choices = []
     for job in jobs:
         fits = job.rosters[:, :, slots]  # [roster, pass, old pass]

@@ -3,7 +3,6 @@ that a newer map will do."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -29,12 +28,12 @@ class TaskFinder:
     def __init__(self, network: RoadNetwork, tasks: Sequence[Task]) -> None:
         self._network, self._middles = network, middles_of(task_lines(network, tasks))
         self._either = np.flatnonzero([task.either for task in tasks])
-        self._streets = cache(network.all_sides)
+        self._streets = network.sides_near
 
     def _on_lines(self, courses: Sequence[Course]) -> Abreast:
         """The lines that each task lies on. One that runs against it has a negative cosine."""
         middles, either = self._middles, self._either
-        lines = Lines(self._network.flat.metres(lines_of(courses)))
+        lines = Lines(lines_of(courses, self._network.flat.of_degrees))
         turned = Kerb(*(values[either] for values in middles._replace(heading=-middles.heading)))
         back = nearest_on_streets(turned, lines, self._streets)
         back = back._replace(point=either[back.point], cosine=-back.cosine)

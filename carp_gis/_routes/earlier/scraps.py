@@ -14,5 +14,8 @@ def settled_by(old: Record, reduction: Reduction) -> Settled | None:
     if "scraps_m" not in old.document["totals"]:
         return None
     finder = TaskFinder(reduction.network, reduction.tasks)
-    sprayed = (line_of(leg) for leg in old.legs if leg["properties"]["spray"])
+    wet = (line_of(leg) for leg in old.legs if leg["properties"]["spray"])
+    sprayed = {
+        tuple(map(tuple, line)): line for line in wet
+    }.values()  # a week repeats most of them
     return Settled(finder.lying_on(map(line_of, old.scraps)), finder.lying_on(sprayed))

@@ -156,12 +156,12 @@ class Record:
     def steps_of(self, index: int) -> list[Step]:
         """The directions of one of `trips`."""
         legs, key = self.trips[index].legs, (self.digests[index].timed, self.states_turn_backs)
-        if key not in self._steps:
-            self._steps[key] = recalled(key, lambda: directions(legs, self.turn_backs(legs)))
-        return self._steps[key]
+        if key not in self.known_steps:
+            self.known_steps[key] = recalled(key, lambda: directions(legs, self.turn_backs(legs)))
+        return self.known_steps[key]
 
     @cached_property
-    def _steps(self) -> dict[tuple[str, bool], list[Step]]:
+    def known_steps(self) -> dict[tuple[str, bool], list[Step]]:
         return {}
 
     @property

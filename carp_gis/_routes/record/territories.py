@@ -29,7 +29,7 @@ def territories(legs: list[Leg], area: list[Area], keeps_left: bool) -> list[Ter
     wet = [leg for leg in legs if leg["properties"]["spray"]]
     names = list(dict.fromkeys(leg["properties"]["truck"] for leg in wet))
     flat = Flat(line_of(wet[0])[0][1])
-    lines = flat.metres(lines_of([line_of(leg) for leg in wet]))
+    lines = lines_of([line_of(leg) for leg in wet], flat.of_degrees)
     trucks = np.array([names.index(leg["properties"]["truck"]) for leg in wet])
     points, owner = _posts(*_segments(lines, trucks), keeps_left)
 
@@ -54,11 +54,10 @@ def _segments(lines: Shapes, trucks: Ints) -> tuple[np.ndarray, Ints]:
     spots = corners @ (1, 1j)
     first = np.flatnonzero((line[1:] == line[:-1]) & (spots[1:] != spots[:-1]))
     distinct, spot = np.unique(spots, return_inverse=True)
-    steps, step = np.unique(
-        np.column_stack([spot[first], spot[first + 1]]), axis=0, return_inverse=True
-    )
+    pairs, step = np.unique(spot[first] * len(distinct) + spot[first + 1], return_inverse=True)
+    steps = np.column_stack(np.divmod(pairs, len(distinct)))
     votes = np.zeros((len(steps), trucks.max() + 1), np.int32)
-    np.add.at(votes, (step.ravel(), trucks[line[first]]), 1)
+    np.add.at(votes, (step, trucks[line[first]]), 1)
     last_of_the_most = votes.shape[1] - 1 - votes[:, ::-1].argmax(axis=1)
     return distinct[steps], last_of_the_most
 

@@ -6,7 +6,6 @@ group of changed trips must pay for itself, or is put back.
 
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -112,15 +111,19 @@ class Keeper:
         if problem.territorial:
             self.fees = self.fees + Territories(problem, Neighbourhood(problem), marks).fees(1.0)
         self.loops = [Loop(k, tuple(x)) for k, day in enumerate(kept.trips) for x in loops_of(day)]
-        served = [task for day in kept.trips for task in tasks_of(day)]
-        self.new = np.setdiff1d(np.arange(problem.tasks), served)
-        self._price = cache(self._price_in)
+        self._places = {loop: index for index, loop in enumerate(self.loops)}
+        self._loop_of = np.full(problem.tasks, len(self.loops))  # by task: the place of its loop
+        for loop, index in self._places.items():
+            self._loop_of[tasks_of(loop.trips)] = index
+        self.new = np.flatnonzero(self._loop_of == len(self.loops))
+        self._prices: dict[tuple[int, Trip], float] = {}
 
-    def _price_in(self, shift: int, trip: Trip) -> float:
-        problem = self.problem
-        price = problem.price(trip) + self.fees[tasks_of([trip]), problem.truck_index[shift]].sum()
-        change = 0 if trip in self.kept.intact else NEW_TRIP_M * self.ticks_per_m
-        return float(price + change)
+    def _price(self, shift: int, trip: Trip) -> float:
+        if (shift, trip) not in self._prices:
+            fees = self.fees[tasks_of([trip]), self.problem.truck_index[shift]].sum()
+            change = 0 if trip in self.kept.intact else NEW_TRIP_M * self.ticks_per_m
+            self._prices[shift, trip] = float(self.problem.price(trip) + fees + change)
+        return self._prices[shift, trip]
 
     def _limits_s(self, days_s: np.ndarray) -> np.ndarray:
         problem = self.problem
@@ -247,22 +250,22 @@ class Keeper:
 
     def _in_order(self, loops: list[Loop]) -> Solution:
         """Each loop takes the place in the day of the old one that it has most of."""
-        place, shift = np.full((2, self.problem.tasks), len(self.loops))
-        for index, loop in enumerate(self.loops):
-            place[tasks_of(loop.trips)], shift[tasks_of(loop.trips)] = index, loop.shift
+        return self._as_days(sorted(loops, key=self._place_of))
 
-        def rank(loop: Loop) -> int:
-            tasks = tasks_of(loop.trips)
-            places = np.where(shift[tasks] == loop.shift, place[tasks], len(self.loops))
-            return int(np.bincount(places, self.problem.service[tasks]).argmax())
-
-        return self._as_days(sorted(loops, key=rank))
+    def _place_of(self, loop: Loop) -> int:
+        if loop not in self._places:
+            tasks, shifts = tasks_of(loop.trips), np.array([*(x.shift for x in self.loops), -1])
+            old = self._loop_of[tasks]
+            places = np.where(shifts[old] == loop.shift, old, len(self.loops))
+            self._places[loop] = int(np.bincount(places, self.problem.service[tasks]).argmax())
+        return self._places[loop]
 
     def _put_back(self, solution: Solution, freed: tuple[Loop, ...]) -> Solution:
         """Undo each group of loops that traded tasks only among themselves, unless it pays."""
         loops = [Loop(k, tuple(x)) for k, day in enumerate(solution) for x in loops_of(day)]
-        old, best = [loop for loop in freed if loop not in loops], self.score(solution)
-        for before, after in _trades(old, [loop for loop in loops if loop not in self.loops]):
+        now, then, best = set(loops), set(self.loops), self.score(solution)
+        old, new = [x for x in freed if x not in now], [x for x in loops if x not in then]
+        for before, after in _trades(old, new):
             undone = [loop for loop in loops if loop not in after] + before
             # The order of a truck's loops matters only where there are queues.
             days = self._in_order(undone) if self.problem.needs_timetable else self._as_days(undone)

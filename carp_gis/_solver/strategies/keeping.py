@@ -27,6 +27,9 @@ COMPANIONS = (1, 3, 6)
 MOST_FREED = 0.25
 # Where few changes come first, a saving is no reason to renew more than this share of the trips.
 MOST_RENEWED = 0.1
+# There, with no limit given, yet more trips are freed only if the last ones saved this share of the
+# whole price.
+WIDENING_SAVES = 0.0005
 # If more than this share of the work is new, all trips are searched again.
 MOST_NEW = 0.15
 # When there is new work, this share of the time goes to a search of all trips.
@@ -100,8 +103,21 @@ def _sparingly(
         if wider not in tried and keeper.renewed(options[-1]) <= most:
             tried.add(wider)
             in_order = tuple(loop for loop in keeper.loops if loop in wider)
+            before = min(map(rank, options))
             options.append(keeper.searched(in_order, budget, share))
+            if (
+                budget.stops_early
+                and loops is not seeds
+                and _gains_little(before, rank(options[-1]))
+            ):
+                break
     return min(options, key=rank)
+
+
+def _gains_little(before: tuple[float, ...], after: tuple[float, ...]) -> bool:
+    """Of two ranks, whose last part is the price."""
+    *firsts, price = before
+    return not any(firsts[:2]) and after >= (*firsts, (1 - WIDENING_SAVES) * price)
 
 
 def _day_by_day(keeper: Keeper, solution: Solution, other: Solution) -> Solution:

@@ -1,7 +1,7 @@
 """Raw map data, in the same shape whatever its source."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
@@ -56,11 +56,11 @@ class MapData:
     exact_junctions: bool = False  # two nodes at one spot are apart, as on a flyover and below it
     source: str = ""  # a digest of all that it was read from, if there is one
 
-    def derived(self, function: Callable[["MapData"], T]) -> T:
-        """What the function makes of this map. It is worked out once for a chain of plans."""
+    def derived(self, function: Callable[..., T], *more: Hashable) -> T:
+        """What the function makes of this map and any more arguments. It is worked out once for a chain of plans."""
         if not self.source:
-            return function(self)
-        return recalled((function, self.source), lambda: function(self))
+            return function(self, *more)
+        return recalled((function, self.source, more), lambda: function(self, *more))
 
     def hydrants(self) -> list[XY]:
         found = (n for n, tags in self.node_tags.items() if tags.get("emergency") == "fire_hydrant")
@@ -113,10 +113,13 @@ class Flat:
         self.per_degree = np.array([np.cos(np.radians(lat)), 1]) * METRES_PER_UNIT * SCALE
 
     def metres(self, geometry: Geometry) -> Any:
-        return shapely.transform(geometry, lambda points: points * self.per_degree)
+        return shapely.transform(geometry, self.of_degrees)
 
     def degrees(self, geometry: Geometry) -> Any:
         return shapely.transform(geometry, lambda points: points / self.per_degree)
+
+    def of_degrees(self, points: np.ndarray) -> np.ndarray:
+        return np.asarray(points * self.per_degree)
 
     def of_xy(self, points: ArrayLike) -> np.ndarray:
         return np.asarray(points, float) / SCALE * self.per_degree

@@ -1,0 +1,44 @@
+"""Running the command of some checkout, as a user would, and measuring it."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+LOOK_S = 0.2  # between two looks at the memory
+
+
+class Took(NamedTuple):
+    seconds: float
+    peak_gb: float  # of the process and its helpers together
+
+
+def plan_command(checkout: Path, options: Mapping[str, object], **environment: str) -> Took:
+    if not any(checkout.glob("carp_gis/**/expressways.py")):  # then it sprays them unasked
+        options = {key: value for key, value in options.items() if key != "roads"}
+    flags = [f"--{k.replace('_', '-')}={v}" for k, v in options.items() if k != "place"]
+    place = [str(options["place"])] if "place" in options else []
+    return python(checkout, ["-m", "carp_gis", "plan", *place, *flags, "--quiet"], **environment)
+
+
+def python(folder: Path, arguments: Sequence[str], **environment: str) -> Took:
+    as_installed = os.environ | {"PYTHONDONTWRITEBYTECODE": ""} | environment
+    began, peak = time.perf_counter(), 0
+    with psutil.Popen(
+        [sys.executable, *arguments], cwd=folder, env=as_installed, stdout=subprocess.PIPE
+    ) as child:
+        while child.returncode is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(one.memory_info().rss for one in (child, *child.children())))
+            with suppress(subprocess.TimeoutExpired):
+                child.communicate(timeout=LOOK_S)
+        seconds = time.perf_counter() - began
+        if child.returncode:
+            raise subprocess.CalledProcessError(child.returncode, arguments)
+    return Took(seconds, peak / 1e9)
