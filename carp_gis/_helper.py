@@ -10,7 +10,7 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -55,14 +55,20 @@ class Helper:
                 pass
 
 
+def wait_for(result: Future[T]) -> None:
+    """Wait until the call has ended, however it does."""
+    while not wait([result], 0.2).done:  # on Windows, Ctrl-C cannot end a long wait
+        pass
+
+
 def usable_cores() -> int:
     usable = getattr(os, "sched_getaffinity", None)
     return len(usable(0)) if usable else os.cpu_count() or 1
 
 
-def call_named(module: str, function: str) -> None:
+def call_named(module: str, function: str, *args: object) -> None:
     """For a call to a function that the first process has not imported."""
-    getattr(import_module(module), function)()
+    getattr(import_module(module), function)(*args)
 
 
 def _started() -> subprocess.Popen[bytes] | None:

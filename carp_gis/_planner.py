@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from carp_gis._control import Control
 from carp_gis._errors import InputError
+from carp_gis._helper import wait_for
 from carp_gis._memory import Memory, remembering, seldom_collecting
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._model.compiled.jit import announce_compiling
@@ -43,7 +44,7 @@ from carp_gis._pipeline import (
     to_be_sprayed,
 )
 from carp_gis._plan import Instance, Plan
-from carp_gis._reporting import Run, reporting, say
+from carp_gis._reporting import Run, reporting, say, stage
 from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
@@ -283,6 +284,9 @@ def _made(
             if control:
                 control._begin(made_again)
             with _compiling(settings):
+                if run.reading and settings.osm and not run.reading.done():
+                    with stage("reading"):
+                        wait_for(run.reading)
                 record, folder = make(settings)
             finished = Plan(record, None, run.language, run.verbose, memory)
         finally:

@@ -59,12 +59,16 @@ def _command(
 
 
 @contextmanager
-def _helped(run: Run, given: Given) -> Iterator[None]:
-    """Start the process that writes a part of the files. It imports what it needs in the meantime."""
+def _helped(run: Run, given: Given, reads_a_map: bool) -> Iterator[None]:
+    """Start the process that reads the map ahead, and that later writes a part of the files."""
     if usable_cores() < 2 or str(given.get("threads")) == "1":
         yield
         return
     with Helper() as run.helper:
+        if reads_a_map:
+            run.reading = run.helper.submit(
+                call_named, "carp_gis._sources.ahead", "read_ahead", given
+            )
         run.helper.submit(call_named, "carp_gis._outputs.folder.sharing", "get_ready")
         yield
 
@@ -97,7 +101,7 @@ def _print_plan(run: Run, function: str, given: Given) -> None:
     ],
 )
 def _plan(run: Run, given: Given) -> None:
-    with _helped(run, given):
+    with _helped(run, given, reads_a_map=True):
         _print_plan(run, "plan", given)
 
 
@@ -166,7 +170,7 @@ def _streets(run: Run, given: Given) -> None:
     Flag("out", Message("help.render_out", "Write to another folder. [default: the same]"), "DIR"),
 )
 def _render(run: Run, given: Given) -> None:
-    with _helped(run, given):
+    with _helped(run, given, reads_a_map=False):
         _print_plan(run, "render", given)
 
 

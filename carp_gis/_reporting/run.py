@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -18,9 +19,10 @@ class Run:
         self.listener: Listener = Console(ENGLISH, verbose=False)
         self.options: Mapping[str, object] = {}
         self.percent = 0.0
-        # The command sets these two. A helper writes a part of the plan's files.
+        # The command sets these. Its helper reads the map ahead, and writes a part of the plan's files.
         self.prints_summary = False
         self.helper: Helper | None = None
+        self.reading: Future[None] | None = None
         self._said: set[Text] = set()
 
     def configure(self, options: Mapping[str, object]) -> None:

@@ -39,7 +39,15 @@ def remembered(folder: Path, make: Callable[[], T], inputs: object) -> T:
     """What `make` returns, which must depend on nothing but `inputs`. It must not be changed, as it
     stays in the run's memory too."""
     key = key_of(inputs)
-    return recalled(key, lambda: _from_disk(folder / "networks" / f"{key}.bin", make))
+    return recalled(key, lambda: _from_disk(_path(folder, key), make))
+
+
+def is_on_disk(folder: Path, inputs: object) -> bool:
+    return _path(folder, key_of(inputs)).is_file()
+
+
+def _path(folder: Path, key: str) -> Path:
+    return folder / "networks" / f"{key}.bin"
 
 
 def key_of(*inputs: object) -> str:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from contextvars import copy_context
 from functools import cached_property
@@ -14,8 +14,10 @@ import numpy as np
 import platformdirs
 from numba.core import caching, event
 from numba.core.dispatcher import Dispatcher
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
+from carp_gis._helper import wait_for
 from carp_gis._messages import Message
 from carp_gis._model.compiled.fingerprint import fingerprint
 from carp_gis._model.compiled.linking import OnlyForLinking
@@ -58,10 +60,13 @@ class _KernelCache(caching.NullCache):
     def load_overload(self, sig: object, target_context: object) -> object:
         if self.coming:
             _say_that_it_compiles()
-            while not wait([self.coming], 0.2).done:  # on Windows, Ctrl-C cannot end a long wait
-                pass
+            wait_for(self.coming)
+        if isinstance(self._on_disk, caching.NullCache):
+            return None
         try:
-            return self._on_disk.load_overload(sig, target_context)
+            # Numba's `load_overload` would first import all that it needs for compiling.
+            rtsys.initialize(target_context)
+            return vars(caching.Cache)["_load_overload"](self._on_disk, sig, target_context)
         except Exception:  # a damaged pickle may raise anything
             with suppress(OSError):
                 self._on_disk.flush()

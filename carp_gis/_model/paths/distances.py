@@ -117,7 +117,7 @@ class Measured(NamedTuple):
 
 def measure(survey: Survey, threads: int, earlier: Measured | None = None) -> Measured:
     """Find the distances. Those of an earlier graph save work, but never change the result."""
-    graph, _, rows, columns = survey.layout
+    graph, labels, rows, columns = survey.layout
     if earlier and survey.is_same(earlier.survey):
         return earlier
     with stage("matrix") as report:
@@ -125,7 +125,9 @@ def measure(survey: Survey, threads: int, earlier: Measured | None = None) -> Me
             city = _city(graph, rows, columns, survey.anchors, threads, report)
             return Measured(survey, _with_switching(city, survey), None)
         ways = earlier and _mended(earlier, survey, threads, report)
-        ways = ways or _priced(all_ways(graph, rows, columns, threads, report), survey)
+        if not ways:
+            is_a_map = len(labels) > 0
+            ways = _priced(all_ways(graph, rows, columns, threads, report, is_a_map), survey)
         return Measured(survey, full_matrix(ways.price, ways.plain), ways.weight)
 
 

@@ -80,16 +80,17 @@ def what_to_mend(old: Layout, old_weight: Ints, new: Layout, threads: int) -> Me
     return Mending(old_rows, old_columns, np.flatnonzero(is_new_row), np.flatnonzero(is_new_column))
 
 
-def _places(nodes: Ints, among: Ints) -> Ints:
-    """The place of each node in a sorted array, or -1."""
-    places = np.searchsorted(among, nodes).clip(max=len(among) - 1)
-    return np.where(among[places] == nodes, places, -1)
+def _places(numbers: Ints, among: Ints) -> Ints:
+    """The place of each number in a sorted array, or -1."""
+    places = np.searchsorted(among, numbers).clip(max=len(among) - 1)
+    return np.where(among[places] == numbers, places, -1)
 
 
 def _only_in(graph: Graph, other: Graph, to_other: Ints) -> _Difference:
     tail, head = graph.tail, graph.head
     own = hashed(to_other[tail], to_other[head], *graph.all_parts().T)
-    is_shared = np.isin(own, hashed(other.tail, other.head, *other.all_parts().T), kind="sort")
+    others = np.sort(hashed(other.tail, other.head, *other.all_parts().T))
+    is_shared = _places(own, others) >= 0
     tail, head, weight = tail[~is_shared], head[~is_shared], graph.weight[~is_shared]
     # An edge from a node that none leads to is only on the ways that start there.
     is_first = np.bincount(graph.head, minlength=graph.size)[tail] == 0

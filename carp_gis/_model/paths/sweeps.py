@@ -2,7 +2,7 @@
 
 Every edge is tried for all lanes at once, which the processor does with a few vector instructions.
 A node is visited again when any lane finds a better way to it. That is rare if the sources lie
-close together, so `in_groups` sorts them. Ties are settled as in `graph`.
+close together, so they are sorted into groups. Ties are settled as in `graph`.
 """
 
 import threading
@@ -124,13 +124,21 @@ def all_ways(
     targets: Ints,
     threads: int,
     report: Callable[[float], None] = lambda _: None,
+    by_number: bool = True,
 ) -> Ways:
-    """The best ways from any number of sources. `report` is told the share that is done."""
+    """The best ways from any number of sources. `report` is told the share that is done.
+
+    `by_number` says that nodes with close numbers lie close together, as they do on a map.
+    """
     out = Ways(*(np.empty((len(sources), len(targets)), np.int32) for _ in Ways._fields))
     if not len(sources):
         return out
     sweepers = Sweepers(graph)
-    groups = sweepers.own.in_groups(sources)
+    if by_number:
+        order = np.argsort(graph.on_the_way(sources), kind="stable")
+        groups = [order[first : first + LANES] for first in range(0, len(order), LANES)]
+    else:
+        groups = sweepers.own.in_groups(sources)
 
     def fill(group: Ints) -> None:
         for matrix, found in zip(out, sweepers.own.ways(sources[group], targets), strict=True):

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
@@ -16,6 +16,9 @@ from carp_gis._network.link_numbers import both_links, edge_of, runs_against
 from carp_gis._network.streets.kerb import SLIVER_M, along_the_kerb
 from carp_gis._network.streets.matching import Lines
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 NEARLY_MEETS_M = 35  # a cross street may end at a slip road, a square or a flyover's foot
 # The two carriageways of a street lie at most this far apart.
@@ -40,25 +43,35 @@ class Section(NamedTuple):
     course: np.ndarray  # from its start to its end, in metres east and north
 
 
+def _join(
+    graph: "nx.MultiDiGraph", one: int, other: int, length_m: float, links: tuple[int, int]
+) -> None:
+    there, back = links
+    graph.add_edge(one, other, length_m=length_m, link=there)
+    graph.add_edge(other, one, length_m=length_m, link=back)
+
+
 class Street:
     """The edges of one name, as a graph with no directions."""
 
     def __init__(self, network: RoadNetwork, edges: list[int]) -> None:
-        import networkx as nx
-
-        self.network, self.edges = network, edges
-        self.graph, ends = nx.MultiDiGraph(), {}
-        for index in edges:
-            edge = network.edges[index]
-            self._join(edge.start, edge.end, edge.length * UNIT_M, *both_links(index))
+        self.network, self.edges, ends = network, edges, {}
+        for edge in (network.edges[index] for index in edges):
             ends[edge.start], ends[edge.end] = edge.points[0], edge.points[-1]
         self.vertices, self.spots = list(ends), network.flat.of_xy(list(ends.values()))
         self.spot = dict(zip(self.vertices, self.spots.tolist(), strict=True))
         self._bridged = False
 
-    def _join(self, one: int, other: int, length_m: float, there: int, back: int) -> None:
-        self.graph.add_edge(one, other, length_m=length_m, link=there)
-        self.graph.add_edge(other, one, length_m=length_m, link=back)
+    @cached_property
+    def graph(self) -> "nx.MultiDiGraph":
+        """Only a section needs it."""
+        import networkx as nx
+
+        graph = nx.MultiDiGraph()
+        for index in self.edges:
+            edge = self.network.edges[index]
+            _join(graph, edge.start, edge.end, edge.length * UNIT_M, both_links(index))
+        return graph
 
     def whole(self) -> Section:
         """All of the street as one section, which runs along its longest axis."""
@@ -131,7 +144,7 @@ class Street:
         for a, b in cKDTree(self.spots[loose]).query_pairs(WIDEST_GAP_M) if loose else ():
             one, other = self.vertices[loose[a]], self.vertices[loose[b]]
             length = 3 * math.dist(self.spot[one], self.spot[other])  # a real road comes first
-            self._join(one, other, length, _GAP, _GAP)
+            _join(self.graph, one, other, length, (_GAP, _GAP))
 
     def _within(self, junction: Collection[int], course: Floats) -> list[Span]:
         """The short edges between the carriageways of a cross street."""

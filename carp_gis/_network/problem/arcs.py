@@ -13,6 +13,7 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._model.problem import refuse_too_many
 from carp_gis._network.link_numbers import edge_of, reversed_link
+from carp_gis._network.streets.matching import OTHER_MAP_M
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags.selection import Duty
@@ -24,7 +25,6 @@ from carp_gis._sources.geo.mapdata import XY
 JOINED_LENGTHS_M = (0, 150, 300, 600)
 ENOUGH_ARCS = 400
 SHORTEST_CUT_M = 5
-OTHER_MAP_M = 12  # how far a street may have moved in a newer map
 
 
 class Task(NamedTuple):

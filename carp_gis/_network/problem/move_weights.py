@@ -7,6 +7,7 @@ import numpy as np
 from carp_gis._arrays import Bools, Ints
 from carp_gis._model.paths.distances import Switching
 from carp_gis._model.paths.graph import AVOIDED, PARTS, PLAIN, PREFERRED, TICK
+from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.problem import preferences
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.streets.turns import Turns
@@ -78,7 +79,7 @@ class MoveWeights:
         return weights
 
     def is_short(self, links: Sequence[int]) -> bool:
-        length_m = self._turns.links.length[list(links)].sum() * UNIT_M
+        length_m = sum(self._turns.network.edges[edge_of(link)].length for link in links) * UNIT_M
         return self.is_tidy and bool(length_m < preferences.SHORT_M)
 
     def beside_short_arc(self, turns_back: Bools) -> Ints:

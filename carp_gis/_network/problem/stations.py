@@ -56,7 +56,9 @@ def _reach(turns: Turns, work: Counter[int], depots: Sequence[Point]) -> np.ndar
     """By edge: the length to spray on round trips through it."""
     network = turns.network
     reach = np.zeros(len(network.edges))
-    np.maximum.at(reach, edge_of(turns.link), [work[part] for part in turns.component.tolist()])
+    by_component = np.zeros(turns.component.max() + 1)
+    by_component[list(work)] = list(work.values())
+    np.maximum.at(reach, edge_of(turns.link), by_component[turns.component])
     # A yard lets trucks turn, so one at a vertex may have round trips where its road has none.
     for vertex in _vertices_at(turns, depots):
         usable = turns.links_among(turns.round_trips([vertex]))
@@ -88,7 +90,7 @@ def place_stations(network: RoadNetwork, turns: Turns, district: District, datum
                 "margin.",
             )
         )
-    finder = _Finder(network, reach)
+    finder = _Finder(turns, reach)
     depots = [finder.depot(point) for point in district.depots]
     default = [] if depots else [_central_junction(turns, max(work, key=work.__getitem__), datum)]
     refills = [finder.nearest(xy(p.lon, p.lat), REFILL_REACH_M) for p, *_ in district.refills]
@@ -155,12 +157,12 @@ def _hydrants(finder: "_Finder", district: District) -> list[tuple[int, float]]:
 
 
 class _Finder:
-    def __init__(self, network: RoadNetwork, reach: np.ndarray) -> None:
-        self.network = network
-        is_fast = np.array([edge.road.kind.startswith(FAST_ROADS) for edge in network.edges])
+    def __init__(self, turns: Turns, reach: np.ndarray) -> None:
+        self.network, roads = turns.network, turns.links.either_side
+        is_fast = np.array([road.kind.startswith(FAST_ROADS) for road in roads])
         self.edges = np.flatnonzero((reach > 0) & ~is_fast)
-        self.lines, self.reach = network.lines(self.edges.tolist()), reach[self.edges]
-        self.level = np.array([network.edges[edge].road.level for edge in self.edges], bool)
+        self.lines, self.reach = self.network.lines(self.edges.tolist()), reach[self.edges]
+        self.level = np.array([road.level for road in roads])[self.edges]
         self.tree = shapely.STRtree(self.lines)
 
     def nearest(self, point: XY, limit_m: float, level: bool = False) -> tuple[int, float] | None:

@@ -1,14 +1,16 @@
 """The links of a road network as arrays, for work on all of them at once."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
+from operator import attrgetter
 
 import numpy as np
 
-from carp_gis._arrays import Ints, hashed
+from carp_gis._arrays import Bools, Ints, hashed
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.roads import RoadNetwork
+from carp_gis._network.tags.selection import Road
 
 SIGHT_M = 15  # a direction is taken over this much road, so that a kink does not count
 
@@ -18,30 +20,49 @@ class Links:
     has the number that each has in the network."""
 
     def __init__(self, network: RoadNetwork) -> None:
-        self._network, edges = network, network.edges
-        ends = [vertex for edge in edges for vertex in (edge.start, edge.end)]
-        self.vertices = list(dict.fromkeys(ends))
-        self.number = {vertex: index for index, vertex in enumerate(self.vertices)}
-        self.tail = np.array([self.number[vertex] for vertex in ends], np.int64)
-        self.head = self.tail[reversed_link(np.arange(len(ends)))]
+        self._network = network
+        starts, ends, _, sides, _, lengths, inside = zip(*network.edges, strict=True)
+        both_ends = list(chain.from_iterable(zip(starts, ends, strict=True)))
+        self.vertices = list(dict.fromkeys(both_ends))
+        self.number = dict(zip(self.vertices, count(), strict=False))
+        self.tail = np.fromiter(map(self.number.__getitem__, both_ends), np.int64)
+        self.head = self.tail[reversed_link(np.arange(len(both_ends)))]
         self.degree = np.bincount(self.tail)  # by vertex
         self.to_junction = self.degree[self.head] > 2
-        self.length = np.repeat([edge.length for edge in edges], 2)
-        self.roads = [road for edge in edges for road in edge.roads]
-        self.exists = np.array([road is not None for road in self.roads])
-        self.conditional = np.array([bool(road and road.condition) for road in self.roads])
-        inside = np.repeat([edge.inside for edge in edges], 2)
-        self.wanted = inside & np.array([bool(road and road.spray) for road in self.roads])
-        self.either_side = either_side = [edge.road for edge in edges]  # by edge
-        self.oneway = np.repeat([road.oneway for road in either_side], 2)
-        self.roundabout = np.repeat([road.roundabout for road in either_side], 2)
-        self.name = _numbered([road.name for road in either_side])
-        self.way = _numbered([road.way for road in either_side])
-        self._kinds = [road.kind for road in either_side]
+        self.length = np.repeat(lengths, 2)
+        self.roads: list[Road | None] = list(chain.from_iterable(sides))
+        self.exists = _marks(self.roads)
+        present = list(filter(None, self.roads))
+        self.conditional, self.wanted, self.blocked = (self.exists.copy() for _ in range(3))
+        self.conditional[self.exists] = _marks(map(attrgetter("condition"), present))
+        self.blocked[self.exists] = _marks(map(attrgetter("blocked"), present))
+        self.wanted[self.exists] = _marks(map(attrgetter("spray"), present))
+        self.wanted &= np.repeat(inside, 2)
+        self.either_side: list[Road] = [along or against for along, against in sides]  # by edge
+
+    def _of_edges(self, field: str) -> Iterator[object]:
+        return map(attrgetter(field), self.either_side)
+
+    @cached_property
+    def oneway(self) -> Bools:
+        return np.repeat(_marks(self._of_edges("oneway")), 2)
+
+    @cached_property
+    def roundabout(self) -> Bools:
+        return np.repeat(_marks(self._of_edges("roundabout")), 2)
+
+    @cached_property
+    def name(self) -> Ints:
+        return _numbered(self._of_edges("name"))
+
+    @cached_property
+    def way(self) -> Ints:
+        return _numbered(self._of_edges("way"))
 
     def is_of(self, *kinds: str) -> np.ndarray:
-        return np.repeat([kind in kinds for kind in self._kinds], 2)
+        return np.repeat([kind in kinds for kind in self._of_edges("kind")], 2)
 
+    @cached_property
     def pairs(self) -> tuple[np.ndarray, np.ndarray]:
         """Each link with each link that starts where it ends, in the order of the first."""
         by_tail, first = np.argsort(self.tail, kind="stable"), self.degree.cumsum() - self.degree
@@ -89,6 +110,10 @@ class Links:
         """The angle of the turn from one link onto the next, in degrees. It is positive to the
         right."""
         return (self.bearing[onto] - self.bearing[reversed_link(link)]) % 360 - 180
+
+
+def _marks(values: Iterable[object]) -> Bools:
+    return np.fromiter(map(bool, values), bool)
 
 
 def _numbered(names: Iterable[object]) -> np.ndarray:

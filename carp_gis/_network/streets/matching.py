@@ -11,6 +11,7 @@ from scipy.spatial import cKDTree
 from carp_gis._arrays import Ints, distinct
 from carp_gis._network.streets.kerb import Kerb
 
+OTHER_MAP_M = 12  # how far a street may have moved in a newer map
 REACH_M = 20  # how far a line may lie from its street
 # A line runs along a street if the cosine of the angle between them is at least this.
 PARALLEL = 0.75

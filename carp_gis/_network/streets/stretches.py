@@ -8,9 +8,9 @@ import heapq
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import cKDTree
 
 from carp_gis._network.link_numbers import both_links, edge_of
@@ -19,6 +19,9 @@ from carp_gis._network.streets.matching import PARALLEL
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._network.streets.turns import Turns
 from carp_gis._settings import MAIN_ROADS
+
+if TYPE_CHECKING:
+    from scipy.cluster.hierarchy import DisjointSet
 
 # A stretch with less roadside than this, such as 400 m of a two-way street, joins a neighbour.
 LEAST_SIDES_M = 800
@@ -31,6 +34,8 @@ def find_stretches(turns: Turns) -> list[list[int]]:
     network = turns.network
     edges = np.unique(edge_of(np.flatnonzero(turns.links.wanted))).tolist()
     kind = {edge: _kind(network, edge) for edge in edges}
+    from scipy.cluster.hierarchy import DisjointSet
+
     stretches, across_junctions = DisjointSet(edges), list[tuple[int, int]]()
     for vertex, one, other in _meetings(network, kind):
         if _is_main_junction(turns, vertex, network.edges[one].road.name):
@@ -87,7 +92,7 @@ def _carriageways(network: RoadNetwork, edges: Sequence[int]) -> Iterator[tuple[
 
 
 def _join_short_ones(
-    network: RoadNetwork, stretches: DisjointSet, neighbours: list[tuple[int, int]]
+    network: RoadNetwork, stretches: "DisjointSet", neighbours: list[tuple[int, int]]
 ) -> None:
     """The two neighbours that are shortest together are joined first."""
     sides_m = defaultdict[int, float](float)  # by the edge that stands for a stretch

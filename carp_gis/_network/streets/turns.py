@@ -42,7 +42,9 @@ class Turns:
         """`ignoring` names blocks to leave out, to learn what they cut off."""
         self.network, self.links = network, links or Links(network)
         roads = self.links.roads
-        self.open = np.array([bool(r and (not r.blocked or r.blocked in ignoring)) for r in roads])
+        self.open = self.links.exists & ~self.links.blocked
+        for link in np.flatnonzero(self.links.blocked).tolist() if ignoring else ():
+            self.open[link] = (road := roads[link]) is not None and road.blocked in ignoring
         self._barriers = [v for v, reason in network.barriers.items() if reason not in ignoring]
         self._bans = set(network.bans)
         remembered = sorted({ban[:size] for ban in self._bans for size in range(2, len(ban))})
@@ -67,7 +69,7 @@ class Turns:
         """The moves that barriers and one-ways allow, as each link and the link that may follow it.
         A truck turns back only at a junction or at the end of a road."""
         links = self.links
-        link, onto = links.pairs()
+        link, onto = links.pairs
         drivable, back = self.open[link] & self.open[onto], onto == reversed_link(link)
         ahead = drivable & ~back & ~self.at(self._barriers)[link]
         goes_on = np.bincount(link[ahead], minlength=len(self.open)) > 0

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from carp_gis._network.problem.arcs import OTHER_MAP_M
+from carp_gis._network.streets.matching import OTHER_MAP_M
 from carp_gis._outputs.exports.schedule import as_scheduled
 from carp_gis._outputs.words import Words
 from carp_gis._routes.features import Leg, StretchFacts, line_of

@@ -6,7 +6,7 @@ import threading
 import uuid
 from collections import deque
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import Future
 from contextlib import suppress
 from dataclasses import fields
 from importlib import import_module
@@ -14,7 +14,7 @@ from pathlib import Path
 
 import msgspec
 
-from carp_gis._helper import Helper
+from carp_gis._helper import Helper, wait_for
 from carp_gis._outputs.folder.contents import SLOW_IMPORTS, Batch, Writer, Written, batches_of
 from carp_gis._outputs.folder.replacing import patiently
 from carp_gis._routes.record.digests import as_json
@@ -62,7 +62,7 @@ class _Shared:
         self.aside.mkdir()
         parts = {one.name: getattr(record, one.name) for one in fields(record)}
         large = as_json({name: parts.pop(name) for name in _LARGE})
-        known = {"digests": record.digests, "known_steps": record.known_steps}
+        known: dict[str, object] = {"digests": record.digests, "known_steps": record.known_steps}
         ready = helper.submit(_take_on, parts, large, known, self.aside)
         threading.Thread(target=self._hand_out, args=(helper, ready), daemon=True).start()
 
@@ -84,7 +84,8 @@ class _Shared:
     def finish(self) -> None:
         with self._lock:
             self.waiting.clear()
-        wait([result for _, result in self.handed_out])
+        for _, result in self.handed_out:
+            wait_for(result)
 
     def collected(self, files: list[Written]) -> list[Written]:
         for file in files:

@@ -26,7 +26,7 @@ class Junctions:
     def __init__(self, turns: Turns) -> None:
         self._turns, links = turns, turns.links
         self._bearing, self._circling = links.bearing.tolist(), links.roundabout.tolist()
-        link, onto = links.pairs()
+        link, onto = links.pairs
         back = is_u_turn(links, link, onto)
         self.u_turns = set(zip(link[back].tolist(), onto[back].tolist(), strict=True))
         self._is_junction = links.to_junction.tolist()

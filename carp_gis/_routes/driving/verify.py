@@ -7,7 +7,6 @@ from functools import cache
 from itertools import combinations, pairwise
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from carp_gis._errors import bug
 from carp_gis._network.link_numbers import Drive, reversed_link
@@ -145,6 +144,10 @@ def _is_on(day: int | None, duty: Duty, slot: tuple[int, int], settings: Setting
 
 
 def _can_pair(fits: np.ndarray) -> bool:
+    if fits.all():
+        return True
+    from scipy.optimize import linear_sum_assignment
+
     return bool(fits[linear_sum_assignment(fits, maximize=True)].all())
 
 

@@ -9,9 +9,8 @@ import shapely
 from shapely.ops import substring
 
 from carp_gis._arrays import Shapes
-from carp_gis._network.problem.arcs import OTHER_MAP_M
 from carp_gis._network.streets.kerb import along_the_kerb
-from carp_gis._network.streets.matching import Lines, nearest_on_streets
+from carp_gis._network.streets.matching import OTHER_MAP_M, Lines, nearest_on_streets
 from carp_gis._routes.features import (
     Course,
     Leg,

@@ -1,26 +1,28 @@
 """The ways that a kept plan drove dry. They stay, unless another is now clearly better."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import chain, pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from carp_gis._model.arcs import task_of
 from carp_gis._model.paths.distances import Detour, can_hold
-from carp_gis._model.paths.graph import AVOIDED, PLAIN, PREFERRED, TICK, Ends, shortest_paths
+from carp_gis._model.paths.graph import (
+    AVOIDED,
+    PLAIN,
+    PREFERRED,
+    TICK,
+    Ends,
+    graph_of,
+    shortest_paths,
+)
 from carp_gis._model.problem import Trip
 from carp_gis._network.link_numbers import edge_of
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M, RoadNetwork
 from carp_gis._routes.features import Leg, line_of
 from carp_gis._sources.geo.mapdata import SCALE, XY, steps_m
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 Places = dict[XY, list[float]]  # the points of an old way, with how far along it they lie
 # An old way is given up if another saves more than this.
@@ -129,27 +131,27 @@ class Habits:
 
     def _through(self, source: int, target: int, places: Places) -> list[int] | None:
         """The best way over links that lie on an old way."""
-        import networkx as nx
+        graph, edges = self._reduction.problem.graph, self._along(source, places)
+        tails, heads = np.searchsorted(graph.first, edges, "right") - 1, graph.head[edges]
+        nodes = np.unique([source, target, *heads])
+        tails, heads = np.searchsorted(nodes, [tails, heads])
+        old_ways = graph_of(len(nodes), tails, heads, graph.weight[edges])
+        first, last = np.searchsorted(nodes, [source, target]).tolist()
+        path = shortest_paths(old_ways, [(first, last)]).get((first, last))
+        return nodes[path].tolist() if path else None
 
-        old_ways = self._along(source, places)
-        return list(nx.dijkstra_path(old_ways, source, target)) if target in old_ways else None
-
-    def _along(self, source: int, places: Places) -> nx.DiGraph:
-        """The part of the graph that can be reached from `source` without leaving the old way."""
-        import networkx as nx
-
+    def _along(self, source: int, places: Places) -> list[int]:
+        """The edges of the graph that can be reached from `source` without leaving the old way."""
         reduction, graph = self._reduction, self._reduction.problem.graph
-        found, waiting = nx.DiGraph(), [source]
-        found.add_node(source)
+        edges, seen, waiting = [], {source}, [source]
         while waiting:
             node = waiting.pop()
-            own = range(graph.first[node], graph.first[node + 1])
-            # Of two edges between the same nodes, the lighter comes last and stays.
-            for edge in sorted(own, key=lambda edge: -graph.weight[edge]):
+            for edge in range(graph.first[node], graph.first[node + 1]):
                 ahead = int(graph.head[edge])
                 link = int(reduction.link[ahead])
                 if link < 0 or _lies_on(reduction.network, link, places):
-                    if ahead not in found:
+                    edges.append(edge)
+                    if ahead not in seen:
+                        seen.add(ahead)
                         waiting.append(ahead)
-                    found.add_edge(node, ahead, weight=int(graph.weight[edge]))
-        return found
+        return edges

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from scipy.optimize import linear_sum_assignment
 from scipy.spatial import cKDTree
 
 from carp_gis._errors import InputError
@@ -253,6 +252,8 @@ def _shared_out(jobs: list[_Job], slots: list[int]) -> dict[int, int]:
     tasks = [task for job in jobs for task in job.tasks]
     if len(tasks) == len(slots) == 1:  # the usual case
         return {tasks[0]: 0} if jobs[0].rosters[:, 0, slots[0]].any() else {}
+    from scipy.optimize import linear_sum_assignment
+
     choices = []
     for job in jobs:
         fits = job.rosters[:, :, slots]  # [roster, pass, old pass]

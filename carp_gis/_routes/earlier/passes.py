@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from carp_gis._model.arcs import arc_of, reversed_if
-from carp_gis._network.problem.arcs import OTHER_MAP_M, Task, task_lines
+from carp_gis._network.problem.arcs import Task, task_lines
 from carp_gis._network.streets.kerb import Kerb, middles_of
-from carp_gis._network.streets.matching import Abreast, Lines, nearest_on_streets
+from carp_gis._network.streets.matching import OTHER_MAP_M, Abreast, Lines, nearest_on_streets
 from carp_gis._network.streets.roads import RoadNetwork
 from carp_gis._routes.features import Course, Leg, line_of
 from carp_gis._sources.geo.geometry import lines_of

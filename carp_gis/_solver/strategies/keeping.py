@@ -27,7 +27,7 @@ COMPANIONS = (1, 3, 6)
 MOST_FREED = 0.25
 # Where few changes come first, a saving is no reason to renew more than this share of the trips.
 MOST_RENEWED = 0.1
-# There, with no limit given, yet more trips are freed only if the last ones saved this share of the
+# With no limit given, yet more trips are freed only if the last ones saved this share of the
 # whole price.
 WIDENING_SAVES = 0.0005
 # If more than this share of the work is new, all trips are searched again.
@@ -71,8 +71,10 @@ def _mended(keeper: Keeper, budget: Budget) -> Solution:
     if kept.is_sparing:
         return _sparingly(keeper, options, seeds, late, budget)
     review = REVIEW_SHARE if len(keeper.new) else 0
-    for freed in dict.fromkeys(_with_companions(keeper, seeds)):
+    for number, freed in enumerate(dict.fromkeys(_with_companions(keeper, seeds))):
         options.append(keeper.searched(freed, budget, (1 - review) / len(COMPANIONS)))
+        if number and _gains_little(list(map(keeper.score, options)), budget):
+            break
     best = min(options, key=keeper.score)
     return _reviewed(keeper, best, budget, review) if review else best
 
@@ -103,21 +105,18 @@ def _sparingly(
         if wider not in tried and keeper.renewed(options[-1]) <= most:
             tried.add(wider)
             in_order = tuple(loop for loop in keeper.loops if loop in wider)
-            before = min(map(rank, options))
             options.append(keeper.searched(in_order, budget, share))
-            if (
-                budget.stops_early
-                and loops is not seeds
-                and _gains_little(before, rank(options[-1]))
-            ):
+            if loops is not seeds and _gains_little(list(map(rank, options)), budget):
                 break
     return min(options, key=rank)
 
 
-def _gains_little(before: tuple[float, ...], after: tuple[float, ...]) -> bool:
-    """Of two ranks, whose last part is the price."""
-    *firsts, price = before
-    return not any(firsts[:2]) and after >= (*firsts, (1 - WIDENING_SAVES) * price)
+def _gains_little(ranks: Sequence[tuple[float, ...]], budget: Budget) -> bool:
+    """Whether to free no more trips, as the last search gained little on an earlier one that holds.
+    Each rank begins with the overtime and the imbalance, and ends with the price."""
+    *firsts, price = min(ranks[:-1])
+    is_no_better = ranks[-1] >= (*firsts, (1 - WIDENING_SAVES) * price)
+    return budget.stops_early and is_no_better and not any(firsts[:2])
 
 
 def _day_by_day(keeper: Keeper, solution: Solution, other: Solution) -> Solution:

@@ -1,7 +1,7 @@
 """The best plan that can be put together from trips seen at any time, on any thread."""
 
 import numpy as np
-from scipy import optimize, sparse
+from scipy import sparse
 
 from carp_gis._model.arcs import arc_count, task_of
 from carp_gis._model.problem import Problem
@@ -48,6 +48,8 @@ class TripPool:
 
     def best_cover(self, below: float, budget: Budget) -> Packed | None:
         """Trips that serve each task once for less than `below`, if HiGHS finds such."""
+        from scipy import optimize
+
         trips = list(self.trips.values())
         cost = np.array([cost for cost, _ in trips], float)
         rows = [task_of(arc) for _, arcs in trips for arc in arcs]

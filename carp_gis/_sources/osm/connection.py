@@ -19,17 +19,14 @@ import requests
 from carp_gis._errors import ServiceError
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._reporting import say
+from carp_gis._sources.osm.server import OFFLINE, TIMEOUT_S, Server
 from carp_gis._sources.osm.session import new_session
 
 TRIES = 3
 PAUSE_S = 30.0
 RECONNECT_S = 2.0
-TIMEOUT_S = 180
 # The time allowed for connecting to each of a server's addresses.
 CONNECT_S = 15
-OFFLINE = Message(
-    "server.offline", "To work with no server, download an extract and pass it with --osm."
-)
 _DROPPED = (
     ConnectionResetError, ConnectionAbortedError, BrokenPipeError, IncompleteRead, ssl.SSLEOFError,
     requests.exceptions.ChunkedEncodingError,
@@ -37,50 +34,19 @@ _DROPPED = (
 _globals = threading.Lock()
 
 
-@dataclass(frozen=True, repr=False)
-class Server:
-    service: str  # Nominatim or Overpass
-    url: str
-
-    @property
-    def title(self) -> Text:
-        """For messages. It holds no key."""
-        return Message(
-            "server.title",
-            "{service} at {host}",
-            service=self.service,
-            host=urlsplit(self.url).hostname,
-        )
-
-    @property
-    def remedy(self) -> Text:
-        option = f"--{self.service.lower()}-url"
-        return Message(
-            "server.try_later", "Try later, or name another server with {option}.", option=option
-        )
-
-    @property
-    def base(self) -> str:
-        """The part to which osmnx adds /search or /interpreter."""
-        parts = urlsplit(self.url)
-        path = parts.path.rstrip("/")
-        for ending in ("/search", "/search.php", "/interpreter"):
-            path = path.removesuffix(ending)
-        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{path}"
-
-    def sign(self, request: requests.PreparedRequest) -> requests.PreparedRequest:
-        """Put back what `base` leaves out. The query goes as it was typed: a key may hold a +."""
-        parts = urlsplit(self.url)
-        if parts.username is not None:
-            login = unquote_to_bytes(parts.username), unquote_to_bytes(parts.password or "")
-            requests.auth.HTTPBasicAuth(*login)(request)
-        if parts.query:
-            ours = urlsplit(str(request.url))
-            given = dict(parse_qsl(parts.query, keep_blank_values=True))
-            pairs = [p for p in ours.query.split("&") if p and p.partition("=")[0] not in given]
-            query = "&".join([requests.utils.requote_uri(parts.query), *pairs])
-            request.url = ours._replace(query=query).geturl()
-        return request
+def _signed(server: Server, request: requests.PreparedRequest) -> requests.PreparedRequest:
+    """Put back what `Server.base` leaves out. The query goes as it was typed: a key may hold a +."""
+    parts = urlsplit(server.url)
+    if parts.username is not None:
+        login = unquote_to_bytes(parts.username), unquote_to_bytes(parts.password or "")
+        requests.auth.HTTPBasicAuth(*login)(request)
+    if parts.query:
+        ours = urlsplit(str(request.url))
+        given = dict(parse_qsl(parts.query, keep_blank_values=True))
+        pairs = [p for p in ours.query.split("&") if p and p.partition("=")[0] not in given]
+        query = "&".join([requests.utils.requote_uri(parts.query), *pairs])
+        request.url = ours._replace(query=query).geturl()
+    return request
 
 
 class _Busy(Exception):
@@ -178,7 +144,7 @@ def _request_options(server: Server, users: dict[str, Any]) -> dict[str, Any]:
 
         def sign(request: requests.PreparedRequest) -> requests.PreparedRequest:
             request.prepare_auth(login)
-            return server.sign(request)
+            return _signed(server, request)
 
         options["auth"] = sign
     # requests itself reads only the first two.

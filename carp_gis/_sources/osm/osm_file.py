@@ -11,7 +11,7 @@ import tempfile
 import weakref
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -47,8 +47,18 @@ _NAME_KEY = re.compile(r"((alt|official|short|int|loc)_)?name(:.*)?|ref")
 
 def names_in(tags: Any) -> set[str]:
     """Every name that a thing goes by, tidied for comparing."""
-    values = (value for key, value in dict(tags).items() if _NAME_KEY.fullmatch(key))
-    return {tidy(name) for value in values for name in (value, *value.split(";"))}
+    values = (value for key, value in dict(tags).items() if _is_name_key(key))
+    return {name for value in values for name in _names_in_value(value)}
+
+
+@lru_cache(maxsize=4096)
+def _is_name_key(key: str) -> bool:
+    return bool(_NAME_KEY.fullmatch(key))
+
+
+@lru_cache(maxsize=4096)
+def _names_in_value(value: str) -> list[str]:
+    return [tidy(name) for name in (value, *value.split(";"))]
 
 
 class OsmFile:

@@ -1,7 +1,8 @@
 """The questions that Nominatim and Overpass are asked."""
 
 from collections import OrderedDict
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 from shapely import Geometry
 
@@ -10,11 +11,17 @@ from carp_gis._messages import Message
 from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._sources.geo.mapdata import day_of
-from carp_gis._sources.osm.connection import OFFLINE, TIMEOUT_S, Server, ask
 from carp_gis._sources.osm.replies import Reply, cached, cached_or_fetched
+from carp_gis._sources.osm.server import OFFLINE, TIMEOUT_S, Server
 
 # A bare name:zh is often in both scripts at once, so the simplified one comes first.
 _LANGUAGES = {"en": "en", "zh": "zh-Hans,zh-CN;q=0.9,zh;q=0.8"}
+
+
+def _ask(server: Server, request: Callable[[Any], Reply], language: str = "en") -> Reply:
+    from carp_gis._sources.osm.connection import ask  # which is slow to import
+
+    return cast(Reply, ask(server, request, language))
 
 
 def nominatim(settings: Settings, query: str) -> Reply:
@@ -51,7 +58,7 @@ def _search(
         return Reply(osmnx._nominatim._nominatim_request(usual | more))
 
     question = " ".join([server.url, query, *(f"{key}={value}" for key, value in more.items())])
-    return cached_or_fetched(settings, question, lambda: ask(server, request, language), follows)
+    return cached_or_fetched(settings, question, lambda: _ask(server, request, language), follows)
 
 
 def overpass(settings: Settings, statement: str, follows: Reply | None = None) -> Reply:
@@ -74,5 +81,5 @@ def overpass(settings: Settings, statement: str, follows: Reply | None = None) -
         return Reply(reply["elements"], day_of(reply.get("osm3s", {}).get("timestamp_osm_base")))
 
     return cached_or_fetched(
-        settings, f"{server.url} {query}", lambda: ask(server, request), follows
+        settings, f"{server.url} {query}", lambda: _ask(server, request), follows
     )

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 MOST_POINTS = 700  # the groups are shaped on a sample of this size, or of 40 for each group
 ROUNDS = 60
@@ -49,6 +48,8 @@ def _spread(points: np.ndarray, centres: np.ndarray) -> np.ndarray:
 def _shape(job: Clustering, rng: np.random.Generator) -> tuple[float, np.ndarray, np.ndarray]:
     """Lloyd's rounds, with a price on each group's load that keeps it in the band. Return the
     cost, the centres and the prices."""
+    from scipy.optimize import linear_sum_assignment
+
     groups, weight = job.cost.shape[1], job.weight[:, None]
     centres = job.points[rng.choice(len(weight), groups, p=job.weight / job.weight.sum())]
     prices, low, high = np.zeros(groups), *job.band
