@@ -52,6 +52,10 @@ from carp_gis._sources.instances import read_instance
 from carp_gis._sources.ledger import new_ledger
 from carp_gis._values.times import clock_text
 
+_INTERRUPTED = Message(
+    "search.interrupted", "The search was interrupted: this is the best plan so far."
+)
+
 
 def reduced(settings: Settings) -> Reduction:
     return reduce_district(gather(settings), settings)
@@ -90,12 +94,12 @@ def plan_district(settings: Settings, old: Record | None) -> tuple[Record, Path 
         week = WeekAsDriven(reduction, outcome.solution, record, kept, events, settings)
         record, stranded = week.planned(budget)
         events, notes = with_stranded(events, stranded)
-        record.set_notes([*record.notes, *remarks, *notes])
+        record.set_notes([*record.notes, *remarks, *notes, *[_INTERRUPTED] * budget.interrupted])
     set_events(record, events, district)
     count_turns(record, reduction.network.keeps_left)
     if old:
         mark_changes(record, old)
-        record.pieces = old.pieces
+        record.kept_shelf = old.shelf or old.kept_shelf
     return record, folder
 
 
@@ -274,17 +278,10 @@ def _finish(
     budget: Budget,
 ) -> None:
     problem, settings = request.problem, request.settings
-    if budget.interrupted:
-        notes = [
-            *notes,
-            Message(
-                "search.interrupted", "The search was interrupted: this is the best plan so far."
-            ),
-        ]
     record.document["settings"] = stated | _times_in_force(request) | {"time_limit": budget.seconds}
     if found := bottleneck(problem, outcome.solution):
         record.document["bottleneck"] = found[1]
-    record.set_notes(notes)
+    record.set_notes([*notes, *[_INTERRUPTED] * budget.interrupted])
     record.document["uneven"] = _why_uneven(problem, record, settings)
     if settings.bound and not budget.interrupted:
         from carp_gis._solver.bound.prove import prove

@@ -36,7 +36,7 @@ def _checksum(texts: Sequence[bytes]) -> str:
 
 class Pieces:
     def __init__(self, record: Record) -> None:
-        self._shelf, self._new = record.pieces, dict[str, Sequence[str]]()
+        self._shelf, self._new = record.kept_shelf, dict[str, Sequence[str]]()
         self._read = lru_cache(1)(self._content_of)
         self._earlier = {
             key: _Place(file, checksum, spans)

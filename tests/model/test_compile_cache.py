@@ -13,6 +13,15 @@ def twice(x): return helpers.scaled(x)
 
 print(twice(4), len(twice.stats.cache_hits))
 """
+FIRST_RUN = """\
+from carp_gis._helper import Helper
+from carp_gis._model.compiled import jit
+from twice import compile, twice
+
+lacks_code = jit.lacks_cached_code(twice)
+with Helper() as helper, jit.compiled_elsewhere(twice, helper.submit(compile)):
+    print(lacks_code, twice(4), len(twice.stats.cache_hits))
+"""
 HELPERS = """\
 from carp_gis._model.compiled import jit
 from constants import FACTOR
@@ -49,3 +58,11 @@ def test_a_cut_off_compile_cache_heals(ending):
     (path,) = Path("kernels").rglob(f"*.{ending}")
     path.write_bytes(path.read_bytes()[:40])
     assert [run(), run()] == [(8, False), (8, True)]
+
+
+def test_a_kernel_that_a_helper_compiles_is_waited_for():
+    Path("twice.py").write_text(
+        KERNEL.replace("print(", "def compile(): jit.compile_for(twice, (1,))\n# ")
+    )
+    Path("first.py").write_text(FIRST_RUN)
+    assert subprocess.check_output([sys.executable, "-B", "first.py"], text=True) == "True 8 1\n"

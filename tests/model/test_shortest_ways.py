@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from carp_gis._model.paths.graph import NO_WAY, graph_of_parts, new_dijkstra, shortest_path
+from carp_gis._model.paths.graph import NO_WAY, graph_of_parts, shortest_paths
 from carp_gis._model.paths.sweeps import LANES, Sweeper
 
 SIZE = 150
@@ -49,9 +49,10 @@ def test_a_sweep_equals_a_search_from_each_source(seed, radius):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_path_settles_ties_as_a_sweep_does(seed):
     graph, peer = random_graph(seed)
-    dijkstra, (weight, plain) = new_dijkstra(graph), best_from(peer, 1)
+    weight, plain = best_from(peer, 1)
+    paths = shortest_paths(graph, [(1, target) for target in range(SIZE)], threads=1 + seed // 2)
     reached = np.flatnonzero(weight < NO_WAY)
-    assert len(reached) > SIZE / 2
+    assert len(reached) > SIZE / 2 and sorted(paths) == [(1, target) for target in reached]
     for target in reached:
-        steps = pairwise(shortest_path(graph, dijkstra, 1, target))
+        steps = pairwise(paths[1, target])
         assert sum(peer[a][b]["weight"] for a, b in steps) == weight[target] * TIE + plain[target]

@@ -136,7 +136,7 @@ def all_ways(
     sweepers = Sweepers(graph)
     if by_number:
         order = np.argsort(graph.on_the_way(sources), kind="stable")
-        groups = [order[first : first + LANES] for first in range(0, len(order), LANES)]
+        groups: list[Ints] = [order[first : first + LANES] for first in range(0, len(order), LANES)]
     else:
         groups = sweepers.own.in_groups(sources)
 

@@ -69,7 +69,10 @@ class Writer:
         )
         if "/" in name:
             path.parent.mkdir(exist_ok=True)
-        path.write_bytes(data)
+        try:
+            path.write_bytes(data)
+        except OSError as error:  # that of a full disk does not name the file
+            raise OSError(error.errno, error.strerror, str(path)) from error
         places = self._pieces.places_in(data) if "/" in name else ""
         return Written(name, digest_of_content(name, data), places)
 
@@ -91,9 +94,9 @@ class Writer:
         from carp_gis._outputs.exports.geopackage import write_geopackage
         from carp_gis._outputs.pages.webmap import map_page
 
-        yield self._write("map.html", map_page(self._record))
         write_geopackage(self._record, path := self._folder / "plan.gpkg")
         yield Written(path.name, digest(path))
+        yield self._write("map.html", map_page(self._record))
 
     def workbook(self) -> Iterator[Written]:
         from carp_gis._outputs.exports.workbook import workbook

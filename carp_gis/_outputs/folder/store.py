@@ -55,7 +55,7 @@ def save(record: Record, folder: Path, helper: Helper | None = None) -> None:
 
     with stage("writing") as report:
         replace_plan(folder, write)
-    record.pieces = Shelf(folder.resolve(), places)
+    record.shelf = Shelf(folder.resolve(), places)
 
 
 def load(folder: Path) -> Record:
@@ -95,7 +95,7 @@ def _record(path: Path) -> Record:
     record = Record(read_document({k: v for k, v in data.items() if k not in _OF_THE_FOLDER}))
     if isinstance(reuse := dict(data).get("reuse"), dict):  # which only saves time
         record.makings = dict(re.findall(r"(\w+):(\w+)", str(reuse.get("legs"))))
-        record.pieces = Shelf(path.parent.resolve(), with_known_names(reuse.get("pieces"), is_ours))
+        record.shelf = Shelf(path.parent.resolve(), with_known_names(reuse.get("pieces"), is_ours))
     return record
 
 

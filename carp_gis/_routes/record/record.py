@@ -108,10 +108,11 @@ class Record:
     stretches: list[Stretch] = field(default_factory=list)  # in a week
     usual_legs: list[Leg] = field(default_factory=list)  # of the days that differ from the usual
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
-    # The last two only save a later plan work. For each trip: a key for all that its legs were made
-    # from, with the digest of those legs.
+    # The last three only save work. For each trip: a key for all that its legs were made from, with
+    # the digest of those legs.
     makings: dict[str, str] = field(default_factory=dict)
-    pieces: Shelf | None = None
+    shelf: Shelf | None = None  # where it was last saved or loaded
+    kept_shelf: Shelf | None = None  # that of the last plan before it that was saved
 
     @property
     def conditional_roads(self) -> list[tuple[str, str]]:
