@@ -27,7 +27,7 @@ NEEDS_A_SERVER = {"nominatim_url", "overpass_url", "cache_dir", "refresh"}
 def plan(office, **more):
     options = options_of(office) | {"quiet": True} | more
     print(options)  # which pytest shows for a failure
-    if office.style_seed % 3:
+    if office.style_seed % 3 or isinstance(options.get("keep"), carp_gis.Plan):
         return carp_gis.plan(**options)
     return carp_gis.plan(project_file(options))
 
@@ -69,7 +69,7 @@ def test_an_office_from_day_to_day(seed):
     if office.options.get("method", "tuned") != "tuned":
         return
     for day in (2, 3):
-        assert_same(plan(office, keep=str(made.folder), out=False), made)
+        assert_same(plan(office, keep=made, out=False), made)
         if office.is_research:
             return
         folders = {"keep": str(made.folder), "out": f"day-{day}"}
@@ -101,7 +101,9 @@ def test_an_office_through_a_troubled_week(seed):
         if not (troubled := trouble(office, made, rng)):
             break
         try:
-            changed = plan(troubled, keep=str(made.folder), out=f"change-{change}")
+            changed = plan(
+                troubled, keep=made if change % 2 else str(made.folder), out=f"change-{change}"
+            )
         except carp_gis.InputError as refusal:
             assert text_of(refusal).code == "day.nothing_left"
             assert not any(leg["spray"] for leg in legs_before(made, troubled.now_s))

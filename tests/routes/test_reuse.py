@@ -183,8 +183,8 @@ def test_a_plan_in_memory_brings_all_that_it_was_made_from(work):
     town = grid(7)
     first = town.plan(**DAY, out="first")
     assert len(work) == 8 and work["legs"] == first.totals["trips"]
-    second = town.plan(**DAY, keep=first)  # from now on, the arcs end where the spraying does
     work.clear()
+    second = town.plan(**DAY, keep=first)
     third = town.plan(**DAY, keep=second, out="third")
     assert not work and third.legs.equals(first.legs)
     assert second.settings["keep"] == "first" and third.settings["keep"] is None

@@ -4,7 +4,7 @@ newer map will do, and trucks by their ids."""
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import islice, product
+from itertools import islice, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -99,7 +99,7 @@ def check_same_district(old: Record, district: District, folder: str) -> None:
 
 def as_earlier(old: Record, stops: Iterable[XY], has_begun: bool) -> Earlier:
     """What the kept plan, with its usual week, means for today's arcs: they must end wherever its
-    spraying started, stopped or turned, where its scraps do, and at these further stops."""
+    spraying started, stopped or parted, where its scraps do, and at these further stops."""
     legs = [*old.legs, *old.usual_legs]
     wet = [leg for leg in legs if leg["properties"]["spray"]]
 
@@ -108,13 +108,40 @@ def as_earlier(old: Record, stops: Iterable[XY], has_begun: bool) -> Earlier:
     ) -> list[tuple[shapely.Geometry, str]]:
         return [(shapely.geometry.shape(f["geometry"]), f["properties"]["truck"]) for f in features]
 
-    lines = [*map(line_of, wet), *map(line_of, old.scraps)]
-    breaks = sorted({xy(*line[end]) for line in lines for end in (0, -1)}.union(stops))
+    ends_of_scraps = (xy(*line_of(side)[end]) for side in old.scraps for end in (0, -1))
+    breaks = sorted({*_partings(wet), *ends_of_scraps, *stops})
     return Earlier(
         breaks,
         lambda: Division(with_trucks(old.territories), with_trucks(wet)),
         [*map(line_of, legs), *map(line_of, _left_out(old))] if has_begun else (),
     )
+
+
+def _partings(wet: list[Leg]) -> Iterator[XY]:
+    """The ends of these sprayed legs, apart from those that all spraying merely goes through along
+    one road, as where a street changes its name."""
+    ways_through = defaultdict[XY, set[frozenset[XY]]](set)  # each as the points on its two sides
+    for before, leg in pairwise([None, *wet, None]):
+        if before and leg and _goes_on(before, leg):
+            came, (here, ahead, *_) = line_of(before)[-2], line_of(leg)
+            ways_through[xy(*here)].add(frozenset([xy(*came), xy(*ahead)]))
+            continue
+        for one, end in ((before, -1), (leg, 0)):
+            if one:
+                ways_through[xy(*line_of(one)[end])].add(frozenset())
+    for point, ways in ways_through.items():
+        if len(ways) > 1 or len(next(iter(ways))) < 2:
+            yield point
+
+
+def _goes_on(before: Leg, leg: Leg) -> bool:
+    one, other = before["properties"], leg["properties"]
+    is_next = (one["truck"], one["trip"], one["seq"] + 1) == (
+        other["truck"],
+        other["trip"],
+        other["seq"],
+    )
+    return is_next and not other.get("break_s")
 
 
 def _left_out(old: Record) -> Iterator[Unserved]:

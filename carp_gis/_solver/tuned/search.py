@@ -30,7 +30,7 @@ MOST_MENDINGS, MENDINGS_OVERDUE = 12, 3
 PATIENCE = 3
 # Trips that need only small changes get a first cooling of this many moves for each task, in this
 # many rounds. A longer one follows if it gained this share of their score.
-FIRST_MOVES_PER_TASK, SHORT_ROUNDS, LEAST_GAIN = 700, 30, 0.003
+FIRST_MOVES_PER_TASK, SHORT_ROUNDS, LEAST_GAIN = 700, 30, 0.005
 SIGHTING_S = 0.2  # how often an overseer is shown the search
 
 Rank = tuple[float, float]  # how far a solution breaks a limit, and its score
