@@ -32,11 +32,12 @@ class Control:
         if self._finished or not (plan_again and self._oversight.seen):
             return self._finished
         try:
-            return Context().run(self._as_if_stopped, plan_again)
+            best = Context().run(self._as_if_stopped, plan_again)
         except CarpGisError as error:
             if error.code == "error.bug":
                 raise
-            return None
+            best = None
+        return self._finished or best  # the search may have ended in the meantime
 
     def _as_if_stopped(self, plan_again: Callable[[], Plan]) -> Plan:
         with reporting({"quiet": True}), overseen(self._oversight.as_if_stopped()):

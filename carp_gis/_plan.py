@@ -38,7 +38,7 @@ class Plan:
         verbose: bool = False,
         memory: Memory | None = None,
     ) -> None:
-        self._record, self._verbose, self._memory = record, verbose, memory or {}
+        self._record, self._verbose, self._memory = record, verbose, memory or Memory()
         lang = record.document["settings"].get("lang")
         self._language = language or language_for(None, lang)
         self.folder = folder
@@ -60,7 +60,7 @@ class Plan:
 
     def __getstate__(self) -> dict[str, object]:
         """A pickle or a copy leaves out the map and the distances, which only save time."""
-        return vars(self) | {"_memory": {}}
+        return vars(self) | {"_memory": Memory()}
 
     @property
     def place(self) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections import ChainMap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
@@ -14,7 +13,7 @@ from typing import TYPE_CHECKING, Unpack
 from carp_gis._control import Control
 from carp_gis._errors import InputError
 from carp_gis._helper import wait_for
-from carp_gis._memory import Memory, remembering, seldom_collecting
+from carp_gis._memory import Memory, note_use, remembering, seldom_collecting
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._model.compiled.jit import announce_compiling
 from carp_gis._model.paths.graph import PREFERRED
@@ -81,14 +80,14 @@ def plan(
             make = partial(plan_district, old=kept._record)
             return _made(run, settings, make, control, kept._memory)
         old = stored_plan(settings, may_lack=options.get("keep") is None)
-        return _made(run, settings, partial(plan_district, old=old), control, {})
+        return _made(run, settings, partial(plan_district, old=old), control, Memory())
 
 
 def solve(file: Table, *, control: Control | None = None, **options: Unpack[SolveOptions]) -> Plan:
     """Solve an edge list (a file or a DataFrame) or a benchmark instance, as `carp-gis solve` does."""
     with _running("solve", options) as (run, settings):
         source = os.fspath(file) if isinstance(file, os.PathLike) else file
-        return _made(run, settings, partial(plan_edges, source), control, {})
+        return _made(run, settings, partial(plan_edges, source), control, Memory())
 
 
 def instance(
@@ -274,8 +273,9 @@ def _made(
     """Make a plan with what an earlier run remembers, and hand it over."""
 
     def made_again() -> Plan:
-        with remembering(ChainMap(memory, earlier)) as own:
+        with remembering(earlier, memory) as own:
             record, _ = make(replace(settings, out=False, refresh=False))
+        note_use(own)
         return Plan(record, None, run.language, run.verbose, own)
 
     finished = None
@@ -288,6 +288,7 @@ def _made(
                     with stage("reading"):
                         wait_for(run.reading)
                 record, folder = make(settings)
+            note_use(earlier, memory)
             finished = Plan(record, None, run.language, run.verbose, memory)
         finally:
             if control:

@@ -265,6 +265,14 @@ def test_a_chain_of_changes_holds_nothing_of_the_earlier_plans():
     assert not any(held() is not None for held in earlier) and len(entries) == 1
 
 
+def test_only_the_plans_last_made_or_kept_hold_a_district():
+    town, options = grid(3), {"iterations": 1}
+    first = town.plan(**options)
+    others = [town.plan(**options, keep=first) for _ in range(6)]
+    assert [bool(plan._memory) for plan in (first, *others)] == [True, *[False] * 3, *[True] * 3]
+    assert town.plan(**options, keep=others[0]).legs.equals(first.legs)
+
+
 def test_a_loaded_or_pickled_plan_serves_as_well():
     town = grid(7)
     first = town.plan(**DAY, out="first")

@@ -10,6 +10,7 @@ from carp_gis._routes.features import Leg, line_of
 
 # What a leg says of its place in the plan, and of its time. All else is a part of its way.
 _NOT_OF_ITS_WAY = dict.fromkeys(("truck", "trip", "seq", "day", "period", "start_s"))
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda number: number.item())  # the hook is for NumPy's
 
 
 class Digests(NamedTuple):
@@ -20,10 +21,10 @@ class Digests(NamedTuple):
 def as_json(value: object) -> bytes:
     """Compact JSON in UTF-8. What is no character at all becomes a question mark."""
     try:
-        return msgspec.json.encode(value)
-    except (UnicodeEncodeError, TypeError):  # the second is for a number of NumPy's
-        text = json.dumps(value, ensure_ascii=False, separators=(",", ":"))
-        return msgspec.json.encode(json.loads(text.encode("utf-8", "replace")))
+        return _ENCODER.encode(value)
+    except UnicodeEncodeError:
+        text = json.dumps(value, ensure_ascii=False)
+        return _ENCODER.encode(json.loads(text.encode("utf-8", "replace")))
 
 
 def digest_of(value: object) -> str:
