@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -58,6 +59,8 @@ from carp_gis._sources.project import read_project
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+NEEDED_LATER = ("scipy.optimize", "carp_gis._outputs.pages.cards", "carp_gis._outputs.exports.gpx")
 
 
 def plan(
@@ -263,6 +266,15 @@ def _compiling(settings: Settings) -> AbstractContextManager[None]:
     )
 
 
+def _wait_for_the_map(run: Run, settings: Settings) -> None:
+    """While the command's helper reads it, import what a fresh plan will need."""
+    if run.reading and settings.osm and not run.reading.done():
+        with stage("reading"):
+            for module in NEEDED_LATER:
+                import_module(module)
+            wait_for(run.reading)
+
+
 def _made(
     run: Run,
     settings: Settings,
@@ -284,15 +296,15 @@ def _made(
             if control:
                 control._begin(made_again)
             with _compiling(settings):
-                if run.reading and settings.osm and not run.reading.done():
-                    with stage("reading"):
-                        wait_for(run.reading)
+                _wait_for_the_map(run, settings)
                 record, folder = make(settings)
             note_use(earlier, memory)
             finished = Plan(record, None, run.language, run.verbose, memory)
         finally:
             if control:
                 control._end(finished)
+    if run.prints_summary:  # the command makes no other plan, and the files need the room
+        memory.clear()
     return _handed_over(run, finished, folder)
 
 

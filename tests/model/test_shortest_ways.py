@@ -51,6 +51,9 @@ def test_a_path_settles_ties_as_a_sweep_does(seed):
     graph, peer = random_graph(seed)
     weight, plain = best_from(peer, 1)
     paths = shortest_paths(graph, [(1, target) for target in range(SIZE)], threads=1 + seed // 2)
+    home = shortest_paths(graph, [(source, 1) for source in range(SIZE)])
+    keys = {source: nx.path_weight(peer, path, "weight") for (source, _), path in home.items()}
+    assert keys == nx.single_source_dijkstra_path_length(peer.reverse(), 1)
     reached = np.flatnonzero(weight < NO_WAY)
     assert len(reached) > SIZE / 2 and sorted(paths) == [(1, target) for target in reached]
     for target in reached:

@@ -10,6 +10,7 @@ Neither is cost or time. A drive's *price* is its plain weight and its preferred
 that weigh the same, every search takes the one with the lower plain weight.
 """
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice, pairwise
@@ -25,6 +26,7 @@ from carp_gis._model.paths.heap import OUT, Heap, new_heap, pop, push
 TICK = 16
 NO_WAY = 2**30  # the weight of a drive that does not exist
 PLAIN, PREFERRED, AVOIDED, PARTS = 0, 1, 2, 3
+MANY_WAYS = 20  # to one target
 LEAST_SHARED = 100  # fewer paths than this are found on one thread
 
 Ends = tuple[int, int]  # the nodes at which a path begins and ends
@@ -203,10 +205,13 @@ def _trace(graph: Graph, dijkstra: Dijkstra, ends: Ints, nodes: Ints, sizes: Int
     for pair in range(len(ends)):
         if used + len(graph.first) > len(nodes):
             return pair
-        restart(dijkstra, ends[pair, 0])
-        node = settle(graph, dijkstra)
-        while node >= 0 and node != ends[pair, 1]:
-            node = settle(graph, dijkstra)
+        source, node = ends[pair, 0], ends[pair, 1]
+        if not pair or source != ends[pair - 1, 0]:  # otherwise the same search goes on
+            restart(dijkstra, source)
+        while dijkstra.reach[node] == NO_WAY or dijkstra.heap.place[node] != OUT:
+            if settle(graph, dijkstra) < 0:
+                node = wide(-1)
+                break
         sizes[pair] = 0
         while node >= 0:
             nodes[used], node = node, wide(dijkstra.parent[node])
@@ -216,12 +221,19 @@ def _trace(graph: Graph, dijkstra: Dijkstra, ends: Ints, nodes: Ints, sizes: Int
 
 def shortest_paths(graph: Graph, ends: Iterable[Ends], threads: int = 1) -> dict[Ends, list[int]]:
     """For each source and target that any way joins: the nodes of the best, with both included."""
-    pairs = list(dict.fromkeys(ends))
+    pairs = sorted(set(ends))
+    # One search backwards serves all the ways to a depot.
+    uses = Counter(target for _, target in pairs)
+    inward = sorted((target, source) for source, target in pairs if uses[target] >= MANY_WAYS)
+    found = _paths(graph.reversed(), inward) if inward else ()
+    paths = {(source, target): path[::-1] for (target, source), path in found}
+    pairs = [(source, target) for source, target in pairs if uses[target] < MANY_WAYS]
     if threads == 1 or len(pairs) < LEAST_SHARED:
-        return dict(_paths(graph, pairs))
+        return paths | dict(_paths(graph, pairs))
     with ThreadPoolExecutor(threads) as pool:
-        shares = pool.map(lambda n: list(_paths(graph, pairs[n::threads])), range(threads))
-        return {pair: path for share in shares for pair, path in share}
+        for share in pool.map(lambda n: list(_paths(graph, pairs[n::threads])), range(threads)):
+            paths.update(share)
+    return paths
 
 
 def _paths(graph: Graph, pairs: list[Ends]) -> Iterator[tuple[Ends, list[int]]]:

@@ -213,8 +213,10 @@ def measured(edges: list[Edge]) -> list[Edge]:
     ends = np.cumsum([len(edge.points) for edge in edges])
     lengths_m = along[ends - 1] - along[np.append(0, ends[:-1])]
     return [
-        edge._replace(length=max(1, round(length_m / UNIT_M)))
-        for edge, length_m in zip(edges, lengths_m.tolist(), strict=True)
+        Edge(start, end, points, roads, ways, max(1, round(length_m / UNIT_M)), inside)
+        for (start, end, points, roads, ways, _, inside), length_m in zip(
+            edges, lengths_m.tolist(), strict=True
+        )
     ]
 
 

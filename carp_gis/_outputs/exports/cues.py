@@ -22,9 +22,10 @@ def with_cues_apart(course: Course, cues: Iterable[int]) -> Course:
     """The same course, with the points at these indices moved as far as they need to be."""
     per_degree = Flat(course[0][1]).per_degree
     points = (np.array(course) - course[0]) * per_degree @ np.array([1, 1j])
+    reach_m = abs(np.diff(points)) + 2 * _NEAR_M  # by segment, even after its ends have moved
     moved, placed = list(course), list[int]()
     for cue in sorted(set(cues) - {0}):  # no pass is earlier than that of the first point
-        room_m = _room_after_moves(points, cue, placed)
+        room_m = _room_after_moves(points, reach_m, cue, placed)
         move = _MOVES[np.argmax(np.minimum(room_m, CLEAR_M))]
         points[cue] += move
         moved[cue] = (course[cue] + np.array([move.real, move.imag]) / per_degree).tolist()
@@ -32,15 +33,19 @@ def with_cues_apart(course: Course, cues: Iterable[int]) -> Course:
     return moved
 
 
-def _room_after_moves(points: np.ndarray, cue: int, placed: list[int]) -> np.ndarray:
+def _room_after_moves(
+    points: np.ndarray, reach_m: np.ndarray, cue: int, placed: list[int]
+) -> np.ndarray:
     """For each move: how near this cue would be to another pass, or its own pass to another cue."""
-    is_near = _distance(points[cue], points[:-1], points[1:]) < _NEAR_M
-    is_near[cue - 1 : cue + 1] = False  # its own two segments
-    spots, others = points[cue] + _MOVES[:, None], np.flatnonzero(is_near)
+    # A segment cannot be near unless its start is, give or take its length.
+    others = np.flatnonzero(abs(points[:-1] - points[cue]) < reach_m)
+    others = others[(others != cue - 1) & (others != cue)]  # those are its own two
+    spots = points[cue] + _MOVES[:, None]
     distances = [_distance(spots, points[others], points[others + 1])]
     for neighbour in (index for index in (cue - 1, cue + 1) if index < len(points)):
         cues = points[[index for index in placed if index != neighbour]]
-        distances.append(_distance(cues, points[neighbour], spots))
+        if len(cues := cues[abs(cues - points[cue]) < reach_m[min(cue, neighbour)]]):
+            distances.append(_distance(cues, points[neighbour], spots))
     return np.asarray(np.hstack(distances).min(axis=1, initial=np.inf))
 
 

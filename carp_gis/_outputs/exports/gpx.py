@@ -5,7 +5,7 @@ They are written as text, because a library that makes an object for each point 
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate, count
 from typing import NamedTuple
 from xml.sax.saxutils import escape
@@ -75,6 +75,7 @@ def _file(creator: str, *parts: str) -> str:
     return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', head, *parts, "</gpx>\n"])
 
 
+@lru_cache(maxsize=4096)
 def _element(tag: str, text: str, namespace: str = "") -> str:
     opening = f'{tag} xmlns="{namespace}"' if namespace else tag
     return f"<{opening}>{escape(printable(text))}</{tag}>" if text else ""

@@ -1,6 +1,7 @@
 """The geometry of a small map in SVG. It knows nothing of plans."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
@@ -8,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
-MARGIN = 22
+MARGIN, STRIP = 22, 24  # pixels
 Line = list[tuple[float, float]]  # in pixels
 Box = tuple[float, float, float, float]  # its middle, its width and its height
 
@@ -23,7 +24,8 @@ class Frame:
         self.middle = (low + high) / 2
         half = self.size / 2 / self.scale
         self.box = shapely.box(*(self.middle - half), *(self.middle + half))
-        self.taken: list[Box] = []
+        self._corner = width, height
+        self._taken = defaultdict[int, list[Box]](list)  # by the upright strips that each lies in
 
     def pixels(self, points: np.ndarray) -> np.ndarray:
         return np.asarray((points - self.middle) * (self.scale, -self.scale) + self.size / 2)
@@ -52,24 +54,43 @@ class Frame:
         return self._claim_all([(x + at * cos, y + at * sin, size[0], size[1]) for at in places])
 
     def _claim_all(self, boxes: list[Box]) -> bool:
-        right, bottom = self.size.tolist()
-        for x, y, width, height in boxes:
-            inside = width / 2 < x < right - width / 2 and height / 2 < y < bottom - height / 2
-            if not inside or any(
-                abs(x - a) < (width + w) / 2 and abs(y - b) < (height + h) / 2
-                for a, b, w, h in self.taken
-            ):
-                return False
-        self.taken += boxes
+        if not all(map(self._is_free, boxes)):
+            return False
+        for box in boxes:
+            self.take(*box)
         return True
+
+    def _is_free(self, box: Box) -> bool:
+        (x, y, width, height), (right, bottom) = box, self._corner
+        if not (width / 2 < x < right - width / 2 and height / 2 < y < bottom - height / 2):
+            return False
+        for strip in _strips(x, width):
+            for a, b, w, h in self._taken[strip]:
+                if abs(y - b) < (height + h) / 2 and abs(x - a) < (width + w) / 2:
+                    return False
+        return True
+
+    def take(self, x: float, y: float, width: float, height: float) -> None:
+        """Take the room round this point, whether or not it is free."""
+        for strip in _strips(x, width):
+            self._taken[strip].append((x, y, width, height))
+
+
+def _strips(x: float, width: float) -> range:
+    return range(int(x - width / 2) // STRIP, int(x + width / 2) // STRIP + 1)
 
 
 def path(points: np.ndarray, sizes: Iterable[int], style: str) -> str:
     """An SVG path. It is in tenths of a pixel, and so are the lengths in `style`, because whole
     numbers are much quicker to write."""
-    layout = "".join(["M%d %d" + " %d %d" * (size - 1) for size in sizes])
+    layout = "".join(map(_layout, sizes))
     data = layout % tuple(np.rint(10 * points).astype(int).ravel().tolist())
     return f'<path transform="scale(.1)" d="{data}" {style}/>'
+
+
+@lru_cache(maxsize=256)
+def _layout(points: int) -> str:
+    return "M%d %d" + " %d %d" * (points - 1)
 
 
 def beside(line: Line, offset: float) -> Line:

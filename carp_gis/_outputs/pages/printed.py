@@ -1,7 +1,7 @@
 """What the sheets and the cards share: a page for each truck's day, its templates and its words."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import jinja2
@@ -48,6 +48,7 @@ def template(name: str) -> jinja2.Template:
     return environment.get_template(name)
 
 
+@lru_cache(maxsize=4096)
 def _whole(tag: str, name: str) -> Markup:
     """A line may be broken before the name, and within it only if no phone is wide enough for it."""
     kind = "name" if text_width(name, 1) < WIDEST_NAME else "long"

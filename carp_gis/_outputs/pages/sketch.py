@@ -74,7 +74,8 @@ class _Roads:
             near = near[self.rank[near] < rank] if len(near) > MOST_ROADS else near
         near = near[self.length[near] * frame.scale > 3]
         parts = shapely.get_parts(shapely.clip_by_rect(self.lines[near], *frame.box.bounds))
-        return path(*frame.outlines(parts), 'stroke="#d4d4d4" stroke-width="10"')
+        points, sizes = frame.outlines(parts)
+        return path(points, sizes.tolist(), 'stroke="#d4d4d4" stroke-width="10"')
 
 
 class Sketcher:
@@ -198,7 +199,7 @@ class Sketcher:
             width = 1.15 * text_width(name, frame.type_px)  # it is bold
             x = min(max(x, width / 2 + 2), frame.size[0] - width / 2 - 2)
             if 0 < y < frame.size[1]:
-                frame.taken.append((x, y - 6, width, 13 + frame.type_px))
+                frame.take(x, y - 6, width, 13 + frame.type_px)
                 yield Markup(f'<text x="{x:.0f}" y="{y - 13:.0f}" {_HALO}>{{}}</text>').format(name)
 
     def _marks(
@@ -210,7 +211,9 @@ class Sketcher:
                 if not mark or mark.length_m * frame.scale < SHORTEST_MARKED:
                     continue
                 line = beside(lines[mark.leg], (radius + 4) * self.side)
-                spots = (along(line, min(x, length_of(line) / 2))[:2] for x in (10, 35, 70))
+                half = length_of(line) / 2
+                places = dict.fromkeys(min(x, half) for x in (10, 35, 70))
+                spots = (along(line, x)[:2] for x in places)
                 if spot := next(
                     (x for x in spots if frame.claim(*x, 2 * radius, 2 * radius)), None
                 ):
@@ -243,8 +246,9 @@ def _street_names(frame: Frame, routes: list[_Route], centres: list[list[Line]])
 
 def _free_spots(frame: Frame, line: Line, width: float) -> Iterator[tuple[float, float, float]]:
     """Claim room for a label beside a line, on either side. Yield its middle and its angle."""
+    length = length_of(line)
     for share in (0.5, 0.3, 0.7):
-        x, y, angle = along(line, share * length_of(line))
+        x, y, angle = along(line, share * length)
         angle = (angle + 90) % 180 - 90
         sin, cos = math.sin(math.radians(angle)), math.cos(math.radians(angle))
         for lift in (frame.type_px + 1, -frame.type_px - 1):
@@ -257,7 +261,7 @@ def _scale_bar(frame: Frame) -> str:
     metres = max(n * 10**e for e in range(7) for n in (1, 2, 5) if n * 10**e * frame.scale <= 80)
     length, label = metres * frame.scale, f"{metres} m" if metres < 1000 else f"{metres // 1000} km"
     bottom = frame.size[1]
-    frame.taken.append((8 + length / 2, bottom - 15, length, 20))
+    frame.take(8 + length / 2, bottom - 15, length, 20)
     return (
         f'<path d="M8 {bottom - 12}v4h{length:.0f}v-4" stroke="#111"/>'
         f'<text class="street" x="{8 + length / 2:.0f}" y="{bottom - 17}">{label}</text>'

@@ -19,6 +19,7 @@ from carp_gis._outputs.style import colour, day_colour, pattern
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
 from carp_gis._routes.features import line_of
+from carp_gis._routes.record.digests import as_json
 from carp_gis._routes.record.record import Record, TripView
 
 
@@ -71,7 +72,7 @@ def map_page(record: Record) -> str:
     chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""
     page: Any = chart.get_root()
     title = html.escape(f"{record.document['place']} · {words['title']}")
-    data = json.dumps(map_data(record), ensure_ascii=False, separators=(",", ":"))
+    data = as_json(map_data(record)).decode()
     data = data.replace("<", "\\u003c")
     page.header.add_child(
         _Verbatim(
@@ -161,7 +162,7 @@ def map_data(record: Record) -> dict[str, Any]:
     return {
         **{key: plan[key] for key in ("place", "totals", "depots", "refills", "from_osm")},
         **{key: settings.get(key) for key in ("tiles", "tiles_credit", "gcj02")},
-        "words": words,
+        "words": dict(words),
         "remarks": words.remarks(),
         "start_s": words.start_s,
         "currency": plan.get("currency", ""),

@@ -42,6 +42,7 @@ class CrossStreets:
         self._bearing: list[float] = turns.links.bearing.tolist()
         self._length_m: list[float] = (turns.links.length * UNIT_M).tolist()
         self._roads = turns.links.either_side
+        self._streets: dict[tuple[tuple[int, ...], str], str] = {}
         self._branches: dict[int, list[_Branch]] = {}
 
     def at_start(self, links: Sequence[int], index: int) -> Place | None:
@@ -84,7 +85,12 @@ class CrossStreets:
     def _street_at(self, links: Sequence[int], joint: int, own: str) -> str:
         """The best name for this junction, to a driver on the street `own`."""
         # Both of these lead away from the junction.
-        driven = [*map(reversed_link, links[max(0, joint - 1) : joint]), *links[joint : joint + 1]]
+        driven = *map(reversed_link, links[max(0, joint - 1) : joint]), *links[joint : joint + 1]
+        if (driven, own) not in self._streets:
+            self._streets[driven, own] = self._best_name(driven, own)
+        return self._streets[driven, own]
+
+    def _best_name(self, driven: tuple[int, ...], own: str) -> str:
         branches = [x for x in self._branches_at(self._network.tail(driven[0])) if x.street != own]
         if not branches:
             return ""

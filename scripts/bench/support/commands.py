@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import psutil
 
-LOOK_S = 0.2  # between two looks at the memory
+LOOK_S = 0.5  # between two looks at the memory
 
 
 class Took(NamedTuple):
     seconds: float
-    peak_gb: float  # of the process and its helpers together
+    peak_gb: float  # of the process and its helpers together, with shared libraries counted once
 
 
 def plan_command(checkout: Path, options: Mapping[str, object], **environment: str) -> Took:
@@ -35,7 +35,9 @@ def python(folder: Path, arguments: Sequence[str], **environment: str) -> Took:
     ) as child:
         while child.returncode is None:
             with suppress(psutil.Error):
-                peak = max(peak, sum(one.memory_info().rss for one in (child, *child.children())))
+                peak = max(
+                    peak, sum(one.memory_full_info().pss for one in (child, *child.children()))
+                )
             with suppress(subprocess.TimeoutExpired):
                 child.communicate(timeout=LOOK_S)
         seconds = time.perf_counter() - began
