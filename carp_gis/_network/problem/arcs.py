@@ -118,18 +118,19 @@ def make_tasks(
 
 def task_lines(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
     """The tasks as Shapely lines, in metres."""
-    sides = {links: place for place, links in enumerate(dict.fromkeys(t.links for t in tasks))}
-    lines = lines_of([*map(network.points_along, sides)], network.flat.of_xy)
-    return np.asarray(lines[[sides[task.links] for task in tasks]])
+    return lines_of([network.points_along(task.links) for task in tasks], network.flat.of_xy)
 
 
 def spots_along(network: RoadNetwork, tasks: Sequence[Task]) -> np.ndarray:
     """[task, 4, (x, y)]: the middle of each quarter, in metres."""
     if not tasks:
         return np.zeros((0, 4, 2))
-    lines, shares = task_lines(network, tasks)[:, None], np.arange(1, 8, 2) / 8
+    sides = {task.links: task for task in tasks}  # in a week, each has many passes
+    lines, shares = task_lines(network, list(sides.values()))[:, None], np.arange(1, 8, 2) / 8
     spots = shapely.line_interpolate_point(lines, shares, normalized=True)
-    return np.asarray(shapely.get_coordinates(spots).reshape(-1, len(shares), 2))
+    by_side = shapely.get_coordinates(spots).reshape(-1, len(shares), 2)
+    place = {links: number for number, links in enumerate(sides)}
+    return np.asarray(by_side[[place[task.links] for task in tasks]])
 
 
 def _chains(turns: Turns, sides: Collection[int], stops: Collection[int]) -> Iterator[list[int]]:

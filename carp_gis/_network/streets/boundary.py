@@ -48,6 +48,7 @@ class Boundary:
         self._exact = thinned(network.flat.metres(area))
         self._loose = self._exact.buffer(ON_BOUNDARY_M, quad_segs=2)
         shapely.prepare([self._exact, self._loose])
+        self._crossings: dict[bytes, _Crossing] = {}  # most lines are asked about several times
 
     @cached_property
     def _cutters(self) -> tuple[_Cutter, _Cutter]:
@@ -65,9 +66,14 @@ class Boundary:
         covered = shapely.covers(self._loose, lines)
         crossing = ~covered & shapely.intersects(self._loose, lines)
         return numbers[covered].tolist(), {
-            int(edge): _Crossing(_spans(line, *self._cutters), line.length)
+            int(edge): self._crossing(line)
             for edge, line in zip(numbers[crossing], lines[crossing], strict=True)
         }
+
+    def _crossing(self, line: Geometry) -> _Crossing:
+        if (key := line.wkb) not in self._crossings:
+            self._crossings[key] = _Crossing(_spans(line, *self._cutters), line.length)
+        return self._crossings[key]
 
     def lengths_inside(self, edges: Collection[int]) -> dict[int, float]:
         """For each of these edges, how many of its metres lie in the district."""

@@ -186,10 +186,10 @@ def _days_driven(problem: Problem, tasks: list[Task], solution: Solution) -> dic
     for shift, trips in zip(problem.shifts, solution, strict=True):
         days = problem.week.slots[shift.slot].days
         own_slots = [index for index, slot in enumerate(problem.week.slots) if slot.days == days]
-        for task in tasks_of(trips):
+        own = tasks_of(trips)
+        for task, periods in zip(own, possible[own][:, own_slots].tolist(), strict=True):
             links, _, duty = tasks[task]
-            periods = possible[task, own_slots].tobytes()
-            work[days][links, periods, duty.hours] += 1
+            work[days][links, tuple(periods), duty.hours] += 1
         price[days] += sum(map(problem.price, trips))
     driven, model = defaultdict[Days, list[int]](list), dict[object, Days]()
     for days in sorted(work, key=lambda days: (price[days], days)):

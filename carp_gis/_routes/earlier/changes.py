@@ -136,7 +136,13 @@ def _moved(record: Record, old: Record, flat: Flat) -> list[Moved]:
     changed = [leg for view in record.trips if view.trip["was"] is None for leg in view.legs]
     if not any(leg["properties"]["spray"] for leg in changed):
         return []
-    (legs, lines), (old_legs, old_lines) = _wet(changed, flat), _wet(old.legs, flat)
+    # A week sprays most lines on many days, and it is enough to have each once for each truck.
+    distinct = {
+        (leg["properties"]["truck"], *map(tuple, line_of(leg))): leg
+        for leg in old.legs
+        if leg["properties"]["spray"]
+    }
+    (legs, lines), (old_legs, old_lines) = _wet(changed, flat), _wet([*distinct.values()], flat)
     kerb = along_the_kerb(lines, SPACING_M, False)
     near = nearest_on_streets(kerb, Lines(old_lines), lambda *_: _all_work(record, flat))
     trucks, old_trucks = (np.array([leg["truck"] for leg in some]) for some in (legs, old_legs))

@@ -26,12 +26,17 @@ class Pass(NamedTuple):
 
 class TaskFinder:
     def __init__(self, network: RoadNetwork, tasks: Sequence[Task]) -> None:
-        self._network, self._middles = network, middles_of(task_lines(network, tasks))
-        self._either = np.flatnonzero([task.either for task in tasks])
+        # Tasks that are passes over the same side are looked for once, by the first of them.
+        firsts: dict[tuple[tuple[int, ...], bool], int] = {}
+        first = [firsts.setdefault(task[:2], number) for number, task in enumerate(tasks)]
+        self._firsts, self._side = np.unique(np.array(first, int), return_inverse=True)
+        sides = [tasks[number] for number in firsts.values()]
+        self._network, self._middles = network, middles_of(task_lines(network, sides))
+        self._either = np.flatnonzero([side.either for side in sides])
         self._streets = network.sides_near
 
     def _on_lines(self, courses: Sequence[Course]) -> Abreast:
-        """The lines that each task lies on. One that runs against it has a negative cosine."""
+        """The lines that each side lies on. One that runs against it has a negative cosine."""
         middles, either = self._middles, self._either
         lines = Lines(lines_of(courses, self._network.flat.of_degrees))
         turned = Kerb(*(values[either] for values in middles._replace(heading=-middles.heading)))
@@ -44,10 +49,11 @@ class TaskFinder:
         found = np.zeros(len(self._middles.line), bool)
         if lines := list(courses):
             found[self._on_lines(lines).point] = True
-        return found
+        return found[self._side]
 
     def passes(self, trips: Sequence[list[Leg]], dry_too: bool = False) -> dict[int, list[Pass]]:
-        """By task: each time that these trips sprayed there."""
+        """By task: each time that these trips sprayed there. The tasks of one side share a list, which
+        has the arcs of the first of them."""
         legs, places, found = [], [], defaultdict[int, list[Pass]](list)
         for index, own in enumerate(trips):
             along_m = 0.0
@@ -59,7 +65,8 @@ class TaskFinder:
         if not legs:
             return found
         near = self._on_lines(legs)
-        columns = (x.tolist() for x in (near.point, near.line, near.along_m, near.cosine < 0))
+        tasks = self._firsts[near.point]
+        columns = (x.tolist() for x in (tasks, near.line, near.along_m, near.cosine < 0))
         for task, line, along_m, turned in sorted(zip(*columns, strict=True)):
             one = Pass(
                 places[line][0], places[line][1] + along_m, reversed_if(arc_of(task), turned)
@@ -69,4 +76,7 @@ class TaskFinder:
                 last and last.trip == one.trip and abs(last.along_m - one.along_m) < OTHER_MAP_M
             )
             found[task] += [] if is_same else [one]
+        for task, first in enumerate(self._firsts[self._side].tolist()):
+            if first in found:
+                found[task] = found[first]
         return found

@@ -30,6 +30,9 @@ MOST_RENEWED = 0.1
 # With no limit given, yet more trips are freed only if the last ones saved this share of the
 # whole price.
 WIDENING_SAVES = 0.0005
+# Nor, where few changes come first, are neighbours freed for a saving if the search would then have
+# more than this many tasks.
+MOST_FOR_A_SAVING = 600
 # If more than this share of the work is new, all trips are searched again.
 MOST_NEW = 0.15
 # When there is new work, this share of the time goes to a search of all trips.
@@ -102,6 +105,14 @@ def _sparingly(
     tried = {frozenset(freed)}
     for loops in (seeds, *_with_companions(keeper, seeds)):
         wider = frozenset([*freed, *loops])
+        is_slow = sum(len(tasks_of(loop.trips)) for loop in wider) > MOST_FOR_A_SAVING
+        if (
+            budget.stops_early
+            and is_slow
+            and loops is not seeds
+            and not any(min(map(rank, options))[:2])
+        ):
+            break
         if wider not in tried and keeper.renewed(options[-1]) <= most:
             tried.add(wider)
             in_order = tuple(loop for loop in keeper.loops if loop in wider)

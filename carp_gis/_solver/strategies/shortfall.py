@@ -44,11 +44,10 @@ def _servable(problem: Problem, in_time: bool) -> np.ndarray:
     A large fleet has many shifts that are alike, and one of each is enough to look at.
     """
     (alone_s, alone_m), servable = _alone(problem), np.zeros(problem.tasks, bool)
-    _, permits = np.unique(problem.allowed, axis=1, return_inverse=True)
-    kinds = {}
+    permits, kinds = [column.tobytes() for column in problem.allowed.T], {}
     for index, truck in enumerate(problem.trucks):
         for shift in truck.shifts:
-            kinds[permits.flat[index], truck.depot, truck.tank_ml, truck.range_m, shift] = index
+            kinds[permits[index], truck.depot, truck.tank_ml, truck.range_m, shift] = index
     for (_, depot, tank_ml, range_m, shift), index in kinds.items():
         able = problem.allowed[:, index] & (problem.demand_ml <= tank_ml)
         able &= problem.claims.slots[:, shift.slot] if problem.claims else True
