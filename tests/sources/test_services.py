@@ -12,6 +12,7 @@ import subprocess
 import threading
 import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 from urllib.parse import urlsplit
@@ -33,6 +34,7 @@ from carp_gis._settings.services import without_keys
 from carp_gis._sources.district import gather
 from carp_gis._sources.osm import connection, download
 from carp_gis._sources.osm.osm_file import OsmFile
+from carp_gis._sources.osm.server import Pacing
 
 PLACES = [result("Gridville", BOX)]
 ROADS = {"osm3s": {"timestamp_osm_base": "2026-06-08T07:46:00Z"}, "elements": grid().elements()}
@@ -41,7 +43,7 @@ NOTHING = {"elements": []}
 
 @pytest.fixture(autouse=True)
 def no_pauses_or_settings(monkeypatch):
-    monkeypatch.setattr(osmnx._nominatim, "time", SimpleNamespace(sleep=lambda _: None))
+    monkeypatch.setattr(connection.NOMINATIM_PACING, "sleep", lambda _: None)
     monkeypatch.setattr(connection, "RECONNECT_S", 0)
     for name in list(os.environ):
         if name.upper().endswith(("_PROXY", "_CA_BUNDLE")) or name.startswith("SSL_CERT_"):
@@ -61,6 +63,15 @@ def district(server, **options):
 
 def kept_files():
     return list(Path("cache/replies").iterdir())
+
+
+def test_nominatim_is_asked_at_most_once_a_second(server, monkeypatch):
+    asked = [time.monotonic()]  # first, when the program began
+    monkeypatch.setattr(connection, "NOMINATIM_PACING", Pacing())
+    server.nominatim = lambda _: asked.append(time.monotonic()) or PLACES
+    for _ in range(2):
+        district(server, refresh=True)
+    assert len(asked) == 3 and all(later - earlier >= 1 for earlier, later in pairwise(asked))
 
 
 def test_the_date_of_a_download_is_kept(server):

@@ -19,7 +19,7 @@ import requests
 from carp_gis._errors import ServiceError
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._reporting import say
-from carp_gis._sources.osm.server import OFFLINE, TIMEOUT_S, Server
+from carp_gis._sources.osm.server import NOMINATIM_PACING, OFFLINE, TIMEOUT_S, Server
 from carp_gis._sources.osm.session import new_session
 
 TRIES = 3
@@ -155,8 +155,8 @@ def _request_options(server: Server, users: dict[str, Any]) -> dict[str, Any]:
 
 @contextmanager
 def _osmnx(server: Server, language: str, addresses: _Addresses) -> Iterator[Any]:
-    """osmnx keeps its settings in globals, calls `requests` with no session, and ties Overpass to
-    one of its addresses. All of that is changed for one request, and then put back."""
+    """osmnx keeps its settings in globals, calls `requests` with no session, ties Overpass to one of
+    its addresses, and pauses even before its first request. All of that is changed for one request, and then put back."""
     import osmnx
 
     agent = f"carp-gis/{version('carp-gis')} (sprinkler route planner)"
@@ -178,12 +178,15 @@ def _osmnx(server: Server, language: str, addresses: _Addresses) -> Iterator[Any
         for owner, name, value in (
             *((osmnx.settings, key, value) for key, value in ours.items()),
             (osmnx._nominatim, "requests", calls),
+            (osmnx._nominatim, "time", NOMINATIM_PACING),
             (osmnx._overpass, "requests", calls),
             (osmnx._http, "_config_dns", lambda url: None),
             (socket, "getaddrinfo", addresses.in_turn(socket.getaddrinfo)),
         ):
             changes.callback(setattr, owner, name, getattr(owner, name))
             setattr(owner, name, value)
+        if server.service == "Nominatim":
+            changes.callback(NOMINATIM_PACING.restart)
         yield osmnx
 
 

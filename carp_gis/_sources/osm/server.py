@@ -1,5 +1,6 @@
 """A server of one of the OSM services."""
 
+import time
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
@@ -9,6 +10,25 @@ TIMEOUT_S = 180
 OFFLINE = Message(
     "server.offline", "To work with no server, download an extract and pass it with --osm."
 )
+
+
+class Pacing:
+    """Keeps requests apart. Time that has passed anyway counts, from the start of the program on, so
+    that the last request of a program just before it is covered too."""
+
+    def __init__(self) -> None:
+        self._last = time.monotonic()
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(max(0.0, self._last + seconds - time.monotonic()))
+        self.restart()
+
+    def restart(self) -> None:
+        self._last = time.monotonic()
+
+
+# Nominatim allows one request a second.
+NOMINATIM_PACING = Pacing()
 
 
 @dataclass(frozen=True, repr=False)
