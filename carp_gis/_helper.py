@@ -3,7 +3,6 @@
 It only saves time. Whatever it fails to do, its caller does itself, and so meets the real error.
 """
 
-import gc
 import os
 import pickle
 import signal
@@ -16,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import ParamSpec, Self, TypeVar, cast
 
-from carp_gis._memory import SELDOM
+from carp_gis._memory import collect_seldom_for_good
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -92,7 +91,7 @@ def _started() -> subprocess.Popen[bytes] | None:
 def _serve() -> None:
     """Answer calls until the first process goes away."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the first process decides what Ctrl-C means
-    gc.set_threshold(SELDOM)
+    collect_seldom_for_good()
     # Nothing that a library prints may get among the answers.
     answers = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

@@ -72,6 +72,11 @@ def revised(key: Hashable, make: Callable[[T | None], T]) -> T:
     return result
 
 
+def collect_seldom_for_good() -> None:
+    """For a process that ends with its run. Most objects are then looked at only once."""
+    gc.set_threshold(SELDOM, 100)
+
+
 @contextmanager
 def seldom_collecting() -> Iterator[None]:
     """A map is millions of small lists, and none of them is garbage. At Python's usual pace, looking

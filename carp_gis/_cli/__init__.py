@@ -11,7 +11,7 @@ import click
 from carp_gis._cli.commands import cli
 from carp_gis._cli.usage import early_options, usage_error
 from carp_gis._errors import CarpGisError, InputError, text_of
-from carp_gis._memory import SELDOM
+from carp_gis._memory import collect_seldom_for_good
 from carp_gis._messages import Message
 from carp_gis._reporting import Run, reporting
 
@@ -32,9 +32,8 @@ def main() -> None:
 
 
 def _prepare_the_process() -> None:
-    # The imports and the way out gain from this as much as a run does.
-    gc.set_threshold(SELDOM)
-    atexit.register(gc.freeze)
+    collect_seldom_for_good()
+    atexit.register(gc.freeze)  # a last collection on the way out would take seconds
     # The idle threads of OpenBLAS would spin on the cores that the search needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 import shapely
-from scipy.spatial import Delaunay
+from scipy.spatial import Delaunay, QhullError
 
 from carp_gis._arrays import Ints, Shapes
 from carp_gis._network.streets.kerb import along_the_kerb
@@ -92,12 +92,19 @@ def _nearest_land(
     if len(trucks) == 1:
         return {trucks[0]: land}
     if len(points) > 100:  # only points that border on another truck's shape the result
-        triangles = Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices
+        triangles = _triangles(points - points.mean(axis=0))
         bordering = np.unique(triangles[np.ptp(owner[triangles], axis=1) > 0])
         points, owner = points[bordering], owner[bordering]
     diagram = shapely.voronoi_polygons(shapely.multipoints(points), extend_to=land, ordered=True)
     cells = shapely.make_valid(shapely.get_parts(diagram))
     return {truck: _joined(cells[owner == truck]) & land for truck in trucks}
+
+
+def _triangles(points: np.ndarray) -> Ints:
+    try:
+        return np.asarray(Delaunay(points).simplices)
+    except QhullError:  # as when all lie on one line; shaking them always works, but is slower
+        return np.asarray(Delaunay(points, qhull_options="QJ").simplices)
 
 
 def _joined(cells: np.ndarray) -> shapely.Geometry:
