@@ -14,7 +14,7 @@ class Control:
     It serves for one call."""
 
     def __init__(self) -> None:
-        self._oversight = Oversight()
+        self._oversight = Oversight(is_watched=True)
         self._plan_again: Callable[[], Plan] | None = None
         self._finished: Plan | None = None
 

@@ -15,7 +15,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import ParamSpec, Self, TypeVar, cast
 
-from carp_gis._memory import collect_seldom_for_good
+from carp_gis._garbage import collect_seldom_for_good
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -6,7 +6,6 @@ and passes on only what it has used itself, so a chain of changes does not grow.
 Nothing that is remembered may be changed in place, as several plans and threads share it.
 """
 
-import gc
 import threading
 import weakref
 from collections.abc import Callable, Hashable, Iterator
@@ -15,7 +14,6 @@ from contextvars import ContextVar
 from typing import TypeVar, cast
 
 T = TypeVar("T")
-SELDOM = 100_000  # new objects between two collections of garbage
 # A memory is many times the size of its plan, and a program may hold any number of plans. So only
 # this many keep theirs: those that were last made or kept.
 MOST_MEMORIES = 4
@@ -70,23 +68,3 @@ def revised(key: Hashable, make: Callable[[T | None], T]) -> T:
     result = make(cast(T | None, own.get(key, earlier.get(key))))
     own.setdefault(key, result)
     return result
-
-
-def collect_seldom_for_good() -> None:
-    """For a process that ends with its run. Most objects are then looked at only once."""
-    gc.set_threshold(SELDOM, 100)
-
-
-@contextmanager
-def seldom_collecting() -> Iterator[None]:
-    """A map is millions of small lists, and none of them is garbage. At Python's usual pace, looking
-    through them would take a third of a change's time."""
-    usual, *_ = gc.get_threshold()
-    if not 0 < usual < SELDOM:  # the program has chosen for itself, or another run is going on
-        yield
-        return
-    gc.set_threshold(SELDOM)
-    try:
-        yield
-    finally:
-        gc.set_threshold(usual)

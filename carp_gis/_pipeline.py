@@ -213,8 +213,8 @@ def check_combination(settings: Settings) -> None:
 
 
 def stored_plan(settings: Settings, may_lack: bool) -> Record | None:
-    """The plan in the folder that --keep names. On the first day a project file, or --out, may point to a folder
-    that has no plan yet, and that is no error."""
+    """The plan in the folder that --keep names. On the first day a project file, or --out, may
+    point to a folder that has no plan yet, and that is no error."""
     if not settings.keep:
         return None
     folder = Path(settings.keep).expanduser()

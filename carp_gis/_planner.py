@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Unpack
 
 from carp_gis._control import Control
 from carp_gis._errors import InputError
+from carp_gis._garbage import seldom_collecting
 from carp_gis._helper import wait_for
-from carp_gis._memory import Memory, note_use, remembering, seldom_collecting
+from carp_gis._memory import Memory, note_use, remembering
 from carp_gis._messages import Message, Text, sentences
 from carp_gis._model.compiled.jit import announce_compiling
 from carp_gis._model.paths.graph import PREFERRED
@@ -48,7 +49,7 @@ from carp_gis._reporting import Run, reporting, say, stage
 from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
-from carp_gis._solver.oversight import overseen
+from carp_gis._solver.oversight import Oversight, overseen
 from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
 from carp_gis._solver.strategies.shortfall import check_claims, check_ranges, farthest_street
 from carp_gis._solver.tuned.compiling import compiling_beside
@@ -291,7 +292,8 @@ def _made(
         return Plan(record, None, run.language, run.verbose, own)
 
     finished = None
-    with remembering(earlier) as memory, overseen(control._oversight if control else None):
+    oversight = control._oversight if control else Oversight()
+    with remembering(earlier) as memory, overseen(oversight):
         try:
             if control:
                 control._begin(made_again)

@@ -11,7 +11,7 @@ import click
 from carp_gis._cli.commands import cli
 from carp_gis._cli.usage import early_options, usage_error
 from carp_gis._errors import CarpGisError, InputError, text_of
-from carp_gis._memory import collect_seldom_for_good
+from carp_gis._garbage import collect_seldom_for_good
 from carp_gis._messages import Message
 from carp_gis._reporting import Run, reporting
 

@@ -19,9 +19,8 @@ class Tap:
     name: str = ""
     is_depot: bool = False
     where: str = ""  # by which one with no name is told from others of its kind
-    booked: tuple[
-        tuple[float, float], ...
-    ] = ()  # the start and length of fillings that are settled
+    # The start and the length of each filling that is settled.
+    booked: tuple[tuple[float, float], ...] = ()
 
     @property
     def s_per_ml(self) -> float:

@@ -7,7 +7,7 @@ not make them again. They come with a checksum, so a file that was edited or rep
 
 import re
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import NamedTuple
@@ -84,10 +84,3 @@ class Pieces:
             places.append(f"{key}:{_checksum(texts)}{spans}")
         self._new.clear()
         return " ".join(places)
-
-
-def with_known_names(places: object, is_known: Callable[[str], bool]) -> dict[str, str]:
-    """The places that plan.json states, without any that are malformed or lie in other files."""
-    if not isinstance(places, Mapping):
-        return {}
-    return {name: own for name, own in places.items() if isinstance(own, str) and is_known(name)}

@@ -77,9 +77,8 @@ class Console(Listener):
             self._write(text.translated(self.language))
 
     def summary(self, text: str) -> None:
-        with suppress(
-            OSError
-        ):  # a reader that has gone away must not keep the files from being written
+        # A reader that has gone away must not keep the files from being written.
+        with suppress(OSError):
             self._write(text, sys.stdout)
 
     def _write(self, line: str, stream: TextIO | None = None) -> None:

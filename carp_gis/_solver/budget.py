@@ -28,18 +28,17 @@ class Budget:
     target: int | None = None  # the tuned search stops at this cost, such as a known optimum
     total_s: float | None = None  # of all the searches that it is shared among
     stops_early: bool = False  # a search ends when it stops gaining, as the user set no limit
-    has_had_ctrl_c: bool = False
-    oversight: Oversight | None = field(default_factory=present_oversight)
+    oversight: Oversight = field(default_factory=present_oversight)
     _used_s: float = 0.0
     _began: float = 0.0
 
     @property
     def interrupted(self) -> bool:
-        return self.has_had_ctrl_c or bool(self.oversight and self.oversight.stopped.is_set())
+        return self.oversight.has_had_ctrl_c or self.oversight.stopped.is_set()
 
     def give_up(self) -> NoReturn:
         """End a run that was interrupted before it had a plan to hand out."""
-        if self.has_had_ctrl_c:
+        if self.oversight.has_had_ctrl_c:
             raise KeyboardInterrupt
         raise CarpGisError(
             Message("search.stopped", "The search was stopped before it had a plan that fits.")
@@ -76,8 +75,7 @@ class Budget:
         """Yield the budget for one of several searches, which gets this `share` of the seconds and
         the iterations.
 
-        If there is a total, the part gets at `most` that share of what is left of it. Interrupting
-        the part interrupts the whole.
+        If there is a total, the part gets at `most` that share of what is left of it.
         """
         iterations = self.iterations and max(1, round(self.iterations * share))
         seconds = self.seconds and self.seconds * share
@@ -90,16 +88,15 @@ class Budget:
         )  # fmt: skip
         yield part
         self._used_s += part._used_s
-        self.has_had_ctrl_c |= part.has_had_ctrl_c
 
     @contextmanager
     def running(self) -> Iterator[None]:
         """Start the clock. The first Ctrl-C uses up the budget; a second one stops the program."""
 
         def interrupt(*_: object) -> None:
-            if self.has_had_ctrl_c:
+            if self.oversight.has_had_ctrl_c:
                 raise KeyboardInterrupt
-            self.has_had_ctrl_c = True
+            self.oversight.has_had_ctrl_c = True
 
         self._began = time.perf_counter()
         is_main = threading.current_thread() is threading.main_thread()

@@ -1,4 +1,5 @@
-"""What another thread can do with the searches of a run: stop them, and see how far they have got."""
+"""What all the searches of a run share: whether Ctrl-C or another thread has stopped them, and how
+far they have got."""
 
 import threading
 from collections.abc import Hashable, Iterator
@@ -20,6 +21,8 @@ class Sighting(NamedTuple):
 
 @dataclass
 class Oversight:
+    is_watched: bool = False  # someone may ask for the best plan so far
+    has_had_ctrl_c: bool = False
     stopped: threading.Event = field(default_factory=threading.Event)
     seen: dict[Hashable, Sighting] = field(default_factory=dict)  # by the problem that is searched
     to_resume: dict[Hashable, Sighting] = field(default_factory=dict)
@@ -41,12 +44,13 @@ def key_for(problem: Problem) -> Hashable:
 _oversight: ContextVar[Oversight | None] = ContextVar("oversight", default=None)
 
 
-def present_oversight() -> Oversight | None:
-    return _oversight.get()
+def present_oversight() -> Oversight:
+    """That of the run. Outside of one, a search has its own."""
+    return _oversight.get() or Oversight()
 
 
 @contextmanager
-def overseen(oversight: Oversight | None) -> Iterator[None]:
+def overseen(oversight: Oversight) -> Iterator[None]:
     token = _oversight.set(oversight)
     try:
         yield

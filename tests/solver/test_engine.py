@@ -74,9 +74,8 @@ def assert_prices_are_changes(problem, worker):
             assert change == 0
         elif problem.stations > 1 and trips - set(np.flatnonzero(worker.state.trip["size"])):
             shortest = problem.lookup.distances.full
-            assert (
-                change <= price + TICK or not shortest
-            )  # a station that is left out may save more
+            # A station that is left out may save more.
+            assert change <= price + TICK or not shortest
         else:
             made += 1
             assert change == pytest.approx(price, abs=1e-3)

@@ -120,7 +120,6 @@ class Dijkstra(NamedTuple):
     reach: Ints
     plain: Ints  # by node: the plain part of `reach`
     parent: Ints
-    edge: Ints  # by node: the edge from its parent
     heap: Heap
     seen: Ints
     seen_count: Ints  # one number: how many entries of `seen` are in use
@@ -131,7 +130,6 @@ def new_dijkstra(graph: Graph) -> Dijkstra:
         np.full(graph.size, NO_WAY, np.int32),
         np.zeros(graph.size, np.int32),
         np.full(graph.size, -1, np.int32),
-        np.zeros(graph.size, np.int32),
         new_heap(graph.size),
         np.zeros(graph.size, np.int32),
         np.zeros(1, np.int64),
@@ -139,7 +137,7 @@ def new_dijkstra(graph: Graph) -> Dijkstra:
 
 
 @inline
-def _offer(dijkstra: Dijkstra, node: int, weight: int, plain: int, parent: int, edge: int) -> None:
+def _offer(dijkstra: Dijkstra, node: int, weight: int, plain: int, parent: int) -> None:
     key = weight << 32 | plain
     if weight >= NO_WAY or key >= wide(dijkstra.reach[node]) << 32 | dijkstra.plain[node]:
         return
@@ -147,13 +145,13 @@ def _offer(dijkstra: Dijkstra, node: int, weight: int, plain: int, parent: int, 
         dijkstra.seen[dijkstra.seen_count[0]] = node
         dijkstra.seen_count[0] += 1
     dijkstra.reach[node], dijkstra.plain[node] = weight, plain
-    dijkstra.parent[node], dijkstra.edge[node] = parent, edge
+    dijkstra.parent[node] = parent
     push(dijkstra.heap, node, key)
 
 
 @inline
 def _start_at(dijkstra: Dijkstra, source: int) -> None:
-    _offer(dijkstra, wide(source), wide(0), wide(0), wide(-1), wide(-1))
+    _offer(dijkstra, wide(source), wide(0), wide(0), wide(-1))
 
 
 @inner
@@ -173,7 +171,7 @@ def settle(graph: Graph, dijkstra: Dijkstra) -> int:
     for edge in range(wide(graph.first[node]), wide(graph.first[node + 1])):
         step = graph.parts[edge, PLAIN] if len(graph.parts) else graph.weight[edge]
         weight, plain = dijkstra.reach[node] + graph.weight[edge], dijkstra.plain[node] + step
-        _offer(dijkstra, wide(graph.head[edge]), weight, plain, node, edge)
+        _offer(dijkstra, wide(graph.head[edge]), weight, plain, node)
     return node
 
 

@@ -72,9 +72,8 @@ def _on_the_way(network: RoadNetwork, hits: list[Hit], way: Sequence[Course]) ->
     if not (hits and way):
         return set()
     middles = middles_of(network.link_lines([hit.link for hit in hits]))
-    near = nearest_on_streets(
-        middles, Lines(network.flat.metres(lines_of(way))), network.sides_near
-    )
+    lines = Lines(lines_of(way, network.flat.of_degrees))
+    near = nearest_on_streets(middles, lines, network.sides_near)
     return {hits[index].rule for index in near.point.tolist()}
 
 

@@ -325,9 +325,8 @@ class StreetFinder:
                     pieces.append(_Piece(span, against, rank, NEAR if is_onward in sides else FAR))
                 elif is_onward in sides:
                     pieces.append(_Piece(span, against, rank))
-        if (
-            not pieces
-        ):  # the direction of travel is against a one-way street, so its far kerb is meant
+        if not pieces:
+            # The direction of travel is against a one-way street, so its far kerb is meant.
             rank = Rank(kind, names_a_side=True)
             return [
                 _Piece(span, against, rank, FAR) for span in section.spans for against in (0, 1)

@@ -99,7 +99,6 @@ def _problem(
         switching=weights.switching,
         labels=builder.labels(),
         plain_node=builder.plain_nodes() if weights.is_tidy else None,
-        **working_rules(
-            replace(settings, balance=None) if week else settings
-        ),  # a week has its own
+        # A week has a balance of its own.
+        **working_rules(replace(settings, balance=None) if week else settings),
     )

@@ -87,7 +87,7 @@ def _visits_by_stretch(record: Record) -> Iterator[tuple[StretchFacts, list[_Vis
         steps[facts["street"]] += _steps_of(leg, record.days.index(facts["day"]), flat)
     parts = defaultdict(list)
     for part in record.stretches:
-        lines = flat.metres(lines_of(part["geometry"]["coordinates"]))
+        lines = lines_of(part["geometry"]["coordinates"], flat.of_degrees)
         parts[part["properties"]["street"]].append(
             (part["properties"], shapely.multilinestrings(lines))
         )

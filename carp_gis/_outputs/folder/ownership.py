@@ -11,6 +11,7 @@ from typing import Any
 from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._outputs.exports import geopackage
+from carp_gis._outputs.pieces import encoded
 
 # Every name that a plan may write. A plan.json that lists any other is not believed.
 INDEX = "plan.json"
@@ -91,7 +92,7 @@ def write_index(folder: Path, document: Mapping[str, Any], others: Mapping[str, 
     """Write plan.json, with the names and digests of the other files."""
     digests = dict(sorted({**others, INDEX: ""}.items()))
     whole = {**document, "files": list(digests), "digests": digests}
-    text = json.dumps(whole, ensure_ascii=False, indent=1).encode("utf-8", "replace")
+    text = encoded(json.dumps(whole, ensure_ascii=False, indent=1))
     before, own, after = text.rpartition(b'"plan.json": "')
     (folder / INDEX).write_bytes(before + own + digest_of_content(INDEX, text).encode() + after)
 

@@ -84,10 +84,8 @@ def parsed(text: str | bytes) -> object:
 
     try:
         return msgspec.json.decode(text)
-    except (
-        ValueError,
-        msgspec.DecodeError,
-    ):  # the slower reader takes other encodings too, or says better what is wrong
+    except (ValueError, msgspec.DecodeError):
+        # The slower reader takes other encodings too, or says better what is wrong.
         return json.loads(text, parse_constant=refuse)
 
 

@@ -29,26 +29,10 @@ def write_files(
     record: Record, folder: Path, report: Callable[[float], None], helper: Helper | None = None
 ) -> list[Written]:
     """All the files but plan.json, in the order of their names."""
-    writer, batches = Writer(record, folder), batches_of(record)
-    if helper and record.has_map:
-        written = _with_helper(helper, record, writer, _Shared(batches, folder), report)
-    else:
-        written = []
-        for number, batch in enumerate(batches, 1):
-            written += batch(writer)
-            report(number / (len(batches) + 1))
-    return sorted(written)
-
-
-def _with_helper(
-    helper: Helper,
-    record: Record,
-    writer: Writer,
-    shared: "_Shared",
-    report: Callable[[float], None],
-) -> list[Written]:
+    writer, shared = Writer(record, folder), _Shared(batches_of(record), folder)
     written, count = list[Written](), len(shared.waiting)
-    shared.share_with(helper, record)
+    if helper and record.has_map:
+        shared.share_with(helper, record)
     try:
         while batch := shared.last():
             written += batch(writer)
@@ -58,7 +42,7 @@ def _with_helper(
     for batch, result in shared.handed_out:
         written += batch(writer) if result.exception() else shared.collected(result.result())
     shutil.rmtree(shared.aside, ignore_errors=True)
-    return written
+    return sorted(written)
 
 
 class _Shared:

@@ -30,7 +30,6 @@ from carp_gis._outputs.folder.schema import (
     read_document,
 )
 from carp_gis._outputs.folder.sharing import write_files
-from carp_gis._outputs.pieces import with_known_names
 from carp_gis._reporting import stage
 from carp_gis._routes.features import Area, BackgroundRoad, Leg, Moved, Scrap, Stretch, Unserved
 from carp_gis._routes.record.document import FORMAT
@@ -95,8 +94,15 @@ def _record(path: Path) -> Record:
     record = Record(read_document({k: v for k, v in data.items() if k not in _OF_THE_FOLDER}))
     if isinstance(reuse := dict(data).get("reuse"), dict):  # which only saves time
         record.makings = dict(re.findall(r"(\w+):(\w+)", str(reuse.get("legs"))))
-        record.shelf = Shelf(path.parent.resolve(), with_known_names(reuse.get("pieces"), is_ours))
+        record.shelf = Shelf(path.parent.resolve(), _places_in_own_files(reuse.get("pieces")))
     return record
+
+
+def _places_in_own_files(places: object) -> dict[str, str]:
+    """The places that plan.json states, without any that are malformed or lie in other files."""
+    if not isinstance(places, dict):
+        return {}
+    return {name: own for name, own in places.items() if isinstance(own, str) and is_ours(name)}
 
 
 def _read_layers(record: Record, folder: Path) -> None:

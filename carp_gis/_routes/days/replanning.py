@@ -243,7 +243,7 @@ class Replanning:
         problem, drives = self.reduction.problem, list[Drive]()
         new, going_on = defaultdict[str, list[LooseTrip]](list), set[str]()
         if any(outcome.solution):
-            driven = drive_out(self.reduction, outcome, self.settings, paths, {})
+            driven = drive_out(self.reduction, outcome, self.settings, paths)
             drives = [trip.drive for trip in driven.trips]
             for trip in driven.loose():
                 new[trip.truck].append(trip)

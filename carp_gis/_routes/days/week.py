@@ -3,7 +3,6 @@
 import json
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -162,8 +161,8 @@ class WeekAsDriven:
         ]
         day = Day(day.number, DayRoads(self._reduction), jobs, earlier, day.other_days, day.trips)
         replanning = Replanning(day, self._settings)
-        with budget.part(1, most=0.6) as part, self._budget(replanning, part, keeps=False) as own:
-            return replanning.complete(own)
+        with budget.part(1, most=0.6) as part:
+            return replanning.complete(self._budget(replanning, part, keeps=False))
 
     def _mended(self, day: Day, budget: Budget) -> DayPlan:
         name, replanning = self._calendar.name_of(day.number), Replanning(day, self._settings)
@@ -171,19 +170,16 @@ class WeekAsDriven:
         if must_fit:
             check_claims(replanning.reduction.problem, replanning.reduction.street)
         is_news = must_fit or self._before.get(name) != self._circumstances[name]
-        with self._budget(replanning, budget, keeps=True) as own:
-            plan = replanning.mended(own, is_news)
+        plan = replanning.mended(self._budget(replanning, budget, keeps=True), is_news)
         if must_fit and plan.unserved:
             raise self._too_much(day.number, plan.unserved)
         return plan
 
-    @contextmanager
-    def _budget(self, replanning: Replanning, shared: Budget, keeps: bool) -> Iterator[Budget]:
-        if self._settings.time_limit or shared.interrupted:
-            yield shared
-        else:
-            yield (own := budget_for(replanning.reduction.problem, self._settings, keeps))
-            shared.has_had_ctrl_c = own.has_had_ctrl_c
+    def _budget(self, replanning: Replanning, shared: Budget, keeps: bool) -> Budget:
+        """A limit that the user set is shared among the days. With none, each has its own."""
+        if self._settings.time_limit:
+            return shared
+        return budget_for(replanning.reduction.problem, self._settings, keeps)
 
     def _too_much(self, day: int, unserved: Sequence[Unserved]) -> InputError:
         fault = Message(

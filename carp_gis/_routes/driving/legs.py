@@ -76,10 +76,8 @@ class LegMaker:
         """For a truck that is under way at the end of this link, so that its first leg has a turn."""
         if not drive:
             return []
-        is_wet, length_m = (
-            not drive[0][1],
-            self._length[link] * UNIT_M,
-        )  # which parts it from that leg
+        is_wet = not drive[0][1]  # so that the link becomes a leg of its own, which is dropped
+        length_m = self._length[link] * UNIT_M
         before_s = self.pace.seconds(length_m * is_wet, length_m * (not is_wet))
         return list(self.legs([(link, is_wet), *drive], [], clock_s - before_s))[1:]
 

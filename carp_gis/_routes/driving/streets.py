@@ -1,7 +1,10 @@
 """A solution driven over the map, as a plan."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple, cast
+
+import numpy as np
 
 from carp_gis._errors import bug
 from carp_gis._model.paths.graph import Ends, shortest_paths
@@ -36,9 +39,8 @@ from carp_gis._solver.strategies.course import Outcome
 from carp_gis._sources.cache import key_of
 
 Paths = Mapping[Ends, list[int]]  # ways that are settled; other drives take the best
-KnownLegs = Mapping[
-    str, list[Leg]
-]  # those of a kept plan, by a key for all that they were made from
+# The legs of a kept plan's trips, by a key for all that they were made from.
+KnownLegs = Mapping[str, list[Leg]]
 CITY_TOLERANCE = 0.001  # two ways that weigh the same may differ a little in cost
 
 
@@ -87,19 +89,19 @@ def _routes(
 
 class _Legs:
     """The legs of a plan, in driving order. A trip has those of a kept plan, and they are not made
-    again, if all that they are made from is the same."""
+    again, if all that they are made from is the same. With `known` as None, no keys are made."""
 
-    def __init__(self, maker: LegMaker, turns: Turns, known: KnownLegs) -> None:
-        self.all, self._maker, self._known = list[Leg](), maker, known
+    def __init__(self, maker: LegMaker, turns: Turns, known: KnownLegs | None) -> None:
+        self.all, self._maker, self._turns, self._known = list[Leg](), maker, turns, known
         self.by_key: dict[str, list[Leg]] = {}
-        self._surroundings = surroundings(turns)
         self._made: dict[tuple[Outing, int], tuple[list[BareLeg], list[float]]] = {}
 
     def add(
         self, truck: str, number: int, timed: TimedTrip, route: _Route, breaks: list[BreakEntry]
     ) -> list[Leg]:
         """Add a trip's legs and return them. Its breaks on the road get the times at which it stops."""
-        if timed.on_road:  # where it stops for those is found only in making its legs
+        # Where it stops for a break is found only in making its legs.
+        if timed.on_road or self._known is None:
             return self._add_new(truck, number, timed, route, breaks)
         key, first = self._key(timed, route), len(self.all)
         for seq, leg in enumerate(self._known.get(key, ()), first + 1):
@@ -107,6 +109,10 @@ class _Legs:
             self.all.append(feature(leg["geometry"], cast(LegFacts, leg["properties"] | place)))
         self.by_key[key] = self.all[first:] or self._add_new(truck, number, timed, route, breaks)
         return self.by_key[key]
+
+    @cached_property
+    def _surroundings(self) -> np.ndarray:
+        return surroundings(self._turns)
 
     def _key(self, timed: TimedTrip, route: _Route) -> str:
         links, sprays = zip(*route.whole, strict=True)
@@ -172,7 +178,11 @@ class DrivenOut(NamedTuple):
 
 
 def drive_out(
-    reduction: Reduction, outcome: Outcome, settings: Settings, paths: Paths, known: KnownLegs
+    reduction: Reduction,
+    outcome: Outcome,
+    settings: Settings,
+    paths: Paths,
+    known: KnownLegs | None = None,
 ) -> DrivenOut:
     problem, solution, fleet = reduction.problem, outcome.solution, reduction.district.fleet
     maker, start_s = LegMaker(reduction.turns, problem.pace), day_start_s(fleet, settings)

@@ -172,11 +172,19 @@ def recall(
     left_out = finder.lying_on(map(line_of, _left_out(old)))
     same_fleet = _is_same_fleet(reduction, old, settings)
     kept = Kept(
-        laid.trips, laid.intact, laid.touched, _usual(problem, chosen, passes, views), left_out,
-        same_fleet, _unevenness(old, settings), problem.claims.slots if problem.week and problem.claims else None,
-        same_fleet and _has_same_limits(reduction, old, settings, priority, left_out),
-        old.document["totals"].get("wait_s", 0.0), is_sparing=len(old.days) > 1,
-    )  # fmt: skip
+        trips=laid.trips,
+        intact=laid.intact,
+        touched=laid.touched,
+        usual=_usual(problem, chosen, passes, views),
+        left_out=left_out,
+        same_fleet=same_fleet,
+        unevenness=_unevenness(old, settings),
+        slots=problem.claims.slots if problem.week and problem.claims else None,
+        has_same_limits=same_fleet
+        and _has_same_limits(reduction, old, settings, priority, left_out),
+        wait_s=old.document["totals"].get("wait_s", 0.0),
+        is_sparing=len(old.days) > 1,
+    )
     return kept, laid
 
 

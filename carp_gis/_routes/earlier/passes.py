@@ -33,16 +33,15 @@ class TaskFinder:
         sides = [tasks[number] for number in firsts.values()]
         self._network, self._middles = network, middles_of(task_lines(network, sides))
         self._either = np.flatnonzero([side.either for side in sides])
-        self._streets = network.sides_near
 
     def _on_lines(self, courses: Sequence[Course]) -> Abreast:
         """The lines that each side lies on. One that runs against it has a negative cosine."""
-        middles, either = self._middles, self._either
+        middles, either, streets = self._middles, self._either, self._network.sides_near
         lines = Lines(lines_of(courses, self._network.flat.of_degrees))
         turned = Kerb(*(values[either] for values in middles._replace(heading=-middles.heading)))
-        back = nearest_on_streets(turned, lines, self._streets)
+        back = nearest_on_streets(turned, lines, streets)
         back = back._replace(point=either[back.point], cosine=-back.cosine)
-        return nearest_on_streets(middles, lines, self._streets).plus(back)
+        return nearest_on_streets(middles, lines, streets).plus(back)
 
     def lying_on(self, courses: Iterable[Course]) -> np.ndarray:
         """By task: whether it lies on one of these lines."""
@@ -52,8 +51,8 @@ class TaskFinder:
         return found[self._side]
 
     def passes(self, trips: Sequence[list[Leg]], dry_too: bool = False) -> dict[int, list[Pass]]:
-        """By task: each time that these trips sprayed there. The tasks of one side share a list, which
-        has the arcs of the first of them."""
+        """By task: each time that these trips sprayed there. The tasks of one side share a list,
+        which has the arcs of the first of them."""
         legs, places, found = [], [], defaultdict[int, list[Pass]](list)
         for index, own in enumerate(trips):
             along_m = 0.0

@@ -15,7 +15,6 @@ def settled_by(old: Record, reduction: Reduction) -> Settled | None:
         return None
     finder = TaskFinder(reduction.network, reduction.tasks)
     wet = (line_of(leg) for leg in old.legs if leg["properties"]["spray"])
-    sprayed = {
-        tuple(map(tuple, line)): line for line in wet
-    }.values()  # a week repeats most of them
+    # A week repeats most of its lines, and each is looked for once.
+    sprayed = {tuple(map(tuple, line)): line for line in wet}.values()
     return Settled(finder.lying_on(map(line_of, old.scraps)), finder.lying_on(sprayed))

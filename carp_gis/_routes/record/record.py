@@ -163,6 +163,7 @@ class Record:
 
     @cached_property
     def known_steps(self) -> dict[tuple[str, bool], list[Step]]:
+        """The directions that were asked for. They outlast the memory of the run that made them."""
         return {}
 
     @property

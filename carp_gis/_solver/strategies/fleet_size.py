@@ -146,7 +146,7 @@ def compare_fleets(problem: Problem, settings: Settings, sizes: Sequence[int]) -
         fleet, unserved_m = _what_it_may_spray(_fleet_of(problem, size))
         own = replace(budget)  # each row is a plan, with the whole time limit
         days = _shortest_day(fleet, settings, own) if fleet.tasks else [[] for _ in fleet.shifts]
-        rows[size], budget.has_had_ctrl_c = _row(fleet, days, unserved_m), own.has_had_ctrl_c
+        rows[size] = _row(fleet, days, unserved_m)
 
     for size in sizes or [given]:
         add(size)

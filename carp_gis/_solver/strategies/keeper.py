@@ -116,6 +116,8 @@ class Keeper:
         for loop, index in self._places.items():
             self._loop_of[tasks_of(loop.trips)] = index
         self.new = np.flatnonzero(self._loop_of == len(self.loops))
+        # By task: the shift of its loop, or -1 for new work.
+        self._shift_of = np.array([*(loop.shift for loop in self.loops), -1])[self._loop_of]
         self._prices: dict[tuple[int, Trip], float] = {}
 
     def _price(self, shift: int, trip: Trip) -> float:
@@ -197,7 +199,9 @@ class Keeper:
         small = replace(small.with_limits(left), balance=None, territorial=False)
         # A search of all trips, for new work, gains for as long as a fresh one does.
         is_review = len(freed) == len(self.loops) and len(self.new) > 0
-        start = Start(part.inward(trips), SMALL_PHASE, False, allowance, not is_review)
+        start = Start(
+            part.inward(trips), SMALL_PHASE, allowance=allowance, is_nearly_done=not is_review
+        )
         intact = [[trip for trip in day if trip in self.kept.intact] for day in trips]
         firm = {trip for day in part.inward(intact) for trip in day} if self.kept.is_sparing else ()
         found = self._search(small, start, budget, share, firm)
@@ -254,9 +258,9 @@ class Keeper:
 
     def _place_of(self, loop: Loop) -> int:
         if loop not in self._places:
-            tasks, shifts = tasks_of(loop.trips), np.array([*(x.shift for x in self.loops), -1])
-            old = self._loop_of[tasks]
-            places = np.where(shifts[old] == loop.shift, old, len(self.loops))
+            tasks = tasks_of(loop.trips)
+            stays = self._shift_of[tasks] == loop.shift
+            places = np.where(stays, self._loop_of[tasks], len(self.loops))
             self._places[loop] = int(np.bincount(places, self.problem.service[tasks]).argmax())
         return self._places[loop]
 

@@ -42,6 +42,9 @@ REVIEW_SAVES = 0.01
 # Mending gets this share of a time limit, so that some is left if all trips must be searched.
 MENDING = 0.6
 
+# The lower, the better. It begins with the overtime and the imbalance, and ends with the price.
+Rank = tuple[float, ...]
+
 
 def keep(problem: Problem, kept: Kept, settings: Settings, budget: Budget) -> Result:
     keeper, solution = Keeper(problem, kept, settings), None
@@ -90,7 +93,7 @@ def _sparingly(
     too, while that does not renew too many."""
     most, share = MOST_RENEWED * sum(map(len, keeper.kept.trips)), 1 / len(COMPANIONS)
 
-    def rank(option: Solution) -> tuple[float, ...]:
+    def rank(option: Solution) -> Rank:
         overtime_s, imbalance, price = keeper.score(option).lenient()
         return overtime_s, imbalance, max(most, keeper.renewed(option)), price
 
@@ -106,12 +109,8 @@ def _sparingly(
     for loops in (seeds, *_with_companions(keeper, seeds)):
         wider = frozenset([*freed, *loops])
         is_slow = sum(len(tasks_of(loop.trips)) for loop in wider) > MOST_FOR_A_SAVING
-        if (
-            budget.stops_early
-            and is_slow
-            and loops is not seeds
-            and not any(min(map(rank, options))[:2])
-        ):
+        is_only_for_a_saving = loops is not seeds and _holds(min(map(rank, options)))
+        if budget.stops_early and is_slow and is_only_for_a_saving:
             break
         if wider not in tried and keeper.renewed(options[-1]) <= most:
             tried.add(wider)
@@ -122,12 +121,16 @@ def _sparingly(
     return min(options, key=rank)
 
 
-def _gains_little(ranks: Sequence[tuple[float, ...]], budget: Budget) -> bool:
-    """Whether to free no more trips, as the last search gained little on an earlier one that holds.
-    Each rank begins with the overtime and the imbalance, and ends with the price."""
-    *firsts, price = min(ranks[:-1])
+def _holds(rank: Rank) -> bool:
+    overtime_s, imbalance, *_ = rank
+    return not (overtime_s or imbalance)
+
+
+def _gains_little(ranks: Sequence[Rank], budget: Budget) -> bool:
+    """Whether to free no more trips, as the last search gained little on an earlier one that holds."""
+    *firsts, price = best_before = min(ranks[:-1])
     is_no_better = ranks[-1] >= (*firsts, (1 - WIDENING_SAVES) * price)
-    return budget.stops_early and is_no_better and not any(firsts[:2])
+    return budget.stops_early and is_no_better and _holds(best_before)
 
 
 def _day_by_day(keeper: Keeper, solution: Solution, other: Solution) -> Solution:

@@ -90,8 +90,8 @@ class _Course:
 
     def show(self) -> None:
         """Let whoever oversees the search see how far it has got."""
-        if oversight := self.budget.oversight:
-            oversight.seen[key_for(self.team.problem)] = self.team.sighting()
+        if self.budget.oversight.is_watched:
+            self.budget.oversight.seen[key_for(self.team.problem)] = self.team.sighting()
             self._next_sighting_s = self.budget.elapsed_s + SIGHTING_S
 
     def cool_evenly(self, moves: float, coolings: int) -> None:
@@ -126,7 +126,7 @@ def _search(
     is_short = bool(budget.stops_early and start and start.is_nearly_done)
     with ThreadPoolExecutor(problem.threads) as pool:
         team = Team(problem, budget.seed, pool, is_short or budget.iterations is not None, start)
-        if budget.oversight and (sighting := budget.oversight.to_resume.get(key_for(problem))):
+        if sighting := budget.oversight.to_resume.get(key_for(problem)):
             team.resume(sighting)
         with stage("search") as report, budget.running():
             course = _Course(team, budget, report)

@@ -57,7 +57,8 @@ class MapData:
     source: str = ""  # a digest of all that it was read from, if there is one
 
     def derived(self, function: Callable[..., T], *more: Hashable) -> T:
-        """What the function makes of this map and any more arguments. It is worked out once for a chain of plans."""
+        """What the function makes of this map and any more arguments. It is worked out once for a
+        chain of plans."""
         if not self.source:
             return function(self, *more)
         return recalled((function, self.source, more), lambda: function(self, *more))

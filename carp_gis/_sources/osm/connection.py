@@ -156,7 +156,8 @@ def _request_options(server: Server, users: dict[str, Any]) -> dict[str, Any]:
 @contextmanager
 def _osmnx(server: Server, language: str, addresses: _Addresses) -> Iterator[Any]:
     """osmnx keeps its settings in globals, calls `requests` with no session, ties Overpass to one of
-    its addresses, and pauses even before its first request. All of that is changed for one request, and then put back."""
+    its addresses, and pauses even before its first request. All of that is changed for one request,
+    and then put back."""
     import osmnx
 
     agent = f"carp-gis/{version('carp-gis')} (sprinkler route planner)"
