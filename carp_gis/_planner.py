@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -56,7 +56,7 @@ from carp_gis._solver.tuned.compiling import compiling_beside
 from carp_gis._sources.district import District as Gathered
 from carp_gis._sources.district import gather
 from carp_gis._sources.layers.reader import is_area
-from carp_gis._sources.project import read_project
+from carp_gis._sources.project import place_and_project, read_project
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -136,7 +136,7 @@ def fleet(
                 "Allow that in the periods, and in the trucks' own shifts.",
             )
             raise InputError(sentences(cause, remedy))
-        with _compiling(settings):
+        with compiling_beside(settings):
             rows = compare_fleets(reduction.problem, settings, sizes)
         if run.is_json:
             _tell_result(
@@ -222,9 +222,8 @@ def _running(
 ) -> Iterator[tuple[Run, Settings]]:
     """Read the settings, and report on all that is done within the block."""
     with reporting(options) as run:
-        if isinstance(place, str | os.PathLike) and os.fspath(place).lower().endswith(".toml"):
-            place, project = None, place
-        stated = read_project(os.fspath(project)) if project else {}
+        place, project = place_and_project(place, project)
+        stated = read_project(project) if project else {}
         run.configure(
             stated | {name: value for name, value in options.items() if value is not None}
         )
@@ -261,12 +260,6 @@ def _say_notes(district: Gathered) -> None:
         say(map_date(district.data.date))
 
 
-def _compiling(settings: Settings) -> AbstractContextManager[None]:
-    return (
-        compiling_beside() if settings.cores > 1 and settings.method == "tuned" else nullcontext()
-    )
-
-
 def _wait_for_the_map(run: Run, settings: Settings) -> None:
     """While the command's helper reads it, import what a fresh plan will need."""
     if run.reading and settings.osm and not run.reading.done():
@@ -297,7 +290,7 @@ def _made(
         try:
             if control:
                 control._begin(made_again)
-            with _compiling(settings):
+            with compiling_beside(settings):
                 _wait_for_the_map(run, settings)
                 record, folder = make(settings)
             note_use(earlier, memory)
@@ -305,7 +298,7 @@ def _made(
         finally:
             if control:
                 control._end(finished)
-    if run.prints_summary:  # the command makes no other plan, and the files need the room
+    if run.is_command:  # the command makes no other plan, and the files need the room
         memory.clear()
     return _handed_over(run, finished, folder)
 
@@ -313,7 +306,7 @@ def _made(
 def _handed_over(run: Run, finished: Plan, folder: Path | None) -> Plan:
     """The summary comes first, as the files take a while."""
     record = finished._record
-    if run.prints_summary and not run.is_json:
+    if run.is_command and not run.is_json:
         run.listener.summary(finished.summary())
     if folder:
         finished._save(folder, run.helper)

@@ -1,16 +1,15 @@
 """The commands. Each calls its public function, and prints what that returns."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
 
 import carp_gis
 from carp_gis._cli.help import Command, Flag, Group
+from carp_gis._cli.helping import helped_to_plan, helped_to_render
 from carp_gis._errors import InputError
-from carp_gis._helper import Helper, call_named, usable_cores
 from carp_gis._messages import Message, Text
 from carp_gis._reporting import Run
 from carp_gis._reporting.console import table
@@ -43,6 +42,7 @@ def _command(
                 given.setdefault("messages", run.options["messages"])
             if isinstance(names := given.get("place"), tuple):
                 given["place"] = names[0] if len(names) == 1 else list(names)
+            run.is_command = True
             action(run, given)
 
         # `render` has no defaults, as it keeps the plan's own values.
@@ -58,24 +58,8 @@ def _command(
     return add
 
 
-@contextmanager
-def _helped(run: Run, given: Given, reads_a_map: bool) -> Iterator[None]:
-    """Start the process that reads the map ahead, and that later writes a part of the files."""
-    if usable_cores() < 2 or str(given.get("threads")) == "1":
-        yield
-        return
-    with Helper() as run.helper:
-        if reads_a_map:
-            run.reading = run.helper.submit(
-                call_named, "carp_gis._sources.ahead", "read_ahead", given
-            )
-        run.helper.submit(call_named, "carp_gis._outputs.folder.sharing", "get_ready")
-        yield
-
-
 def _print_plan(run: Run, function: str, given: Given) -> None:
-    """Call a public function that returns a plan. The run prints its summary as soon as it has one."""
-    run.prints_summary = True
+    """Call a public function that returns a plan. It prints the summary before the files are written."""
     plan: carp_gis.Plan = getattr(carp_gis, function)(**given)
     if run.is_json:
         return
@@ -101,7 +85,7 @@ def _print_plan(run: Run, function: str, given: Given) -> None:
     ],
 )
 def _plan(run: Run, given: Given) -> None:
-    with _helped(run, given, reads_a_map=True):
+    with helped_to_plan(run, given):
         _print_plan(run, "plan", given)
 
 
@@ -170,7 +154,7 @@ def _streets(run: Run, given: Given) -> None:
     Flag("out", Message("help.render_out", "Write to another folder. [default: the same]"), "DIR"),
 )
 def _render(run: Run, given: Given) -> None:
-    with _helped(run, given, reads_a_map=False):
+    with helped_to_render(run):
         _print_plan(run, "render", given)
 
 

@@ -19,8 +19,8 @@ class Run:
         self.listener: Listener = Console(ENGLISH, verbose=False)
         self.options: Mapping[str, object] = {}
         self.percent = 0.0
-        # The command sets these. Its helper reads the map ahead, and writes a part of the plan's files.
-        self.prints_summary = False
+        self.is_command = False  # and not a call from a program
+        # The command's helper reads the map ahead, and writes a part of the plan's files.
         self.helper: Helper | None = None
         self.reading: Future[None] | None = None
         self._said: set[Text] = set()

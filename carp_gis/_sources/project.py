@@ -1,9 +1,10 @@
 """The TOML project file: the options of a run, with paths that start from the file's folder."""
 
+import os
 import re
 import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, sentences
@@ -14,6 +15,13 @@ FORMAT = 1
 _WINDOWS_HINT = Message(
     "project.windows_path", "A Windows path needs single quotes: 'C:\\maps\\city.pbf'."
 )
+
+
+def place_and_project(place: object, project: object) -> tuple[object, str | None]:
+    """The first argument of a command is its project file if it is named like one."""
+    if isinstance(place, str | os.PathLike) and os.fspath(place).lower().endswith(".toml"):
+        place, project = None, place
+    return place, os.fspath(cast(str, project)) if project else None
 
 
 def read_project(path: str | Path) -> dict[str, Any]:

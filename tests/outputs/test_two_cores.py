@@ -5,12 +5,15 @@ import sys
 import time
 from pathlib import Path
 
+import pytest
 from helpers.town import grid
 
+from carp_gis._cli import helping
 from carp_gis._helper import Helper
 from carp_gis._model.compiled import jit
 from carp_gis._outputs.folder import sharing, store
 from carp_gis._outputs.folder.ownership import altered_files
+from carp_gis._reporting import Run
 from carp_gis._solver.tuned import compiling
 from carp_gis._solver.tuned.kernel.anneal import anneal
 from carp_gis._sources.ahead import read_ahead
@@ -81,9 +84,24 @@ def test_no_other_program_than_python_is_started(monkeypatch):
 def test_a_map_that_was_read_ahead_is_not_read_again(monkeypatch):
     town = grid(3)
     Path("day.toml").write_text(f'osm = "{town.save()}"')
-    read_ahead({"place": "day.toml"})
+    read_ahead(helping.foreseen_settings({"place": "day.toml"}))
     monkeypatch.setattr(OsmFile, "roads", None)
     assert town.plan().totals["trips"]
+
+
+@pytest.mark.parametrize(
+    ("project", "is_helped"),
+    [("seed = 1", True), ("threads = 1", False), ("no_such_option = 1", False)],
+)
+def test_the_project_file_decides_whether_the_command_has_a_helper(
+    project, is_helped, monkeypatch, capsys
+):
+    for module in ("carp_gis._cli.helping", "carp_gis._settings"):
+        monkeypatch.setattr(f"{module}.usable_cores", lambda: 2)
+    Path("day.toml").write_text(project)
+    with helping.helped_to_plan(run := Run(), {"place": "day.toml"}):
+        assert bool(run.helper) == is_helped
+    assert capsys.readouterr() == ("", "")
 
 
 def test_the_helper_compiles_for_the_types_that_a_search_has():

@@ -41,7 +41,7 @@ class _KernelCache(caching.NullCache):
 
     def __init__(self, compiled: Dispatcher) -> None:
         self._compiled = compiled
-        self.coming: Future[None] | None = None  # from another process
+        self.wait_for_code: Callable[[], None] | None = None  # while another process compiles it
 
     @cached_property
     def _on_disk(self) -> caching.FunctionCache | caching.NullCache:
@@ -58,9 +58,8 @@ class _KernelCache(caching.NullCache):
             config["CACHE_DIR"] = before
 
     def load_overload(self, sig: object, target_context: object) -> object:
-        if self.coming:
-            _say_that_it_compiles()
-            wait_for(self.coming)
+        if self.wait_for_code:
+            self.wait_for_code()
         if isinstance(self._on_disk, caching.NullCache):
             return None
         try:
@@ -73,8 +72,9 @@ class _KernelCache(caching.NullCache):
             return None
 
     def lacks_code(self) -> bool:
-        """Whether code that another process compiles could be kept here, and none is."""
-        if isinstance(self._on_disk, caching.NullCache):
+        """Whether code that another process compiles could be kept here, and none is here or on
+        its way."""
+        if self.wait_for_code or isinstance(self._on_disk, caching.NullCache):
             return False
         try:
             return not vars(self._on_disk)["_cache_file"]._load_index()
@@ -119,13 +119,22 @@ def compile_for(function: Callable[..., None], arguments: tuple[object, ...]) ->
 
 
 @contextmanager
-def compiled_elsewhere(function: Callable[..., None], done: Future[None]) -> Iterator[None]:
-    """Within this block, the kernel's first call waits until its code is in the cache."""
-    _cache_of(function).coming = done
+def compiled_elsewhere(
+    function: Callable[..., None], done: Future[None], meanwhile: Callable[[], None]
+) -> Iterator[None]:
+    """Within this block, the kernel's first call does `meanwhile`, and then waits until its code is
+    in the cache."""
+
+    def wait() -> None:
+        _say_that_it_compiles()
+        meanwhile()
+        wait_for(done)
+
+    _cache_of(function).wait_for_code = wait
     try:
         yield
     finally:
-        _cache_of(function).coming = None
+        _cache_of(function).wait_for_code = None
 
 
 def _cache_of(function: Callable[..., None]) -> _KernelCache:

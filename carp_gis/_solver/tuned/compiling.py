@@ -9,22 +9,25 @@ import numpy as np
 from carp_gis._helper import Helper
 from carp_gis._model.compiled.jit import compile_for, compiled_elsewhere, lacks_cached_code
 from carp_gis._model.paths.distances import full_matrix
-from carp_gis._model.paths.graph import graph_of
+from carp_gis._model.paths.graph import graph_of, shortest_paths
 from carp_gis._model.problem import Lookup, Problem
 from carp_gis._model.taps import Tap
 from carp_gis._model.trucks import Truck
+from carp_gis._settings import Settings
 from carp_gis._solver.data import prepare
 from carp_gis._solver.tuned.kernel.anneal import anneal, new_control
 from carp_gis._solver.tuned.state import new_state
 
 
 @contextmanager
-def compiling_beside() -> Iterator[None]:
-    if not lacks_cached_code(anneal):
+def compiling_beside(settings: Settings) -> Iterator[None]:
+    if settings.cores < 2 or settings.method != "tuned" or not lacks_cached_code(anneal):
         yield
         return
-    with Helper() as helper, compiled_elsewhere(anneal, helper.submit(compile_annealing)):
-        yield
+    with Helper() as helper:
+        done = helper.submit(compile_annealing)
+        with compiled_elsewhere(anneal, done, meanwhile=_compile_what_follows):
+            yield
 
 
 def compile_annealing() -> None:
@@ -33,6 +36,11 @@ def compile_annealing() -> None:
     state = new_state(problem, 1, 0)
     arguments = prepare(problem, neighbours=False), state, new_control(state), 0
     compile_for(anneal, arguments)
+
+
+def _compile_what_follows() -> None:
+    """The kernel that turns the search's trips into routes."""
+    shortest_paths(_smallest_problem().graph, [(0, 0)])
 
 
 def _smallest_problem() -> Problem:
