@@ -19,7 +19,8 @@ from carp_gis._model.compiled import jit
 from twice import compile, twice
 
 lacks_code = jit.lacks_cached_code(twice)
-with Helper() as helper, jit.compiled_elsewhere(twice, helper.submit(compile)):
+meanwhile = lambda: print("meanwhile", jit.lacks_cached_code(twice))
+with Helper() as helper, jit.compiled_elsewhere(twice, helper.submit(compile), meanwhile):
     print(lacks_code, twice(4), len(twice.stats.cache_hits))
 """
 HELPERS = """\
@@ -65,4 +66,5 @@ def test_a_kernel_that_a_helper_compiles_is_waited_for():
         KERNEL.replace("print(", "def compile(): jit.compile_for(twice, (1,))\n# ")
     )
     Path("first.py").write_text(FIRST_RUN)
-    assert subprocess.check_output([sys.executable, "-B", "first.py"], text=True) == "True 8 1\n"
+    said = subprocess.check_output([sys.executable, "-B", "first.py"], text=True)
+    assert said.splitlines() == ["meanwhile False", "True 8 1"]
