@@ -33,6 +33,8 @@ def write_files(
     written, count = list[Written](), len(shared.waiting)
     if helper and record.has_map:
         shared.share_with(helper, record)
+    else:
+        shared.waiting.reverse()  # so that this process begins with the map
     try:
         while batch := shared.last():
             written += batch(writer)
