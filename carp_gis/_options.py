@@ -114,7 +114,7 @@ class SolveOptions(_Work, _Search, total=False):
 
 
 class FleetOptions(_Map, _Work, _DrivingSide, total=False):
-    streets: Table | None
+    streets: Table | Sequence[Table] | None
     closed: Closure | Sequence[Closure] | None
     oneway_passes: int | None
     litres_per_metre: Measure | None
@@ -138,6 +138,6 @@ class PlanOptions(FleetOptions, RenderOptions, _Search, total=False):
     keep: Union[PathLike, "Plan", None]
     as_of: str | datetime.datetime | datetime.time | None
     without: str | Sequence[str] | None
-    assign: Table | None
+    assign: Table | Sequence[Table] | None
     assign_column: str | None
     partial: bool | None

@@ -41,6 +41,7 @@ from carp_gis._routes.record.document import FreePlan, Uneven
 from carp_gis._routes.record.record import Record
 from carp_gis._routes.record.splicing import usual_week
 from carp_gis._settings import OPTIONS, Settings, flag
+from carp_gis._settings.option import each_of
 from carp_gis._solver.budget import Budget
 from carp_gis._solver.run import budget_for
 from carp_gis._solver.strategies.comparison import saving_of_a_free_plan
@@ -263,8 +264,7 @@ def input_files(settings: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     """
     for name, option in OPTIONS.items():
         if option.path != "never" and name not in ("out", "keep"):
-            value = settings.get(name)
-            for item in value if isinstance(value, list | tuple) else [value]:
+            for item in each_of(settings.get(name)):
                 if isinstance(item, str) and not (name == "assign" and ".gpkg" in item):
                     yield flag(name), item
 

@@ -138,11 +138,15 @@ _OF_STREETS = {
     "place", "pick", "osm", "area", "depot", "roads", "lang", "encoding", "datum",
     *(name for topic in (Layers, Services, Telling) for name in options_in(topic)),
 }  # fmt: skip
+# All else that the app needs is in its projects.
+_OF_THE_APP = ("nominatim_url", "overpass_url", "cache_dir", "messages")
 
 
 def options_of(command: str) -> dict[str, Option]:
     if command == "streets":
         return {name: option for name, option in OPTIONS.items() if name in _OF_STREETS}
+    if command == "app":
+        return {name: OPTIONS[name] for name in _OF_THE_APP}
     return {name: option for name, option in OPTIONS.items() if command in option.commands}
 
 

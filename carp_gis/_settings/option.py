@@ -59,6 +59,19 @@ def source(value: object) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
+def sources(value: object) -> Any:
+    """One source, or a tuple of several. `each_of` reads both."""
+    if not isinstance(value, list | tuple):
+        return source(value)
+    every = tuple(map(source, value))
+    return every if len(every) > 1 else next(iter(every), None)
+
+
+def each_of(value: object) -> tuple[object, ...]:
+    """The items of a value that may be one thing, a list of them, or None."""
+    return tuple(value) if isinstance(value, list | tuple) else () if value is None else (value,)
+
+
 def text(value: object) -> str:
     if not isinstance(value, str | os.PathLike):
         raise BadValue(Message("value.not_text", "{value!r} is not text.", value=value))

@@ -13,6 +13,7 @@ from carp_gis._settings.option import (
     option,
     several,
     source,
+    sources,
     text,
 )
 
@@ -87,7 +88,7 @@ class Streets:
     )
     streets: Any = option(
         None,
-        source,
+        sources,
         MAPS,
         "TABLE",
         Message(

@@ -71,6 +71,7 @@ class Choice(NamedTuple):
     table: str  # empty for every table that has the key
     key: str  # a column's key, the same with _unit, or ignore
     text: str  # the heading, or the unit
+    is_optional: bool = False  # a table that lacks the heading is read without it
 
     @classmethod
     def parse(cls, stated: str) -> "Choice":

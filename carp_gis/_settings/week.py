@@ -7,7 +7,7 @@ from typing import Any
 from carp_gis import _values as v
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
-from carp_gis._settings.option import MAPS, option, several, source, text
+from carp_gis._settings.option import MAPS, option, several, sources, text
 from carp_gis._values.dates import moment, one_date
 from carp_gis._values.times import Ranges, working_ranges
 
@@ -100,7 +100,7 @@ class Lasting:
     )
     assign: Any = option(
         None,
-        source,
+        sources,
         "plan",
         "FILE",
         Message(

@@ -87,7 +87,7 @@ def _gather(settings: Settings, ledger: Ledger, calendar: Calendar) -> District:
 
     def locate(where: object) -> v.Point:
         near = place and place.shape
-        if points := _typed_points(where, 1, settings):
+        if points := typed_points(where, 1, settings):
             return points[0]
         if not isinstance(where, str) or v.figures(where) or not where.strip():
             raise InputError(
@@ -145,7 +145,7 @@ def widened(district: District, settings: Settings) -> District:
     return replace(district, region=region, data=data)
 
 
-def _typed_points(typed: object, count: int, settings: Settings) -> list[v.Point]:
+def typed_points(typed: object, count: int, settings: Settings) -> list[v.Point]:
     """The points in WGS 84, or none if that is not `count` points. A datum may follow them, in place
     of --datum."""
     datum = settings.datum
@@ -174,7 +174,7 @@ def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
                     name=name,
                 )
             )
-        found = _places_in(file, name) if file else download.find_places(settings, name)
+        found = places_named(name, settings, file)
         several = len(settings.place) > 1 and len(found) == 1
         places.append(choose(name, found, 1 if several else settings.pick))
         check_outline(
@@ -186,7 +186,10 @@ def _named_area(settings: Settings, file: OsmFile | None) -> Place | None:
     return Place(name, shapely.union_all([place.shape for place in places]))
 
 
-def _places_in(file: OsmFile, name: str) -> list[Place]:
+def places_named(name: str, settings: Settings, file: OsmFile | None) -> list[Place]:
+    """The areas from which --pick chooses."""
+    if not file:
+        return download.find_places(settings, name)
     return recalled(("places", file.digest, name), lambda: file.places(name))
 
 
@@ -227,7 +230,7 @@ def _own_area(settings: Settings) -> Place:
         name = Path(area.partition("|")[0]).stem if isinstance(area, str) else "Area"
         return Place(name, read_polygon(area, settings.encoding))
     try:
-        if not (corners := _typed_points(area, 2, settings)):
+        if not (corners := typed_points(area, 2, settings)):
             raise BadValue(Message("area.unreadable", "{area!r} is not understood.", area=area))
         (south, west), (north, east) = corners
         if south == north or west == east:

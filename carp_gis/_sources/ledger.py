@@ -194,6 +194,7 @@ class Entry(NamedTuple):
 @dataclass(eq=False)
 class Ledger:
     accounts: list[Account] = field(default_factory=list)
+    kinds: set[str] = field(default_factory=set)  # of the tables that were read
 
     def summary(self) -> list[Text]:
         return [line for account in self.accounts for line in account.summary()]
@@ -235,6 +236,14 @@ def open_account(source: str, noun: str, counted: bool = False) -> Account:
     if ledger := _open.get():
         ledger.accounts.append(account)
     return account
+
+
+def is_first_of_its_kind(kind: str) -> bool:
+    """Note that a table of this kind is being read, and tell whether none was before it."""
+    kinds = ledger.kinds if (ledger := _open.get()) else set()
+    is_first = kind not in kinds
+    kinds.add(kind)
+    return is_first
 
 
 def typed(option: str, value: object) -> Entry:

@@ -25,8 +25,29 @@ def place_and_project(place: object, project: object) -> tuple[object, str | Non
 
 
 def read_project(path: str | Path) -> dict[str, Any]:
+    return options_in_project(project_text(path), path)
+
+
+def project_text(path: str | Path) -> str:
+    return read_text(path).replace("\xa0", " ")
+
+
+def option_name(key: str) -> str:
+    return key.strip().lower().replace("-", "_")
+
+
+def options_in_project(text: str, path: str | Path) -> dict[str, Any]:
+    """The options of a project file that has this text, and lies at this path."""
+    return {
+        name: value if OPTIONS[name].path == "never" else _beside(Path(path).parent, name, value)
+        for name, value in options_as_written(text, path).items()
+    }
+
+
+def options_as_written(text: str, path: str | Path) -> dict[str, Any]:
+    """This looks at no file. `path` is only for the errors."""
     try:
-        stated = tomllib.loads(read_text(path).replace("\xa0", " "))
+        stated = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
         fault = Message(
             "project.not_toml",
@@ -46,7 +67,7 @@ def read_project(path: str | Path) -> dict[str, Any]:
         )
     options = {}
     for key, value in stated.items():
-        name = key.strip().lower().replace("-", "_")
+        name = option_name(key)
         if name not in OPTIONS or (isinstance(value, dict) and name != "column"):
             fault = Message(
                 "project.unknown_option", "{path}: {key!r} is not an option.", path=path, key=key
@@ -59,8 +80,7 @@ def read_project(path: str | Path) -> dict[str, Any]:
                     "project.twice", "{path} sets {name} twice. Keep one.", path=path, name=name
                 )
             )
-        beside = OPTIONS[name].path != "never"
-        if beside and _has_escape(value):
+        if OPTIONS[name].path != "never" and _has_escape(value):
             fault = Message(
                 "project.backslash",
                 "{path}: {key} has a backslash in double quotes, where \\t or \\n is a tab or a "
@@ -69,7 +89,7 @@ def read_project(path: str | Path) -> dict[str, Any]:
                 key=key,
             )
             raise InputError(sentences(fault, _WINDOWS_HINT))
-        options[name] = _beside(Path(path).parent, name, value) if beside else value
+        options[name] = value
     return options
 
 

@@ -49,6 +49,7 @@ OUTSIDE = Message("row.outside", "it lies outside the district.")
 class Rank(NamedTuple):
     """How specific a row is about a side. Of two rows, the one with the higher rank wins."""
 
+    table: int
     kind: int
     is_sure: bool = True  # it is false within a junction that two sections share
     names_a_side: bool = False
@@ -232,7 +233,7 @@ class StreetFinder:
             raise NoMatch(
                 Message("side.of_polygon", "a side needs a street or a line, not a polygon.")
             )
-        rank = Rank(BY_CLASS_IN_AREA if rule.road_class else BY_AREA)
+        rank = Rank(rule.table, BY_CLASS_IN_AREA if rule.road_class else BY_AREA)
         classes = rule.road_class or (_ORDINARY if self.purpose == "work" and rule.spray else None)
         pieces = []
         for link, start, end in placed.sides:
@@ -317,7 +318,7 @@ class StreetFinder:
                     is_own = (
                         is_onward or edge.road.oneway or network.serves_for_both(link_on(span.edge))
                     )
-                rank = Rank(kind, not span.shared, len(sides) == 1, is_own)
+                rank = Rank(rule.table, kind, not span.shared, len(sides) == 1, is_own)
                 if rule.side in (EVEN, ODD):
                     kerb = {EVEN: NEAR, ODD: FAR}[rule.side] if has_two_kerbs else rule.side
                     pieces.append(_Piece(span, against, rank, kerb))
@@ -327,7 +328,7 @@ class StreetFinder:
                     pieces.append(_Piece(span, against, rank))
         if not pieces:
             # The direction of travel is against a one-way street, so its far kerb is meant.
-            rank = Rank(kind, names_a_side=True)
+            rank = Rank(rule.table, kind, names_a_side=True)
             return [
                 _Piece(span, against, rank, FAR) for span in section.spans for against in (0, 1)
             ]

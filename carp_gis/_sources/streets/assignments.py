@@ -8,6 +8,7 @@ from typing import Any
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, listed
 from carp_gis._settings import Settings
+from carp_gis._settings.option import each_of
 from carp_gis._settings.tables import Choice
 from carp_gis._sources.streets.columns import ASSIGNMENTS
 from carp_gis._sources.streets.rules import StreetRule, places
@@ -19,9 +20,14 @@ _MOST_LISTED = 20
 
 def read_assigned(settings: Settings, fleet: Sequence[str]) -> list[StreetRule]:
     """The rows of --assign, with each truck spelt as the fleet spells it."""
-    if settings.assign is None:
-        return []
-    rules = read_assignments(settings.assign, settings.assign_column, settings)
+    return [
+        replace(rule, table=number)
+        for number, source in enumerate(each_of(settings.assign))
+        for rule in _of_the_fleet(read_assignments(source, settings.assign_column, settings), fleet)
+    ]
+
+
+def _of_the_fleet(rules: list[StreetRule], fleet: Sequence[str]) -> list[StreetRule]:
     known = {tidy(truck): truck for truck in fleet}
     teams = {rule.trucks: _split(rule.trucks[0], known) for rule in rules if rule.trucks}
     if strangers := [n for team in teams.values() for n in team if tidy(n) not in known]:

@@ -22,7 +22,7 @@ def read_closures(settings: Settings, calendar: Calendar) -> list[StreetRule]:
     rules = []
     for item in settings.closed:
         if is_layer(item) or looks_like_file(item) or hasattr(item, "columns"):
-            rules += _from_table(item, settings, calendar)
+            rules += read_closure_table(item, settings, calendar)
         else:
             origin, (name, weekdays) = typed("--closed", label(item)), split_off_days(label(item))
             if days := _days_held(Term(weekdays), origin, calendar):
@@ -30,7 +30,7 @@ def read_closures(settings: Settings, calendar: Calendar) -> list[StreetRule]:
     return rules
 
 
-def _from_table(source: Any, settings: Settings, calendar: Calendar) -> list[StreetRule]:
+def read_closure_table(source: Any, settings: Settings, calendar: Calendar) -> list[StreetRule]:
     feed = WorkZones()
     rows = read_table(source, CLOSURES, settings, prepare=lambda x: feed.as_closures(_as_places(x)))
     check_ticks(rows, "closed")

@@ -9,11 +9,12 @@ from carp_gis._messages import Message, any_of
 from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._settings.calendar import Calendar
+from carp_gis._settings.option import each_of
 from carp_gis._sources.streets import schedules, words
 from carp_gis._sources.streets.closures import read_closures
 from carp_gis._sources.streets.columns import STREETS, STREETS_OF_A_DAY
 from carp_gis._sources.streets.rules import StreetRule, check_ticks, places
-from carp_gis._sources.tables import Row, read_table
+from carp_gis._sources.tables import Kind, Row, read_table
 from carp_gis._values.units import unknown_unit
 
 _MOST_LITRES_PER_METRE = 100
@@ -26,12 +27,20 @@ class StreetLists:
 
 
 def read_changes(settings: Settings, calendar: Calendar) -> StreetLists:
-    streets = [] if settings.streets is None else _read_streets(settings.streets, settings)
+    streets = [
+        replace(rule, table=number) if number else rule
+        for number, source in enumerate(each_of(settings.streets))
+        for rule in read_streets(source, settings)
+    ]
     return StreetLists(streets, read_closures(settings, calendar))
 
 
-def _read_streets(source: Any, settings: Settings) -> list[StreetRule]:
-    rows = read_table(source, STREETS if settings.follows_schedules else STREETS_OF_A_DAY, settings)
+def streets_kind(settings: Settings) -> Kind:
+    return STREETS if settings.follows_schedules else STREETS_OF_A_DAY
+
+
+def read_streets(source: Any, settings: Settings) -> list[StreetRule]:
+    rows = read_table(source, streets_kind(settings), settings)
     check_ticks(rows, "spray")
     rules = []
     for row, place in zip(rows, places(rows), strict=True):

@@ -51,6 +51,7 @@ class StreetRule:
     trucks: tuple[str, ...] | None = None
     limits: tuple[tuple[str, float], ...] | None = None  # a closure only for trucks above these
     closed_on: tuple[int, ...] | None = None  # the plan's days on which a closure holds
+    table: int = 0  # where an option names several tables, a later one overrules those before it
 
     @property
     def place(self) -> tuple[Any, ...]:

@@ -19,7 +19,7 @@ from carp_gis._reporting import say
 from carp_gis._settings import Settings
 from carp_gis._settings.tables import IGNORE, TABLE_KEYS, UNIT, Choice
 from carp_gis._sources.layers.reader import Layer, in_degrees, is_layer, layers_of
-from carp_gis._sources.ledger import Account, Entry, open_account, row_place
+from carp_gis._sources.ledger import Account, Entry, is_first_of_its_kind, open_account, row_place
 from carp_gis._sources.tables.cells import MOST_NAMED, Sheet
 from carp_gis._sources.tables.columns import Kind
 from carp_gis._sources.tables.formats.sheets import from_frame, sheets_of
@@ -51,7 +51,9 @@ def read_table(
 
     `prepare` may bring a layer's columns into the usual form before they are read.
     """
-    choices = [*chosen, *_choices(kind, settings)]
+    choices = [*chosen, *choices_for(kind, settings)]
+    if not is_first_of_its_kind(kind.name):  # the headings may be those of the first
+        choices = [choice._replace(is_optional=True) for choice in choices]
     if not (kind.shapes and is_layer(source)):
         return _read_sheet(source, kind, settings, choices)
     layers = layers_of(
@@ -64,8 +66,8 @@ def read_attributes(
     frame: GeoDataFrame, entries: Sequence[Entry], kind: Kind, settings: Settings
 ) -> tuple[list[Row], list[str]]:
     """The rows of a layer that is already in the ledger, and the titles that were read."""
-    name, choices = entries[0].account.source, _choices(kind, settings)
-    sheet = _attributes(frame)
+    name, choices = entries[0].account.source, choices_for(kind, settings)
+    sheet = attributes_of(frame)
     header = header_of_layer(sheet, kind, choices)
     _check_header(name, sheet, header, kind, choices)
     check_unread(name, header, kind, unread_columns(sheet, header, list(sheet.rows)[1:]))
@@ -78,7 +80,7 @@ def read_attributes(
     return rows, list(table.headings.values())
 
 
-def _choices(kind: Kind, settings: Settings) -> list[Choice]:
+def choices_for(kind: Kind, settings: Settings) -> list[Choice]:
     return [
         choice
         for choice in map(Choice.parse, settings.column)
@@ -89,7 +91,7 @@ def _choices(kind: Kind, settings: Settings) -> list[Choice]:
 
 def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choice]) -> list[Row]:
     name = name_of(source).partition("|sheet=")[0]
-    sheet, header = _locate(source, name, kind, settings, choices)
+    sheet, header = locate_table(source, name, kind, settings, choices)
     _check_header(name, sheet, header, kind, choices)
     table = _table_info(open_account(name, "row"), sheet, header, kind, choices)
     table = replace(table, datum=settings.datum)
@@ -107,7 +109,7 @@ def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choic
 
 def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list[Row]:
     """One of several layers may lack the needed columns, as a layer of depots has no trucks."""
-    sheets = [_attributes(layer.frame) for layer in layers]
+    sheets = [attributes_of(layer.frame) for layer in layers]
     headers = [header_of_layer(sheet, kind, choices) for sheet in sheets]
     is_any_whole = not all(header.missing for header in headers)
     rows = []
@@ -131,7 +133,7 @@ def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list
     return _entered(rows)
 
 
-def _attributes(frame: GeoDataFrame) -> Sheet:
+def attributes_of(frame: GeoDataFrame) -> Sheet:
     """Row 0 has the titles, and each feature's row has its number."""
     return from_frame(frame.drop(columns=frame.geometry.name), first_line=0)
 
@@ -197,7 +199,7 @@ def _table_info(
     return TableInfo(account, kind, headings, units, decimal_mark(sheet, header))
 
 
-def _locate(
+def locate_table(
     source: Any, name: str, kind: Kind, settings: Settings, choices: list[Choice]
 ) -> tuple[Sheet, Header]:
     """The first sheet with the required headings, or else the nearest."""
@@ -228,7 +230,8 @@ def _check_header(
     for choice in choices:
         if choice.key in kind.columns and header.ranks.get(choice.key, 0) > CHOSEN:
             # With no table named, the heading may be meant for another table that has the key.
-            if choice.table or sum(choice.key in keys for keys in TABLE_KEYS.values()) == 1:
+            is_ours = choice.table or sum(choice.key in keys for keys in TABLE_KEYS.values()) == 1
+            if is_ours and not choice.is_optional:
                 raise InputError(
                     Message(
                         "header.no_such_column",
