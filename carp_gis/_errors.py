@@ -38,6 +38,16 @@ def text_of(error: BaseException) -> Text:
     return own or Message("error.quoted", "{cause}.", cause=str(error).removesuffix("."))
 
 
+def unexpected(error: Exception) -> CarpGisError:
+    return CarpGisError(
+        Message(
+            "error.unexpected",
+            "Unexpected {cause}. Set CARP_GIS_DEBUG=1 for details, and please report it.",
+            cause=repr(error),
+        )
+    )
+
+
 def bug(fault: str) -> CarpGisError:
     """A check has caught a fault of the product itself. `fault` is for its developers."""
     return CarpGisError(

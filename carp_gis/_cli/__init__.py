@@ -10,7 +10,7 @@ import click
 
 from carp_gis._cli.commands import cli
 from carp_gis._cli.usage import early_options, usage_error
-from carp_gis._errors import CarpGisError, InputError, text_of
+from carp_gis._errors import CarpGisError, InputError, text_of, unexpected
 from carp_gis._garbage import collect_seldom_for_good
 from carp_gis._messages import Message
 from carp_gis._reporting import Run, reporting
@@ -29,6 +29,15 @@ def main() -> None:
             print(line.translated(run.language), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     sys.exit(0)
+
+
+def launch() -> None:
+    """`carp-gis app` for a double click, when there may be no terminal to print to."""
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO())
+    sys.argv[1:1] = ["app"]
+    main()
 
 
 def _prepare_the_process() -> None:
@@ -55,10 +64,4 @@ def _dispatch(run: Run) -> None:
     except click.Abort:
         raise CarpGisError(Message("run.aborted", "The run was interrupted.")) from None
     except Exception as error:
-        raise CarpGisError(
-            Message(
-                "error.unexpected",
-                "Unexpected {cause}. Set CARP_GIS_DEBUG=1 for details, and please report it.",
-                cause=repr(error),
-            )
-        ) from error
+        raise unexpected(error) from error

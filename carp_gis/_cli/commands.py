@@ -72,6 +72,25 @@ def _print_plan(run: Run, function: str, given: Given) -> None:
 
 
 @_command(
+    "app",
+    Message(
+        "help.app",
+        "Plan and change routes on a map in your browser. FOLDER holds your projects. "
+        "[default: carp-gis in your documents]",
+    ),
+    click.Argument(["folder"], required=False),
+    Flag("port", Message("help.port", "The port on this computer. [default: a free one]"), "N"),
+    Flag(
+        "browser", Message("help.browser", "Open the page. --no-browser only prints its address.")
+    ),
+)
+def _app(run: Run, given: Given) -> None:
+    from carp_gis._app.serving import serve
+
+    serve(given.pop("folder", None), given.pop("port", None), given.pop("browser", True), given)
+
+
+@_command(
     "plan",
     Message(
         "help.plan",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ if TYPE_CHECKING:
     from babel.messages import Catalog
 
 
+@cache
 def read_catalogue(language: str) -> Catalog:
     from babel.messages.pofile import read_po
 
@@ -25,3 +27,14 @@ def templates(language: str) -> dict[str, str]:
         for entry in read_catalogue(language)
         if entry.context and entry.string
     }
+
+
+@cache
+def _originals() -> dict[str | None, str | Sequence[str]]:
+    return {entry.context: entry.id for entry in read_catalogue("zh")}
+
+
+def english_template(code: str, count: object) -> str:
+    """For a message that was stored by its code. The catalogue has the English of each."""
+    forms = _originals()[code]
+    return forms if isinstance(forms, str) else forms[count != 1]

@@ -4,7 +4,7 @@ that a saved plan can be told in either language."""
 from collections.abc import Mapping
 from contextlib import suppress
 
-from carp_gis._messages.catalogue import templates
+from carp_gis._messages.catalogue import english_template, templates
 from carp_gis._messages.language import ENGLISH
 from carp_gis._messages.text import Message, Series, Text
 
@@ -29,11 +29,16 @@ class StoredText(Text):
         self.code = str(data.get("code", "")) if isinstance(data, Mapping) else "plan.note"
 
     def translated(self, language: str) -> str:
-        if language != ENGLISH:
-            with suppress(LookupError, TypeError, ValueError, AttributeError, RecursionError):
-                if isinstance(text := _from_data(self.data, language), Text):
-                    return text.translated(language)
-        return self._english
+        text = None if language == ENGLISH else self.as_message(language)
+        return text.translated(language) if text else self._english
+
+    def as_message(self, language: str) -> Text | None:
+        """With its parts, if this release has the words for them."""
+        with suppress(LookupError, TypeError, ValueError, AttributeError, RecursionError):
+            if isinstance(text := _from_data(self.data, language), Text):
+                text.translated(language)  # which raises if its values do not fit
+                return text
+        return None
 
 
 def _from_data(data: object, language: str) -> object:
@@ -45,4 +50,5 @@ def _from_data(data: object, language: str) -> object:
         return Series(items, separator if isinstance(separator, Text) else str(separator))
     values = {name: _from_data(value, language) for name, value in data["values"].items()}
     code = data["code"]
-    return Message(code, templates(language)[code], **values)
+    template = english_template(code, values.get("count")) if language == ENGLISH else None
+    return Message(code, template or templates(language)[code], **values)

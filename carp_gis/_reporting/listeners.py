@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext, suppress
 from typing import TextIO
 
-from carp_gis._messages import Message, Text
+from carp_gis._messages import ENGLISH, Message, Text
 from carp_gis._reporting.console import padded
 from carp_gis._reporting.details import is_detail
 from carp_gis._reporting.stages import STAGES
@@ -36,6 +36,17 @@ class Listener:
     def error(self, text: Text) -> None: ...
 
     def result(self, facts: Mapping[str, object]) -> None: ...
+
+
+class Collector(Listener):
+    """It keeps the remarks, for a caller that shows them in its own way."""
+
+    def __init__(self) -> None:
+        super().__init__(ENGLISH)
+        self.remarks: list[Text] = []
+
+    def message(self, text: Text) -> None:
+        self.remarks.append(text)
 
 
 class Console(Listener):

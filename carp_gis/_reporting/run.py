@@ -17,6 +17,7 @@ class Run:
     def __init__(self) -> None:
         self.language, self.quiet, self.verbose = ENGLISH, False, False
         self.listener: Listener = Console(ENGLISH, verbose=False)
+        self.own_listener: Listener | None = None  # it hears the run, whatever the options say
         self.options: Mapping[str, object] = {}
         self.percent = 0.0
         self.is_command = False  # and not a call from a program
@@ -31,7 +32,9 @@ class Run:
         self.options = options
         self.language = language_for(options.get("messages"), options.get("lang"))
         self.quiet, self.verbose = options.get("quiet") is True, options.get("verbose") is True
-        if options.get("json") is True:
+        if self.own_listener:
+            self.listener = self.own_listener
+        elif options.get("json") is True:
             self.listener = JsonLines(self.language)
         else:
             self.listener = Console(self.language, self.verbose)
@@ -75,6 +78,14 @@ def reporting(options: Mapping[str, object]) -> Iterator[Run]:
         raise
     finally:
         _run.reset(token)
+
+
+@contextmanager
+def heard_by(listener: Listener) -> Iterator[None]:
+    """Begin a run of which only this listener is told."""
+    with reporting({}) as run:
+        run.listener = run.own_listener = listener
+        yield
 
 
 def say(text: Text) -> None:

@@ -103,13 +103,16 @@ class Writer:
 
         yield self._write("plan.xlsx", workbook(self._record))
 
+    def layers(self) -> Iterator[Written]:
+        for key, name in layers_of(self._record).items():
+            yield self._write(name, _collection(getattr(self._record, key)))
+
     def data(self) -> Iterator[Written]:
         from carp_gis._outputs.exports.schedule import schedule_rows
         from carp_gis._outputs.exports.tables import as_csv, trip_rows
 
         record = self._record
-        for key, name in layers_of(record).items():
-            yield self._write(name, _collection(getattr(record, key)))
+        yield from self.layers()
         yield self._write("trips.csv", as_csv(trip_rows(record)))
         if "week" in record.document:
             yield self._write("schedule.csv", as_csv(schedule_rows(record)))

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeVar
 
@@ -11,7 +11,7 @@ import msgspec
 from carp_gis._errors import BadValue, InputError, text_of
 from carp_gis._helper import Helper
 from carp_gis._messages import Message
-from carp_gis._outputs.folder.contents import LAYERS, layers_of
+from carp_gis._outputs.folder.contents import LAYERS, Writer, Written, layers_of
 from carp_gis._outputs.folder.ownership import (
     INDEX,
     VRPLIB_FILES,
@@ -48,13 +48,33 @@ def save(record: Record, folder: Path, helper: Helper | None = None) -> None:
     def write(draft: Path) -> None:
         files = write_files(record, draft, report, helper)
         places.update((file.name, file.places) for file in files if file.places)
-        makings = " ".join(f"{key}:{digest}" for key, digest in record.makings.items())
-        reuse = {"reuse": {"legs": makings, "pieces": places}} if record.has_map else {}
-        write_index(draft, {**record.document, **reuse}, {file.name: file.digest for file in files})
+        _write_index(record, draft, files)
 
     with stage("writing") as report:
         replace_plan(folder, write)
     record.shelf = Shelf(folder.resolve(), places)
+
+
+def _write_index(record: Record, folder: Path, files: list[Written]) -> None:
+    makings = " ".join(f"{key}:{digest}" for key, digest in record.makings.items())
+    places = {file.name: file.places for file in files if file.places}
+    reuse = {"reuse": {"legs": makings, "pieces": places}} if record.has_map else {}
+    write_index(folder, {**record.document, **reuse}, {file.name: file.digest for file in files})
+
+
+def save_data(record: Record, folder: Path) -> None:
+    """Make a new folder with only the files that `load` reads, which is quick."""
+    folder.mkdir(parents=True)
+    _write_index(record, folder, list(Writer(record, folder).layers()))
+
+
+def save_from_data(data: Path, folder: Path) -> None:
+    """Write the whole plan folder from what `save_data` made. The pieces that the folder already
+    has are used again."""
+    record = load(data)
+    with suppress(InputError), _reading(folder / INDEX) as path:
+        record.kept_shelf = _record(path).shelf
+    save(record, folder)
 
 
 def load(folder: Path) -> Record:

@@ -1,7 +1,7 @@
 """A route card for each truck's day: one sheet of A4, for a driver who knows the town."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import count, pairwise
 from typing import NamedTuple
@@ -9,7 +9,7 @@ from typing import NamedTuple
 from markupsafe import Markup
 
 from carp_gis._outputs.pages.card_layout import Ruler, layout_of, on_one_line
-from carp_gis._outputs.pages.printed import PageWords, template, workdays
+from carp_gis._outputs.pages.printed import PageWords, Workday, template, workdays
 from carp_gis._outputs.pages.sketch import Mark, Sketcher
 from carp_gis._outputs.pieces import Pieces
 from carp_gis._outputs.style import colour
@@ -23,8 +23,13 @@ class _Row(NamedTuple):
 
 
 def card_files(
-    record: Record, truck: int, pieces: Pieces, sketcher: Sketcher
+    record: Record,
+    truck: int,
+    pieces: Pieces,
+    sketcher: Sketcher,
+    only: Sequence[Workday] = (),
 ) -> Iterator[tuple[str, str]]:
+    """Each card's name and page, for all of the truck's days or `only` for these."""
     common, ruler = PageWords(record).context, Ruler(record)
 
     def lines_of(view: TripView) -> list[Line]:
@@ -50,7 +55,7 @@ def card_files(
             "drawing": Markup(drawing),
         }
 
-    for workday in workdays(record, truck):
+    for workday in only or workdays(record, truck):
         work = work_of(workday.twins, _other_rows(record, workday.views)) if workday.views else {}
         page = template("card.html").render(common | workday._asdict() | work, colour=colour(truck))
         yield f"cards/{workday.file}", page

@@ -26,12 +26,12 @@ class Workday(NamedTuple):
     twins: tuple[int, ...]  # of its trips, as in `Record.twins`
 
 
-def workdays(record: Record, truck_index: int) -> Iterator[Workday]:
+def workdays(record: Record, truck_index: int, idle_too: bool = False) -> Iterator[Workday]:
     """A truck that stays idle throughout has none, unless it was taken out."""
     truck, stem = record.document["trucks"][truck_index], truck_files(record)[truck_index]
     own = [place for place, view in enumerate(record.trips) if view.truck is truck]
     is_out = any(one["truck"] == truck["id"] for one in record.document.get("absent", ()))
-    for day in record.days if own or is_out else ():
+    for day in record.days if own or is_out or idle_too else ():
         places = [place for place in own if record.trips[place].trip.get("day") == day]
         views = [record.trips[place] for place in places]
         twins = tuple(record.twins[place] for place in places)

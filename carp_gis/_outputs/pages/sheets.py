@@ -1,10 +1,10 @@
 """A printable page for each truck, and in a week for each of its days: every trip's map and
 directions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 
-from carp_gis._outputs.pages.printed import PageWords, template, workdays
+from carp_gis._outputs.pages.printed import PageWords, Workday, template, workdays
 from carp_gis._outputs.pages.sketch import Sketcher
 from carp_gis._outputs.pieces import Pieces
 from carp_gis._outputs.style import colour
@@ -12,7 +12,7 @@ from carp_gis._routes.record.record import Record
 
 
 def sheet_files(
-    record: Record, truck: int, pieces: Pieces, sketcher: Sketcher
+    record: Record, truck: int, pieces: Pieces, sketcher: Sketcher, only: Sequence[Workday] = ()
 ) -> Iterator[tuple[str, str]]:
     words = PageWords(record)
     common = words.context
@@ -35,7 +35,7 @@ def sheet_files(
             pieces.text(["directions", told], directions),
         ])  # fmt: skip
 
-    for workday in workdays(record, truck):
+    for workday in only or workdays(record, truck):
         page = template("sheet.html").render(
             common | workday._asdict(),
             colour=colour(truck),

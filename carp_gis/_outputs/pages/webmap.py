@@ -18,12 +18,12 @@ from carp_gis._outputs.pages.asset_files import ASSETS, asset
 from carp_gis._outputs.style import colour, day_colour, pattern
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
-from carp_gis._routes.features import line_of
+from carp_gis._routes.features import BackgroundRoad, line_of
 from carp_gis._routes.record.digests import as_json
 from carp_gis._routes.record.record import Record, TripView
 
 
-def _leaflet(name: str) -> str:
+def leaflet(name: str) -> str:
     text = files("js_lib_leaflet").joinpath("static", "js_lib_leaflet", name).read_text("utf-8")
     return re.sub(r"//# sourceMappingURL=.*|url\(images/.*?\)", "", text)
 
@@ -77,7 +77,7 @@ def map_page(record: Record) -> str:
     page.header.add_child(
         _Verbatim(
             f'<title>{title}</title><link rel="icon" href="data:,">'
-            f"<style>{_leaflet('leaflet.css')}</style><script>{_leaflet('leaflet.js')}</script>"
+            f"<style>{leaflet('leaflet.css')}</style><script>{leaflet('leaflet.js')}</script>"
         )
     )
     page.html.add_child(_Verbatim(f'<script type="application/json" id="plan">{data}</script>'))
@@ -85,14 +85,14 @@ def map_page(record: Record) -> str:
     return str(page.render()).replace("<html>", f'<html lang="{words["html_lang"]}">', 1)
 
 
-def _packed(points: Iterable[Sequence[float]]) -> list[int]:
+def packed(points: Iterable[Sequence[float]]) -> list[int]:
     """Millionths of a degree, each point as its difference from the one before."""
-    packed, last_x, last_y = list[int](), 0, 0
+    steps, last_x, last_y = list[int](), 0, 0
     for lon, lat in points:
         x, y = round(lon * 1e6), round(lat * 1e6)
-        packed += (x - last_x, y - last_y)
+        steps += (x - last_x, y - last_y)
         last_x, last_y = x, y
-    return packed
+    return steps
 
 
 def _territories(record: Record) -> list[dict[str, Any]]:
@@ -102,9 +102,22 @@ def _territories(record: Record) -> list[dict[str, Any]]:
         if len(pieces := shapely.get_parts(shapely.geometry.shape(item["geometry"]))):
             largest = pieces[shapely.area(pieces).argmax()]
             spot = shapely.maximum_inscribed_circle(largest, largest.length / 500).coords[0]
-            rings = [_packed(ring.coords) for ring in shapely.get_rings(pieces)]
+            rings = [packed(ring.coords) for ring in shapely.get_rings(pieces)]
             listed.append({"truck": item["properties"]["truck"], "rings": rings, "spot": spot})
     return listed
+
+
+def packed_rings(shapes: Sequence[shapely.Geometry]) -> list[list[int]]:
+    return [packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))]
+
+
+def packed_roads(roads: Sequence[BackgroundRoad]) -> list[list[object]]:
+    """Each is its name, its rank and its lines."""
+    return [
+        [facts["street"], facts["rank"], *map(packed, road["geometry"]["coordinates"])]
+        for road in roads
+        for facts in [road["properties"]]
+    ]
 
 
 def map_data(record: Record) -> dict[str, Any]:
@@ -125,7 +138,7 @@ def map_data(record: Record) -> dict[str, Any]:
                 round(p["water_l"], 1),
                 p["start_s"],
                 p["duration_s"],
-                _packed(line_of(leg)),
+                packed(line_of(leg)),
             ]
             for leg in view.legs
             for p in [leg["properties"]]
@@ -169,37 +182,30 @@ def map_data(record: Record) -> dict[str, Any]:
         "tap_names": [[name, point] for point, name in record.tap_names.items()],
         "keeps_left": words.keeps_left,
         "trucks": trucks,
-        "area": [_packed(ring.coords) for ring in shapely.get_rings(shapely.get_parts(shapes))],
+        "area": packed_rings(shapes),
         "days": record.days,
         "day_titles": {day: words.day(day) for day in record.days if day},
         "periods": plan.get("week", {}).get("periods", []),
         "patterns": [
-            {"days": days, "colour": day_colour(index), "lines": [*map(_packed, lines)]}
+            {"days": days, "colour": day_colour(index), "lines": [*map(packed, lines)]}
             for index, (days, lines) in enumerate(
                 lines_by_days(record).items() if record.days[1:] else ()
             )
         ],
-        "moved": [_packed(line_of(item)) for item in record.moved],
+        "moved": [packed(line_of(item)) for item in record.moved],
         "territories": _territories(record) if settings.get("style") == "tidy" else [],
-        "roads": [
-            [
-                text(road["properties"]["street"]),
-                road["properties"]["rank"],
-                *map(_packed, road["geometry"]["coordinates"]),
-            ]
-            for road in record.background
-        ],
+        "roads": packed_roads(record.background),
         "unserved": [
             [
                 text(p["street"]),
                 text(words.reason(p["reason"])),
-                _packed(line_of(side)),
+                packed(line_of(side)),
                 p.get("day"),
                 p["length_m"],
             ]
             for side in record.unserved
             for p in [side["properties"]]
         ],
-        "scraps": [_packed(line_of(side)) for side in record.scraps],
+        "scraps": [packed(line_of(side)) for side in record.scraps],
         "texts": list(texts),
     }

@@ -167,3 +167,4 @@ class Document(TypedDict):
     # With --partial: each priority, with its metres that are sprayed and that are left out.
     priorities: NotRequired[list[list[float]]]
     free_plan: NotRequired[FreePlan | None]
+    stamp: NotRequired[str]  # by which the app knows a plan of its own

@@ -41,7 +41,7 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     if (picked.truck) stroke(pen, sides(model.sprayed.filter((leg) => !isPicked(leg.trip))), FADED, view.width * 0.7);
     const lost = sides(model.unserved);
     stroke(pen, lost, picked.truck ? "#e3a9ad" : WARNING, view.width + 1, [2, 2]);
-    if (isWeekView() && !picked.truck) return drawPatterns(pen, view, visible);
+    if (!trucks.length || (isWeekView() && !picked.truck)) return drawPatterns(pen, view, visible);
     const groups = (picked.truck ? [picked.truck] : trucks).map((truck) => {
       const own = truck.trips.filter(isPicked).flatMap((trip) => trip.legs);
       const dry = picked.truck || picked.dry ? sides(own.filter((leg) => !leg.spray)) : [];

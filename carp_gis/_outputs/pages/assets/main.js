@@ -16,21 +16,23 @@ import { viewportOf } from "./viewport.js";
 import { dayPicker } from "./week.js";
 
 /** Show a plan on a Leaflet map, with its panel and its timeline at the end of `host`.
- * Return its model, and a function that takes all of it away again. */
-export function showPlan(map, data, host = document.body) {
+ * Return its model, and a function that takes all of it away again.
+ * With `stay`, the map is not moved to the plan. `onStreet` is told the name of a street that the search has
+ * found. `onClick` takes the clicks on the map, each with the side that is there, if any. */
+export function showPlan(map, data, host = document.body, { stay, onStreet, onClick } = {}) {
   const model = planModel(data), { plan, picked } = model, viewport = viewportOf(map, model);
   const tiles = plan.tiles && tileLayer(plan.tiles);
   const { canvas, redraw } = planCanvas(model, viewport, tiles);
   const timeline = timelineOf(model), inspector = inspectorOf(model, viewport);
   const playback = playbackOf(model, viewport, timeline.showTime);
-  const panel = panelOf(model, viewport, playback, [...streetSearch(model, viewport, redraw), dayPicker(model)]);
+  const panel = panelOf(model, viewport, playback, [...streetSearch(model, viewport, redraw, onStreet), dayPicker(model)]);
   const controls = [legendOf(model, map, tiles, redraw), L.control.scale({ imperial: false })];
   const credit = plan.from_osm && el("a", { href: "https://www.openstreetmap.org/copyright" }, model.say.credit).outerHTML;
   const showPicked = () => viewport.show(pickedLines(model));
-  const pointer = pointerEvents(model, inspector, playback), ending = new AbortController();
+  const pointer = pointerEvents(model, inspector, playback, onClick), ending = new AbortController();
 
   host.append(panel.element, timeline.element);
-  map.invalidateSize().on(pointer);
+  map.invalidateSize({ pan: !stay }).on(pointer);
   for (const control of controls) control.addTo(map);
   map.attributionControl.setPrefix(false).addAttribution(credit);
   if (tiles) addTiles(map, tiles, plan.tiles_credit, redraw);
@@ -46,7 +48,7 @@ export function showPlan(map, data, host = document.body) {
     timeline.mark();
     playback.rewind();
   });
-  followAddress(model, ending.signal);
+  followAddress(model, ending.signal, stay);
   followKeys(model, ending.signal);
   followPrinting(map, host, showPicked, ending.signal);
 
@@ -84,14 +86,15 @@ function addTiles(map, tiles, credit, redraw) {
   }).addTo(map);
 }
 
-function pointerEvents({ picked, pick, isWeekView }, { sideAt, inspect, hide }, playback) {
+function pointerEvents({ picked, pick, isWeekView }, { sideAt, inspect, hide }, playback, onClick) {
   return {
     mousemove: (event) => !event.originalEvent.buttons && inspect(event, 8),
     mouseout: hide,
     zoomstart: hide,
     zoomend: playback.place,
     click(event) {
-      const trip = sideAt(event.layerPoint, 14)?.line.trip;
+      const side = sideAt(event.layerPoint, 14)?.line, trip = side?.trip;
+      if (onClick) return onClick(event, side);
       if (trip && trip !== picked.trip && !isWeekView()) pick(trip.truck, trip, { stay: true });
       inspect(event, 14);
     },
@@ -100,7 +103,7 @@ function pointerEvents({ picked, pick, isWeekView }, { sideAt, inspect, hide }, 
 
 function followKeys({ picked, pick, stepTrip }, signal) {
   addEventListener("keydown", (event) => {
-    if (event.target.matches?.("input:not([type=checkbox])") || event.altKey || event.ctrlKey || event.metaKey) return;
+    if (event.defaultPrevented || event.target.closest?.("input:not([type=checkbox]), select, dialog") || event.altKey || event.ctrlKey || event.metaKey) return;
     const by = { ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 }[event.key];
     if (by) stepTrip(by);
     else if (event.key === "Escape") pick(picked.trip && picked.truck);

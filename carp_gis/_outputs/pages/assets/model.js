@@ -25,7 +25,8 @@ function unpackTrips(plan, unpack) {
 
 /** `data` is a plan as `map_data` in webmap.py makes it. It is left as it is. */
 export function planModel(data) {
-  const plan = structuredClone(data), say = plan.words, trucks = plan.trucks;
+  const trucks = data.trucks.map((truck) => ({ ...truck, trips: truck.trips.map((trip) => ({ ...trip })) }));
+  const plan = { ...data, trucks }, say = plan.words;
   const project = plan.gcj02 && plan.tiles ? (lon, lat) => mercator(...toGcj02(lon, lat)) : mercator;
   const unpack = (packed) => unpackLine(packed, project);
   unpackTrips(plan, unpack);
@@ -34,7 +35,7 @@ export function planModel(data) {
   const territories = plan.territories.map(({ truck, rings, spot }) => (
     { truck: trucks.find((one) => one.id === truck), rings: rings.map(unpack), spot }));
   const roads = plan.roads.flatMap(([street, rank, ...lines]) => (
-    lines.map((line) => ({ street: plan.texts[street], rank, ...unpack(line) }))));
+    lines.map((line) => ({ street, rank, ...unpack(line) }))));
   const everUnserved = plan.unserved.map(([street, reason, line, day, length]) => (
     { street: plan.texts[street], reason: plan.texts[reason], day, length, ...unpack(line) }));
   const scraps = plan.scraps.map(unpack);

@@ -4,7 +4,7 @@ import { el, swatch } from "./dom.js";
 
 const folded = (text) => text.normalize("NFKD").replace(/\p{M}/gu, "").toLowerCase();
 
-export function streetSearch(model, { show }, redraw) {
+export function streetSearch(model, { show }, redraw, onStreet) {
   const { say, roads, picked, pick, clock, tripTitle } = model;
   const streets = new Map();
   for (const line of [...model.sprayed, ...model.unserved, ...roads]) {
@@ -28,6 +28,7 @@ export function streetSearch(model, { show }, redraw) {
     const own = street.lines.filter((line) => line.rank === undefined);
     show(own.length ? own : street.lines);
     redraw();
+    onStreet?.(street.name);
   }
 
   input.oninput = () => {

@@ -1,0 +1,1 @@
+"""The dispatcher's app: a local server, and the page in `static/` that it serves."""

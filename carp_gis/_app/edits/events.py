@@ -1,0 +1,116 @@
+"""Edits of what happens in the plan's own days: how far they have come, and which trucks are out."""
+
+import datetime
+from typing import Literal
+
+from carp_gis import _values as v
+from carp_gis._app.edits.edit import Edit, Words, no_longer_there
+from carp_gis._app.edits.options import forget_events
+from carp_gis._app.projects.project import Project
+from carp_gis._errors import InputError, text_of
+from carp_gis._messages import Message, Text, located
+from carp_gis._routes.days.events import working_spans
+from carp_gis._routes.record.record import Record
+from carp_gis._settings import flag
+from carp_gis._settings.calendar import Calendar
+from carp_gis._settings.week import DAY_NAMES, DAY_TITLES, day_number
+from carp_gis._sources.streets.closure_days import split_off_days
+from carp_gis._values.times import DAY_S, clock_seconds
+
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+
+
+def _calendar(project: Project, plan: Record) -> Calendar:
+    """The plan's own. The project gets its date, so that it means the same on a later day."""
+    calendar = plan.calendar or project.settings().calendar()
+    if calendar.first != project.settings().calendar().first or (
+        calendar.weekdays and "date" not in project.stated
+    ):
+        project.set("date", str(calendar.first))
+    return calendar
+
+
+def _days_from(calendar: Calendar, weekday: str) -> list[datetime.date]:
+    dates = [calendar.date_of(day) for day in calendar.days]
+    for at, date in enumerate(dates):
+        if DAY_NAMES[date.weekday()] == weekday:
+            return dates[at:]
+    raise no_longer_there()
+
+
+def set_now(project: Project, plan: Record, weekday: str, time: str) -> None:
+    """The time is within that working day, so the small hours of a night shift are on the next date."""
+    calendar = _calendar(project, plan)
+    date = _days_from(calendar, weekday)[0]
+    try:
+        time = v.clock_time(time)
+    except ValueError as error:
+        raise InputError(located(flag("as_of"), text_of(error))) from None
+    start_s, end_s = working_spans(plan)[(date - calendar.first).days]
+    if clock_seconds(time) < start_s and clock_seconds(time) + DAY_S <= end_s:
+        date += datetime.timedelta(1)
+    project.set("as_of", f"{date} {time}")
+
+
+def absences(project: Project, plan: Record | None) -> list[tuple[str, str]]:
+    """Each truck that is out, with a day of the week: those of the project, and of its plan."""
+    calendar, stated = project.settings().calendar(), project.settings().without
+    weekdays = [calendar.date_of(day).weekday() for day in calendar.days]
+    found = []
+    for truck, days in map(split_off_days, (item for item in stated if item != "none")):
+        found += [(truck, DAY_NAMES[day]) for day in days or weekdays]
+    if plan and plan.calendar and plan.calendar.first == calendar.first and "none" not in stated:
+        for one in plan.document.get("absent", ()):
+            date = plan.calendar.date_of(day_number(one["day"]))
+            found.append((one["truck"], DAY_NAMES[date.weekday()]))
+    return sorted(set(found), key=lambda one: (DAY_NAMES.index(one[1]), one[0]))
+
+
+def _set_absences(project: Project, out: list[tuple[str, str]]) -> None:
+    """With `none` first, these take the place of those that the kept plan remembers."""
+    project.set("without", ["none", *(f"{truck}:{day}" for truck, day in dict.fromkeys(out))])
+
+
+class TakeOut(Edit):
+    truck: Words
+    day: Weekday
+    time: Words | None = None  # with none, it is out for the whole day
+    stays_out: bool = False  # on the plan's later days too
+
+    def apply(self, project: Project, plan: Record | None, language: str) -> Text:
+        if not plan:
+            raise no_longer_there()
+        dates = _days_from(_calendar(project, plan), self.day)[: None if self.stays_out else 1]
+        new = [(self.truck, DAY_NAMES[date.weekday()]) for date in dates]
+        _set_absences(project, absences(project, plan) + new)
+        day = DAY_TITLES[dates[0].weekday()]
+        if self.time:
+            set_now(project, plan, self.day, self.time)
+        if self.time or self.stays_out:
+            when = Message("date.with_time", "{date} {time}", date=day, time=self.time)
+            when = when if self.time else day
+            return Message(
+                "step.out_from", "{truck} is out from {when}", truck=self.truck, when=when
+            )
+        return Message("step.out_on", "{truck} is out on {day}", truck=self.truck, day=day)
+
+
+class BringBack(Edit):
+    truck: Words
+
+    def apply(self, project: Project, plan: Record | None, language: str) -> Text:
+        _set_absences(project, [one for one in absences(project, plan) if one[0] != self.truck])
+        return Message("step.back", "{truck} is back", truck=self.truck)
+
+
+class PlanAfresh(Edit):
+    """Make the first plan, or one that keeps nothing of the last."""
+
+    def apply(self, project: Project, plan: Record | None, language: str) -> Text:
+        forget_events(project)
+        project.set("out", str(project.out))
+        if "keep" not in project.stated:  # so that the command goes on from the app's plan
+            project.set("keep", str(project.out))
+        if plan:
+            return Message("step.afresh", "Planned afresh")
+        return Message("step.planned", "Made the plan")

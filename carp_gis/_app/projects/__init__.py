@@ -1,0 +1,1 @@
+"""What the app keeps on disk: project files, their inputs, their history and their plans."""

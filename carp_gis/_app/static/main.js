@@ -1,0 +1,70 @@
+// Putting the page together. Each part is a function of the session, and is made anew at each change.
+
+import { changesTab } from "./changes.js";
+import { followPlan } from "./chart.js";
+import { dialogs, showDialogs } from "./dialogs.js";
+import { acceptDrops } from "./files.js";
+import { tabs, topBar } from "./frame.js";
+import { followMarks } from "./overlay.js";
+import { papersTab } from "./papers.js";
+import { patch } from "./patch.js";
+import { loadProjects, welcome } from "./projects.js";
+import { clearSelection, hasSelection, streetCard } from "./selection.js";
+import { language } from "./server.js";
+import { onChange, open, refresh, report, session, step, view } from "./session.js";
+import { setupTab } from "./setup.js";
+import { status } from "./status.js";
+import { closeTable, isTableOpen, tableDrawer } from "./table.js";
+import { chooseTool, followTools, toolBar } from "./tools.js";
+
+const TABS = { setup: setupTab, changes: changesTab, papers: papersTab, routes: () => "" };
+
+function render() {
+  const { state } = session;
+  const tab = state?.hasPlan || (state && view.tab === "changes") ? view.tab ?? "routes" : "setup";
+  const parts = {
+    top: topBar, tabs: () => tabs(tab), side: TABS[tab], over: () => [welcome(), toolBar(), streetCard()],
+    status, drawer: tableDrawer, dialogs,
+  };
+  for (const [id, make] of Object.entries(parts)) patch(document.getElementById(id), make(), !session.sending);
+  showDialogs();
+  document.body.dataset.tab = tab;
+  document.body.ariaBusy = Boolean(session.sending || state?.job || (state?.shown ?? "") !== (document.body.dataset.shown ?? ""));
+  document.title = [state?.title, "carp-gis"].filter(Boolean).join(" · ");
+}
+
+function onKey(event) {
+  const key = event.key.toLowerCase(), isTyping = event.target.matches("input[type=text], input[type=search]");
+  if (view.dialog || event.isComposing) return;
+  if (key === "escape" && view.tool) chooseTool(null);
+  else if (key === "escape" && isTableOpen()) closeTable();
+  else if (key === "escape" && hasSelection()) clearSelection();
+  else if ((event.ctrlKey || event.metaKey) && !isTyping && (key === "z" || key === "y")) step(key === "y" || event.shiftKey ? "redo" : "undo");
+  else return;
+  event.preventDefault();
+}
+
+// Taking a focused field out of the page makes it report a change, which must not begin another render.
+let isRendering = false;
+document.addEventListener("change", (event) => isRendering && event.stopPropagation(), true);
+onChange(() => {
+  if (isRendering) return;
+  isRendering = true;
+  try {
+    render();
+  } finally {
+    isRendering = false;
+  }
+});
+
+document.documentElement.lang = language === "zh" ? "zh-Hans" : "en";
+document.addEventListener("keydown", onKey);
+addEventListener("popstate", () => location.pathname.includes(session.id) || location.reload());
+acceptDrops();
+followPlan();
+followMarks();
+followTools();
+refresh();
+await (session.id ? open(session.id).catch(report) : null);
+if (!session.state) loadProjects();
+else refresh();
