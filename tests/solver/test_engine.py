@@ -279,3 +279,12 @@ def test_a_time_limit_that_is_too_short_does_not_leave_the_first_solution():
     problem = random_problem(0, 1500, (30,))
     result = run_search(problem, Settings(), Budget(1e-9, total_s=1e-9))
     assert result.cost < 0.9 * result.history[0][1]
+
+
+def test_a_solution_is_packed_whole_while_only_some_of_its_tasks_are_worked_on():
+    problem = reduced(settings_for("plan", {"osm": grid(4).save(), "fleet": "2x2t"})).problem
+    worker = Team(problem, 0, None).workers[0]
+    whole = packed_of(worker.state)
+    worker.attend_to(np.arange(2))
+    assert len(whole.arcs) == problem.tasks > 2
+    assert packed_of(worker.state).arcs.tolist() == whole.arcs.tolist()

@@ -456,9 +456,10 @@ def blank_packed(trips: int, arcs: int) -> Packed:
 
 
 def packed_of(state: State) -> Packed:
-    out = blank_packed(state.total["trips"][0], state.total["active"][0])
+    """Its trips may hold only some of the tasks, and more of them than are active."""
+    out = blank_packed(state.total["trips"][0], len(state.place))
     pack(state, out)
-    return out
+    return Packed(out.trips, out.arcs[: out.trips[:, 3].sum()])
 
 
 def used_trips(state: State) -> Ints:
