@@ -31,9 +31,10 @@ _recent_lock = threading.Lock()
 
 @contextmanager
 def remembering(*earlier: Memory) -> Iterator[Memory]:
-    """Yield the memory of the run within this block. The later of `earlier` win over the first."""
+    """Yield the memory of the run within this block. The later of `earlier` win over the first,
+    and it also knows all that an outer block does."""
     known, own = Memory(), Memory()
-    for memory in earlier:
+    for memory in (*(_memories.get() or ()), *earlier):
         known.update(memory)
     token = _memories.set((known, own))
     try:

@@ -23,9 +23,9 @@ USUAL = {
         "list",
         choices=(
             ("main", Message("field.roads_main", "Main roads")),
-            ("main,expressway", Message("field.roads_expressways", "Main roads and expressways")),
-            ("all", Message("field.roads_all", "Main roads and side streets")),
-            ("none", Message("field.roads_none", "Only those in the street rules")),
+            ("main,expressway", Message("field.roads_expressways", "With expressways")),
+            ("all", Message("field.roads_all", "All streets")),
+            ("none", Message("field.roads_none", "By street rules only")),
         ),
     ),
     "shift": Field(Message("field.shift", "Longest day"), example="8h"),

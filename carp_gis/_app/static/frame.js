@@ -8,8 +8,8 @@ import { session, show, step } from "./session.js";
 
 function savedNote({ isFolderProblem, isSaved }) {
   if (session.isGone || isFolderProblem) return "";
-  const isDone = isSaved && !session.sending;
-  return el("span", { id: "saved" }, isDone && icon("done"), say(isDone ? "saved" : "saving"));
+  if (session.sending) return el("span", { id: "saved" }, say("saving"));
+  return el("span", { id: "saved" }, isSaved && icon("done"), say(isSaved ? "saved" : "writing_files"));
 }
 
 function stepButton(action) {

@@ -46,7 +46,7 @@ function drawMarks(marks, group) {
 }
 
 function handle({ at }, sign, title, move) {
-  const html = el(`.handle.${sign}`, icon(sign));
+  const html = el(`.handle.of-${sign}`, icon(sign));
   const marker = L.marker(latLngs([at])[0], { draggable: true, title, icon: L.divIcon({ html, className: "", iconSize: [24, 24], iconAnchor: [12, 6] }) });
   return marker.on("dragend", async () => await move(spotOf(marker.getLatLng())) || marker.setLatLng(latLngs([at])[0]));
 }

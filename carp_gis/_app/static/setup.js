@@ -12,6 +12,7 @@ import { openTable } from "./table.js";
 import { chooseTool, toolStarter } from "./tools.js";
 
 const WEEK = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"];
+const OF_THE_WEEK = ["days", "date", "periods", "passes", "per_week", "streets"];
 const rowsOf = (option, sign) => session.state.items[option].length > 0 && el("ul.rows", { id: `${option}-items` }, itemRows(option, sign));
 const tableButton = (text, table) => button(text, () => openTable(table), { id: `open-${table}`, look: ".small", sign: "table" });
 
@@ -85,9 +86,13 @@ function workingDays({ weekdays }) {
     problemLine(problemOf("days")));
 }
 
+/** The street rules may speak of days or periods that are not set yet. */
+const wantsOfTheRules = ({ notes }) => notes.filter(({ code }) => /^streets\.\w+_unused$/.test(code));
+
 function week(state) {
   const { items, values, weekdays } = state;
   return [
+    ...wantsOfTheRules(state).map((note) => el("p.caution", note.text)),
     workingDays(state), field("date"), field("periods"),
     (values.periods || values.passes) && field("passes"), (weekdays.length || values.per_week) && field("per_week"),
     el("h3", { id: "rules" }, say("street_rules")),
@@ -104,8 +109,8 @@ function step(number, title, isDone, content, role) {
   return section;
 }
 
-/** It opens by itself when one of its `fields` is at fault. */
-const fold = (id, about, fields, content) => el("details.fold", { id, open: Boolean(problemOf(...fields)) },
+/** It opens by itself when it `needsALook`. */
+const fold = (id, about, needsALook, content) => el("details.fold", { id, open: Boolean(needsALook) },
   el("summary", say(id), el("small", about)), el("div", content.filter(Boolean)));
 
 function weekInShort({ weekdays, items }) {
@@ -117,9 +122,11 @@ function plan() {
   edit("PlanAfresh");
 }
 
-function footer({ hasDistrict, hasPlan, job }) {
-  return el("footer", { id: "setup-footer" }, hasPlan
-    ? button(say("plan_afresh"), () => show({ dialog: "afresh" }), { id: "afresh", look: ".wide" })
+function footer({ hasDistrict, hasPlan, job, notes = [] }) {
+  const showWeek = () => document.getElementById("fold_week").scrollIntoView({ behavior: "smooth" });
+  const reminder = !hasPlan && wantsOfTheRules({ notes }).length > 0 && el("button.caution", { id: "reminder", onclick: showWeek }, say("rules_want_a_week"));
+  return el("footer", { id: "setup-footer" }, reminder, hasPlan
+    ? el(".line", hint(say("planned_at_once")), button(say("plan_afresh"), () => show({ dialog: "afresh" }), { id: "afresh", look: ".small" }))
     : button(say("make_plan"), plan, { id: "make-plan", look: ".primary.wide.large", disabled: !hasDistrict || job?.kind === "plan" }));
 }
 
@@ -131,9 +138,9 @@ export function setupTab() {
       step(2, "step_depot", state?.items.depot.length, state?.hasDistrict && depotStep(state)),
       step(3, "step_trucks", state?.items.fleet.length, state && trucksStep(state), "fleet"),
       state ? [
-        fold("fold_taps", state.taps.length || "", ["refill"], taps(state)),
-        fold("fold_week", weekInShort(state), ["days", "date", "periods", "passes", "per_week", "streets"], week(state)),
-        fold("fold_more", "", vocabulary.rare, vocabulary.rare.map(field)),
+        fold("fold_taps", state.taps.length || "", problemOf("refill"), taps(state)),
+        fold("fold_week", weekInShort(state), problemOf(...OF_THE_WEEK) || wantsOfTheRules(state).length, week(state)),
+        fold("fold_more", "", problemOf(...vocabulary.rare), vocabulary.rare.map(field)),
         !state.hasPlan && notesOf("setup-notes", state.notes),
       ] : []),
     footer(state ?? {}),

@@ -15,7 +15,7 @@ const banner = (kind, content, ...buttons) => el(`.banner.${kind}`, { id: `banne
 export const progressOf = (job) => [el("span", job.text), el("progress", { max: 100, value: job.percent, ariaLabel: job.text })];
 
 function working({ job, step: { label } }) {
-  return banner("working", [el("b", job.kind === "change" ? label : say(`job_${job.kind}`)), ...progressOf(job)],
+  return banner("working", [el("b", job.kind === "change" ? label : say(job.hasDraft ? "job_improving" : `job_${job.kind}`)), ...progressOf(job)],
     job.canStop && small("stop_and_use", () => act("stop"), ".primary"), small("cancel", () => act("cancel")));
 }
 
@@ -43,12 +43,12 @@ function dismiss() {
   show({ dismissed: session.state?.revision });
 }
 
-const signed = (amount, text) => `${amount < 0 ? "−" : "+"}${text(Math.abs(amount))}`;
+const signed = (amount, text) => `${["−", "±", "+"][1 + Math.sign(Math.round(amount))]}${text(Math.abs(amount))}`;
 
 function costs({ distance_m: driven, spray_m: sprayed, duration_s: seconds, money }) {
   const figures = [
     [say("driven"), signed(driven, span)],
-    [say("time"), signed(seconds, (own) => say("minutes", { count: count(own / 60) }))],
+    [say("time"), signed(seconds / 60, (own) => say("minutes", { count: count(own) }))],
     Math.abs(sprayed) >= 1 && [say("sprayed"), signed(sprayed, span)],
     money != null && [say("money"), `${signed(money, count)} ${chart.model?.plan.currency ?? ""}`],
   ];

@@ -35,7 +35,8 @@ from carp_gis._routes.record.record import Record
 _BUNDLE_STYLE = (
     "<style>@page { @bottom-right { content: none; } } article { break-after: page; } "
     "article:last-of-type { break-after: auto; } "
-    "@media screen { article { margin-bottom: 48px; } }</style>"
+    "nav { padding: 12px 0; font-size: 14px; } nav button { margin-right: 12px; padding: 6px 24px; font: inherit; } "
+    "@media screen { article { margin-bottom: 48px; } } @media print { nav { display: none; } }</style>"
 )
 
 

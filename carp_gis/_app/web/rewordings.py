@@ -84,6 +84,7 @@ _ALL = (
         "shift {shift} has no unit, and may be the shift's number. Choose a unit above the "
         "column, or “Not used”.",
     ),
+    Message("page.retold.table.read", "Read {source}: {amount}."),
     Message("page.retold.table.other_sheets", "Sheets not read: {others}."),
     Message(
         "page.retold.layer.several",

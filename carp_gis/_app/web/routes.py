@@ -287,8 +287,8 @@ def act(action: str) -> Response:
         desk.compare_fleets()
     elif action == "cancel":
         desk.cancel()
-    elif job := desk.job:
-        job.stop()
+    else:
+        desk.stop()
     return _state()
 
 

@@ -55,7 +55,7 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
         state: Facts = {
             "version": desk.version,
             "revision": journal.revision,
-            "title": record.document["place"].split(",")[0] if record else title_of_project(project),
+            "title": title_of_project(project),
             "file": str(project.path),
             "folder": str(project.out),
             "shown": shown_by(desk),
@@ -70,8 +70,9 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
             "job": job and {
                 "kind": job.kind,
                 "percent": job.percent,
+                "hasDraft": bool(job.draft),
                 "text": job.title.translated(language),
-                "canStop": bool(job.draft) and not job.is_stopping,
+                "canStop": job.can_stop,
             },
             "problem": teller.told(problem) if problem else None,
             "isFolderProblem": not desk.problem and bool(problem),
@@ -94,7 +95,7 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
 def shown_by(desk: Desk) -> str | None:
     """A name for what the map shows, which is another whenever that is."""
     if desk.job and desk.job.draft:
-        return f"draft-{id(desk.job)}-{desk.job.drafts}"
+        return f"draft-{desk.history.journal.revision}-{id(desk.job.draft)}"
     has_preview = desk.planning.preview(desk.project)
     return desk.step.plan or (f"preview-{desk.planning.previews}" if has_preview else None)
 

@@ -26,6 +26,7 @@ from carp_gis._routes.record.record import Record
 from carp_gis._solver.strategies.fleet_size import FleetRow
 from carp_gis._sources.project import project_text
 
+EARLY_PERCENT = 25  # of a search, before which it has seldom beaten a draft
 _FIGURES = ("distance_m", "spray_m", "duration_s", "money")
 
 
@@ -44,6 +45,7 @@ class Desk:
         self.problem: Text | None = None  # why the last job failed
         self.remarks: list[Text] = []  # of the last job
         self.sizes: list[FleetRow] = []
+        self._planning_from = ""  # the digest of the project as the job has read it
         with self.lock:
             if not self.history.journal.steps:
                 label = labelled(Message("step.began", "Opened the project"))
@@ -153,6 +155,15 @@ class Desk:
         with self._changing(revision):
             self.step.is_pending = bool(self.step.plan or self.step.is_afresh)
 
+    def stop(self) -> None:
+        """End the search with the best plan so far. At first that is the draft, which is at hand."""
+        with self.lock:
+            if (job := self.job) and job.draft and job.searched < EARLY_PERCENT:
+                self._accept(job.draft)
+                self.cancel()
+            elif job:
+                job.stop()
+
     def cancel(self) -> None:
         with self.lock:
             if self.job:
@@ -177,6 +188,7 @@ class Desk:
         self._check_the_plan()
         step, project = self.step, self.project
         if step.is_pending and (step.is_afresh or self.is_stale):
+            self._planning_from = project.digest()
             self._start(
                 "plan" if step.is_afresh else "change", lambda job: self._plan(job, step, project)
             )
@@ -213,11 +225,9 @@ class Desk:
                     self.problem = problem
                     self._end(job)
 
-        self.job = job = Job(kind)
+        self.job = job = Job(kind, self.announce)
         self.problem = None
         job.start(run, fail)
-        if kind == "plan":
-            job.show_drafts(self.announce)
         self.announce()
 
     def _end(self, job: Job) -> None:
@@ -229,20 +239,20 @@ class Desk:
         self.announce()
 
     def _plan(self, job: Job, step: Step, project: Project) -> Callable[[], None]:
-        digest = project.digest()
         with self.lock:
             old = self.history.record(step.plan) if step.plan else None
         kept = None if step.is_afresh else old
         record = self.planning.plan(job, project, kept if old else _to_start_from(project))
+        return lambda: self._accept(record)
 
-        def finish() -> None:
-            step.plan = self.history.store(record)
-            if step.is_afresh:
-                self.history.journal.first_plan = step.plan
-            step.planned_from, step.is_afresh = digest, False
-            step.effect = _effect(record, old) if old else None
-
-        return finish
+    def _accept(self, record: Record) -> None:
+        """It is the plan of the present step."""
+        step, old = self.step, self.record
+        step.plan = self.history.store(record)
+        if step.is_afresh:
+            self.history.journal.first_plan = step.plan
+        step.planned_from, step.is_afresh = self._planning_from, False
+        step.effect = _effect(record, old) if old else None
 
 
 def _to_start_from(project: Project) -> Record | None:

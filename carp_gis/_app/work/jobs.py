@@ -2,10 +2,10 @@
 
 import os
 import threading
-import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import Literal
 
 from carp_gis._control import Control
@@ -17,8 +17,6 @@ from carp_gis._reporting.stages import STAGES
 from carp_gis._routes.record.record import Record
 
 Kind = Literal["plan", "change", "preview", "sizes"]
-FIRST_LOOK_S, LATER_LOOKS_S = 0.7, 5.0
-LOOKING_SHARE = 0.1  # of the time, at most, which the search then lacks
 _STARTING: Text = Message("stage.starting", "Starting")
 
 
@@ -27,38 +25,52 @@ class _Cancelled(BaseException):
 
 
 class Job(Collector):
-    def __init__(self, kind: Kind) -> None:
+    def __init__(self, kind: Kind, announce: Callable[[], None]) -> None:
         super().__init__()
-        self.kind, self.control = kind, Control()
+        self.kind, self._announce, self._control = kind, announce, Control()
         self.percent, self.title = 0.0, _STARTING
-        self.draft: Record | None = None  # the best plan so far
-        self.drafts = 0
+        self.searched = 0  # the percentage of the present run's search
+        self.draft: Record | None = None  # a quick plan, to show while a better one is sought
         self.is_stopping = self._is_cancelled = False
-        self._searching, self._ended = threading.Event(), threading.Event()
+        self._span = 0.0, 100.0
         self._thread: threading.Thread | None = None
 
     def start(self, work: Callable[[], None], fail: Callable[[Text], None]) -> None:
         def run() -> None:
             try:
-                with heard_by(self):
-                    work()
+                work()
             except _Cancelled:
                 pass
             except Exception as error:
                 fail(problem_of(error))
-            finally:
-                self._ended.set()
-                self._searching.set()
 
         self._thread = threading.Thread(target=run, daemon=True)
         self._thread.start()
 
+    @contextmanager
+    def run(self, until: float = 100) -> Iterator[Control]:
+        """One call of a public function, which takes the job `until` this percentage."""
+        self._control, self._span = Control(), (self.percent, until)
+        self.searched, self.remarks = 0, []
+        if self.is_stopping:
+            self._control.stop()
+        self._go_on()
+        with heard_by(self):
+            yield self._control
+
     def progress(self, stage: str, of_stage: int, of_run: float) -> None:
-        self.percent, self.title = of_run, STAGES[stage].title
+        start, end = self._span
+        self.percent, self.title = start + (end - start) * of_run / 100, STAGES[stage].title
         if stage == "search":  # which ends by itself when it is stopped
-            self._searching.set()
+            self.searched = max(self.searched, of_stage)
         elif threading.current_thread() is self._thread:
             self._go_on()
+
+    @property
+    def can_stop(self) -> bool:
+        """Whether there is a plan to stop with."""
+        is_searching = self.kind == "plan" and self._span[1] == 100 and self.searched > 0
+        return bool(self.draft or is_searching) and not self.is_stopping
 
     def _go_on(self) -> None:
         if self._is_cancelled:
@@ -70,33 +82,21 @@ class Job(Collector):
             self.title = Message("app.compiling", "Setting up for this computer, only this once")
         self.title = _STARTING
 
+    def show(self, draft: Record) -> None:
+        self.draft, self.searched = draft, 0
+        self._announce()
+
     def stop(self) -> None:
         self.is_stopping = True
-        self.control.stop()
+        self._control.stop()
 
     def cancel(self) -> None:
         self._is_cancelled = True
-        self.control.stop()
-
-    def show_drafts(self, announce: Callable[[], None]) -> None:
-        """From now on, look at the best plan so far every few seconds."""
-
-        def look() -> None:
-            self._searching.wait()
-            pause_s = FIRST_LOOK_S
-            while not (self._ended.wait(pause_s) or self.is_stopping or self._is_cancelled):
-                began = time.perf_counter()
-                if best := self.control.best_plan():
-                    self.draft, self.drafts = best._record, self.drafts + 1
-                    announce()
-                took_s = time.perf_counter() - began
-                pause_s = max(LATER_LOOKS_S, took_s / LOOKING_SHARE) if best else 2 * pause_s
-
-        threading.Thread(target=look, daemon=True).start()
+        self._control.stop()
 
 
 def problem_of(error: Exception) -> Text:
-    if os.environ.get("CARP_GIS_DEBUG"):
+    if os.environ.get("CARP_GIS_DEBUG") and not isinstance(error, CarpGisError):
         traceback.print_exception(error)
     if isinstance(error, OSError):
         return Message(

@@ -1,5 +1,6 @@
 """The calls to the public functions for one project, and what they remember of its map."""
 
+import math
 import threading
 from contextlib import suppress
 
@@ -8,14 +9,32 @@ from carp_gis._app.work.jobs import Job
 from carp_gis._app.work.picking import StreetMap
 from carp_gis._app.work.survey import Preview, map_options, preview
 from carp_gis._app.work.warming import Warming
+from carp_gis._control import Control
 from carp_gis._errors import CarpGisError, InputError
 from carp_gis._memory import Memory, note_use, remembering
 from carp_gis._plan import Plan
 from carp_gis._planner import fleet, plan
 from carp_gis._reporting import quietly
 from carp_gis._routes.record.record import Record
+from carp_gis._settings import Settings
 from carp_gis._solver.oversight import overseen
 from carp_gis._solver.strategies.fleet_size import FleetRow
+
+
+_DRAFT_PERCENT = 20
+DRAFT_S, DRAFT_OF_A_WEEK_S = 1, 3
+
+
+def _draft_seconds(settings: Settings) -> int | None:
+    """A plan that is quick by itself needs no draft."""
+    seconds = DRAFT_OF_A_WEEK_S if settings.is_week else DRAFT_S
+    is_quick = settings.iterations or (settings.time_limit or math.inf) <= 3 * seconds
+    return None if is_quick or settings.bound else seconds
+
+
+def _rank(record: Record) -> tuple[float, float]:
+    totals = record.document["totals"]
+    return -round(totals["spray_m"], -2), totals["cost"]
 
 
 def _where(project: Project) -> str:
@@ -31,18 +50,35 @@ class Planning:
         self._mapping = threading.Lock()
 
     def plan(self, job: Job, project: Project, kept: Record | None) -> Record:
-        options, folder = project.options(), project.out
+        """A fresh plan is first made in haste, to be shown. Asking the real search for its best so
+        far would take the cores from it, and so make the plan worse."""
+        options = project.options()
         self._wait_for_code(job, options)
-        # A plan that an undo has brought back lacks a memory, and that of any other serves as well.
-        keep = Plan(kept, folder, memory=self._memory) if kept else None
-        made = plan(**options, keep=keep, out=False, control=job.control)
-        made._record.document["settings"]["out"] = str(folder)
+        if not kept and (seconds := _draft_seconds(project.settings())):
+            with suppress(CarpGisError), job.run(_DRAFT_PERCENT) as control:
+                job.show(self._made(project, options | {"time_limit": seconds}, None, control))
+        try:
+            with job.run() as control:
+                made = self._made(project, options, kept, control)
+        except CarpGisError:
+            if not job.draft:
+                raise
+            return job.draft
+        return min(filter(None, (made, job.draft)), key=_rank) if job.is_stopping else made
+
+    def _made(
+        self, project: Project, options: Options, kept: Record | None, control: Control
+    ) -> Record:
+        keep = Plan(kept, project.out) if kept else None
+        with remembering(self._memory):
+            made = plan(**options, keep=keep, out=False, control=control)
+        made._record.document["settings"]["out"] = str(project.out)
         self._memory = made._memory
         return made._record
 
     def fleet_sizes(self, job: Job, project: Project) -> list[FleetRow]:
         self._wait_for_code(job, options := project.options("fleet"))
-        with overseen(job.control._oversight), remembering(self._memory):
+        with job.run() as control, overseen(control._oversight), remembering(self._memory):
             return fleet(**options)
 
     def _wait_for_code(self, job: Job, options: Options) -> None:
@@ -53,7 +89,8 @@ class Planning:
         """If a table or the depot is at fault, the roads are shown all the same, to mend it on."""
         options = project.options()
         try:
-            self._show(project, options)
+            with job.run():
+                self._show(project, options)
         except InputError:
             if not self.preview(project):
                 with suppress(CarpGisError), quietly():
