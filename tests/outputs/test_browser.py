@@ -59,7 +59,7 @@ def test_panel_timeline_playback_and_search(browser, sample, viewport):
             tank - used, abs=2
         )
 
-        page.locator("#search").fill("mannerh")
+        page.locator("#search").press_sequentially("mannerh")  # key by key, as a user does
         page.locator(".results button").first.click()
         expect(page.locator("#search")).to_have_value("Mannerheimintie")
         name = page.locator(".results button").first.inner_text()

@@ -42,6 +42,8 @@ export function streetSearch(model, { show }, redraw, onStreet) {
       redraw();
     }
   };
-  input.onkeydown = (event) => event.key === "Enter" && !event.isComposing && results.querySelector("button")?.click();
+  input.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && !event.isComposing) results.querySelector("button")?.click();
+  });
   return [input, results];
 }
