@@ -42,7 +42,7 @@ RARE = {
     "litres_per_metre": Field(Message("field.litres_per_metre", "Litres per metre")),
     "spray_speed": Field(Message("field.spray_speed", "Spraying speed (km/h)")),
     "dry_speed": Field(Message("field.dry_speed", "Driving speed (km/h)")),
-    "refill_time": Field(Message("field.refill_time", "Filling time (min)"), example="15"),
+    "refill_time": Field(Message("field.refill_time", "Filling time (min)")),
     "fill_rate": Field(Message("field.fill_rate", "Filling rate (L/min)")),
     "bays": Field(Message("field.bays", "Bays at the depot")),
     "start_full": Field(Message("field.start_full", "Start with full tanks"), "switch"),

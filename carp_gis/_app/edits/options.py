@@ -68,7 +68,7 @@ class DrawArea(Edit):
         shape = shapely.geometry.mapping(shapely.Polygon(self.ring))
         content = json.dumps({"type": "Feature", "properties": {}, "geometry": shape}).encode()
         # The plan takes its name from this file, so it is named as the project is.
-        project.set("area", project.add_version(f"{project.path.stem}.geojson", content))
+        project.set("area", project.add_input(f"{project.path.stem}.geojson", content))
         project.set("place", None)
         project.set("pick", None)
         return Message("step.area", "Drew the district")

@@ -148,6 +148,14 @@ class Project:
         self.made.append(path.name)
         return str(path)
 
+    def add_input(self, name: str, content: bytes) -> str:
+        write_whole(path := self._unused(name), content)
+        return str(path)
+
+    def _unused(self, name: str) -> Path:
+        stem, dot, ending = name.partition(".")
+        return unused(self.inputs, stem, dot + ending)
+
     def add_upload(self, upload: Path) -> str:
         """Move a dropped file among the inputs, unless the very same one is there."""
         namesake = self.inputs / upload.name
@@ -158,8 +166,7 @@ class Project:
         ):
             return str(namesake)
         self.inputs.mkdir(parents=True, exist_ok=True)
-        stem, dot, ending = upload.name.partition(".")
-        return str(upload.replace(unused(self.inputs, stem, dot + ending)))
+        return str(upload.replace(self._unused(upload.name)))
 
 
 def _as_items(name: str, value: object) -> list[Any]:

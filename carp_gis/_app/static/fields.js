@@ -2,13 +2,13 @@
 
 import { el } from "../map/dom.js";
 import { labelled, list, problemLine, textBox, tick } from "./parts.js";
-import { vocabulary } from "./server.js";
+import { say, vocabulary } from "./server.js";
 import { problemOf, session, setOption } from "./session.js";
 
 export function field(name) {
-  const { label, form, example, choices, help } = vocabulary.fields[name], { values, days } = session.state;
+  const { label, form, example, usual, choices, help } = vocabulary.fields[name], { values, days } = session.state;
   const id = `option-${name}`, value = values[name], problem = problemOf(name), set = (own) => setOption(name, own);
-  const typed = { placeholder: example, ariaInvalid: Boolean(problem), onchange: (event) => set(event.target.value) };
+  const typed = { placeholder: example ? say("for_example", { example }) : usual, ariaInvalid: Boolean(problem), onchange: (event) => set(event.target.value) };
   let control;
   if (form === "switch") {
     control = tick(id, label, Boolean(value), set);

@@ -19,15 +19,24 @@ import { chooseTool, followTools, toolBar } from "./tools.js";
 
 const TABS = { setup: setupTab, changes: changesTab, papers: papersTab, routes: () => "" };
 
+let revealed = null;
+
+function revealNewProblem() {
+  const line = document.querySelector("#side .problem");
+  if (line && line.textContent !== revealed) line.scrollIntoView({ block: "nearest" });
+  revealed = line?.textContent;
+}
+
 function render() {
   const { state } = session;
   const tab = state?.hasPlan || (state && view.tab === "changes") ? view.tab ?? "routes" : "setup";
   const parts = {
     top: topBar, tabs: () => tabs(tab), side: TABS[tab], over: () => [welcome(), toolBar(), streetCard()],
-    status, drawer: tableDrawer, dialogs,
+    drawer: tableDrawer, dialogs, status,
   };
   for (const [id, make] of Object.entries(parts)) patch(document.getElementById(id), make(), !session.sending);
   showDialogs();
+  revealNewProblem();
   document.body.dataset.tab = tab;
   document.body.ariaBusy = Boolean(session.sending || state?.job || (state?.shown ?? "") !== (document.body.dataset.shown ?? ""));
   document.title = [state?.title, "carp-gis"].filter(Boolean).join(" · ");

@@ -92,7 +92,7 @@ function alreadyOut({ hasBegun, now }) {
 function closing() {
   const close = () => apply("Close", chosen.all, { days: chosen.days, now: chosen.hasBegun ? [chosen.now.day, chosen.now.time] : null });
   return el("section", { id: "closing" }, ...closureDays(chosen), ...(session.state.hasPlan ? alreadyOut(chosen) : []),
-    button(say("close_street"), close, { id: "close-street", look: ".danger.wide", sign: "barred" }));
+    button(say(chosen.all.length > 1 ? "close_streets" : "close_street"), close, { id: "close-street", look: ".danger.wide", sign: "barred" }));
 }
 
 function spraying({ wet, dry, trip }) {
@@ -101,7 +101,7 @@ function spraying({ wet, dry, trip }) {
     wet.length > 0 && trucks.length > 1 && el(".inline", { id: "giving" },
       button(say("give_to"), () => apply("Give", wet, { truck }), { id: "give", sign: "truck" }),
       list("give-truck", trucks.map((name) => [name, name]), truck, (name) => choose({ truck: name }), { ariaLabel: say("truck") })),
-    wet.length > 0 && button(say("leave_out"), () => apply("Spray", wet, { is_sprayed: false }), { id: "leave-out", look: ".wide" }),
+    wet.length > 0 && button(say(wet.length > 1 ? "leave_them_out" : "leave_out"), () => apply("Spray", wet, { is_sprayed: false }), { id: "leave-out", look: ".wide" }),
     dry.length > 0 && button(say(wet.length ? "spray_the_rest" : "spray_too"), () => apply("Spray", dry, { is_sprayed: true }), { id: "spray-too", look: ".wide" }));
 }
 

@@ -50,7 +50,7 @@ function send(path, body, { field, name, ...query } = {}) {
   refresh();
   queue = queue.then(async () => {
     try {
-      if (!session.id) await open((await ask("projects", {}, { name: name ?? "" })).id);
+      if (!session.id) await open((await ask("projects", {}, { name: name || vocabulary.labels.place })).id);
       const own = typeof body === "function" ? body(session.state) : body;
       take(await ask(here(path), { revision: session.state.revision, ...query }, own));
       return true;

@@ -68,14 +68,15 @@ function effect({ label, effect: { more, new_trips: fresh, trips, trucks, retime
     small("undo", () => step("undo")), iconButton("close", say("dismiss"), dismiss));
 }
 
+const isShownIn = (part, { text }) => [...document.querySelectorAll(`:is(${part}) .problem`)].some((line) => line.textContent === text);
+
 export function status() {
   const { state, refusal, notice, sending } = session, close = iconButton("close", say("dismiss"), dismiss);
-  const isBesideItsField = refusal && [...document.querySelectorAll("#side .problem")].some((line) => line.textContent === refusal.text);
-  if (refusal && !isBesideItsField) return banner("failed", el("p", refusal.text), close);
+  if (refusal && !isShownIn("#side, .modal", refusal)) return banner("failed", el("p", refusal.text), close);
   if (state?.job && !(state.job.kind === "sizes" && view.dialog)) return working(state);
   if (sending) return banner("working", [el("b", say("saving")), el("progress")]);
   if (!state) return "";
-  if (state.problem) return failed(state);
+  if (state.problem) return isShownIn("#table", state.problem) ? "" : failed(state);
   if (state.isStale) return banner("stale", el("b", say("stale")), small("update_plan", () => act("update"), ".primary"), state.undo && small("undo", () => step("undo")));
   if (notice) return banner("effect", el("b", notice), state.redo && small("redo", () => step("redo")), close);
   return state.step.effect && view.dismissed !== state.revision ? effect(state.step) : "";

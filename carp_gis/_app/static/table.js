@@ -91,9 +91,11 @@ async function addRow() {
   boxes[0].focus();
 }
 
+const exampleOf = (key) => (`example_${key}` in vocabulary.words ? say("for_example", { example: say(`example_${key}`) }) : "");
+
 function newRow({ columns }) {
   const cell = ({ heading, key }, at) => el("td", textBox(`new-${opened.table}-${at}`, "", {
-    ariaLabel: `${heading}, ${say("new_row")}`, placeholder: vocabulary.words[`example_${key}`] ?? "", onkeydown: moveInColumn }));
+    ariaLabel: `${heading}, ${say("new_row")}`, placeholder: exampleOf(key), onkeydown: moveInColumn }));
   return el("tr", { id: "new-row" }, el("th", { scope: "row" }, "+"), columns.map(cell), el("td.tail", button(say("add_row"), addRow, { look: ".small" })));
 }
 

@@ -33,6 +33,7 @@ _OWN = (
         "page.app.gone_text",
         "All your changes are saved. Start carp-gis again to go on. You can close this tab.",
     ),
+    Message("page.app.for_example", "such as {example}"),
     Message("page.app.cancel", "Cancel"),
     Message("page.app.done", "Done"),
     Message("page.app.dismiss", "Dismiss"),
@@ -169,6 +170,8 @@ _OWN = (
     Message("page.app.already_out", "The trucks are already out"),
     Message("page.app.it_is_now", "It is now"),
     Message("page.app.close_street", "Close the street"),
+    Message("page.app.close_streets", "Close these streets"),
+    Message("page.app.leave_them_out", "Leave them out (no spraying)"),
     Message("page.app.give_to", "Give to"),
     Message("page.app.leave_out", "Leave it out (no spraying)"),
     Message("page.app.spray_too", "Spray it too"),
@@ -264,7 +267,8 @@ def _field(name: str, language: str) -> dict[str, object]:
     return {
         "label": field.label.translated(language),
         "form": field.form,
-        "example": field.example or ("" if default is None else str(default)),
+        "example": field.example,
+        "usual": "" if default is None else str(default),
         "choices": [[value, title.translated(language)] for value, title in field.choices],
         "help": Teller(language).words(option.help) if option.help else "",
     }
