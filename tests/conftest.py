@@ -2,12 +2,18 @@ import gc
 import socket
 
 import pytest
-from helpers.machine import SAMPLE
+from helpers.machine import SAMPLE, program
 
 import carp_gis
 
 # These take a minute or more each. They go first, so that neither worker is left alone at the end.
-LONGEST = ("test_real_maps.py", "test_qgis.py", "test_exports_of_aachen.py", "test_notebooks.py")
+LONGEST = (
+    "test_real_maps.py",
+    "test_in_a_browser.py",
+    "test_qgis.py",
+    "test_exports_of_aachen.py",
+    "test_notebooks.py",
+)
 
 
 def pytest_collection_modifyitems(items):
@@ -51,3 +57,13 @@ def sample(tmp_path_factory):
     """The sample's plan. Tests must not change its folder."""
     out = tmp_path_factory.mktemp("sample") / "plan"
     return carp_gis.plan(SAMPLE, out=out, iterations=5000, threads=1)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from bench.page import QUIET
+    from playwright.sync_api import sync_playwright
+
+    path = program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=QUIET)

@@ -122,14 +122,24 @@ def _is_osm(path: Path) -> bool:
 
 def _likeliest(headers: dict[Table, Header]) -> Table | None:
     """The kinds share many columns, so those that only one kind has decide."""
-    keys = {table: header.places.keys() for table, header in headers.items() if not header.missing}
-    work = keys.get("streets", set()) - {"lat", "lon", "shape", "hours", "start_time", "end_time"}
-    if "fleet" in keys and not keys.get("refill", set()) & {"flow", "bays"} and "class" not in work:
-        names_streets = "assign" in keys and "street" in keys["assign"] and len(keys["fleet"]) < 3
-        return "assign" if names_streets else "fleet"
+    keys = {table: set(header.places) for table, header in headers.items() if not header.missing}
+    of_streets, of_taps = keys.get("streets", set()), keys.get("refill", set())
+    # A bare "name" is taken for a street, but also for a truck or a tap.
+    work = of_streets - {
+        "street",
+        "width",
+        "lat",
+        "lon",
+        "shape",
+        "hours",
+        "start_time",
+        "end_time",
+    }
+    if "fleet" in keys and not (work & {"max_tank", "class"} or of_taps & {"flow", "bays"}):
+        return "fleet"
     if "assign" in keys:
         return "assign"
-    if {"lat", "lon"} <= keys.get("refill", set()) and work <= {"street", "width"}:
+    if {"lat", "lon"} <= of_taps and not work:
         return "refill"
     if keys.get("closed", set()) & {"closed", "start_date", "end_date", "dates"}:
         return "closed"
