@@ -32,8 +32,8 @@ USUAL = {
     "date": Field(Message("field.date", "Date"), "date"),
     "days": Field(Message("field.days", "Working days"), "own"),
     "periods": Field(Message("field.periods", "Periods"), example="05:00-07:00, 09:30-11:30"),
-    "passes": Field(Message("field.passes", "Passes a day")),
-    "per_week": Field(Message("field.per_week", "Days a week")),
+    "passes": Field(Message("field.passes", "Passes of a street a day")),
+    "per_week": Field(Message("field.per_week", "Days a week for a street")),
     "skip_scraps": Field(Message("field.skip_scraps", "Leave out scraps"), "switch"),
 }
 RARE = {
@@ -104,5 +104,5 @@ LABELS = {name: field.label for name, field in FIELDS.items()} | {
     "streets": Message("field.streets", "Street rules"),
     "closed": Message("field.closed", "Closures"),
     "assign": Message("field.assign", "Who sprays what"),
-    "without": Message("field.without", "Truck out"),
+    "without": Message("field.without", "Truck out of service"),
 }

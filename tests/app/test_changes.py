@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 from helpers.app import HTTP, TOWN, Tab, listed
 from helpers.machine import ROOT, SAMPLE
-from helpers.town import BLOCK
+from helpers.town import BLOCK, grid
 
 import carp_gis
 
@@ -72,6 +72,31 @@ def test_a_closure_holds_on_its_days_of_its_own_week_and_can_be_undone(planned):
     assert days_driven(tab.saved(), "Row 2") == {"mon", "tue", "wed"}
 
 
+def test_reopening_at_once_brings_the_old_routes_back(planned):
+    tab = planned()
+    before = tab.edit("Close", stretches=tab.picked("Row 1"))["shown"]
+    cost = tab.edit("Close", stretches=tab.picked("Row 2"))["step"]["effect"]["more"]
+    assert tab.edit("Unmark", kind="closed", indices=[1])["shown"] == before
+    assert tab.state["step"]["effect"]["more"]["spray_m"] == -cost["spray_m"] > 0
+
+
+def test_a_warning_stays_with_its_plan(planned):
+    town = grid(3)
+    town.ways[0][1]["maxheight"] = "3"
+    tab = planned(town=town)
+    tab.edit("Close", stretches=tab.picked("Row 2"))
+    assert "size.may_matter" in [note["code"] for note in tab.do("undo")["notes"]]
+
+
+def test_an_event_in_a_plan_of_an_earlier_day_is_on_the_day_that_the_page_shows(planned):
+    tab = planned(date="2020-03-02")
+    file = Path(tab.state["file"])
+    file.write_text(file.read_text().replace('date = "2020-03-02"', ""))
+    (today,) = tab.wait()["days"]
+    tab.edit("TakeOut", truck="T1", day=today["day"], time="06:17")
+    assert tab.saved().settings["date"] == today["date"] != "2020-03-02"
+
+
 def test_marks_overrule_the_office_s_own_tables_and_each_other(planned, home, tmp_path):
     (folder := home / tmp_path.name).mkdir()
     (folder / "rules.csv").write_text("Which,from,to,rate\nRow 1,Column a,Column d,1\n")
@@ -100,7 +125,13 @@ def test_a_truck_is_out_from_a_time_and_comes_back(planned):
     tab.edit("TakeOut", truck="T1", day="tue", time="06:17", stays_out=True)
     assert trips("tue")[-1]["cut_short"] and not trips("wed")
     assert [trip["end_s"] for trip in trips("mon")] == [trip["end_s"] for trip in monday]
-    assert tab.state["out"] == [["T1", "tue"], ["T1", "wed"]]
+    assert tab.state["out"] == [["T1", "tue", "06:17"], ["T1", "wed", None]]
+    assert [day["isPast"] for day in tab.state["days"]] == [True, False, False]
+    for too_late in (
+        {"type": "Close", "stretches": tab.picked("Row 2"), "days": ["mon", "wed"]},
+        {"type": "TakeOut", "truck": "T2", "day": "mon"},
+    ):
+        assert tab.post("edit", too_late).json()["problem"]["code"] == "app.day_is_past"
     assert tab.edit("BringBack", truck="T1")["out"] == [] and trips("wed")
     tab.edit("SetOption", name="date", value="2027-03-08")
     assert not tab.stated.keys() & {"as_of", "without"}
@@ -113,8 +144,6 @@ def test_the_small_hours_of_a_night_shift_are_on_the_next_date(planned):
 
 
 def test_taps_and_depots_lie_where_they_were_clicked_in_any_datum(opened):
-    from helpers.town import grid
-
     town = grid(4, lat=31.2, lon=121.4)
     tab = opened(town=town, datum="gcj02", depot=None)
     tab.edit("PlaceDepot", at=town.at("b0")[::-1], index=0)

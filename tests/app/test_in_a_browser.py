@@ -62,6 +62,7 @@ def test_the_office_s_week_in_chinese(browser, tmp_path):
         type_into(page, "#option-periods", "05:00-07:00,09:30-11:30,12:30-16:00,21:00-03:00")
         settle(page)
         page.get_by_text("生成方案").click()
+        expect(page.locator("#banner-working")).to_contain_text("初步方案")
         page.get_by_text("停止并采用此方案").click()
         settle(page)
         expect(page.locator("button.truck")).to_have_count(7)
@@ -100,8 +101,11 @@ def test_the_office_s_week_in_chinese(browser, tmp_path):
             page.click("#print-changed")
         popup.value.wait_for_function("() => window.wasAskedToPrint")
         titles = popup.value.locator("article h1").all_text_contents()
-        sheets = len(re.findall(rb"/Type /Page\b", popup.value.pdf(prefer_css_page_size=True)))
-        assert 2 < len(titles) == sheets < 14 and any("洒03 · 周三" in title for title in titles)
+        pages = len(re.findall(rb"/Type /Page\b", popup.value.pdf(prefer_css_page_size=True)))
+        assert 2 < len(titles) < 14 and any("洒03 · 周三" in title for title in titles)
+        assert pages >= 2 * len(titles) - 1  # a card has the two sides of a sheet
+        expect(page.locator("#print-changed")).to_be_enabled()
+        popup.value.get_by_text("已打印完成").click()
         expect(page.locator("#print-changed")).to_be_disabled()
         assert saved_plan(page, folder).trucks == troubled.trucks
 
@@ -157,6 +161,13 @@ def test_by_the_keyboard_alone(browser, app, home):
         tab_to(page, "#map")
         press("Enter")
         expect(page.locator("#depot-items")).to_contain_text("0.000900,10.000900")  # the middle
+        tab_to(page, "#trucks-0-1")
+        page.keyboard.type("1o")
+        tab_to(page, "#make-plan")
+        press("Enter")
+        expect(page.locator("#trucks-0-1")).to_be_focused()  # no plan is made with the old tank
+        press("Control+a")
+        page.keyboard.type("10")
         tab_to(page, "#make-plan")
         press("Enter")
         expect(page.locator("button.truck")).to_have_count(2)

@@ -1,6 +1,7 @@
 """Edits of what happens in the plan's own days: how far they have come, and which trucks are out."""
 
 import datetime
+import math
 from typing import Literal
 
 from carp_gis import _values as v
@@ -9,7 +10,7 @@ from carp_gis._app.edits.options import forget_events
 from carp_gis._app.projects.project import Project
 from carp_gis._errors import InputError, text_of
 from carp_gis._messages import Message, Text, located
-from carp_gis._routes.days.events import working_spans
+from carp_gis._routes.days.events import with_kept_date, working_spans
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import flag
 from carp_gis._settings.calendar import Calendar
@@ -20,14 +21,40 @@ from carp_gis._values.times import DAY_S, clock_seconds
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 
 
+def calendar_of(project: Project, plan: Record | None) -> Calendar:
+    """The dates for which the project would now be planned."""
+    settings = project.settings()
+    return with_kept_date(settings, plan)[1] if plan else settings.calendar()
+
+
 def _calendar(project: Project, plan: Record) -> Calendar:
-    """The plan's own. The project gets its date, so that it means the same on a later day."""
-    calendar = plan.calendar or project.settings().calendar()
-    if calendar.first != project.settings().calendar().first or (
-        calendar.weekdays and "date" not in project.stated
-    ):
+    """An event is on the kept plan's dates, unless the project gives others."""
+    calendar = calendar_of(project, plan)
+    if plan.calendar and plan.calendar.first != calendar.first:
         project.set("date", str(calendar.first))
     return calendar
+
+
+def past_days(calendar: Calendar, plan: Record | None) -> list[int]:
+    """Those whose work had ended by the time of the plan's last event. No change reaches them."""
+    if not (plan and plan.calendar == calendar):
+        return []
+    now_s = plan.document.get("as_of_s", -math.inf)
+    return [day for day, (_, end_s) in working_spans(plan).items() if day * DAY_S + end_s <= now_s]
+
+
+def check_not_past(calendar: Calendar, plan: Record | None, dates: list[datetime.date]) -> None:
+    for day in (day for day in past_days(calendar, plan) if calendar.date_of(day) in dates):
+        assert plan
+        raise InputError(
+            Message(
+                "app.day_is_past",
+                "{day} can no longer be changed, as the plan counts as driven up to {time}. To "
+                "change it, first undo the step that gave that time.",
+                day=calendar.title_of(day),
+                time=calendar.title_at(plan.document["as_of_s"]),
+            )
+        )
 
 
 def _days_from(calendar: Calendar, weekday: str) -> list[datetime.date]:
@@ -54,7 +81,7 @@ def set_now(project: Project, plan: Record, weekday: str, time: str) -> None:
 
 def absences(project: Project, plan: Record | None) -> list[tuple[str, str]]:
     """Each truck that is out, with a day of the week: those of the project, and of its plan."""
-    calendar, stated = project.settings().calendar(), project.settings().without
+    calendar, stated = calendar_of(project, plan), project.settings().without
     weekdays = [calendar.date_of(day).weekday() for day in calendar.days]
     found = []
     for truck, days in map(split_off_days, (item for item in stated if item != "none")):
@@ -80,7 +107,9 @@ class TakeOut(Edit):
     def apply(self, project: Project, plan: Record | None, language: str) -> Text:
         if not plan:
             raise no_longer_there()
-        dates = _days_from(_calendar(project, plan), self.day)[: None if self.stays_out else 1]
+        calendar = _calendar(project, plan)
+        dates = _days_from(calendar, self.day)[: None if self.stays_out else 1]
+        check_not_past(calendar, plan, dates)
         new = [(self.truck, DAY_NAMES[date.weekday()]) for date in dates]
         _set_absences(project, absences(project, plan) + new)
         day = DAY_TITLES[dates[0].weekday()]

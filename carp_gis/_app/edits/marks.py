@@ -12,7 +12,7 @@ import msgspec
 import shapely
 
 from carp_gis._app.edits.edit import Edit, Index, Spot, Words, no_longer_there
-from carp_gis._app.edits.events import Weekday, set_now
+from carp_gis._app.edits.events import Weekday, calendar_of, check_not_past, set_now
 from carp_gis._app.projects.project import Project, names_a_file, title_of
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, listed
@@ -137,9 +137,10 @@ class Close(Edit):
     def apply(self, project: Project, plan: Record | None, language: str) -> Text:
         if self.now and plan:
             set_now(project, plan, *self.now)
-        calendar, facts = project.settings().calendar(), {}
+        calendar, facts = calendar_of(project, plan), {}
         dates = [calendar.date_of(day) for day in calendar.days]
         if dates := [date for date in dates if DAY_NAMES[date.weekday()] in self.days]:
+            check_not_past(calendar, plan, dates)
             days = ",".join(DAY_NAMES[date.weekday()] for date in dates)
             facts = {"days": days, "start_date": str(dates[0]), "end_date": str(dates[-1])}
         elif self.days:

@@ -10,7 +10,7 @@ from carp_gis import _values as v
 from carp_gis._app.edits.edit import Edit, Index, Spot, Words, no_longer_there
 from carp_gis._app.fields import FIELDS, LABELS
 from carp_gis._app.projects.project import Project, names_a_file, title_of
-from carp_gis._errors import InputError, text_of
+from carp_gis._errors import BadValue, InputError, text_of
 from carp_gis._messages import Message, Text, located
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, flag, parse_options
@@ -96,7 +96,7 @@ class TypeTrucks(Edit):
     def apply(self, project: Project, plan: Record | None, language: str) -> Text:
         try:
             spec = ",".join(
-                f"{v.whole(1, v.MOST_TRUCKS)(count)}x{v.tank_litres(tank, 't') / 1000:g}t"
+                f"{v.whole(1, v.MOST_TRUCKS)(count)}x{_tonnes(tank):g}t"
                 for count, tank in self.groups
             )
             v.fleet_tanks(spec)
@@ -104,6 +104,19 @@ class TypeTrucks(Edit):
             raise InputError(located(flag("fleet"), text_of(error))) from None
         project.set("fleet", spec)
         return Message("step.set", "{label}: {value}", label=LABELS["fleet"], value=spec)
+
+
+def _tonnes(typed: str) -> float:
+    try:
+        return v.tank_litres(typed, "t") / 1000
+    except ValueError:
+        raise BadValue(
+            Message(
+                "app.not_tank",
+                "{value!r} is no size of a tank. Type its tonnes, such as 8.",
+                value=typed,
+            )
+        ) from None
 
 
 class UseHydrants(Edit):

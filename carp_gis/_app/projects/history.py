@@ -3,6 +3,7 @@ deleted: the project file and the plan folder are whole without it."""
 
 import shutil
 import uuid
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
@@ -10,10 +11,12 @@ from typing import Annotated
 
 import msgspec
 
+from carp_gis._app.projects.effect import Effect
 from carp_gis._app.projects.home import Home, write_whole
 from carp_gis._app.projects.project import INPUTS
 from carp_gis._errors import InputError
 from carp_gis._messages import CHINESE, ENGLISH, Text
+from carp_gis._messages.stored import StoredText, as_data
 from carp_gis._outputs.folder import store
 from carp_gis._outputs.folder.replacing import patiently
 from carp_gis._routes.record.record import Record
@@ -22,16 +25,6 @@ FOLDER = ".carp-gis"
 MOST_STEPS, LEAST_STEPS, MOST_BYTES = 50, 5, 500_000_000
 Stamp = Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]{32}$")]  # it names one plan
 _Version = Annotated[str, msgspec.Meta(pattern=r"^[^/\\:]+\.v\d+\.\w+$")]
-
-
-class Effect(msgspec.Struct):
-    """What a step changed, and what it costs."""
-
-    more: dict[str, float]  # by the keys of a plan's totals
-    new_trips: int
-    trips: int
-    trucks: list[str]
-    retimed: list[str]
 
 
 class Step(msgspec.Struct):
@@ -51,6 +44,7 @@ class Journal(msgspec.Struct):
     made: list[_Version] = []
     published: list[Stamp] = []  # the plan that is in the plan folder, and one on its way there
     adopted: dict[str, Stamp] = {}  # a plan of another program, by the digest of its plan.json
+    remarks: dict[Stamp, list[tuple[str, object]]] = {}  # that were made while it was planned
     printed: dict[str, Stamp] = {}  # by card
     first_plan: Stamp | None = None  # a card that was never printed is compared with this
 
@@ -78,6 +72,10 @@ class History:
     def step(self) -> Step:
         return self.journal.steps[self.journal.position]
 
+    @property
+    def step_before(self) -> Step | None:
+        return self.journal.steps[self.journal.position - 1] if self.journal.position else None
+
     def add(self, step: Step) -> None:
         """What was undone before it can no longer be redone."""
         journal = self.journal
@@ -98,13 +96,17 @@ class History:
     def data_of(self, stamp: str) -> Path:
         return self._home.confined(self.folder / stamp)
 
-    def store(self, record: Record) -> str:
+    def store(self, record: Record, remarks: Sequence[Text] = ()) -> str:
         """Stamp the plan, and keep its data."""
         record.document["stamp"] = stamp = uuid.uuid4().hex
         store.save_data(record, draft := self.folder / f"{stamp}.draft")
         patiently(draft.rename, self.data_of(stamp))
         self._remember(stamp, record)
+        self.journal.remarks[stamp] = [(remark.english, as_data(remark)) for remark in remarks]
         return stamp
+
+    def remarks_on(self, stamp: str | None) -> list[Text]:
+        return [StoredText(*remark) for remark in self.journal.remarks.get(stamp or "", ())]
 
     def record(self, stamp: str) -> Record:
         record = self._recent.pop(stamp, None) or load_plan(self._home, self.data_of(stamp))
@@ -122,6 +124,7 @@ class History:
         on its way into the history meanwhile."""
         journal = self.journal
         plans = {step.plan for step in journal.steps} | {*journal.printed.values()}
+        journal.remarks = {stamp: own for stamp, own in journal.remarks.items() if stamp in plans}
         for folder in self.folder.glob("?" * 32 + "*"):
             if folder.name not in (*plans, journal.first_plan):
                 shutil.rmtree(folder, ignore_errors=True)

@@ -140,8 +140,17 @@ class Project:
         return self.home.confined(self.path.parent / INPUTS)
 
     def add_version(self, name: str, content: bytes) -> str:
-        """Save an edited input under a name that no other has had, and return its path."""
+        """Save an edited input under a new name, unless it is as it once was. Return its path."""
         stem, ending = _VERSION.sub("", Path(name).stem), Path(name).suffix
+        for path in (
+            path for path in self.inputs.glob("*.v*") if title_of(str(path)) == stem + ending
+        ):
+            if (
+                self.home.holds(path)
+                and path.stat().st_size == len(content)
+                and path.read_bytes() == content
+            ):
+                return str(path)
         taken = (re.search(r"\.v(\d+)\.\w+$", path.name) for path in self.inputs.glob("*"))
         number = 1 + max((int(match[1]) for match in taken if match), default=0)
         write_whole(path := self.inputs / f"{stem}.v{number}{ending}", content)

@@ -6,6 +6,7 @@ import { button, hint, problemLine } from "./parts.js";
 import { dayName, listed, say } from "./server.js";
 import { edit, session } from "./session.js";
 import { itemRows } from "./files.js";
+import { effectInWords } from "./status.js";
 import { dateTitle } from "./strip.js";
 
 function about(mark) {
@@ -26,7 +27,7 @@ export function markRow(mark) {
 }
 
 function truckRow(truck) {
-  const days = session.state.out.filter(([own]) => own === truck).map(([, day]) => dayName(day));
+  const days = session.state.out.filter(([own]) => own === truck).map(([, day, time]) => (time ? say("day_from", { day: dayName(day), time }) : dayName(day)));
   return el("li", el("span.subject", el("b", truck), el("small", say("out_on", { days: listed(days) }))),
     button(say("bring_back"), () => edit("BringBack", { truck }), { look: ".small" }));
 }
@@ -39,12 +40,13 @@ function group(title, rows, kind) {
 }
 
 export function changesTab() {
-  const { marks, out } = session.state, rowsOf = (kind) => marks.filter((mark) => mark.kind === kind).map(markRow);
+  const { marks, out, step } = session.state, rowsOf = (kind) => marks.filter((mark) => mark.kind === kind).map(markRow);
   const groups = [
     group("closures", [...rowsOf("closed"), ...itemRows("closed")], "closed"),
     group("trucks_out", [...new Set(out.map(([truck]) => truck))].map(truckRow)),
     group("left_out_or_added", rowsOf("streets"), "streets"),
     group("given_streets", [...rowsOf("assign"), ...itemRows("assign")], "assign"),
   ].filter(Boolean);
-  return el(".scroll", { id: "changes" }, groups.length ? groups : el("section", el("h2", say("no_changes")), hint(say("no_changes_hint"))));
+  return el(".scroll", { id: "changes" }, groups.length ? groups : el("section", el("h2", say("no_changes")), hint(say("no_changes_hint"))),
+    step.effect && el("section.effect", { id: "last-change" }, el("h2", say("last_change")), effectInWords(step)));
 }

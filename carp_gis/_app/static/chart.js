@@ -27,6 +27,10 @@ export const background = L.tileLayer(`${vocabulary.tiles}/{z}/{x}/{y}.png`, {
   maxZoom: 20, maxNativeZoom: 19, opacity: 0.7, attribution: credit, referrerPolicy: "origin",
 });
 
+export function showDay(day) {
+  if (chart.model.trucks.length) chart.model.pick(null, null, { day, stay: true });
+}
+
 function showPreview(data, stay) {
   const model = planModel(data), viewport = viewportOf(map, model), { canvas } = planCanvas(model, viewport);
   map.invalidateSize({ pan: false });

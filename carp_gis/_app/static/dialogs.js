@@ -1,7 +1,7 @@
 // The few questions that need the whole page's attention.
 
 import { el } from "../map/dom.js";
-import { chart } from "./chart.js";
+import { chart, showDay } from "./chart.js";
 import { presentMoment } from "./moments.js";
 import { button, form, hint, iconButton, labelled, list, problemLine, textBox, tick } from "./parts.js";
 import { projectList } from "./projects.js";
@@ -26,11 +26,13 @@ function truckOut() {
   const choose = (changes) => Object.assign(out, changes) && refresh();
   async function send(own) {
     const facts = { truck: out.truck, day: out.day, time: own.querySelector("#out-time").value.trim() || null, stays_out: out.staysOut };
-    if (await edit("TakeOut", facts, { field: "as_of" })) close();
+    if (!await edit("TakeOut", facts, { field: "as_of" })) return;
+    showDay(facts.day);
+    close();
   }
   return form("", send,
     labelled(say("truck"), list("out-truck", trucks.map((name) => [name, name]), out.truck, (truck) => choose({ truck }), { autofocus: true })),
-    isWeek && labelled(say("day"), list("out-day", days.map(({ day, date }) => [day, `${dayName(day)} ${date}`]), out.day, (day) => choose({ day }))),
+    isWeek && labelled(say("day"), list("out-day", days.filter((one) => !one.isPast).map(({ day, date }) => [day, `${dayName(day)} ${date}`]), out.day, (day) => choose({ day }))),
     labelled(say("out_from"), textBox("out-time", out.isNow ? out.time : "", { placeholder: say("all_day") })),
     problemLine(problemOf("as_of")),
     isWeek && tick("stays-out", say("stays_out"), out.staysOut, (staysOut) => choose({ staysOut })),

@@ -1,7 +1,7 @@
 // The first step: the district, by its name, from a file or drawn.
 
 import { el } from "../map/dom.js";
-import { count, km } from "../map/format.js";
+import { count, km, span } from "../map/format.js";
 import { unpackLine } from "../map/geometry.js";
 import { map } from "./chart.js";
 import { field } from "./fields.js";
@@ -51,10 +51,10 @@ async function choose(at) {
   refresh();
 }
 
-function placeRow({ name, km2 }, at) {
+function placeRow({ name, km2, about }, at) {
   const [own, ...rest] = name.split(",");
   const row = el("button.place", { id: `place-${at}`, onclick: () => choose(at) },
-    el("b", own), el("small", `${km2 < 10 ? km2.toFixed(1) : count(km2)} km² · ${rest.join(",")}`), el("span", say("use_this")));
+    el("b", own), el("small", `${km2 < 10 ? km2.toFixed(1) : count(km2)} km² · ${rest.join(",") || about}`), el("span", say("use_this")));
   row.onfocus = row.onmouseenter = () => {
     search.shown = at;
     refresh();
@@ -78,5 +78,6 @@ export function districtStep() {
     !state?.hasDistrict && hint(say("district_hint")),
     state?.hasDistrict && field("roads"),
     state?.toSpray > 0 && el("p.sum", { id: "to-spray" }, el("i"), say("to_spray", { length: km(state.toSpray) })),
+    state?.outOfReach >= 50 && hint(say("out_of_reach", { length: span(state.outOfReach) })),
   ].filter(Boolean);
 }

@@ -45,10 +45,15 @@ export function acceptDrops() {
   });
 }
 
+function titleOf(option, name, index) {
+  if (option === "depot") return [`${say("depot")} ${index ? index + 1 : ""} `, el("i.hint", name)];
+  return name === "hydrants" ? say("hydrants") : name;
+}
+
 /** A row for each thing that the option names, with a button that takes it out. */
 export function itemRows(option, sign) {
   return (session.state?.items[option] ?? []).map(({ index, isFile, name }) => {
-    const content = [icon(isFile ? "file" : sign ?? "pin"), el("span", name === "hydrants" ? say("hydrants") : name)];
+    const content = [icon(isFile ? "file" : sign ?? "pin"), el("span", titleOf(option, name, index))];
     const isTable = isFile && TABLES.includes(option);
     return el("li.item",
       isTable ? el("button.subject", { onclick: () => openTable(option, { index }), title: say("open_table") }, content) : el("span.subject", { title: name }, content),

@@ -68,6 +68,9 @@ onChange(() => {
 
 document.documentElement.lang = language === "zh" ? "zh-Hans" : "en";
 document.addEventListener("keydown", onKey);
+// The map shows where Enter would click only to a user of the keyboard.
+addEventListener("keydown", (event) => event.key !== "Shift" && document.body.classList.add("by-keys"), true);
+addEventListener("pointerdown", () => document.body.classList.remove("by-keys"), true);
 addEventListener("popstate", () => location.pathname.includes(session.id) || location.reload());
 acceptDrops();
 followPlan();

@@ -1,12 +1,16 @@
-// On the page of cards: print it, and tell the app which cards the drivers now have.
+// On the page of cards: print it. A browser does not tell whether that worked, so the user says so.
 
 import { el } from "../map/dom.js";
 import { say } from "./server.js";
 
-const note = el("span");
-document.body.prepend(el("nav", el("button", { onclick: () => print() }, say("print")), note));
-addEventListener("afterprint", async () => {
+async function markAsPrinted() {
   const reply = await fetch("printed", { method: "POST", body: document.body.dataset.printed });
-  if (reply.ok) note.textContent = say("printed");
-});
+  if (!reply.ok) return;
+  note.textContent = say("printed");
+  close();
+}
+
+const note = el("p", say("printing_hint"));
+document.body.prepend(el("nav", note, el("button", { onclick: () => print() }, say("print")),
+  el("button", { id: "printed", onclick: markAsPrinted }, say("mark_as_printed"))));
 print();

@@ -3,13 +3,14 @@
 import { el, swatch } from "../map/dom.js";
 import { span, sumOf } from "../map/format.js";
 import { markRow } from "./changes.js";
-import { chart, map } from "./chart.js";
+import { chart, map, showDay } from "./chart.js";
 import { presentMoment } from "./moments.js";
 import { following, latLngs, stroke } from "./overlay.js";
 import { button, hint, iconButton, list, textBox, tick, toggle } from "./parts.js";
 import { ask, dayName, listed, say } from "./server.js";
 import { edit, here, onChange, refresh, report, session } from "./session.js";
 
+const isPast = (day) => session.state.days.some((one) => one.day === day && one.isPast);
 let chosen = null, asked = 0;
 export const hasSelection = () => Boolean(chosen);
 
@@ -27,7 +28,7 @@ export async function select(pick, { adds, trip, block = pick.at && !adds && pic
   if (own !== asked || !found) return;
   if (!found.all.length) return clearSelection();
   const { day, truck } = chart.model.picked, now = presentMoment();
-  const choices = chosen ?? { days: day ? [day] : [], truck: truck?.id, hasBegun: false, now };
+  const choices = chosen ?? { days: day && !isPast(day) ? [day] : [], truck: truck?.id, hasBegun: false, now };
   chosen = { ...choices, ...found, picks, block, trip, revision };
   refresh();
   if (!adds) document.getElementById("card").focus({ preventScroll: true });
@@ -43,8 +44,8 @@ function keepInSight(latLng) {
 export function followSelection() {
   following(() => chosen?.all, (stretches, group) => {
     const lines = stretches.flatMap((stretch) => stretch.lines);
-    stroke(lines, { color: "#ffd400", weight: 18, opacity: 0.6 }).addTo(group);
-    stroke(lines, { color: "#1d2329", weight: 1.5 }).addTo(group);
+    stroke(lines, { color: "#1d2329", weight: 13 }).addTo(group);
+    stroke(lines, { color: "#fff200", weight: 8 }).addTo(group);
   });
   onChange(() => chosen && chosen.revision !== session.state.revision && clearSelection());
 }
@@ -75,7 +76,7 @@ function closureDays({ days }) {
       toggle(say("until_reopened"), !days.length, () => choose({ days: [] })),
       isWeek ? "" : every.map(({ day }) => toggle(say("this_day_only"), days.length > 0, () => choose({ days: [day] })))),
     isWeek && el(".toggles", { role: "group", ariaLabel: say("closed_when") },
-      every.map(({ day, date }) => toggle(dayName(day), days.includes(day), () => choose({ days: other(day) }), { title: date }))),
+      every.map(({ day, date }) => toggle(dayName(day), days.includes(day), () => choose({ days: other(day) }), { title: date, disabled: isPast(day) }))),
   ];
 }
 
@@ -84,13 +85,17 @@ function alreadyOut({ hasBegun, now }) {
   return [
     tick("has-begun", say("already_out"), hasBegun, (isOn) => choose({ hasBegun: isOn })),
     hasBegun && el(".inline", { id: "now" }, say("it_is_now"),
-      isWeek && list("now-day", days.map(({ day }) => [day, dayName(day)]), now.day, (day) => choose({ now: { ...now, day } }), { ariaLabel: say("day") }),
+      isWeek && list("now-day", days.filter((one) => !one.isPast).map(({ day }) => [day, dayName(day)]), now.day, (day) => choose({ now: { ...now, day } }), { ariaLabel: say("day") }),
       textBox("now-time", now.time, { size: 5, ariaLabel: say("time"), oninput: (event) => (chosen.now.time = event.target.value) })),
   ];
 }
 
 function closing() {
-  const close = () => apply("Close", chosen.all, { days: chosen.days, now: chosen.hasBegun ? [chosen.now.day, chosen.now.time] : null });
+  function close() {
+    const { all, days, hasBegun, now } = chosen;
+    if (days.length && !days.includes(chart.model.picked.day)) showDay(days[0]);
+    apply("Close", all, { days, now: hasBegun ? [now.day, now.time] : null });
+  }
   return el("section", { id: "closing" }, ...closureDays(chosen), ...(session.state.hasPlan ? alreadyOut(chosen) : []),
     button(say(chosen.all.length > 1 ? "close_streets" : "close_street"), close, { id: "close-street", look: ".danger.wide", sign: "barred" }));
 }
@@ -115,14 +120,21 @@ function sprayer(trip) {
   return el("button.link", { id: "sprayer", onclick: follow, title: say("follow_trip") }, swatch(trip.truck), tripTitle(trip));
 }
 
+function howSprayed({ wet, dry, trip }) {
+  if (wet.length && dry.length) return say("partly_sprayed", { length: span(sumOf(wet, "length_m")) });
+  if (wet.length && trip && !chart.model.isWeekView()) return sprayer(trip);
+  return say(wet.length ? "is_sprayed" : "is_not_sprayed");
+}
+
 export function streetCard() {
   if (!chosen || chosen.revision !== session.state.revision) return "";
-  const { all, wet, trip } = chosen, names = all.map(({ street }) => street || say("unnamed"));
+  const { all } = chosen, names = all.map(({ street }) => street || say("unnamed"));
   const title = names.length > 2 ? say("streets", { count: names.length }) : listed(names);
   const marks = chosen.marks.map(([kind, index]) => session.state.marks.find((mark) => mark.kind === kind && mark.index === index));
   return el("dialog.card", { id: "card", open: true, tabIndex: -1, ariaLabel: title },
     el("header", el("h2", { title: listed(names) }, title), iconButton("close", say("dismiss"), clearSelection)),
-    el("p.facts", span(sumOf(all, "length_m")), " · ", trip && wet.length && !chart.model.isWeekView() ? sprayer(trip) : say(wet.length ? "is_sprayed" : "is_not_sprayed")),
+    el("p.facts", span(sumOf(all, "length_m")), " · ", howSprayed(chosen)),
+    isPast(chart.model.picked.day) && el("p.caution", say("shown_day_is_past", { time: session.state.drivenTo })),
     extent(chosen),
     marks.length > 0 && el("ul.rows", { id: "card-marks" }, marks.slice(0, 4).map(markRow)),
     closing(), spraying(chosen),

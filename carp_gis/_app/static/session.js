@@ -6,6 +6,7 @@ export const session = {
   id: location.pathname.match(/\/projects\/(\w+)/)?.[1] ?? null,
   state: null,
   refusal: null, // why the last request was not done
+  faults: new Map(), // by the id of a text box: why what it holds was not taken
   notice: null, // what the last request did, if that is not an effect on the plan
   isGone: false, // the server does not answer
   sending: 0,
@@ -40,23 +41,40 @@ export function report(error, field) {
   refresh();
 }
 
+/** A fault stands for as long as its box holds what was refused. */
+function standingFaults() {
+  const isUnsaved = (box) => box && box.value !== box.defaultValue;
+  return [...session.faults].filter(([id]) => isUnsaved(document.getElementById(id)));
+}
+
+export const isAtFault = (box) => standingFaults().some(([id]) => id === box);
+
+function refuseToPlan() {
+  document.getElementById(standingFaults()[0][0]).focus();
+  session.refusal = { text: say("correct_first") };
+  return false;
+}
+
 let queue = Promise.resolve();
 
 /** Requests that change the project go one after another, each with the revision that the last one left.
  * The result tells whether it was done. `field` is where an error is to stand. */
-function send(path, body, { field, name, ...query } = {}) {
+function send(path, body, { field, box, name, ...query } = {}) {
   session.sending += 1;
   Object.assign(session, { refusal: null, notice: null });
   refresh();
   queue = queue.then(async () => {
     try {
       if (!session.id) await open((await ask("projects", {}, { name: name || vocabulary.labels.place })).id);
+      session.faults.delete(box);
       const own = typeof body === "function" ? body(session.state) : body;
+      if (own.type === "PlanAfresh" && standingFaults().length) return refuseToPlan();
       take(await ask(here(path), { revision: session.state.revision, ...query }, own));
       return true;
     } catch (error) {
       if (error.status === 409) take(await ask(here("state")));
       report(error, error.status === 409 ? undefined : field);
+      if (box && error.status === 400) session.faults.set(box, session.refusal);
       return false;
     } finally {
       session.sending -= 1;
@@ -69,7 +87,7 @@ function send(path, body, { field, name, ...query } = {}) {
 /** `facts` may be a function of the state, for an edit that builds on the one before it. */
 export const edit = (type, facts = {}, how = {}) => (
   send("edit", (state) => ({ type, ...(typeof facts === "function" ? facts(state) : facts) }), how));
-export const setOption = (name, value) => edit("SetOption", { name, value }, { field: name });
+export const setOption = (name, value) => edit("SetOption", { name, value }, { field: name, box: `option-${name}` });
 export const act = (action) => send(action, {});
 
 export async function step(action) {
@@ -113,4 +131,5 @@ async function follow() {
 }
 
 /** What is wrong with this field, as far as anything is. */
-export const problemOf = (...fields) => [session.refusal, session.state?.problem].find((told) => fields.includes(told?.field));
+export const problemOf = (...fields) => (
+  [session.refusal, ...standingFaults().map(([, told]) => told), session.state?.problem].find((told) => fields.includes(told?.field)));

@@ -6,7 +6,7 @@ import { field } from "./fields.js";
 import { fileButton, itemRows } from "./files.js";
 import { button, hint, icon, problemLine, removeButton, textBox, toggle } from "./parts.js";
 import { dayName, say, vocabulary } from "./server.js";
-import { act, edit, problemOf, session, setOption, show } from "./session.js";
+import { act, edit, isAtFault, problemOf, session, setOption, show, view } from "./session.js";
 import { notesOf } from "./strip.js";
 import { openTable } from "./table.js";
 import { chooseTool, toolStarter } from "./tools.js";
@@ -27,17 +27,17 @@ function depotStep({ items }) {
     count ? rowsOf("depot") : hint(say("depot_hint")),
     problemLine(problemOf("depot")),
     el(".inline", { id: "depot-ways" },
-      button(say(count ? "move_depot" : "place_depot"), toolStarter("depot", 0), { id: "place-depot", look: ".small", sign: "pin" }),
+      button(say(count ? "move_depot" : "place_depot"), toolStarter("depot", 0), { id: "place-depot", look: ".small", sign: "pin", ariaPressed: view.tool === "depot" }),
       count > 0 && button(say("another_depot"), toolStarter("depot", count), { look: ".small", sign: "plus" })),
   ];
 }
 
 /** Lines of "so many trucks of so many tonnes". */
 function typedTrucks(groups) {
-  const change = (make) => edit("TypeTrucks", (state) => ({ groups: make(state.groups).map((group) => group.map(String)) }), { field: "fleet" });
+  const change = (make, box) => edit("TypeTrucks", (state) => ({ groups: make(state.groups).map((group) => group.map(String)) }), { field: "fleet", box });
   const box = (at, part, ariaLabel) => textBox(`trucks-${at}-${part}`, groups[at][part], {
-    size: 3, inputMode: "decimal", ariaLabel,
-    onchange: ({ target: { value } }) => change((own) => own.map((group, i) => group.map((old, j) => (i === at && j === part ? value : old)))),
+    size: 3, inputMode: "decimal", ariaLabel, ariaInvalid: isAtFault(`trucks-${at}-${part}`),
+    onchange: ({ target: { id, value } }) => change((own) => own.map((group, i) => group.map((old, j) => (i === at && j === part ? value : old))), id),
   });
   const larger = (own) => [...own, [1, Math.max(0, ...own.map(([, tank]) => tank)) + 2]];
   return el(".groups", { id: "typed-trucks" },
@@ -134,9 +134,9 @@ export function setupTab() {
   const { state } = session;
   return [
     el(".scroll", { id: "setup" },
-      step(1, "step_district", state?.hasDistrict, districtStep()),
-      step(2, "step_depot", state?.items.depot.length, state?.hasDistrict && depotStep(state)),
-      step(3, "step_trucks", state?.items.fleet.length, state && trucksStep(state), "fleet"),
+      step(1, "step_district", state?.hasDistrict && !problemOf("place", "area", "osm", "network"), districtStep()),
+      step(2, "step_depot", state?.items.depot.length && !problemOf("depot"), state?.hasDistrict && depotStep(state)),
+      step(3, "step_trucks", state?.items.fleet.length && !problemOf("fleet"), state && trucksStep(state), "fleet"),
       state ? [
         fold("fold_taps", state.taps.length || "", problemOf("refill"), taps(state)),
         fold("fold_week", weekInShort(state), problemOf(...OF_THE_WEEK) || wantsOfTheRules(state).length, week(state)),

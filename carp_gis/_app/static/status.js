@@ -55,16 +55,22 @@ function costs({ distance_m: driven, spray_m: sprayed, duration_s: seconds, mone
   return el("span.costs", figures.filter(Boolean).map(([name, value]) => el("span", `${name} `, el("b", value))));
 }
 
-function effect({ label, effect: { more, new_trips: fresh, trips, trucks, retimed } }) {
-  const isSame = !(fresh || trucks.length || retimed.length) && Math.abs(more.distance_m) < 1;
+const changesNoRoute = ({ more, new_trips: fresh, trucks, retimed }) => !(fresh || trucks.length || retimed.length) && Math.abs(more.distance_m) < 1;
+
+export function effectInWords({ label, effect }) {
+  const { more, new_trips: fresh, trips, trucks, retimed } = effect;
+  if (changesNoRoute(effect)) return [el("b", label), el("p", say("no_route_changes"))];
   const changed = [
     say("new_trips", { count: fresh, trips }),
     trucks.length && say("changed_trucks", { trucks: listed(trucks) }),
     retimed.length && say("retimed_trucks", { trucks: listed(retimed) }),
   ];
-  const content = isSame ? [el("p", say("no_route_changes"))] : [costs(more), el("p", changed.filter(Boolean).join(" · "))];
-  return banner("effect", [el("b", label), ...content],
-    !isSame && view.tab !== "papers" && small("print_cards", () => show({ tab: "papers" })),
+  return [el("b", label), costs(more), ...changed.filter(Boolean).map((text) => el("p", text))];
+}
+
+function done(own) {
+  return banner("effect", effectInWords(own),
+    !changesNoRoute(own.effect) && view.tab !== "papers" && small("print_cards", () => show({ tab: "papers" })),
     small("undo", () => step("undo")), iconButton("close", say("dismiss"), dismiss));
 }
 
@@ -79,5 +85,5 @@ export function status() {
   if (state.problem) return isShownIn("#table", state.problem) ? "" : failed(state);
   if (state.isStale) return banner("stale", el("b", say("stale")), small("update_plan", () => act("update"), ".primary"), state.undo && small("undo", () => step("undo")));
   if (notice) return banner("effect", el("b", notice), state.redo && small("redo", () => step("redo")), close);
-  return state.step.effect && view.dismissed !== state.revision ? effect(state.step) : "";
+  return state.step.effect && view.dismissed !== state.revision ? done(state.step) : "";
 }

@@ -25,8 +25,8 @@ export function chooseTool(tool, index = 0) {
 
 /** After a key, the map takes the focus, so that the keys go on there. */
 export const toolStarter = (tool, index) => (event) => {
-  chooseTool(view.tool === tool ? null : tool, index);
-  if (!event.detail && view.tool) map.getContainer().focus();
+  chooseTool(tool, index);
+  if (!event.detail) map.getContainer().focus();
 };
 
 function finishDrawing() {
@@ -89,7 +89,9 @@ function askForDepot() {
   const { state } = session;
   if (hasAskedForDepot || !chart.model || view.tool) return;
   hasAskedForDepot = true;
-  if (!state.hasPlan && state.job?.kind !== "plan" && !state.items.depot.length) chooseTool("depot");
+  if (state.hasPlan || state.job?.kind === "plan" || state.items.depot.length) return;
+  chooseTool("depot");
+  if (document.activeElement === document.body) map.getContainer().focus();
 }
 
 export function followTools() {

@@ -32,12 +32,8 @@ from carp_gis._outputs.pieces import Pieces, encoded
 from carp_gis._routes.earlier.changes import mark_changes
 from carp_gis._routes.record.record import Record
 
-_BUNDLE_STYLE = (
-    "<style>@page { @bottom-right { content: none; } } article { break-after: page; } "
-    "article:last-of-type { break-after: auto; } "
-    "nav { padding: 12px 0; font-size: 14px; } nav button { margin-right: 12px; padding: 6px 24px; font: inherit; } "
-    "@media screen { article { margin-bottom: 48px; } } @media print { nav { display: none; } }</style>"
-)
+# Each card begins on the front of a sheet.
+_BUNDLE_STYLE = "<style>@page { @bottom-right { content: none; } } article + article { break-before: right; }</style>"
 
 
 class Card(NamedTuple):
@@ -101,8 +97,8 @@ def _cards_since(record: Record, old: Record | None) -> Iterator[Card]:
             yield Card(index, workday, own, is_new or (truck["id"], workday.day) in changed)
 
 
-def bundle(cards: list[Card], title: str, script: str) -> str:
-    """These cards as one page, with a sheet of paper for each. The script reports their printing."""
+def bundle(cards: list[Card], title: str, static: str) -> str:
+    """These cards as one page, with a sheet of paper for each. `static` is the address of its script."""
     pages = {card.key: "" for card in cards}
     groups: dict[tuple[int, int], list[Card]] = defaultdict(list)
     for card in cards:
@@ -121,7 +117,8 @@ def bundle(cards: list[Card], title: str, script: str) -> str:
     head = f"{before}<title>{escape(title)}</title>{rest.partition('</title>')[2]}"
     bodies = (page.partition("<body>")[2].rpartition("</body>")[0] for page in pages.values())
     articles = "".join(f"<article>{body}</article>" for body in bodies)
-    head += f'{_BUNDLE_STYLE}<script type="module" src="{script}"></script></head>'
+    head += f'{_BUNDLE_STYLE}<link rel="stylesheet" href="{static}/printing.css">'
+    head += f'<script type="module" src="{static}/printing.js"></script></head>'
     return f'{head}<body data-printed="{printed}">{articles}</body></html>'
 
 

@@ -46,9 +46,7 @@ _ALL = (
         "page.retold.refill.no_hydrants",
         "The map has no hydrants beside the roads here. Add the taps on the map.",
     ),
-    Message(
-        "page.retold.plan.scraps", "Scraps: {length} of short sides cost about {cost} of driving."
-    ),
+    Message("page.retold.plan.scraps", "Short stubs of street, {length} in all, add about {cost}."),
     Message(
         "page.retold.header.missing",
         "{where}: no column is read as {wanted}. Choose it in the list above that column.",
@@ -84,6 +82,7 @@ _ALL = (
         "shift {shift} has no unit, and may be the shift's number. Choose a unit above the "
         "column, or “Not used”.",
     ),
+    Message("page.retold.place.sheet", "{file}"),
     Message("page.retold.table.read", "Read {source}: {amount}."),
     Message("page.retold.table.other_sheets", "Sheets not read: {others}."),
     Message(

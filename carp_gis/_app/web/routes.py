@@ -38,6 +38,7 @@ from carp_gis._outputs.pieces import encoded
 from carp_gis._reporting import quietly
 from carp_gis._routes.record.digests import as_json
 from carp_gis._sources.geo.mapdata import Flat
+from carp_gis._sources.geo.places import Place
 
 T = TypeVar("T")
 MOST_REQUEST_MB = 32  # of anything but an upload
@@ -184,9 +185,15 @@ def search() -> Response:
     return _json(
         [
             {"name": x.name, "rings": packed_rings([x.shape]), "km2": _square_km(x.shape)}
+            | {"about": _kind_of_area(x)}
             for x in places
         ]
     )
+
+
+def _kind_of_area(place: Place) -> str:
+    """It tells apart two areas of one name."""
+    return str(place.about).partition(",")[0]
 
 
 def _square_km(shape: Geometry) -> float:
@@ -317,7 +324,7 @@ def printed() -> Response:
         and day in (None, card.workday.day)
     ]
     title = starting.title_of_project(desk.project)
-    text = papers.bundle(chosen, title, f"{request.script_root}/app/printing.js")
+    text = papers.bundle(chosen, title, f"{request.script_root}/app")
     return Response(encoded(text), mimetype="text/html")
 
 

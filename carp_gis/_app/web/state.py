@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import groupby
 
 from carp_gis import _values as v
-from carp_gis._app.edits.events import absences
+from carp_gis._app.edits.events import absences, calendar_of, past_days
 from carp_gis._app.edits.marks import KINDS, is_marks, read_marks
 from carp_gis._app.fields import FIELDS
 from carp_gis._app.projects.project import Project, names_a_file, title_of
@@ -28,6 +28,7 @@ from carp_gis._settings.week import DAY_NAMES
 from carp_gis._sources.district import typed_points
 from carp_gis._sources.fleet.refills import read_refills
 from carp_gis._sources.fleet.trucks import read_fleet
+from carp_gis._values.times import clock_text
 
 Facts = dict[str, object]
 MOST_TAPS = 300  # that can be dragged
@@ -37,6 +38,7 @@ _SHOWN_OTHERWISE = {
     "table.read", "table.read_shapes", "place.chosen", "place.ambiguous", "run.compiling",
     "plan.changed", "plan.unchanged", "plan.retimed", "plan.dates", "plan.scraps", "plan.no_scraps",
     "plan.scraps_skipped", "summary.u_turns", "as_of.inherited", "assign.comparing",
+    "plan.as_of", "day.planning", "advice.trying",
 }  # fmt: skip
 
 
@@ -49,6 +51,7 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
         problem = desk.problem or saving.problems.get(desk)
         remarks = [
             *(remarks_on(record) if record else ()),
+            *desk.history.remarks_on(step.plan),
             *desk.remarks,
             *saving.remarks.get(desk, ()),
         ]
@@ -77,6 +80,7 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
             "problem": teller.told(problem) if problem else None,
             "isFolderProblem": not desk.problem and bool(problem),
             "toSpray": preview.length_m if preview else None,
+            "outOfReach": preview.unserved_m if preview else None,
             "sizes": desk.sizes and {
                 "table": fleet_table(desk.sizes, language),
                 "hasShift": desk.sizes[0]["fits_shift"] is not None,
@@ -88,7 +92,9 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
     state["scraps"] = next(map(teller.words, scraps), None)
     state["notes"] = list(_notes(remarks, teller))
     return (
-        state | _inputs(project, project.digest(), datetime.date.today()) | _days(project, record)
+        state
+        | _inputs(project, project.digest(), datetime.date.today())
+        | _days(project, record, language)
     )
 
 
@@ -180,16 +186,34 @@ def _marks(project: Project, settings: Settings) -> Facts:
     }
 
 
-def _days(project: Project, record: Record | None) -> Facts:
+def _days(project: Project, record: Record | None, language: str) -> Facts:
     """The days that a closure or a breakdown can be on, with the hours that the plan has in each."""
     try:
-        calendar, out = project.settings().calendar(), absences(project, record)
+        calendar, out = calendar_of(project, record), absences(project, record)
     except CarpGisError:
         return {"days": [], "out": []}
-    spans = working_spans(record) if record else {}
+    spans, past = working_spans(record) if record else {}, past_days(calendar, record)
     days = [
-        {"day": DAY_NAMES[date.weekday()], "date": str(date), "span": spans.get(day)}
+        {
+            "day": DAY_NAMES[date.weekday()],
+            "date": str(date),
+            "span": spans.get(day),
+            "isPast": day in past,
+        }
         for day in calendar.days
         for date in [calendar.date_of(day)]
     ]
-    return {"days": days, "isWeek": bool(calendar.weekdays), "out": out}
+    now_s = record.document.get("as_of_s") if record and record.calendar == calendar else None
+    return {
+        "days": days,
+        "isWeek": bool(calendar.weekdays),
+        "out": [[truck, day, record and _last_work(record, truck, day)] for truck, day in out],
+        "drivenTo": None if now_s is None else calendar.title_at(now_s).translated(language),
+    }
+
+
+def _last_work(record: Record, truck: str, day: str) -> str | None:
+    """When a truck that is out stopped on that day, if it had begun."""
+    own = (x for x in record.trips if x.truck["id"] == truck and x.trip.get("day") in (day, None))
+    end_s = max((view.end_s for view in own), default=None)
+    return None if end_s is None else clock_text(record.start_s + end_s)

@@ -14,6 +14,12 @@ _OWN = (
     Message("page.app.writing_files", "Saved. Writing the files…"),
     Message("page.app.print", "Print"),
     Message("page.app.printed", "These cards now count as printed. You can close this tab."),
+    Message(
+        "page.app.printing_hint",
+        "Print on both sides. Once the cards are on paper, say so here, and they no longer count "
+        "as changed.",
+    ),
+    Message("page.app.mark_as_printed", "They are printed"),
     Message("page.app.undo", "Undo"),
     Message("page.app.redo", "Redo"),
     Message("page.app.undone", "Undone: {change}"),
@@ -67,9 +73,14 @@ _OWN = (
         "A search asks OpenStreetMap. With no network, drop an OSM file or your own road layer on "
         "this page.",
     ),
+    Message(
+        "page.app.out_of_reach",
+        "Another {length} is out of the trucks' reach. The plan will say why.",
+    ),
     Message("page.app.to_spray", "{length} of roadside to spray"),
     Message(
-        "page.app.depot_hint", "Click the depot on the map. With none, a central junction is taken."
+        "page.app.depot_hint",
+        "Click the depot on the map. If you don't, a junction near the middle is used.",
     ),
     Message("page.app.place_depot", "Place the depot"),
     Message("page.app.move_depot", "Move the depot"),
@@ -114,6 +125,7 @@ _OWN = (
         "A table can say how often, and when, each street or class of road is sprayed.",
     ),
     Message("page.app.rules_want_a_week", "The street rules need days or periods. Set them…"),
+    Message("page.app.correct_first", "Correct the field that is marked in red first."),
     Message("page.app.make_plan", "Make the plan"),
     Message("page.app.planned_at_once", "The plan follows each change at once."),
     Message("page.app.plan_afresh", "Plan afresh"),
@@ -122,6 +134,10 @@ _OWN = (
         "All routes are worked out anew, so every driver may get another one. Closures and your "
         "other marks hold, but trucks that are out are back. You can undo this.",
     ),
+    Message(
+        "page.app.driven_to", "Counts as driven up to {time}. Only what comes later can change."
+    ),
+    Message("page.app.check_sizes", "Some routes pass height or weight limits"),
     Message("page.app.next_day", "Next day"),
     Message("page.app.next_week", "Next week"),
     Message("page.app.notes", "Notes ({count})"),
@@ -140,14 +156,14 @@ _OWN = (
     Message("page.app.minutes", "{count} min"),
     Message("page.app.new_trips", "New trips: {count} of {trips}"),
     Message("page.app.changed_trucks", "Changed: {trucks}"),
-    Message("page.app.retimed_trucks", "Other times: {trucks}"),
+    Message("page.app.retimed_trucks", "Same routes at new times: {trucks}"),
     Message("page.app.no_route_changes", "No route changes."),
     Message("page.app.print_cards", "Print cards"),
     Message("page.app.zoom_in", "Zoom in"),
     Message("page.app.zoom_out", "Zoom out"),
     Message("page.app.map_keys", "Arrow keys move the map, + and − zoom, and Enter clicks here."),
-    Message("page.app.draw_round", "Draw round streets"),
-    Message("page.app.truck_out", "Truck out"),
+    Message("page.app.draw_round", "Select an area"),
+    Message("page.app.truck_out", "Truck out of service"),
     Message(
         "page.app.click_a_street", "Click a street to close it, leave it out or give it to a truck."
     ),
@@ -161,13 +177,15 @@ _OWN = (
     Message("page.app.streets", "{count} streets"),
     Message("page.app.is_sprayed", "to be sprayed"),
     Message("page.app.is_not_sprayed", "not sprayed"),
+    Message("page.app.partly_sprayed", "{length} of it is sprayed"),
+    Message("page.app.shown_day_is_past", "This day is past. A change holds from {time} on."),
     Message("page.app.follow_trip", "Show this trip"),
     Message("page.app.this_block", "This block"),
     Message("page.app.whole_street", "Whole street"),
     Message("page.app.closed_when", "When it is closed"),
     Message("page.app.until_reopened", "Until I reopen it"),
     Message("page.app.this_day_only", "This day only"),
-    Message("page.app.already_out", "The trucks are already out"),
+    Message("page.app.already_out", "The trucks are already on the road"),
     Message("page.app.it_is_now", "It is now"),
     Message("page.app.close_street", "Close the street"),
     Message("page.app.close_streets", "Close these streets"),
@@ -183,11 +201,12 @@ _OWN = (
     Message("page.app.stays_out", "It stays out for the rest of the week"),
     Message(
         "page.app.out_hint",
-        "What was driven before that time stays as it is. The other trucks take over the rest.",
+        "The other trucks take over its work. If you give a time, all before it counts as driven "
+        "and can no longer be changed, on earlier days too.",
     ),
     Message("page.app.share_its_work", "Share out its work"),
     Message("page.app.closures", "Closed streets"),
-    Message("page.app.trucks_out", "Trucks that are out"),
+    Message("page.app.trucks_out", "Out of service"),
     Message("page.app.left_out_or_added", "Left out or added"),
     Message("page.app.given_streets", "Given to a truck"),
     Message("page.app.given_to", "Given to {truck}"),
@@ -196,6 +215,8 @@ _OWN = (
     Message("page.app.closed_until_reopened", "Closed until you reopen it"),
     Message("page.app.closed_on", "Closed on {days}"),
     Message("page.app.out_on", "Out on {days}"),
+    Message("page.app.day_from", "{day} from {time}"),
+    Message("page.app.last_change", "The last change"),
     Message("page.app.reopen", "Reopen"),
     Message("page.app.as_usual", "Take back"),
     Message("page.app.bring_back", "It is back"),
@@ -215,8 +236,8 @@ _OWN = (
         "page.app.none_changed", "No card has changed since it was last printed, or first planned."
     ),
     Message("page.app.downloads", "Downloads"),
-    Message("page.app.download_workbook", "Workbook"),
-    Message("page.app.download_workbook_hint", "The figures and the timetable, for Excel"),
+    Message("page.app.download_workbook", "Excel workbook"),
+    Message("page.app.download_workbook_hint", "The figures and the timetable"),
     Message("page.app.download_gpx", "GPX files"),
     Message("page.app.download_gpx_hint", "A file for each trip, for phones and navigators"),
     Message("page.app.download_map", "Offline map"),

@@ -4,14 +4,15 @@ An edit is saved before any planning, and the plan of the step before stays unti
 """
 
 import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from carp_gis._app.edits.edit import Edit
 from carp_gis._app.edits.events import PlanAfresh
 from carp_gis._app.edits.options import forget_events
-from carp_gis._app.projects.history import Effect, History, Step, labelled, load_plan
+from carp_gis._app.projects.effect import effect_of
+from carp_gis._app.projects.history import History, Step, labelled, load_plan
 from carp_gis._app.projects.home import Home
 from carp_gis._app.projects.plan_folder import Present, plan_in
 from carp_gis._app.projects.project import DISTRICT, Project
@@ -27,7 +28,6 @@ from carp_gis._solver.strategies.fleet_size import FleetRow
 from carp_gis._sources.project import project_text
 
 EARLY_PERCENT = 25  # of a search, before which it has seldom beaten a draft
-_FIGURES = ("distance_m", "spray_m", "duration_s", "money")
 
 
 class Outdated(InputError):
@@ -43,7 +43,7 @@ class Desk:
         self.version = 0
         self.job: Job | None = None
         self.problem: Text | None = None  # why the last job failed
-        self.remarks: list[Text] = []  # of the last job
+        self.remarks: list[Text] = []  # of the preview
         self.sizes: list[FleetRow] = []
         self._planning_from = ""  # the digest of the project as the job has read it
         with self.lock:
@@ -87,10 +87,8 @@ class Desk:
                 new.plan, new.planned_from = self._adopt(project, foreign), project.digest()
             self.project, journal = project, self.history.journal
             if len(journal.steps) == 1 and not step.plan and text == step.project:
-                new.label, journal.position = (
-                    step.label,
-                    -1,
-                )  # it was there when the project was opened
+                # The plan was there when the project was opened, so it replaces the first step.
+                new.label, journal.position = step.label, -1
             self.history.add(new)
             self._take_up_the_step()
 
@@ -110,56 +108,71 @@ class Desk:
         journal.first_plan = journal.first_plan or stamp
         return stamp
 
-    @contextmanager
-    def _changing(self, revision: int) -> Iterator[None]:
-        with self.lock:
-            self.notice_others()
-            if revision != self.history.journal.revision:
-                raise Outdated(
-                    Message(
-                        "app.outdated",
-                        "The project was changed in another tab or program, so this was not done. "
-                        "The page now shows that change. Try again.",
-                    )
+    def _check_seen(self, revision: int) -> None:
+        self.notice_others()
+        if revision != self.history.journal.revision:
+            raise Outdated(
+                Message(
+                    "app.outdated",
+                    "The project was changed in another tab or program, so this was not done. "
+                    "The page now shows that change. Try again.",
                 )
-            yield
-            self._take_up_the_step()
+            )
 
     def edit(self, edit: Edit, revision: int, language: str) -> None:
-        with self._changing(revision):
-            project, old = self._project_with(self.project.text), self.step
+        with self.lock:
+            self._check_seen(revision)
+            project, is_afresh = self._project_with(self.project.text), isinstance(edit, PlanAfresh)
             label = edit.apply(project, self.record, language)
-            step = Step(labelled(label), "", old.plan, old.planned_from)
-            step.is_afresh = isinstance(edit, PlanAfresh) or (old.is_afresh and old.is_pending)
-            if any(project.items(name) != self.project.items(name) for name in DISTRICT):
-                step.plan, step.is_afresh = None, False
-                project.set("keep", None)
-                forget_events(project)
-            step.project, step.is_pending = project.text, bool(step.plan or step.is_afresh)
+            if project.text == self.project.text and not is_afresh:
+                return
+            step = self._next_step(label, project, is_afresh)
             saved(project)
             self.project = project
             self.history.journal.made += project.made
             self.history.add(step)
+            self._take_up_the_step()
+
+    def _next_step(self, label: Text, project: Project, is_afresh: bool) -> Step:
+        old, before = self.step, self.history.step_before
+        step = Step(labelled(label), "", old.plan, old.planned_from)
+        step.is_afresh = is_afresh or (old.is_afresh and old.is_pending)
+        if any(project.items(name) != self.project.items(name) for name in DISTRICT):
+            step.plan, step.is_afresh = None, False
+            project.set("keep", None)
+            forget_events(project)
+        elif (
+            old.effect and before and before.planned_from == project.digest() and not step.is_afresh
+        ):
+            # It takes the last change back, as by reopening a street. So the old routes return too.
+            step.plan, step.planned_from = before.plan, before.planned_from
+            step.effect = old.effect.reversed()
+        step.project, step.is_pending = project.text, bool(step.plan or step.is_afresh)
+        return step
 
     def move(self, by: int, revision: int) -> None:
         """Undo with -1, and redo with 1."""
-        with self._changing(revision):
+        with self.lock:
+            self._check_seen(revision)
             journal = self.history.journal
             position = min(max(journal.position + by, 0), len(journal.steps) - 1)
             saved(project := self._project_with(journal.steps[position].project))
             self.project = project
             self.history.go_to(position)
+            self._take_up_the_step()
 
     def update(self, revision: int) -> None:
         """Try again to bring the plan up to date."""
-        with self._changing(revision):
+        with self.lock:
+            self._check_seen(revision)
             self.step.is_pending = bool(self.step.plan or self.step.is_afresh)
+            self._take_up_the_step()
 
     def stop(self) -> None:
         """End the search with the best plan so far. At first that is the draft, which is at hand."""
         with self.lock:
             if (job := self.job) and job.draft and job.searched < EARLY_PERCENT:
-                self._accept(job.draft)
+                self._accept(job, job.draft)
                 self.cancel()
             elif job:
                 job.stop()
@@ -232,7 +245,7 @@ class Desk:
 
     def _end(self, job: Job) -> None:
         self.job, self.step.is_pending = None, False
-        self.remarks = self.remarks if job.kind == "sizes" else job.remarks
+        self.remarks = job.remarks if job.kind == "preview" else self.remarks
         with suppress(OSError):  # the next edit will tell of it
             self.history.save()
         self._saving.look_at(self)
@@ -243,16 +256,16 @@ class Desk:
             old = self.history.record(step.plan) if step.plan else None
         kept = None if step.is_afresh else old
         record = self.planning.plan(job, project, kept if old else _to_start_from(project))
-        return lambda: self._accept(record)
+        return lambda: self._accept(job, record)
 
-    def _accept(self, record: Record) -> None:
+    def _accept(self, job: Job, record: Record) -> None:
         """It is the plan of the present step."""
         step, old = self.step, self.record
-        step.plan = self.history.store(record)
+        step.plan = self.history.store(record, job.remarks_on(record))
         if step.is_afresh:
             self.history.journal.first_plan = step.plan
         step.planned_from, step.is_afresh = self._planning_from, False
-        step.effect = _effect(record, old) if old else None
+        step.effect = effect_of(record, old) if old else None
 
 
 def _to_start_from(project: Project) -> Record | None:
@@ -262,18 +275,3 @@ def _to_start_from(project: Project) -> Record | None:
         return None
     with quietly():
         return load_plan(project.home, keep)
-
-
-def _effect(new: Record, old: Record) -> Effect:
-    now, before = dict(new.document["totals"]), dict(old.document["totals"])
-    pairs = {key: (now.get(key), before.get(key)) for key in _FIGURES}
-    more = {
-        k: a - b
-        for k, (a, b) in pairs.items()
-        if isinstance(a, int | float) and isinstance(b, int | float)
-    }
-    trips, changes = new.document["totals"]["trips"], new.document.get("changes")
-    if not changes:
-        return Effect(more, trips, trips, [], [])
-    retimed = [truck for truck in changes.get("retimed", ()) if truck not in changes["trucks"]]
-    return Effect(more, changes["new_trips"], trips, changes["trucks"], retimed)

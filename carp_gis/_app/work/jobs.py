@@ -31,6 +31,7 @@ class Job(Collector):
         self.percent, self.title = 0.0, _STARTING
         self.searched = 0  # the percentage of the present run's search
         self.draft: Record | None = None  # a quick plan, to show while a better one is sought
+        self._of_the_draft: list[Text] = []
         self.is_stopping = self._is_cancelled = False
         self._span = 0.0, 100.0
         self._thread: threading.Thread | None = None
@@ -83,8 +84,11 @@ class Job(Collector):
         self.title = _STARTING
 
     def show(self, draft: Record) -> None:
-        self.draft, self.searched = draft, 0
+        self.draft, self._of_the_draft, self.searched = draft, self.remarks, 0
         self._announce()
+
+    def remarks_on(self, record: Record) -> list[Text]:
+        return self._of_the_draft if record is self.draft else self.remarks
 
     def stop(self) -> None:
         self.is_stopping = True

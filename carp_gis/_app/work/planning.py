@@ -20,7 +20,6 @@ from carp_gis._settings import Settings
 from carp_gis._solver.oversight import overseen
 from carp_gis._solver.strategies.fleet_size import FleetRow
 
-
 _DRAFT_PERCENT = 20
 DRAFT_S, DRAFT_OF_A_WEEK_S = 1, 3
 
@@ -102,7 +101,7 @@ class Planning:
             shown = preview(options)
         note_use(memory)
         if is_bare:
-            shown = Preview([], 0, shown.data | {"patterns": [], "depots": []})
+            shown = Preview([], 0, 0, shown.data | {"patterns": [], "depots": []})
         self._memory, self._previewed = memory, (_where(project), shown)
         self.previews += 1
 

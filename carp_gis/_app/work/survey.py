@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from carp_gis._app.projects.home import Home
 from carp_gis._app.projects.project import DISTRICT, ROADS, Options, Project
+from carp_gis._network.link_numbers import edge_of
+from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._outputs.pages.webmap import packed, packed_rings, packed_roads
 from carp_gis._planner import instance
 from carp_gis._routes.driving.layers import background
@@ -33,6 +35,7 @@ def map_options(options: Options) -> Options:
 class Preview(NamedTuple):
     sprayed: list[Course]
     length_m: float
+    unserved_m: float
     data: dict[str, Any]  # as `map_data` has it, for a plan with no trucks
 
 
@@ -55,4 +58,5 @@ def preview(options: Options) -> Preview:
         "patterns": [{"days": [0], "colour": _TO_SPRAY, "lines": [*map(packed, sprayed)]}],
         "depots": degrees(reduction.stations[: len({truck.depot for truck in problem.trucks})]),
     }
-    return Preview(sprayed, sum(lengths.values()), data)
+    lost_m = sum(network.edges[edge_of(link)].length for link, _ in reduction.unserved) * UNIT_M
+    return Preview(sprayed, sum(lengths.values()), lost_m, data)
