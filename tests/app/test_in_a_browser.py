@@ -32,6 +32,13 @@ def saved_plan(page, folder):
     return carp_gis.Plan.load(index.parent)
 
 
+def shown_plan(page, folder):
+    """From the history, which has it sooner than the plan folder does."""
+    settle(page)
+    (data,) = folder.glob(f"*/.carp-gis/*/{page.locator('body').get_attribute('data-shown')}")
+    return carp_gis.Plan.load(data)
+
+
 def select_street(page, name):
     type_into(page, "#search", name)
     expect(page.locator("#card h2")).to_have_text(name)
@@ -77,21 +84,21 @@ def test_the_office_s_week_in_chinese(browser, tmp_path):
         choose(page, "#out-truck", "洒03")
         type_into(page, "#out-time", "10:00")
         expect(page.locator("#banner-effect")).to_contain_text("洒03 自周三 10:00 起停运")
-        troubled = saved_plan(page, folder)
+        troubled = shown_plan(page, folder)
         legs = troubled.legs
         assert set(legs[legs.street == "斜土路"].day) == {"mon", "wed", "thu", "fri", "sat", "sun"}
         assert legs[(legs.truck == "洒03") & (legs.day == "wed")].start_s.max() <= 5 * 3600
 
-        def sprayers(plan):
-            own = plan.legs[plan.legs.spray & (plan.legs.street == "瑞金一路")]
+        def sprayers(legs):
+            own = legs[legs.spray & (legs.street == "瑞金一路")]
             return set(own[own.day.isin(["thu", "fri", "sat", "sun"])].truck)
 
-        other = min({"洒01", "洒04", "洒05"} - sprayers(troubled), default="洒01")
+        other = min({"洒01", "洒04", "洒05"} - sprayers(legs), default="洒01")
         select_street(page, "瑞金一路")
         choose(page, "#give-truck", other)
         page.click("#give")
         expect(page.locator("#banner-effect")).to_contain_text(f"瑞金一路指定给 {other}")
-        assert sprayers(saved_plan(page, folder)) == {other} != sprayers(troubled)
+        assert sprayers(shown_plan(page, folder).legs) == {other} != sprayers(legs)
         page.keyboard.press("Control+z")
         expect(page.locator("#banner-effect")).to_contain_text("已撤销")
 
@@ -225,6 +232,6 @@ def test_drawing_dragging_and_a_second_tab_with_names_that_look_like_markup(brow
         page.click("#language")
         expect(page.locator("#tab-changes")).to_contain_text("变更")
         page.click("#tab-changes")
-        expect(page.locator("#changes b")).to_have_text(MARKUP)
+        expect(page.locator("#changes .rows b")).to_have_text(MARKUP)
         assert not page.locator("img[src=x]").count()
         assert page.evaluate("() => document.documentElement.scrollWidth") == 1366

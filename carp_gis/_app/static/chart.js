@@ -55,22 +55,34 @@ function showRoutes(data, stay) {
 /** The map stays where the user has put it, unless it has another district or has just got its routes. */
 function draw({ shown: name, data }) {
   shown.remove();
-  const frame = data && `${data.trucks.length > 0} ${data.area[0].slice(0, 8)}`;
-  const own = data && (data.trucks.length ? showRoutes : showPreview)(data, frame === shown.frame);
-  shown = { name, frame, remove: own?.remove ?? (() => {}) };
+  const frame = data && `${data.trucks.length > 0} ${data.area[0].slice(0, 8)}`, stay = frame === shown.frame;
+  const territories = data?.territories ?? (stay ? shown.territories : []);
+  const own = data && (data.trucks.length ? showRoutes : showPreview)({ ...data, territories }, stay);
+  shown = { remove() {}, ...own, name, frame, territories };
   chart.model = own?.model;
   document.body.dataset.shown = name ?? "";
+}
+
+/** They take a fifth as long as a change itself, and seldom move far. So the old ones stand in until they come. */
+async function loadTerritories() {
+  const { shown: name, territories } = await ask(here("territories"));
+  if (name !== shown.name) return;
+  shown.territories = territories;
+  shown.model.setTerritories(territories);
+  shown.redraw();
 }
 
 async function load() {
   const wanted = session.state.shown;
   isLoading = true;
   try {
-    draw(await ask(here("map")));
+    const answer = await ask(here("map"), { routes_first: shown.territories?.length ? 1 : null });
+    draw(answer);
     // The answer may be newer than the state, which then is about to follow.
     if (session.state.shown === wanted) session.state.shown = shown.name;
+    if (answer.data?.territories === null) afterPainting(() => loadTerritories().catch(report));
     // The server lays out the streets now, so that the first click on one is quick.
-    if (chart.model && !session.state.job) ask(here("pick"), {}, []).catch(() => {});
+    if (chart.model && !session.state.job) afterPainting(() => ask(here("pick"), {}, []).catch(() => {}));
     isLoading = false;
     refresh();
   } catch (error) {
@@ -79,6 +91,8 @@ async function load() {
     report(error);
   }
 }
+
+const afterPainting = (action) => requestAnimationFrame(() => setTimeout(action));
 
 export function followPlan() {
   map.on("click", (event) => chart.model?.trucks.length || chart.onClick(event));

@@ -80,7 +80,7 @@ export function status() {
   const { state, refusal, notice, sending } = session, close = iconButton("close", say("dismiss"), dismiss);
   if (refusal && !isShownIn("#side, .modal", refusal)) return banner("failed", el("p", refusal.text), close);
   if (state?.job && !(state.job.kind === "sizes" && view.dialog)) return working(state);
-  if (sending) return banner("working", [el("b", say("saving")), el("progress")]);
+  if (sending) return banner("working", [el("b", say("saving")), el("progress", { max: 100, value: 0 })]);
   if (!state) return "";
   if (state.problem) return isShownIn("#table", state.problem) ? "" : failed(state);
   if (state.isStale) return banner("stale", el("b", say("stale")), small("update_plan", () => act("update"), ".primary"), state.undo && small("undo", () => step("undo")));

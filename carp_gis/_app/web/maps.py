@@ -11,7 +11,7 @@ from carp_gis._app.web.state import Facts, shown_by
 from carp_gis._app.web.telling import with_labels
 from carp_gis._app.work.desk import Desk
 from carp_gis._outputs.labels import WORDS
-from carp_gis._outputs.pages.webmap import map_data
+from carp_gis._outputs.pages.webmap import map_data, packed_territories
 from carp_gis._routes.features import Course, line_of
 from carp_gis._routes.record.record import Record
 
@@ -28,13 +28,18 @@ def in_language(record: Record, language: str) -> Record:
     return other
 
 
-def map_of(desk: Desk, language: str) -> Facts:
+def _on_the_map(desk: Desk) -> Record | None:
+    return (desk.job and desk.job.draft) or desk.record
+
+
+def map_of(desk: Desk, language: str, with_territories: bool) -> Facts:
+    """A page that has the territories of the plan before may ask for the new ones afterwards."""
     with desk.lock:
-        shown, record = shown_by(desk), (desk.job and desk.job.draft) or desk.record
+        shown, record = shown_by(desk), _on_the_map(desk)
         preview = desk.planning.preview(desk.project)
     if record:
-        _ = record.territories  # so that the plan itself has them, and not only its copy
-        data = map_data(in_language(record, language))
+        data = map_data(in_language(record, language), with_territories=False)
+        data["territories"] = packed_territories(record) if with_territories else None
         data["tiles"] = ""  # the page asks no server that a project names
         for reason in {side[1] for side in data["unserved"]}:
             data["texts"][reason] = with_labels(data["texts"][reason], language)
@@ -43,6 +48,12 @@ def map_of(desk: Desk, language: str) -> Facts:
     else:
         return {"shown": None}
     return {"shown": shown, "data": data}
+
+
+def territories_of(desk: Desk) -> Facts:
+    with desk.lock:
+        shown, record = shown_by(desk), _on_the_map(desk)
+    return {"shown": shown, "territories": packed_territories(record) if record else []}
 
 
 class Pick(msgspec.Struct, forbid_unknown_fields=True):

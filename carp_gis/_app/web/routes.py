@@ -21,7 +21,7 @@ from carp_gis._app.projects import starting
 from carp_gis._app.projects.history import Stamp
 from carp_gis._app.web import papers
 from carp_gis._app.web.guard import TILES, secured
-from carp_gis._app.web.maps import Pick, map_of, picked
+from carp_gis._app.web.maps import Pick, map_of, picked, territories_of
 from carp_gis._app.web.state import state_of
 from carp_gis._app.web.tables import table_view
 from carp_gis._app.web.telling import Teller
@@ -239,7 +239,12 @@ def state() -> Response:
 
 @project.get("/map")
 def drawn() -> Response:
-    return _json(map_of(_desk(), _language()))
+    return _json(map_of(_desk(), _language(), with_territories="routes_first" not in request.args))
+
+
+@project.get("/territories")
+def territories() -> Response:
+    return _json(territories_of(_desk()))
 
 
 @project.post("/pick")

@@ -95,10 +95,10 @@ def packed(points: Iterable[Sequence[float]]) -> list[int]:
     return steps
 
 
-def _territories(record: Record) -> list[dict[str, Any]]:
+def packed_territories(record: Record) -> list[dict[str, Any]]:
     """Each with its rings, and the spot for its name: well inside its largest piece."""
     listed = []
-    for item in record.territories:
+    for item in record.territories if record.document["settings"].get("style") == "tidy" else ():
         if len(pieces := shapely.get_parts(shapely.geometry.shape(item["geometry"]))):
             largest = pieces[shapely.area(pieces).argmax()]
             spot = shapely.maximum_inscribed_circle(largest, largest.length / 500).coords[0]
@@ -120,8 +120,8 @@ def packed_roads(roads: Sequence[BackgroundRoad]) -> list[list[object]]:
     ]
 
 
-def map_data(record: Record) -> dict[str, Any]:
-    """All that the map's scripts need of a plan, in a compact form."""
+def map_data(record: Record, with_territories: bool = True) -> dict[str, Any]:
+    """All that the map's scripts need of a plan, in a compact form. The territories take longest."""
     words = Words(record)
     plan, settings = record.document, record.document["settings"]
     texts: dict[str, int] = {}
@@ -193,7 +193,7 @@ def map_data(record: Record) -> dict[str, Any]:
             )
         ],
         "moved": [packed(line_of(item)) for item in record.moved],
-        "territories": _territories(record) if settings.get("style") == "tidy" else [],
+        "territories": packed_territories(record) if with_territories else [],
         "roads": packed_roads(record.background),
         "unserved": [
             [

@@ -71,9 +71,9 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
   }
 
   // Those of different crews overlap, so the others show only when their truck is picked.
-  const firstCrew = Math.min(...territories.map(({ truck }) => truck.crew ?? 0));
+  const firstCrew = () => Math.min(...territories.map(({ truck }) => truck.crew ?? 0));
   const shownTerritories = () => (picked.territories && !picked.trip ? territories : [])
-    .filter(({ truck }) => (picked.truck ? truck === picked.truck : (truck.crew ?? 0) === firstCrew));
+    .filter(({ truck }) => (picked.truck ? truck === picked.truck : (truck.crew ?? 0) === firstCrew()));
 
   function drawTerritories(pen, view) {
     for (const { truck, rings } of shownTerritories()) {

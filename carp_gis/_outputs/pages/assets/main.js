@@ -16,7 +16,7 @@ import { viewportOf } from "./viewport.js";
 import { dayPicker } from "./week.js";
 
 /** Show a plan on a Leaflet map, with its panel and its timeline at the end of `host`.
- * Return its model, and a function that takes all of it away again.
+ * Return its model, a function that draws it again, and one that takes all of it away.
  * With `stay`, the map is not moved to the plan. `onStreet` is told the name of a street that the search has
  * found. `onClick` takes the clicks on the map, each with the side that is there, if any. */
 export function showPlan(map, data, host = document.body, { stay, onStreet, onClick } = {}) {
@@ -60,7 +60,7 @@ export function showPlan(map, data, host = document.body, { stay, onStreet, onCl
     for (const part of [panel.element, timeline.element, canvas, tiles, ...controls]) if (part) part.remove();
     host.classList.remove("one-trip");
   }
-  return { model, remove };
+  return { model, redraw, remove };
 }
 
 function pickedLines({ picked, isPicked, trips, legs, unserved }) {

@@ -32,8 +32,12 @@ export function planModel(data) {
   unpackTrips(plan, unpack);
   const moved = plan.moved.map(unpack);
   const outline = plan.area.map(unpack);
-  const territories = plan.territories.map(({ truck, rings, spot }) => (
-    { truck: trucks.find((one) => one.id === truck), rings: rings.map(unpack), spot }));
+  const territories = [];
+  function setTerritories(packed) {
+    const own = packed.map(({ truck, rings, spot }) => ({ truck: trucks.find((one) => one.id === truck), rings: rings.map(unpack), spot }));
+    territories.splice(0, Infinity, ...own.filter(({ truck }) => truck));
+  }
+  setTerritories(plan.territories);
   const roads = plan.roads.flatMap(([street, rank, ...lines]) => (
     lines.map((line) => ({ street, rank, ...unpack(line) }))));
   const everUnserved = plan.unserved.map(([street, reason, line, day, length]) => (
@@ -85,7 +89,7 @@ export function planModel(data) {
 
   const model = {
     plan, say, trucks, moved, outline, territories, roads, scraps, patterns, picked,
-    project, isPicked, isWeekView, shown, workOn, pick, stepTrip, dayName, clock, clockSpan, tripTitle,
+    project, isPicked, isWeekView, shown, workOn, pick, stepTrip, dayName, clock, clockSpan, tripTitle, setTerritories,
     onPick: (listener) => listeners.push(listener),
   };
   showDay();
