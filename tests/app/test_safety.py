@@ -122,7 +122,7 @@ def test_a_dropped_project_chooses_no_file_folder_or_server(home, secret, tmp_pa
     assert {path.name for path in tmp_path.iterdir()} <= {"secret.csv", "cache"}
 
 
-@pytest.mark.parametrize("way", ["path", "dots", "link", "sheet", "out", "keep"])
+@pytest.mark.parametrize("way", ["path", "dots", "link", "sheet", "out", "whole", "keep"])
 def test_a_project_in_the_folder_cannot_lead_out_of_it(opened, app, home, secret, tmp_path, way):
     (folder := home / tmp_path.name).mkdir()
     (folder / "link.csv").symlink_to(secret)
@@ -132,6 +132,7 @@ def test_a_project_in_the_folder_cannot_lead_out_of_it(opened, app, home, secret
         "link": {"fleet": "link.csv"},
         "sheet": {"refill": "a.gpkg|sheet=/" + "../" * 12 + str(secret.with_suffix(".gpkg"))},
         "out": {"out": str(tmp_path / "plan")},
+        "whole": {"out": ".."},
         "keep": {"keep": str(tmp_path)},
     }
     tab = opened(**options[way])

@@ -196,3 +196,17 @@ def test_the_samples_table_of_streets():
     assert {"street", "class", "length_m"} <= set(streets) and "Bulevardi" in set(streets.street)
     plans = [carp_gis.plan(SAMPLE, **FAST, streets=source) for source in (None, "streets.csv")]
     assert plans[0].legs.equals(plans[1].legs)
+
+
+def test_of_several_street_tables_a_later_one_overrules_those_before_it():
+    Path("office.csv").write_text("Which,from,to,rate\nRow 1,Column a,Column c,3\nRow 2,,,3\n")
+    Path("today.csv").write_text("street,spray\nRow 1,no\n")
+
+    def litres(*tables):
+        plan = grid(3).plan(streets=list(tables), column="streets.street=Which")
+        assert plan.settings["streets"] == (list(tables) if tables[1:] else tables[0])
+        return plan.legs.groupby("street").water_l.sum().round(-1).to_dict()
+
+    assert litres("office.csv")["Row 1"] == 1200
+    both = litres("office.csv", "today.csv")
+    assert (both.get("Row 1", 0), both["Row 2"]) == (0, 1200)

@@ -14,6 +14,8 @@ import geopandas
 import matplotlib.image
 import pytest
 import shapely
+from bench.support.app import running_app
+from helpers.app import NOWHERE, Tab, write_project
 from helpers.inputs import layer
 from helpers.machine import ROOT, SAMPLE, program
 from helpers.town import command, grid
@@ -280,3 +282,20 @@ def test_the_plugin_reads_and_writes_toml_as_python_does(text):
 def test_the_plugin_refuses_broken_toml(text):
     with pytest.raises(ValueError):
         toml.loads(text)
+
+
+def test_qgis_and_the_app_go_on_from_each_other(qgis, tmp_path):
+    file = write_project(home := tmp_path / "home", streets="rules.csv", out="plan")
+    file.with_name("rules.csv").write_text("street,rate\nRow 0,1\n")
+    with running_app(home, *NOWHERE) as app:
+        tab = Tab.on(app.address, home, file)
+        tab.edit("Spray", stretches=tab.picked("Row 1"), is_sprayed=False)
+        tab.edit("Close", stretches=tab.picked("Row 2"))
+        tab.edit("PlanAfresh")
+        own, folder = tab.saved(), home / "plan"
+        qgis.succeed("replan", KEEP=folder, OUTPUT=folder, FLEET="3x3t", COMMAND=FORM["COMMAND"])
+        tab.wait(lambda state: state["step"]["label"] == "Changed outside the app")
+        theirs = tab.get("map").json()["data"]
+    assert len(theirs["trucks"]) == 3 and theirs["totals"]["water_l"] == pytest.approx(
+        own.totals["water_l"]
+    )

@@ -158,7 +158,8 @@ def _put(cell: Cell, value: object) -> None:
     if isinstance(value, int | float) or (is_time and not getattr(value, "tzinfo", None)):
         cell.value = value
     else:
-        cell.value = printable(str(value))
+        text = str(value)  # a workbook cannot hold control characters
+        cell.value = text if text.isprintable() else printable(label(text))
         cell.data_type = "s"  # a name that begins with = is no formula
 
 

@@ -61,11 +61,8 @@ class History:
         self.journal = Journal()
         with suppress(OSError, ValueError, InputError):
             stored = home.confined(self.folder / "history.json").read_bytes()
-            if (
-                0
-                <= (journal := msgspec.json.decode(stored, type=Journal)).position
-                < len(journal.steps)
-            ):
+            journal = msgspec.json.decode(stored, type=Journal)
+            if 0 <= journal.position < len(journal.steps):
                 self.journal = journal
 
     @property
@@ -112,6 +109,10 @@ class History:
         record = self._recent.pop(stamp, None) or load_plan(self._home, self.data_of(stamp))
         self._remember(stamp, record)
         return record
+
+    def forget(self) -> None:
+        """Free the memory that only saves time."""
+        self._recent = {}
 
     def _remember(self, stamp: str, record: Record) -> None:
         self._recent = dict([*self._recent.items(), (stamp, record)][-3:])

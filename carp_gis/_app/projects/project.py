@@ -120,7 +120,9 @@ class Project:
     @property
     def out(self) -> Path:
         default = self.path.with_name(f"{self.path.stem}-plan")
-        return self.home.confined(str(self.stated.get("out") or default))
+        folder = self.home.confined(str(self.stated.get("out") or default))
+        self.home.confined(folder.resolve().parent)  # where a clone stands in while it is written
+        return folder
 
     def digest(self, *only: str) -> str:
         """It differs whenever an option or an input file does. It may be of `only` some options."""

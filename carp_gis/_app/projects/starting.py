@@ -10,6 +10,7 @@ from carp_gis._app.projects.history import load_plan
 from carp_gis._app.projects.home import Found, Home, unused, write_whole
 from carp_gis._app.projects.project import INPUTS, Project, file_of, names_a_file
 from carp_gis._errors import CarpGisError
+from carp_gis._outputs.folder import store
 from carp_gis._outputs.folder.ownership import INDEX
 from carp_gis._outputs.names import file_name
 from carp_gis._settings import OPTIONS, parse_options
@@ -83,9 +84,10 @@ def sample_project(home: Home, language: str) -> Path:
 
 def project_for_plan(home: Home, folder: Path) -> Path:
     """A project file with the options of which the plan was made, beside its folder."""
-    document = load_plan(home, folder).document
-    beside = folder if folder == home.root else folder.parent
-    project = Project(home, unused(beside, folder.name, ".toml"), "")
+    record, out = load_plan(home, folder), folder
+    if folder == home.root:  # writing a plan takes room beside its folder, so a copy is worked on
+        store.save(record, out := unused(folder, "plan"))
+    document, project = record.document, Project(home, unused(out.parent, out.name, ".toml"), "")
     # A plan does not store a server's key, and its derived settings follow the fleet.
     left_out = {"nominatim_url", "overpass_url", *document.get("derived", ())}
     for name, value in document["settings"].items():
@@ -93,7 +95,8 @@ def project_for_plan(home: Home, folder: Path) -> Path:
             items = [_found_again(home, folder, name, item) for item in each_of(value)]
             if not _is_default(name, value):
                 project.set(name, items)
-    project.set("out", str(folder))
+    project.set("out", str(out))
+    project.set("keep", str(out))
     return saved(project)
 
 

@@ -13,7 +13,8 @@ import { edit, problemOf, refresh, report, session } from "./session.js";
 import { toolStarter } from "./tools.js";
 
 const search = { isBusy: false, name: "", places: [], shown: 0 };
-export const hasOutlines = () => search.places.length > 0;
+const isChosen = () => session.state?.items.place.length || session.state?.items.area.length;
+export const hasOutlines = () => search.places.length > 0 && !isChosen();
 
 function ringsOf(place) {
   return place.rings.map((ring) => {
@@ -64,10 +65,9 @@ function placeRow({ name, km2, about }, at) {
 
 export function districtStep() {
   const { state } = session, rows = ["place", "area", "osm", "network"].flatMap((option) => itemRows(option, "ring"));
-  const hasName = state?.items.place.length || state?.items.area.length;
   return [
     rows.length > 0 && el("ul.rows", { id: "district-items" }, rows),
-    !hasName && form(".inline", find,
+    !isChosen() && form(".inline", find,
       textBox("place", "", { placeholder: say(rows.length ? "name_in_file" : "district_example"), ariaLabel: say("district_name") }),
       el("button.button.primary", { id: "find", disabled: search.isBusy }, say(search.isBusy ? "searching" : "search"))),
     problemLine(problemOf("place", "area", "osm", "network")),

@@ -77,6 +77,8 @@ followPlan();
 followMarks();
 followTools();
 refresh();
-await (session.id ? open(session.id).catch(report) : null);
-if (!session.state) loadProjects();
-else refresh();
+if (session.id) await open(session.id).catch(report);
+if (!session.state) {
+  session.id = null; // so that a project that cannot be opened leaves a page on which to start another
+  loadProjects();
+}

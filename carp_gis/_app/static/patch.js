@@ -1,7 +1,7 @@
 // Bringing a part of the page up to date. Its elements stay, so focus, typing and a click are not lost.
 // A handler may therefore belong to an element that was thrown away, and must use its event's target.
 
-const HANDLERS = ["onclick", "onchange", "oninput", "onsubmit", "onkeydown", "oncancel", "ontoggle"];
+const HANDLERS = ["onclick", "onchange", "oninput", "onsubmit", "onkeydown", "oncancel"];
 
 export function patch(parent, children, isSettled) {
   const fresh = [children].flat(Infinity).filter(Boolean);
@@ -17,14 +17,17 @@ export function patch(parent, children, isSettled) {
 
 /** `isSettled` says that no request is under way, so a switch or a list must show what the server has. */
 function update(old, node, isSettled) {
-  if (old.nodeType === Node.TEXT_NODE) return void (old.data !== node.data && (old.data = node.data));
+  if (old.nodeType === Node.TEXT_NODE) {
+    if (old.data !== node.data) old.data = node.data;
+    return;
+  }
   const isTyping = old === document.activeElement && old.value !== old.defaultValue;
   const hasNewText = old.defaultValue !== node.defaultValue, { value, checked } = node;
-  const isUsers = (name) => name === "open" && (old.nodeName === "DETAILS" ? !node.open : true);
-  for (const name of old.getAttributeNames()) if (!node.hasAttribute(name) && !isUsers(name)) old.removeAttribute(name);
+  // What the user has opened stays open.
+  for (const name of old.getAttributeNames()) if (!node.hasAttribute(name) && name !== "open") old.removeAttribute(name);
   for (const { name, value: text } of node.attributes) if (old.getAttribute(name) !== text) old.setAttribute(name, text);
   for (const name of HANDLERS) old[name] = node[name];
   patch(old, [...node.childNodes], isSettled);
-  if (old.type === "checkbox" || old.type === "radio") old.checked = isSettled ? checked : old.checked;
+  if (old.type === "checkbox") old.checked = isSettled ? checked : old.checked;
   else if (old.nodeName === "SELECT" ? isSettled : hasNewText && !isTyping) old.value = value;
 }

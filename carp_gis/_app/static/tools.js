@@ -20,6 +20,7 @@ export function chooseTool(tool, index = 0) {
   if (isDrawing()) map.doubleClickZoom.disable();
   if (tool === "ring") map.dragging.disable();
   if (tool) clearSelection();
+  if (tool !== "area") background.remove();
   refresh();
 }
 

@@ -112,9 +112,13 @@ class Planning:
 
     def street_map(self, project: Project) -> StreetMap:
         with self._mapping:
-            if not self._mapped or self._mapped[0] != _where(project):
-                self._mapped = _where(project), self._street_map_of(project.options())
-            return self._mapped[1]
+            if not (mapped := self._mapped) or mapped[0] != _where(project):
+                self._mapped = mapped = _where(project), self._street_map_of(project.options())
+            return mapped[1]
+
+    def forget(self) -> None:
+        """Free the memory that only saves time."""
+        self._memory, self._mapped = Memory(), None
 
     def _street_map_of(self, options: Options) -> StreetMap:
         with remembering(self._memory) as memory, quietly():
