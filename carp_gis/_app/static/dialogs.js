@@ -41,7 +41,7 @@ function truckOut() {
 
 function fleetSizes() {
   const { job, sizes, problem, trucks } = session.state;
-  if (job) return el(".waiting", progressOf(job));
+  if (job) return el(".waiting", progressOf(job), hint(say("comparing_takes")));
   if (!sizes.table) return problemLine(problem);
   const [headings, ...rows] = sizes.table;
   return [

@@ -98,6 +98,10 @@ _OWN = (
     Message("page.app.names_and_shifts", "Names and shifts"),
     Message("page.app.open_table", "Open the table"),
     Message("page.app.how_many_needed", "How many trucks are needed?"),
+    Message(
+        "page.app.comparing_takes",
+        "Each number of trucks is planned in turn. For a whole week that takes a few minutes.",
+    ),
     Message("page.app.least_trucks", "Trucks needed to do the work in its hours: {count}"),
     Message("page.app.none_fits", "None of these fleets does the work in its hours."),
     Message("page.app.no_shift_to_fit", "This is how long the day is with each number of trucks."),
