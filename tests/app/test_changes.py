@@ -190,6 +190,13 @@ def test_the_changed_cards_are_those_that_differ_from_the_printed_ones(planned):
     assert changed() == of_tuesday
 
 
+def test_a_card_with_the_same_routes_at_other_times_has_changed(planned):
+    tab = planned()
+    tab.edit("SetOption", name="start_time", value="08:00")
+    assert [card["isChanged"] for card in tab.get("cards").json()] == [True, True]
+    assert "some times have changed" in tab.get("cards/T1.html").text
+
+
 def test_the_downloads_and_the_drivers_pages_are_in_the_page_s_language(planned):
     tab = planned()
     book = openpyxl.load_workbook(io.BytesIO(tab.get("download/workbook", lang="zh").content))

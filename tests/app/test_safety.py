@@ -170,7 +170,13 @@ def test_a_dropped_layer_cannot_point_to_a_file_or_a_server(opened, secret):
                 for files in ({name: content}, {"a.zip": zipped(name, content)}):
                     refused = tab.drop(files, role="refill")
                     assert refused.status_code == 400 and "classified" not in refused.text
-    assert not canary.requests and "refill" not in tab.stated
+        assert "refill" not in tab.stated
+        for option, name in (("area", "a.csv"), ("area", "a.osm"), ("network", "a.vrt")):
+            assert tab.drop({"p.toml": f'{option} = "inputs/{name}"', name: pointers[1]}).ok
+            assert tab.wait()["problem"]["code"] == "app.not_plain"
+        beside = {"p.toml": 'network = "edges.gpkg"', "nodes.gpkg": pointers[1]}
+        assert tab.drop(beside).json()["problem"]["code"] == "app.not_plain"
+    assert not canary.requests
 
 
 AUDITED = """import os, sys

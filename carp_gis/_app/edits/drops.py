@@ -11,7 +11,7 @@ from carp_gis._app.edits.edit import Edit
 from carp_gis._app.edits.grid import Table, kind_of, open_grid, own_files
 from carp_gis._app.edits.options import choices_of, set_choices
 from carp_gis._app.fields import LABELS
-from carp_gis._app.projects.project import ROADS, Project
+from carp_gis._app.projects.project import ROADS, Project, file_of
 from carp_gis._app.projects.starting import safe_name, take_options
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text, listed, sentences
@@ -33,6 +33,8 @@ TABLES: tuple[Table, ...] = get_args(Table)
 _TABLE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _OSM_ENDINGS = (".pbf", ".osm", ".osm.gz", ".osm.bz2")
 _SHAPEFILE = (".shp", ".shx", ".dbf", ".prj", ".cpg", ".qix", ".sbn", ".sbx", ".qmd")
+# Columns that a table of trucks or taps has too. Its bare "name" is taken for a street.
+_OF_ANY_KIND = {"street", "width", "lat", "lon", "shape", "hours", "start_time", "end_time"}
 
 
 def received(files: list[tuple[str, BinaryIO]], folder: Path) -> list[Path]:
@@ -73,15 +75,9 @@ class Drop(Edit):
     def _as_project(self, project: Project, file: Path) -> Text:
         refused = take_options(project, file)
         for upload in (path for path in self.uploads if path.suffix != ".toml"):
-            name, path = upload.name, project.add_upload(upload)
-            usual = str(project.inputs / name)
-            for option in {
-                option for option, source in project.files() if source.startswith(usual)
-            }:
-                items = project.items(option)
-                project.set(
-                    option, [x.replace(usual, path) if isinstance(x, str) else x for x in items]
-                )
+            expected = str(project.inputs / upload.name)
+            project.checked(str(upload))
+            _rename_input(project, expected, project.add_upload(upload))
         opened = Message("step.opened", "Opened {name}.", name=file.name)
         unused = Message(
             "step.not_taken",
@@ -113,6 +109,13 @@ class Drop(Edit):
             yield from _roles_of_sheets(source, settings, is_district)
 
 
+def _rename_input(project: Project, old: str, new: str) -> None:
+    """An upload gets another name if the project already has a file of its own name."""
+    for option in {option for option, source in project.files() if file_of(source) == old}:
+        items = project.items(option)
+        project.set(option, [x.replace(old, new) if isinstance(x, str) else x for x in items])
+
+
 def _is_osm(path: Path) -> bool:
     """An export from the OSM site has no ending."""
     if path.name.endswith(_OSM_ENDINGS):
@@ -124,17 +127,7 @@ def _likeliest(headers: dict[Table, Header]) -> Table | None:
     """The kinds share many columns, so those that only one kind has decide."""
     keys = {table: set(header.places) for table, header in headers.items() if not header.missing}
     of_streets, of_taps = keys.get("streets", set()), keys.get("refill", set())
-    # A bare "name" is taken for a street, but also for a truck or a tap.
-    work = of_streets - {
-        "street",
-        "width",
-        "lat",
-        "lon",
-        "shape",
-        "hours",
-        "start_time",
-        "end_time",
-    }
+    work = of_streets - _OF_ANY_KIND
     if "fleet" in keys and not (work & {"max_tank", "class"} or of_taps & {"flow", "bays"}):
         return "fleet"
     if "assign" in keys:

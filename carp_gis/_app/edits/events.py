@@ -44,14 +44,14 @@ def past_days(calendar: Calendar, plan: Record | None) -> list[int]:
 
 
 def check_not_past(calendar: Calendar, plan: Record | None, dates: list[datetime.date]) -> None:
-    for day in (day for day in past_days(calendar, plan) if calendar.date_of(day) in dates):
-        assert plan
+    past = [day for day in past_days(calendar, plan) if calendar.date_of(day) in dates]
+    if plan and past:
         raise InputError(
             Message(
                 "app.day_is_past",
                 "{day} can no longer be changed, as the plan counts as driven up to {time}. To "
                 "change it, first undo the step that gave that time.",
-                day=calendar.title_of(day),
+                day=calendar.title_of(past[0]),
                 time=calendar.title_at(plan.document["as_of_s"]),
             )
         )
@@ -73,7 +73,7 @@ def set_now(project: Project, plan: Record, weekday: str, time: str) -> None:
         time = v.clock_time(time)
     except ValueError as error:
         raise InputError(located(flag("as_of"), text_of(error))) from None
-    start_s, end_s = working_spans(plan)[(date - calendar.first).days]
+    start_s, end_s = working_spans(plan).get((date - calendar.first).days, (0, 0))
     if clock_seconds(time) < start_s and clock_seconds(time) + DAY_S <= end_s:
         date += datetime.timedelta(1)
     project.set("as_of", f"{date} {time}")

@@ -46,6 +46,16 @@ def check_plain(path: Path, encoding: str | None = None) -> None:
         _check_file(path, encoding, facts.st_size, facts.st_mtime_ns)
 
 
+def check_named_as_layer(option: str, source: str) -> None:
+    """These two options give GDAL a file of any name, which `check_plain` would pass over."""
+    if option not in ("area", "network") or LAYER_FILE.search(source) or Path(source).is_dir():
+        return
+    from carp_gis._sources.road_layers.own_network import is_table  # which is slow to import
+
+    if option == "area" or not (is_table(source) or source.lower().endswith(".graphml")):
+        raise _refusal(source)
+
+
 def _is_opened_by_gdal(name: str) -> bool:
     return bool(LAYER_FILE.search(name)) or name.lower().endswith(".gdbtable")
 

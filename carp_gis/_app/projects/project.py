@@ -14,7 +14,7 @@ from typing import Any
 import tomlkit
 
 from carp_gis._app.projects.home import Home, unused, write_whole
-from carp_gis._app.projects.plain_files import check_plain
+from carp_gis._app.projects.plain_files import check_named_as_layer, check_plain
 from carp_gis._routes.record.digests import digest_of
 from carp_gis._settings import OPTIONS, Settings, options_of, settings_for
 from carp_gis._settings.option import each_of
@@ -87,19 +87,15 @@ class Project:
         """The source, if it is safe to read. Readers differ in where they take its path to end."""
         for path in {source, source.partition("|sheet=")[0], source.partition("|layername=")[0]}:
             file = self.home.confined(path)
-            if (
-                file.is_dir() or file.suffix.lower() == ".shp"
-            ):  # it is read with the files beside it
-                for part in file.iterdir() if file.is_dir() else file.parent.glob("*"):
-                    if file.is_dir() or part.stem == file.stem:
-                        self.home.confined(part)
+            for part in _read_with(file):
+                self.home.confined(part)
             check_plain(file, self.stated.get("encoding"))
         return source
 
     def options(self, command: str = "plan") -> Options:
         """The keywords for one of the public functions, whose files are safe to read."""
-        for _, source in self.files():
-            self.checked(source)
+        for option, source in self.files():
+            check_named_as_layer(option, self.checked(source))
         return self._unchecked_options(command)
 
     def _unchecked_options(self, command: str) -> Options:
@@ -144,14 +140,9 @@ class Project:
     def add_version(self, name: str, content: bytes) -> str:
         """Save an edited input under a new name, unless it is as it once was. Return its path."""
         stem, ending = _VERSION.sub("", Path(name).stem), Path(name).suffix
-        for path in (
-            path for path in self.inputs.glob("*.v*") if title_of(str(path)) == stem + ending
-        ):
-            if (
-                self.home.holds(path)
-                and path.stat().st_size == len(content)
-                and path.read_bytes() == content
-            ):
+        for path in self.inputs.glob("*.v*"):
+            is_version = title_of(str(path)) == stem + ending and self.home.holds(path)
+            if is_version and path.stat().st_size == len(content) and path.read_bytes() == content:
                 return str(path)
         taken = (re.search(r"\.v(\d+)\.\w+$", path.name) for path in self.inputs.glob("*"))
         number = 1 + max((int(match[1]) for match in taken if match), default=0)
@@ -170,14 +161,19 @@ class Project:
     def add_upload(self, upload: Path) -> str:
         """Move a dropped file among the inputs, unless the very same one is there."""
         namesake = self.inputs / upload.name
-        if (
-            self.home.holds(namesake)
-            and namesake.is_file()
-            and filecmp.cmp(upload, namesake, False)
-        ):
+        is_there = self.home.holds(namesake) and namesake.is_file()
+        if is_there and filecmp.cmp(upload, namesake, shallow=False):
             return str(namesake)
         self.inputs.mkdir(parents=True, exist_ok=True)
         return str(upload.replace(self._unused(upload.name)))
+
+
+def _read_with(file: Path) -> list[Path]:
+    """The files of a folder, or the other parts of a Shapefile."""
+    if file.is_dir():
+        return list(file.iterdir())
+    beside = file.parent.glob("*") if file.suffix.lower() == ".shp" else ()
+    return [part for part in beside if part.stem == file.stem]
 
 
 def _as_items(name: str, value: object) -> list[Any]:

@@ -29,11 +29,8 @@ from carp_gis._outputs.pages.sheets import sheet_files
 from carp_gis._outputs.pages.sketch import Sketcher
 from carp_gis._outputs.pages.webmap import map_page
 from carp_gis._outputs.pieces import Pieces, encoded
-from carp_gis._routes.earlier.changes import mark_changes
+from carp_gis._routes.earlier.changes import is_at_same_time, mark_changes
 from carp_gis._routes.record.record import Record
-
-# Each card begins on the front of a sheet.
-_BUNDLE_STYLE = "<style>@page { @bottom-right { content: none; } } article + article { break-before: right; }</style>"
 
 
 class Card(NamedTuple):
@@ -86,6 +83,7 @@ def _cards_since(record: Record, old: Record | None) -> Iterator[Card]:
         for view in own.trips:
             view.trip.pop("is_retimed", None)
         mark_changes(own, old)
+        _mark_new_times(own, old)
     changes = own.document.get("changes")
     changed = {(x["truck"], x["day"]) for x in changes.get("days", ())} if changes else set()
     drivers = {x["id"]: x.get("driver") for x in old.document["trucks"]} if old else {}
@@ -97,29 +95,46 @@ def _cards_since(record: Record, old: Record | None) -> Iterator[Card]:
             yield Card(index, workday, own, is_new or (truck["id"], workday.day) in changed)
 
 
-def bundle(cards: list[Card], title: str, static: str) -> str:
-    """These cards as one page, with a sheet of paper for each. `static` is the address of its script."""
-    pages = {card.key: "" for card in cards}
+def _mark_new_times(record: Record, old: Record) -> None:
+    """Also in a plan with no timetable, whose day may begin at another hour."""
+    before = {(view.truck["id"], view.number): view for view in old.trips}
+    for view in record.trips:
+        same = before.get((view.truck["id"], view.trip.get("was") or 0))
+        if same and not is_at_same_time(view, same, record.start_s - old.start_s):
+            view.trip["is_retimed"] = True
+
+
+def _pages_of(cards: list[Card]) -> list[str]:
+    """The cards of one truck are made together, as its days may share their drawings."""
+    records = {id(card.record): card.record for card in cards}
+    tools = {key: (Pieces(record), Sketcher(record)) for key, record in records.items()}
     groups: dict[tuple[int, int], list[Card]] = defaultdict(list)
     for card in cards:
         groups[id(card.record), card.truck].append(card)
-    tools = {id(card.record): card.record for card in cards}
-    sketchers = {key: (Pieces(record), Sketcher(record)) for key, record in tools.items()}
+    pages: dict[str, str] = {}
     for (key, truck), own in groups.items():
-        made = card_files(tools[key], truck, *sketchers[key], [card.workday for card in own])
+        made = card_files(records[key], truck, *tools[key], [card.workday for card in own])
         pages |= {card.key: page for card, (_, page) in zip(own, made, strict=True)}
-    if not pages:
+    return [pages[card.key] for card in cards]
+
+
+def bundle(cards: list[Card], title: str, static: str) -> str:
+    """These cards as one page to print. `static` is the address of the app's own files."""
+    if not (pages := _pages_of(cards)):
         raise no_longer_there()
+    # Users' text is escaped in the cards, so the tags that are looked for are their own.
+    before, _, rest = pages[0].partition("<title>")
+    styles = rest.partition("</title>")[2].partition("</head>")[0]
+    bodies = (page.partition("<body>")[2].rpartition("</body>")[0] for page in pages)
     printed = escape(json.dumps({card.key: card.record.document["stamp"] for card in cards}))
-    # Users' text is escaped in the cards, so these tags are their own.
-    head = next(iter(pages.values())).partition("</head>")[0]
-    before, _, rest = head.partition("<title>")
-    head = f"{before}<title>{escape(title)}</title>{rest.partition('</title>')[2]}"
-    bodies = (page.partition("<body>")[2].rpartition("</body>")[0] for page in pages.values())
-    articles = "".join(f"<article>{body}</article>" for body in bodies)
-    head += f'{_BUNDLE_STYLE}<link rel="stylesheet" href="{static}/printing.css">'
-    head += f'<script type="module" src="{static}/printing.js"></script></head>'
-    return f'{head}<body data-printed="{printed}">{articles}</body></html>'
+    return "".join([
+        f"{before}<title>{escape(title)}</title>{styles}",
+        f'<link rel="stylesheet" href="{static}/printing.css">',
+        f'<script type="module" src="{static}/printing.js"></script></head>',
+        f'<body data-printed="{printed}">',
+        *(f"<article>{body}</article>" for body in bodies),
+        "</body></html>",
+    ])  # fmt: skip
 
 
 def note_printed(desk: Desk, cards: Mapping[str, str]) -> None:
@@ -133,12 +148,10 @@ def note_printed(desk: Desk, cards: Mapping[str, str]) -> None:
 def driver_page(desk: Desk, path: str, language: str) -> str:
     """A card or a sheet, by the name that it has in a plan folder."""
     kind, _, name = path.partition("/")
-    if kind == "cards":
-        for card in (card for card in cards_of(desk, language) if card.workday.file == name):
-            record = card.record
-            return next(
-                card_files(record, card.truck, Pieces(record), Sketcher(record), [card.workday])
-            )[1]
+    if kind == "cards" and (
+        cards := [x for x in cards_of(desk, language) if x.workday.file == name]
+    ):
+        return _pages_of(cards)[0]
     record = _plan_of(desk, language)
     for truck in range(len(record.document["trucks"])):
         if own := [workday for workday in workdays(record, truck) if workday.file == name]:

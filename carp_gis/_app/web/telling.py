@@ -47,7 +47,7 @@ class Teller:
         text = self._whole(text)
         told = Told(text=self.words(text), code=text.code)
         for part in self._parts(text):
-            told |= {key: value for key, value in self._about(part).items() if key not in told}  # type: ignore[typeddict-item]
+            told = self._about(part) | told  # what stands first in the message decides
         return told
 
     def words(self, text: Text) -> str:

@@ -61,6 +61,7 @@ class Saving:
             desk.history.tidy()
             project, stamp, journal = desk.project, desk.step.plan, desk.history.journal
             if not stamp or is_published(desk):
+                self.problems.pop(desk, None)
                 return
             present = plan_in(project, project.out)  # which stays if the writing fails
             journal.published = [x for x in journal.published if present and present.stamp == x][:1]

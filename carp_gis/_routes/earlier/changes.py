@@ -40,7 +40,7 @@ def mark_changes(record: Record, old: Record) -> None:
         if same:
             view.trip["was_number"] = same.day_number
             before[_shift(view)].remove(same)
-            if record.has_timetable and not _is_at_same_time(
+            if record.has_timetable and not is_at_same_time(
                 view, same, record.start_s - old.start_s
             ):
                 view.trip["is_retimed"] = True
@@ -75,7 +75,7 @@ def _changed_days(record: Record, old: Record) -> Iterator[ChangedDay]:
             yield ChangedDay(truck=truck, day=day, number=number)
 
 
-def _is_at_same_time(one: TripView, other: TripView, later_s: float) -> bool:
+def is_at_same_time(one: TripView, other: TripView, later_s: float) -> bool:
     """`later_s` is how much later the first one's plan starts its day."""
     changes_s = one.trip["start_s"] - other.trip["start_s"], one.end_s - other.end_s
     return all(abs(later_s + change_s) <= SAME_TIME_S for change_s in changes_s)

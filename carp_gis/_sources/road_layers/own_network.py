@@ -59,7 +59,7 @@ def read_network(settings: Settings, notes: list[Text]) -> tuple[MapData, list[S
     name, title = name_of(source), None
     if isinstance(source, str) and source.lower().endswith(".graphml"):
         source, title = read_graphml(source), name
-    elif _is_table(source):
+    elif is_table(source):
         source, title = table_as_layer(source, settings), name
     if isinstance(source, nx.Graph):
         nodes, source = graph_layers(source)
@@ -78,7 +78,7 @@ def read_network(settings: Settings, notes: list[Text]) -> tuple[MapData, list[S
     return data, work.rules(data)
 
 
-def _is_table(source: Any) -> bool:
+def is_table(source: Any) -> bool:
     if isinstance(source, str):
         return source.partition("|sheet=")[0].lower().endswith(_TABLE_FILE)
     return hasattr(source, "columns") and not is_layer(source)
