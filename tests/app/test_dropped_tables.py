@@ -6,24 +6,17 @@ import json
 from pathlib import Path
 
 import geopandas
-import openpyxl
 import pytest
 import shapely
 from helpers.app import TOWN
+from helpers.workbooks import write_xlsx
 
 LAT, LON = TOWN.at("d3")
 ROW_1 = shapely.LineString([TOWN.at(name)[::-1] for name in ("a1", "d1")])
 
 
 def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
+    return write_xlsx(io.BytesIO(), sheets).getvalue()
 
 
 def layer(shape, **facts):

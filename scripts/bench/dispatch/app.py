@@ -111,9 +111,10 @@ def main() -> None:
     parser = arguments(__doc__, "the folder of maps")
     parser.add_argument("--maps", nargs="+", default=["aachen", "portland", "milan"])
     given = parser.parse_args()
-    headings = ["Map", "In the app, s", "In Python, s", "Ratio", "With its files, s"]
+    closures = ["A closure in the app, s", "In Python, s", "Ratio"]
+    others = ["In Python with the plan folder, s", "A first plan, s", "A pan, s"]
     rows = [measured(given.folder.resolve(), name) for name in given.maps]
-    table([*headings, "A first plan, s", "A pan, s"], rows)
+    table(["Map", *closures, *others], rows)
 
 
 if __name__ == "__main__":
