@@ -6,6 +6,7 @@ import json
 import re
 import sqlite3
 import sys
+import time
 import zipfile
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -15,12 +16,13 @@ import psutil
 import pytest
 from bench.support.app import running_app
 from bench.support.stand_in import serving
-from helpers.app import HTTP, NOWHERE, TOWN, Tab, write_project
+from helpers.app import HTTP, NOWHERE, PATIENCE_S, TOWN, Tab, write_project
 from helpers.town import command
 
 from carp_gis._app.edits.drops import MOST_UPLOAD_MB
 from carp_gis._app.fields import FIELDS
 from carp_gis._app.web.routes import MOST_REQUEST_MB, application
+from carp_gis._outputs.folder.replacing import locked
 from carp_gis._settings import OPTIONS
 
 SECRET = "name,tank,WKT\nclassified,3t,POINT (10 0)\n"
@@ -302,3 +304,17 @@ def test_a_failed_or_cancelled_plan_leaves_the_last_one_in_place(planned):
     tab.post("edit", {"type": "PlanAfresh"})
     tab.wait(lambda state: state["job"]["hasDraft"])
     assert tab.do("cancel")["shown"] == shown and tab.saved().trucks == last.trucks
+
+
+def test_it_does_not_say_saved_while_an_undone_plan_is_being_written(planned):
+    tab = planned()
+    first, folder = tab.saved(), Path(tab.state["folder"])
+    (journal,) = folder.parent.glob(".carp-gis/*/history.json")
+    with locked(folder):  # which holds the writing up
+        undone = tab.edit("Close", stretches=tab.picked("Row 2"))["shown"]
+        deadline = time.monotonic() + PATIENCE_S
+        while undone not in json.loads(journal.read_bytes())["published"]:
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        assert not tab.do("undo")["isSaved"]
+    assert tab.saved().trucks == first.trucks

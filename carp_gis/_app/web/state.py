@@ -14,7 +14,7 @@ from carp_gis._app.projects.project import Project, names_a_file, title_of
 from carp_gis._app.projects.starting import title_of_project
 from carp_gis._app.web.telling import Teller, Told
 from carp_gis._app.work.desk import Desk
-from carp_gis._app.work.saving import Saving, is_published
+from carp_gis._app.work.saving import Saving
 from carp_gis._errors import CarpGisError
 from carp_gis._messages import Text
 from carp_gis._outputs.summary import fleet_footnotes, fleet_table, remarks_on
@@ -66,7 +66,7 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
             "printings": digest_of(journal.printed),
             "hasPlan": bool(record),
             "isStale": desk.is_stale,
-            "isSaved": is_published(desk),
+            "isSaved": saving.is_saved(desk),
             "step": {"label": step.label.get(language), "effect": step.effect},
             "undo": step.label.get(language) if journal.position else None,
             "redo": following[0].label.get(language) if following else None,

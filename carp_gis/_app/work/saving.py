@@ -19,6 +19,7 @@ class Saving:
     def __init__(self) -> None:
         self._publisher, self._changed = Publisher(), threading.Condition()
         self._waiting: list[Desk] = []
+        self._writing: Desk | None = None
         self._closing = threading.Event()
         self.remarks: dict[Desk, list[Text]] = {}
         self.problems: dict[Desk, Text] = {}
@@ -29,6 +30,10 @@ class Saving:
         with self._changed:
             self._waiting += [desk] * (desk not in self._waiting)
             self._changed.notify()
+
+    def is_saved(self, desk: Desk) -> bool:
+        """The folder may have the right plan while one that has since been undone is on its way."""
+        return self._writing is not desk and _is_published(desk)
 
     def close(self) -> None:
         """Write all that is still to be written."""
@@ -44,7 +49,8 @@ class Saving:
                 self._save(desk)
             except Exception as error:
                 self.problems[desk] = problem_of(error)
-                desk.announce()
+            self._writing = None
+            desk.announce()
 
     def _next(self) -> Desk | None:
         with self._changed:
@@ -60,19 +66,19 @@ class Saving:
             desk.notice_others()
             desk.history.tidy()
             project, stamp, journal = desk.project, desk.step.plan, desk.history.journal
-            if not stamp or is_published(desk):
+            if not stamp or _is_published(desk):
                 self.problems.pop(desk, None)
                 return
             present = plan_in(project, project.out)  # which stays if the writing fails
             journal.published = [x for x in journal.published if present and present.stamp == x][:1]
             journal.published.append(stamp)
             desk.history.save()
+            self._writing = desk
         self.remarks[desk] = self._publisher.publish(project, desk.history.data_of(stamp))
         self.problems.pop(desk, None)
-        desk.announce()
 
 
-def is_published(desk: Desk) -> bool:
+def _is_published(desk: Desk) -> bool:
     """Whether the plan folder has the plan of the present step."""
     present, stamp = plan_in(desk.project, desk.project.out), desk.step.plan
     if not (stamp and present):
