@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from carp_gis._advice.request import Request
-from carp_gis._advice.trials import fit_or_refuse
+from carp_gis._advice.trials import fit_a_draft, fit_or_refuse
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, Text
 from carp_gis._model.paths.graph import PREFERRED
@@ -176,6 +176,8 @@ def _within_shifts(request: Request, outcome: Outcome, budget: Budget) -> Outcom
         return outcome
     if budget.interrupted:
         budget.give_up()
+    if budget.oversight.is_draft:
+        return fit_a_draft(request, outcome.solution)
     return fit_or_refuse(request, outcome.solution)
 
 

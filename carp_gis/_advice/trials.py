@@ -15,7 +15,7 @@ from carp_gis._model.problem import Problem, Solution
 from carp_gis._model.timetable.days import Timetable, overtime_s
 from carp_gis._network.problem.shifts import trucks_of
 from carp_gis._reporting import say
-from carp_gis._solver.budget import Budget
+from carp_gis._solver.budget import Budget, Start
 from carp_gis._solver.run import budget_for, run_search
 from carp_gis._solver.strategies import shortfall
 from carp_gis._solver.strategies.course import Outcome
@@ -29,8 +29,10 @@ EVEN_MARGIN = 0.05
 # At most this many larger fleets are tried.
 MOST_TRIALS = 10
 LONGEST_TRIAL_S = 5
-# Parting the stretches of a week is tried unless its work takes this many times its hours.
+# A late plan is searched again unless its work takes this many times its hours.
 HOPELESS = 1.1
+# A late draft is searched on at most this often, from this phase of the cooling.
+DRAFT_TRIALS, DRAFT_PHASE = 4, 0.3
 _STRETCHES_PARTED = Message(
     "week.stretches_parted",
     "The week is so full that some stretches of street may be spread over several days. Longer "
@@ -69,10 +71,30 @@ def fit_or_refuse(request: Request, late: Solution) -> Outcome:
     raise InputError(refusal(request, late, findings))
 
 
+def fit_a_draft(request: Request, late: Solution) -> Outcome:
+    """A hasty search often ends a few minutes late, and a little more of it mends that. If it does
+    not, there is no advice, because the full search may still find a plan."""
+    problem, settings = request.problem, request.settings
+    budget = budget_for(problem, settings)
+    for trial in range(1, DRAFT_TRIALS + 1):
+        if budget.interrupted or _is_hopeless(problem, late):
+            break
+        own = replace(budget, seed=budget.seed + trial)
+        found = run_search(problem, settings, own, Start(late, DRAFT_PHASE)).solution
+        if not overtime_s(problem, found):
+            return Outcome(found, problem.cost(found))
+        late = min(late, found, key=lambda solution: overtime_s(problem, solution))
+    budget.give_up()
+
+
+def _is_hopeless(problem: Problem, late: Solution) -> bool:
+    return bool(sum(problem.days_s(late)) > HOPELESS * problem.limits_s.sum())
+
+
 def _searched_again(request: Request, late: Solution) -> Solution:
     """For as long as the plan was, unless it is far from fitting."""
     problem, settings = request.problem, request.settings
-    if sum(problem.days_s(late)) > HOPELESS * problem.limits_s.sum():
+    if _is_hopeless(problem, late):
         return late
     solution = run_search(problem, settings, budget := budget_for(problem, settings)).solution
     if budget.interrupted and overtime_s(problem, solution):

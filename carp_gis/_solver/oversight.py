@@ -22,6 +22,7 @@ class Sighting(NamedTuple):
 @dataclass
 class Oversight:
     is_watched: bool = False  # someone may ask for the best plan so far
+    is_draft: bool = False  # a hasty run, which a full one follows
     has_had_ctrl_c: bool = False
     stopped: threading.Event = field(default_factory=threading.Event)
     seen: dict[Hashable, Sighting] = field(default_factory=dict)  # by the problem that is searched

@@ -55,6 +55,7 @@ class Planning:
         self._wait_for_code(job, options)
         if not kept and (seconds := _draft_seconds(project.settings())):
             with suppress(CarpGisError), job.run(_DRAFT_PERCENT) as control:
+                control._oversight.is_draft = True
                 job.show(self._made(project, options | {"time_limit": seconds}, None, control))
         try:
             with job.run() as control:
