@@ -80,6 +80,11 @@ class Links:
         points = np.fromiter(flat, np.int64, 2 * sizes.sum()).reshape(-1, 2)
         return points, np.column_stack([sizes.cumsum() - sizes, sizes.cumsum() - 1]).ravel()
 
+    @property
+    def points(self) -> np.ndarray:
+        """All points of all edges in a row."""
+        return self._geometry[0]
+
     @cached_property
     def start(self) -> np.ndarray:
         """By link: the point at which it begins."""

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from carp_gis._outputs.folder.ownership import digest, digest_of_content
+from carp_gis._outputs.folder.ownership import NETWORK, digest, digest_of_content
 from carp_gis._outputs.pieces import Pieces, encoded
 from carp_gis._routes.record.digests import as_json
 from carp_gis._routes.record.record import Record
@@ -48,10 +48,12 @@ def layers_of(record: Record) -> dict[str, str]:
         layers["stretches"] = "stretches.geojson"
     if "usual" in record.document:
         layers["usual_legs"] = "usual.geojson"
+    if record.document.get("early"):
+        layers["early"] = "early.geojson"
     return layers
 
 
-def _collection(features: Sequence[object]) -> bytes:
+def feature_collection(features: Sequence[object]) -> bytes:
     lines = b",\n".join(map(as_json, features))
     return b'{"type":"FeatureCollection","features":[\n' + lines + b"\n]}\n"
 
@@ -105,7 +107,9 @@ class Writer:
 
     def layers(self) -> Iterator[Written]:
         for key, name in layers_of(self._record).items():
-            yield self._write(name, _collection(getattr(self._record, key)))
+            yield self._write(name, feature_collection(getattr(self._record, key)))
+        if self._record.network:
+            yield self._write(NETWORK, self._record.network)
 
     def data(self) -> Iterator[Written]:
         from carp_gis._outputs.exports.schedule import schedule_rows

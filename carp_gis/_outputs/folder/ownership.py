@@ -14,11 +14,13 @@ from carp_gis._outputs.exports import geopackage
 from carp_gis._outputs.pieces import encoded
 
 # Every name that a plan may write. A plan.json that lists any other is not believed.
-INDEX = "plan.json"
+INDEX, NETWORK = "plan.json", "network.json"
 MAP_FILES = (
     "area.geojson",
+    "early.geojson",
     "map.html",
     "moved.geojson",
+    NETWORK,
     "plan.gpkg",
     "plan.xlsx",
     "roads.geojson",

@@ -14,6 +14,7 @@ from carp_gis._messages import Message
 from carp_gis._outputs.folder.contents import LAYERS, Writer, Written, layers_of
 from carp_gis._outputs.folder.ownership import (
     INDEX,
+    NETWORK,
     VRPLIB_FILES,
     is_ours,
     listed_files,
@@ -140,6 +141,12 @@ def _read_layers(record: Record, folder: Path) -> None:
         record.scraps = features("scraps", Collection[Scrap])
     if "stretches" in layers_of(record):
         record.stretches = features("stretches", Collection[Stretch])
+    if "early" in layers_of(record):
+        record.early = features("early", Collection[Leg])
+    with _reading(folder / NETWORK) as path:
+        record.network = (
+            path.read_bytes() if NETWORK in listed_files(folder) and path.is_file() else b""
+        )
     if "usual_legs" in layers_of(record):
         record.usual_legs = features("usual_legs", Collection[Leg])
         with _reading(folder / layers_of(record)["usual_legs"]):

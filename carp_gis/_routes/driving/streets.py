@@ -14,6 +14,7 @@ from carp_gis._network.link_numbers import Drive
 from carp_gis._network.problem.shifts import day_start_s
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M
+from carp_gis._network.streets.stored import stored_network
 from carp_gis._network.streets.turns import Turns
 from carp_gis._network.tags import reasons
 from carp_gis._reporting import stage
@@ -29,6 +30,7 @@ from carp_gis._routes.driving.verify import verify_drives
 from carp_gis._routes.driving.verify_times import Driven, as_driven
 from carp_gis._routes.driving.workdays import TimedTrip, TruckTimes, lay_out, timetable_for
 from carp_gis._routes.features import BareLeg, Leg, LegFacts, degrees, feature
+from carp_gis._routes.record.digests import as_json
 from carp_gis._routes.record.document import BreakEntry, Document, TripEntry
 from carp_gis._routes.record.record import Record
 from carp_gis._routes.record.splicing import LooseTrip
@@ -221,6 +223,7 @@ def on_streets(
     plan["totals"]["turn_backs"] = 0  # which tells the record that the legs state them
     record = Record(plan, [leg for own in legs for leg in own], [outline(reduction.district)])
     record.unserved, record.background = unserved, background(reduction.turns)
+    record.network = as_json(stored_network(reduction.network, reduction.turns.links))
     record.note_makings(legs_by_key)
     if reduction.stretches:
         record.stretches = list(stretches_of(reduction))

@@ -161,6 +161,8 @@ class Document(TypedDict):
     is_dated: NotRequired[bool]  # the date was given, or the streets that are due depend on it
     as_of_s: NotRequired[float]  # after the midnight with which that date begins
     absent: NotRequired[list[TruckOnDay]]
+    tracked_s: NotRequired[float]  # the `as_of_s` up to which tracks said what was sprayed
+    early: NotRequired[int]  # how many legs early.geojson has
     usual: NotRequired[Usual]
     stretches: NotRequired[int]  # how many the timetable has
     changes: NotRequired[Changes]

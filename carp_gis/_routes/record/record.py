@@ -107,6 +107,8 @@ class Record:
     scraps: list[Scrap] = field(default_factory=list)  # sprayed or not
     stretches: list[Stretch] = field(default_factory=list)  # in a week
     usual_legs: list[Leg] = field(default_factory=list)  # of the days that differ from the usual
+    early: list[Leg] = field(default_factory=list)  # due later, but tracks show it already sprayed
+    network: bytes = b""  # network.json, which a plan of an earlier release lacks
     attachments: dict[str, bytes] = field(default_factory=dict)  # the VRPLIB files
     # The last three only save work. For each trip: a key for all that its legs were made from, with
     # the digest of those legs.

@@ -1,0 +1,1 @@
+"""Checking the trucks' GPS tracks against a plan."""
