@@ -9,17 +9,20 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from carp_gis._errors import CarpGisError, InputError, ServiceError
 
 if _TYPE_CHECKING:
+    from carp_gis._check import Check
     from carp_gis._control import Control
     from carp_gis._plan import Instance, Plan
-    from carp_gis._planner import fleet, instance, plan, render, solve, streets
+    from carp_gis._planner import check, fleet, instance, plan, render, solve, streets
 
 __all__ = [
     "CarpGisError",
+    "Check",
     "Control",
     "InputError",
     "Instance",
     "Plan",
     "ServiceError",
+    "check",
     "fleet",
     "instance",
     "plan",

@@ -134,9 +134,23 @@ class FleetOptions(_Map, _Work, _DrivingSide, total=False):
     date: str | datetime.date | None
 
 
-class PlanOptions(FleetOptions, RenderOptions, _Search, total=False):
+class _Tracks(TypedDict, total=False):
+    timezone: str | None
+    ignore_truck: str | Sequence[str] | None
+    speed_limit: Measure | None
+
+
+class CheckOptions(_Telling, _Language, _Tracks, total=False):
+    date: str | datetime.date | None
+    column: str | Sequence[str] | Mapping[str, Any] | None
+    encoding: str | None
+    datum: str | None
+
+
+class PlanOptions(FleetOptions, RenderOptions, _Search, _Tracks, total=False):
     keep: Union[PathLike, "Plan", None]
     as_of: str | datetime.datetime | datetime.time | None
+    done: Table | Sequence[Table] | None
     without: str | Sequence[str] | None
     assign: Table | Sequence[Table] | None
     assign_column: str | None

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Unpack
+from typing import TYPE_CHECKING, Literal, Unpack
 
+from carp_gis._check import Check
 from carp_gis._control import Control
 from carp_gis._errors import InputError
 from carp_gis._garbage import seldom_collecting
@@ -21,6 +21,7 @@ from carp_gis._model.compiled.jit import announce_compiling
 from carp_gis._model.paths.graph import PREFERRED
 from carp_gis._network.office.street_table import street_rows
 from carp_gis._options import (
+    CheckOptions,
     District,
     FleetOptions,
     PathLike,
@@ -49,6 +50,7 @@ from carp_gis._reporting import Run, reporting, say, stage
 from carp_gis._routes.driving.limits import say_assumed_size
 from carp_gis._routes.record.record import Record
 from carp_gis._settings import OPTIONS, Settings, parse_options, settings_for
+from carp_gis._settings.option import each_of, source
 from carp_gis._solver.oversight import Oversight, overseen
 from carp_gis._solver.strategies.fleet_size import FleetRow, compare_fleets
 from carp_gis._solver.strategies.shortfall import check_claims, check_ranges, farthest_street
@@ -90,8 +92,7 @@ def plan(
 def solve(file: Table, *, control: Control | None = None, **options: Unpack[SolveOptions]) -> Plan:
     """Solve an edge list (a file or a DataFrame) or a benchmark instance, as `carp-gis solve` does."""
     with _running("solve", options) as (run, settings):
-        source = os.fspath(file) if isinstance(file, os.PathLike) else file
-        return _made(run, settings, partial(plan_edges, source), control, Memory())
+        return _made(run, settings, partial(plan_edges, source(file)), control, Memory())
 
 
 def instance(
@@ -187,12 +188,57 @@ def render(
 ) -> Plan:
     """Make a saved plan's map, sheets, GPX and tables again, as `carp-gis render` does."""
     with _running("render", options) as (run, settings):
-        source, target = Path(folder).expanduser(), Path(out or folder).expanduser()
-        record = _redrawn(store.load(source), options)
+        origin, target = Path(folder).expanduser(), Path(out or folder).expanduser()
+        record = _redrawn(store.load(origin), options)
         run.configure(vars(settings) | {"lang": record.document["settings"].get("lang")})
-        if target.resolve() != source.resolve():
+        if target.resolve() != origin.resolve():
             check_spares_inputs(target, MAP_FILES, input_files(record.document["settings"]))
         return _handed_over(run, Plan(record, None, run.language, run.verbose), target)
+
+
+def check(
+    plan: Plan | PathLike,
+    *tracks: Table | Sequence[Table],
+    out: PathLike | Literal[False] | None = None,
+    **options: Unpack[CheckOptions],
+) -> Check:
+    """Compare GPS tracks with a plan and write the check's folder, as `carp-gis check` does.
+
+    `plan` is a `Plan` or its folder, and is never changed. Each of `tracks` is a table, a GPX file,
+    a folder of those, a DataFrame, or a list of any of these. With `out=False` nothing is written.
+    """
+    from carp_gis._outputs.checks import folder as check_folder
+    from carp_gis._outputs.checks import summary as check_summary
+    from carp_gis._tracks.checking import check_tracks
+
+    with _running("check", options) as (run, settings):
+        if not (sources := [source(one) for given in tracks for one in each_of(given)]):
+            raise InputError(Message("tracks.missing", "Name the tracks to check, after the plan."))
+        plan = plan if isinstance(plan, Plan) else Plan.load(plan)
+        lang = settings.lang if options.get("lang") else plan.settings.get("lang", settings.lang)
+        run.configure(vars(settings) | {"lang": lang})
+        folder = None
+        if out is not False:
+            own = plan.folder or Path(file_name(plan.place.split(",")[0], "plan"))
+            folder = Path(out).expanduser() if out else check_folder.beside(own)
+            check_folder.check_usable(folder)
+        findings = check_tracks(plan._record, sources, settings, lang)
+        result = Check(findings, run.language)
+        if run.is_command and not run.is_json:
+            run.listener.summary(result.summary())
+        if folder:
+            result.save(folder)
+        if run.is_json:
+            _tell_result(
+                run,
+                check_summary.remarks_on(findings),
+                place=plan.place,
+                totals=result.totals,
+                learned=result.learned,
+                folder=folder and str(folder.resolve()),
+                text=check_summary.figures_of(findings, run.language),
+            )
+        return result
 
 
 def _redrawn(record: Record, options: Mapping[str, object]) -> Record:

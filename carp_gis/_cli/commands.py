@@ -47,7 +47,9 @@ def _command(
 
         # `render` has no defaults, as it keeps the plan's own values.
         flags = [
-            Flag.of(key, option, shows_default=name != "render")
+            Flag.of(
+                key, option, shows_default=name != "render" and (name, key) != ("check", "lang")
+            )
             for key, option in options_of(name).items()
             if key != "place"
         ]
@@ -106,6 +108,24 @@ def _app(run: Run, given: Given) -> None:
 def _plan(run: Run, given: Given) -> None:
     with helped_to_plan(run, given):
         _print_plan(run, "plan", given)
+
+
+@_command(
+    "check",
+    Message(
+        "help.check",
+        "Compare the trucks' GPS tracks with a plan. TRACKS are tables, GPX files or folders of them.",
+    ),
+    click.Argument(["plan"]),
+    click.Argument(["tracks"], nargs=-1, required=True),
+    Flag("out", Message("help.check_out", "The check's folder. [default: PLAN-check]"), "DIR"),
+    examples=["carp-gis check plans/today tracks.csv"],
+)
+def _check(run: Run, given: Given) -> None:
+    result = carp_gis.check(given.pop("plan"), given.pop("tracks"), **given)
+    if result.folder and not run.is_json:
+        where = Message("summary.map", "Map: {path}", path=result.folder.resolve() / "map.html")
+        print(where.translated(run.language))
 
 
 @_command(

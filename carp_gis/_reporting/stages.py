@@ -13,6 +13,8 @@ class Stage(NamedTuple):
 STAGES = {
     "download": Stage(Message("stage.download", "Downloading roads"), 10),
     "reading": Stage(Message("stage.reading", "Reading the map"), 10),
+    "tracks": Stage(Message("stage.tracks", "Reading the tracks"), 15),
+    "matching": Stage(Message("stage.matching", "Following the tracks"), 85),
     "roads": Stage(Message("stage.roads", "Preparing roads"), 20),
     "matrix": Stage(Message("stage.matrix", "Measuring drives"), 25),
     "search": Stage(Message("stage.search", "Finding routes"), 80),

@@ -7,7 +7,7 @@ import datetime
 import difflib
 import os
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from carp_gis._errors import InputError, text_of
@@ -31,6 +31,7 @@ from carp_gis._settings.streets import (
 )
 from carp_gis._settings.tables import Tables
 from carp_gis._settings.telling import Telling
+from carp_gis._settings.tracks import Tracks
 from carp_gis._settings.trucks import Trucks
 from carp_gis._settings.week import DAY_NAMES, Lasting, Weekly
 from carp_gis._values.times import clock_text, range_text
@@ -47,6 +48,7 @@ class Settings(
     Streets,
     Trucks,
     Lasting,
+    Tracks,
     Weekly,
     Routes,
     Drawing,
@@ -111,6 +113,7 @@ TOPICS: dict[type, Text] = {
     Streets: Message("topic.streets", "What to spray"),
     Trucks: Message("topic.trucks", "The trucks and their day"),
     Lasting: Message("topic.lasting", "From day to day"),
+    Tracks: Message("topic.tracks", "GPS tracks"),
     Weekly: Message("topic.week", "The working week"),
     Routes: Message("topic.routes", "What makes a good route"),
     Drawing: Message("topic.drawing", "The map and the sheets"),
@@ -140,11 +143,24 @@ _OF_STREETS = {
 }  # fmt: skip
 # All else that the app needs is in its projects.
 _OF_THE_APP = ("nominatim_url", "overpass_url", "cache_dir", "messages")
+_FOR_A_CHECK = {
+    "date": Message(
+        "help.check_date",
+        "Check only this day, or its week, whichever dates the plan is for. [default: the plan's "
+        "dates, or else all the tracks']",
+    ),
+    "lang": Message(
+        "help.check_lang", "The language of the map and the workbook, if not the plan's."
+    ),
+}
 
 
 def options_of(command: str) -> dict[str, Option]:
     if command == "streets":
         return {name: option for name, option in OPTIONS.items() if name in _OF_STREETS}
+    if command == "check":
+        own = {name: option for name, option in OPTIONS.items() if command in option.commands}
+        return own | {name: replace(own[name], help=about) for name, about in _FOR_A_CHECK.items()}
     if command == "app":
         return {name: OPTIONS[name] for name in _OF_THE_APP}
     return {name: option for name, option in OPTIONS.items() if command in option.commands}

@@ -39,7 +39,7 @@ class Drawing:
     lang: str = option(
         "en",
         v.one_of("en", "zh", zh_cn="zh", zh_hans="zh", cn="zh"),
-        DRAWN,
+        f"{DRAWN} check",
         "en|zh",
         Message("help.lang", "The language of the map and the sheets."),
     )

@@ -46,6 +46,7 @@ TABLE_KEYS = {
     "assign": (*_PLACES, "truck", "spray"),
     "network": ("side", *_WORK),
     "refill": ("lat", "lon", "shape", "name", "hours", *_CLOCK, "bays", "flow"),
+    "tracks": ("truck", "time", "date", "lat", "lon", "spray", "valid", "address"),
     "edges": ("from", "to", "length_m", "demand_l"),
 }
 IGNORE, UNIT = "ignore", "_unit"
@@ -145,7 +146,7 @@ class Tables:
     column: tuple[str, ...] = option(
         (),
         _columns,
-        ALL,
+        f"{ALL} check",
         "KEY=HEADING",
         Message(
             "help.column",
@@ -156,18 +157,18 @@ class Tables:
     encoding: str | None = option(
         None,
         _encoding,
-        ALL,
+        f"{ALL} check",
         "NAME",
         Message("help.encoding", "The encoding of tables and Shapefiles that do not tell it."),
     )
     datum: str = option(
         datums.WGS84,
         datums.datum,
-        MAPS,
+        f"{MAPS} check",
         "wgs84|gcj02|bd09",
         Message(
             "help.datum",
-            "What typed points and tables of points are in: gcj02 if they come from Amap or "
+            "What typed points, tables of points and tracks are in: gcj02 if they come from Amap or "
             "Tencent, and bd09 from Baidu.",
         ),
     )

@@ -6,7 +6,7 @@ from carp_gis import _values as v
 from carp_gis._messages import Message
 from carp_gis._settings.option import option
 
-_EVERY_COMMAND = "plan fleet solve render streets qgis-plugin"
+_EVERY_COMMAND = "plan fleet solve render check streets qgis-plugin"
 
 
 @dataclass(frozen=True, eq=False)

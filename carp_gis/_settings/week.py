@@ -51,7 +51,7 @@ def _plan_or_folder(value: object) -> object:
     return value if hasattr(value, "_record") else text(value)
 
 
-def _truck(value: object) -> str:
+def truck_name(value: object) -> str:
     return str(value) if isinstance(value, int) else text(value)
 
 
@@ -69,7 +69,7 @@ class Lasting:
     date: datetime.date | None = option(
         None,
         one_date,
-        MAPS,
+        f"{MAPS} check",
         "DATE",
         Message(
             "help.date",
@@ -89,7 +89,7 @@ class Lasting:
     )
     without: tuple[str, ...] = option(
         (),
-        several(_truck),
+        several(truck_name),
         "plan",
         "TRUCK",
         Message(

@@ -1,10 +1,13 @@
 """The one place where users' files are opened and their bytes become text."""
 
 import codecs
+import gzip
 import re
+import zlib
 from pathlib import Path
+from typing import BinaryIO
 
-from carp_gis._errors import InputError
+from carp_gis._errors import BadValue, InputError, text_of
 from carp_gis._messages import Message
 from carp_gis._reporting import say
 
@@ -18,23 +21,25 @@ _MARKS = (
 # The name of a table or a layer, which may go on to name one of its sheets or layers.
 FILE_NAME = (
     r"\.(csv|tsv|txt|xlsx?|xlsm|ods|(geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb)"
-    r"(\|(sheet|layername)=.*)?$"
+    r"(\.gz)?(\|(sheet|layername)=.*)?$"
 )
 _CYRILLIC_YO = "Ёё".encode("cp1251")
+_GZIP, _MOST_UNPACKED = b"\x1f\x8b", 2**30
 
 
 def read_bytes(path: str | Path, limit: int = -1) -> bytes:
+    """A file that is packed with gzip is unpacked."""
     try:
         with Path(path).expanduser().open("rb") as file:
-            data = file.read(limit)
+            data = _unpacked(file, limit) if file.peek(2).startswith(_GZIP) else file.read(limit)
     except FileNotFoundError:
         raise InputError(
             Message(
                 "file.missing", "There is no file {path}. Check its name and folder.", path=path
             )
         ) from None
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", error)
+    except (OSError, ValueError, EOFError, zlib.error) as error:
+        cause = getattr(error, "strerror", None) or text_of(error)
         raise InputError(
             Message(
                 "file.unreadable",
@@ -45,6 +50,13 @@ def read_bytes(path: str | Path, limit: int = -1) -> bytes:
         ) from None
     if not data.strip():
         raise InputError(Message("file.empty", "{path} is empty.", path=path))
+    return data
+
+
+def _unpacked(file: BinaryIO, limit: int) -> bytes:
+    data = gzip.GzipFile(fileobj=file).read(_MOST_UNPACKED if limit < 0 else limit)
+    if len(data) == _MOST_UNPACKED:
+        raise BadValue(Message("file.unpacks_too_large", "it unpacks to more than 1 GB"))
     return data
 
 

@@ -5,6 +5,7 @@ to servers, and a GeoJSON file may name a server for its CRS. The app lets throu
 are what their names say, and that hold their own data.
 """
 
+import io
 import json
 import re
 import zipfile
@@ -16,7 +17,7 @@ from carp_gis._errors import InputError
 from carp_gis._messages import Message
 from carp_gis._sources.layers.archives import members_of
 from carp_gis._sources.layers.files import LAYER_FILE
-from carp_gis._sources.text import decode
+from carp_gis._sources.text import decode, read_bytes
 
 MOST_UNPACKED_MB = 2048
 _HEAD_BYTES = 2**16  # GDAL tells a format by far fewer
@@ -64,6 +65,8 @@ def _is_opened_by_gdal(name: str) -> bool:
 def _check_file(path: Path, encoding: str | None, *_version: int) -> None:
     if path.suffix.lower() in (".zip", ".kmz"):
         _check_archive(path, encoding)
+    elif path.suffix.lower() == ".gz":
+        _check_content(str(path), ".json", io.BytesIO(read_bytes(path)).read, encoding)
     else:
         with path.open("rb") as file:
             _check_content(str(path), path.suffix, file.read, encoding)

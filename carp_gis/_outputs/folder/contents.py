@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -53,7 +53,7 @@ def layers_of(record: Record) -> dict[str, str]:
     return layers
 
 
-def feature_collection(features: Sequence[object]) -> bytes:
+def feature_collection(features: Iterable[object]) -> bytes:
     lines = b",\n".join(map(as_json, features))
     return b'{"type":"FeatureCollection","features":[\n' + lines + b"\n]}\n"
 

@@ -235,7 +235,7 @@ def _finish(folder: Path, known_as: Path) -> None:
             if name not in new:
                 patiently(path.unlink)
         elif os.path.lexists(path) and not (name in old and _is_same(path, successor)):
-            file, backup = known_as / name, _back_up(path).name
+            file, backup = known_as / name, back_up(path).name
             if name in old:
                 say(
                     Message(
@@ -275,7 +275,7 @@ def _is_same(path: Path, other: Path) -> bool:
     return False
 
 
-def _back_up(path: Path) -> Path:
+def back_up(path: Path) -> Path:
     """Rename a file to NAME.kept-N. A program that has it open goes on working with that."""
     spare = (path.with_stem(f"{path.stem}.kept-{n}") for n in count(1))
     backup = next(

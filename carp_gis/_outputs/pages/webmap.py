@@ -14,7 +14,7 @@ from branca.element import Element, MacroElement
 
 from carp_gis._outputs.exports.schedule import lines_by_days
 from carp_gis._outputs.names import truck_files
-from carp_gis._outputs.pages.asset_files import ASSETS, asset
+from carp_gis._outputs.pages.asset_files import asset
 from carp_gis._outputs.style import colour, day_colour, pattern
 from carp_gis._outputs.words import Words
 from carp_gis._routes.directions.steps import Step
@@ -28,13 +28,14 @@ def leaflet(name: str) -> str:
     return re.sub(r"//# sourceMappingURL=.*|url\(images/.*?\)", "", text)
 
 
-def _import_map() -> str:
-    """The map's modules, each as a data URL, so that the page is one file that needs no server.
+def _import_map(first: str) -> str:
+    """This module and all that it needs, each as a data URL, so that the page is one file that needs no server.
 
     A data URL has no folder, so the modules' imports of each other go by name.
     """
-    modules = {}
-    for name in sorted(file.name for file in ASSETS.iterdir() if file.name.endswith(".js")):
+    modules, names = {}, [first]
+    for name in names:
+        names += sorted(set(re.findall(r' from "\./(.+?)"', asset(name))).difference(names))
         code = asset(name).replace(' from "./', ' from "carp-gis/')
         modules[f"carp-gis/{name}"] = (
             f"data:text/javascript;base64,{b64encode(code.encode()).decode()}"
@@ -54,26 +55,36 @@ class _Verbatim(Element):
 
 
 class _Application(MacroElement):
+    def __init__(self, module: str, function: str) -> None:
+        super().__init__()
+        self.module, self.function = module, function
+
     def render(self, **_: object) -> Any:
         page: Any = self.get_root()
         parent: Any = self._parent
         start = (
-            'import { showPlan } from "carp-gis/main.js";'
-            f'showPlan({parent.get_name()}, JSON.parse(document.getElementById("plan").textContent));'
+            f'import {{ {self.function} }} from "carp-gis/{self.module}";'
+            f'{self.function}({parent.get_name()}, JSON.parse(document.getElementById("plan").textContent));'
         )
-        page.header.add_child(_Verbatim(f"<style>{asset('map.css')}</style>{_import_map()}"))
+        page.header.add_child(
+            _Verbatim(f"<style>{asset('map.css')}</style>{_import_map(self.module)}")
+        )
         # A module runs when the whole page has been read, and so after folium has made its map.
         page.html.add_child(_Verbatim(f'<script type="module">{start}</script>'))
 
 
 def map_page(record: Record) -> str:
     words = Words(record)
+    title = f"{record.document['place']} · {words['title']}"
+    return page_showing("main.js", "showPlan", map_data(record), title, words["html_lang"])
+
+
+def page_showing(module: str, function: str, shown: object, title: str, html_lang: str) -> str:
+    """A page that calls this function of a script in `assets/`, with its map and what is `shown`."""
     chart = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=20, min_zoom=3, keyboard=False)
     chart.default_js, chart.default_css, chart.glyphicons_css = [], [], ""
     page: Any = chart.get_root()
-    title = html.escape(f"{record.document['place']} · {words['title']}")
-    data = as_json(map_data(record)).decode()
-    data = data.replace("<", "\\u003c")
+    title, data = html.escape(title), as_json(shown).decode().replace("<", "\\u003c")
     page.header.add_child(
         _Verbatim(
             f'<title>{title}</title><link rel="icon" href="data:,">'
@@ -81,8 +92,8 @@ def map_page(record: Record) -> str:
         )
     )
     page.html.add_child(_Verbatim(f'<script type="application/json" id="plan">{data}</script>'))
-    chart.add_child(_Application())
-    return str(page.render()).replace("<html>", f'<html lang="{words["html_lang"]}">', 1)
+    chart.add_child(_Application(module, function))
+    return str(page.render()).replace("<html>", f'<html lang="{html_lang}">', 1)
 
 
 def packed(points: Iterable[Sequence[float]]) -> list[int]:

@@ -20,7 +20,7 @@ from carp_gis._sources.layers.archives import members_of
 from carp_gis._sources.text import encoding_of, read_bytes, read_text
 
 LAYER_FILE = re.compile(
-    r"\.((geo)?json|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb|gml|gdb[/\\]?)(\|.*)?$", re.I
+    r"\.((geo)?json(\.gz)?|geojson(l|seq)|gpkg|shp|km[lz]|zip|gpx|fgb|gml|gdb[/\\]?)(\|.*)?$", re.I
 )
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NAME_BYTES = 11  # of a field in a .dbf, whose descriptions are 32 bytes each, from byte 32
@@ -112,7 +112,7 @@ def _targets(source: str, encoding: str | None, scratch: Path) -> list[tuple[Any
     read_bytes(source, 100)
     if ending in (".zip", ".kmz"):
         return _zipped(str(path), encoding, scratch)
-    if ending.endswith("json"):
+    if path.name.lower().endswith(("json", "json.gz")):
         return [(read_text(path, encoding).strip().encode(), None)]
     if ending == ".shp":
         return [_loose_shapefile(path, encoding, scratch)]

@@ -1,6 +1,7 @@
 """Cells, and the sheet of them that every format is read into."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from carp_gis import _values as v
@@ -11,6 +12,8 @@ MOST_NAMED = 12  # of the sheets or the rows that a message lists
 MOST_ROWS = 100_000
 MOST_COLUMNS = 1_000
 MOST_MEGABYTES = 64  # of text, or of a workbook once it is unpacked
+# A *long* table, such as a tracker's, is never held whole: only its head is, and the rest is streamed.
+MOST_LONG_ROWS, MOST_LONG_MEGABYTES, HEAD_ROWS = 5_000_000, 500, 200
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,7 @@ class Sheet:
     spans: dict[int, range] = field(default_factory=dict)  # a row's widest merged columns
     widths: dict[int, int] = field(default_factory=dict)  # in text, a row's number of cells
     notes: list[Text] = field(default_factory=list)
+    rest: Iterator[tuple[int, list[object]]] = field(default_factory=lambda: iter(()))  # if long
 
     def add(self, source: str, line: int, cells: list[object]) -> None:
         self.put(line, cells)
@@ -69,8 +73,27 @@ def check_rows(source: str, count: int) -> None:
         )
 
 
-def check_size(source: str, size: int) -> None:
-    if size > MOST_MEGABYTES * 2**20:
+def most_bytes(is_long: bool) -> int:
+    return (MOST_LONG_MEGABYTES if is_long else MOST_MEGABYTES) * 2**20
+
+
+def too_long(source: str) -> InputError:
+    return InputError(
+        Message(
+            "tracks.too_long",
+            "{source} is past the limit for tracks: {most_megabytes} MB in a file, and "
+            "{most_rows:,} points in all. Export fewer days or trucks at a time.",
+            source=source,
+            most_megabytes=MOST_LONG_MEGABYTES,
+            most_rows=MOST_LONG_ROWS,
+        )
+    )
+
+
+def check_size(source: str, size: int, is_long: bool = False) -> None:
+    if is_long and size > most_bytes(is_long):
+        raise too_long(source)
+    if not is_long and size > MOST_MEGABYTES * 2**20:
         raise InputError(
             Message(
                 "table.too_large",

@@ -55,6 +55,10 @@ _TITLES = (
     Message("key.class", "class"),
     Message("key.from", "from"),
     Message("key.to", "to"),
+    Message("key.time", "time"),
+    Message("key.date", "date"),
+    Message("key.valid", "valid"),
+    Message("key.address", "address"),
 )
 _BY_KEY = {title.english: title for title in _TITLES}
 

@@ -69,9 +69,9 @@ def read_attributes(
     name, choices = entries[0].account.source, choices_for(kind, settings)
     sheet = attributes_of(frame)
     header = header_of_layer(sheet, kind, choices)
-    _check_header(name, sheet, header, kind, choices)
+    check_header(name, sheet, header, kind, choices)
     check_unread(name, header, kind, unread_columns(sheet, header, list(sheet.rows)[1:]))
-    table = _table_info(entries[0].account, sheet, header, kind, choices)
+    table = table_info(entries[0].account, sheet, header, kind, choices)
     tables = {account: replace(table, account=account) for account, _ in entries}
     rows = [
         Row(tables[account], number, cells_by_key(sheet.rows.get(line, []), header, kind))
@@ -92,8 +92,8 @@ def choices_for(kind: Kind, settings: Settings) -> list[Choice]:
 def _read_sheet(source: Any, kind: Kind, settings: Settings, choices: list[Choice]) -> list[Row]:
     name = name_of(source).partition("|sheet=")[0]
     sheet, header = locate_table(source, name, kind, settings, choices)
-    _check_header(name, sheet, header, kind, choices)
-    table = _table_info(open_account(name, "row"), sheet, header, kind, choices)
+    check_header(name, sheet, header, kind, choices)
+    table = table_info(open_account(name, "row"), sheet, header, kind, choices)
     table = replace(table, datum=settings.datum)
     rows, remarks = body_rows(sheet, header, table)
     unused = [row for row in rows if not row.cells]
@@ -119,8 +119,8 @@ def _read_layers(layers: list[Layer], kind: Kind, choices: list[Choice]) -> list
         if kind.takes_any_layer:
             header.rivals = {k: at for k, at in header.rivals.items() if k in kind.required}
         if len(frame) and not (header.missing and is_any_whole):
-            _check_header(name, sheet, header, kind, choices)
-        table = _table_info(open_account(name, "feature"), sheet, header, kind, choices)
+            check_header(name, sheet, header, kind, choices)
+        table = table_info(open_account(name, "feature"), sheet, header, kind, choices)
         own = [
             Row(table, line, cells_by_key(sheet.rows.get(line, []), header, kind), shape=shape)
             for line, shape in enumerate(_shapes(name, frame, header, kind, sheet), 1)
@@ -191,7 +191,7 @@ def _entered(rows: list[Row]) -> list[Row]:
     return useful
 
 
-def _table_info(
+def table_info(
     account: Account, sheet: Sheet, header: Header, kind: Kind, choices: list[Choice]
 ) -> TableInfo:
     headings = {key: str(header.headings[at]) for key, at in header.places.items()}
@@ -222,7 +222,7 @@ def locate_table(
     return max(tried, key=lambda pair: (pair[1].score, bool(pair[0].rows)))
 
 
-def _check_header(
+def check_header(
     name: str, sheet: Sheet, header: Header, kind: Kind, choices: list[Choice]
 ) -> None:
     where = row_place(title_of(name, sheet), header.lines[0]) if header.lines[0] else name

@@ -26,9 +26,14 @@ def what_was_read(
     unread: Collection[int],
     totals: Sequence[int] = (),
     remarks: Sequence[int] = (),
+    streamed: int = 0,
 ) -> Text:
-    """`unread` are columns. `totals` and `remarks` are the rows that were left out as such."""
-    source, amount = title_of(table.account.source, sheet), _amount(header, table, len(rows))
+    """`unread` are columns. `totals` and `remarks` are the rows that were left out as such.
+    A long table has no `rows`, only their number."""
+    source, amount = (
+        title_of(table.account.source, sheet),
+        _amount(header, table, len(rows) + streamed),
+    )
     in_order = sorted(header.places, key=header.places.__getitem__)
     if taken := [_column_as(called(header, header.places[key]), key, rows) for key in in_order]:
         parts = [

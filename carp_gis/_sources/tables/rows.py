@@ -130,8 +130,8 @@ class Row:
 
     def point(self) -> v.Point:
         """In WGS 84. A heading that names its datum comes before --datum."""
-        lat = self.need("lat", lambda cell: self._angle(cell, "lat", "ns"))
-        point = self.need("lon", lambda cell: v.point(lat, self._angle(cell, "lon", "ew")))
+        lat = self.need("lat", lambda cell: self._angle(cell, "lat"))
+        point = self.need("lon", lambda cell: v.point(lat, self._angle(cell, "lon")))
         return self.in_wgs84(point, self.table.headings["lat"] + " " + self.table.headings["lon"])
 
     def in_wgs84(self, point: v.Point, heading: str) -> v.Point:
@@ -146,20 +146,8 @@ class Row:
             )
         return to_wgs84(point, datum)
 
-    def _angle(self, cell: object, column: str, letters: str) -> float:
-        heading = v.tidy(self.table.headings[column])
-        if v.hemisphere(cell) not in letters:
-            raise BadValue(
-                Message(
-                    "point.wrong_letter",
-                    "{cell!r} is no {column}; latitude and longitude seem to be swapped.",
-                    cell=cell,
-                    column=column,
-                )
-            )
-        angle = v.degrees(cell)
-        negative = re.search(r"\b(w|west|s|south)\)$|西经|南纬", heading) and not v.hemisphere(cell)
-        return -abs(angle) if negative else angle
+    def _angle(self, cell: object, column: str) -> float:
+        return angle_of(cell, column, self.table.headings[column])
 
     def clock_span(self) -> Ranges | None:
         """The range that the columns start_time and end_time give together."""
@@ -167,6 +155,25 @@ class Row:
             return None
         start = self.need("start_time", _clock_text)
         return self.need("end_time", lambda end: v.clock_ranges(f"{start}-{_clock_text(end)}"))
+
+
+def is_west_or_south(heading: str) -> bool:
+    return bool(re.search(r"\b(w|west|s|south)\)$|西经|南纬", v.tidy(heading)))
+
+
+def angle_of(cell: object, column: str, heading: str) -> float:
+    """`column` is lat or lon."""
+    if v.hemisphere(cell) not in ("ns" if column == "lat" else "ew"):
+        raise BadValue(
+            Message(
+                "point.wrong_letter",
+                "{cell!r} is no {column}; latitude and longitude seem to be swapped.",
+                cell=cell,
+                column=column,
+            )
+        )
+    angle = v.degrees(cell)
+    return -abs(angle) if is_west_or_south(heading) and not v.hemisphere(cell) else angle
 
 
 def _clock_text(cell: object) -> str:

@@ -21,6 +21,7 @@ from carp_gis._tracks.matching.road_map import WEIGHT_OF_A_COST, Near, RoadMap, 
 OFF_ROAD = NOBODY = -1
 FASTEST_M_S = 36.0
 MOST_NEAR, MOST_KEPT = 24, 16  # edges and guesses for one point
+LONGEST_RUN = 50_000  # points that are matched at once, which bounds the memory
 BEAM = 10.0  # a guess that costs this much more than the best is dropped
 
 # The error of a point, each way: a part that drifts, and a part that is new each time.
@@ -28,7 +29,7 @@ DRIFT_M, DRIFT_S, JITTER_M = 6.0, 60.0, 2.0
 TAILS = 8.0  # the degrees of freedom of Student's t, as large errors are not so very rare
 # A drive that is this much longer than the straight line costs 1, and so does this much for each of
 # its seconds.
-DETOUR_M, DETOUR_M_S = 6.0, 0.4
+DETOUR_M, DETOUR_M_S = 10.0, 0.5
 SLACK_M = 60.0  # by which errors may lengthen a drive
 
 WILD_POINT, MOST_WILD = 7.0, 2  # the cost of passing over a point, and how many in a row
@@ -58,34 +59,67 @@ class Guess:
 
 
 class Workspace(NamedTuple):
+    guesses: Records[Guess]  # with room for MOST_KEPT for each point of a run
     dijkstra: Dijkstra
     near: Records[Near]
-    fresh: Records[Guess]  # for the present point: two for each near edge, and one off the roads
+    fresh: Records[Guess]  # for the present point: one off the roads, and two for each near edge
     place: Ints  # by link: its place in `fresh`, or NOBODY
     firsts: Ints  # the first guess of each of the last points; that of the latest is last
 
 
-def new_workspace(roads: RoadMap) -> Workspace:
-    return Workspace(
-        new_dijkstra(roads.graph),
-        records(MOST_NEAR, Near),
-        records(2 * MOST_NEAR + 1, Guess),
-        np.full(len(roads.length_m), NOBODY, np.int32),
-        np.zeros(MOST_WILD + 1, np.int64),
-    )
+class Matcher:
+    def __init__(self, roads: RoadMap, points: Records[Point]) -> None:
+        self.roads, self.points = roads, points
+        self.work = Workspace(
+            records(MOST_KEPT * min(len(points), LONGEST_RUN), Guess),
+            new_dijkstra(roads.graph),
+            records(MOST_NEAR, Near),
+            records(2 * MOST_NEAR + 1, Guess),
+            np.full(len(roads.length_m), NOBODY, np.int32),
+            np.zeros(MOST_WILD + 1, np.int64),
+        )
+
+    def run(self, first: int, end: int) -> Records[Guess]:
+        """The likeliest guesses for these points. A wild point has none."""
+        _guess_places(self.roads, self.points, first, end, 0, self.work)
+        return self._ending_with(self.work.firsts[-1], end - first)
+
+    def between(self, ends: Records[Guess]) -> Records[Guess] | None:
+        """The same from the first of these guesses to the link of the last, if that is still likely."""
+        self.work.guesses[:1] = ends[:1]
+        self.work.guesses["before"][0], self.work.guesses["cost"][0] = NOBODY, 0.0
+        first, end = int(ends["point"][0]), int(ends["point"][-1]) + 1
+        used = _guess_places(self.roads, self.points, first + 1, end, 1, self.work)
+        lasts = np.arange(self.work.firsts[-1], used)
+        lasts = lasts[self.work.guesses["link"][lasts] == ends["link"][-1]]
+        return self._ending_with(lasts[0], end - first) if len(lasts) else None
+
+    def _ending_with(self, last: int, most: int) -> Records[Guess]:
+        chosen = np.zeros(most, np.int64)
+        return self.work.guesses[chosen[_trace_back(self.work.guesses, last, chosen) :]]
 
 
 @kernel
-def guess_places(
-    roads: RoadMap, points: Records[Point], guesses: Records[Guess], work: Workspace
+def _trace_back(guesses: Records[Guess], last: int, chosen: Ints) -> int:
+    """Put the guesses that lead to the last at the end of `chosen`. Return where they begin."""
+    first = len(chosen)
+    while last != NOBODY:
+        first -= 1
+        chosen[first], last = last, wide(guesses[last].before)
+    return first
+
+
+@kernel
+def _guess_places(
+    roads: RoadMap, points: Records[Point], first: int, end: int, used: int, work: Workspace
 ) -> int:
-    """Return the last guess of the likeliest chain. `guesses` has room for MOST_KEPT a point."""
-    used = wide(0)
+    """Go on from the `used` guesses that are there. Return how many there then are."""
+    guesses = work.guesses
     for at in range(len(work.firsts)):
         work.firsts[at] = 0
-    for point in range(len(points)):
+    for point in range(first, end):
         count = _list_fresh(roads, points, point, work)
-        best = np.inf if point else _begin(roads, points, work, count)
+        best = np.inf if used else _begin(roads, points, work, count)
         for before in range(work.firsts[-1], used):
             if guesses[before].cost <= best + BEAM:
                 best = _go_on(roads, points, guesses, before, work, count, best)
@@ -97,7 +131,7 @@ def guess_places(
             work.firsts[at] = work.firsts[at + 1]
         work.firsts[-1] = used
         used = _keep_the_best(guesses, used, work, count, best)
-    return work.firsts[-1]
+    return used
 
 
 @inner

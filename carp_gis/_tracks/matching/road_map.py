@@ -24,8 +24,8 @@ CELLS_IN_A_ROW = 2**24  # more than there are round the earth
 WEIGHT_OF_A_COST = 1000  # in the graph, whose other weights are lengths in UNIT_M
 
 TURN_DEGREES = 40
-TURNING = 0.8
-TURNING_BACK = 4.0
+TURNING = 0.4
+TURNING_BACK = 3.0
 TURNING_AT_AN_END = 1.0
 BANNED_TURN = 4.0
 INTO_AN_ALLEY = 2.0
@@ -57,9 +57,12 @@ class Near:
 
 
 class RoadMap(NamedTuple):
-    graph: Graph  # its nodes are links, and a weight leads from the start of one to that of the next
+    graph: (
+        Graph  # its nodes are links, and a weight leads from the start of one to that of the next
+    )
     length_m: Floats  # by link
     point_cost: Floats  # by link
+    street: Ints  # by link: a number for its name
     pieces: Records[Piece]  # in the order of their cells
     cells: Ints  # by piece: the square of the grid that its middle lies in
 
@@ -68,7 +71,7 @@ def road_map(turns: Turns) -> RoadMap:
     links = turns.links
     pieces, cells = _pieces(turns)
     point_cost = ON_THE_WRONG_WAY * ~links.exists + ON_A_BARRED_ROAD * links.blocked
-    return RoadMap(_graph(turns), links.length * UNIT_M, point_cost, pieces, cells)
+    return RoadMap(_graph(turns), links.length * UNIT_M, point_cost, links.name, pieces, cells)
 
 
 def _graph(turns: Turns) -> Graph:

@@ -18,6 +18,8 @@ export function el(selector, ...children) {
 
 export const swatch = (truck) => el(`i.swatch.pattern${truck.pattern}`, { style: { backgroundColor: truck.colour } });
 
+export const figures = (...pairs) => el(".figures", pairs.map(([name, value]) => el("div", el("b", value), name)));
+
 /** A bar that shows how much of a tank is used. */
 export function gauge(water, tank) {
   return el("span.gauge", el("i", { style: { width: `${(100 * water) / tank}%` } }), el("span", `${count(water)} / ${litres(tank)}`));

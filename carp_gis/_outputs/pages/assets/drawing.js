@@ -5,7 +5,27 @@ import { badge, drawArrows, labeller, stroke } from "./pen.js";
 
 const ROAD_COLOURS = ["#cfcdc6", "#dfddd7", "#e9e7e2"], FADED = "#bcc1c6", WARNING = "#c1121f", MOVED = "#b6f05a", SCRAP = "#7a3e00";
 
-function drawStreetNames(pen, view, lines, label) {
+/** A Leaflet layer that `draw` fills, and a function that fills it again. Leaflet's canvas keeps itself in place
+ * while the map moves; only its drawing is replaced. */
+export function canvasOf(draw) {
+  const canvas = new (L.Canvas.extend({ _draw() { draw(this._ctx); } }))({ padding: 0.05 });
+  return { canvas, redraw: () => canvas._redraw() };
+}
+
+/** The roads that show in this view, each with its line on the screen. */
+export const streetsIn = (view, roads) => roads
+  .filter((road) => overlaps(road.box, view.box) && view.zoom >= [0, roads.length > 5000 ? 13.25 : 11.5, 14.5][road.rank])
+  .map((road) => ({ rank: road.rank, street: road.street, p: onScreen(road, view) }));
+
+export function drawRoads(pen, view, streets, outline) {
+  for (const rank of [2, 1, 0]) {
+    const lines = streets.filter((road) => road.rank === rank).map((road) => road.p);
+    stroke(pen, lines, ROAD_COLOURS[rank], rank ? Math.max(1, view.zoom - 14) : view.width);
+  }
+  stroke(pen, outline.filter((line) => overlaps(line.box, view.box)).map((line) => onScreen(line, view)), "#8a7fa8", 1.2, [10, 3, 2, 3]);
+}
+
+export function drawStreetNames(pen, view, lines, label) {
   const named = new Set();
   pen.font = "11px system-ui, sans-serif";
   for (const { street, p } of lines) {
@@ -158,15 +178,8 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     const plain = (lines) => visible(lines).map((line) => onScreen(line, view));
     pen.lineJoin = "round";
     drawTerritories(pen, view);
-    const streets = visible(roads).filter((road) => view.zoom >= [0, roads.length > 5000 ? 13.25 : 11.5, 14.5][road.rank])
-      .map((road) => ({ rank: road.rank, street: road.street, p: onScreen(road, view) }));
-    if (!tiles?.replaceRoads) {
-      for (const rank of [2, 1, 0]) {
-        const lines = streets.filter((road) => road.rank === rank).map((road) => road.p);
-        stroke(pen, lines, ROAD_COLOURS[rank], rank ? Math.max(1, view.zoom - 14) : view.width);
-      }
-    }
-    stroke(pen, plain(outline), "#8a7fa8", 1.2, [10, 3, 2, 3]);
+    const streets = streetsIn(view, roads);
+    drawRoads(pen, view, tiles?.replaceRoads ? [] : streets, outline);
     if (picked.street) stroke(pen, plain(picked.street.lines), "#ffe14d", 2 * view.bold + 10);
     stroke(pen, visible(moved).map((line) => sideOnScreen(line, view)), MOVED, view.bold + 7);
     drawRoutes(pen, view, visible);
@@ -176,7 +189,5 @@ export function planCanvas(model, { currentView, sideOnScreen }, tiles) {
     if (view.zoom >= 13.5) drawStreetNames(pen, view, streets, label);
   }
 
-  // Leaflet's canvas keeps itself in place while the map moves; only its drawing is replaced.
-  const canvas = new (L.Canvas.extend({ _draw() { drawAll(this._ctx); } }))({ padding: 0.05 });
-  return { canvas, redraw: () => canvas._redraw() };
+  return canvasOf(drawAll);
 }

@@ -22,6 +22,11 @@ export function mercator(lon, lat) {
   return [128 + (lon * 256) / 360, 128 - (128 / Math.PI) * Math.atanh(Math.sin((lat * Math.PI) / 180))];
 }
 
+/** The routes move only if they lie on tiles that are shifted. */
+export const projectionOf = ({ gcj02, tiles }) => (gcj02 && tiles ? (lon, lat) => mercator(...toGcj02(lon, lat)) : mercator);
+
+export const unpackRoads = (roads, unpack) => roads.flatMap(([street, rank, ...lines]) => lines.map((line) => ({ street, rank, ...unpack(line) })));
+
 /** A line from its packed form: millionths of a degree, each point as a step from the last. */
 export function unpackLine(packed, project) {
   const points = new Float64Array(packed.length), box = [Infinity, Infinity, -Infinity, -Infinity];

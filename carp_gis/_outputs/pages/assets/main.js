@@ -2,7 +2,6 @@
 // global `L`. So another page can use any of them, or show one plan after another on the same map.
 
 import { followAddress } from "./address.js";
-import { el } from "./dom.js";
 import { planCanvas } from "./drawing.js";
 import { inspectorOf } from "./inspect.js";
 import { legendOf } from "./legend.js";
@@ -10,7 +9,7 @@ import { planModel } from "./model.js";
 import { panelOf } from "./panel.js";
 import { playbackOf } from "./playback.js";
 import { streetSearch } from "./search.js";
-import { tileLayer } from "./tiles.js";
+import { backgroundOf } from "./tiles.js";
 import { timelineOf } from "./timeline.js";
 import { viewportOf } from "./viewport.js";
 import { dayPicker } from "./week.js";
@@ -21,21 +20,19 @@ import { dayPicker } from "./week.js";
  * found. `onClick` takes the clicks on the map, each with the side that is there, if any. */
 export function showPlan(map, data, host = document.body, { stay, onStreet, onClick } = {}) {
   const model = planModel(data), { plan, picked } = model, viewport = viewportOf(map, model);
-  const tiles = plan.tiles && tileLayer(plan.tiles);
+  const background = backgroundOf(map, plan, () => redraw()), { tiles } = background;
   const { canvas, redraw } = planCanvas(model, viewport, tiles);
   const timeline = timelineOf(model), inspector = inspectorOf(model, viewport);
   const playback = playbackOf(model, viewport, timeline.showTime);
   const panel = panelOf(model, viewport, playback, [...streetSearch(model, viewport, redraw, onStreet), dayPicker(model)]);
   const controls = [legendOf(model, map, tiles, redraw), L.control.scale({ imperial: false })];
-  const credit = plan.from_osm && el("a", { href: "https://www.openstreetmap.org/copyright" }, model.say.credit).outerHTML;
   const showPicked = () => viewport.show(pickedLines(model));
   const pointer = pointerEvents(model, inspector, playback, onClick), ending = new AbortController();
 
   host.append(panel.element, timeline.element);
   map.invalidateSize({ pan: !stay }).on(pointer);
   for (const control of controls) control.addTo(map);
-  map.attributionControl.setPrefix(false).addAttribution(credit);
-  if (tiles) addTiles(map, tiles, plan.tiles_credit, redraw);
+  background.add();
 
   model.onPick((how) => {
     inspector.hide();
@@ -56,8 +53,8 @@ export function showPlan(map, data, host = document.body, { stay, onStreet, onCl
     ending.abort();
     inspector.hide();
     playback.stop();
-    map.off(pointer).attributionControl.removeAttribution(credit);
-    for (const part of [panel.element, timeline.element, canvas, tiles, ...controls]) if (part) part.remove();
+    map.off(pointer);
+    for (const part of [panel.element, timeline.element, canvas, background, ...controls]) part.remove();
     host.classList.remove("one-trip");
   }
   return { model, redraw, remove };
@@ -75,15 +72,6 @@ function moves(map, action) {
   action();
   map.off("moveend", notice);
   return hasMoved;
-}
-
-function addTiles(map, tiles, credit, redraw) {
-  tiles.options.attribution = credit && el("span", credit).outerHTML;
-  tiles.on("load", () => {
-    if (tiles.replaceRoads === tiles.showsAMap()) return;
-    tiles.replaceRoads = !tiles.replaceRoads;
-    redraw();
-  }).addTo(map);
 }
 
 function pointerEvents({ picked, pick, isWeekView }, { sideAt, inspect, hide }, playback, onClick) {

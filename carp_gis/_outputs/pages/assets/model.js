@@ -1,7 +1,7 @@
 // A plan, and what the user has picked in it. It needs no map and touches no part of the page.
 
 import { sumOf, timeOfDay } from "./format.js";
-import { mercator, toGcj02, unpackLine } from "./geometry.js";
+import { projectionOf, unpackLine, unpackRoads } from "./geometry.js";
 
 const NO_TRUCKS_COLOUR = "#555";
 
@@ -27,7 +27,7 @@ function unpackTrips(plan, unpack) {
 export function planModel(data) {
   const trucks = data.trucks.map((truck) => ({ ...truck, trips: truck.trips.map((trip) => ({ ...trip })) }));
   const plan = { ...data, trucks }, say = plan.words;
-  const project = plan.gcj02 && plan.tiles ? (lon, lat) => mercator(...toGcj02(lon, lat)) : mercator;
+  const project = projectionOf(plan);
   const unpack = (packed) => unpackLine(packed, project);
   unpackTrips(plan, unpack);
   const moved = plan.moved.map(unpack);
@@ -38,8 +38,7 @@ export function planModel(data) {
     territories.splice(0, Infinity, ...own.filter(({ truck }) => truck));
   }
   setTerritories(plan.territories);
-  const roads = plan.roads.flatMap(([street, rank, ...lines]) => (
-    lines.map((line) => ({ street, rank, ...unpack(line) }))));
+  const roads = unpackRoads(plan.roads, unpack);
   const everUnserved = plan.unserved.map(([street, reason, line, day, length]) => (
     { street: plan.texts[street], reason: plan.texts[reason], day, length, ...unpack(line) }));
   const scraps = plan.scraps.map(unpack);

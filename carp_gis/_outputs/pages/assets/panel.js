@@ -1,10 +1,8 @@
 // The side panel: all trucks and their trips, or one trip with its directions.
 
-import { el, gauge, swatch } from "./dom.js";
+import { el, figures, gauge, swatch } from "./dom.js";
 import { count, dryShare, hours, km, litres, span, sumOf } from "./format.js";
 import { patternKey } from "./week.js";
-
-const figures = (...pairs) => el(".figures", pairs.map(([name, value]) => el("div", el("b", value), name)));
 
 /** Its element, and a function that fills it for what is picked. `controls` go below its title. */
 export function panelOf(model, { show }, { player, seekStep }, controls) {

@@ -1,6 +1,8 @@
 // Background tiles. A server may send its refusal as a picture, which a browser shows like any
 // other. So the plain roads give way only to tiles that are known to be a map.
 
+import { el } from "./dom.js";
+
 // Leaflet fills a field of the address from the option of that name: here {1-4} or {a-c}.
 function subdomainFields(address) {
   const fields = {};
@@ -57,3 +59,26 @@ const CheckedTiles = L.TileLayer.extend({
 export const tileLayer = (address) => new CheckedTiles(address, {
   maxZoom: 20, maxNativeZoom: 18, opacity: 0.65, ...subdomainFields(address),
 });
+
+/** The credit for a plan's roads, and its `tiles` if it has any. `redraw` is called when they take the roads' place. */
+export function backgroundOf(map, plan, redraw) {
+  const tiles = plan.tiles && tileLayer(plan.tiles);
+  const credit = plan.from_osm && el("a", { href: "https://www.openstreetmap.org/copyright" }, plan.words.credit).outerHTML;
+
+  function add() {
+    map.attributionControl.setPrefix(false).addAttribution(credit);
+    if (!tiles) return;
+    tiles.options.attribution = plan.tiles_credit && el("span", plan.tiles_credit).outerHTML;
+    tiles.on("load", () => {
+      if (tiles.replaceRoads === tiles.showsAMap()) return;
+      tiles.replaceRoads = !tiles.replaceRoads;
+      redraw();
+    }).addTo(map);
+  }
+
+  function remove() {
+    map.attributionControl.removeAttribution(credit);
+    if (tiles) tiles.remove();
+  }
+  return { tiles, add, remove };
+}

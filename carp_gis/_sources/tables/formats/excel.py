@@ -8,10 +8,11 @@ import zipfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import Any
 
 from carp_gis._messages import Message
-from carp_gis._sources.tables.cells import MOST_COLUMNS, Sheet, Unsaved, check_rows
+from carp_gis._sources.tables.cells import HEAD_ROWS, MOST_COLUMNS, Sheet, Unsaved, check_rows
 
 # openpyxl streams values fast only if it skips merges and formulas, so those are found in the XML.
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell [^>]*?ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -36,12 +37,12 @@ class Tab:
     read: Callable[[], Sheet]
 
 
-def xlsx_tabs(source: str, archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
+def xlsx_tabs(source: str, archive: zipfile.ZipFile, data: bytes, is_long: bool) -> list[Tab]:
     import openpyxl
 
     uncalculated = False
     for name in archive.namelist():
-        if re.search(r"worksheets/[^/]+\.xml$", name):
+        if re.search(r"worksheets/[^/]+\.xml$", name) and not is_long:
             check_rows(source, sum(1 for _ in _FILLED_ROW.finditer(archive.read(name))))
         elif name.endswith("workbook.xml"):
             uncalculated = b'fullCalcOnLoad="1"' in archive.read(name)
@@ -55,10 +56,23 @@ def xlsx_tabs(source: str, archive: zipfile.ZipFile, data: bytes) -> list[Tab]:
             tab.title,
             tab is book.active,
             tab.sheet_state != "visible",
-            partial(_xlsx_sheet, source, archive, tab, uncalculated),
+            partial(_long_xlsx_sheet, tab)
+            if is_long
+            else partial(_xlsx_sheet, source, archive, tab, uncalculated),
         )
         for tab in book.worksheets
     ]
+
+
+def _long_xlsx_sheet(tab: Any) -> Sheet:
+    """Its merged cells are left as they are stored: only the first has the value."""
+    tab.reset_dimensions()
+    rows = enumerate(map(list, tab.iter_rows(values_only=True)), 1)
+    sheet = Sheet(tab.title, rest=rows)
+    with warnings.catch_warnings(action="ignore"):
+        for line, cells in islice(rows, HEAD_ROWS):
+            sheet.put(line, cells)
+    return sheet
 
 
 def _xlsx_sheet(source: str, archive: zipfile.ZipFile, tab: Any, uncalculated: bool) -> Sheet:

@@ -5,12 +5,20 @@ from __future__ import annotations
 import io
 import zipfile
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from carp_gis import _values as v
 from carp_gis._errors import InputError
 from carp_gis._messages import Message, listed
-from carp_gis._sources.tables.cells import MOST_MEGABYTES, MOST_NAMED, Sheet, check_rows, check_size
+from carp_gis._sources.tables.cells import (
+    HEAD_ROWS,
+    MOST_NAMED,
+    Sheet,
+    check_rows,
+    check_size,
+    most_bytes,
+)
 from carp_gis._sources.tables.formats.delimited import read_delimited
 from carp_gis._sources.tables.formats.excel import Tab, xls_tabs, xlsx_tabs
 from carp_gis._sources.tables.formats.ods import ods_tabs
@@ -19,10 +27,19 @@ from carp_gis._sources.text import decode, name_of, read_bytes
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+T = TypeVar("T")
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) -> Iterator[Sheet]:
+def sheets_of(
+    source: Any, encoding: str | None, score: Callable[[Sheet], int], is_long: bool = False
+) -> Iterator[Sheet]:
+    if hasattr(source, "columns") and is_long:
+        sheet = from_frame(source.iloc[:HEAD_ROWS], first_line=1)
+        rest = map(list, source.iloc[HEAD_ROWS:].itertuples(index=False, name=None))
+        sheet.rest = enumerate(rest, HEAD_ROWS + 2)
+        yield sheet
+        return
     if hasattr(source, "columns"):
         check_rows(name_of(source), len(source))
         yield from_frame(source, first_line=1)
@@ -36,10 +53,10 @@ def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) 
             )
         )
     path, _, wanted = source.partition("|sheet=")
-    data = read_bytes(path, MOST_MEGABYTES * 2**20 + 1)
-    check_size(path, len(data))
+    data = read_bytes(path, most_bytes(is_long) + 1)
+    check_size(path, len(data), is_long)
     if data.startswith((_ZIP, _OLD_EXCEL)):
-        yield from _from_workbook(path, data, wanted)
+        yield from _from_workbook(path, data, wanted, is_long)
     elif wanted:
         raise InputError(
             Message(
@@ -50,7 +67,9 @@ def sheets_of(source: Any, encoding: str | None, score: Callable[[Sheet], int]) 
             )
         )
     else:
-        yield read_delimited(path, decode(data, path, encoding), score)
+        sheet = read_delimited(path, decode(data, path, encoding), score, is_long)
+        del data  # a long table needs the room
+        yield sheet
 
 
 def from_frame(frame: GeoDataFrame, first_line: int) -> Sheet:
@@ -67,9 +86,9 @@ def _plain(cell: object) -> Any:
     return cell.tolist() if hasattr(cell, "tolist") else cell
 
 
-def _from_workbook(path: str, data: bytes, wanted: str) -> Iterator[Sheet]:
-    try:
-        tabs = _tabs(path, data)
+def _from_workbook(path: str, data: bytes, wanted: str, is_long: bool) -> Iterator[Sheet]:
+    with _as_a_workbook(path):
+        tabs = _tabs(path, data, is_long)
         chosen = [tab for tab in tabs if not wanted or v.tidy(tab.name) == v.tidy(wanted)]
         if not chosen:
             names = listed([repr(tab.name) for tab in tabs], MOST_NAMED)
@@ -84,7 +103,9 @@ def _from_workbook(path: str, data: bytes, wanted: str) -> Iterator[Sheet]:
             )
         for tab in sorted(chosen, key=lambda tab: (tab.hidden, not tab.active)):
             sheet = tab.read()
-            if others := [repr(t.name) for t in chosen if t is not tab and not t.hidden]:
+            sheet.rest = _guarded(path, sheet.rest)
+            others = [repr(t.name) for t in chosen if t is not tab and not t.hidden]
+            if others and not is_long:  # a long table may go on over several sheets
                 sheet.notes.append(
                     Message(
                         "table.other_sheets",
@@ -94,6 +115,17 @@ def _from_workbook(path: str, data: bytes, wanted: str) -> Iterator[Sheet]:
                     )
                 )
             yield sheet
+
+
+def _guarded(path: str, rows: Iterator[T]) -> Iterator[T]:
+    with _as_a_workbook(path):
+        yield from rows
+
+
+@contextmanager
+def _as_a_workbook(path: str) -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except Exception as error:  # each library has many ways to fail on a damaged file
@@ -107,11 +139,11 @@ def _from_workbook(path: str, data: bytes, wanted: str) -> Iterator[Sheet]:
         ) from error
 
 
-def _tabs(path: str, data: bytes) -> list[Tab]:
+def _tabs(path: str, data: bytes, is_long: bool) -> list[Tab]:
     if data.startswith(_OLD_EXCEL):
         return xls_tabs(path, data)
     archive = zipfile.ZipFile(io.BytesIO(data))
-    check_size(path, sum(m.file_size for m in archive.infolist() if m.filename.endswith(".xml")))
-    if "content.xml" in archive.namelist():
-        return ods_tabs(path, archive)
-    return xlsx_tabs(path, archive, data)
+    size = sum(m.file_size for m in archive.infolist() if m.filename.endswith(".xml"))
+    is_ods = "content.xml" in archive.namelist()  # which cannot be streamed
+    check_size(path, size, is_long and not is_ods)
+    return ods_tabs(path, archive) if is_ods else xlsx_tabs(path, archive, data, is_long)

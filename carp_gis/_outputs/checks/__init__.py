@@ -1,0 +1,1 @@
+"""What a check of tracks prints and writes."""

@@ -1,0 +1,1 @@
+"""GPS tracks, as trackers export them."""
