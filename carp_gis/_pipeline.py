@@ -83,6 +83,12 @@ def plan_district(settings: Settings, old: Record | None) -> tuple[Record, Path 
     if old:
         check_same_district(old, district, settings.kept_folder or repr(settings.keep))
     events, remarks = read_events(settings, calendar, old, district.fleet)
+    tracked = None
+    if old and settings.done:
+        from carp_gis._tracks.so_far import tracked_so_far
+
+        tracked, of_the_tracks = tracked_so_far(old, events, settings)
+        remarks += of_the_tracks
     if old:
         old_usual = usual_week(old)
         earlier = as_earlier(old, stopping_points(old, events), events.has_begun)
@@ -92,7 +98,7 @@ def plan_district(settings: Settings, old: Record | None) -> tuple[Record, Path 
     record, reduction, outcome, budget = _usual_week(whole, old_usual, settings, has_days_apart)
     if has_days_apart or old is not old_usual:
         kept = (old, old_usual) if old and old_usual else None
-        week = WeekAsDriven(reduction, outcome.solution, record, kept, events, settings)
+        week = WeekAsDriven(reduction, outcome.solution, record, kept, events, settings, tracked)
         record, stranded = week.planned(budget)
         events, notes = with_stranded(events, stranded)
         record.set_notes([*record.notes, *remarks, *notes, *[_INTERRUPTED] * budget.interrupted])

@@ -48,7 +48,14 @@ def map_date(date: str) -> Text:
 
 def _on_the_calendar(record: Record) -> Iterator[Text]:
     plan, calendar = record.document, record.calendar
-    if calendar and "as_of_s" in plan:
+    if calendar and "tracked_s" in plan and plan["tracked_s"] == plan.get("as_of_s"):
+        yield Message(
+            "plan.tracked",
+            "Changed as of {time}, from the tracks. What was missed before then is due again, and "
+            "stands in the earlier trips as dry driving.",
+            time=calendar.title_at(plan["tracked_s"]),
+        )
+    elif calendar and "as_of_s" in plan:
         yield Message(
             "plan.as_of",
             "Changed as of {time}. What lies before that is as it was.",

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -108,10 +109,12 @@ def check_tracks(
     figures, coverage, silences, drives, lines = list[DayFigures](), [], [], [], []
     pace, off_plan_m = Pace(record), 0.0
     with stage("matching") as report:
+
+        def report_on_day(index: int, matched: float) -> None:
+            report((index + matched / 2) / len(days))
+
         for index, day in enumerate(days):
-            own = checker.checked(
-                day, day is days[-1], lambda share: report((index + share / 2) / len(days))
-            )  # noqa: B023
+            own = checker.checked(day, day is days[-1], partial(report_on_day, index))
             is_recent = index >= len(days) - MOST_PLANNED_AFRESH
             figures.append(
                 own.figures(needed_m(own.work, own.coverage, own.trips) if is_recent else None)

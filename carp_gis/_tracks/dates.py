@@ -44,8 +44,8 @@ def calendar_for(record: Record, date: datetime.date | None) -> Calendar:
 
 
 def has_own_dates(record: Record) -> bool:
-    plan = record.document
-    return bool(plan.get("is_dated") or "as_of_s" in plan or plan.get("absent"))
+    """A plan that was given no date has that of the day on which it was made, which means little."""
+    return bool(record.document.get("is_dated"))
 
 
 def turn_of_the_day_s(record: Record) -> float:

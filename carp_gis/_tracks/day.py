@@ -23,10 +23,12 @@ from carp_gis._tracks.findings import (
     Silence,
     TruckFigures,
 )
+from carp_gis._tracks.matching.driven import SILENCE_S
 from carp_gis._tracks.polyline import runs
 from carp_gis._tracks.work import Work
 from carp_gis._values.times import clock_text
 
+IN_THE_YARD_M = 200
 FIGURES = tuple(Figures.__annotations__)
 
 
@@ -42,7 +44,25 @@ class CheckedDay:
         self.work, self.drives, self.coverage, self._names = work, drives, coverage, names
         self._record, self._date = work.ground.record, drives.day.date.isoformat()
         self.end_s = float(drives.time_s.max())
-        self.is_later = ~coverage.is_done & (work.time_s > self.end_s) & is_last
+        self.is_later = ~coverage.is_done & (work.time_s > self._due_until_s()) & is_last
+
+    def _due_until_s(self) -> float:
+        """If the tracks end with all trucks in their yards, they have ended the period, however early."""
+        drives, record = self.drives, self._record
+        lasts = runs(drives.points.truck)[1]
+        lasts = lasts[drives.time_s[lasts] >= self.end_s - SILENCE_S]
+        depots = drives.ground.in_metres(*np.transpose(record.document["depots"]))
+        away_m = np.linalg.norm(drives.spots[lasts, None] - depots, axis=2).min(axis=1)
+        if (away_m > IN_THE_YARD_M).any():
+            return self.end_s
+        starts_s = [start for start, _ in record.document.get("week", {}).get("periods", ())]
+        starts_s += [
+            start for truck in record.document["trucks"] for start, _ in truck.get("on_duty", ())
+        ]
+        return min(
+            (record.start_s + s for s in starts_s if record.start_s + s > self.end_s),
+            default=np.inf,
+        )
 
     @cached_property
     def trips(self) -> list[TripView]:
@@ -103,7 +123,8 @@ class CheckedDay:
     def passes(self) -> Iterator[Pass]:
         """Each leg of spraying, cut wherever its fate changes."""
         work, coverage = self.work, self.coverage
-        passes_done = np.bincount(work.spot, coverage.is_done).astype(int)[work.spot]
+        slots = np.unique(np.column_stack([work.spot, coverage.period])[coverage.is_done], axis=0)
+        passes_done = np.bincount(slots[:, 0], minlength=len(work.spot))[work.spot]
         fates = (
             coverage.by,
             coverage.is_too_fast,

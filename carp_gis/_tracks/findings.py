@@ -93,7 +93,7 @@ class PassFacts(TypedDict):
     too_fast: bool
     outside_hours: bool
     later: bool
-    passes_done: int  # on this side on this day, by all trucks
+    passes_done: int  # in how many of this day's periods the side was done
 
 
 class DriveFacts(TypedDict):

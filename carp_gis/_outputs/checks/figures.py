@@ -3,7 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from carp_gis._messages import Message, Text
 from carp_gis._outputs.headings import DRIVEN
@@ -15,7 +15,9 @@ MOVED_M = 100  # a truck that is heard from again within this is taken to have s
 
 
 def done_share(figures: Figures) -> float | None:
-    return figures["done_m"] / figures["planned_m"] if figures["planned_m"] else None
+    """Of the work that was due."""
+    due_m = figures["planned_m"] - figures["later_m"]
+    return min(1.0, figures["done_m"] / due_m) if due_m >= 1 else None
 
 
 class Measure(NamedTuple):
@@ -28,6 +30,7 @@ SPRAYING = (
     Measure(Message("column.planned", "Planned km"), "planned_m"),
     Measure(Message("column.done", "Done km"), "done_m"),
     Measure(Message("column.missed", "Missed km"), "missed_m"),
+    Measure(Message("column.later", "Not yet due km"), "later_m", is_optional=True),
 )
 FAULTS = (
     Measure(Message("column.too_fast", "Too fast km"), "too_fast_m", is_optional=True),
@@ -43,7 +46,12 @@ DONE_SHARE = Message("column.done_share", "Done")
 
 
 def kilometres(figures: Figures, measures: Sequence[Measure]) -> list[float]:
-    return [figures[measure.key] / 1000 for measure in measures]  # type: ignore[literal-required]
+    """To a reader, what was not yet due is not missed."""
+    shown: dict[str, Any] = {
+        **figures,
+        "missed_m": max(0, figures["missed_m"] - figures["later_m"]),
+    }
+    return [shown[measure.key] / 1000 for measure in measures]
 
 
 def has_part(truck: TruckFigures) -> bool:

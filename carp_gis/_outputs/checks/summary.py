@@ -38,19 +38,19 @@ def summary(findings: Findings, language: str) -> str:
 def figures_of(findings: Findings, language: str) -> str:
     check = findings.document
     totals, days = check["totals"], check["days"]
-    faults = [one for one in FAULTS if kilometres(totals, [one])[0] * 1000 >= NOTICED_M]
+    before, after = (
+        [x for x in own if not x.is_optional or 1000 * kilometres(totals, [x])[0] >= NOTICED_M]
+        for own in (SPRAYING, FAULTS + DRIVING)
+    )
 
-    def lines(first: Text, rows: Sequence[tuple[object, Figures]]) -> list[str]:
-        others = [*faults, *DRIVING]
-        cells: list[list[object]] = [
-            [first, *(x.heading for x in SPRAYING), DONE_SHARE, *(x.heading for x in others)]
-        ]
-        for name, own in rows:
-            spraying, rest = (
-                [f"{km:,.1f}" for km in kilometres(own, x)] for x in (SPRAYING, others)
-            )
-            cells.append([name, *spraying, _percent(done_share(own)), *rest])
-        return table([[in_language(cell, language) for cell in row] for row in cells])
+    def cells(name: object, own: Figures) -> list[object]:
+        first, last = ([f"{km:,.1f}" for km in kilometres(own, x)] for x in (before, after))
+        return [name, *first, _percent(done_share(own)), *last]
+
+    def lines(title: Text, rows: Sequence[tuple[object, Figures]]) -> list[str]:
+        headings = [title, *(x.heading for x in before), DONE_SHARE, *(x.heading for x in after)]
+        every = [headings, *(cells(*row) for row in rows)]
+        return table([[in_language(cell, language) for cell in row] for row in every])
 
     dates = dict.fromkeys(
         in_language(day_title(day["date"]), language) for day in (days[0], days[-1])
@@ -104,8 +104,7 @@ def _on_what_was_missed(findings: Findings) -> Iterator[Text]:
     if totals["later_m"]:
         yield Message(
             "check.later",
-            "The tracks end at {time}. Another {length} was not yet due then, and stands in the "
-            "table as missed.",
+            "The tracks end at {time}, when another {length} was not yet due.",
             time=clock_text(check["days"][-1]["end_s"]),
             length=length_text(totals["later_m"]),
         )

@@ -25,7 +25,6 @@ from carp_gis._values.times import clock_text
 
 _WHOLE, _TENTHS = "#,##0", "#,##0.0"
 _OTHERS = (
-    Measure(Message("column.later", "Not yet due km"), "later_m", is_optional=True),
     *FAULTS,
     Measure(Message("column.by_others", "By other trucks km"), "by_others_m", is_optional=True),
     *DRIVING,

@@ -49,6 +49,14 @@ class Events:
 
 def with_kept_date(settings: Settings, old: Record | None) -> tuple[Settings, Calendar]:
     """--as-of and --without are about the kept plan's own dates, unless --date gives others."""
+    if settings.done and not settings.as_of:
+        raise InputError(
+            Message(
+                "done.needs_time",
+                "--done says what was sprayed by a certain time. Give that with --as-of, and the "
+                "plan with --keep.",
+            )
+        )
     for name in ("as_of", "without"):
         if getattr(settings, name) and not old:
             raise InputError(
@@ -170,7 +178,14 @@ def _time_in(old: Record, typed: Moment, settings: Settings, calendar: Calendar)
         time_s = day * DAY_S + typed.time_s
         is_at_work = any(start_s <= time_s <= end_s for start_s, end_s in spans.values())
         is_as_before = time_s == old.document.get("as_of_s")
-        if is_at_work or is_as_before or (day in spans and first_s <= time_s <= last_s):
+        # Trucks with tracks may still be out when the plan has ended.
+        is_overtime = settings.done and day in spans and spans[day][0] <= time_s
+        if (
+            is_at_work
+            or is_as_before
+            or is_overtime
+            or (day in spans and first_s <= time_s <= last_s)
+        ):
             return time_s
     raise InputError(
         Message(

@@ -26,10 +26,11 @@ from carp_gis._routes.days.onward import Onward
 from carp_gis._routes.days.progress import progress_of
 from carp_gis._routes.days.remainder import Workday, with_break_as_planned
 from carp_gis._routes.days.to_do import ToDo
+from carp_gis._routes.days.tracked import ends_of_spraying
 from carp_gis._routes.driving.layers import unserved_sides
 from carp_gis._routes.driving.streets import Paths, drive_out
 from carp_gis._routes.earlier.kept import OldTrip, lay_trips, station_at
-from carp_gis._routes.features import Unserved, degrees
+from carp_gis._routes.features import Leg, Unserved, degrees
 from carp_gis._routes.record.splicing import LooseTrip
 from carp_gis._settings import Settings
 from carp_gis._solver.budget import Budget
@@ -37,6 +38,7 @@ from carp_gis._solver.strategies import shortfall
 from carp_gis._solver.strategies.course import Outcome, solve_problem
 from carp_gis._solver.strategies.keeper import Kept
 from carp_gis._solver.strategies.one_day import mend_day
+from carp_gis._sources.geo.mapdata import xy
 from carp_gis._values.times import DAY_S
 
 Filling = tuple[float, LooseTrip]  # a trip, after the time of the week at which it begins
@@ -52,6 +54,8 @@ class Day:
     standing: Sequence[LooseTrip] = ()  # trips for other work than the jobs, which stay
     now_s: float = -math.inf  # after the midnight before it
     absent: frozenset[str] = frozenset()
+    early: Sequence[Leg] = ()  # spraying that is done, although no trip has it
+    is_tracked: bool = False  # so that spraying may have begun or ended at any junction
 
 
 class DayPlan(NamedTuple):
@@ -72,12 +76,22 @@ class Replanning:
             trips, day.now_s - self._dawn_s, day.absent, day.roads, self._u_turn_m
         )
         self._workdays = {truck.id: self._workday(truck) for truck in trucks}
-        self._to_do = ToDo(day.jobs, day.roads, self._progress, list(self._still_working()))
+        working, cuts = list(self._still_working()), self._cuts() if day.is_tracked else set[int]()
+        self._to_do = ToDo(day.jobs, day.roads, self._progress, working, day.early, cuts)
         week = week_of_one(day.number, self._to_do.periods, settings)
         self._whole = reduce_day(day.roads, self._to_do.tasks, week, trucks, settings)
         self._onward = Onward(self._whole)
         self._rest = np.setdiff1d(np.arange(len(self._to_do.tasks)), list(self._divert()))
         self._prepare_the_rest()
+
+    def _cuts(self) -> set[int]:
+        """The vertices at which spraying that is done, or under way, begins or ends."""
+        begun = [one.planned.legs for one in self._progress if not one.is_ahead]
+        ends = {xy(*end) for legs in (*begun, self.day.early) for end in ends_of_spraying(legs)}
+        edges = self.day.roads.usual.network.edges
+        return {edge.start for edge in edges if edge.points[0] in ends} | {
+            edge.end for edge in edges if edge.points[-1] in ends
+        }
 
     def _workday(self, truck: Truck) -> Workday:
         own = [one for one in self._progress if one.planned.truck == truck.id]

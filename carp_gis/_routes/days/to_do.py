@@ -1,8 +1,10 @@
 """What is still to be sprayed on a day, once its trips have come as far as they have."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 from carp_gis._model.arcs import arc_of, is_reversed, reversed_if
 from carp_gis._model.trucks import Truck
@@ -12,6 +14,17 @@ from carp_gis._network.problem.day_work import Job, in_pieces, periods_of_passes
 from carp_gis._network.tags.selection import Duty
 from carp_gis._routes.days.progress import Progress
 from carp_gis._routes.earlier.passes import Pass, TaskFinder
+from carp_gis._routes.features import Leg
+from carp_gis._routes.record.document import TripEntry
+from carp_gis._routes.record.splicing import LooseTrip
+
+
+def _as_finished_trips(legs: Sequence[Leg]) -> Iterator[Progress]:
+    """One for each period. They have only what is needed to count their passes."""
+    for period in sorted({leg["properties"].get("period", 1) for leg in legs}):
+        own = [leg for leg in legs if leg["properties"].get("period", 1) == period]
+        trip = LooseTrip("", cast(TripEntry, {"period": period}), own, [])
+        yield Progress(trip, math.inf, trip)
 
 
 class ToDo:
@@ -23,15 +36,19 @@ class ToDo:
         roads: DayRoads,
         trips: Sequence[Progress],
         trucks: Sequence[Truck],
+        early: Sequence[Leg] = (),
+        cuts: Collection[int] = (),
     ) -> None:
-        """`trucks` are those that still work, each with the shifts that are not over."""
+        """`trucks` are those that still work, each with the shifts that are not over. `early` legs
+        are done too, and no task runs through a vertex in `cuts`."""
         self.tasks: list[Task] = []
         self.periods: list[frozenset[int]] = []  # by task: where it may be
         self.planned: dict[int, Pass] = {}  # by task, if it has a place in a trip that goes on
         self.prevented = Counter[int]()  # by link: the passes that a closure prevents
+        trips = [*trips, *_as_finished_trips(early)]
         self._trips, self._trucks = trips, {truck.id: truck for truck in trucks}
         network, sides, either = roads.usual.network, defaultdict(list), set[tuple[int, ...]]()
-        stops = {network.head(one.diversion.link) for one in trips if one.diversion}
+        stops = {network.head(one.diversion.link) for one in trips if one.diversion} | set(cuts)
         for job in jobs:
             for piece, is_open in in_pieces(job.task, network, roads.on_round_trips, stops):
                 sides[piece.links, is_open].append(job._replace(task=piece))

@@ -19,6 +19,7 @@ from carp_gis._reporting import say
 from carp_gis._routes.days.cutting import along_at, legs_until
 from carp_gis._routes.days.events import Absence, Events, working_spans
 from carp_gis._routes.days.replanning import Day, DayPlan, Filling, Replanning
+from carp_gis._routes.days.tracked import Tracked, as_tracked
 from carp_gis._routes.features import Unserved, line_of
 from carp_gis._routes.record import splicing
 from carp_gis._routes.record.document import DayApart
@@ -57,6 +58,7 @@ class WeekAsDriven:
         old: tuple[Record, Record] | None,
         events: Events,
         settings: Settings,
+        tracked: Tracked | None = None,
     ) -> None:
         """`old` is the kept plan, and its usual week."""
         self._reduction, self._record = reduction, usual
@@ -77,6 +79,28 @@ class WeekAsDriven:
         }
         self._circumstances = dict(self._before)
         self._spans = working_spans(self._old) if self._old and events.has_begun else {}
+        is_carried_on = self._old and events.is_same_week and "tracked_s" in self._old.document
+        self._early = list(self._old.early) if self._old and is_carried_on else []
+        self._tracked_s = self._old.document["tracked_s"] if self._old and is_carried_on else None
+        self._tracked_day = tracked.day if tracked else None
+        if tracked:
+            self._follow(tracked)
+
+    def _follow(self, tracked: Tracked) -> None:
+        """The day goes on from what the tracks show, and not from what was planned."""
+        name, problem = self._calendar.name_of(tracked.day), self._reduction.problem
+        dawn_s, trucks = (
+            self._record.start_s,
+            trucks_on(self._reduction, tracked.day, self._settings),
+        )
+        trips, early = as_tracked(
+            self._old_days.get(name, []), tracked, trucks, self._events.now_on(tracked.day) - dawn_s,
+            dawn_s, problem.u_turn * problem.unit_m,
+        )  # fmt: skip
+        if trips != self._old_days.get(name, []) or early:
+            self._before[name] = ""  # so that what was left out is tried again
+        self._old_days[name], self._tracked_s = trips, self._events.now_s
+        self._early += early
 
     def planned(self, budget: Budget) -> tuple[Record, list[Absence]]:
         """Return the plan, and the trucks that closures have stranded. The days share the budget only
@@ -99,10 +123,12 @@ class WeekAsDriven:
         ]
 
     def _is_past(self, day: int) -> bool:
-        return self._events.has_begun and self._events.now_on(day) >= self._spans[day][1]
+        is_over = self._events.has_begun and self._events.now_on(day) >= self._spans[day][1]
+        return is_over and day != self._tracked_day
 
     def _has_begun(self, day: int) -> bool:
-        return self._events.has_begun and self._events.now_on(day) > self._spans[day][0]
+        is_under_way = self._events.has_begun and self._events.now_on(day) > self._spans[day][0]
+        return is_under_way or day == self._tracked_day
 
     def _is_upset(self, day: int) -> bool:
         absent, closed = self._events.absent_on(day), closed_on(self._reduction, day)
@@ -137,7 +163,13 @@ class WeekAsDriven:
             list(self._fillings_round(number)), absent=events.absent_on(number),
         )  # fmt: skip
         if self._has_begun(number):
-            day = replace(day, now_s=events.now_on(number))
+            early = [leg for leg in self._early if leg["properties"].get("day") == name]
+            day = replace(
+                day,
+                now_s=events.now_on(number),
+                early=early,
+                is_tracked=self._tracked_s is not None,
+            )
         self._circumstances[name] = self._digest(day)
         plan = None
         if occasional and name not in self._before and not self._has_begun(number):
@@ -236,6 +268,9 @@ class WeekAsDriven:
             days = [DayApart(day=d, circumstances=self._circumstances.get(d, "")) for d in apart]
             splicing.set_usual(record, days, (x for day in apart for x in self._usual.get(day, ())))
             record.document["uneven"] = None
+        if self._tracked_s is not None:
+            record.early = self._early
+            record.document.update({"tracked_s": self._tracked_s, "early": len(self._early)})
         return record
 
     def _is_usual(self, day: str | None, plan: DayPlan) -> bool:

@@ -11,6 +11,7 @@ from carp_gis._settings import Settings
 from carp_gis._settings.option import each_of
 from carp_gis._settings.tables import Choice
 from carp_gis._sources.streets.columns import ASSIGNMENTS
+from carp_gis._sources.streets.coverage import Coverage
 from carp_gis._sources.streets.rules import StreetRule, places
 from carp_gis._sources.tables import Row, label, read_table
 from carp_gis._values import tidy
@@ -52,13 +53,16 @@ def read_assignments(source: Any, column: str | None, settings: Settings) -> lis
     Of a plan's own GeoPackage, the territories are meant.
     """
     chosen = [Choice(ASSIGNMENTS.name, "truck", column)] if column else []
-    rows = read_table(source, ASSIGNMENTS, settings, chosen, preferred_layer="territories")
+    coverage = Coverage(settings)
+    prepare = (lambda layer: layer) if column else coverage.as_assignments
+    rows = read_table(source, ASSIGNMENTS, settings, chosen, prepare, preferred_layer="territories")
     rows = [row for row in rows if _assigns(row)]
-    return [
+    rules = [
         replace(place, trucks=(row.need("truck", label),))
         for row, place in zip(rows, places(rows), strict=True)
         if place
     ]
+    return list(coverage.placed(rules))
 
 
 def _assigns(row: Row) -> bool:

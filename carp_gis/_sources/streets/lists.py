@@ -13,6 +13,7 @@ from carp_gis._settings.option import each_of
 from carp_gis._sources.streets import schedules, words
 from carp_gis._sources.streets.closures import read_closures
 from carp_gis._sources.streets.columns import STREETS, STREETS_OF_A_DAY
+from carp_gis._sources.streets.coverage import TABLES_IN_A_FILE, Coverage
 from carp_gis._sources.streets.rules import StreetRule, check_ticks, places
 from carp_gis._sources.tables import Kind, Row, read_table
 from carp_gis._values.units import unknown_unit
@@ -28,7 +29,7 @@ class StreetLists:
 
 def read_changes(settings: Settings, calendar: Calendar) -> StreetLists:
     streets = [
-        replace(rule, table=number) if number else rule
+        replace(rule, table=number * TABLES_IN_A_FILE + rule.table) if number else rule
         for number, source in enumerate(each_of(settings.streets))
         for rule in read_streets(source, settings)
     ]
@@ -40,7 +41,8 @@ def streets_kind(settings: Settings) -> Kind:
 
 
 def read_streets(source: Any, settings: Settings) -> list[StreetRule]:
-    rows = read_table(source, streets_kind(settings), settings)
+    coverage = Coverage(settings)
+    rows = read_table(source, streets_kind(settings), settings, prepare=coverage.as_streets)
     check_ticks(rows, "spray")
     rules = []
     for row, place in zip(rows, places(rows), strict=True):
@@ -56,7 +58,7 @@ def read_streets(source: Any, settings: Settings) -> list[StreetRule]:
                 source=rows[0].source,
             )
         )
-    return rules
+    return list(coverage.placed(rules))
 
 
 def with_work(place: StreetRule, row: Row) -> list[StreetRule]:

@@ -8,6 +8,7 @@ left out as a whole gets no such favour.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -75,10 +76,10 @@ def _stretches(guesses: Records[Guess], is_doubtful: Bools) -> Iterator[tuple[in
     begins = (guesses["before"] == NOBODY) | ~on_road | ~np.roll(on_road, 1)
     is_near = np.convolve(is_doubtful, np.ones(2 * MARGIN + 1))[MARGIN:-MARGIN] > 0
     bounds = np.flatnonzero(np.append(begins | (is_near != np.roll(is_near, 1)), True)).tolist()
-    for start, end in zip(bounds, bounds[1:], strict=False):
+    for start, end in pairwise(bounds):
         if is_near[start] and end - start > 2:
             cuts = np.linspace(start, end, -((start - end) // LONGEST) + 1).astype(int).tolist()
-            yield from zip(cuts, cuts[1:], strict=False)
+            yield from pairwise(cuts)
 
 
 @kernel
