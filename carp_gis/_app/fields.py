@@ -43,6 +43,7 @@ RARE = {
     "spray_speed": Field(Message("field.spray_speed", "Spraying speed (km/h)")),
     "dry_speed": Field(Message("field.dry_speed", "Driving speed (km/h)")),
     "refill_time": Field(Message("field.refill_time", "Filling time (min)")),
+    "connect_time": Field(Message("field.connect_time", "Connecting time (min)")),
     "fill_rate": Field(Message("field.fill_rate", "Filling rate (L/min)")),
     "bays": Field(Message("field.bays", "Bays at the depot")),
     "start_full": Field(Message("field.start_full", "Start with full tanks"), "switch"),
@@ -91,7 +92,12 @@ RARE = {
     "time_limit": Field(Message("field.time_limit", "Search time (s)")),
     "seed": Field(Message("field.seed", "Random seed")),
 }
-FIELDS = USUAL | RARE
+OF_TRACKS = {
+    "speed_limit": Field(Message("field.speed_limit", "Too fast above (km/h)")),
+    "timezone": Field(Message("field.timezone", "Time zone of the tracks"), example="UTC"),
+    "ignore_truck": Field(Message("field.ignore_truck", "Vehicles to leave out")),
+}
+FIELDS = USUAL | RARE | OF_TRACKS
 # What the page calls each option, also those that are set on the map or by a file.
 LABELS = {name: field.label for name, field in FIELDS.items()} | {
     "place": Message("field.place", "District"),

@@ -215,7 +215,7 @@ class PlanAgain(PlanRoutes):
         "plan gets its own folder, beside the old one unless you choose another."
     )
     FIELDS = (
-        "KEEP CLOSED CLOSED_DAYS REOPEN WITHOUT AS_OF DATE ASSIGN ASSIGN_COLUMN UNASSIGN FLEET "
+        "KEEP CLOSED CLOSED_DAYS REOPEN WITHOUT AS_OF DONE DATE ASSIGN ASSIGN_COLUMN UNASSIGN FLEET "
         "FLEET_TABLE"
     )
     ADVANCED = (

@@ -18,6 +18,7 @@ class Field(NamedTuple):
 
 
 _TABLE = "CSV, Excel (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods);;* (*)"
+_TRACKS = "CSV, Excel, GPX (*.csv *.tsv *.txt *.xlsx *.xlsm *.xls *.ods *.gpx *.gz);;* (*)"
 _OSM = "OSM (*.pbf *.osm *.xml *.bz2 *.gz);;* (*)"
 _TOML = "TOML (*.toml)"
 _LANGUAGES = {"en": "English", "zh": "简体中文"}
@@ -55,6 +56,7 @@ FIELDS = {
     "CLOSED_DAYS": Field("text", "", tr("Close them only on these days, such as tue")),
     "WITHOUT": Field("text", "without", tr("Truck that is out, such as T3 or T3:wed")),
     "AS_OF": Field("text", "as_of", tr("Keep all before this time, such as wed 10:00")),
+    "DONE": Field("file", "done", tr("GPS tracks that say what was sprayed by then"), _TRACKS),
     "DATE": Field("text", "date", tr("Date, such as 2027-03-01")),
     "ASSIGN": Field("layer", "assign", tr("Territories or streets, with their trucks"), [POLYGONS, LINES]),
     "ASSIGN_COLUMN": Field("column", "assign_column", tr("Their column of trucks, if not truck"), "ASSIGN"),

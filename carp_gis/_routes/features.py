@@ -1,6 +1,6 @@
 """The features of a plan's GeoJSON files. A stored plan is checked against these same types."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Generic, Literal, NotRequired, TypedDict, TypeVar
 
 import numpy as np
@@ -155,3 +155,14 @@ def line_of(item: Feature[P, LineGeometry]) -> Course:
 
 def course_of(legs: list[Leg]) -> Course:
     return [line_of(legs[0])[0], *(point for leg in legs for point in line_of(leg)[1:])]
+
+
+def along_at(legs: Sequence[Leg], time_s: float) -> float:
+    """How far a trip has come by this time of its plan."""
+    along_m = 0.0
+    for facts in (leg["properties"] for leg in legs):
+        if time_s >= facts["start_s"] + facts["duration_s"]:
+            along_m += facts["length_m"]
+        elif time_s > facts["start_s"]:
+            along_m += facts["length_m"] * (time_s - facts["start_s"]) / facts["duration_s"]
+    return along_m

@@ -11,6 +11,7 @@ from carp_gis._messages import Message, Text, listed
 from carp_gis._network.streets.matching import Lines
 from carp_gis._reporting import stage
 from carp_gis._routes.record.record import Record
+from carp_gis._routes.record.splicing import lost_on
 from carp_gis._settings import Settings
 from carp_gis._settings.tracks import TOO_FAST
 from carp_gis._sources.tracks.columns import ON, UNKNOWN
@@ -20,7 +21,15 @@ from carp_gis._tracks.coverage import cover
 from carp_gis._tracks.dates import TrackedDay, calendar_for, days_to_check
 from carp_gis._tracks.day import FIGURES, CheckedDay, summed
 from carp_gis._tracks.drives import Drives
-from carp_gis._tracks.findings import DayFigures, Document, Findings, Totals, TruckFigures
+from carp_gis._tracks.findings import (
+    DayFigures,
+    Document,
+    Findings,
+    Pass,
+    Silence,
+    Totals,
+    TruckFigures,
+)
 from carp_gis._tracks.fitting import bring_onto_streets
 from carp_gis._tracks.ground import Ground
 from carp_gis._tracks.needs import needed_m
@@ -106,7 +115,8 @@ def check_tracks(
     calendar = calendar_for(record, settings.date)
     checker = Checker(record, sources, settings, [calendar.date_of(day) for day in calendar.days])
     days = days_to_check(checker.points, checker.ground, settings.date, checker.notes)
-    figures, coverage, silences, drives, lines = list[DayFigures](), [], [], [], []
+    figures, coverage, silences = list[DayFigures](), list[Pass](), list[Silence]()
+    drives, lines = [], []
     pace, off_plan_m = Pace(record), 0.0
     with stage("matching") as report:
 
@@ -115,9 +125,9 @@ def check_tracks(
 
         for index, day in enumerate(days):
             own = checker.checked(day, day is days[-1], partial(report_on_day, index))
-            is_recent = index >= len(days) - MOST_PLANNED_AFRESH
+            is_compared = index >= len(days) - MOST_PLANNED_AFRESH and not own.is_later.any()
             figures.append(
-                own.figures(needed_m(own.work, own.coverage, own.trips) if is_recent else None)
+                own.figures(needed_m(own.work, own.coverage, own.trips) if is_compared else None)
             )
             coverage += own.passes()
             silences += own.silences()
@@ -128,6 +138,7 @@ def check_tracks(
             off_plan_m += own.drives.sprayed_off_the_plan_m()
     points = checker.points.only(np.concatenate([day.points for day in days]))
     notes = list(dict.fromkeys([*checker.on_the_spray(points), *checker.notes]))
+    notes += _on_what_is_unserved(record, days)
     document = Document(
         format=findings.FORMAT,
         place=record.document["place"],
@@ -143,6 +154,16 @@ def check_tracks(
         notes=[note.english for note in notes],
     )
     return Findings(record, language, document, coverage, drives, np.concatenate(lines), notes)
+
+
+def _on_what_is_unserved(record: Record, days: list[TrackedDay]) -> Iterator[Text]:
+    lost = [side["properties"] for day in days for side in lost_on(record, day.name)]
+    if length_m := sum(side["length_m"] * side.get("passes", 1) for side in lost):
+        yield Message(
+            "check.unserved",
+            "The plan itself leaves out {length:,.0f} m of these days' usual work, which is not counted here.",
+            length=length_m,
+        )
 
 
 def _totals(days: list[DayFigures], points: int, off_plan_m: float) -> Totals:

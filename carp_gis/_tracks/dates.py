@@ -119,8 +119,8 @@ def _no_driving(points: Points) -> Text:
 def _busy_days(day: Ints, moved_m: Floats) -> list[int]:
     """The busiest first. A tracker that was off may send old rows, which make no day of work."""
     days, place = np.unique(day, return_inverse=True)
-    shares = np.bincount(place, moved_m)
-    shares /= shares.max()
+    driven_m = np.bincount(place, moved_m)
+    shares = driven_m / driven_m.max()
     busy: list[int] = []
     for share, number in sorted(zip(shares.tolist(), days.tolist(), strict=True), reverse=True):
         is_apart = all(abs(number - other) >= STALE_DAYS for other in busy)

@@ -177,7 +177,8 @@ class CheckedDay:
         """The matched driving, and then that off the roads as it was recorded."""
         drives, stints = self.drives, self.drives.stints
         has_length = stints.to_m - stints.from_m >= 1
-        from_m, to_m, first, last = (column[has_length] for column in stints)
+        from_m, to_m = stints.from_m[has_length], stints.to_m[has_length]
+        first, last = stints.first[has_length], stints.last[has_length]
         facts = [
             self._drive(a, b, length_m, on_road=True)
             for a, b, length_m in zip(first, last, to_m - from_m, strict=True)

@@ -64,7 +64,9 @@ def points_of(
 
 class _Trucks:
     def __init__(self, fleet: list[str], settings: Settings) -> None:
-        self._fleet, self.names, self._ignored = fleet, list(fleet), settings.ignore_truck
+        self._fleet, self.names, self._ignored = fleet, list(fleet), list[str]()
+        for typed in settings.ignore_truck:
+            self._ignored += filter(None, map(str.strip, re.split("[,，、]", typed)))
         self._guessed, self._left_out = dict[str, str](), set[str]()
 
     def number(self, names: Names) -> int:

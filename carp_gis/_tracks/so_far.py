@@ -53,7 +53,7 @@ def tracked_so_far(old: Record, events: Events, settings: Settings) -> tuple[Tra
         )
     with stage("matching") as report:
         checked = checker.checked(day, True, report)
-    driven_m = sum(checked.drives.driven_m(len(checker.names)))
+    driven_m = np.add(*checked.drives.driven_m(len(checker.names)))
     working = {
         view.truck_index for view in checked.trips if old.start_s + view.trip["start_s"] < now_s
     }

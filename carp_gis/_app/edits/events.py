@@ -27,7 +27,7 @@ def calendar_of(project: Project, plan: Record | None) -> Calendar:
     return with_kept_date(settings, plan)[1] if plan else settings.calendar()
 
 
-def _calendar(project: Project, plan: Record) -> Calendar:
+def calendar_with_events(project: Project, plan: Record) -> Calendar:
     """An event is on the kept plan's dates, unless the project gives others."""
     calendar = calendar_of(project, plan)
     if plan.calendar and plan.calendar.first != calendar.first:
@@ -67,7 +67,7 @@ def _days_from(calendar: Calendar, weekday: str) -> list[datetime.date]:
 
 def set_now(project: Project, plan: Record, weekday: str, time: str) -> None:
     """The time is within that working day, so the small hours of a night shift are on the next date."""
-    calendar = _calendar(project, plan)
+    calendar = calendar_with_events(project, plan)
     date = _days_from(calendar, weekday)[0]
     try:
         time = v.clock_time(time)
@@ -77,6 +77,7 @@ def set_now(project: Project, plan: Record, weekday: str, time: str) -> None:
     if clock_seconds(time) < start_s and clock_seconds(time) + DAY_S <= end_s:
         date += datetime.timedelta(1)
     project.set("as_of", f"{date} {time}")
+    project.set("done", None)  # those tracks end at an earlier time, and the plan remembers them
 
 
 def absences(project: Project, plan: Record | None) -> list[tuple[str, str]]:
@@ -107,7 +108,7 @@ class TakeOut(Edit):
     def apply(self, project: Project, plan: Record | None, language: str) -> Text:
         if not plan:
             raise no_longer_there()
-        calendar = _calendar(project, plan)
+        calendar = calendar_with_events(project, plan)
         dates = _days_from(calendar, self.day)[: None if self.stays_out else 1]
         check_not_past(calendar, plan, dates)
         new = [(self.truck, DAY_NAMES[date.weekday()]) for date in dates]

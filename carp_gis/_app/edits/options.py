@@ -48,6 +48,7 @@ def _told(name: str, value: str | bool | None) -> Text:
 def forget_events(project: Project) -> None:
     project.set("as_of", None)
     project.set("without", None)
+    project.set("done", None)
 
 
 class ChooseDistrict(Edit):

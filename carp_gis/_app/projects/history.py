@@ -24,6 +24,7 @@ from carp_gis._routes.record.record import Record
 FOLDER = ".carp-gis"
 MOST_STEPS, LEAST_STEPS, MOST_BYTES = 50, 5, 500_000_000
 Stamp = Annotated[str, msgspec.Meta(pattern=r"^[0-9a-f]{32}$")]  # it names one plan
+_Name = Annotated[str, msgspec.Meta(pattern=r"^[^/\\:.][^/\\:]*$")]
 _Version = Annotated[str, msgspec.Meta(pattern=r"^[^/\\:]+\.v\d+\.\w+$")]
 
 
@@ -46,6 +47,7 @@ class Journal(msgspec.Struct):
     adopted: dict[str, Stamp] = {}  # a plan of another program, by the digest of its plan.json
     remarks: dict[Stamp, list[tuple[str, object]]] = {}  # that were made while it was planned
     printed: dict[str, Stamp] = {}  # by card
+    tracks: list[_Name] = []  # the inputs that are checked against the plan
     first_plan: Stamp | None = None  # a card that was never printed is compared with this
 
 

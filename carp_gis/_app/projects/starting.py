@@ -127,7 +127,7 @@ def take_options(project: Project, upload: Path) -> list[str]:
     for name, value in stated.items():
         if name == "column":
             project.set(name, parse_options("plan", {name: value})[name])
-        elif name not in (*refused, "as_of", "without"):
+        elif name not in (*refused, "as_of", "without", "done"):
             project.set(name, [_among_inputs(name, item) for item in each_of(value)])
     return refused
 
@@ -145,7 +145,7 @@ def _among_inputs(name: str, item: object) -> object:
 def safe_name(name: str) -> str:
     """A name for a dropped file that leads to no other folder, and that every system takes."""
     stem, *endings = PureWindowsPath(name).name.lstrip(".").split(".")
-    is_double = len(endings) > 1 and endings[-2].lower() == "osm"
+    is_double = len(endings) > 1 and (endings[-2].lower() == "osm" or endings[-1].lower() == "gz")
     kept = endings[-2:] if is_double else endings[-1:]
     stem = file_name(" ".join([stem, *endings[: len(endings) - len(kept)]]), "file")
     return ".".join([stem, *(file_name(ending, "x").lower() for ending in kept)])

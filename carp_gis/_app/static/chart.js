@@ -1,5 +1,6 @@
 // The map, and what lies on it: a plan, or the streets that one would spray.
 
+import { showCheck } from "../map/check.js";
 import { planCanvas } from "../map/drawing.js";
 import { el } from "../map/dom.js";
 import { showPlan } from "../map/main.js";
@@ -7,8 +8,9 @@ import { planModel } from "../map/model.js";
 import { viewportOf } from "../map/viewport.js";
 import { patch } from "./patch.js";
 import { ask, say, vocabulary } from "./server.js";
-import { here, onChange, refresh, report, session } from "./session.js";
+import { checkShown, here, onChange, refresh, report, session, wantedOnMap } from "./session.js";
 import { planStrip } from "./strip.js";
+import { tracksStrip } from "./tracks.js";
 
 export const map = L.map("map", { zoomSnap: 0.25, minZoom: 2, maxZoom: 20, zoomControl: false, boxZoom: false }).setView([30, 60], 2);
 L.control.zoom({ position: "bottomright", zoomInTitle: say("zoom_in"), zoomOutTitle: say("zoom_out") }).addTo(map);
@@ -19,7 +21,7 @@ map.getContainer().append(el("i.crosshair"), el("p.keys", say("map_keys")));
 /** `model` is that of what is shown. The tools set the two handlers. */
 export const chart = { model: null, onClick() {}, onStreet() {} };
 const credit = el("a", { href: "https://www.openstreetmap.org/copyright" }, say("credit")).outerHTML;
-const strip = el("span.strip");
+const strip = el("span.strip"), checkStrip = el(".strip", { id: "check-strip" });
 let shown = { name: null, frame: null, remove() {} }, isLoading = false;
 
 /** The page asks for these tiles only when the user tells it to. Their server wants to know who asks. */
@@ -63,6 +65,21 @@ function draw({ shown: name, data }) {
   document.body.dataset.shown = name ?? "";
 }
 
+/** A check lies on the same streets as its plan, so the map stays where it is. No street is selected on it. */
+async function loadCheck() {
+  const wanted = checkShown();
+  isLoading = true;
+  const answer = await ask(here("tracks/map")).catch(report);
+  isLoading = false;
+  shown.remove();
+  const own = answer && showCheck(map, answer.data, document.getElementById("work"), { stay: Boolean(shown.frame), extra: checkStrip });
+  if (own) document.getElementById("stage").before(document.getElementById("panel"));
+  shown = { ...shown, name: wanted, remove: own?.remove ?? (() => {}) };
+  chart.model = null;
+  document.body.dataset.shown = wanted;
+  refresh();
+}
+
 /** They take a fifth as long as a change itself, and seldom move far. So the old ones stand in until they come. */
 async function loadTerritories() {
   const { shown: name, territories } = await ask(here("territories"));
@@ -99,6 +116,7 @@ export function followPlan() {
   onChange(() => {
     if (!session.state || session.isGone) return;
     patch(strip, planStrip(), !session.sending);
-    if (session.state.shown !== shown.name && !isLoading) load();
+    patch(checkStrip, checkShown() ? tracksStrip() : [], !session.sending);
+    if (wantedOnMap() !== shown.name && !isLoading) (checkShown() ? loadCheck : load)();
   });
 }

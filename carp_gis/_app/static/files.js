@@ -3,7 +3,7 @@
 import { el } from "../map/dom.js";
 import { button, icon, removeButton } from "./parts.js";
 import { say } from "./server.js";
-import { drop, edit, session } from "./session.js";
+import { drop, edit, session, view } from "./session.js";
 import { openTable, TABLES } from "./table.js";
 
 const chooser = document.getElementById("chooser");
@@ -41,7 +41,8 @@ export function acceptDrops() {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
     document.body.classList.remove("dropping");
-    take([...event.dataTransfer.files], event.dataTransfer.files.length === 1 ? roleAt(event) : undefined);
+    const files = [...event.dataTransfer.files];
+    take(files, view.tab === "tracks" ? "tracks" : files.length === 1 ? roleAt(event) : undefined);
   });
 }
 

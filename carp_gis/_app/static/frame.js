@@ -38,7 +38,7 @@ export function topBar() {
 
 export function tabs(chosen) {
   const { state } = session, count = state ? state.marks.length + new Set(state.out.map(([truck]) => truck)).size : 0;
-  const names = state?.hasPlan ? ["routes", "setup", "changes", "papers"] : count || chosen === "changes" ? ["setup", "changes"] : [];
+  const names = state?.hasPlan ? ["routes", "setup", "changes", "papers", "tracks"] : count || chosen === "changes" ? ["setup", "changes"] : [];
   return names.map((tab) => el("button", { id: `tab-${tab}`, ariaPressed: tab === chosen, onclick: () => show({ tab }) },
     say(`tab_${tab}`), tab === "changes" && count > 0 && el("span.count", count)));
 }

@@ -11,13 +11,14 @@ import { patch } from "./patch.js";
 import { loadProjects, welcome } from "./projects.js";
 import { clearSelection, hasSelection, streetCard } from "./selection.js";
 import { language } from "./server.js";
-import { onChange, open, refresh, report, session, step, view } from "./session.js";
+import { checkShown, onChange, open, refresh, report, session, step, view, wantedOnMap } from "./session.js";
 import { setupTab } from "./setup.js";
 import { status } from "./status.js";
 import { closeTable, isTableOpen, tableDrawer } from "./table.js";
 import { chooseTool, followTools, toolBar } from "./tools.js";
+import { checkIfDue, tracksTab } from "./tracks.js";
 
-const TABS = { setup: setupTab, changes: changesTab, papers: papersTab, routes: () => "" };
+const TABS = { setup: setupTab, changes: changesTab, papers: papersTab, tracks: tracksTab, routes: () => "" };
 
 let revealed = null;
 
@@ -31,15 +32,16 @@ function render() {
   const { state } = session;
   const tab = state?.hasPlan || (state && view.tab === "changes") ? view.tab ?? "routes" : "setup";
   const parts = {
-    top: topBar, tabs: () => tabs(tab), side: TABS[tab], over: () => [welcome(), toolBar(), streetCard()],
+    top: topBar, tabs: () => tabs(tab), side: checkShown() ? () => "" : TABS[tab], over: () => [welcome(), toolBar(), streetCard()],
     drawer: tableDrawer, dialogs, status,
   };
   for (const [id, make] of Object.entries(parts)) patch(document.getElementById(id), make(), !session.sending);
   showDialogs();
   revealNewProblem();
-  document.body.dataset.tab = tab;
-  document.body.ariaBusy = Boolean(session.sending || state?.job || (state?.shown ?? "") !== (document.body.dataset.shown ?? ""));
+  document.body.dataset.tab = checkShown() ? "check" : tab;
+  document.body.ariaBusy = Boolean(session.sending || state?.job || (wantedOnMap() ?? "") !== (document.body.dataset.shown ?? ""));
   document.title = [state?.title, "carp-gis"].filter(Boolean).join(" · ");
+  if (tab === "tracks") checkIfDue();
 }
 
 function onKey(event) {

@@ -22,10 +22,15 @@ export function show(changes) {
   refresh();
 }
 
+/** The name of the check that the map is to show, if it is not to show the plan. */
+export const checkShown = () => (view.tab === "tracks" && session.state?.tracks.shown) || null;
+export const wantedOnMap = () => checkShown() ?? session.state?.shown ?? null;
+
 export const here = (path) => `projects/${session.id}/${path}`;
 
 function take(state) {
   const old = session.state;
+  if (state.tookTracks) show({ tab: "tracks" });
   if (old && state.version < old.version) return;
   if (!old) view.dismissed = state.job ? null : state.revision; // an effect from before the page is old news
   if (old && state.revision !== old.revision && !session.sending) session.notice = say("changed_elsewhere", { change: state.step.label });
@@ -88,7 +93,7 @@ function send(path, body, { field, box, name, ...query } = {}) {
 export const edit = (type, facts = {}, how = {}) => (
   send("edit", (state) => ({ type, ...(typeof facts === "function" ? facts(state) : facts) }), how));
 export const setOption = (name, value) => edit("SetOption", { name, value }, { field: name, box: `option-${name}` });
-export const act = (action) => send(action, {});
+export const act = (action, query) => send(action, {}, query);
 
 export async function step(action) {
   const change = session.state?.[action];

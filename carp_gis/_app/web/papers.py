@@ -18,8 +18,10 @@ from markupsafe import escape
 
 from carp_gis._app.edits.edit import no_longer_there
 from carp_gis._app.web.maps import in_language
+from carp_gis._app.web.tracks import current_check
 from carp_gis._app.work.desk import Desk
 from carp_gis._errors import CarpGisError
+from carp_gis._outputs.checks.workbook import check_workbook
 from carp_gis._outputs.exports.gpx import gpx_files
 from carp_gis._outputs.exports.workbook import workbook
 from carp_gis._outputs.names import file_name
@@ -166,6 +168,11 @@ def download(desk: Desk, kind: str, language: str) -> tuple[str, bytes]:
     stem = "-".join(filter(None, (place, record.document.get("date"))))
     if kind == "workbook":
         return f"{stem}.xlsx", workbook(record)
+    if kind == "check":
+        findings = replace(current_check(desk).findings, language=language)
+        return f"{place}-{findings.document['days'][0]['date']}-check.xlsx", check_workbook(
+            findings
+        )
     if kind == "map":
         return f"{stem}.html", encoded(map_page(record))
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:

@@ -9,7 +9,7 @@ from typing import BinaryIO, cast
 
 from flask import Blueprint, Response, abort, g, request, send_file
 
-from carp_gis._app.edits import events, marks, options, tables
+from carp_gis._app.edits import events, marks, options, tables, tracks
 from carp_gis._app.edits.drops import MOST_UPLOAD_MB, TABLES, Drop, Role, received
 from carp_gis._app.edits.edit import Edit, Words
 from carp_gis._app.edits.grid import Table
@@ -20,7 +20,11 @@ from carp_gis._app.web.exchange import answer, body, language, the_office
 from carp_gis._app.web.maps import Pick, map_of, picked, territories_of
 from carp_gis._app.web.state import state_of
 from carp_gis._app.web.tables import table_view
+from carp_gis._app.web.tracks import check_map, current_check
+from carp_gis._app.work.checks import paths_of
 from carp_gis._app.work.desk import Desk
+from carp_gis._errors import InputError
+from carp_gis._messages import Message
 from carp_gis._outputs.pieces import encoded
 
 QUIET_WAIT_S, BUSY_WAIT_S = 5, 0.4  # for which a request for the state waits for news
@@ -30,6 +34,7 @@ AnyEdit = (
     | marks.Close | marks.Spray | marks.Give | marks.Unmark
     | events.TakeOut | events.BringBack | events.PlanAfresh
     | tables.SetCells | tables.RemoveRow | tables.AddColumn | tables.ReadColumn | tables.PlaceTap
+    | tracks.ReadSpray
 )  # fmt: skip
 
 project = Blueprint("project", __name__, url_prefix="/projects/<ident>")
@@ -97,10 +102,51 @@ def drop() -> Response:
     request.max_content_length = MOST_UPLOAD_MB * 2**20
     desk, role = _desk(), request.args.get("role")
     uploads = [(x.filename or "", cast(BinaryIO, x.stream)) for x in request.files.getlist("file")]
-    if not uploads or role not in (None, "district", *TABLES):
+    if not uploads or role not in (None, "district", "tracks", *TABLES):
         abort(400)
     with _scratch(desk) as folder:
-        desk.edit(Drop(received(uploads, folder), cast(Role | None, role)), _revision(), language())
+        files = received(uploads, folder)
+        if role == "tracks" or (
+            not role and all(tracks.holds_tracks(desk.project, x) for x in files)
+        ):
+            _add_tracks(desk, files)
+            return answer(state_of(desk, the_office().saving, language()) | {"tookTracks": True})
+        desk.edit(Drop(files, cast(Role | None, role)), _revision(), language())
+    return _state()
+
+
+def _add_tracks(desk: Desk, files: list[Path]) -> None:
+    """They change neither the project nor its plan, so they are no step to undo."""
+    if not desk.record:
+        raise InputError(
+            Message(
+                "app.tracks_need_a_plan", "Tracks are checked against a plan. Make the plan first."
+            )
+        )
+    with desk.lock:
+        names = [Path(desk.project.add_upload(file)).name for file in files]
+        desk.set_tracks([*desk.history.journal.tracks, *names])
+
+
+@project.get("/tracks/map")
+def tracks_map() -> Response:
+    return answer(check_map(_desk(), language()))
+
+
+@project.post("/tracks/<any(check, remove, 'plan-missed', 'use-pace'):action>")
+def act_on_tracks(action: str) -> Response:
+    desk = _desk()
+    names = desk.history.journal.tracks
+    if action == "check":
+        desk.check_tracks()
+    elif action == "remove":
+        index = request.args.get("index", type=int)
+        desk.set_tracks([name for at, name in enumerate(names) if at != index])
+    else:
+        check = current_check(desk).findings.document
+        missed = tracks.PlanMissed(paths_of(desk.project, names), check["days"][-1])
+        own = missed if action == "plan-missed" else tracks.UsePace(check["learned"])
+        desk.edit(own, _revision(), language())
     return _state()
 
 
@@ -169,7 +215,7 @@ def driver_page(kind: str, name: str) -> Response:
     return Response(encoded(text), mimetype="text/html")
 
 
-@project.get("/download/<any(workbook, gpx, map):kind>")
+@project.get("/download/<any(workbook, gpx, map, check):kind>")
 def download(kind: str) -> Response:
     name, content = papers.download(_desk(), kind, language())
     return send_file(io.BytesIO(content), "application/octet-stream", True, name)

@@ -127,8 +127,66 @@ _ALL = (
         "counts as out.",
     ),
     Message(
+        "page.retold.check.no_spray_column",
+        "The tracks have no spray column, so “done” means driven in that direction. If one of their "
+        "columns tells, give its heading among the tracks' options.",
+    ),
+    Message(
+        "page.retold.check.no_network",
+        "This plan is from an earlier release, so the tracks are matched without one-ways. Any "
+        "change of the plan makes the check surer.",
+    ),
+    Message(
+        "page.retold.tracks.swapped",
+        "{source}: latitude and longitude seem to be swapped. Swap the two headings in the file, "
+        "and drop it again.",
+    ),
+    Message(
+        "page.retold.tracks.other_datum",
+        "{source} fits the streets far better in {datum} than in {stated}, so it is read so.",
+    ),
+    Message(
+        "page.retold.tracks.other_days",
+        "The tracks are of other days: {dates}, while the plan is for {planned}. Remove them, or "
+        "change --date.",
+    ),
+    Message("page.retold.tracks.date_order", "{source}: {text} is taken to be {date}."),
+    Message(
+        "page.retold.tracks.no_dates",
+        "{source} has times but no dates, so they are taken to be on {date}.",
+    ),
+    Message(
+        "page.retold.tracks.too_sparse",
+        "Their points must have times of their own, at most {minutes} minutes apart. Export them in "
+        "more detail.",
+    ),
+    Message(
+        "page.retold.done.idle",
+        "The tracks show no driving by {trucks}, so their trips have not begun. For a truck that "
+        "cannot work, use --without.",
+    ),
+    Message(
         "page.retold.folder.free_space",
         "Free some space, or close the programs that have its files open.",
     ),
 )
 REWORDINGS = {message.code.removeprefix("page.retold."): message for message in _ALL}
+# Tracks are too long for the page's table, above whose columns the usual advice is followed.
+_OF_TRACKS = (
+    Message(
+        "page.retold_for_tracks.header.missing",
+        "{where}: there is no column {wanted}. Its headings are {own}. Head the columns truck, "
+        "time, lat and lon, and drop the file again.",
+    ),
+    Message(
+        "page.retold_for_tracks.header.rivals",
+        "{where}: {first} and {second} mean the same. Rename one, and drop the file again.",
+    ),
+    Message(
+        "page.retold_for_tracks.cell.or_ignore",
+        "If that column is something else, rename it, and drop the file again.",
+    ),
+)
+OF_TRACKS = {
+    message.code.removeprefix("page.retold_for_tracks."): message for message in _OF_TRACKS
+}

@@ -13,6 +13,7 @@ from carp_gis._app.fields import FIELDS
 from carp_gis._app.projects.project import Project, names_a_file, title_of
 from carp_gis._app.projects.starting import title_of_project
 from carp_gis._app.web.telling import Teller, Told
+from carp_gis._app.web.tracks import tracks_state
 from carp_gis._app.work.desk import Desk
 from carp_gis._app.work.saving import Saving
 from carp_gis._errors import CarpGisError
@@ -81,6 +82,7 @@ def state_of(desk: Desk, saving: Saving, language: str) -> Facts:
             "isFolderProblem": not desk.problem and bool(problem),
             "toSpray": preview.length_m if preview else None,
             "outOfReach": preview.unserved_m if preview else None,
+            "tracks": tracks_state(desk, language),
             "sizes": desk.sizes and {
                 "table": fleet_table(desk.sizes, language),
                 "hasShift": desk.sizes[0]["fits_shift"] is not None,

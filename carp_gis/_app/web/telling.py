@@ -2,7 +2,7 @@
 the field, the row or the street that each is about."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TypedDict
 
@@ -38,8 +38,14 @@ def with_labels(template: str, language: str) -> str:
 
 
 class Teller:
-    def __init__(self, language: str, project: Project | None = None) -> None:
-        self.language = language
+    def __init__(
+        self,
+        language: str,
+        project: Project | None = None,
+        more: Mapping[str, Message] | None = None,
+    ) -> None:
+        """`more` are rewordings that take the place of the usual ones."""
+        self.language, self._rewordings = language, {**REWORDINGS, **(more or {})}
         self._files = {file_of(x): option for option, x in project.files()} if project else {}
         self._folder = project.path.parent if project else None
 
@@ -50,8 +56,8 @@ class Teller:
             told = self._about(part) | told  # what stands first in the message decides
         return told
 
-    def words(self, text: Text) -> str:
-        return str(self._retold(self._whole(text))).strip()
+    def words(self, text: Text | str) -> str:
+        return str(self._retold(self._whole(text) if isinstance(text, Text) else text)).strip()
 
     def _whole(self, text: Text) -> Text:
         return (text.as_message(self.language) if isinstance(text, StoredText) else None) or text
@@ -90,7 +96,7 @@ class Teller:
             items = [item for item in map(self._retold, value.items) if item != ""]
             return Series(items, value.separator).translated(self.language)
         if isinstance(value, Message):
-            template = REWORDINGS.get(value.code, value).template(self.language)
+            template = self._rewordings.get(value.code, value).template(self.language)
             values = {name: self._retold(own) for name, own in value.values.items()}
             return Message("", with_labels(template, self.language), **values).translated(
                 self.language

@@ -17,7 +17,8 @@ from carp_gis._app.projects.home import Home
 from carp_gis._app.projects.plan_folder import Present, plan_in
 from carp_gis._app.projects.project import DISTRICT, Project
 from carp_gis._app.projects.starting import saved
-from carp_gis._app.work.jobs import Job, Kind
+from carp_gis._app.work.checks import Checked, checked, subject
+from carp_gis._app.work.jobs import Job, Kind, problem_of
 from carp_gis._app.work.planning import Planning
 from carp_gis._app.work.saving import Saving
 from carp_gis._errors import CarpGisError, InputError
@@ -45,6 +46,8 @@ class Desk:
         self.problem: Text | None = None  # why the last job failed
         self.remarks: list[Text] = []  # of the preview
         self.sizes: list[FleetRow] = []
+        self._checked: Checked | None = None
+        self._check_failure: tuple[tuple[object, ...], Text] | None = None  # its subject, and why
         self._planning_from = ""  # the digest of the project as the job has read it
         with self.lock:
             if not self.history.journal.steps:
@@ -180,6 +183,12 @@ class Desk:
     def cancel(self) -> None:
         with self.lock:
             if self.job:
+                if self.job.kind == "check":  # or the page would ask for it again
+                    stopped = Message(
+                        "app.check_cancelled",
+                        "The check was cancelled. Drop the tracks again to make it.",
+                    )
+                    self._check_failure = self._check_subject, stopped
                 self.job.cancel()
                 self._end(self.job)
 
@@ -192,6 +201,50 @@ class Desk:
             project = self.project
             if not self.job:
                 self._start("sizes", work)
+
+    @property
+    def _check_subject(self) -> tuple[object, ...]:
+        return subject(self.project, self.step.plan, self.history.journal.tracks)
+
+    @property
+    def check(self) -> Checked | None:
+        """That of the present plan and the present tracks."""
+        return self._checked if self._checked and self._checked.of == self._check_subject else None
+
+    @property
+    def check_problem(self) -> Text | None:
+        failure = self._check_failure
+        return failure[1] if failure and failure[0] == self._check_subject else None
+
+    def set_tracks(self, names: list[str]) -> None:
+        with self.lock:
+            if self.job and self.job.kind == "check":
+                self.cancel()
+            self.history.journal.tracks, self._check_failure = list(dict.fromkeys(names)), None
+            self.history.save()
+            self.check_tracks()
+            self.announce()
+
+    def check_tracks(self) -> None:
+        """What goes wrong is no fault of the plan, so it is kept apart from `problem`."""
+
+        def work(job: Job) -> Callable[[], None]:
+            try:
+                made = checked(job, project, record, tracks)
+            except Exception as error:
+                failure = own_subject, problem_of(error)
+                return lambda: setattr(self, "_check_failure", failure)
+            return lambda: setattr(self, "_checked", made)
+
+        with self.lock:
+            project, tracks, own_subject = (
+                self.project,
+                self.history.journal.tracks,
+                self._check_subject,
+            )
+            if tracks and not (self.job or self.check) and (plan := self.record):
+                record = plan
+                self._start("check", work)
 
     def _take_up_the_step(self) -> None:
         """Drop the work for any other step, and begin what this one needs."""

@@ -16,7 +16,7 @@ from carp_gis._reporting.listeners import Collector
 from carp_gis._reporting.stages import STAGES
 from carp_gis._routes.record.record import Record
 
-Kind = Literal["plan", "change", "preview", "sizes"]
+Kind = Literal["plan", "change", "preview", "sizes", "check"]
 _STARTING: Text = Message("stage.starting", "Starting")
 
 

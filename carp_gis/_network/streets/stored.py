@@ -80,7 +80,8 @@ def stored_network(network: RoadNetwork, links: Links) -> StoredNetwork:
 def _as_stored(road: Road) -> _StoredRoad:
     is_limited = all(duty.hours for duty in road.duties)
     hours = {span for duty in road.duties for span in duty.hours or ()} if is_limited else ()
-    return _StoredRoad(*road[: len(_StoredRoad._fields) - 1], tuple(sorted(hours)))  # type: ignore[call-arg]
+    shared = {field: getattr(road, field) for field in _StoredRoad._fields[:-1]}
+    return _StoredRoad(**shared, hours=tuple(sorted(hours)))
 
 
 def restored_network(data: bytes) -> RoadNetwork:
@@ -88,7 +89,7 @@ def restored_network(data: bytes) -> RoadNetwork:
     walks the result, so each number is checked."""
     stored = msgspec.json.decode(data, type=StoredNetwork)
     _check(stored)
-    roads = [None, *(Road(*one[:-1], (Duty(hours=one.hours or None),)) for one in stored.roads)]  # type: ignore[call-arg]
+    roads = [None, *(Road(*one[:-1], (Duty(hours=one.hours or None),)) for one in stored.roads)]
     corners = np.reshape(stored.steps, (-1, 2)).cumsum(axis=0)
     points = list(zip(*corners.T.tolist(), strict=True))
     edges, first = [], 0

@@ -49,7 +49,7 @@ def figures_of(findings: Findings, language: str) -> str:
 
     def lines(title: Text, rows: Sequence[tuple[object, Figures]]) -> list[str]:
         headings = [title, *(x.heading for x in before), DONE_SHARE, *(x.heading for x in after)]
-        every = [headings, *(cells(*row) for row in rows)]
+        every: list[Sequence[object]] = [headings, *(cells(*row) for row in rows)]
         return table([[in_language(cell, language) for cell in row] for row in every])
 
     dates = dict.fromkeys(
@@ -117,7 +117,7 @@ def on_the_trucks(check: Document) -> Iterator[Text]:
         else truck["id"]
         for day in check["days"]
         for truck, whole in zip(day["trucks"], check["trucks"], strict=True)
-        if truck["planned_m"] > truck["later_m"] and not truck["has_tracks"]
+        if truck["missed_m"] > truck["later_m"] + 1 and not truck["has_tracks"]
     ]
     if absent:
         yield Message(

@@ -16,17 +16,6 @@ from carp_gis._routes.record.tallies import rounded
 NEAR_M = 1.0
 
 
-def along_at(legs: Sequence[Leg], time_s: float) -> float:
-    """How far a trip has come by this time of its plan."""
-    along_m = 0.0
-    for facts in (leg["properties"] for leg in legs):
-        if time_s >= facts["start_s"] + facts["duration_s"]:
-            along_m += facts["length_m"]
-        elif time_s > facts["start_s"]:
-            along_m += facts["length_m"] * (time_s - facts["start_s"]) / facts["duration_s"]
-    return along_m
-
-
 def legs_until(legs: Sequence[Leg], along_m: float, beyond_m: float = 0.0) -> list[Leg]:
     """The cut may move a little back, or up to `beyond_m` ahead, to a point of the map."""
     head = []

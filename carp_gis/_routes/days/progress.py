@@ -12,10 +12,10 @@ from carp_gis._network.one_day import DayRoads
 from carp_gis._network.problem.arcs import Task
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.tags.selection import Duty
-from carp_gis._routes.days.cutting import NEAR_M, along_at, cut_short, legs_until
+from carp_gis._routes.days.cutting import NEAR_M, cut_short, legs_until
 from carp_gis._routes.earlier.kept import SAME_STATION_M
 from carp_gis._routes.earlier.passes import TaskFinder
-from carp_gis._routes.features import Leg, degrees, line_feature, line_of
+from carp_gis._routes.features import Leg, along_at, degrees, line_feature, line_of
 from carp_gis._routes.record.splicing import LooseTrip
 from carp_gis._sources.geo.mapdata import xy
 

@@ -16,11 +16,11 @@ from carp_gis._network.problem.day_work import Job, occasional_jobs, usual_jobs
 from carp_gis._network.reduction import Reduction
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._reporting import say
-from carp_gis._routes.days.cutting import along_at, legs_until
+from carp_gis._routes.days.cutting import legs_until
 from carp_gis._routes.days.events import Absence, Events, working_spans
 from carp_gis._routes.days.replanning import Day, DayPlan, Filling, Replanning
 from carp_gis._routes.days.tracked import Tracked, as_tracked
-from carp_gis._routes.features import Unserved, line_of
+from carp_gis._routes.features import Unserved, along_at, line_of
 from carp_gis._routes.record import splicing
 from carp_gis._routes.record.document import DayApart
 from carp_gis._routes.record.record import Record

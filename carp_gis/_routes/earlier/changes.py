@@ -17,13 +17,16 @@ from carp_gis._routes.features import (
     LegFacts,
     Moved,
     MovedFacts,
+    along_at,
     line_feature,
     line_of,
 )
 from carp_gis._routes.record.document import ChangedDay
 from carp_gis._routes.record.record import Record, TripView
+from carp_gis._settings.week import day_number
 from carp_gis._sources.geo.geometry import lines_of
 from carp_gis._sources.geo.mapdata import Flat
+from carp_gis._values.times import DAY_S
 
 SPACING_M = 10
 SAME_TIME_S = 120
@@ -35,7 +38,9 @@ def mark_changes(record: Record, old: Record) -> None:
     for view in old.trips:
         before[_shift(view)].append(view)
     for view in record.trips:
-        same = next((other for other in before[_shift(view)] if _is_same(view, other, flat)), None)
+        others = before[_shift(view)]
+        same = next((other for other in others if _is_same(view, other, flat)), None)
+        same = same or next((x for x in others if _differs_only_in_the_past(view, x, record)), None)
         view.trip["was"] = same.number if same else None
         if same:
             view.trip["was_number"] = same.day_number
@@ -101,6 +106,26 @@ def _is_same(one: TripView, other: TripView, flat: Flat) -> bool:
         ):
             return False
     return True
+
+
+def _differs_only_in_the_past(one: TripView, other: TripView, record: Record) -> bool:
+    """Tracks make dry what a trip has missed, which is no news to its driver."""
+    now_s = record.document.get("tracked_s", -np.inf) - record.start_s
+    now_s -= DAY_S * day_number(one.trip.get("day"))
+    starts_s = one.trip["start_s"], other.trip["start_s"]
+    is_the_drive = abs(one.trip["distance_m"] - other.trip["distance_m"]) <= 1
+    if not (starts_s[0] == starts_s[1] < now_s and is_the_drive):
+        return False
+    ahead_m = one.trip["distance_m"] - along_at(one.legs, now_s)
+    return abs(_sprayed_in_the_last(ahead_m, one) - _sprayed_in_the_last(ahead_m, other)) <= 2
+
+
+def _sprayed_in_the_last(length_m: float, view: TripView) -> float:
+    sprayed_m = 0.0
+    for facts in (leg["properties"] for leg in reversed(view.legs)):
+        sprayed_m += facts["spray"] * min(max(length_m, 0), facts["length_m"])
+        length_m -= facts["length_m"]
+    return sprayed_m
 
 
 def _lines(view: TripView) -> list[tuple[bool, Course]]:

@@ -24,7 +24,7 @@ def read_tracks(
     sources: Sequence[Any], settings: Settings, dates: Sequence[datetime.date]
 ) -> list[Track]:
     """A source is a file, a folder of files or a DataFrame. `dates` are those of the plan."""
-    tracks, rows = [], 0
+    tracks, rows = list[Track](), 0
     files = [file for source in sources for file in _files_of(source)]
     for source in files:
         before = len(tracks)

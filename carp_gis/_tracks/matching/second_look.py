@@ -59,7 +59,7 @@ def looked_at_again(
             parts += [guesses[taken : first + 1], new[1:]]
             taken = end
     matcher.roads = roads
-    return np.concatenate([*parts, guesses[taken:]])  # type: ignore[return-value, arg-type]
+    return np.concatenate([*parts, guesses[taken:]])  # type: ignore[return-value]
 
 
 def _is_mostly_done(roads: RoadMap, due: Ints, sprayed: Ints) -> Bools:
