@@ -27,11 +27,12 @@ _CYRILLIC_YO = "Ёё".encode("cp1251")
 _GZIP, _MOST_UNPACKED = b"\x1f\x8b", 2**30
 
 
-def read_bytes(path: str | Path, limit: int = -1) -> bytes:
-    """A file that is packed with gzip is unpacked."""
+def read_bytes(path: str | Path, limit: int = -1, unpack: bool = True) -> bytes:
+    """With `unpack`, a file that is packed with gzip gives what is in it."""
     try:
         with Path(path).expanduser().open("rb") as file:
-            data = _unpacked(file, limit) if file.peek(2).startswith(_GZIP) else file.read(limit)
+            is_packed = unpack and file.peek(2).startswith(_GZIP)
+            data = _unpacked(file, limit) if is_packed else file.read(limit)
     except FileNotFoundError:
         raise InputError(
             Message(

@@ -23,6 +23,7 @@ from carp_gis._values.timestamps import EPOCH
 # A day is not checked if it has less than this share of the busiest day's driving,
 IDLE_SHARE = 0.02
 STALE_SHARE, STALE_DAYS = 0.25, 7  # or than this, if it is also so many days from any busier one.
+SHORTEST_INTERVAL_S = 0.02  # points that are usually closer in time have only a date, or an hour
 LONGEST_PAUSE_S = 2 * 3600  # of the whole fleet, within one working day that runs past midnight
 
 
@@ -61,8 +62,7 @@ def days_to_check(
     """A plan with no dates of its own is taken to be for every day, or for every week."""
     record, calendar = ground.record, calendar_for(ground.record, date)
     moved_m = _moved_m(points, ground)
-    if not moved_m.any():
-        raise InputError(_no_driving(points))
+    _insist_on_driving(points, moved_m)
     day = ((points.clock_s - turn_of_the_day_s(record)) // DAY_S).astype(int)
     busy = _busy_days(day, moved_m)
     is_dated = bool(date or has_own_dates(record))
@@ -103,9 +103,11 @@ def _moved_m(points: Points, ground: Ground) -> Floats:
     return np.append(0, away_m * is_drive) * is_near(ground, points.lon, points.lat)
 
 
-def _no_driving(points: Points) -> Text:
+def _insist_on_driving(points: Points, moved_m: Floats) -> None:
     seconds = np.diff(points.time_s)[np.diff(points.truck) == 0]
-    is_coarse = len(seconds) and (np.median(seconds) > SILENCE_S or np.median(seconds) < 0.1)
+    usual_s = np.median(seconds) if len(seconds) else 1
+    if moved_m.any() and usual_s >= SHORTEST_INTERVAL_S:
+        return
     coarse = Message(
         "tracks.too_sparse",
         "Their points must have times of their own, at most {minutes} minutes apart. Export them in "
@@ -113,7 +115,8 @@ def _no_driving(points: Points) -> Text:
         minutes=SILENCE_S // 60,
     )
     none = Message("tracks.no_driving", "The tracks show no driving in the district.")
-    return sentences(none, coarse if is_coarse else None)
+    is_followed = SHORTEST_INTERVAL_S <= usual_s <= SILENCE_S
+    raise InputError(sentences(none, None if is_followed else coarse))
 
 
 def _busy_days(day: Ints, moved_m: Floats) -> list[int]:

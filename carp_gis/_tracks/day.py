@@ -11,6 +11,7 @@ import shapely
 from carp_gis._arrays import Bools, Floats, Ints, Shapes
 from carp_gis._routes.features import line_feature
 from carp_gis._routes.record.record import TripView
+from carp_gis._settings.week import day_number
 from carp_gis._sources.tracks.columns import ON, UNKNOWN
 from carp_gis._tracks.coverage import Coverage
 from carp_gis._tracks.drives import Drives
@@ -26,7 +27,7 @@ from carp_gis._tracks.findings import (
 from carp_gis._tracks.matching.driven import SILENCE_S
 from carp_gis._tracks.polyline import runs
 from carp_gis._tracks.work import Work
-from carp_gis._values.times import clock_text
+from carp_gis._values.times import DAY_S, clock_text
 
 IN_THE_YARD_M = 200
 FIGURES = tuple(Figures.__annotations__)
@@ -47,8 +48,12 @@ class CheckedDay:
         self.is_later = ~coverage.is_done & (work.time_s > self._due_until_s()) & is_last
 
     def _due_until_s(self) -> float:
-        """If the tracks end with all trucks in their yards, they have ended the period, however early."""
+        """If the tracks end with all trucks in their yards, they have ended the period, however
+        early, unless the rest of the day was planned again at that time."""
         drives, record = self.drives, self._record
+        changed_s = record.document.get("as_of_s", -np.inf) - day_number(drives.day.name) * DAY_S
+        if self.end_s - SILENCE_S <= changed_s < DAY_S + record.start_s:
+            return self.end_s
         lasts = runs(drives.points.truck)[1]
         lasts = lasts[drives.time_s[lasts] >= self.end_s - SILENCE_S]
         depots = drives.ground.in_metres(*np.transpose(record.document["depots"]))

@@ -114,7 +114,8 @@ class Drives:
         """Each place is on its step, or just beyond the end of a chain that the step ends."""
         start_m = self.steps["odometer_m"][steps]
         end_m = start_m + self.steps["to_m"][steps] - self.steps["from_m"][steps]
-        within_m = np.clip(places_m, start_m, end_m) + 1e-6
+        # A switch that is thrown at the very end of a chain says nothing of the way up to it.
+        within_m = np.maximum(np.minimum(places_m, end_m - 1e-3), start_m) + 1e-6
         return np.searchsorted(self.stints.from_m, within_m) - 1
 
     def spray_in(self, stints: Ints) -> Ints:

@@ -195,7 +195,7 @@ def _in_order(points: Points, notes: list[Text]) -> Points:
     points = points.only(kept[np.lexsort((points.time_s[kept], points.truck[kept]))])
     firsts, lasts = runs(points.truck, points.time_s)
     counts = lasts - firsts + 1
-    lacks_seconds = not (points.time_s % 60).any() and counts.mean() > 1.2
+    lacks_seconds = not (points.time_s % 60).any() and 1.2 < counts.mean() <= 60
     if lacks_seconds:
         notes.append(
             Message(

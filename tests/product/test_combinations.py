@@ -1,5 +1,5 @@
 """Random valid combinations of all options, each planned, kept and changed over several days, and
-taken through a week of breakdowns and closures.
+taken through a week of breakdowns and closures, and checked against tracks.
 
 `CARP_GIS_RUNS=1000` runs the seeds below 1,000, and `CARP_GIS_RUNS=40-50` those of a range.
 """
@@ -7,18 +7,24 @@ taken through a week of breakdowns and closures.
 import os
 import random
 from datetime import timedelta
+from zoneinfo import ZoneInfo
 
 import pandas
 import pytest
 import shapely
+from bench.support.tracks import EXACT, tracks_of
 from helpers.offices.advice import followers
 from helpers.offices.files import options_of, project_file
 from helpers.offices.office import DAY_NAMES, DAY_S, draw_office, next_day, trouble
 from helpers.offices.recount import recount
+from helpers.tracks import checked
+from tzfpy import get_tz
 
 import carp_gis
 from carp_gis._errors import text_of
 from carp_gis._settings import options_of as declared_options
+from carp_gis._values import Point
+from carp_gis._values.datums import from_wgs84
 
 SEEDS = range(*map(int, os.environ.get("CARP_GIS_RUNS", "16").split("-")))
 NEEDS_A_SERVER = {"nominatim_url", "overpass_url", "cache_dir", "refresh"}
@@ -120,9 +126,50 @@ def test_an_office_through_a_troubled_week(seed):
         )
 
 
+OF_TRACKS = {"timezone": "UTC", "ignore_truck": "Sweeper", "speed_limit": 100}
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_office_with_tracks(seed):
+    """Its trucks drive the plan, but one has its spray off until the dispatcher notices."""
+    rng = random.Random(f"tracks {seed}")
+    while (office := draw_office(rng)).is_research:
+        pass
+    office.options.setdefault("date", "2027-03-01")
+    office, made = plan_or_follow_advice(office, rng, out="plan")
+    datum = office.options.get("datum", "wgs84")
+    tracks = tracks_of(made, EXACT, first=office.date_of(0))
+    tracks[["lat", "lon"]] = [
+        tuple(from_wgs84(Point(*spot), datum)) for spot in zip(tracks.lat, tracks.lon, strict=True)
+    ]
+    whole = checked(made, tracks, datum=datum, speed_limit=100).totals
+    assert whole["planned_m"] == pytest.approx(made.totals["spray_m"], abs=1)
+    assert whole["missed_m"] <= 0.01 * whole["planned_m"]
+    assert whole["outside_hours_m"] <= 0.01 * whole["planned_m"]
+    assert whole["driven_m"] == pytest.approx(made.totals["distance_m"], rel=0.03)
+
+    wet = tracks[tracks.spray == 1].sort_values("time")
+    wet = wet[wet.time < wet.time.iloc[0] + timedelta(hours=12)]
+    idle, now = wet.truck.iloc[0], wet.time.iloc[len(wet) // 2].ceil("min")
+    tracks = tracks[tracks.time <= now].copy()
+    tracks.loc[tracks.truck == idle, "spray"] = 0
+    sweeper = tracks[tracks.truck == idle].assign(truck="Sweeper", spray=1)
+    tracks = pandas.concat([tracks, sweeper])
+    zone = ZoneInfo(get_tz(*made.legs.geometry.iloc[0].coords[0]))
+    tracks["time"] = tracks.time.dt.tz_localize(zone).dt.tz_convert(None)
+    tracks.to_csv("tracks.csv", index=False)
+    events = {"keep": "plan", "as_of": f"{now:%Y-%m-%d %H:%M}", "done": "tracks.csv"} | OF_TRACKS
+    rest = plan(office, out="rest", **events)
+    due_m = [x.totals["spray_m"] + x.totals["unserved_m"] for x in (made, rest)]
+    assert due_m[1] == pytest.approx(due_m[0], abs=1)
+    now_s = (now - pandas.Timestamp(office.date_of(0))).total_seconds()
+    assert not any(leg["spray"] and leg["truck"] == idle for leg in legs_before(rest, now_s))
+    assert_same(plan(office, keep="rest", out=False), rest)
+
+
 def test_every_option_is_drawn():
     office = draw_office(random.Random(0)).changed(now_s=0, out=(("T1", (0,), 0),))
-    drawn = {"keep", "out", "quiet", *options_of(office)}
+    drawn = {"keep", "out", "quiet", "done", *OF_TRACKS, *options_of(office)}
     for seed in range(150):
         drawn |= set(options_of(draw_office(random.Random(seed))))
     assert set(declared_options("plan")) - drawn == NEEDS_A_SERVER

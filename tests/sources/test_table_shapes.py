@@ -22,6 +22,7 @@ from carp_gis._sources.fleet.trucks import FLEET, ListedTruck
 from carp_gis._sources.instances import _EDGES, read_instance
 from carp_gis._sources.project import read_project
 from carp_gis._sources.streets.columns import ASSIGNMENTS, CLOSURES, STREETS, network_kind
+from carp_gis._sources.tracks.columns import TRACKS
 
 CASES = ROOT / "tests" / "cases" / "tables"
 GALLON = 3.785411784
@@ -268,7 +269,8 @@ def test_columns_named_wrongly(column, message):
 
 
 def test_the_option_knows_every_key():
-    kinds = (FLEET, STREETS, CLOSURES, ASSIGNMENTS, REFILLS, _EDGES, network_kind(True, True))
+    kinds = (FLEET, STREETS, CLOSURES, ASSIGNMENTS, REFILLS, TRACKS, _EDGES)
+    kinds += (network_kind(True, True),)
     keys = {k.name: {key for key, c in k.columns.items() if not c.form_of} for k in kinds}
     assert keys == {name: set(own) for name, own in TABLE_KEYS.items()}
 

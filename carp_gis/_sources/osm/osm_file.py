@@ -65,7 +65,7 @@ class OsmFile:
     def __init__(self, path: str) -> None:
         self.path = path
         # The content tells the format: a download from the OSM site may have any name.
-        self._is_pbf = b"OSMHeader" in read_bytes(path, 64)
+        self._is_pbf = b"OSMHeader" in read_bytes(path, 64, unpack=False)
 
     @cached_property
     def _opened(self) -> tuple[Any, str | None]:

@@ -64,11 +64,11 @@ def _can_open(path: Path) -> bool:
 def osmium_source(path: Path, form: str) -> Any:
     if _can_open(path):
         return osmium.io.File(str(path), form)
-    return osmium.io.FileBuffer(read_bytes(path), form)
+    return osmium.io.FileBuffer(read_bytes(path, unpack=False), form)
 
 
 def _form(path: str) -> str:
-    magic = read_bytes(path, 4096)
+    magic = read_bytes(path, 4096, unpack=False)
     return "osm.gz" if magic[:2] == b"\x1f\x8b" else "osm.bz2" if magic[:3] == b"BZh" else "osm"
 
 
