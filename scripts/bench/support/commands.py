@@ -1,4 +1,4 @@
-"""Running the command of some checkout, as a user would, and measuring it."""
+"""Running the command as a user would, and measuring it."""
 
 import os
 import subprocess
@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import psutil
 
+from bench.support.common import ROOT
+
 LOOK_S = 0.5  # between two looks at the memory
 
 
@@ -19,12 +21,14 @@ class Took(NamedTuple):
     peak_gb: float  # of the process and its helpers together, with shared libraries counted once
 
 
-def plan_command(checkout: Path, options: Mapping[str, object], **environment: str) -> Took:
-    if not any(checkout.glob("carp_gis/**/expressways.py")):  # then it sprays them unasked
-        options = {key: value for key, value in options.items() if key != "roads"}
+def plan_command(options: Mapping[str, object], **environment: str) -> Took:
     flags = [f"--{k.replace('_', '-')}={v}" for k, v in options.items() if k != "place"]
     place = [str(options["place"])] if "place" in options else []
-    return python(checkout, ["-m", "carp_gis", "plan", *place, *flags, "--quiet"], **environment)
+    return command(["plan", *place, *flags], **environment)
+
+
+def command(arguments: Sequence[str], **environment: str) -> Took:
+    return python(ROOT, ["-m", "carp_gis", *arguments, "--quiet"], **environment)
 
 
 def python(folder: Path, arguments: Sequence[str], **environment: str) -> Took:

@@ -1,10 +1,14 @@
 """The real maps that the benchmarks use. docs/benchmarks.md names their public sources."""
 
+import json
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+import osmium
+from osmium.osm.mutable import Node, Relation, Way
 
 from bench.support.stand_in import serving
 
@@ -22,6 +26,7 @@ MAPS = {
     "porto-alegre": ("porto-alegre.osm.pbf", None, "-30.052374,-51.199095"),
     "milan": ("milan.osm.pbf", None, "45.449305,9.253122"),
 }
+KINDS = ["node", "way", "relation"]
 ROADS = "main,expressway"  # with which the figures of docs/benchmarks.md are made
 DISTRICTS = ["huangpu", "aachen", "portland", "porto-alegre"]
 CITY_FLEET = "10x5t,15x8t,15x10t"
@@ -41,3 +46,39 @@ def map_options(folder: Path, name: str) -> Iterator[dict[str, Any]]:
     replies = ((folder / f"{name}.{kind}.json").read_bytes() for kind in ("nominatim", "overpass"))
     with serving(*replies) as server, tempfile.TemporaryDirectory() as cache:
         yield options | server.options | {"cache_dir": cache}
+
+
+def as_plain_pbf(file: Path, pbf: Path) -> Path:
+    """A map for other programs: in order, and without the negative numbers that editors give."""
+
+    def positive(number: int) -> int:
+        return number if number > 0 else 10**11 - number
+
+    elements = {(KINDS.index(x["type"]), positive(x["id"])): x for x in _elements(file)}
+    with osmium.SimpleWriter(str(pbf)) as writer:
+        for (_, number), one in sorted(elements.items()):
+            facts = {"id": number, "tags": one.get("tags", {})}
+            if one["type"] == "node":
+                writer.add_node(Node(location=(one["lon"], one["lat"]), **facts))
+            elif one["type"] == "way":
+                writer.add_way(Way(nodes=list(map(positive, one["nodes"])), **facts))
+            else:
+                members = [(x["type"][0], positive(x["ref"]), x["role"]) for x in one["members"]]
+                writer.add_relation(Relation(members=members, **facts))
+    return pbf
+
+
+def _elements(file: Path) -> Iterator[dict[str, Any]]:
+    """In the form of Overpass."""
+    if file.suffix == ".json":
+        yield from json.loads(file.read_bytes())["elements"]
+        return
+    for one in osmium.FileProcessor(str(file)):
+        facts = {"id": one.id, "tags": dict(one.tags)}
+        if one.is_node():
+            yield facts | {"type": "node", "lon": one.lon, "lat": one.lat}
+        elif one.is_way():
+            yield facts | {"type": "way", "nodes": [node.ref for node in one.nodes]}
+        else:
+            members = [{"type": x.type, "ref": x.ref, "role": x.role} for x in one.members]
+            yield facts | {"type": "relation", "members": members}

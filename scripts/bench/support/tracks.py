@@ -1,7 +1,7 @@
 """Made-up GPS tracks of trucks that drive a plan, and how well a check finds what they did."""
 
 import datetime
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -32,6 +32,15 @@ class Conditions:
 
 
 EXACT = Conditions(5, 0, 60, 0, 0, 0, (1, 1), is_timed=True)
+
+
+def other_drive(
+    plan: Callable[..., carp_gis.Plan], planned: carp_gis.Plan, seed: int, **search: Any
+) -> carp_gis.Plan:
+    """What the trucks really do: other routes, which leave out a fifth of the streets."""
+    names = sorted(set(filter(None, planned.legs.query("spray").street)))
+    left_out = pd.DataFrame({"street": names[seed % 5 :: 5], "spray": "no"})
+    return plan(roads="main", streets=left_out, seed=seed + 1, **search)
 
 
 def tracks_of(
