@@ -85,6 +85,7 @@ def test_the_pace_is_taken_over_and_a_later_breakdown_does_not_use_old_tracks(pl
     tab.wait()
     state = tab.do("tracks/plan-missed")
     assert not state["problem"] and tab.stated["done"] == "inputs/a.csv"
+    assert "has been planned" in tab.do("tracks/check")["tracks"]["hindrance"]
     tab.edit("TakeOut", truck="T2", day=state["days"][0]["day"], time="06:20")
     assert "done" not in tab.stated and not tab.saved().totals["unserved_m"]
     tab.do("tracks/check")

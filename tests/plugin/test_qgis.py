@@ -15,6 +15,7 @@ import matplotlib.image
 import pytest
 import shapely
 from bench.support.app import running_app
+from bench.support.tracks import EXACT, tracks_of
 from helpers.app import NOWHERE, Tab, write_project
 from helpers.inputs import layer
 from helpers.machine import ROOT, SAMPLE, program
@@ -215,6 +216,16 @@ def test_a_troubled_week_and_the_next(qgis):
     qgis.succeed("replan", KEEP="week-3", DATE="2027-03-08")
     assert Plan.load("week-4").legs.equals(Plan.load("week").legs)
     assert "T1" in trucks_on_wednesday("week-4")
+
+
+def test_the_rest_of_a_day_from_tracks(qgis):
+    old = grid(4, lat=31.2, lon=121.45).plan(out="day", fleet="2x3t", date="2026-06-01")
+    tracks = tracks_of(old, EXACT).query("time < '2026-06-01 06:30'")
+    tracks.assign(spray=tracks.spray * (tracks.truck == "T2")).to_csv("tracks.csv", index=False)
+    qgis.succeed("replan", KEEP="day", AS_OF="06:30", DONE="tracks.csv")
+    new = Plan.load("day-2")
+    assert new.trucks[0]["trips"][0]["spray_m"] == 0
+    assert new.totals["spray_m"] == pytest.approx(old.totals["spray_m"], abs=1)
 
 
 def test_a_command_is_remembered_and_a_replaced_project_file_is_kept(qgis, tmp_path):

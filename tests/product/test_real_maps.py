@@ -3,14 +3,17 @@
 CARP_GIS_REFERENCE names a folder with maps/, benchmarks/ and tools/audit_plan.py.
 """
 
+import json
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
+import pandas
 import pytest
 from bench.classic import checked_cost
 from bench.support.maps import HUANGPU_REFILLS, MAPS, PORTLAND_DEPOTS, map_options
+from bench.support.tracks import other_drive
 from helpers.machine import REFERENCE, needs_real_maps
 
 import carp_gis
@@ -68,8 +71,6 @@ def test_a_street_table_and_a_closure():
 
 
 def test_piedmont_as_a_line_layer():
-    import json
-
     import geopandas
     import shapely
 
@@ -99,3 +100,40 @@ def test_public_benchmarks(file, best):
     plan = carp_gis.solve(path, iterations=20_000, threads=1, bound=True, bound_time=2)
     assert plan.totals["lower_bound"] <= plan.totals["cost"] == best
     assert checked_cost(path, plan.trucks[0]["trips"]) == best
+
+
+@pytest.mark.parametrize("name", ["aachen", "huangpu", "portland"])
+def test_simulated_tracks_show_what_was_missed(name):
+    def simulator(*words):
+        script = REFERENCE / "tools" / "simulate_tracks.py"
+        return subprocess.check_output([sys.executable, "-B", script, *words], text=True)
+
+    with map_options(REFERENCE / "maps", name) as source:
+        usual = source | {"roads": "main", "iterations": 10_000, "threads": 2, "quiet": True}
+        planned = carp_gis.plan(**usual, out=False)
+        other_drive(lambda **more: carp_gis.plan(**usual | more), planned, 0, out="driven")
+    for every, spray, least_found, most_false in (
+        ("15", [], 0.93, 0.01),
+        ("30", [], 0.93, 0.02),
+        ("15", ["--spray-column"], 0.95, 0.04),
+    ):
+        simulator("drive", "driven", "tracks.csv", "--every", every, *spray)
+        carp_gis.check(planned, "tracks.csv", out="check", quiet=True)
+        score = json.loads(simulator("score", "driven", "check/coverage.geojson", *spray))
+        assert score["missed_found"] >= least_found and score["false_alarms"] <= most_false, score
+
+
+def test_a_real_day_of_snow_ploughs():
+    """The reference is the ploughs' own odometers, which count in miles."""
+    folder = REFERENCE / "tracks"
+    network, tracks = folder / "syracuse-streets.geojson.gz", folder / "syracuse-ploughs.csv.gz"
+    plan = carp_gis.plan(network=network, iterations=1, style="shortest", out=False, quiet=True)
+    check = carp_gis.check(plan, tracks, out=False, quiet=True)
+    ploughs = [truck for truck in check.trucks if truck["has_tracks"]]
+    assert len(ploughs) == 22
+    assert 0.5 < check.totals["done_m"] / check.totals["planned_m"] < 0.6
+    rows = pandas.read_csv(tracks).sort_values("messageTime").query("datetime >= '2020-02-20'")
+    miles = rows.groupby("truck_name")["odometer.value"].diff()
+    assert check.totals["driven_m"] == pytest.approx(
+        1609 * miles[miles.between(0, 2)].sum(), rel=0.1
+    )

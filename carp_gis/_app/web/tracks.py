@@ -1,5 +1,7 @@
 """What the page shows of the tracks that were dropped on a plan."""
 
+from pathlib import Path
+
 from carp_gis._app.edits.edit import no_longer_there
 from carp_gis._app.edits.options import choices_of
 from carp_gis._app.edits.tracks import why_not_to_go_on
@@ -7,8 +9,10 @@ from carp_gis._app.web.rewordings import OF_TRACKS
 from carp_gis._app.web.telling import Teller
 from carp_gis._app.work.checks import Checked
 from carp_gis._app.work.desk import Desk
+from carp_gis._messages import Message, Text
 from carp_gis._outputs.checks.figures import NOTICED_M, day_title
 from carp_gis._outputs.checks.page import check_data
+from carp_gis._routes.record.record import Record
 from carp_gis._values.times import clock_text
 
 
@@ -30,7 +34,7 @@ def tracks_state(desk: Desk, language: str) -> dict[str, object]:
     if own and record:
         check = own.findings.document
         day = check["days"][-1]
-        hindrance = why_not_to_go_on(record, day)
+        hindrance = why_not_to_go_on(record, day) or _planned_already(record, desk)
         state |= {
             "hasMissed": day["missed_m"] - day["later_m"] >= NOTICED_M,
             "hindrance": hindrance and teller.words(hindrance),
@@ -40,6 +44,16 @@ def tracks_state(desk: Desk, language: str) -> dict[str, object]:
             "hasPace": bool(check["learned"]),
         }
     return state
+
+
+def _planned_already(record: Record, desk: Desk) -> Text | None:
+    used = [Path(source).name for source in record.document["settings"].get("done", ())]
+    if used != desk.history.journal.tracks:
+        return None
+    return Message(
+        "app.missed_is_planned",
+        "What these tracks missed has been planned, but for bits too short to go back for.",
+    )
 
 
 def check_map(desk: Desk, language: str) -> dict[str, object]:
