@@ -21,7 +21,7 @@ def main() -> None:
             path = ROOT / "data" / "chongqing" / f"{name}.csv"
             return carp_gis.solve(path, bound_time=args.chongqing_seconds, **options).totals
         with map_options(args.folder, name) as source:
-            return carp_gis.plan(**source, **options).totals
+            return carp_gis.plan(**source, **options, style="shortest").totals
 
     maps = [(name, "1x10t") for name in ("portland", "aachen", "huangpu")]
     files = [(f"data{n}", fleet) for n in (4, 3, 2, 1) for fleet in ("1x8t", "1x10t")]

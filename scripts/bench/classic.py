@@ -83,7 +83,7 @@ def main() -> None:
             return 100 * (1 - bound / best)
         optimum = best if row["lower_bound"] == row["best_known"] else None
         result = tuned(edge_problem.problem, args.seconds or seconds, seed, optimum)
-        plan = on_edges(edge_problem, result.solution).document
+        plan = on_edges(edge_problem, result.solution, settings).document
         tasks = [arc // 2 for trip in result.solution[0] for arc in trip.arcs]
         demands = edge_problem.problem.demand_ml[tasks] / 1000
         walked = checked_cost(path, plan["trucks"][0]["trips"], demands)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from bench import classic
 from bench.classic import checked_cost
 from helpers.machine import ROOT
 from helpers.tiny import optimum, random_problem
@@ -190,6 +191,16 @@ def test_benchmark_formats(text, cost):
     Path("tiny.dat").write_text(text[: text.rindex("(")])
     with pytest.raises(InputError, match="cut off"):
         carp_gis.solve("tiny.dat")
+
+
+def test_the_benchmark_of_public_sets_runs(monkeypatch, capsys):
+    Path("tiny.dat").write_text(UNDIRECTED)
+    Path("best_known.csv").write_text(
+        "set,instance,file,lower_bound,best_known\ngdb,tiny,tiny.dat,15,15\n"
+    )
+    monkeypatch.setattr("sys.argv", ["classic", ".", "--sets", "gdb", "--seeds", "1"])
+    classic.main()
+    assert "| 0.00% (tiny) | 1 of 1 |" in capsys.readouterr().out
 
 
 def test_the_benchmark_check_tells_parallel_edges_apart(tmp_path):
