@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import html
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -89,9 +88,9 @@ class Check:
 
     def _repr_html_(self) -> str:
         from carp_gis._outputs.checks.page import check_page
+        from carp_gis._outputs.pages.webmap import in_a_frame
 
-        page = html.escape(check_page(self._findings))
-        return f'<iframe srcdoc="{page}" style="width:100%;height:680px;border:0"></iframe>'
+        return in_a_frame(check_page(self._findings))
 
 
 def _layer(features: Iterable[object]) -> GeoDataFrame:

@@ -143,10 +143,9 @@ class Plan:
     def _repr_html_(self) -> str:
         if not self._record.has_map:
             return f"<pre>{html.escape(self.summary())}</pre>"
-        from carp_gis._outputs.pages.webmap import map_page
+        from carp_gis._outputs.pages.webmap import in_a_frame, map_page
 
-        page = html.escape(map_page(self._record))
-        return f'<iframe srcdoc="{page}" style="width:100%;height:680px;border:0"></iframe>'
+        return in_a_frame(map_page(self._record))
 
 
 class Instance:

@@ -4,6 +4,7 @@ One drive makes one pass. The passes of a side are meant for different periods, 
 period make only as many passes as the plan has in one.
 """
 
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -118,9 +119,14 @@ def _choose(
             room[slot[passing]] -= 1
 
 
+def _by_the_clock(record: Record, spans: Iterable[Sequence[float]]) -> Ranges:
+    """A plan's times count from its start, and the result's from midnight."""
+    return tuple((int(record.start_s + start), int(record.start_s + end)) for start, end in spans)
+
+
 def _periods(record: Record) -> Ranges:
     spans = record.document["week"]["periods"] if record.document["settings"].get("periods") else ()
-    return tuple((int(record.start_s + start), int(record.start_s + end)) for start, end in spans)
+    return _by_the_clock(record, spans)
 
 
 def _nearest_period(record: Record, time_s: Floats) -> Ints:
@@ -139,12 +145,10 @@ def _is_outside_hours(work: Work, bit: Ints, by: Ints, time_s: Floats) -> Bools:
     """Outside the plan's periods or the street's own hours. In a plan with no periods, the hours of
     the truck stand in for those."""
     record, roads = work.ground.record, work.ground.turns.links.roads
-    is_outside = _is_outside(time_s, _periods(record))
-    for number, truck in enumerate(record.document["trucks"] if not _periods(record) else ()):
-        spans = truck.get("on_duty", ()) if "hours" in truck else ()
-        hours = tuple(
-            (int(record.start_s + start), int(record.start_s + end)) for start, end in spans
-        )
+    periods = _periods(record)
+    is_outside = _is_outside(time_s, periods)
+    for number, truck in enumerate(() if periods else record.document["trucks"]):
+        hours = _by_the_clock(record, truck.get("on_duty", ()) if "hours" in truck else ())
         is_outside[by == number] = _is_outside(time_s[by == number], hours)
     links: dict[Ranges, list[int]] = {}
     for link in np.unique(work.link[bit]).tolist():

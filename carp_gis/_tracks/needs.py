@@ -12,6 +12,7 @@ import numpy as np
 from carp_gis._errors import InputError
 from carp_gis._model.taps import Tap
 from carp_gis._model.trucks import Truck
+from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.problem.arcs import largest_arc_l, make_tasks
 from carp_gis._network.problem.assembly import on_a_graph
 from carp_gis._reporting import quietly
@@ -79,7 +80,7 @@ def _planned_afresh_m(ground: Ground, sides: list[int], trips: Sequence[TripView
     ]
     usable = turns.round_trips([vertex for vertex, tap in taps if tap.is_depot])
     served = set(np.flatnonzero(turns.links_among(usable)).tolist()).intersection(sides)
-    served |= {link ^ 1 for link in served if ground.network.serves_for_both(link)}
+    served |= {reversed_link(link) for link in served if ground.network.serves_for_both(link)}
     limit_l = largest_arc_l([truck["tank_l"] for truck in fleet])
     if not (tasks := make_tasks(turns, served, {vertex for vertex, _ in taps}, limit_l)):
         return 0.0

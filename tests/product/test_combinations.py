@@ -86,6 +86,14 @@ def test_an_office_from_day_to_day(seed):
     assert_same(plan(office, **unchanged), made)
 
 
+def dated_office(rng):
+    """One whose plan can be changed during a day, which the methods for research cannot do."""
+    while (office := draw_office(rng)).is_research:
+        pass
+    office.options.setdefault("date", "2027-03-01")
+    return office
+
+
 def legs_before(made, time_s):
     """Those that are over by this time of the week, with all that they say but their numbers."""
     legs, (hour, minute) = made.legs.to_wkt(), map(int, made.settings["start_time"].split(":"))
@@ -98,9 +106,7 @@ def legs_before(made, time_s):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_an_office_through_a_troubled_week(seed):
     rng = random.Random(f"trouble {seed}")
-    while (office := draw_office(rng)).is_research:
-        pass
-    office.options.setdefault("date", "2027-03-01")
+    office = dated_office(rng)
     calm, first = plan_or_follow_advice(office, rng, out="change-0")
     office, made = calm, first
     for change in (1, 2, 3):
@@ -133,9 +139,7 @@ OF_TRACKS = {"timezone": "UTC", "ignore_truck": "Sweeper", "speed_limit": 100}
 def test_an_office_with_tracks(seed):
     """Its trucks drive the plan, but one has its spray off until the dispatcher notices."""
     rng = random.Random(f"tracks {seed}")
-    while (office := draw_office(rng)).is_research:
-        pass
-    office.options.setdefault("date", "2027-03-01")
+    office = dated_office(rng)
     office, made = plan_or_follow_advice(office, rng, out="plan")
     datum = office.options.get("datum", "wgs84")
     tracks = tracks_of(made, EXACT, first=office.date_of(0))

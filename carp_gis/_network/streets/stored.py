@@ -8,6 +8,7 @@ import numpy as np
 
 from carp_gis._errors import BadValue
 from carp_gis._messages import Message
+from carp_gis._network.link_numbers import both_links
 from carp_gis._network.streets.links import Links
 from carp_gis._network.streets.roads import Edge, RoadNetwork, measured
 from carp_gis._network.tags.selection import Duty, Road
@@ -94,7 +95,7 @@ def restored_network(data: bytes) -> RoadNetwork:
     points = list(zip(*corners.T.tolist(), strict=True))
     edges, first = [], 0
     for index, size in enumerate(stored.sizes):
-        along, against = 2 * index, 2 * index + 1
+        along, against = both_links(index)
         sides = roads[stored.sides[along]], roads[stored.sides[against]]
         own = points[first : first + size]
         edges.append(Edge(stored.tails[along], stored.tails[against], own, sides, (), inside=True))

@@ -2,13 +2,13 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from carp_gis._messages import Message, Text
 from carp_gis._outputs.headings import DRIVEN
 from carp_gis._settings.calendar import Calendar
-from carp_gis._tracks.findings import Figures, Findings, PassFacts, TruckFigures
+from carp_gis._tracks.findings import Figures, Findings, PassFacts, Silence, TruckFigures
 
 NOTICED_M = 50  # less than this of any fault is within what the matching gets wrong
 MOVED_M = 100  # a truck that is heard from again within this is taken to have stood
@@ -63,6 +63,16 @@ def day_title(date: str) -> Text:
     return Calendar(datetime.date.fromisoformat(date), None).title
 
 
+def position_of(silence: Silence) -> str:
+    """Where the tracker fell silent, with the latitude first."""
+    lon, lat = silence["start"]
+    return f"{lat:.5f},{lon:.5f}"
+
+
+def values_of(facts: Mapping[str, object], *keys: str) -> tuple[object, ...]:
+    return tuple(facts[key] for key in keys)
+
+
 def is_missed(facts: PassFacts) -> bool:
     return not (facts["done"] or facts["later"])
 
@@ -74,6 +84,6 @@ def by_street(
     length, and the longest is first."""
     groups = defaultdict[tuple[object, ...], list[PassFacts]](list)
     for facts in filter(counts, (one["properties"] for one in findings.coverage)):
-        groups[tuple(dict(facts)[key] for key in ("street", *keys))].append(facts)
+        groups[values_of(facts, "street", *keys)].append(facts)
     measured = ((sum(facts["length_m"] for facts in own), own) for own in groups.values())
     return sorted(measured, key=lambda group: -group[0])

@@ -6,7 +6,7 @@ from typing import Any
 import shapely
 
 from carp_gis._messages import Message, Text
-from carp_gis._outputs.checks.figures import MOVED_M, day_title
+from carp_gis._outputs.checks.figures import MOVED_M, day_title, values_of
 from carp_gis._outputs.checks.summary import learned_options, on_distance, on_the_trucks
 from carp_gis._outputs.labels import WORDS
 from carp_gis._outputs.pages.webmap import packed, packed_rings, packed_roads, page_showing
@@ -71,10 +71,7 @@ def check_data(findings: Findings, language: str, told: Callable[[Text], str]) -
         "passes": [
             [
                 place[facts["date"]],
-                *(
-                    dict(facts)[key]
-                    for key in ("street", "truck", "by", "planned_at", "done_at", "speed_kmh")
-                ),
+                *values_of(facts, "street", "truck", "by", "planned_at", "done_at", "speed_kmh"),
                 facts["length_m"],
                 *(
                     int(flag)

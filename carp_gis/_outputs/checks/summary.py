@@ -17,6 +17,7 @@ from carp_gis._outputs.checks.figures import (
     has_part,
     is_missed,
     kilometres,
+    position_of,
 )
 from carp_gis._outputs.headings import ALL, DAY
 from carp_gis._outputs.labels import WORDS
@@ -174,7 +175,7 @@ def _on_silences(check: Document) -> Iterator[Text]:
             truck=one["truck"],
             time=f"{one['date']} " * (len(check["days"]) > 1) + clock_text(one["start_s"]),
             minutes=one["duration_s"] / 60,
-            where=one["street"] or "{1:.5f},{0:.5f}".format(*one["start"]),
+            where=one["street"] or position_of(one),
         )
         for one in worst
     )

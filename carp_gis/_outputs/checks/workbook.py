@@ -15,6 +15,7 @@ from carp_gis._outputs.checks.figures import (
     has_part,
     is_missed,
     kilometres,
+    position_of,
 )
 from carp_gis._outputs.checks.summary import remarks_on
 from carp_gis._outputs.exports.spreadsheet import Field, Table, as_xlsx
@@ -182,7 +183,7 @@ def _silences(findings: Findings) -> Table:
             clock_text(one["start_s"]),
             one["duration_s"] / 60,
             one["street"] or None,
-            "{1:.5f},{0:.5f}".format(*one["start"]),
+            position_of(one),
             one["away_m"],
         ]
         for one in findings.document["silences"]

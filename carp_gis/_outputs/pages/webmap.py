@@ -79,6 +79,12 @@ def map_page(record: Record) -> str:
     return page_showing("main.js", "showPlan", map_data(record), title, words["html_lang"])
 
 
+def in_a_frame(page: str) -> str:
+    """A whole page, as a notebook shows it."""
+    style = "width:100%;height:680px;border:0"
+    return f'<iframe srcdoc="{html.escape(page)}" style="{style}"></iframe>'
+
+
 def page_showing(module: str, function: str, shown: object, title: str, html_lang: str) -> str:
     """A page that calls this function of a script in `assets/`, with its map and what is `shown`."""
     chart = folium.Map(tiles=None, zoom_snap=0.25, max_zoom=20, min_zoom=3, keyboard=False)

@@ -16,6 +16,7 @@ from carp_gis._model.paths.graph import PARTS, PLAIN, PREFERRED, Graph, graph_of
 from carp_gis._network.link_numbers import reversed_link
 from carp_gis._network.streets.roads import UNIT_M
 from carp_gis._network.streets.turns import Turns, is_u_turn
+from carp_gis._tracks.polyline import spread
 
 REACH_M = 45.0  # a point is matched only to a road that is this near
 PIECE_M = 20.0  # the roads are cut into pieces no longer than this
@@ -100,8 +101,7 @@ def _pieces(turns: Turns) -> tuple[Records[Piece], Ints]:
     steps = np.diff(corners, axis=0)
     sizes = np.hypot(*steps.T) * (owner[1:] == owner[:-1])
     counts = np.ceil(sizes / PIECE_M).astype(int)
-    segment = np.repeat(np.arange(len(counts)), counts)
-    rank = np.arange(len(segment)) - (counts.cumsum() - counts)[segment]
+    segment, rank = spread(counts)
     length_m, heading = sizes[segment] / counts[segment], steps[segment] / sizes[segment, None]
     start = corners[segment] + heading * (rank * length_m)[:, None]
     run_m = np.append(0, sizes.cumsum())
